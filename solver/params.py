@@ -1,0 +1,296 @@
+"""Every parameter of the solver, declared once."""
+
+import difflib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from instances.errors import InputError
+from solver.declaration import Condition, Parameter, Value
+from solver.presets import preset_values
+
+CONFIG_FORMAT_VERSION = 1
+
+PURE_STRATEGIES = ("greedy", "boltzmann", "ucb1", "thompson")
+HYBRID_STRATEGIES = ("epsilon_greedy", "b_greedy", "u_greedy", "t_greedy")
+
+_HYBRID = Condition("strategy", lambda strategy: strategy in HYBRID_STRATEGIES, "strategy is a hybrid")
+_BOLTZMANN = Condition(
+    "strategy", lambda strategy: strategy in ("boltzmann", "b_greedy"), "strategy is boltzmann or b_greedy"
+)
+_COUNTED = Condition("fixed_alpha", lambda alpha: alpha == 0, "fixed_alpha is 0")
+_GROWING = Condition("restart_strategy", lambda strategy: strategy != "luby", "restart_strategy is not luby")
+_PROBING = Condition("strong_branching_depth", lambda depth: depth != 0, "strong_branching_depth is above 0")
+
+
+def _declare(default: Value, meaning: str, **details: Any) -> Any:
+    return field(default=default, metadata={"declaration": Parameter(default=default, meaning=meaning, **details)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Params:
+    """One configuration of the solver, checked on construction. The defaults are `enhanced` for the job shop."""
+
+    # Choices
+    length_step_ratio: float = _declare(
+        0.7,
+        "Distance between a task's pivots, as a share of a duration.",
+        legal=(0.001, 1000),
+        tune=(0.1, 2),
+        optalcp="fdsLengthStepRatio",
+    )
+    uniform_choice_step: bool = _declare(
+        True, "That duration is the mean of all tasks, not the task's own.", optalcp="fdsUniformChoiceStep"
+    )
+    max_initial_choices_per_variable: int = _declare(
+        90,
+        "Most pivots that a task starts with; those nearest its earliest start are kept.",
+        legal=(1, 10_000),
+        tune=(2, 300),
+        log=True,
+        optalcp="fdsMaxInitialChoicesPerVariable",
+    )
+    additional_step_ratio: float = _declare(
+        7.0,
+        "How much finer the step gets when the choices run out.",
+        legal=(1, 1000),
+        tune=(2, 20),
+        optalcp="fdsAdditionalStepRatio",
+    )
+    presence_status_choices: bool = _declare(
+        True,
+        "Accepted for OptalCP's sake. It concerns optional tasks, so it has no effect here.",
+        in_proofs=False,
+        optalcp="fdsPresenceStatusChoices",
+    )
+
+    # Ratings
+    initial_rating: float = _declare(
+        0.5,
+        "Rating of a branch that was never tried. Low values try every choice early.",
+        legal=(0, 10),
+        tune=(0, 2),
+        optalcp="fdsInitialRating",
+    )
+    event_time_influence: float = _declare(
+        0.0,
+        "How far an earlier pivot lowers the initial rating.",
+        legal=(0, 1),
+        tune=(0, 1),
+        optalcp="fdsEventTimeInfluence",
+    )
+    penalty_not_failed: float = _declare(
+        1.0, "Least local rating of a branch that does not fail.", legal=(0, 10), tune=(0.2, 2)
+    )
+    both_fail_reward_factor: float = _declare(
+        0.98,
+        "Multiplies both ratings of a choice whose branches both fail at once.",
+        legal=(0, 1),
+        tune=(0.3, 1),
+        optalcp="fdsBothFailRewardFactor",
+    )
+    rating_average_comparison: str = _declare(
+        "off",
+        "Divide each local rating by the running mean, over the whole search or at its depth.",
+        options=("off", "global", "depth"),
+        optalcp="fdsRatingAverageComparison",
+    )
+    fixed_alpha: float = _declare(
+        0.0,
+        "A static learning rate. At 0 the rate is 1 / count.",
+        legal=(0, 1),
+        tune=(0.005, 0.3),
+        log=True,
+        off=0.0,
+        optalcp="fdsFixedAlpha",
+    )
+    rating_average_length: int = _declare(
+        30,
+        "Largest count of a branch, so the least learning rate is its inverse.",
+        legal=(1, 10_000),
+        tune=(5, 254),
+        log=True,
+        when=_COUNTED,
+        optalcp="fdsRatingAverageLength",
+    )
+    start_variable_alpha_n: int = _declare(
+        0, "First value of each count: the weight of the initial rating.", legal=(0, 255), tune=(0, 10), when=_COUNTED
+    )
+    max_counter_after_restart: int = _declare(
+        255,
+        "Counts are clipped to this at a restart.",
+        legal=(0, 10_000),
+        tune=(1, 255),
+        log=True,
+        when=_COUNTED,
+        optalcp="fdsMaxCounterAfterRestart",
+    )
+    max_counter_after_solution: int = _declare(
+        255,
+        "Counts are clipped to this after a schedule is found.",
+        legal=(0, 10_000),
+        tune=(1, 255),
+        log=True,
+        when=_COUNTED,
+        in_proofs=False,
+        optalcp="fdsMaxCounterAfterSolution",
+    )
+
+    # Selection
+    strategy: str = _declare(
+        "b_greedy", "How the next choice is selected.", options=PURE_STRATEGIES + HYBRID_STRATEGIES
+    )
+    epsilon: float = _declare(
+        0.1, "Share of exploratory picks.", legal=(0, 1), tune=(0, 0.5), when=_HYBRID, optalcp="fdsEpsilon"
+    )
+    epsilon_decay: float = _declare(
+        0.0,
+        "Epsilon shrinks by this share at each restart.",
+        legal=(0, 1),
+        tune=(0, 0.2),
+        when=_HYBRID,
+        optalcp="fdsEpsilonDecay",
+    )
+    choice_rollback: bool = _declare(
+        True, "Branch on an exploratory pick only if one of its branches fails at once.", when=_HYBRID
+    )
+    temperature: float = _declare(
+        1.0,
+        "Boltzmann's temperature. Higher is more uniform.",
+        legal=(0.001, 1000),
+        tune=(0.05, 2),
+        log=True,
+        when=_BOLTZMANN,
+    )
+    strong_branching_depth: int = _declare(
+        6,
+        "Nodes above this depth probe several choices before they branch.",
+        legal=(0, 1000),
+        tune=(0, 15),
+        optalcp="fdsStrongBranchingDepth",
+    )
+    strong_branching_size: int = _declare(
+        10,
+        "How many of the best choices such a node probes.",
+        legal=(1, 1000),
+        tune=(1, 30),
+        when=_PROBING,
+        optalcp="fdsStrongBranchingSize",
+    )
+    strong_branching_criterion: str = _declare(
+        "left",
+        "Which probed branch ranks the candidates. Left is the one taken first.",
+        options=("left", "right", "both"),
+        when=_PROBING,
+        optalcp="fdsStrongBranchingCriterion",
+    )
+
+    # Restarts
+    restart_strategy: str = _declare(
+        "geometric",
+        "How the fail limit moves. Nested goes back to the first limit at each new maximum.",
+        options=("geometric", "nested", "luby"),
+        optalcp="fdsRestartStrategy",
+    )
+    initial_restart_limit: int = _declare(
+        100,
+        "Fails before the first restart.",
+        legal=(1, 10**12),
+        tune=(10, 2000),
+        log=True,
+        optalcp="fdsInitialRestartLimit",
+    )
+    restart_growth_factor: float = _declare(
+        1.15,
+        "Growth of the fail limit.",
+        legal=(1.001, 1000),
+        tune=(1.02, 2.5),
+        when=_GROWING,
+        optalcp="fdsRestartGrowthFactor",
+    )
+    reset_restarts_after_solution: bool = _declare(
+        True,
+        "The fail limit starts over after a schedule is found.",
+        in_proofs=False,
+        optalcp="fdsResetRestartsAfterSolution",
+    )
+    use_nogoods: bool = _declare(True, "Record the finished part of the tree at a restart.", optalcp="fdsUseNogoods")
+
+    # Propagation
+    no_overlap_propagation_level: int = _declare(
+        4,
+        "Machines: 1 pairwise, 2 adds overload and detectable precedences, 3 not-first/not-last, 4 edge finding.",
+        legal=(1, 4),
+        tune=(2, 4),
+        problem="jssp",
+        optalcp="noOverlapPropagationLevel",
+    )
+    cumul_propagation_level: int = _declare(
+        3,
+        "Resources: 1 timetable, 2 adds disjunctive reasoning, 3 timetable edge finding.",
+        legal=(1, 3),
+        tune=(1, 3),
+        problem="rcpsp",
+        optalcp="cumulPropagationLevel",
+    )
+
+    def __post_init__(self) -> None:
+        for name, parameter in PARAMETERS.items():
+            object.__setattr__(self, name, parameter.check(getattr(self, name)))
+
+    @classmethod
+    def preset(cls, name: str, problem: str) -> "Params":
+        """The preset `name` for the problem class `jssp` or `rcpsp`."""
+        return cls().replace(**preset_values(name, problem))
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Params":
+        """Read a `best.json`. What it leaves out is as in `enhanced`, for its `problem` if it names one."""
+        from instances.text import read_text
+
+        text = read_text(path)
+        try:
+            return cls._from_document(json.loads(text))
+        except json.JSONDecodeError as error:
+            raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"{path}: {error}") from None
+
+    @classmethod
+    def _from_document(cls, document: object) -> "Params":
+        if not isinstance(document, dict) or not isinstance(document.get("params"), dict):
+            raise InputError('expected a JSON object with a "params" object in it')
+        version = document.get("format_version", CONFIG_FORMAT_VERSION)
+        if not isinstance(version, int) or version > CONFIG_FORMAT_VERSION:
+            raise InputError(f"format version {version!r} is not one that this release reads: upgrade it")
+        return cls.preset("enhanced", document.get("problem", "jssp")).replace(**document["params"])
+
+    def replace(self, /, **changes: object) -> "Params":
+        """A copy with some values changed."""
+        checked: dict[str, Any] = {name: parameter_named(name).check(value) for name, value in changes.items()}
+        return replace(self, **checked)
+
+    def to_dict(self) -> dict[str, Value]:
+        return {name: getattr(self, name) for name in PARAMETERS}
+
+    def active(self, problem: str) -> dict[str, Value]:
+        """The values that can change a proof on `problem`. Two configurations that agree on them run alike."""
+        values: dict[str, Value] = {}
+        for name, parameter in PARAMETERS.items():
+            if parameter.is_active(problem, values):
+                values[name] = getattr(self, name)
+        return values
+
+
+PARAMETERS: Mapping[str, Parameter] = {
+    entry.name: replace(entry.metadata["declaration"], name=entry.name) for entry in fields(Params)
+}
+
+
+def parameter_named(name: str) -> Parameter:
+    if name in PARAMETERS:
+        return PARAMETERS[name]
+    hint = "".join(f"; did you mean {close}?" for close in difflib.get_close_matches(name, PARAMETERS, n=1))
+    raise InputError(f"unknown parameter {name!r}{hint}")

@@ -1,0 +1,28 @@
+"""Named configurations, each given by how it differs from the declared defaults."""
+
+from instances.errors import InputError
+from solver.declaration import Value
+
+# The rows of the paper's main table, reconstructed from its text.
+_HYBRID: dict[str, Value] = {
+    "strategy": "epsilon_greedy",
+    "epsilon": 0.03,
+    "initial_rating": 0.3,
+    "both_fail_reward_factor": 1.0,
+}
+_BASIC = _HYBRID | {"strategy": "greedy", "fixed_alpha": 0.05}
+_ORIGINAL = _BASIC | {"initial_rating": 1.0, "rating_average_comparison": "depth", "uniform_choice_step": False}
+
+_PRESETS: dict[str, dict[str, Value]] = {"original": _ORIGINAL, "basic": _BASIC, "hybrid": _HYBRID, "enhanced": {}}
+_PROBLEM_DEFAULTS: dict[str, dict[str, Value]] = {"jssp": {}, "rcpsp": {"length_step_ratio": 0.4}}
+
+PRESETS = tuple(_PRESETS)
+DEFAULT_PRESET = "enhanced"
+
+
+def preset_values(name: str, problem: str) -> dict[str, Value]:
+    if name not in PRESETS:
+        raise InputError(f"preset must be one of {', '.join(PRESETS)}, got {name!r}")
+    if problem not in tuple(_PROBLEM_DEFAULTS):
+        raise InputError(f"problem must be jssp or rcpsp, got {problem!r}")
+    return _PROBLEM_DEFAULTS[problem] | _PRESETS[name]
