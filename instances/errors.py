@@ -1,5 +1,13 @@
-"""The one error that means "the user's input is wrong"."""
+"""The errors that mean "the user's input is wrong"."""
 
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause; commands print it and exit with status 2."""
+
+
+class NotAnInstanceError(InputError):
+    """The file is something else, such as a README or a table of results. In a folder it is skipped."""
+
+
+class UnsupportedProblemError(InputError):
+    """The file holds a kind of scheduling problem that is neither a job shop nor a single-mode RCPSP."""

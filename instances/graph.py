@@ -1,0 +1,57 @@
+"""Orders and cycles in a precedence graph."""
+
+import heapq
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.errors import InputError
+
+Ints = NDArray[np.int64]
+
+_CYCLE_TASKS_SHOWN = 12
+
+
+def topological_order(tasks: int, precedences: Ints, first_id: int = 0) -> Ints:
+    """The topological order closest to the tasks' own. A cycle is refused, its tasks numbered from `first_id`."""
+    if (precedences[:, 0] < precedences[:, 1]).all():
+        return np.arange(tasks, dtype=np.int64)
+    successors = successor_lists(tasks, precedences)
+    waiting = np.bincount(precedences[:, 1], minlength=tasks).tolist()
+    ready = [task for task in range(tasks) if not waiting[task]]
+    order = []
+    while ready:
+        order.append(heapq.heappop(ready))
+        for after in successors[order[-1]]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(ready, after)
+    if len(order) < tasks:
+        raise InputError(_describe_cycle([task + first_id for task in _find_cycle(precedences, waiting)]))
+    return np.array(order, dtype=np.int64)
+
+
+def successor_lists(tasks: int, precedences: Ints) -> list[list[int]]:
+    successors: list[list[int]] = [[] for _ in range(tasks)]
+    for before, after in zip(precedences[:, 0].tolist(), precedences[:, 1].tolist(), strict=True):
+        successors[before].append(after)
+    return successors
+
+
+def _find_cycle(precedences: Ints, waiting: list[int]) -> list[int]:
+    """Every task still waiting has a predecessor that is too, so walking backwards must come round."""
+    stuck = precedences[np.array(waiting)[precedences[:, 0]] > 0]
+    predecessor = dict(zip(stuck[:, 1].tolist(), stuck[:, 0].tolist(), strict=True))
+    step_of: dict[int, int] = {}
+    task = next(iter(predecessor))
+    while task not in step_of:
+        step_of[task] = len(step_of)
+        task = predecessor[task]
+    cycle = list(step_of)[step_of[task] :][::-1]
+    lowest = cycle.index(min(cycle))
+    return cycle[lowest:] + cycle[:lowest]
+
+
+def _describe_cycle(cycle: list[int]) -> str:
+    shown = [str(task) for task in cycle[:_CYCLE_TASKS_SHOWN]] + ["..."] * (len(cycle) > _CYCLE_TASKS_SHOWN)
+    return f"the precedences form a cycle: tasks {' -> '.join(shown)} -> {cycle[0]}"

@@ -1,0 +1,16 @@
+"""The largest input that is accepted. The solver's integer arithmetic relies on the last two."""
+
+from instances.errors import InputError
+
+MAX_FILE_BYTES = 128 * 2**20  # after unpacking too
+MAX_TASKS = 1_000_000
+MAX_RESOURCES = 1_000_000
+MAX_PRECEDENCES = 10_000_000
+MAX_DEMANDS = 10_000_000  # (task, resource) pairs with a demand above zero
+MAX_TOTAL_DURATION = 10**12
+MAX_CAPACITY = 10**6  # and the largest demand
+
+
+def check_limit(value: int, limit: int, what: str) -> None:
+    if value > limit:
+        raise InputError(f"{what} is {value:,}, above the limit of {limit:,}")

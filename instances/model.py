@@ -1,0 +1,151 @@
+"""The problem model, one shape for the job shop and RCPSP."""
+
+import hashlib
+from dataclasses import InitVar, dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from instances import validation
+from instances.arrays import as_list, whole_numbers, whole_rows
+from instances.errors import InputError
+from instances.graph import Ints, topological_order
+from instances.limits import MAX_RESOURCES, MAX_TASKS, check_limit
+
+Problem = Literal["jssp", "rcpsp"]
+PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Instance:
+    """A scheduling problem. Build one with `load`, `Instance.jobshop` or `Instance.rcpsp`.
+
+    Tasks and resources are numbered from 0 in the input's order. Every array is int64 and read-only.
+    """
+
+    name: str
+    problem: Problem
+    durations: Ints  # [task]
+    precedences: Ints  # rows of (before, after), sorted, without repeats
+    capacities: Ints  # [resource]; all 1 for a job shop
+    usage: Ints  # rows of (task, resource, demand > 0), sorted; one row per task for a job shop
+    jobs: Ints | None = None  # [task]; job shop only
+    order: Ints = field(init=False)  # a topological order
+    first_id: InitVar[int] = 0  # error messages number tasks and resources from this, as the input does
+
+    def __post_init__(self, first_id: int) -> None:
+        validation.check_durations(self.durations, first_id)
+        validation.check_resources(self.capacities, self.usage, first_id)
+        validation.check_precedences(self.precedences, self.tasks, first_id)
+        precedences = _sorted_distinct(self.precedences, self.tasks)
+        order = topological_order(self.tasks, precedences, first_id)
+        self.__setstate__(vars(self) | {"precedences": precedences, "order": order})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Own the arrays and lock them; a pickle does not always keep the lock."""
+        for key, value in state.items():
+            if isinstance(value, np.ndarray):
+                value = np.array(value, dtype=np.int64, order="C")
+                value.flags.writeable = False
+            object.__setattr__(self, key, value)
+
+    @classmethod
+    def jobshop(cls, jobs: Any, *, name: str = "jobshop", machines: int | None = None) -> "Instance":
+        """`jobs[j]` lists the (machine, duration) pairs of job j in order. Machines are numbered from 0."""
+        routes = [as_list(route, f"jobs[{job}]") for job, route in enumerate(as_list(jobs, "jobs"))]
+        check_limit(sum(map(len, routes)), MAX_TASKS, "the number of tasks")
+        if not routes:
+            raise InputError("an instance needs at least one task")
+        if [] in routes:
+            raise InputError(f"jobs[{routes.index([])}] has no tasks")
+        pairs = np.concatenate([whole_rows(route, 2, f"jobs[{job}]") for job, route in enumerate(routes)])
+        count = pairs[:, 0].max() + 1 if machines is None else whole_numbers([machines], "machines")[0]
+        return assemble_jobshop(name, [len(route) for route in routes], pairs[:, 0], pairs[:, 1], int(count))
+
+    @classmethod
+    def rcpsp(
+        cls, *, durations: Any, demands: Any, capacities: Any, successors: Any, name: str = "rcpsp"
+    ) -> "Instance":
+        """`demands[t][r]` is task t's use of resource r, and `successors[t]` lists the tasks after t, from 0."""
+        lengths, limits = whole_numbers(durations, "durations"), whole_numbers(capacities, "capacities")
+        table = whole_rows(demands, len(limits), "demands")
+        lists = [as_list(row, f"successors[{task}]") for task, row in enumerate(as_list(successors, "successors"))]
+        for what, rows in (("demands", len(table)), ("successors", len(lists))):
+            if rows != len(lengths):
+                raise InputError(f"{what} must have a row for each of the {len(lengths)} tasks, not {rows}")
+        after = whole_numbers([task for row in lists for task in row], "successors")
+        return assemble_rcpsp(name, lengths, table, limits, [len(row) for row in lists], after)
+
+    @property
+    def tasks(self) -> int:
+        return len(self.durations)
+
+    @property
+    def resources(self) -> int:
+        return len(self.capacities)
+
+    @property
+    def total_duration(self) -> int:
+        return int(self.durations.sum())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that a run can depend on, the order of the tasks included. The name is not part of it."""
+        return digest(self.problem, self.durations, self.precedences, self.capacities, self.usage)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and (self.name, self.fingerprint) == (other.name, other.fingerprint)
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: {self.problem}, {self.tasks} tasks, {self.resources} resources>"
+
+
+def assemble_jobshop(name: str, job_lengths: Any, machine_of: Ints, durations: Ints, machines: int) -> Instance:
+    """From flat arrays that list the tasks job by job."""
+    check_limit(machines, MAX_RESOURCES, "the number of machines")
+    jobs = np.repeat(np.arange(len(job_lengths)), job_lengths)
+    tasks = np.arange(len(jobs))
+    followed = np.flatnonzero(jobs[:-1] == jobs[1:])
+    return Instance(
+        name=str(name),
+        problem="jssp",
+        durations=durations,
+        precedences=np.column_stack([followed, followed + 1]),
+        capacities=np.ones(max(machines, 1), dtype=np.int64),
+        usage=np.column_stack([tasks, machine_of, np.ones_like(tasks)]),
+        jobs=jobs,
+    )
+
+
+def assemble_rcpsp(
+    name: str, durations: Ints, demands: Ints, capacities: Ints, successor_counts: Any, after: Ints, first_id: int = 0
+) -> Instance:
+    """From a table of demands by task, and all the successor lists end to end, numbered from `first_id`."""
+    before = np.repeat(np.arange(len(durations)), np.array(successor_counts, dtype=np.int64))
+    task, resource = np.nonzero(demands)
+    return Instance(
+        name=str(name),
+        problem="rcpsp",
+        durations=durations,
+        precedences=np.column_stack([before, after - first_id]),
+        capacities=capacities,
+        usage=np.column_stack([task, resource, demands[task, resource]]),
+        first_id=first_id,
+    )
+
+
+def digest(label: str, *arrays: Ints) -> str:
+    """A 128-bit hash of some arrays and their shapes, the same on every platform."""
+    hasher = hashlib.sha256(f"{label}{[array.shape for array in arrays]}".encode())
+    for array in arrays:
+        hasher.update(array.astype("<i8").tobytes())
+    return hasher.hexdigest()[:32]
+
+
+def _sorted_distinct(precedences: Ints, tasks: int) -> Ints:
+    codes = np.sort(precedences[:, 0] * tasks + precedences[:, 1])
+    return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], tasks))

@@ -1,0 +1,89 @@
+"""CSV as spreadsheets save it: any common separator, a title above the header, empty rows, any letter case."""
+
+import csv
+import io
+import itertools
+import re
+import reprlib
+from collections.abc import Iterator, Sequence
+
+from instances.errors import InputError
+
+_SEPARATORS = ",;\t|"
+_HEADER_SEARCH_ROWS = 50
+# One or two zeros after the point are decimals in every locale; three may be a thousands group.
+_WHOLE_NUMBER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,](?:00?|0{4,}))?")
+
+
+class Row(dict[str, str]):
+    """The trimmed cells of one row, by column name in lower case, with `_` for spaces and hyphens."""
+
+    def __init__(self, cells: dict[str, str], source: str, line: int) -> None:
+        super().__init__(cells)
+        self.source, self.line = source, line
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.source}, line {self.line}: {message}")
+
+    def integer(self, column: str) -> int | None:
+        """The whole number in a column, or None where the cell is empty or the column absent."""
+        if not (cell := self.get(column, "")):
+            return None
+        if (number := whole_number(cell)) is None:
+            raise self.error(
+                f"expected a whole number with no thousands separator under {column}, found {reprlib.repr(cell)}"
+            )
+        return number
+
+
+def whole_number(cell: str) -> int | None:
+    """The value of `12`, `+12`, `12.0` or `12,00`; None for anything else, such as the ambiguous `12.000`."""
+    match = _WHOLE_NUMBER.fullmatch(cell)
+    return int(match[1]) if match else None
+
+
+def parse_table(text: str, source: str, required: Sequence[str] = ()) -> list[Row]:
+    separator, header_line, columns = _find_header(text, source, required)
+    if repeated := [name for name in columns if name and columns.count(name) > 1]:
+        raise InputError(f"{source}, line {header_line}: the column {repeated[0]!r} appears twice")
+    rows = []
+    for line, cells in _records(text, separator, source):
+        if line <= header_line or _column_names(cells) == columns:
+            continue
+        padded = itertools.zip_longest(columns, cells, fillvalue="")
+        rows.append(Row({name: cell for name, cell in padded if name}, source, line))
+        if len(cells) > len(columns):
+            raise rows[-1].error(f"expected {len(columns)} cells, as in the header, found {len(cells)}")
+    return rows
+
+
+def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
+    """The separator, line and column names of the first of the widest rows that have the required columns."""
+    candidates = []
+    for separator in _SEPARATORS:
+        for line, cells in itertools.islice(_records(text, separator, source), _HEADER_SEARCH_ROWS):
+            if set(required) <= set(columns := _column_names(cells)):
+                candidates.append((separator, line, columns))
+    if not candidates:
+        raise InputError(
+            f"{source}: expected a header row" + f" with the columns {', '.join(required)}" * bool(required)
+        )
+    return max(candidates, key=lambda found: (sum(map(bool, found[2])), -found[1]))
+
+
+def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's line and its cells up to the last one filled, leaving out empty rows and `#` comments."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for record in reader:
+            cells = [cell.strip() for cell in record]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and not cells[0].startswith(("# ", "sep=")) and cells[0] != "#":
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{source}, line {reader.line_num}: expected a table: {error}") from None
+
+
+def _column_names(cells: list[str]) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]

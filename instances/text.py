@@ -1,0 +1,102 @@
+"""The one place where a user's file becomes text: unpacked, decoded, and with one kind of line end."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import zlib
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from instances.errors import InputError, NotAnInstanceError
+from instances.limits import MAX_FILE_BYTES
+from instances.table import Row, parse_table
+
+PathLike = str | os.PathLike[str]
+
+_UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CHUNK_BYTES = 2**20
+
+
+def read_text(path: PathLike) -> str:
+    """The file's text, with "\\n" line ends, however it was packed or encoded."""
+    try:
+        with Path(path).open("rb") as file:
+            _check_size(os.fstat(file.fileno()).st_size, path)
+            data = _read_within_limit(file, path)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: expected a file, found a folder") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return _decode(_unpack(data, path), path)
+
+
+def read_table(path: PathLike, required: Sequence[str] = ()) -> list[Row]:
+    """The rows of a CSV file as spreadsheets save it. Its header is the first row with every `required` column."""
+    return parse_table(read_text(path), str(path), required)
+
+
+def _check_size(size: int, path: PathLike) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{path}: holds more than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+
+
+def _read_within_limit(file: Any, path: PathLike) -> bytes:
+    data = bytearray()
+    while chunk := file.read(_CHUNK_BYTES):
+        data += chunk
+        _check_size(len(data), path)
+    return bytes(data)
+
+
+def _unpack(data: bytes, path: PathLike) -> bytes:
+    for magic, unpacker in _UNPACKERS.items():
+        if data.startswith(magic):
+            try:
+                with unpacker(io.BytesIO(data)) as file:
+                    return _read_within_limit(file, path)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                raise InputError(f"{path}: the compressed file is damaged or cut off") from None
+    return data
+
+
+def _decode(data: bytes, path: PathLike) -> str:
+    if data.startswith(b"PK\x03\x04") or data[257:263] in (b"ustar\0", b"ustar "):
+        raise NotAnInstanceError(f"{path}: expected text, found an archive or a workbook: unpack it, or save it as CSV")
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        # Only comments and titles can hold such bytes, so the wrong code page cannot change a number.
+        text = data.decode("cp1252", errors="replace")
+    text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
+    if "\x00" in text:
+        raise NotAnInstanceError(f"{path}: expected text, found binary data")
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Mostly-ASCII UTF-16 with no mark has a zero in every other byte.
+    even, odd = data[0:512:2], data[1:512:2]
+    if 2 * odd.count(0) > len(odd) and 4 * even.count(0) < len(even):
+        return "utf-16-le"
+    if 2 * even.count(0) > len(even) and 4 * odd.count(0) < len(odd):
+        return "utf-16-be"
+    return "utf-8"

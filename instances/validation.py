@@ -1,0 +1,51 @@
+"""The checks that every instance passes, whether it came from a file or from Python.
+
+Messages number tasks and resources from `first_id`, as the input does.
+"""
+
+import numpy as np
+
+from instances import limits
+from instances.errors import InputError
+from instances.graph import Ints
+from instances.limits import check_limit
+
+
+def check_durations(durations: Ints, first_id: int) -> None:
+    if not len(durations):
+        raise InputError("an instance needs at least one task")
+    check_limit(len(durations), limits.MAX_TASKS, "the number of tasks")
+    if (task := _first_outside(durations, limits.MAX_TOTAL_DURATION)) is not None:
+        _refuse(f"the duration of task {task + first_id}", int(durations[task]), limits.MAX_TOTAL_DURATION)
+    check_limit(int(durations.sum()), limits.MAX_TOTAL_DURATION, "the total duration")
+
+
+def check_resources(capacities: Ints, usage: Ints, first_id: int) -> None:
+    check_limit(len(capacities), limits.MAX_RESOURCES, "the number of resources")
+    check_limit(len(usage), limits.MAX_DEMANDS, "the number of demands")
+    if (index := _first_outside(capacities, limits.MAX_CAPACITY)) is not None:
+        _refuse(f"the capacity of resource {index + first_id}", int(capacities[index]), limits.MAX_CAPACITY)
+    if (index := _first_outside(usage[:, 1], len(capacities) - 1)) is not None:
+        task, machine = usage[index, :2] + first_id
+        last = len(capacities) - 1 + first_id
+        raise InputError(f"task {task} needs machine {machine}, but the machines are {first_id} to {last}")
+    if (index := _first_outside(usage[:, 2], limits.MAX_CAPACITY)) is not None:
+        task, resource = usage[index, :2] + first_id
+        _refuse(f"the demand of task {task} for resource {resource}", int(usage[index, 2]), limits.MAX_CAPACITY)
+
+
+def check_precedences(precedences: Ints, tasks: int, first_id: int) -> None:
+    check_limit(len(precedences), limits.MAX_PRECEDENCES, "the number of precedences")
+    if (index := _first_outside(precedences.ravel(), tasks - 1)) is not None:
+        before, after = precedences[index // 2] + first_id
+        raise InputError(f"task {before} has successor {after}, but the tasks are {first_id} to {tasks - 1 + first_id}")
+
+
+def _first_outside(values: Ints, highest: int) -> int | None:
+    outside = np.flatnonzero((values < 0) | (values > highest))
+    return int(outside[0]) if len(outside) else None
+
+
+def _refuse(what: str, value: int, limit: int) -> None:
+    check_limit(value, limit, what)
+    raise InputError(f"{what} is {value}, but it cannot be negative")

@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public benchmark files beside the repository. They are not ours to ship."""
+    if not (SHARED / "benchmarks").is_dir():
+        pytest.skip("needs the public benchmark files in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_download_cache(tmp_path_factory):
+    """No test, nor any process that one starts, reads or writes the user's downloaded instances."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FDS_TUNER_DATA", os.fspath(tmp_path_factory.mktemp("downloads")))
+        yield
