@@ -1,0 +1,17 @@
+"""Tuning Failure-Directed Search: `python -m tuner.run --help`, and `open_study` to read the results."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tuner.reporting import open_study
+
+__all__ = ["open_study"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on demand, so that workers and `--help` do not wait for pandas.
+    if name == "open_study":
+        from tuner.reporting import open_study
+
+        return open_study
+    raise AttributeError(f"module 'tuner' has no attribute {name!r}")

@@ -1,0 +1,211 @@
+"""What the stages conclude, as it is stored: plain JSON values that a report can show without the solver.
+
+A *cost* is a geometric mean of work relative to the baseline on the same cases and seeds: 1 is the baseline and
+lower is better. A *speedup* is the inverse. `low` and `high` bound a 95% interval, and are None where there are too
+few runs for one.
+"""
+
+from typing import Any, Literal, TypedDict
+
+Value = bool | int | float | str
+Values = dict[str, Value]
+
+# In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
+STAGES = ("preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation")
+
+# Only a complete trial has a proof for every run. The cost of a raced-out one is an estimate from the runs that it
+# had, and that of a capped one is a lower bound. A failed one crashed the solver and has no cost.
+State = Literal["complete", "raced_out", "capped", "failed"]
+
+
+class Setup(TypedDict):
+    baseline: str  # its label in the evaluation
+    baseline_params: Values
+    space: dict[str, str]  # each tuned parameter's range, in words
+    log_scale: list[str]
+    fixed: Values
+    tiers: dict[str, float]  # easy, medium, hard: the work of one proof
+
+
+class CaseRow(TypedDict):
+    instance: str
+    fingerprint: str
+    tasks: int
+    split: str  # dev or eval
+    tier: str
+    bound: int
+    work: int  # of the proof that calibrated it
+
+
+class Cases(TypedDict):
+    rows: list[CaseRow]
+    held_out: bool  # False: too few instances, so the evaluation reuses the tuning instances with fresh seeds
+    notes: list[str]  # duplicates, skipped files, instances with no usable bound
+
+
+class StageSummary(TypedDict):
+    """Present once the stage has finished."""
+
+    tier: str
+    candidates: int
+    kept: int  # passed on to the next stage
+    runs: int  # asked for, whether the solver or the cache answered
+    seeds: list[int]
+    cpu_seconds: float
+    cache_saved_seconds: float
+    racing_saved_seconds: float  # an estimate: the runs that dropped candidates skipped, at their pace so far
+
+
+class Response(TypedDict):
+    """One point of a parameter's response curve."""
+
+    parameter: str
+    value: Value
+    cost: float | None
+    low: float | None
+    high: float | None
+    state: State
+    is_baseline: bool
+    context: Values  # the other changes without which the parameter is inactive
+
+
+class Interaction(TypedDict):
+    first: str
+    second: str
+    ratio: float  # the pair's cost over the product of the two single costs: below 1, they help each other
+    pairs: int  # how many pairs of values it averages
+
+
+class Evidence(TypedDict):
+    parameter: str
+    key: bool
+    score: float
+    reason: str
+
+
+class Agreement(TypedDict):
+    easier: str
+    harder: str
+    spearman: float | None
+    points: list[tuple[float, float]]  # one configuration's cost on the easier tier and on the harder
+
+
+class Importance(TypedDict):
+    parameter: str
+    importance: float  # its share of the variation in cost that single parameters explain
+    low: float
+    high: float
+    swing: float  # cost at its worst value over cost at its best
+    clear: bool  # the effect stands out from the noise
+    key: bool
+
+
+class AblationStep(TypedDict):
+    """One more change on the way from the baseline to the winner."""
+
+    parameter: str
+    before: Value
+    after: Value
+    cost: float | None  # with all changes so far
+    speedup: float | None  # of this change alone, over the step before
+    low: float | None  # of the speedup
+    high: float | None
+    state: State
+
+
+class Finalist(TypedDict):
+    params: Values  # every parameter
+    changes: Values  # those that differ from the baseline
+    flags: str  # for `python -m solver INSTANCE`, quoted for a shell
+    cost: float  # in the final race: dev cases, fresh seeds
+    low: float | None
+    high: float | None
+
+
+class Winner(Finalist):
+    improved: bool  # False: no candidate beat the baseline on dev, so this is the baseline
+    p_value: float | None  # of the best finalist against the baseline, corrected for the number of finalists
+    trials: int
+    ranking: list[Finalist]  # the winner first; the baseline is among them
+
+
+class EvaluationRun(TypedDict):
+    configuration: str
+    instance: str
+    bound: int
+    seed: int
+    status: str  # infeasible is a proof; capped and crashed are not, and their figures are lower bounds
+    seconds: float
+    branches: int
+    work: int
+
+
+class Comparison(TypedDict):
+    """How much faster `configuration` is than `against`, in CPU seconds."""
+
+    configuration: str
+    against: str
+    speedup: float
+    low: float | None
+    high: float | None
+    p_t_test: float | None
+    p_wilcoxon: float | None
+    work_speedup: float
+    branch_speedup: float
+    pairs: int
+    unit: Literal["instance", "run"]  # what is paired: runs, when there are under five instances
+    verdict: Literal["faster", "slower", "no_difference", "unproven"]  # unproven: the faster side left runs unfinished
+
+
+class Total(TypedDict):
+    """As in the paper's table: sums over cases of the mean over seeds."""
+
+    configuration: str
+    params: Values
+    seconds: float
+    branches: float
+    work: float
+    runs: int
+    proved: int
+
+
+class Evaluation(TypedDict):
+    baseline: str
+    winner: str | None  # its label; the baseline's if nothing beat that; None if nothing was tuned
+    held_out: bool
+    headline: Comparison | None  # the winner against the baseline, if they differ
+    totals: list[Total]
+    comparisons: list[Comparison]  # every ordered pair
+    runs: list[EvaluationRun]
+
+
+class Findings(TypedDict, total=False):
+    """Everything concluded about one problem class. A key is absent until its stage has finished."""
+
+    setup: Setup
+    cases: Cases
+    stages: dict[str, StageSummary]
+    responses: list[Response]
+    interactions: list[Interaction]
+    evidence: list[Evidence]  # strongest first
+    agreement: list[Agreement]
+    winner: Winner
+    importance: list[Importance]  # largest first
+    ablation: list[AblationStep]  # empty if the winner is the baseline
+    evaluation: Evaluation
+
+
+class Invocation(TypedDict):
+    """One start of the tuner on this study."""
+
+    command: str
+    started: str  # ISO 8601, UTC
+    seconds: float  # wall clock
+    workers: int
+    runs: int  # that the solver made
+    solver_seconds: float
+    busy: float | None  # the share of the workers' time inside the solver, from the first result to the last
+    versions: dict[str, str]
+    hardware: dict[str, str]
+    out: str
+    settings: dict[str, Any]  # by dotted key; `seed` is among them

@@ -1,0 +1,91 @@
+"""Finding a study's database, and connecting to it without changing it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import URL, Engine, create_engine, func, inspect, make_url, select
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from instances.errors import InputError
+from tuner.store import schema
+
+DATABASE_NAME = "study.db"
+BUSY_SECONDS = 60  # how long to wait for another writer, such as a dashboard that saves a note
+
+
+def storage_url(path_or_url: str | Path) -> str:
+    """The SQLAlchemy URL of a study, given as that, as its database file or as its output folder."""
+    if "://" in str(path_or_url):
+        file = sqlite_file(str(path_or_url))
+        return str(path_or_url) if file is None else _sqlite_url(file)
+    path = Path(path_or_url).expanduser()
+    return _sqlite_url(path / DATABASE_NAME if path.is_dir() else path)
+
+
+def sqlite_file(url: str) -> Path | None:
+    parsed = _parse(url)
+    if parsed.get_backend_name() != "sqlite":
+        return None
+    if parsed.database in (None, "", ":memory:"):
+        raise InputError("storage must name a file: a database in memory would lose the study")
+    return Path(str(parsed.database)).expanduser()
+
+
+def without_password(url: str) -> str:
+    parsed = _parse(url)
+    if parsed.password is None and "password" not in parsed.query:
+        return url
+    return parsed.difference_update_query(["password"]).render_as_string(hide_password=True)
+
+
+def new_engine(url: str) -> Engine:
+    options = {"connect_args": {"timeout": BUSY_SECONDS}} if sqlite_file(url) else {}
+    try:
+        return create_engine(url, pool_pre_ping=not options, **options)
+    except ImportError as error:
+        raise InputError(f"storage needs a database driver that is not installed: {error.name or error}") from None
+    except ArgumentError as error:
+        raise InputError(f"storage: {error}") from None
+
+
+def holds_study(engine: Engine, url: str) -> bool:
+    """Is a study stored there? Refuses one from a newer release, having only read."""
+    with _explained(url), engine.connect() as connection:
+        if not inspect(connection).has_table(schema.format_table.name):
+            return False
+        version = connection.scalar(select(func.max(schema.format_table.c.version)))
+    if version is not None and version > schema.FORMAT_VERSION:
+        raise InputError(
+            f"{without_password(url)} has format version {version}, and this release reads up to "
+            f"{schema.FORMAT_VERSION}: upgrade it"
+        )
+    return version is not None
+
+
+def first_line(error: BaseException) -> str:
+    """The database's own words, without the statement that SQLAlchemy adds."""
+    while error.__cause__ is not None:
+        error = error.__cause__
+    return str(error).strip().partition("\n")[0]
+
+
+@contextmanager
+def _explained(url: str) -> Iterator[None]:
+    try:
+        yield
+    except DBAPIError as error:
+        raise InputError(f"cannot open {without_password(url)}: {first_line(error)}") from None
+
+
+def _sqlite_url(file: Path) -> str:
+    plain = f"sqlite:///{file.resolve()}"
+    escaped = URL.create("sqlite", database=str(file.resolve())).render_as_string()
+    return plain if make_url(plain).database == str(file.resolve()) else escaped
+
+
+def _parse(url: str) -> URL:
+    try:
+        return make_url(url)
+    except (ArgumentError, ValueError):
+        raise InputError("storage must be a SQLAlchemy URL, such as postgresql://user@host/database") from None

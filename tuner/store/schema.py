@@ -1,0 +1,44 @@
+"""Our tables, which share a database with Optuna's. docs/storage.md describes them."""
+
+from sqlalchemy import BigInteger, Column, Double, Integer, MetaData, String, Table, Text
+
+FORMAT_VERSION = 1
+
+_LONG_TEXT = Text().with_variant(Text(2**31), "mysql", "mariadb")
+
+metadata = MetaData()
+
+format_table = Table("fds_format", metadata, Column("version", Integer, primary_key=True, autoincrement=False))
+
+documents = Table(
+    "fds_documents",
+    metadata,
+    Column("scope", String(32), primary_key=True),
+    Column("name", String(64), primary_key=True),
+    Column("body", _LONG_TEXT, nullable=False),
+)
+
+configurations = Table(
+    "fds_configurations",
+    metadata,
+    Column("configuration", String(32), primary_key=True),
+    Column("params", Text, nullable=False),
+)
+
+runs = Table(
+    "fds_runs",
+    metadata,
+    Column("solver", String(64), nullable=False),
+    Column("configuration", String(32), nullable=False),
+    Column("instance", String(64), nullable=False),
+    Column("bound", BigInteger),
+    Column("seed", BigInteger, nullable=False),
+    Column("series", String(32), nullable=False),
+    Column("cap", BigInteger, nullable=False),
+    Column("status", String(16), nullable=False),
+    Column("work", BigInteger, nullable=False),
+    Column("branches", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("makespan", BigInteger),
+    Column("message", Text),
+)
