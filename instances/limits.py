@@ -3,6 +3,7 @@
 from instances.errors import InputError
 
 MAX_FILE_BYTES = 128 * 2**20  # after unpacking too
+MAX_LINES = 10_000_000
 MAX_TASKS = 1_000_000
 MAX_RESOURCES = 1_000_000
 MAX_PRECEDENCES = 10_000_000

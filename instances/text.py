@@ -33,8 +33,9 @@ _CHUNK_BYTES = 2**20
 
 def read_text(path: PathLike) -> str:
     """The file's text, with "\\n" line ends, however it was packed or encoded."""
+    location, path = expanded(path), printable(path)
     try:
-        with Path(path).open("rb") as file:
+        with location.open("rb") as file:
             _check_size(os.fstat(file.fileno()).st_size, path)
             data = _read_within_limit(file, path)
     except FileNotFoundError:
@@ -48,7 +49,17 @@ def read_text(path: PathLike) -> str:
 
 def read_table(path: PathLike, required: Sequence[str] = ()) -> list[Row]:
     """The rows of a CSV file as spreadsheets save it. Its header is the first row with every `required` column."""
-    return parse_table(read_text(path), str(path), required)
+    return parse_table(read_text(path), printable(path), required)
+
+
+def expanded(path: PathLike) -> Path:
+    """With `~` replaced, which a shell does not do after `key=`."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on a name such as ~$book.csv)
+
+
+def printable(name: PathLike) -> str:
+    """A name fit for a one-line message and for a database, whatever bytes it holds."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in os.fspath(name))
 
 
 def _check_size(size: int, path: PathLike) -> None:

@@ -1,0 +1,1 @@
+"""Readers for the layouts that instances are published in. `detection.parse` picks one by content."""

@@ -1,0 +1,11 @@
+"""The problems that we recognise in order to refuse them. Read as ours, each would give a wrong answer."""
+
+MULTI_MODE = "a multi-mode RCPSP"
+NON_RENEWABLE = "an RCPSP with non-renewable resources"
+MULTI_PROJECT = "a multi-project RCPSP"
+TIME_LAGS = "an RCPSP/max, with time lags"
+CONSUMPTION = "an RCPSP with consumption and production of resources"
+FLEXIBLE = "a flexible job shop"
+OPEN_SHOP = "an open shop"
+FLOW_SHOP = "a flow shop"
+MATRIX = "an open shop or flow shop matrix, which has durations but no machine order"

@@ -1,0 +1,81 @@
+"""Data for the job shop and RCPSP models of the MiniZinc benchmarks."""
+
+import re
+
+import numpy as np
+
+from instances.errors import NotAnInstanceError
+from instances.formats import kinds
+from instances.formats.dzn import Assignment, parse_assignments
+from instances.formats.jobshop import build
+from instances.limits import MAX_RESOURCES, MAX_TASKS
+from instances.model import Instance, assemble_rcpsp
+
+MINIZINC_MARK = re.compile(r"^[ \t\xa0]*+[A-Za-z]\w*+\s*+=\s*+(?:[0-9]++\s*+;|\[|array\dd)", re.MULTILINE)
+
+_RCPSP = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
+_TWO_TABLES = ("n_jobs", "n_machines", "job_task_machine", "job_task_duration")
+_PAIRS = ("n", "m", "job")
+_OTHER_KINDS = {
+    "dcons": kinds.TIME_LAGS,
+    "n_dc": kinds.TIME_LAGS,
+    "modes": kinds.MULTI_MODE,
+    "mode_dur": kinds.MULTI_MODE,
+    "optts": kinds.FLEXIBLE,
+    "optt_mach": kinds.FLEXIBLE,
+}
+
+Data = dict[str, Assignment]
+
+
+def read_minizinc(name: str, text: str) -> Instance:
+    data = parse_assignments(text)
+    for key, kind in _OTHER_KINDS.items():
+        if key in data:
+            raise data[key].line.refusal(kind)
+    if "job_task_duration" in data and "job_task_machine" not in data:
+        raise data["job_task_duration"].line.refusal(f"{kinds.OPEN_SHOP}: there is no `job_task_machine`")
+    for keys, reader in ((_RCPSP, _read_rcpsp), (_TWO_TABLES, _read_two_tables), (_PAIRS, _read_pairs)):
+        if len(data.keys() & keys) >= 2:
+            _check_keys(data, keys)
+            return reader(name, data)
+    raise NotAnInstanceError("expected MiniZinc data of a job shop (`n_jobs`, or `n`) or an RCPSP (`n_res`)")
+
+
+def _check_keys(data: Data, keys: tuple[str, ...]) -> None:
+    if missing := [key for key in keys if key not in data]:
+        raise list(data.values())[-1].line.error(f"expected a value for `{missing[0]}`, but the file ends")
+    if extra := [key for key in data if key not in keys]:
+        raise data[extra[0]].line.refusal(f"a model with further data (`{extra[0][:40]}`), which may change the answer")
+
+
+def _count(assignment: Assignment, limit: int, what: str, least: int = 1) -> int:
+    return assignment.line.count(assignment.integer(), limit, what, least=least)
+
+
+def _read_rcpsp(name: str, data: Data) -> Instance:
+    tasks = _count(data["n_tasks"], MAX_TASKS, "tasks")
+    resources = _count(data["n_res"], MAX_RESOURCES, "resources", least=0)
+    durations = np.array(data["d"].numbers(tasks))
+    demands = np.array(data["rr"].numbers(resources, tasks), dtype=np.int64).reshape(resources, tasks).T
+    capacities = np.array(data["rc"].numbers(resources), dtype=np.int64)
+    successors = data["suc"].sets(tasks)
+    after = np.array([task for row in successors for task in row], dtype=np.int64)
+    return assemble_rcpsp(name, durations, demands, capacities, [len(row) for row in successors], after, first_id=1)
+
+
+def _read_two_tables(name: str, data: Data) -> Instance:
+    jobs, machines = _count(data["n_jobs"], MAX_TASKS, "jobs"), _count(data["n_machines"], MAX_RESOURCES, "machines")
+    routes, durations = (data[key].numbers(jobs, machines) for key in ("job_task_machine", "job_task_duration"))
+    return _job_shop(name, data["job_task_machine"], routes, durations, machines)
+
+
+def _read_pairs(name: str, data: Data) -> Instance:
+    jobs, machines = _count(data["n"], MAX_TASKS, "jobs"), _count(data["m"], MAX_RESOURCES, "machines")
+    pairs = data["job"].numbers(jobs, 2 * machines)
+    return _job_shop(name, data["job"], pairs[::2], pairs[1::2], machines)
+
+
+def _job_shop(name: str, source: Assignment, routes: list[int], durations: list[int], machines: int) -> Instance:
+    rows = [slice(start, start + machines) for start in range(0, len(routes), machines)]
+    return build(name, [(source.line, routes[row], durations[row]) for row in rows], machines)

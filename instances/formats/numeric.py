@@ -1,0 +1,127 @@
+"""Tell apart the layouts that are only a header and rows of numbers, by the shape of the rows."""
+
+import contextlib
+from collections.abc import Iterable
+
+from instances.errors import InputError, NotAnInstanceError
+from instances.formats import jobshop, kinds
+from instances.formats.lines import Line
+from instances.formats.patterson import read_patterson, resembles_patterson
+from instances.limits import MAX_RESOURCES, MAX_TASKS
+from instances.model import Instance
+
+_IF_A_JOB_SHOP = " (if it is a plain job shop, end each job with `-1 -1`)"
+
+
+def read_numeric(name: str, lines: Iterable[Line]) -> Instance:
+    remaining = iter(lines)
+    header = next((line for line in remaining if line.is_numeric and len(line.words) > 1), None)
+    if header is None:
+        raise NotAnInstanceError("expected an instance, but found no header such as `jobs machines`")
+    if len(header.words) == 2:
+        _sizes(header)
+    body = list(remaining)
+    rows = [line for line in body if line.is_data]
+    try:
+        return _read_rows(name, header, rows)
+    except InputError as error:
+        if type(error) is InputError and (other := _other_content(header, rows, len(body))):
+            raise NotAnInstanceError(
+                f"line {header.number}: expected an instance, but this looks like {other}"
+            ) from None
+        raise
+
+
+def _sizes(header: Line) -> tuple[int, int]:
+    first, second = map(header.integer, header.words[:2])
+    return header.count(first, MAX_TASKS, "jobs or tasks"), header.count(
+        second, MAX_RESOURCES, "machines or resources", least=0
+    )
+
+
+def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
+    n, m = _sizes(header)
+    if not m:
+        return read_patterson(name, header, rows)
+    if matrices := _two_matrices(rows, n, m):
+        return jobshop.read_matrices(name, *matrices, m)
+    if classic := jobshop.read_wrapped_pairs(name, rows, n, m):
+        return classic
+    if len(rows) == n and all(_is_flexible_job(row.numbers, m) for row in rows):
+        raise header.refusal(kinds.FLEXIBLE + _IF_A_JOB_SHOP * (len(header.words) == 2))
+    if len(header.words) > 2:
+        return _read_after_long_header(name, header, rows, n, m)
+    if _is_duration_matrix(rows, n, m):
+        raise header.refusal(kinds.MATRIX + _IF_A_JOB_SHOP * (m % 2 == 0))
+    try:
+        return jobshop.read_pairs(name, header, rows, n, m)
+    except InputError:
+        if resembles_patterson(rows, m):
+            return read_patterson(name, header, rows)
+        _explain_broken_matrices(name, rows, n, m)
+        with contextlib.suppress(InputError):
+            return read_patterson(name, header, rows)
+        raise
+
+
+def _read_after_long_header(name: str, header: Line, rows: list[Line], n: int, m: int) -> Instance:
+    if len(header.words) == 3 and rows and len(rows[0].numbers) == m + header.numbers[2]:
+        raise header.refusal(kinds.CONSUMPTION)
+    if _is_duration_matrix(rows, n, m) and len(header.words) != len(rows[0].words):
+        raise header.refusal(kinds.MATRIX)
+    with contextlib.suppress(InputError):
+        return read_patterson(name, header, rows)
+    raise header.error(f"expected a header of two numbers, `jobs machines`, found {len(header.words)}")
+
+
+def _two_matrices(rows: list[Line], n: int, m: int) -> tuple[list[Line], list[Line]] | None:
+    """The rows of durations and of machines. Durations come first, unless only the first half can be machines."""
+    if len(rows) != 2 * n or any(len(row.numbers) != m for row in rows):
+        return None
+    first, second = rows[:n], rows[n:]
+    if all(jobshop.visits_each_once(row.numbers) for row in second):
+        return first, second
+    if all(jobshop.visits_each_once(row.numbers) for row in first) and m > 2:
+        return second, first
+    return None
+
+
+def _explain_broken_matrices(name: str, rows: list[Line], n: int, m: int) -> None:
+    """Where the rows are nearly two matrices, raise the error of that layout."""
+    if len(rows) <= n or 2 * sum(len(row.numbers) == m for row in rows) <= len(rows) or m <= 2:
+        return
+    if len(rows) != 2 * n:
+        raise rows[-1].error(f"expected {n} rows of durations and {n} of machines, found {len(rows)} rows")
+    jobshop.read_matrices(name, rows[:n], rows[n:], m)
+    repeating = next(row for row in rows[n:] if not jobshop.visits_each_once(row.numbers))
+    raise repeating.error(f"expected each of the {m} machines once in a row of the machine matrix")
+
+
+def _is_flexible_job(numbers: list[int], machines: int) -> bool:
+    """A count of tasks; then for each a count of options, and that many `machine duration` pairs."""
+    position, tasks = 1, 0
+    while position < len(numbers) and 1 <= numbers[position] <= machines:
+        position, tasks = position + 1 + 2 * numbers[position], tasks + 1
+    return position == len(numbers) and tasks == numbers[0] > 0
+
+
+def _is_duration_matrix(rows: list[Line], n: int, m: int) -> bool:
+    """One number for each job and machine, either way round, unless they read as pairs with machines from 0."""
+    widths = {len(row.numbers) for row in rows}
+    if (len(rows), widths) not in ((n, {m}), (m, {n})) or min(min(row.numbers) for row in rows) < 0:
+        return False
+    machines = {machine for row in rows for machine in row.numbers[::2]}
+    return not (len(rows) == n and m % 2 == 0 and 0 in machines and max(machines) < m)
+
+
+def _other_content(header: Line, rows: list[Line], lines_after_header: int) -> str | None:
+    """What a file that we cannot read holds, if it does not look like a broken instance."""
+    if lines_after_header > 2 * len(rows) + 2:
+        return "prose"
+    width = len(header.words)
+    if len(rows) < 2 or 10 * sum(len(row.words) == width for row in rows) < 9 * len(rows):
+        return None
+    if width == 2:  # a job shop with one task to a job has this shape too
+        return None if header.words[0] == str(len(rows)) or header.words[1] == "1" else "a table of results"
+    headless_job_shop = all(row.is_plain and jobshop.visits_each_once(row.numbers[::2]) for row in rows)
+    return None if headless_job_shop else "a table of results"

@@ -1,0 +1,1 @@
+"""Instances made from seeds, identical on every platform, so that the builtin suite needs no download."""

@@ -1,0 +1,62 @@
+"""`load`: one instance, from a file or from the catalogue."""
+
+import os
+
+from instances import catalogue
+from instances.errors import InputError
+from instances.files import load_all
+from instances.model import Instance
+from instances.published import identify
+from instances.text import PathLike, expanded, printable
+
+_NAMES_LISTED = 100
+
+
+def load(source: PathLike, instance: str | int | None = None) -> Instance:
+    """Read a file, or look up a catalogue name such as `ta01`. A file of that name comes first.
+
+    Where a file holds several instances, `instance` is the name of one, or its position counted from 1.
+    """
+    label = printable(source)
+    found = _instances_at(source, label)
+    if instance is not None:
+        return _select(found, str(instance).strip(), label)
+    if len(found) > 1:
+        raise InputError(
+            f"{label} holds {len(found)} instances: choose one by name or position with --instance"
+            f" (`instance=` in Python): {_list_names(found)}"
+        )
+    return found[0]
+
+
+def _instances_at(source: PathLike, label: str) -> list[Instance]:
+    path = expanded(source)
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        return load_all(source)
+    if named := catalogue.find(label):
+        return [named]
+    if label == path.name and not os.path.lexists(path):
+        closest = catalogue.closest_name(label)
+        raise InputError(f"{label}: no such file or catalogue name" + (f"; did you mean {closest}?" if closest else ""))
+    return load_all(source)
+
+
+def _select(found: list[Instance], wanted: str, label: str) -> Instance:
+    matches = [one for one in found if one.name == wanted] or [
+        one for one in found if one.name.lower() == wanted.lower()
+    ]
+    if len(matches) > 1:
+        raise InputError(f"{label} holds {len(matches)} instances named {wanted!r}: choose by position instead")
+    by_position = {str(position): one for position, one in enumerate(found, start=1)}
+    if chosen := matches[0] if matches else by_position.get(wanted.lstrip("0")):
+        return chosen
+    for one in found:
+        if (entry := identify(one)) and entry.name == wanted.lower():
+            return one
+    raise InputError(
+        f"{label} has no instance {wanted!r}: give a position from 1 to {len(found)}, or one of {_list_names(found)}"
+    )
+
+
+def _list_names(found: list[Instance]) -> str:
+    return ", ".join(printable(one.name) for one in found[:_NAMES_LISTED]) + ", ..." * (len(found) > _NAMES_LISTED)

@@ -1,0 +1,90 @@
+"""Which instances make up the builtin suite and the paper's. The rules use published numbers only, never our runs."""
+
+import re
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+from instances.errors import InputError
+from instances.generators.rcpsp import Design
+from instances.generators.taillard import taillard_names
+from instances.model import PROBLEMS
+from instances.published import Entry, entries
+
+_COMPLEXITIES = (15, 18, 21)
+# Tasks, resource factors, resource strengths, replicate: PSPLIB's hard corner, from loose to resource-tight.
+_GENERATED_CELLS = (
+    (30, (100,), (10, 20), 1),
+    (60, (50, 75, 100), (10, 20, 30), 1),
+    (60, (75, 100), (20, 30), 2),
+    (90, (50, 75, 100), (10, 20, 30), 1),
+    (90, (50, 75), (20, 30), 2),
+    (120, (25,), (10,), 1),
+    (120, (50,), (20,), 1),
+    (120, (75,), (30,), 1),
+    (120, (100,), (40,), 1),
+)
+_PAPER_JOB_SHOPS = 161
+_PAPER_FAMILIES = ("ta", "dmu", "abz", "swv", "yn")
+_PAPER_PROJECTS = {"j60": 62, "j90": 62, "j120": 76}  # 200, in proportion to the sets' 480, 480 and 600
+
+
+class Split(NamedTuple):
+    dev: list[str]
+    eval: list[str]
+
+
+def builtin_suite(problem: str) -> list[str]:
+    """The names of the instances that need no download."""
+    if _checked(problem) == "jssp":
+        return taillard_names()
+    return [
+        Design(tasks, *cell, replicate).name
+        for tasks, factors, strengths, replicate in _GENERATED_CELLS
+        for cell in product(_COMPLEXITIES, factors, strengths)
+    ]
+
+
+def paper_suite(problem: str) -> list[str]:
+    """As many classic instances as the paper uses, by family, size and hardness. docs/formats.md states the rule."""
+    chosen = _hard_job_shops() if _checked(problem) == "jssp" else _hard_projects()
+    return [entry.name for entry in sorted(chosen, key=lambda entry: (family(entry.name), entry.tasks, _rank(entry)))]
+
+
+def paper_split(problem: str) -> Split:
+    """The suite dealt dev, eval, eval, dev, so that both halves have the same families, sizes and hardness."""
+    split = Split([], [])
+    for index, name in enumerate(paper_suite(problem)):
+        (split.dev if index % 4 in (0, 3) else split.eval).append(name)
+    return split
+
+
+def family(name: str) -> str:
+    """The set that a catalogue name belongs to: `ta`, `dmu`, `j60`, `gen90`."""
+    match = re.match(r"(?:j|gen)(?:30|60|90|120)|[a-z]+", name)
+    return match[0] if match else name
+
+
+def _hard_job_shops() -> list[Entry]:
+    """Where the simple bound is the optimum, no bound takes search to refute, so only the others can serve."""
+    usable = [entry for entry in entries().values() if entry.problem == "jssp" and entry.upper > entry.simple_lower]
+    usable.sort(key=lambda entry: (family(entry.name) not in _PAPER_FAMILIES, -entry.tasks, _rank(entry)))
+    return usable[:_PAPER_JOB_SHOPS]
+
+
+def _hard_projects() -> list[Entry]:
+    chosen = []
+    for name, count in _PAPER_PROJECTS.items():
+        chosen += sorted((entry for entry in entries().values() if family(entry.name) == name), key=_rank)[:count]
+    return chosen
+
+
+def _rank(entry: Entry) -> tuple[Fraction, Fraction, str]:
+    """Hardest first: by the gap between the published bounds, then by the gap that the simple bound leaves."""
+    return Fraction(entry.lower, entry.upper), Fraction(entry.simple_lower, entry.upper), entry.name
+
+
+def _checked(problem: str) -> str:
+    if problem not in PROBLEMS:
+        raise InputError(f"problem must be one of {', '.join(PROBLEMS)}, not {problem!r}")
+    return problem
