@@ -1,0 +1,29 @@
+# make tune ARGS="study=standard instances=my/folder"     make test ARGS="-k formats"     make dashboard STUDY=path
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: tune test lint dashboard setup
+
+tune: $(READY)
+	$(BIN)/python -m tuner.run stage=tuning $(ARGS)
+
+test: $(READY)
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+dashboard: $(READY)
+	$(BIN)/python -m tuner.reporting.dashboard $(STUDY)
+
+setup: $(READY)
+
+# The mark is written last, so an interrupted set-up is done again.
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --disable-pip-version-check --progress-bar off -q -c constraints.txt -e '.[dev]'
+	@touch $@
