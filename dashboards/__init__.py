@@ -1,5 +1,19 @@
 """DataFrames in, Plotly figures and the HTML report out."""
 
-from dashboards.files import write_csv
+from dashboards.answers import Verdict, answer
+from dashboards.charts import CHARTS, blank_figure, titled_figure
+from dashboards.files import write_csv, write_text
+from dashboards.page import render_report
+from dashboards.tables import Tables
 
-__all__ = ["write_csv"]
+__all__ = [
+    "CHARTS",
+    "Tables",
+    "Verdict",
+    "answer",
+    "blank_figure",
+    "render_report",
+    "titled_figure",
+    "write_csv",
+    "write_text",
+]

@@ -1,0 +1,201 @@
+"""The first screen in plain words: what to use, how much faster it is, whether to trust that, and why."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import pandas as pd
+
+from dashboards.tables import Tables
+from dashboards.wording import counted, duration, interval, listed, p_value, times
+
+_POOR_AGREEMENT = 0.3  # rank correlation between two tiers
+
+
+class Verdict(StrEnum):
+    GAIN = "gain"  # significantly faster on held-out cases
+    NO_GAIN = "no_gain"  # held-out cases cannot tell the winner from the baseline
+    SLOWER = "slower"  # significantly slower on held-out cases
+    UNPROVEN = "unproven"  # the side that looks faster left runs unfinished
+    BASELINE = "baseline"  # no candidate beat the baseline in tuning, so the baseline is exported
+    NOT_HELD_OUT = "not_held_out"  # there is a winner, but nothing was set aside to test it on
+    COMPARED = "compared"  # configurations were evaluated, and nothing was tuned
+    UNFINISHED = "unfinished"
+
+
+@dataclass(frozen=True)
+class Answers:
+    verdict: Verdict
+    headline: str
+    use: str
+    speed: str
+    trust: str
+    cautions: list[str]
+    why: str
+
+
+def answer(tables: Tables) -> Answers:
+    """The answers for the one problem in `tables`."""
+    summary = tables["summary"].iloc[0]
+    verdict = Verdict(summary["verdict"])
+    headline, use, speed, trust = _WORDS[verdict](summary, tables)
+    cautions = [] if verdict in (Verdict.UNFINISHED, Verdict.BASELINE) else _cautions(summary, tables)
+    return Answers(verdict, headline, use, speed, trust, cautions, _why(verdict, tables))
+
+
+def _gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        f"The tuned settings are {times(summary['speedup'])} as fast",
+        f"The baseline, {summary['baseline']}, with these changes:",
+        _measured(summary),
+        f"Yes, for cases like these: the gain held on {_sample(tables)} that tuning never saw ({_tests(summary)}).",
+    )
+
+
+def _no_gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        "No gain was confirmed",
+        _unconfirmed(summary),
+        _measured(summary),
+        f"No. On {_sample(tables)} that tuning never saw, the difference could be chance ({_tests(summary)}). "
+        "More instances or a larger budget may settle it.",
+    )
+
+
+def _unproven(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        "No gain was confirmed",
+        _unconfirmed(summary),
+        _measured(summary),
+        "No. The side that looks faster left some proofs unfinished, and a run that gives up looks faster than it is.",
+    )
+
+
+def _unconfirmed(summary: pd.Series) -> str:
+    return f"The baseline, {summary['baseline']}, is the safe choice. These changes won in tuning, but are unconfirmed:"
+
+
+def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        f"Keep {summary['baseline']}: the tuned settings were slower",
+        f"The baseline, {summary['baseline']}, unchanged. Do not use best.json, which holds the changes that failed.",
+        f"They are not. {_measured(summary)}",
+        f"The loss showed on {_sample(tables)} that tuning never saw ({_tests(summary)}). "
+        "The changes seem to suit only the cases that they were tuned on.",
+    )
+
+
+def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        f"Keep {summary['baseline']}: tuning found nothing faster",
+        f"The baseline, {summary['baseline']}, unchanged. That is what best.json holds.",
+        f"No faster. No candidate clearly beat {summary['baseline']} in the final race on fresh seeds.",
+        f"No gain is claimed. This covers {counted(len(tables['trials']), 'trial')}; "
+        "a larger budget may still find one.",
+    )
+
+
+def _not_held_out(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        "Tuned, but not tested on unseen instances",
+        f"For these very instances: the baseline, {summary['baseline']}, with these changes:",
+        f"{_measured(summary)} That is on the instances used for tuning, with fresh seeds.",
+        "Not beyond these instances. None was held out for a test, and a gain measured on the cases used for tuning "
+        "is usually too high. Add instances and run again.",
+    )
+
+
+def _compared(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    comparisons = tables["comparisons"]
+    wins = comparisons[(comparisons["against"] == summary["baseline"]) & (comparisons["verdict"] == "faster")]
+    faster = [f"{win['configuration']} ({times(win['speedup'])})" for win in wins.to_dict("records")]
+    return (
+        f"Nothing was tuned: {counted(len(tables['configurations']), 'configuration')} compared",
+        f"There are no tuned settings yet: run stage=tuning. This runs the baseline, {summary['baseline']}:",
+        f"Significantly faster than {summary['baseline']}: {listed(faster or ['none'])}.",
+        f"The comparison covers {_sample(tables)}. The table below tests every pair.",
+    )
+
+
+def _unfinished(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    stages = tables["stages"]
+    done = list(stages.loc[stages["status"] == "done", "stage"])
+    so_far = f"Finished so far: {listed(done)}." if done else "No stage has finished."
+    untested = tables["settings"]["changed"].any()
+    return (
+        "This study is not finished",
+        f"The baseline, {summary['baseline']}, for now. "
+        + ("These changes won in tuning, and await their test:" if untested else "There is no winner yet."),
+        f"Not known yet. {_on_dev(summary) if untested else ''}".strip(),
+        f"Not yet. {so_far} If the study has stopped, the same command resumes it.",
+    )
+
+
+_WORDS = {
+    Verdict.GAIN: _gain,
+    Verdict.NO_GAIN: _no_gain,
+    Verdict.UNPROVEN: _unproven,
+    Verdict.SLOWER: _slower,
+    Verdict.COMPARED: _compared,
+    Verdict.BASELINE: _baseline,
+    Verdict.NOT_HELD_OUT: _not_held_out,
+    Verdict.UNFINISHED: _unfinished,
+}
+
+
+def _measured(summary: pd.Series) -> str:
+    spread = interval(summary["low"], summary["high"])
+    bounds = "too few instances for an interval" if pd.isna(summary["low"]) else f"95% interval {spread}"
+    return f"Measured at {times(summary['speedup'])} the speed of {summary['baseline']} in CPU time ({bounds})."
+
+
+def _on_dev(summary: pd.Series) -> str:
+    return (
+        f"On the cases used for tuning, the changes needed {summary['dev_cost']:.0%} "
+        f"of the work of {summary['baseline']}."
+    )
+
+
+def _tests(summary: pd.Series) -> str:
+    if pd.isna(summary["p_t_test"]):
+        return "too few for a test"
+    return f"t-test {p_value(summary['p_t_test'])}, Wilcoxon {p_value(summary['p_wilcoxon'])}"
+
+
+def _sample(tables: Tables) -> str:
+    return counted(tables["evaluation"]["instance"].nunique(), "instance")
+
+
+def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
+    runs, cautions = tables["evaluation"], []
+    rivals = runs[runs["configuration"].isin([summary["baseline"], summary["winner"]])]
+    if not rivals.empty:
+        typical = runs.loc[runs["configuration"] == summary["baseline"], "seconds"].median()
+        cautions.append(f"The proofs took about {duration(typical)}; much longer ones may differ.")
+    if summary["unit"] == "run" and summary["held_out"]:
+        cautions.append("With so few instances the tests compare single runs, so they speak for these instances only.")
+    if capped := int((rivals["status"] != "infeasible").sum()):
+        cautions.append(f"{capped:,} of {len(rivals):,} runs did not finish, so the speed is an estimate.")
+    if (tables["agreement"]["spearman"] < _POOR_AGREEMENT).any():
+        cautions.append("Easy and hard cases ranked the candidates differently.")
+    return cautions
+
+
+def _why(verdict: Verdict, tables: Tables) -> str:
+    sentences = [_largest_step(verdict, tables["ablation"]), _most_important(tables["importance"])]
+    return " ".join(filter(None, sentences)) or "There is not enough evidence yet to say which parameters matter."
+
+
+def _largest_step(verdict: Verdict, ablation: pd.DataFrame) -> str:
+    """Silent unless a gain is claimed: there is nothing to explain in noise."""
+    if ablation.empty or verdict not in (Verdict.GAIN, Verdict.NOT_HELD_OUT):
+        return ""
+    clear = ablation[(ablation["low"] > 1) & (ablation["state"] == "complete")]
+    if clear.empty:
+        return "No single change stands out: the gain is spread over them."
+    best = clear.sort_values("speedup").iloc[-1]
+    return f"Changing {best['parameter']} bought the most in tuning: {1 - 1 / best['speedup']:.0%} less work."
+
+
+def _most_important(importance: pd.DataFrame) -> str:
+    leaders = importance[importance["clear"].astype(bool)].sort_values("importance", ascending=False).head(3)
+    return "" if leaders.empty else f"Speed depends most on {listed(leaders['parameter'])}."

@@ -1,0 +1,113 @@
+"""The catalogue of figures: what each is called, and how to read it."""
+
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import plotly.graph_objects as go
+
+from dashboards.figures import causes, effort, held_out, parameters
+from dashboards.figures.style import new_figure
+from dashboards.tables import Tables
+
+
+@dataclass(frozen=True)
+class Chart:
+    draw: Callable[[Tables], go.Figure | None]
+    title: str
+    reading: str
+    needs: str  # completes "Nothing to draw: this needs ..."
+
+
+CHARTS = {
+    "cases_solved": Chart(
+        held_out.cases_solved,
+        "Cases solved against time",
+        "Each line counts the cases that one configuration proves within a given time: higher and further left is "
+        "better.",
+        "a case that was proved in the evaluation",
+    ),
+    "case_by_case": Chart(
+        held_out.case_by_case,
+        "Baseline against winner, case by case",
+        "Each mark is one case, averaged over the seeds. Below the dotted line the winner was faster.",
+        "an evaluation of a winner that differs from the baseline",
+    ),
+    "importance": Chart(
+        causes.importance,
+        "Which parameters matter",
+        "A longer bar means that the parameter moves the cost more, for better or worse. Where two whiskers (95% "
+        "intervals) overlap, the order is uncertain.",
+        "the end of the tuning stage",
+    ),
+    "ablation": Chart(
+        causes.ablation,
+        "What each change buys",
+        "Read downwards from the baseline: each row adds one of the winner's changes, and a bar to the left is a "
+        "saving. If its whisker (95% interval) reaches back to the bar's start, it may be noise.",
+        "a winner that differs from the baseline",
+    ),
+    "responses": Chart(
+        parameters.responses,
+        "Each parameter alone",
+        "The cost on the easiest cases as one parameter moves and the rest stay at the baseline. Below the dotted "
+        "line is better; a flat curve means little effect.",
+        "trials from preprocessing",
+    ),
+    "interactions": Chart(
+        parameters.interactions,
+        "Parameters in pairs",
+        "What two changes cost together, beyond their separate effects: blue (−) pairs help each other, orange (+) "
+        "pairs clash, and blank ones were not measured. A few percent is noise.",
+        "pairs of changes that ran to the end in exploration",
+    ),
+    "progress": Chart(
+        effort.progress,
+        "Best cost against CPU time",
+        "Dots are finished trials, and lines are each stage's best so far. A line still falling at its end asks for "
+        "a larger budget. The best of many is partly luck, so a later stage may start higher.",
+        "a finished trial",
+    ),
+    "tier_agreement": Chart(
+        effort.tier_agreement,
+        "How well the tiers agreed",
+        "Each mark is a candidate measured at two levels of difficulty. A rank correlation near 1 means that easy "
+        "cases predict hard ones; near 0, the result may not carry over to harder cases.",
+        "candidates that were measured on two tiers",
+    ),
+    "candidates_kept": Chart(
+        effort.candidates_kept,
+        "Candidates each stage kept",
+        "Each stage tries many configurations and hands the promising ones to the next.",
+        "a stage that has tried candidates",
+    ),
+    "time_saved": Chart(
+        effort.time_saved,
+        "Time that racing and the cache saved",
+        "The whole bar estimates the time to run every candidate on every case. The cache never repeats a run, and "
+        "racing drops a candidate once it clearly loses.",
+        "a stage that has run the solver",
+    ),
+}
+
+
+def titled_figure(name: str, tables: Tables) -> go.Figure | None:
+    """A figure that carries its own title and reading, for use outside the report's page."""
+    chart = CHARTS[name]
+    figure = chart.draw(tables)
+    return None if figure is None else _add_title(figure, chart.title, chart.reading)
+
+
+def blank_figure(name: str) -> go.Figure:
+    figure = new_figure([], height=60, xaxis_visible=False, yaxis_visible=False)
+    return _add_title(figure, CHARTS[name].title, f"Nothing to draw: this needs {CHARTS[name].needs}.")
+
+
+def _add_title(figure: go.Figure, title: str, reading: str) -> go.Figure:
+    lines = textwrap.wrap(reading, 85)
+    room = 40 + 18 * len(lines)
+    text = f"<b>{title}</b>" + "".join(f'<br><span style="font-size:12px">{line}</span>' for line in lines)
+    corner = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 28, "l": 16}}
+    return figure.update_layout(
+        title={"text": text, "font_size": 14, **corner}, margin_t=room + 36, height=figure.layout.height + room
+    )

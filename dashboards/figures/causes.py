@@ -1,0 +1,82 @@
+"""Which parameters matter, and which changes bring the gain."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboards.figures.style import BLUE, COST_TITLE, GREY, GUIDE, VERMILION, error_bars, new_figure, plain
+from dashboards.tables import Tables
+from dashboards.wording import setting
+
+
+def importance(tables: Tables) -> go.Figure | None:
+    ranked = tables["importance"].sort_values("importance", ascending=False)
+    if ranked.empty:
+        return None
+    traces = [
+        go.Bar(
+            x=group["importance"].tolist(),
+            y=group["parameter"].map(plain).tolist(),
+            error_x=error_bars(group["importance"], group["low"], group["high"]),
+            orientation="h",
+            name="a clear effect" if clear else "within the noise",
+            marker={"color": BLUE if clear else GREY},
+            hovertemplate="%{y}: %{x:.1%}<extra></extra>",
+        )
+        for clear, group in reversed(list(ranked.groupby("clear")))
+    ]
+    order = {"categoryorder": "array", "categoryarray": ranked["parameter"].map(plain).tolist()}
+    return new_figure(
+        traces,
+        height=110 + 21 * len(ranked),
+        xaxis={"title": "Importance", "tickformat": ".0%", "rangemode": "nonnegative"},
+        yaxis={**order, "autorange": "reversed", "dtick": 1, "ticklabelstandoff": 6},
+        barmode="overlay",
+        showlegend=True,
+    )
+
+
+def ablation(tables: Tables) -> go.Figure | None:
+    """A waterfall: each bar starts where the one above it ends."""
+    steps = tables["ablation"].dropna(subset=["cost", "speedup"])
+    if steps.empty:
+        return None
+    starts = steps["cost"] * steps["speedup"]
+    lowest, highest = starts / steps["high"], starts / steps["low"]
+    rows = [
+        f"{plain(step.parameter)}<br>{plain(setting(step.before))} → {plain(setting(step.after))}"
+        for step in steps.itertuples()
+    ]
+    bars = go.Bar(
+        base=starts.tolist(),
+        x=(steps["cost"] - starts).tolist(),
+        y=rows,
+        error_x=error_bars(steps["cost"], lowest, highest),
+        orientation="h",
+        width=0.55,
+        marker={"color": [BLUE if speedup > 1 else VERMILION for speedup in steps["speedup"]]},
+        customdata=steps["cost"].tolist(),
+        hovertemplate="cost so far %{customdata:.3f}<extra></extra>",
+    )
+    ends = pd.concat([starts, steps["cost"], lowest, highest]).astype(float)
+    room = 0.05 * (ends.max() - ends.min()) + 0.01
+    effects = [
+        {"text": _effect(step), "y": row, "x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
+        for row, step in zip(rows, steps.to_dict("records"), strict=True)
+    ]
+    figure = new_figure(
+        [bars],
+        height=110 + 44 * len(rows),
+        xaxis={"title": COST_TITLE, "range": [ends.min() - room, ends.max() + room]},
+        yaxis={"autorange": "reversed", "ticklabelstandoff": 6},
+        annotations=effects,
+        margin={"r": 70},
+    )
+    return figure.add_vline(1, line=GUIDE)
+
+
+def _effect(step: Mapping[Hashable, Any]) -> str:
+    change = f"{1 / step['speedup'] - 1:+.1%}"
+    return change if step["state"] == "complete" else f"{change}<br>(capped)"

@@ -1,0 +1,103 @@
+"""How the configurations did in the evaluation."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboards.figures.style import BLUE, GUIDE, INK, PALETTE, VERMILION, log_axis, new_figure, plain
+from dashboards.tables import Tables
+
+_CLOCK_TICK = 1e-6  # a run measured as zero seconds has no place on a logarithmic axis
+
+
+def cases_solved(tables: Tables) -> go.Figure | None:
+    cases = _case_means(tables["evaluation"])
+    solved = cases[cases["proved"]]
+    if solved.empty:
+        return None
+    axis = log_axis(cases["seconds"], "CPU seconds allowed for each case")
+    end = 10 ** axis["range"][1]
+    traces = []
+    for name, line in _lines(tables).items():
+        seconds = sorted(solved.loc[solved["configuration"] == name, "seconds"])
+        traces.append(
+            go.Scatter(
+                x=[*seconds[:1], *seconds, end],
+                y=[*range(len(seconds) + 1), len(seconds)] if seconds else [0],
+                name=plain(name),
+                mode="lines",
+                line={"shape": "hv", **line},
+                hovertemplate="%{y} within %{x:.3g} s",
+            )
+        )
+    count = len(cases.drop_duplicates(["instance", "bound"]))
+    solved_axis = {"title": f"Cases solved, of {count}", "rangemode": "tozero", "dtick": 1 if count < 10 else None}
+    return new_figure(traces, xaxis=axis, yaxis=solved_axis, showlegend=True)
+
+
+def case_by_case(tables: Tables) -> go.Figure | None:
+    baseline, winner = _rivals(tables)
+    cases = _case_means(tables["evaluation"])
+    pairs = cases[cases["configuration"] == baseline].merge(
+        cases[cases["configuration"] == winner], on=["instance", "bound"], suffixes=("_x", "_y")
+    )
+    if pairs.empty or baseline == winner:
+        return None
+    proved, faster = pairs["proved_x"] & pairs["proved_y"], pairs["seconds_y"] < pairs["seconds_x"]
+    axis = log_axis([*pairs["seconds_x"], *pairs["seconds_y"]])
+    ends = [10**end for end in axis["range"]]
+    traces = [
+        go.Scatter(x=ends, y=ends, mode="lines", line=GUIDE, showlegend=False, hoverinfo="skip"),
+        _case_marks(pairs[proved & faster], "faster", color=BLUE),
+        _case_marks(pairs[proved & ~faster], "slower", color=VERMILION, symbol="diamond"),
+        _case_marks(pairs[~proved], "a run did not finish", color=INK, symbol="circle-open"),
+    ]
+    return new_figure(
+        traces,
+        xaxis=axis | {"title": f"CPU seconds of {plain(baseline)}"},
+        yaxis=axis | {"title": f"CPU seconds of {plain(winner)}"},
+        showlegend=True,
+    )
+
+
+def _case_marks(pairs: pd.DataFrame, name: str, **marker: str) -> go.Scatter:
+    return go.Scatter(
+        x=pairs["seconds_x"].tolist(),
+        y=pairs["seconds_y"].tolist(),
+        text=[f"{plain(case.instance)}, bound {case.bound}" for case in pairs.itertuples()],
+        name=f"{name} ({len(pairs)})",
+        mode="markers",
+        marker={"size": 8, "opacity": 0.85, **marker},
+        hovertemplate="%{text}<br>%{x:.3g} s → %{y:.3g} s<extra></extra>",
+    )
+
+
+def _case_means(runs: pd.DataFrame) -> pd.DataFrame:
+    """The geometric mean over the seeds. A case counts as proved only if every seed proved it."""
+    logs = runs.assign(
+        seconds=np.log(runs["seconds"].astype(float).clip(lower=_CLOCK_TICK)), proved=runs["status"] == "infeasible"
+    )
+    cases = logs.groupby(["configuration", "instance", "bound"], as_index=False).agg(
+        seconds=("seconds", "mean"), proved=("proved", "all")
+    )
+    return cases.assign(seconds=np.exp(cases["seconds"]), proved=cases["proved"].astype(bool))
+
+
+def _rivals(tables: Tables) -> tuple[str, str]:
+    summary = tables["summary"].iloc[0]
+    return summary["baseline"], summary["winner"]
+
+
+def _lines(tables: Tables) -> dict[str, dict[str, object]]:
+    """The winner and the baseline stand out. Dashes tell the others apart without colour."""
+    baseline, winner = _rivals(tables)
+    names = list(tables["evaluation"]["configuration"].unique())
+    bold = {winner: {"color": BLUE, "width": 3}} | {baseline: {"color": INK, "width": 2}}
+    others = zip(itertools.cycle(PALETTE[1:]), itertools.cycle(["dash", "dot", "dashdot", "longdash"]))
+    thin = {
+        name: {"color": colour, "dash": dash, "width": 1.5}
+        for name, (colour, dash) in zip((name for name in names if name not in bold), others, strict=False)
+    }
+    return {name: line for name, line in (bold | thin).items() if name in names}

@@ -1,0 +1,74 @@
+"""The tables that the page shows, as rows of text."""
+
+from dataclasses import dataclass
+
+from dashboards.tables import Tables
+from dashboards.wording import MISSING, duration, interval, setting, times, whole
+
+_STARS = ((0.005, "**"), (0.05, "*"))  # the paper's two levels
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: list[str]
+    rows: list[list[str]]
+
+
+def configuration_grid(tables: Tables) -> Grid:
+    """The paper's main table: sums over the cases, and the speed against the baseline."""
+    baseline = tables["summary"].at[0, "baseline"]
+    comparisons = tables["comparisons"]
+    against = comparisons[comparisons["against"] == baseline].set_index("configuration")
+    rows = []
+    for total in tables["configurations"].to_dict("records"):
+        name = total["configuration"]
+        speed = ["baseline" if name == baseline else MISSING, ""]
+        if name in against.index:
+            pair = against.loc[name].to_dict()
+            speed = [times(pair["speedup"]), interval(pair["low"], pair["high"])]
+        sums = [f"{total['seconds']:,.2f}", whole(total["branches"]), whole(total["work"] / 1e6)]
+        rows.append([name, f"{total['proved']:,} of {total['runs']:,}", *sums, *speed])
+    header = ["Configuration", "Runs proved", "CPU seconds", "Branches", "Work (millions)", "Speed", "95% interval"]
+    return Grid(header, rows)
+
+
+def significance_grid(tables: Tables) -> Grid:
+    comparisons = tables["comparisons"].to_dict("records")
+    cells = {
+        (pair["configuration"], pair["against"]): f"{times(pair['speedup'])} "
+        f"({_stars(pair['p_t_test'])} / {_stars(pair['p_wilcoxon'])})"
+        for pair in comparisons
+    }
+    names = list(tables["configurations"]["configuration"]) if comparisons else []
+    return Grid(["", *names], [[row, *(cells.get((row, column), "") for column in names)] for row in names])
+
+
+def _stars(p: float) -> str:
+    return next((stars for level, stars in _STARS if p < level), MISSING)
+
+
+def settings_grid(tables: Tables) -> Grid:
+    rows = []
+    for row in tables["settings"].sort_values("changed", ascending=False, kind="stable").to_dict("records"):
+        change = setting(row["value"]) if row["changed"] else ""
+        rows.append([row["parameter"], setting(row["baseline"]), change, row["tuned_over"], row["meaning"]])
+    return Grid(["Parameter", "Baseline", "Changed to", "Tuned over", "Meaning"], rows)
+
+
+def stage_grid(tables: Tables) -> Grid:
+    rows = [
+        [row["stage"], row["status"]]
+        + [whole(row[column]) for column in ("candidates", "kept", "runs")]
+        + [duration(row[column]) for column in ("cpu_seconds", "cache_saved_seconds", "racing_saved_seconds")]
+        for row in tables["stages"].to_dict("records")
+    ]
+    return Grid(["Stage", "Status", "Tried", "Kept", "Runs", "CPU time", "Saved by the cache", "Saved by racing"], rows)
+
+
+def instance_grid(tables: Tables) -> Grid:
+    uses = {"dev": "Tuned on", "eval": "Held out"}
+    names = {split: list(cases["instance"].unique()) for split, cases in tables["cases"].groupby("split")}
+    rows = [
+        [f"{use} ({len(names[split]):,})", ", ".join(names[split])] for split, use in uses.items() if split in names
+    ]
+    return Grid([], rows)

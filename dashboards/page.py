@@ -1,0 +1,58 @@
+"""The report as one HTML page that needs nothing else."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from dashboards import grids, wording
+from dashboards.answers import Verdict, answer
+from dashboards.charts import CHARTS
+from dashboards.tables import Tables
+
+
+def render_report(tables: Tables, title: str) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("dashboards"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["setting"] = wording.setting
+    templates.globals["charts"] = CHARTS
+    assets = files("dashboards") / "templates"
+    return templates.get_template("report.html").render(
+        title=title,
+        problems=[_problem(name, tables.of(name)) for name in tables.problems],
+        **_remarks(tables.of("")),
+        style=(assets / "report.css").read_text(encoding="utf-8"),
+        script=(assets / "report.js").read_text(encoding="utf-8"),
+        plotly=get_plotlyjs(),
+    )
+
+
+def _problem(name: str, tables: Tables) -> dict[str, Any]:
+    answers, settings = answer(tables), tables["settings"]
+    figures = {key: chart.draw(tables) for key, chart in CHARTS.items()}
+    return {
+        "name": name,
+        "title": wording.problem_title(name),
+        "answers": answers,
+        "summary": tables["summary"].iloc[0].to_dict(),
+        "changes": [] if answers.verdict is Verdict.SLOWER else settings[settings["changed"]].to_dict("records"),
+        "figures": {key: json.loads(figure.to_json()) for key, figure in figures.items() if figure is not None},
+        "configurations": grids.configuration_grid(tables),
+        "significance": grids.significance_grid(tables),
+        "settings": grids.settings_grid(tables),
+        "stages": grids.stage_grid(tables),
+        "instances": grids.instance_grid(tables),
+        **_remarks(tables),
+    }
+
+
+def _remarks(tables: Tables) -> dict[str, Any]:
+    facts = tables["provenance"][["item", "value"]].to_numpy().tolist()
+    return {"notes": list(tables["notes"]["note"]), "provenance": grids.Grid([], facts)}

@@ -1,0 +1,89 @@
+"""Open a study in optuna-dashboard, on this machine only: `python -m tuner.reporting.dashboard [STUDY]`."""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from socketserver import ThreadingMixIn
+from wsgiref.simple_server import WSGIRequestHandler, WSGIServer, make_server
+
+from optuna_dashboard import wsgi
+
+from instances.errors import InputError
+from tuner.store import read_snapshot, storage_url
+from tuner.store.location import DATABASE_NAME, without_password
+
+HOST = "127.0.0.1"
+DEFAULT_PORT = 8080
+RUNS_FOLDER = Path("studies/runs")
+
+
+def dashboard_command(path_or_url: str | Path) -> str:
+    """The line to paste into a shell. It names the program by its path, since `make` activates no environment."""
+    program = Path(sys.executable).with_name("optuna-dashboard")
+    url = without_password(storage_url(path_or_url))
+    return shlex.join([str(program) if program.exists() else program.name, url, "--host", HOST])
+
+
+def latest_study(folder: Path) -> Path:
+    """The database that was written last. A running study's writes are still in its write-ahead log."""
+    databases = list(folder.glob(f"*/{DATABASE_NAME}"))
+    if not databases:
+        raise InputError(f"there is no study under {folder}: run `make tune` first, or name a study's folder")
+    return max(databases, key=_last_write)
+
+
+def _last_write(database: Path) -> float:
+    log = database.with_name(f"{database.name}-wal")
+    written = [database, log] if log.exists() and log.stat().st_size else [database]  # a reader leaves an empty log
+    return max(file.stat().st_mtime for file in written)
+
+
+class _Server(ThreadingMixIn, WSGIServer):
+    daemon_threads = True
+
+
+class _QuietHandler(WSGIRequestHandler):
+    def log_message(self, format: str, *args: object) -> None:
+        pass
+
+
+def open_server(url: str, port: int | None) -> WSGIServer:
+    """A dashboard that listens on `port`, or else on the usual one, or else on any."""
+    if port is not None and not 0 <= port <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, got {port}")
+    for candidate in [DEFAULT_PORT, 0] if port is None else [port]:
+        try:
+            return make_server(HOST, candidate, wsgi(url), _Server, _QuietHandler)
+        except OSError as error:
+            reason = error.strerror
+    raise InputError(f"cannot listen on port {candidate}: {reason}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="python -m tuner.reporting.dashboard", description="Open a study's dashboard."
+    )
+    parser.add_argument("study", nargs="?", help=f"its folder, file or URL (default: the latest in {RUNS_FOLDER})")
+    parser.add_argument("--port", type=int, help=f"default: {DEFAULT_PORT}, or a free one if that is taken")
+    options = parser.parse_args(arguments)
+    try:
+        _serve(storage_url(options.study or latest_study(RUNS_FOLDER)), options.port)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _serve(url: str, port: int | None) -> None:
+    shown = read_snapshot(url).url  # refuses what is not a study, before the server would fail on it
+    with open_server(url, port) as server:
+        print(f"Showing {shown}\nOpen http://{HOST}:{server.server_port}/ in a browser. Ctrl-C stops it.", flush=True)
+        server.serve_forever()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,89 @@
+"""The note that explains each stage in optuna-dashboard, in Markdown."""
+
+import re
+from typing import NamedTuple
+
+from dashboards import Tables, answer
+from dashboards.wording import counted, duration, problem_title
+
+_DIVIDER = "*The tuner rewrites everything above this line. What you write below it is kept.*"
+
+
+class Guide(NamedTuple):
+    purpose: str
+    figures: tuple[str, ...]
+
+
+STAGE_GUIDES = {
+    "preprocessing": Guide(
+        "Step 1 of 7. Each trial moves one parameter and leaves the rest at the baseline, on the easiest cases. "
+        "This finds the promising values, and the ruinous ones.",
+        ("responses",),
+    ),
+    "exploration": Guide(
+        "Step 2 of 7. The promising values are combined, to find those that help or hinder each other.",
+        ("interactions",),
+    ),
+    "selection": Guide(
+        "Step 3 of 7. The best candidates so far race on harder cases, and the key parameters are named.",
+        ("tier_agreement", "candidates_kept"),
+    ),
+    "tuning": Guide(
+        "Step 4 of 7. The best combinations, then Optuna's TPE sampler, search the key parameters on the hardest "
+        "cases. The best trial here is the best of many, so it is partly luck: the final race picks the winner.",
+        ("importance", "progress"),
+    ),
+    "final": Guide(
+        "Step 5 of 7. The leaders and the baseline race again on fresh seeds. The baseline stays unless one of them "
+        "clearly beats it, even if that one is shown here as the best trial.",
+        ("time_saved",),
+    ),
+    "ablation": Guide(
+        "Step 6 of 7. The winner's changes are added to the baseline one at a time, to see what each buys. "
+        "There are no trials if the baseline won.",
+        ("ablation",),
+    ),
+    "evaluation": Guide(
+        "Step 7 of 7. The winner and the presets are timed on the same cases and seeds, one trial each: `origin` "
+        "names it. This stage judges the winner and never chooses it.",
+        ("cases_solved", "case_by_case"),
+    ),
+}
+
+_READING = """\
+* **The value** of a trial is its {measure} divided by the baseline's. Lower is better, and 1 is the baseline.
+* **Complete** trials proved every case. **Pruned** ones were stopped as losers, and their value is an estimate.
+* **`changes`**, among a trial's attributes, says how it differs from the baseline.
+* **Hyperparameter Importance** here sees only this stage's complete trials. For the measure that counts the losers \
+too, see *Which parameters matter* in the tuning study or in `report.html`."""
+
+
+def stage_note(stage: str, tables: Tables) -> str:
+    answers = answer(tables)
+    problem = problem_title(tables.problems[0])
+    paragraphs = [
+        f"## {problem}: {stage}",
+        STAGE_GUIDES[stage].purpose + _extent(stage, tables),
+        _READING.format(measure="CPU time" if stage == "evaluation" else "work (a repeatable stand-in for CPU time)"),
+        f"**{_literal(answers.headline)}.** " + _literal(" ".join([answers.speed, *answers.cautions])),
+    ]
+    return "\n\n".join(paragraphs)
+
+
+def merged_note(ours: str, stored: str) -> str:
+    theirs = stored.partition(_DIVIDER)[2] if _DIVIDER in stored else f"\n\n{stored}".rstrip()
+    return f"{ours}\n\n{_DIVIDER}{theirs}"
+
+
+def _extent(stage: str, tables: Tables) -> str:
+    stages = tables["stages"]
+    done = stages[(stages["stage"] == stage) & (stages["status"] == "done")].to_dict("records")
+    return "".join(
+        f" It tried {counted(int(row['candidates']), 'candidate')} in {duration(row['cpu_seconds'])} of CPU time."
+        for row in done
+    )
+
+
+def _literal(text: str) -> str:
+    """Configurations may be named after the user's files."""
+    return re.sub(r"([\\`*_<>\[\]$&~|!#:@])", r"\\\1", " ".join(text.split()))

@@ -1,0 +1,73 @@
+"""The Python API for reading a study."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboards import CHARTS, render_report, titled_figure, write_csv, write_text
+from instances.errors import InputError
+from solver.params import Params
+from tuner.reporting.frames import build_tables
+from tuner.store import Snapshot, read_snapshot
+
+
+class Study:
+    """A study as it stood when `open_study` read it."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self._tables = build_tables(snapshot)
+
+    def __repr__(self) -> str:
+        return f"<Study of {' and '.join(self.problems) or 'nothing yet'} in {self._snapshot.url}>"
+
+    @property
+    def problems(self) -> list[str]:
+        return self._tables.problems
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """Every table by name, each with a `problem` column. One that the study has not reached is empty."""
+        return self._tables
+
+    def best(self, problem: str) -> Params:
+        """The settings in `best.json`: the winner, or the baseline if nothing beat it."""
+        findings = self._snapshot.problems[self._checked(problem)].findings
+        if "winner" not in findings:
+            raise InputError(f"the study has no winner for {problem} yet: run stage=tuning")
+        return Params().replace(**findings["winner"]["params"])
+
+    def figure(self, name: str, problem: str) -> go.Figure:
+        """One of the report's figures, with its title."""
+        if name not in CHARTS:
+            raise InputError(f"the figure must be one of {', '.join(CHARTS)}, got {name!r}")
+        figure = titled_figure(name, self._tables.of(self._checked(problem)))
+        if figure is None:
+            raise InputError(f"there is no {name} figure for {problem}: it needs {CHARTS[name].needs}")
+        return figure
+
+    def write_report(self, out: str | Path) -> Path:
+        """Write `out/report.html`, and each table as `out/tables/NAME.csv`. Returns the report's path."""
+        for name, table in self._tables.items():
+            write_csv(table, Path(out, "tables", f"{name}.csv"))
+        return write_text(render_report(self._tables, self._title()), Path(out, "report.html"))
+
+    def _title(self) -> str:
+        starts = self._snapshot.invocations
+        return f"{Path(starts[-1]['out']).name}, {starts[0]['started'][:10]}" if starts else ""
+
+    def _checked(self, problem: str) -> str:
+        if problem not in self.problems:
+            raise InputError(f"the study holds {' and '.join(self.problems) or 'no problem yet'}, not {problem!r}")
+        return problem
+
+
+def open_study(path_or_url: str | Path) -> Study:
+    """Read a study from its output folder, its database file or its SQLAlchemy URL. It may be unfinished or running."""
+    return Study(read_snapshot(path_or_url))
+
+
+def write_report(storage_url: str, out: str | Path) -> Path:
+    return open_study(storage_url).write_report(out)

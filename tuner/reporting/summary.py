@@ -1,0 +1,77 @@
+"""One problem's outcome: the verdict, the settings and the command that runs them."""
+
+import shlex
+from typing import Any
+
+from dashboards import Verdict
+from solver.params import PARAMETERS
+from tuner.findings import Evaluation, Findings
+
+Row = dict[str, Any]
+
+_HEADLINE_FIELDS = ("speedup", "low", "high", "p_t_test", "p_wilcoxon", "unit")
+_VERDICTS = {
+    "faster": Verdict.GAIN,
+    "slower": Verdict.SLOWER,
+    "no_difference": Verdict.NO_GAIN,
+    "unproven": Verdict.UNPROVEN,
+}
+
+
+def current_evaluation(findings: Findings) -> Evaluation | None:
+    """The evaluation, unless the study has since moved on to a winner that it never saw."""
+    evaluation = findings.get("evaluation")
+    if evaluation is None:
+        return None
+    tested = [total["params"] for total in evaluation["totals"] if total["configuration"] == evaluation["winner"]]
+    return evaluation if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
+
+
+def summary_row(findings: Findings, *, searching: bool) -> Row:
+    evaluation, winner = current_evaluation(findings), findings.get("winner")
+    headline: Row = dict(evaluation["headline"] or {}) if evaluation else {}
+    verdict = _verdict(findings, evaluation, searching)
+    return {
+        "verdict": str(verdict),
+        "baseline": findings["setup"]["baseline"],
+        "winner": evaluation["winner"] if evaluation else None,
+        "held_out": findings["cases"]["held_out"] if "cases" in findings else True,
+        **{field: headline.get(field) for field in _HEADLINE_FIELDS},
+        "dev_cost": winner["cost"] if winner else None,
+        "command": _command(findings, tuned=verdict is not Verdict.SLOWER),
+    }
+
+
+def _verdict(findings: Findings, evaluation: Evaluation | None, searching: bool) -> Verdict:
+    if "winner" not in findings:
+        return Verdict.COMPARED if evaluation and not searching else Verdict.UNFINISHED
+    if not findings["winner"]["improved"]:
+        return Verdict.BASELINE
+    if evaluation is None or evaluation["headline"] is None:
+        return Verdict.UNFINISHED
+    verdict = _VERDICTS[evaluation["headline"]["verdict"]]
+    return Verdict.NOT_HELD_OUT if verdict is Verdict.GAIN and not evaluation["held_out"] else verdict
+
+
+def _command(findings: Findings, *, tuned: bool) -> str:
+    """It proves one of the study's own cases, so that it runs as copied and ends soon."""
+    flags = findings["winner"]["flags"] if tuned and "winner" in findings else findings["setup"]["baseline_flags"]
+    cases = findings["cases"]["rows"] if "cases" in findings else []
+    example = [*cases[-1]["source"], "--bound", str(cases[-1]["bound"])] if cases else ["INSTANCE"]
+    return f"python -m solver {shlex.join(example)} {flags}".rstrip()
+
+
+def setting_rows(findings: Findings) -> list[Row]:
+    setup = findings["setup"]
+    changes = findings["winner"]["changes"] if "winner" in findings else {}
+    return [
+        {
+            "parameter": name,
+            "baseline": value,
+            "value": changes.get(name, value),
+            "changed": name in changes,
+            "tuned_over": setup["space"].get(name, "fixed" if name in setup["fixed"] else "not tuned"),
+            "meaning": PARAMETERS[name].meaning if name in PARAMETERS else "",  # another release may have stored it
+        }
+        for name, value in setup["baseline_params"].items()
+    ]
