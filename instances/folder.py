@@ -59,8 +59,6 @@ def scan(source: PathLike) -> Scan:
 def _paths(source: PathLike) -> list[Path]:
     """A path that exists is never a pattern, though its name may hold brackets."""
     path = os.fspath(expanded(source))
-    if not os.fspath(source):
-        raise InputError("expected a folder, a file or a glob of instances, found an empty name")
     matches = [path] if os.path.lexists(path) else glob.glob(path, recursive=True)  # noqa: PTH207
     if not matches:
         raise InputError(f"{printable(source)}: no such folder or file, and no file matches it")

@@ -8,11 +8,14 @@ import reprlib
 from collections.abc import Iterator, Sequence
 
 from instances.errors import InputError
+from instances.limits import check_limit
 
 _SEPARATORS = ",;\t|"
-_HEADER_SEARCH_ROWS = 50
+HEADER_SEARCH_ROWS = 50
+_MAX_COLUMNS = 200
 # One or two zeros after the point are decimals in every locale; three may be a thousands group.
 _WHOLE_NUMBER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,](?:00?|0{4,}))?")
+_SCIENTIFIC = re.compile(r"([-+]?[0-9])(?:[.,]([0-9]{1,30}))?[eE]\+?(0?[0-9]|1[0-7])")
 
 
 class Row(dict[str, str]):
@@ -37,13 +40,21 @@ class Row(dict[str, str]):
 
 
 def whole_number(cell: str) -> int | None:
-    """The value of `12`, `+12`, `12.0` or `12,00`; None for anything else, such as the ambiguous `12.000`."""
-    match = _WHOLE_NUMBER.fullmatch(cell)
-    return int(match[1]) if match else None
+    """The value of `12`, `12.0`, `12,00` or `1.2e+01`. None for anything else, such as the ambiguous `12.000`."""
+    if match := _WHOLE_NUMBER.fullmatch(cell):
+        return int(match[1])
+    if not (match := _SCIENTIFIC.fullmatch(cell)):
+        return None
+    decimals, exponent = match[2] or "", int(match[3])
+    rounded = 0 < len(decimals) < exponent  # as a spreadsheet shortens 123456789012 to 1.23457E+11
+    if rounded or decimals[exponent:].strip("0"):
+        return None
+    return int(match[1] + decimals[:exponent].ljust(exponent, "0"))
 
 
 def parse_table(text: str, source: str, required: Sequence[str] = ()) -> list[Row]:
     separator, header_line, columns = _find_header(text, source, required)
+    check_limit(len(columns), _MAX_COLUMNS, f"{source}, line {header_line}: the number of columns")
     if repeated := [name for name in columns if name and columns.count(name) > 1]:
         raise InputError(f"{source}, line {header_line}: the column {repeated[0]!r} appears twice")
     rows = []
@@ -61,7 +72,7 @@ def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, 
     """The separator, line and column names of the first of the widest rows that have the required columns."""
     candidates = []
     for separator in _SEPARATORS:
-        for line, cells in itertools.islice(_records(text, separator, source), _HEADER_SEARCH_ROWS):
+        for line, cells in itertools.islice(_records(text, separator, source), HEADER_SEARCH_ROWS):
             if set(required) <= set(columns := _column_names(cells)):
                 candidates.append((separator, line, columns))
     if not candidates:
@@ -79,7 +90,7 @@ def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list
             cells = [cell.strip() for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not cells[0].startswith(("# ", "sep=")) and cells[0] != "#":
+            if cells and not cells[0].startswith(("# ", "sep=", "```")) and cells[0] != "#":
                 yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"{source}, line {reader.line_num}: expected a table: {error}") from None

@@ -54,6 +54,10 @@ def read_table(path: PathLike, required: Sequence[str] = ()) -> list[Row]:
 
 def expanded(path: PathLike) -> Path:
     """With `~` replaced, which a shell does not do after `key=`."""
+    if not os.fspath(path):
+        raise InputError("expected the name of a file or folder, found an empty name")
+    if "\0" in os.fspath(path):
+        raise InputError(f"{printable(path)}: no such file")
     return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser raises on a name such as ~$book.csv)
 
 

@@ -5,16 +5,16 @@ import re
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import kinds
 from instances.formats.collections import NAME_HEADING, TAILLARD_CAPTION, read_named_blocks, read_taillard_blocks
+from instances.formats.jsplib import JSON_START, read_json
 from instances.formats.lines import line_at, split_lines
 from instances.formats.minizinc import MINIZINC_MARK, read_minizinc
 from instances.formats.numeric import read_numeric
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
-from instances.formats.records import TABLE_HEADER, read_json, read_task_table
+from instances.formats.task_table import find_task_header, read_task_table
 from instances.limits import MAX_LINES, check_limit
 from instances.model import Instance
 
 _OPENING_CHARACTERS = 2**16  # every layout shows its mark within these
-_JSON_START = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
 _TIME_LAG = re.compile(r"^[0-9 \t,;]++\[ *-?[0-9]+[0-9 -]*+\]", re.MULTILINE)
 
 
@@ -32,16 +32,16 @@ def _parse(text: str, name: str) -> list[Instance]:
     if not text.strip():
         raise NotAnInstanceError("expected an instance, but the file is empty")
     opening = text[:_OPENING_CHARACTERS]
-    if _JSON_START.match(opening):
-        return [read_json(name, text)]
+    if start := JSON_START.search(opening):
+        return [read_json(name, text, start.start(1))]
     if lag := _TIME_LAG.search(opening):
         raise line_at(text, lag.start()).refusal(kinds.TIME_LAGS)
     if PSPLIB_MARK.search(opening):
         return [read_psplib(name, split_lines(text))]
     if MINIZINC_MARK.search(opening):
         return [read_minizinc(name, text)]
-    if TABLE_HEADER.search(opening):
-        return [read_task_table(name, text)]
+    if header := find_task_header(opening):
+        return [read_task_table(name, text, header)]
     if NAME_HEADING.search(opening):
         return read_named_blocks(name, list(split_lines(text)))
     if TAILLARD_CAPTION.search(opening):

@@ -81,7 +81,7 @@ class Assignment:
         )
 
     def _line_at(self, offset: int) -> Line:
-        return Line(self.line.number + line_at(self.value, offset).number - 1, "")
+        return Line(self.line.number + line_at(self.value, offset).number - 1)
 
 
 def parse_assignments(text: str) -> dict[str, Assignment]:
@@ -92,7 +92,7 @@ def parse_assignments(text: str) -> dict[str, Assignment]:
     for statement in text.split(";"):
         if found := _NAME.search(statement):
             name, value = found[1].lower(), statement[found.end() :]
-            where = Line(line + statement.count("\n", 0, found.end()), "")
+            where = Line(line + statement.count("\n", 0, found.end()))
             if name in assignments:
                 raise where.error(f"expected `{name}` once, found it again")
             if "=" in value:

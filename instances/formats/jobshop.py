@@ -56,16 +56,25 @@ def visits_each_once(route: list[int]) -> bool:
     return min(route) in (0, 1) and len(set(route)) == len(route) == max(route) - min(route) + 1
 
 
-def build(name: str, routes: Sequence[Route], machines: int) -> Instance:
+def first_machine(lowest: int, highest: int, machines: int) -> int:
     """Machines count from 1 only if 0 never appears and `machines` does."""
+    return 1 if lowest > 0 and highest >= machines else 0
+
+
+def check_route(job: Route, first: int, machines: int) -> None:
+    line, route, durations = job
+    if min(durations) < 0:
+        raise line.error(f"expected no negative duration, found {min(durations)}")
+    if stray := [machine for machine in route if not first <= machine < machines + first]:
+        raise line.error(f"expected a machine from {first} to {machines - 1 + first}, found {stray[0]}")
+
+
+def build(name: str, routes: Sequence[Route], machines: int) -> Instance:
     check_limit(sum(len(route) for _, route, _ in routes), MAX_TASKS, "the number of tasks")
     lowest, highest = min(min(route) for _, route, _ in routes), max(max(route) for _, route, _ in routes)
-    first = 1 if lowest > 0 and highest >= machines else 0
-    for line, route, durations in routes:
-        if min(durations) < 0:
-            raise line.error(f"expected no negative duration, found {min(durations)}")
-        if stray := [machine for machine in route if not first <= machine < machines + first]:
-            raise line.error(f"expected a machine from {first} to {machines - 1 + first}, found {stray[0]}")
+    first = first_machine(lowest, highest, machines)
+    for job in routes:
+        check_route(job, first, machines)
     machine_of = np.array([machine for _, route, _ in routes for machine in route]) - first
     times = np.array([duration for _, _, durations in routes for duration in durations])
     return assemble_jobshop(name, [len(route) for _, route, _ in routes], machine_of, times, machines)

@@ -4,17 +4,19 @@ import re
 import reprlib
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import takewhile
 
 from instances.errors import InputError, UnsupportedProblemError
 from instances.limits import check_limit
 from instances.table import whole_number
 
-_COMMENT = re.compile(r"#|//|(?<![0-9])%")
+# A spreadsheet's error value must not pass for a comment, which would silently shorten its row.
+_COMMENT = re.compile(r"#(?!N/A|NV\b|NAME\?|[A-ZÄ¡/0]++!)|//|(?<![0-9])%")
 _PLAIN = re.compile(r"[0-9 \t]*")
 _TOO_LONG = re.compile(r"[0-9]{19}")
-_NUMBER_LIKE = re.compile(r"[-+−]?[0-9][0-9.,']*(?:[eE][-+]?[0-9]+)?")
+_NUMBER_LIKE = re.compile(r"[-+−]?[0-9][0-9.,']*+(?:[eE][-+]?[0-9]+)?")
 _OTHER_SEPARATOR = re.compile(r"[;|]|[0-9\"]\s+[-0-9\"]")
-_WORD_WITHOUT_COMMAS = re.compile(r'"([^"]*[0-9],[0-9][^"]*)"|([^\s,"]+)')
+_WORD_WITHOUT_COMMAS = re.compile(r'"([0-9]++,[0-9,.]++)"|([^\s,"]+)')
 _WORD_WITH_COMMAS = re.compile(r'[^\s;|",]+(?:,[^\s;|",]+)*')
 _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])
 
@@ -22,7 +24,7 @@ _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])
 class Line:
     """One line. It is taken apart only when asked, so that a header past the limits is refused at once."""
 
-    def __init__(self, number: int, raw: str, *, finished: bool = True) -> None:
+    def __init__(self, number: int, raw: str = "", *, finished: bool = True) -> None:
         self.number, self.raw = number, raw
         self.finished = finished  # False for a last line with no line end, which may have been cut off
 
@@ -47,6 +49,10 @@ class Line:
         return "" if self.is_plain else re.sub(r"[^a-z]+", "", self.raw.lower())
 
     @property
+    def leading_numbers(self) -> int:
+        return sum(1 for _ in takewhile(_NUMBER_LIKE.fullmatch, self.words))
+
+    @property
     def is_numeric(self) -> bool:
         return self.is_plain or (bool(words := self.words) and all(map(_NUMBER_LIKE.fullmatch, words)))
 
@@ -55,9 +61,9 @@ class Line:
         """Numbers, or mostly so. A row with a typing slip must be reported, not passed over as a title."""
         if self.is_numeric:
             return True
-        words = [word for word in self.words if word.lower() not in ("x", "×", "by")]
+        words = self.words
         numbers = sum(1 for word in words if _NUMBER_LIKE.fullmatch(word))
-        return 2 * numbers > len(words) > 2
+        return numbers > 2 and 2 * numbers > len(words)
 
     @cached_property
     def numbers(self) -> list[int]:
@@ -113,4 +119,4 @@ def data_lines(lines: Iterable[Line]) -> list[Line]:
 
 def line_at(text: str, offset: int) -> Line:
     """A stand-in for the line that holds an offset, to report an error against."""
-    return Line(text.count("\n", 0, offset) + 1, "")
+    return Line(text.count("\n", 0, offset) + 1)

@@ -34,15 +34,16 @@ def read_numeric(name: str, lines: Iterable[Line]) -> Instance:
 
 def _sizes(header: Line) -> tuple[int, int]:
     first, second = map(header.integer, header.words[:2])
-    return header.count(first, MAX_TASKS, "jobs or tasks"), header.count(
-        second, MAX_RESOURCES, "machines or resources", least=0
-    )
+    header.count(first, MAX_TASKS, "jobs or tasks")
+    header.count(second, MAX_RESOURCES, "machines or resources", least=0)
+    return first, second
 
 
 def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
     n, m = _sizes(header)
     if not m:
         return read_patterson(name, header, rows)
+    _refuse_huge_job_shop(rows, n, m)
     if matrices := _two_matrices(rows, n, m):
         return jobshop.read_matrices(name, *matrices, m)
     if classic := jobshop.read_wrapped_pairs(name, rows, n, m):
@@ -62,6 +63,17 @@ def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
         with contextlib.suppress(InputError):
             return read_patterson(name, header, rows)
         raise
+
+
+def _refuse_huge_job_shop(rows: list[Line], n: int, m: int) -> None:
+    """Stop counting at the limit, before any of the numbers is converted."""
+    allowed = 2 * MAX_TASKS + 2 * n  # a pair for each task, and one to end each job
+    for row in rows:
+        allowed -= len(row.words)
+        if allowed < 0:
+            if resembles_patterson(rows, m):
+                return
+            raise row.error(f"the number of tasks is above the limit of {MAX_TASKS:,}")
 
 
 def _read_after_long_header(name: str, header: Line, rows: list[Line], n: int, m: int) -> Instance:
@@ -119,9 +131,10 @@ def _other_content(header: Line, rows: list[Line], lines_after_header: int) -> s
     if lines_after_header > 2 * len(rows) + 2:
         return "prose"
     width = len(header.words)
-    if len(rows) < 2 or 10 * sum(len(row.words) == width for row in rows) < 9 * len(rows):
-        return None
+    alike = sum(row.leading_numbers == width for row in rows)
     if width == 2:  # a job shop with one task to a job has this shape too
-        return None if header.words[0] == str(len(rows)) or header.words[1] == "1" else "a table of results"
-    headless_job_shop = all(row.is_plain and jobshop.visits_each_once(row.numbers[::2]) for row in rows)
-    return None if headless_job_shop else "a table of results"
+        is_table = alike == len(rows) > 1 and header.words[0] != str(len(rows)) and header.words[1] != "1"
+    else:
+        headless = bool(rows) and all(row.is_plain and jobshop.visits_each_once(row.numbers[::2]) for row in rows)
+        is_table = 2 * alike >= len(rows) and not headless
+    return "a table of results" if is_table else None

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from instances.errors import InputError
 from instances.formats import kinds
 from instances.formats.lines import Line, data_lines
 from instances.limits import MAX_RESOURCES, MAX_TASKS
@@ -18,6 +17,7 @@ PSPLIB_MARK = re.compile(
 _PROJECT, _PRECEDENCES = "PROJECT INFORMATION", "PRECEDENCE RELATIONS"
 _REQUESTS, _CAPACITIES = "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES"
 _HEADINGS = {Line(0, title).letters: title for title in (_PROJECT, _PRECEDENCES, _REQUESTS, _CAPACITIES)}
+_DECLARED_NUMBER = re.compile(r'[^:#0-9]*+:[\s,;"]*+(-?[0-9][^\s,;"]*+)')
 
 Sections = dict[str, list[Line]]  # each starts with its heading; "" is the preamble
 
@@ -42,25 +42,30 @@ def _split_sections(lines: Iterable[Line]) -> Sections:
         if title := _HEADINGS.get(line.letters):
             if title in sections:
                 raise line.error(f"expected one instance in the file, found a second {title} section")
-            _declared(sections, "jobsincl", MAX_TASKS)  # refuse before reading on
+            if declared := _declared(sections, "jobsincl"):  # refuse a huge file before reading on
+                declared[0].count(declared[1], MAX_TASKS, "jobs")
             current = sections[title] = []
         current.append(line)
     return sections
 
 
-def _declared(sections: Sections, label: str, limit: int = 10**18) -> tuple[Line, int] | None:
+def _declared(sections: Sections, label: str) -> tuple[Line, int] | None:
     """A `label : number` line of the preamble."""
     for line in sections[""]:
-        if line.letters.startswith(label) and (found := re.search(r":\W*?(-?[0-9][^\s,;\"]*)", line.raw)):
-            return line, line.count(line.integer(found[1]), limit, "jobs" if label == "jobsincl" else label, least=0)
+        if line.letters.startswith(label) and (found := _DECLARED_NUMBER.match(line.raw)):
+            return line, line.integer(found[1])
     return None
 
 
 def _declared_count(sections: Sections, label: str, limit: int, what: str, *, least: int) -> int:
     if not (declared := _declared(sections, label)):
-        raise InputError(f"line 1: expected the number of {what} in the preamble of a PSPLIB file")
+        raise _last_line([sections[""]]).error(f"expected the number of {what} in the preamble of a PSPLIB file")
     line, value = declared
     return line.count(value, limit, what, least=least)
+
+
+def _last_line(sections: Iterable[list[Line]]) -> Line:
+    return max((lines[-1] for lines in sections if lines), key=lambda line: line.number, default=Line(1))
 
 
 def _refuse_extensions(sections: Sections) -> None:
@@ -81,8 +86,7 @@ def _refuse_extensions(sections: Sections) -> None:
 
 def _section(sections: Sections, title: str) -> list[Line]:
     if title not in sections:
-        last = max((line for lines in sections.values() for line in lines[-1:]), key=lambda line: line.number)
-        raise last.error(f"expected a {title} section, but the file ends")
+        raise _last_line(sections.values()).error(f"expected a {title} section, but the file ends")
     return sections[title]
 
 
