@@ -45,9 +45,9 @@ def answer(tables: Tables) -> Answers:
 def _gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"The tuned settings are {times(summary['speedup'])} as fast",
-        f"The baseline, {summary['baseline']}, with these changes:",
+        f"The baseline {_name(summary)} with these changes:",
         _measured(summary),
-        f"Yes, for cases like these: the gain held on {_sample(tables)} that tuning never saw ({_tests(summary)}).",
+        f"Yes, for cases like these: the gain held on {_sample(tables)} ({_tests(summary)}).",
     )
 
 
@@ -56,7 +56,7 @@ def _no_gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
         "No gain was confirmed",
         _unconfirmed(summary),
         _measured(summary),
-        f"No. On {_sample(tables)} that tuning never saw, the difference could be chance ({_tests(summary)}). "
+        f"No. On {_sample(tables)}, the difference could be chance ({_tests(summary)}). "
         "More instances or a larger budget may settle it.",
     )
 
@@ -71,24 +71,24 @@ def _unproven(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 
 
 def _unconfirmed(summary: pd.Series) -> str:
-    return f"The baseline, {summary['baseline']}, is the safe choice. These changes won in tuning, but are unconfirmed:"
+    return f"The baseline {_name(summary)} is the safe choice. These changes won in tuning, but are unconfirmed:"
 
 
 def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"Keep {summary['baseline']}: the tuned settings were slower",
-        f"The baseline, {summary['baseline']}, unchanged. Do not use best.json, which holds the changes that failed.",
+        f"Keep {_name(summary)}: the tuned settings were slower",
+        f"The baseline {_name(summary)}, unchanged. Do not use best.json, which holds the changes that failed.",
         f"They are not. {_measured(summary)}",
-        f"The loss showed on {_sample(tables)} that tuning never saw ({_tests(summary)}). "
-        "The changes seem to suit only the cases that they were tuned on.",
+        f"The loss showed on {_sample(tables)} ({_tests(summary)}). "
+        "The changes seem to suit only the runs that they were tuned on.",
     )
 
 
 def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"Keep {summary['baseline']}: tuning found nothing faster",
-        f"The baseline, {summary['baseline']}, unchanged. That is what best.json holds.",
-        f"No faster. No candidate clearly beat {summary['baseline']} in the final race on fresh seeds.",
+        f"Keep {_name(summary)}: tuning found nothing faster",
+        f"The baseline {_name(summary)}, unchanged. That is what best.json holds.",
+        f"No faster. No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
         f"No gain is claimed. This covers {counted(len(tables['trials']), 'trial')}; "
         "a larger budget may still find one.",
     )
@@ -97,22 +97,22 @@ def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 def _not_held_out(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         "Tuned, but not tested on unseen instances",
-        f"For these very instances: the baseline, {summary['baseline']}, with these changes:",
-        f"{_measured(summary)} That is on the instances used for tuning, with fresh seeds.",
-        "Not beyond these instances. None was held out for a test, and a gain measured on the cases used for tuning "
-        "is usually too high. Add instances and run again.",
+        f"For these very instances, the baseline {_name(summary)} with these changes:",
+        _measured(summary),
+        "Not beyond these instances. None was held out for a test, and other instances usually gain less. "
+        "Add instances and run again.",
     )
 
 
 def _compared(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     comparisons = tables["comparisons"]
     wins = comparisons[(comparisons["against"] == summary["baseline"]) & (comparisons["verdict"] == "faster")]
-    faster = [f"{win['configuration']} ({times(win['speedup'])})" for win in wins.to_dict("records")]
+    faster = [f"“{win['configuration']}” ({times(win['speedup'])})" for win in wins.to_dict("records")]
     return (
         f"Nothing was tuned: {counted(len(tables['configurations']), 'configuration')} compared",
-        f"There are no tuned settings yet: run stage=tuning. This runs the baseline, {summary['baseline']}:",
-        f"Significantly faster than {summary['baseline']}: {listed(faster or ['none'])}.",
-        f"The comparison covers {_sample(tables)}. The table below tests every pair.",
+        f"There are no tuned settings yet: run stage=tuning. This runs the baseline {_name(summary)}:",
+        f"Significantly faster than {_name(summary)}: {listed(faster or ['none'])}.",
+        f"The comparison covers {_instances(tables)}. The table below tests every pair.",
     )
 
 
@@ -123,7 +123,7 @@ def _unfinished(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     untested = tables["settings"]["changed"].any()
     return (
         "This study is not finished",
-        f"The baseline, {summary['baseline']}, for now. "
+        f"The baseline {_name(summary)} for now. "
         + ("These changes won in tuning, and await their test:" if untested else "There is no winner yet."),
         f"Not known yet. {_on_dev(summary) if untested else ''}".strip(),
         f"Not yet. {so_far} If the study has stopped, the same command resumes it.",
@@ -142,16 +142,20 @@ _WORDS = {
 }
 
 
+def _name(summary: pd.Series) -> str:
+    return f"“{summary['baseline']}”"
+
+
 def _measured(summary: pd.Series) -> str:
     spread = interval(summary["low"], summary["high"])
     bounds = "too few instances for an interval" if pd.isna(summary["low"]) else f"95% interval {spread}"
-    return f"Measured at {times(summary['speedup'])} the speed of {summary['baseline']} in CPU time ({bounds})."
+    where = "" if summary["held_out"] else ", on the instances used for tuning"
+    return f"Measured at {times(summary['speedup'])} the speed of {_name(summary)} in CPU time ({bounds}){where}."
 
 
 def _on_dev(summary: pd.Series) -> str:
     return (
-        f"On the cases used for tuning, the changes needed {summary['dev_cost']:.0%} "
-        f"of the work of {summary['baseline']}."
+        f"On the cases used for tuning, the changes needed {summary['dev_cost']:.0%} of the work of {_name(summary)}."
     )
 
 
@@ -161,8 +165,13 @@ def _tests(summary: pd.Series) -> str:
     return f"t-test {p_value(summary['p_t_test'])}, Wilcoxon {p_value(summary['p_wilcoxon'])}"
 
 
-def _sample(tables: Tables) -> str:
+def _instances(tables: Tables) -> str:
     return counted(tables["evaluation"]["instance"].nunique(), "instance")
+
+
+def _sample(tables: Tables) -> str:
+    held_out = tables["summary"].at[0, "held_out"]
+    return f"{_instances(tables)} {'that tuning never saw' if held_out else 'with fresh seeds'}"
 
 
 def _cautions(summary: pd.Series, tables: Tables) -> list[str]:

@@ -55,6 +55,20 @@ def settings_grid(tables: Tables) -> Grid:
     return Grid(["Parameter", "Baseline", "Changed to", "Tuned over", "Meaning"], rows)
 
 
+def evidence_grid(tables: Tables) -> Grid:
+    evidence = tables["evidence"].to_dict("records")
+    rows = [[row["parameter"], "yes" if row["key"] else "no", row["reason"]] for row in evidence]
+    return Grid(["Parameter", "Key", "Why"], rows)
+
+
+def finalist_grid(tables: Tables) -> Grid:
+    rows = []
+    for row in tables["finalists"].to_dict("records"):
+        spread = interval(row["low"], row["high"]) if row["changes"] else ""
+        rows.append([str(row["rank"]), times(row["cost"]), spread, row["changes"] or "none: the baseline"])
+    return Grid(["", "Cost", "95% interval", "Changes"], rows)
+
+
 def stage_grid(tables: Tables) -> Grid:
     rows = [
         [row["stage"], row["status"]]

@@ -47,6 +47,8 @@ def _problem(name: str, tables: Tables) -> dict[str, Any]:
         "configurations": grids.configuration_grid(tables),
         "significance": grids.significance_grid(tables),
         "settings": grids.settings_grid(tables),
+        "evidence": grids.evidence_grid(tables),
+        "finalists": grids.finalist_grid(tables),
         "stages": grids.stage_grid(tables),
         "instances": grids.instance_grid(tables),
         **_remarks(tables),

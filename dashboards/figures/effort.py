@@ -40,7 +40,7 @@ def progress(tables: Tables) -> go.Figure | None:
     figure = new_figure(
         traces,
         xaxis={"title": f"CPU time spent ({unit})", "rangemode": "tozero"},
-        yaxis=log_axis([1, finished["cost"].min(), finished["cost"].quantile(0.95)], COST_TITLE),
+        yaxis=log_axis([1, finished["cost"].min(), float(finished["cost"].quantile(0.95))], COST_TITLE),
         showlegend=True,
     )
     return figure.add_hline(1, line=GUIDE)
@@ -98,7 +98,7 @@ def time_saved(tables: Tables) -> go.Figure | None:
     length, unit = time_unit(parts.sum(axis="columns").max())
     looks = [("spent", BLUE, ""), ("saved by the cache", GREEN, "."), ("saved by racing", ORANGE, "/")]
     traces = [
-        _stage_bars(stages[used], parts.loc[used, column] / length, name, colour).update(
+        _stage_bars(stages[used], parts[column][used] / length, name, colour).update(
             marker_pattern={"shape": pattern, "fillmode": "overlay", "size": 6}, hovertemplate=f"%{{x:.3g}} {unit}"
         )
         for column, (name, colour, pattern) in zip(parts, looks, strict=True)

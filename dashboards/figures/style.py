@@ -22,7 +22,15 @@ PALETTE = (BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE)
 COST_TITLE = "Cost (baseline = 1, lower is better)"
 GUIDE = {"color": GREY, "width": 1, "dash": "dot"}
 
-_AXIS = {"gridcolor": "#e8ecf0", "linecolor": "#c5cdd5", "zeroline": False, "automargin": True, "title_standoff": 8}
+_AXIS = {
+    "title_font_size": 13,
+    "ticks": "",
+    "gridcolor": "#e8ecf0",
+    "linecolor": "#c5cdd5",
+    "zeroline": False,
+    "automargin": True,
+    "title_standoff": 8,
+}
 _TEMPLATE = go.layout.Template(
     layout={
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},

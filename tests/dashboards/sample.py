@@ -11,7 +11,7 @@ from tuner.store import ProblemSnapshot, Snapshot, TrialRecord
 
 BASELINE = Params().to_dict()
 CHANGES = {"length_step_ratio": 0.45, "strategy": "t_greedy", "use_nogoods": False, "initial_restart_limit": 400}
-FLAGS = "--preset enhanced --length-step-ratio 0.45 --strategy t_greedy --use-nogoods false --initial-restart-limit 400"
+FLAGS = "--preset enhanced --length-step-ratio 0.45 --strategy t_greedy --initial-restart-limit 400 --use-nogoods false"
 SLOWNESS = {"tuned": 0.8, "enhanced": 1.0, "original": 2.0}
 NAMES = ["ta01", "ta02", "ta03", "ta04", "ta05", "ta06"]
 INVOCATION = {
@@ -80,7 +80,6 @@ def _setup():
     return {
         "baseline": "enhanced",
         "baseline_params": BASELINE,
-        "baseline_flags": "--preset enhanced",
         "space": dict.fromkeys(CHANGES, "its usual range"),
         "log_scale": [name for name, parameter in PARAMETERS.items() if parameter.log],
         "fixed": {},
@@ -91,7 +90,7 @@ def _setup():
 def _cases(names):
     case = {"fingerprint": "f", "tasks": 225, "tier": "hard", "bound": 1200, "work": 10**9}
     splits = [("ta80", "dev"), *((name, "eval") for name in names)]
-    return [{"instance": name, "source": [name], "split": split, **case} for name, split in splits]
+    return [{"instance": name, "source": name, "split": split, **case} for name, split in splits]
 
 
 def _stage(candidates):

@@ -8,8 +8,7 @@ from optuna_dashboard import get_note, save_note, save_plotly_graph_object
 from dashboards import Tables, blank_figure, titled_figure
 from tuner.reporting.frames import build_tables
 from tuner.reporting.stage_notes import STAGE_GUIDES, merged_note, stage_note
-from tuner.store import read_snapshot, storage_url
-from tuner.store.location import BUSY_SECONDS, sqlite_file
+from tuner.store import optuna_storage, read_snapshot, storage_url
 
 _CHECKSUM = "fds:figure:"
 
@@ -18,8 +17,7 @@ def annotate_studies(path_or_url: str) -> None:
     """Bring every stage's note and figures up to date. Only what changed is written."""
     url = storage_url(path_or_url)
     tables = build_tables(read_snapshot(url))
-    options = {"connect_args": {"timeout": BUSY_SECONDS}} if sqlite_file(url) else {}
-    storage = optuna.storages.RDBStorage(url, options, skip_compatibility_check=True, skip_table_creation=True)
+    storage = optuna_storage(url)
     try:
         names = optuna.get_all_study_names(storage)
         for problem in tables.problems:

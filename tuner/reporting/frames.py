@@ -23,7 +23,7 @@ def build_tables(snapshot: Snapshot) -> Tables:
     rows["provenance"] = [{"problem": "", **row} for row in _fact_rows(study_facts(snapshot))]
     for name, problem in snapshot.problems.items():
         if "setup" in problem.findings:
-            for table, found in _problem_rows(problem).items():
+            for table, found in _problem_rows(name, problem).items():
                 rows[table] += [{"problem": name, **row} for row in found]
     return Tables({table: _frame(found, _MIXED_COLUMNS.get(table, [])) for table, found in rows.items()})
 
@@ -32,10 +32,10 @@ def _frame(rows: list[Row], mixed: list[str]) -> pd.DataFrame:
     return pd.DataFrame(rows).assign(**{name: pd.Series([row[name] for row in rows], dtype=object) for name in mixed})
 
 
-def _problem_rows(problem: ProblemSnapshot) -> dict[str, Rows]:
+def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
     findings = problem.findings
     return {
-        "summary": [summary_row(findings, searching=bool(problem.trials.keys() - {"evaluation"}))],
+        "summary": [summary_row(name, findings, searching=bool(problem.trials.keys() - {"evaluation"}))],
         "settings": setting_rows(findings),
         "finalists": _finalist_rows(findings),
         "importance": findings.get("importance", []),
@@ -103,7 +103,7 @@ def _case_rows(findings: Findings) -> dict[str, Rows]:
         return {}
     cases = findings["cases"]
     return {
-        "cases": [_without(case, "source") for case in cases["rows"]],
+        "cases": cases["rows"],
         "notes": [{"note": note} for note in cases["notes"]],
     }
 

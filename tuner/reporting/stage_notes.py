@@ -52,10 +52,10 @@ STAGE_GUIDES = {
 
 _READING = """\
 * **The value** of a trial is its {measure} divided by the baseline's. Lower is better, and 1 is the baseline.
-* **Complete** trials proved every case. **Pruned** ones were stopped as losers, and their value is an estimate.
-* **`changes`**, among a trial's attributes, says how it differs from the baseline.
-* **Hyperparameter Importance** here sees only this stage's complete trials. For the measure that counts the losers \
-too, see *Which parameters matter* in the tuning study or in `report.html`."""
+* **A trial's attributes** tell more. `changes` is how it differs from the baseline. `state` is `complete` if it \
+proved every case, and `raced_out` or `capped` if it was stopped as a loser: then its value is an estimate.
+* **Hyperparameter Importance** is Optuna's own measure, from this stage alone. Ours has intervals: see \
+*Which parameters matter*, in the tuning study or in `report.html`."""
 
 
 def stage_note(stage: str, tables: Tables) -> str:

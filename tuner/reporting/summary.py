@@ -4,7 +4,8 @@ import shlex
 from typing import Any
 
 from dashboards import Verdict
-from solver.params import PARAMETERS
+from solver.params import PARAMETERS, Params
+from solver.presets import PRESETS
 from tuner.findings import Evaluation, Findings
 
 Row = dict[str, Any]
@@ -27,7 +28,7 @@ def current_evaluation(findings: Findings) -> Evaluation | None:
     return evaluation if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
 
 
-def summary_row(findings: Findings, *, searching: bool) -> Row:
+def summary_row(problem: str, findings: Findings, *, searching: bool) -> Row:
     evaluation, winner = current_evaluation(findings), findings.get("winner")
     headline: Row = dict(evaluation["headline"] or {}) if evaluation else {}
     verdict = _verdict(findings, evaluation, searching)
@@ -38,7 +39,7 @@ def summary_row(findings: Findings, *, searching: bool) -> Row:
         "held_out": findings["cases"]["held_out"] if "cases" in findings else True,
         **{field: headline.get(field) for field in _HEADLINE_FIELDS},
         "dev_cost": winner["cost"] if winner else None,
-        "command": _command(findings, tuned=verdict is not Verdict.SLOWER),
+        "command": _command(problem, findings, tuned=verdict is not Verdict.SLOWER),
     }
 
 
@@ -53,12 +54,24 @@ def _verdict(findings: Findings, evaluation: Evaluation | None, searching: bool)
     return Verdict.NOT_HELD_OUT if verdict is Verdict.GAIN and not evaluation["held_out"] else verdict
 
 
-def _command(findings: Findings, *, tuned: bool) -> str:
-    """It proves one of the study's own cases, so that it runs as copied and ends soon."""
-    flags = findings["winner"]["flags"] if tuned and "winner" in findings else findings["setup"]["baseline_flags"]
-    cases = findings["cases"]["rows"] if "cases" in findings else []
-    example = [*cases[-1]["source"], "--bound", str(cases[-1]["bound"])] if cases else ["INSTANCE"]
-    return f"python -m solver {shlex.join(example)} {flags}".rstrip()
+def _command(problem: str, findings: Findings, *, tuned: bool) -> str:
+    """A preset and what differs from it, on one of the study's own cases: short, and it runs as copied."""
+    setup = findings["setup"]
+    values = findings["winner"]["params"] if tuned and "winner" in findings else setup["baseline_params"]
+    preset = setup["baseline"] if setup["baseline"] in PRESETS else "enhanced"
+    words = ["python", "-m", "solver", *_example(findings), "--preset", preset]
+    for name, usual in Params.preset(preset, problem).to_dict().items():
+        if values.get(name, usual) != usual:
+            words += [PARAMETERS[name].flag, str(values[name]).lower()]
+    return shlex.join(words)
+
+
+def _example(findings: Findings) -> list[str]:
+    if "cases" not in findings:
+        return ["INSTANCE"]
+    case = findings["cases"]["rows"][-1]
+    position = [] if case.get("position") is None else ["--instance", str(case.get("position"))]
+    return [case["source"], *position, "--bound", str(case["bound"])]
 
 
 def setting_rows(findings: Findings) -> list[Row]:

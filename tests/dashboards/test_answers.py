@@ -1,0 +1,95 @@
+import pytest
+
+from dashboards import Verdict, answer
+from tests.dashboards import sample
+
+SEARCH = ("stages", "responses", "interactions", "evidence", "agreement", "winner", "importance", "ablation")
+
+
+def answers(**options):
+    return answer(sample.tables(sample.findings(**options)))
+
+
+def test_a_real_gain_is_given_with_its_interval_its_sample_and_its_cause():
+    said = answers()
+    assert said.headline == "The tuned settings are 1.25× as fast"
+    assert "95% interval 1.15× to 1.35×" in said.speed
+    assert said.trust.startswith("Yes")
+    assert "6 instances that tuning never saw (t-test p < 0.001, Wilcoxon p = 0.030)" in said.trust
+    assert "length_step_ratio bought the most in tuning: 20% less work" in said.why
+
+
+@pytest.mark.parametrize(
+    ("options", "verdict", "headline"),
+    [
+        ({"verdict": "no_difference", "speedup": 1.08}, Verdict.NO_GAIN, "No gain was confirmed"),
+        ({"verdict": "unproven", "speedup": 30}, Verdict.UNPROVEN, "No gain was confirmed"),
+        ({"verdict": "slower", "speedup": 0.8}, Verdict.SLOWER, "Keep “enhanced”: the tuned settings were slower"),
+        ({"improved": False}, Verdict.BASELINE, "Keep “enhanced”: tuning found nothing faster"),
+        ({"held_out": False}, Verdict.NOT_HELD_OUT, "Tuned, but not tested on unseen instances"),
+        ({"without": ["evaluation"]}, Verdict.UNFINISHED, "This study is not finished"),
+        ({"without": [*SEARCH, "cases", "evaluation"]}, Verdict.UNFINISHED, "This study is not finished"),
+    ],
+)
+def test_no_other_outcome_claims_a_gain(options, verdict, headline):
+    said = answers(**options)
+    assert (said.verdict, said.headline) == (verdict, headline)
+    assert not said.trust.startswith("Yes")
+    assert "nan" not in repr(said).lower()
+
+
+@pytest.mark.parametrize("verdict", ["faster", "slower", "no_difference", "unproven"])
+def test_instances_that_were_not_held_out_are_never_called_unseen(verdict):
+    said = answers(held_out=False, verdict=verdict)
+    assert "never saw" not in repr(said)
+    assert "used for tuning" in said.speed
+
+
+def test_noise_is_not_explained():
+    assert "bought" not in answers(verdict="no_difference").why
+    assert "use_nogoods" not in answers().why
+
+
+def test_a_winner_is_not_credited_with_an_earlier_winners_evaluation():
+    found = sample.findings()
+    found["winner"]["params"] = found["winner"]["params"] | {"epsilon": 0.2}
+    tables = sample.tables(found)
+    assert answer(tables).verdict == Verdict.UNFINISHED
+    assert tables["evaluation"].empty
+
+
+def test_an_evaluation_without_tuning_names_what_beat_the_baseline():
+    found = sample.findings(without=SEARCH)
+    found["evaluation"] |= {"winner": None, "headline": None}
+    said = answer(sample.tables(found))
+    assert said.verdict == Verdict.COMPARED
+    assert said.speed == "Significantly faster than “enhanced”: “tuned” (1.25×)."
+
+
+def test_weak_evidence_is_pointed_out():
+    found = sample.findings()
+    assert len(answer(sample.tables(found)).cautions) == 1
+    found["evaluation"]["runs"][0]["status"] = "capped"
+    found["evaluation"]["headline"]["unit"] = "run"
+    found["agreement"][0]["spearman"] = 0.06
+    cautions = " ".join(answer(sample.tables(found)).cautions)
+    assert "1 of 24 runs did not finish" in cautions
+    assert "these instances only" in cautions
+    assert "ranked the candidates differently" in cautions
+
+
+def test_too_few_runs_for_an_interval_are_said_in_words():
+    found = sample.findings(verdict="no_difference")
+    found["evaluation"]["headline"] |= dict.fromkeys(["low", "high", "p_t_test", "p_wilcoxon"])
+    said = answer(sample.tables(found))
+    assert "too few" in said.speed
+    assert "too few" in said.trust
+
+
+@pytest.mark.parametrize(
+    ("options", "flags"),
+    [({}, sample.FLAGS), ({"verdict": "slower"}, "--preset enhanced"), ({"without": ["winner"]}, "--preset enhanced")],
+)
+def test_the_command_runs_what_is_recommended(options, flags):
+    summary = sample.tables(sample.findings(**options))["summary"]
+    assert summary.at[0, "command"] == f"python -m solver ta06 --bound 1200 {flags}"

@@ -1,0 +1,1 @@
+from tests.dashboards.browsing import browser, tab  # noqa: F401
