@@ -3,7 +3,6 @@
 import re
 import reprlib
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from itertools import takewhile
 
 from instances.errors import InputError, UnsupportedProblemError
@@ -12,8 +11,7 @@ from instances.table import whole_number
 
 # A spreadsheet's error value must not pass for a comment, which would silently shorten its row.
 _COMMENT = re.compile(r"#(?!N/A|NV\b|NAME\?|[A-ZÄ¡/0]++!)|//|(?<![0-9])%")
-_PLAIN = re.compile(r"[0-9 \t]*")
-_TOO_LONG = re.compile(r"[0-9]{19}")
+_PLAIN = re.compile(r"[ \t]*+(?:[0-9]{1,18}+[ \t]++)*+[0-9]{0,18}")
 _NUMBER_LIKE = re.compile(r"[-+−]?[0-9][0-9.,']*+(?:[eE][-+]?[0-9]+)?")
 _OTHER_SEPARATOR = re.compile(r"[;|]|[0-9\"]\s+[-0-9\"]")
 _WORD_WITHOUT_COMMAS = re.compile(r'"([0-9]++,[0-9,.]++)"|([^\s,"]+)')
@@ -24,14 +22,13 @@ _INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])
 class Line:
     """One line. It is taken apart only when asked, so that a header past the limits is refused at once."""
 
+    __slots__ = ("_numbers", "finished", "is_plain", "number", "raw")
+
     def __init__(self, number: int, raw: str = "", *, finished: bool = True) -> None:
         self.number, self.raw = number, raw
         self.finished = finished  # False for a last line with no line end, which may have been cut off
-
-    @cached_property
-    def is_plain(self) -> bool:
-        """Digits and blanks only: the common case, which skips all the care below."""
-        return bool(_PLAIN.fullmatch(self.raw)) and not _TOO_LONG.search(self.raw)
+        self.is_plain = bool(_PLAIN.fullmatch(raw))  # digits and blanks: the common case, which skips the care below
+        self._numbers: list[int] | None = None
 
     @property
     def words(self) -> list[str]:
@@ -65,11 +62,11 @@ class Line:
         numbers = sum(1 for word in words if _NUMBER_LIKE.fullmatch(word))
         return numbers > 2 and 2 * numbers > len(words)
 
-    @cached_property
+    @property
     def numbers(self) -> list[int]:
-        if self.is_plain:
-            return list(map(int, self.raw.split()))
-        return [self.integer(word) for word in self.words]
+        if self._numbers is None:
+            self._numbers = list(map(int if self.is_plain else self.integer, self.words))
+        return self._numbers
 
     def integer(self, word: str) -> int:
         if (value := whole_number(word.replace("−", "-"))) is not None:

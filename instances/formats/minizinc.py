@@ -11,7 +11,10 @@ from instances.formats.jobshop import build
 from instances.limits import MAX_RESOURCES, MAX_TASKS
 from instances.model import Instance, assemble_rcpsp
 
-MINIZINC_MARK = re.compile(r"^[ \t\xa0]*+[A-Za-z]\w*+\s*+=\s*+(?:[0-9]++\s*+;|\[|array\dd)", re.MULTILINE)
+MINIZINC_MARK = re.compile(
+    r"^(?:[\w \t=]*+;)*?[ \t\xa0]*+(?:n_(?:jobs|machines|res|tasks)\s*+=|[a-z]\w*+\s*+=\s*+(?:\[|array\dd))",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 _RCPSP = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
 _TWO_TABLES = ("n_jobs", "n_machines", "job_task_machine", "job_task_duration")

@@ -1,11 +1,10 @@
 """Tell apart the layouts that are only a header and rows of numbers, by the shape of the rows."""
 
-import contextlib
 from collections.abc import Iterable
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import jobshop, kinds
-from instances.formats.lines import Line
+from instances.formats.lines import Line, data_lines
 from instances.formats.patterson import read_patterson, resembles_patterson
 from instances.limits import MAX_RESOURCES, MAX_TASKS
 from instances.model import Instance
@@ -14,22 +13,38 @@ _IF_A_JOB_SHOP = " (if it is a plain job shop, end each job with `-1 -1`)"
 
 
 def read_numeric(name: str, lines: Iterable[Line]) -> Instance:
-    remaining = iter(lines)
-    header = next((line for line in remaining if line.is_numeric and len(line.words) > 1), None)
-    if header is None:
+    """The header is the first line of two or more numbers. A lone number above it is a title, or starts a stream."""
+    remaining, lone = iter(lines), []
+    for header in remaining:
+        if header.is_numeric:
+            if len(header.words) > 1:
+                break
+            lone.append(header)
+    else:
+        if instance := _read_stream(name, lone):
+            return instance
         raise NotAnInstanceError("expected an instance, but found no header such as `jobs machines`")
-    if len(header.words) == 2:
-        _sizes(header)
+    if len(header.words) == 2 and not lone:
+        _sizes(header)  # before reading on
     body = list(remaining)
-    rows = [line for line in body if line.is_data]
+    rows = data_lines(body)
     try:
         return _read_rows(name, header, rows)
     except InputError as error:
+        if lone and (instance := _read_stream(name, [*lone, header, *rows])):
+            return instance
         if type(error) is InputError and (other := _other_content(header, rows, len(body))):
-            raise NotAnInstanceError(
-                f"line {header.number}: expected an instance, but this looks like {other}"
-            ) from None
+            message = f"line {header.number}: expected an instance, but this looks like {other}"
+            raise NotAnInstanceError(message) from None
         raise
+
+
+def _read_stream(name: str, lines: list[Line]) -> Instance | None:
+    """Patterson's layout with unusual line breaks. Only a stream that is used up exactly passes."""
+    try:
+        return read_patterson(name, lines) if lines else None
+    except InputError:
+        return None
 
 
 def _sizes(header: Line) -> tuple[int, int]:
@@ -42,11 +57,11 @@ def _sizes(header: Line) -> tuple[int, int]:
 def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
     n, m = _sizes(header)
     if not m:
-        return read_patterson(name, header, rows)
+        return read_patterson(name, [header, *rows])
     _refuse_huge_job_shop(rows, n, m)
     if matrices := _two_matrices(rows, n, m):
         return jobshop.read_matrices(name, *matrices, m)
-    if classic := jobshop.read_wrapped_pairs(name, rows, n, m):
+    if not resembles_patterson(rows, m) and (classic := jobshop.read_wrapped_pairs(name, rows, n, m)):
         return classic
     if len(rows) == n and all(_is_flexible_job(row.numbers, m) for row in rows):
         raise header.refusal(kinds.FLEXIBLE + _IF_A_JOB_SHOP * (len(header.words) == 2))
@@ -58,10 +73,10 @@ def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
         return jobshop.read_pairs(name, header, rows, n, m)
     except InputError:
         if resembles_patterson(rows, m):
-            return read_patterson(name, header, rows)
+            return read_patterson(name, [header, *rows])
         _explain_broken_matrices(name, rows, n, m)
-        with contextlib.suppress(InputError):
-            return read_patterson(name, header, rows)
+        if instance := _read_stream(name, [header, *rows]):
+            return instance
         raise
 
 
@@ -81,8 +96,8 @@ def _read_after_long_header(name: str, header: Line, rows: list[Line], n: int, m
         raise header.refusal(kinds.CONSUMPTION)
     if _is_duration_matrix(rows, n, m) and len(header.words) != len(rows[0].words):
         raise header.refusal(kinds.MATRIX)
-    with contextlib.suppress(InputError):
-        return read_patterson(name, header, rows)
+    if instance := _read_stream(name, [header, *rows]):
+        return instance
     raise header.error(f"expected a header of two numbers, `jobs machines`, found {len(header.words)}")
 
 

@@ -6,6 +6,7 @@ from itertools import accumulate, chain
 import numpy as np
 
 from instances.formats.lines import Line
+from instances.limits import MAX_TASKS
 from instances.model import Instance, assemble_rcpsp
 
 
@@ -31,9 +32,10 @@ class _Stream:
         return self._lines[bisect_right(ends, self._position + offset)]
 
 
-def read_patterson(name: str, header: Line, rows: list[Line]) -> Instance:
-    stream = _Stream([header, *rows])
+def read_patterson(name: str, lines: list[Line]) -> Instance:
+    stream = _Stream(lines)
     tasks, resources = stream.take(2, "the numbers of tasks and resources")
+    lines[0].count(tasks, MAX_TASKS, "tasks")
     capacities = stream.take(resources, f"{resources} capacities")
     records, after = [], []
     for task in range(1, tasks + 1):

@@ -123,7 +123,8 @@ def psplib(project=PROJECT):
 def dzn_project(project=PROJECT):
     sets = ",\n".join("{ " + ", ".join(map(str, after)) + " }" for _, _, after in project_tasks(project))
     return (
-        f"n_res = {len(project['capacities'])};\nrc = {project['capacities']};\nn_tasks = {len(project['durations'])};\n"
+        f"n_res = {len(project['capacities'])};\nrc = {project['capacities']};\n"
+        f"n_tasks = {len(project['durations'])};\n"
         f"d = {project['durations']};\nrr = {dzn_table(zip(*project['demands'], strict=True))};\nsuc = [ {sets} ];\n"
     )
 

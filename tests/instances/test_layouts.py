@@ -18,6 +18,8 @@ def test_every_layout_gives_the_instance_that_was_written(read, layout):
     "text",
     [
         standard(first=1),
+        "best = 55;;;\n" + standard().replace(" ", ";"),
+        samples.dzn_pairs().replace("\n", " "),
         "1\n55\nShop 12, 3x4 (2nd try)\n" + standard() + "+++++ EOF +++++\n3 x 4 instance\n",
         standard().replace("\n", "  # 1 2\n"),
         standard().replace("3 4\n", "3 4 111 222 90 80\n", 1),
@@ -37,6 +39,8 @@ def test_looser_forms_of_a_job_shop(read, text):
     [
         samples.patterson().replace(" 2 4 5\n", " 2 4\n5\n"),
         samples.patterson().replace("\n", " "),
+        samples.patterson().replace(" ", "\n"),
+        samples.patterson().replace(" ", "\n", 1),
         samples.dzn_project().replace("{ 2, 3 }", "2..3").replace("{ 4, 5 }", "{4..5} /* 1; 2 */"),
         psplib().replace("2 1 3 2 0\n3 1 14 1 13\n", "3 1 14 1 13\n2 1 3 2 0\n"),
     ],
