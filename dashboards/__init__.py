@@ -1,7 +1,7 @@
 """DataFrames in, Plotly figures and the HTML report out."""
 
 from dashboards.answers import Verdict, answer
-from dashboards.charts import CHARTS, blank_figure, titled_figure
+from dashboards.charts import CHARTS, card_figure, titled_figure
 from dashboards.files import write_csv, write_text
 from dashboards.page import render_report
 from dashboards.tables import Tables
@@ -11,7 +11,7 @@ __all__ = [
     "Tables",
     "Verdict",
     "answer",
-    "blank_figure",
+    "card_figure",
     "render_report",
     "titled_figure",
     "write_csv",

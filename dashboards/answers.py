@@ -71,7 +71,10 @@ def _unproven(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 
 
 def _unconfirmed(summary: pd.Series) -> str:
-    return f"The baseline {_name(summary)} is the safe choice. These changes won in tuning, but are unconfirmed:"
+    return (
+        f"The baseline {_name(summary)} is the safe choice. "
+        "To try the unconfirmed winner, which best.json holds, add these changes:"
+    )
 
 
 def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:

@@ -3,12 +3,14 @@
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import plotly.graph_objects as go
 
 from dashboards.figures import causes, effort, held_out, parameters
-from dashboards.figures.style import new_figure
 from dashboards.tables import Tables
+
+CARD_HEIGHT = 450
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Chart:
     title: str
     reading: str
     needs: str  # completes "Nothing to draw: this needs ..."
+    excerpt: Callable[[Tables], go.Figure | None] | None = None  # for a figure that grows with the parameters
 
 
 CHARTS = {
@@ -39,6 +42,7 @@ CHARTS = {
         "A longer bar means that the parameter moves the cost more, for better or worse. Where two whiskers (95% "
         "intervals) overlap, the order is uncertain.",
         "the end of the tuning stage",
+        partial(causes.importance, most=12),
     ),
     "ablation": Chart(
         causes.ablation,
@@ -53,6 +57,7 @@ CHARTS = {
         "The cost on the easiest cases as one parameter moves and the rest stay at the baseline. Below the dotted "
         "line is better; a flat curve means little effect.",
         "trials from preprocessing",
+        partial(parameters.responses, most=4, columns=2),
     ),
     "interactions": Chart(
         parameters.interactions,
@@ -60,6 +65,7 @@ CHARTS = {
         "What two changes cost together, beyond their separate effects: blue (−) pairs help each other, orange (+) "
         "pairs clash, and blank ones were not measured. A few percent is noise.",
         "pairs of changes that ran to the end in exploration",
+        partial(parameters.interactions, most=7),
     ),
     "progress": Chart(
         effort.progress,
@@ -98,9 +104,12 @@ def titled_figure(name: str, tables: Tables) -> go.Figure | None:
     return None if figure is None else _add_title(figure, chart.title, chart.reading)
 
 
-def blank_figure(name: str) -> go.Figure:
-    figure = new_figure([], height=60, xaxis_visible=False, yaxis_visible=False)
-    return _add_title(figure, CHARTS[name].title, f"Nothing to draw: this needs {CHARTS[name].needs}.")
+def card_figure(name: str, tables: Tables) -> go.Figure | None:
+    """The same for one of optuna-dashboard's cards, which cut off whatever is taller."""
+    chart = CHARTS[name]
+    figure = (chart.excerpt or chart.draw)(tables)
+    title = chart.title + (" (the largest effects)" if chart.excerpt else "")
+    return None if figure is None else _add_title(figure, title, chart.reading).update_layout(height=CARD_HEIGHT)
 
 
 def _add_title(figure: go.Figure, title: str, reading: str) -> go.Figure:

@@ -11,8 +11,8 @@ from dashboards.tables import Tables
 from dashboards.wording import setting
 
 
-def importance(tables: Tables) -> go.Figure | None:
-    ranked = tables["importance"].sort_values("importance", ascending=False)
+def importance(tables: Tables, most: int | None = None) -> go.Figure | None:
+    ranked = tables["importance"].sort_values("importance", ascending=False).iloc[:most]
     if ranked.empty:
         return None
     traces = [

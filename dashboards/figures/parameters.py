@@ -10,7 +10,6 @@ from dashboards.figures.style import BLUE, GREY, GUIDE, INK, VERMILION, error_ba
 from dashboards.tables import Tables
 from dashboards.wording import setting
 
-_COLUMNS = 4
 _PANEL_HEIGHT = 165
 _MARKS = {
     "measured": {"color": BLUE, "size": 7},
@@ -19,13 +18,13 @@ _MARKS = {
 }
 
 
-def responses(tables: Tables) -> go.Figure | None:
+def responses(tables: Tables, most: int | None = None, columns: int = 4) -> go.Figure | None:
     points = tables["responses"].dropna(subset="cost")
     if points.empty:
         return None
     spread = points.groupby("parameter")["cost"].agg(lambda costs: costs.max() / costs.min())
-    names = list(spread.sort_values(ascending=False).index)
-    rows = math.ceil(len(names) / _COLUMNS)
+    names = list(spread.sort_values(ascending=False).index)[:most]
+    rows = math.ceil(len(names) / columns)
     cost_axis = log_axis(points["cost"], most_ticks=5) | {"tickfont_size": 11}
     legend = [go.Scatter(x=[None], y=[None], mode="markers", name=name, marker=mark) for name, mark in _MARKS.items()]
     traces, layout = legend, dict[str, Any](annotations=[], shapes=[])
@@ -33,7 +32,7 @@ def responses(tables: Tables) -> go.Figure | None:
         curve = points[points["parameter"] == name]
         suffix = str(index + 1) if index else ""
         x, y = f"x{suffix}", f"y{suffix}"
-        across, up = _panel_domain(index, rows)
+        across, up = _panel_domain(index, rows, columns)
         traces.append(_curve(curve).update(xaxis=x, yaxis=y))
         layout[f"xaxis{suffix}"] = _value_axis(curve) | {"domain": across, "anchor": y, "tickfont_size": 11}
         layout[f"yaxis{suffix}"] = cost_axis | {"domain": up, "anchor": x}
@@ -46,10 +45,10 @@ _BASELINE_LEVEL = {"x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": GUIDE}
 _TITLE = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "font_size": 12}
 
 
-def _panel_domain(index: int, rows: int) -> tuple[list[float], list[float]]:
+def _panel_domain(index: int, rows: int, columns: int) -> tuple[list[float], list[float]]:
     """Room is left above each panel for its title, and below it for slanted labels."""
-    row, column = divmod(index, _COLUMNS)
-    across = [(column + 0.04) / _COLUMNS, (column + 0.87) / _COLUMNS]
+    row, column = divmod(index, columns)
+    across = [(column + 0.04) / columns, (column + 0.87) / columns]
     return across, [1 - (row + 0.75) / rows, 1 - (row + 0.2) / rows]
 
 
@@ -87,13 +86,15 @@ def _curve(curve: pd.DataFrame) -> go.Scatter:
     )
 
 
-def interactions(tables: Tables) -> go.Figure | None:
+def interactions(tables: Tables, most: int | None = None) -> go.Figure | None:
     pairs = tables["interactions"]
     if pairs.empty:
         return None
     both_ways = pd.concat([pairs, pairs.rename(columns={"first": "second", "second": "first"})])
     matrix = both_ways.pivot(index="first", columns="second", values="ratio").astype(float) - 1
-    names = [plain(name) for name in matrix.index]
+    strongest = sorted(matrix.abs().max().sort_values(ascending=False).index[:most])
+    matrix = matrix.loc[strongest, strongest]
+    names = [plain(name) for name in strongest]
     reach = min(max((pairs["ratio"] - 1).abs().max(), 0.1), 1)  # small effects must not look dramatic
     heat = go.Heatmap(
         z=matrix.to_numpy().tolist(),

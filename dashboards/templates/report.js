@@ -2,7 +2,8 @@
 
 // The buttons are listed so that none of Plotly's online ones appears.
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["toImage"]], doubleClick: "reset" };
-const waiting = [...document.querySelectorAll(".plot")];
+const plots = [...document.querySelectorAll(".plot")];
+const waiting = [...plots];
 const drawn = [];
 
 function drawNext() {
@@ -38,9 +39,14 @@ for (const button of document.querySelectorAll(".command button")) {
   button.addEventListener("click", () => copyCommand(button));
 }
 
-addEventListener("beforeprint", () => {
+function fitTo(paper) {
   while (waiting.length) drawNext();
-  for (const details of document.querySelectorAll("details")) details.open = true;
-});
+  document.body.classList.toggle("paper", paper);
+  for (const details of document.querySelectorAll("details")) details.open = paper;
+  for (const plot of plots) Plotly.relayout(plot, { width: paper ? plot.clientWidth : null, autosize: !paper });
+}
+
+addEventListener("beforeprint", () => fitTo(true));
+addEventListener("afterprint", () => fitTo(false));
 
 setTimeout(drawAll);

@@ -31,6 +31,16 @@ def test_every_figure_draws_below_a_first_screen_that_holds_all_the_answers(tab,
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [page.url]
 
 
+def test_figures_are_redrawn_for_paper_and_back(tab, tmp_path):
+    page = show(tab, build_tables(sample.snapshot()), tmp_path)
+    widths = "[...document.querySelectorAll('.plot')].map(p => [p.clientWidth, p.querySelector('svg').clientWidth])"
+    screen = page.evaluate(widths)
+    paper = page.evaluate(f"dispatchEvent(new Event('beforeprint')), {widths}")
+    assert all(drawn == room < before for (room, drawn), (before, _) in zip(paper, screen, strict=True))
+    assert page.get_by_text("The settings", exact=True).is_visible()
+    assert page.evaluate(f"dispatchEvent(new Event('afterprint')), {widths}") == screen
+
+
 def test_odd_names_stay_text_in_the_page_its_figures_and_the_copied_command(tab, tmp_path):
     tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page = show(tab, build_tables(sample.snapshot(sample.findings(names=ODD_NAMES))), tmp_path)

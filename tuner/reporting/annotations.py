@@ -1,48 +1,57 @@
 """Our notes and figures, stored where optuna-dashboard shows them."""
 
-import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 import optuna
+import plotly.graph_objects as go
 from optuna_dashboard import get_note, save_note, save_plotly_graph_object
 
-from dashboards import Tables, blank_figure, titled_figure
+from dashboards import Tables, card_figure
+from tuner.findings import STAGES
 from tuner.reporting.frames import build_tables
-from tuner.reporting.stage_notes import STAGE_GUIDES, merged_note, stage_note
-from tuner.store import optuna_storage, read_snapshot, storage_url
+from tuner.reporting.stage_notes import STAGE_GUIDES, merged_note, stage_facts, stage_note
+from tuner.store import Snapshot, read_snapshot
+from tuner.store.attributes import Attributes, Edit, edit_attributes
 
-_CHECKSUM = "fds:figure:"
-
-
-def annotate_studies(path_or_url: str) -> None:
-    """Bring every stage's note and figures up to date. Only what changed is written."""
-    url = storage_url(path_or_url)
-    tables = build_tables(read_snapshot(url))
-    storage = optuna_storage(url)
-    try:
-        names = optuna.get_all_study_names(storage)
-        for problem in tables.problems:
-            own = tables.of(problem)
-            for stage in STAGE_GUIDES:
-                if (name := f"{problem}-{stage}") in names:
-                    _annotate(optuna.load_study(study_name=name, storage=storage), storage, stage, own)
-    finally:
-        storage.remove_session()
-        storage.engine.dispose()
+_FIGURE_PREFIX = "fds-figure-"
 
 
-def _annotate(study: optuna.Study, storage: optuna.storages.BaseStorage, stage: str, tables: Tables) -> None:
-    old = get_note(study)
-    if (new := merged_note(stage_note(stage, tables), old)) != old:
-        save_note(study, new)
-    study_id = storage.get_study_id_from_name(study.study_name)
-    stored = storage.get_study_system_attrs(study_id)
-    for name in STAGE_GUIDES[stage].figures:
-        figure = titled_figure(name, tables)
-        if figure is None and _CHECKSUM + name not in stored:
-            continue
-        # A figure cannot be removed, so one that a continued study has outdated is blanked.
-        figure = figure or blank_figure(name)
-        checksum = zlib.crc32(figure.to_json().encode())
-        if stored.get(_CHECKSUM + name) != checksum:
-            save_plotly_graph_object(study, figure, graph_object_id=f"fds-{name}")
-            storage.set_study_system_attr(study_id, _CHECKSUM + name, checksum)
+def annotate_studies(url: str) -> None:
+    """Bring every stage's note and figures up to date."""
+    _annotate(url, read_snapshot(url), STAGES)
+
+
+def annotate_stage(url: str, problem: str, stage: str) -> None:
+    """For a stage that begins: its note, and the results of the one before. The workers wait, so this does no more."""
+    snapshot, position = read_snapshot(url), STAGES.index(stage)
+    own = {name: found for name, found in snapshot.problems.items() if name == problem}
+    _annotate(url, replace(snapshot, problems=own), STAGES[max(position - 1, 0) : position + 1])
+
+
+def _annotate(url: str, snapshot: Snapshot, stages: Sequence[str]) -> None:
+    tables = build_tables(snapshot)
+    problems = {problem: tables.of(problem) for problem in tables.problems}
+    edit_attributes(url, {f"{name}-{stage}": _edit(stage, own) for name, own in problems.items() for stage in stages})
+
+
+def _edit(stage: str, tables: Tables) -> Edit:
+    figures = {name: figure for name in STAGE_GUIDES[stage].figures if (figure := card_figure(name, tables))}
+    facts, note = stage_facts(stage, tables), stage_note(stage, tables)
+    return Edit(user=lambda stored: stored | facts, system=partial(_annotated, note=note, figures=figures))
+
+
+def _annotated(stored: Attributes, *, note: str, figures: Mapping[str, go.Figure]) -> Attributes:
+    """The dashboard's own functions do the encoding, on a scratch study. Our earlier figures go."""
+    storage = optuna.storages.InMemoryStorage()
+    study_id = storage.create_new_study([optuna.study.StudyDirection.MINIMIZE], "scratch")
+    for key, value in stored.items():
+        if _FIGURE_PREFIX not in key:
+            storage.set_study_system_attr(study_id, key, value)
+    study = optuna.load_study(study_name="scratch", storage=storage, sampler=optuna.samplers.RandomSampler())
+    if (merged := merged_note(note, get_note(study))) != get_note(study):
+        save_note(study, merged)
+    for name, figure in figures.items():
+        save_plotly_graph_object(study, figure, graph_object_id=_FIGURE_PREFIX + name)
+    return storage.get_study_system_attrs(study_id)

@@ -3,6 +3,7 @@
 import argparse
 import shlex
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from socketserver import ThreadingMixIn
@@ -80,6 +81,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _serve(url: str, port: int | None) -> None:
     shown = read_snapshot(url).url  # refuses what is not a study, before the server would fail on it
+    warnings.simplefilter("ignore", UserWarning)  # Optuna's importance warns of every rarely active parameter
     with open_server(url, port) as server:
         print(f"Showing {shown}\nOpen http://{HOST}:{server.server_port}/ in a browser. Ctrl-C stops it.", flush=True)
         server.serve_forever()

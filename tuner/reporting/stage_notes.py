@@ -58,6 +58,11 @@ proved every case, and `raced_out` or `capped` if it was stopped as a loser: the
 *Which parameters matter*, in the tuning study or in `report.html`."""
 
 
+def stage_facts(stage: str, tables: Tables) -> dict[str, str]:
+    """For the page that a study opens on, which does not show the note."""
+    return {"stage": STAGE_GUIDES[stage].purpose + " The Note page says more.", "verdict": answer(tables).headline}
+
+
 def stage_note(stage: str, tables: Tables) -> str:
     answers = answer(tables)
     problem = problem_title(tables.problems[0])
