@@ -74,7 +74,7 @@ def _page(instance: Instance, starts: Sequence[int] | Ints) -> str:
         summary=f"Makespan {makespan:,}. {_legend(instance)}",
         least_width=LEAST_WIDTH,
         zoom_rules="\n".join(_zoom_rule(level) for level in range(len(zooms))),
-        zoom_buttons="".join(_zoom_button(level) for level in range(len(zooms))) if len(zooms) > 1 else "",
+        zoom_buttons="Zoom " + "".join(map(_zoom_button, range(len(zooms)))) if len(zooms) > 1 else "",
         margins="\n".join(f'<svg height="{panel.height}">{panel.margin}</svg>' for panel in panels),
         drawings="\n".join(f'<svg height="{panel.height}">{panel.drawing}</svg>' for panel in panels),
     )
@@ -182,7 +182,8 @@ def _axis_panel(span: int, levels: int) -> Panel:
     for level in reversed(range(levels)):
         least_step = max(1, span * DIGIT_WIDTH * (len(f"{span:,}") + 2) / (LEAST_WIDTH * ZOOMS[level]))
         power = 10 ** math.ceil(math.log10(least_step))
-        first_level |= dict.fromkeys(range(0, span + 1, power // 2 if power // 2 >= least_step else power), level)
+        step = power // 2 if power // 2 >= least_step else power
+        first_level |= dict.fromkeys(range(0, int(span - least_step) + 1, step), level)  # the last label has room
     ticks = (
         f'<svg class="tick z{level}" x="{_percent(time, span)}"><path d="M0 4V20"/>'
         f'<text x="3" y="12">{time:,}</text></svg>'

@@ -69,3 +69,9 @@ def test_a_false_schedule_and_a_missing_folder_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"cannot write .*No such file"):
         write_gantt(SHOP, SHOP_STARTS, tmp_path / "missing" / "gantt.html")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("makespan", "last"), [(1607, "1,500"), (1690, "1,600")])
+def test_no_time_label_is_cut_by_the_right_edge(draw, makespan, last):
+    page = draw(Instance.jobshop([[(0, makespan)]]), [0])
+    assert re.findall(r'<text x="3" y="12">([\d,]+)', page)[-1] == last
