@@ -1,8 +1,14 @@
 """The errors that mean "the user's input is wrong"."""
 
+from typing import Self
+
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause; commands print it and exit with status 2."""
+
+    def within(self, source: str) -> Self:
+        """The same error, with the name of the file in front."""
+        return type(self)(f"{source}{',' if str(self).startswith('line ') else ':'} {self}")
 
 
 class NotAnInstanceError(InputError):

@@ -27,6 +27,7 @@ _FAULTS_SHOWN = 5
 class Scan(NamedTuple):
     instances: list[Instance]  # in the order of their paths, with distinct names; equal contents are kept
     notes: list[str]  # one for each file skipped
+    origins: list[tuple[Path, int | None]]  # for each instance: its file, and its position from 1 if that holds several
 
 
 def scan(source: PathLike) -> Scan:
@@ -36,7 +37,7 @@ def scan(source: PathLike) -> Scan:
     """
     paths, label = _paths(source), printable(source)
     if paths == [expanded(source)]:
-        return Scan(_named_apart([(paths[0], instance) for instance in load_all(source)]), [])
+        return _scan_of([(paths[0], instance) for instance in load_all(source)], [])
     found: list[tuple[Path, Instance]] = []
     notes, faults = [], []
     for path in paths:
@@ -53,7 +54,7 @@ def scan(source: PathLike) -> Scan:
             f"{label} holds no instances"
             + (f"; {len(notes)} files were skipped, such as {notes[0].removeprefix('skipped ')}" if notes else "")
         )
-    return Scan(_named_apart(found), notes)
+    return _scan_of(found, notes)
 
 
 def _paths(source: PathLike) -> list[Path]:
@@ -94,18 +95,18 @@ def _describe(faults: list[str]) -> str:
     return f"{len(faults)} files cannot be used; mend or move them: {' | '.join(faults[:_FAULTS_SHOWN])}{more}"
 
 
-def _named_apart(found: list[tuple[Path, Instance]]) -> list[Instance]:
+def _scan_of(found: list[tuple[Path, Instance]], notes: list[str]) -> Scan:
     """Instances that share a name are named after their paths instead."""
     root = os.path.commonpath([path.absolute().parent for path, _ in found])
     uses, per_file = Counter(instance.name for _, instance in found), Counter(path for path, _ in found)
-    position: Counter[Path] = Counter()
-    instances = []
+    seen: Counter[Path] = Counter()
+    result = Scan([], notes, [])
     for path, instance in found:
-        position[path] += 1
+        seen[path] += 1
+        position = seen[path] if per_file[path] > 1 else None
         if uses[instance.name] > 1:
-            suffix = f":{position[path]}:{instance.name}" * (per_file[path] > 1)
-            instance = dataclasses.replace(
-                instance, name=printable(path.absolute().relative_to(root).as_posix()) + suffix
-            )
-        instances.append(instance)
-    return instances
+            name = printable(path.absolute().relative_to(root).as_posix())
+            instance = dataclasses.replace(instance, name=f"{name}:{position}:{instance.name}" if position else name)
+        result.instances.append(instance)
+        result.origins.append((path, position))
+    return result

@@ -4,6 +4,7 @@ from instances.errors import InputError
 
 MAX_FILE_BYTES = 128 * 2**20  # after unpacking too
 MAX_LINES = 10_000_000
+MAX_LINE_LENGTH = 16 * 2**20  # JSON and MiniZinc data, which need no line breaks, are exempt
 MAX_TASKS = 1_000_000
 MAX_RESOURCES = 1_000_000
 MAX_PRECEDENCES = 10_000_000

@@ -16,6 +16,7 @@ _MAX_COLUMNS = 200
 # One or two zeros after the point are decimals in every locale; three may be a thousands group.
 _WHOLE_NUMBER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,](?:00?|0{4,}))?")
 _SCIENTIFIC = re.compile(r"([-+]?[0-9])(?:[.,]([0-9]{1,30}))?[eE]\+?(0?[0-9]|1[0-7])")
+FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")  # as East Asian keyboards type them
 
 
 class Row(dict[str, str]):
@@ -32,7 +33,7 @@ class Row(dict[str, str]):
         """The whole number in a column, or None where the cell is empty or the column absent."""
         if not (cell := self.get(column, "")):
             return None
-        if (number := whole_number(cell)) is None:
+        if (number := whole_number(cell.translate(FULL_WIDTH_DIGITS))) is None:
             raise self.error(
                 f"expected a whole number with no thousands separator under {column}, found {reprlib.repr(cell)}"
             )

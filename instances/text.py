@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -29,6 +30,7 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CHUNK_BYTES = 2**20
+_BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")  # control codes that no editor or terminal leaves in text
 
 
 def read_text(path: PathLike) -> str:
@@ -99,9 +101,13 @@ def _decode(data: bytes, path: PathLike) -> str:
         # Only comments and titles can hold such bytes, so the wrong code page cannot change a number.
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
-    if "\x00" in text:
-        raise NotAnInstanceError(f"{path}: expected text, found binary data")
-    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if (nul := text.find("\x00")) >= 0:
+        if _BINARY.search(text):
+            raise NotAnInstanceError(f"{path}: expected text, found binary data")
+        line = text.count("\n", 0, nul) + 1
+        raise InputError(f"{path}, line {line}: expected text, found a NUL character: the file seems damaged")
+    return text
 
 
 def _encoding(data: bytes) -> str:

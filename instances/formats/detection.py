@@ -5,12 +5,13 @@ import re
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import kinds
 from instances.formats.collections import NAME_HEADING, TAILLARD_CAPTION, read_named_blocks, read_taillard_blocks
-from instances.formats.jsplib import JSON_START, read_json
+from instances.formats.jsplib import read_json
 from instances.formats.lines import line_at, split_lines
 from instances.formats.minizinc import MINIZINC_MARK, read_minizinc
 from instances.formats.numeric import read_numeric
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
 from instances.formats.task_table import find_task_header, read_task_table
+from instances.json_text import JSON_START
 from instances.limits import MAX_LINES, check_limit
 from instances.model import Instance
 
@@ -23,8 +24,7 @@ def parse(text: str, name: str, source: str) -> list[Instance]:
     try:
         return _parse(text, name)
     except InputError as error:
-        joint = ", " if str(error).startswith("line ") else ": "
-        raise type(error)(f"{source}{joint}{error}") from None
+        raise error.within(source) from None
 
 
 def _parse(text: str, name: str) -> list[Instance]:

@@ -3,6 +3,7 @@
 import re
 import reprlib
 from dataclasses import dataclass
+from itertools import islice
 
 from instances.errors import InputError
 from instances.formats.lines import Line, line_at
@@ -30,9 +31,9 @@ class Assignment:
     def numbers(self, rows: int, columns: int = 1) -> list[int]:
         """An array of any dimension, flattened. Where `|` marks its rows, they must have the right width."""
         start, body = self._array_body()
-        numbers = [self._natural(item[0], start + item.start()) for item in _ITEM.finditer(body)]
-        if len(numbers) != rows * columns:
-            raise self.line.error(f"expected {rows * columns} numbers in `{self.name}`, found {len(numbers)}")
+        items = islice(_ITEM.finditer(body), rows * columns + 1)
+        numbers = [self._natural(item[0], start + item.start()) for item in items]
+        self._check_count(len(numbers), rows * columns, "numbers")
         if columns > 1 and "|" in body and any(len(_ITEM.findall(row)) not in (0, columns) for row in body.split("|")):
             raise self.line.error(f"expected {rows} rows of {columns} numbers in `{self.name}`")
         return numbers
@@ -41,7 +42,7 @@ class Assignment:
         """An array of `count` sets of numbers from 1 to `count`, each listed or given as a range."""
         start, body = self._array_body()
         sets, members = [], 0
-        for item in _SET.finditer(body):
+        for item in islice(_SET.finditer(body), count + 1):
             offset = start + item.start()
             if item.lastindex is None:
                 raise self._line_at(offset).error(f"expected a set in `{self.name}`, found {reprlib.repr(item[0])}")
@@ -49,9 +50,14 @@ class Assignment:
             members += sum(map(len, spans))
             check_limit(members, MAX_PRECEDENCES, "the number of precedences")
             sets.append([number for span in spans for number in span])
-        if len(sets) != count:
-            raise self.line.error(f"expected {count} sets in `{self.name}`, found {len(sets)}")
+        self._check_count(len(sets), count, "sets")
         return sets
+
+    def _check_count(self, found: int, count: int, what: str) -> None:
+        if found != count:
+            raise self.line.error(
+                f"expected {count} {what} in `{self.name}`, found {found if found < count else 'more'}"
+            )
 
     def _span(self, member: re.Match[str], offset: int, highest: int) -> range:
         first, last = (self._natural(member[end] or member[0], offset) for end in (1, 2))

@@ -8,24 +8,25 @@ from typing import Any
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import kinds
 from instances.formats.lines import Line, line_at
-from instances.formats.records import FIELDS, Record, assemble, refuse_further_constraints
-from instances.limits import MAX_RESOURCES, MAX_TASKS, check_limit
+from instances.formats.records import FIELDS, Record, assemble, refuse_further_constraints, refuse_too_many
+from instances.json_text import parse_json
+from instances.limits import MAX_RESOURCES
 from instances.model import Instance
 
-JSON_START = re.compile(r'^[ \t]*+(\{\s*+"[^"\n]*+"\s*+:|\[\s*+\{\s*+")', re.MULTILINE)  # a title may stand above
 _DATA_LIST = re.compile(r'"data"\s*+:\s*+\[(?=\s*+\{[^{}]*?"(?:job|machine)")', re.IGNORECASE)
+_DURATION_KEY = re.compile(r'"duration"', re.IGNORECASE)
 _ITEM_GAP = re.compile(r"[\s,]*")
 
 
 def read_json(name: str, text: str, start: int) -> Instance:
-    top, found = line_at(text, start), _DATA_LIST.search(text, start)
-    document = _parse(text, start, InputError if found else NotAnInstanceError)
+    top = line_at(text, start)
+    if not (found := _DATA_LIST.search(text, start)):
+        raise _other_json(text, top)
+    refuse_too_many(_DURATION_KEY, text, found.end())
+    document = parse_json(text, start)
     data = document.get("data") if isinstance(document, dict) else None
-    if not (found and data and isinstance(data, list)):
-        if '"option"' in text and '"machine"' in text:
-            raise top.refusal(kinds.FLEXIBLE)
-        raise NotAnInstanceError(f"line {top.number}: expected JSON with a `data` list of {', '.join(FIELDS)}")
-    check_limit(len(data), MAX_TASKS, "the number of tasks")
+    if not (data and isinstance(data, list)):
+        raise _other_json(text, top)
     records = [_record(*pair) for pair in zip(data, _item_lines(text, found.end(), len(data)), strict=True)]
     jobs, machines = document.get("jobs"), document.get("machines")
     instance = assemble(
@@ -37,16 +38,10 @@ def read_json(name: str, text: str, start: int) -> Instance:
     return instance
 
 
-def _parse(text: str, start: int, fault: type[InputError]) -> Any:
-    decoder = json.JSONDecoder(object_pairs_hook=lambda pairs: {key.lower(): value for key, value in pairs})
-    try:
-        document, end = decoder.raw_decode(text, start)
-    except (ValueError, RecursionError) as error:
-        cause = getattr(error, "msg", "a number is too long, or the nesting too deep")
-        raise fault(f"line {getattr(error, 'lineno', 1)}: expected valid JSON: {cause}") from None
-    if (extra := text.find("{", end)) >= 0:
-        raise fault(f"line {line_at(text, extra).number}: expected one JSON object in the file, found more")
-    return document
+def _other_json(text: str, top: Line) -> InputError:
+    if '"option"' in text and '"machine"' in text:
+        return top.refusal(kinds.FLEXIBLE)
+    return NotAnInstanceError(f"line {top.number}: expected JSON with a `data` list of {', '.join(FIELDS)}")
 
 
 def _item_lines(text: str, position: int, count: int) -> list[int]:

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
 from instances.errors import InputError, UnsupportedProblemError
-from instances.limits import check_limit
-from instances.table import whole_number
+from instances.limits import MAX_LINE_LENGTH, check_limit
+from instances.table import FULL_WIDTH_DIGITS, whole_number
 
 # A spreadsheet's error value must not pass for a comment, which would silently shorten its row.
 _COMMENT = re.compile(r"#(?!N/A|NV\b|NAME\?|[A-ZÄ¡/0]++!)|//|(?<![0-9])%")
-_PLAIN = re.compile(r"[ \t]*+(?:[0-9]{1,18}+[ \t]++)*+[0-9]{0,18}")
+_PLAIN = re.compile(r"[ \t]*+(?:[0-9]{1,18}+[ \t;]++)*+[0-9]{0,18}|(?:[0-9]{1,18}+,++)++[0-9]{0,18}")
 _NUMBER_LIKE = re.compile(r"[-+−]?[0-9][0-9.,']*+(?:[eE][-+]?[0-9]+)?")
 _OTHER_SEPARATOR = re.compile(r"[;|]|[0-9\"]\s+[-0-9\"]")
 _WORD_WITHOUT_COMMAS = re.compile(r'"([0-9]++,[0-9,.]++)"|([^\s,"]+)')
 _WORD_WITH_COMMAS = re.compile(r'[^\s;|",]+(?:,[^\s;|",]+)*')
-_INVISIBLE = dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])
+_TIDY = FULL_WIDTH_DIGITS | dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060])  # the invisible marks go
 
 
 class Line:
@@ -27,15 +27,15 @@ class Line:
     def __init__(self, number: int, raw: str = "", *, finished: bool = True) -> None:
         self.number, self.raw = number, raw
         self.finished = finished  # False for a last line with no line end, which may have been cut off
-        self.is_plain = bool(_PLAIN.fullmatch(raw))  # digits and blanks: the common case, which skips the care below
+        self.is_plain = bool(_PLAIN.fullmatch(raw))  # digits and separators: the common case, which needs no care
         self._numbers: list[int] | None = None
 
     @property
     def words(self) -> list[str]:
         """Without the comment. A comma between digits separates only where nothing else does: `1,5` may be 1.5."""
         if self.is_plain:
-            return self.raw.split()
-        text = _COMMENT.split(self.raw, maxsplit=1)[0].translate(_INVISIBLE)
+            return self.raw.replace(",", " ").replace(";", " ").split()
+        text = _COMMENT.split(self.raw, maxsplit=1)[0].translate(_TIDY)
         if _OTHER_SEPARATOR.search(text):
             return _WORD_WITH_COMMAS.findall(text)
         return [quoted or bare for quoted, bare in _WORD_WITHOUT_COMMAS.findall(text)]
@@ -105,6 +105,8 @@ def split_lines(text: str) -> Iterator[Line]:
     while start < len(text):
         end = text.find("\n", start)
         raw = text[start:end] if end >= 0 else text[start:]
+        if len(raw) > MAX_LINE_LENGTH:
+            check_limit(len(raw), MAX_LINE_LENGTH, f"line {number}: its length")
         if raw.strip():
             yield Line(number, raw, finished=end >= 0)
         start, number = start + len(raw) + 1, number + 1

@@ -56,6 +56,12 @@ def _count(assignment: Assignment, limit: int, what: str, least: int = 1) -> int
     return assignment.line.count(assignment.integer(), limit, what, least=least)
 
 
+def _shape(jobs: Assignment, machines: Assignment) -> tuple[int, int]:
+    n, m = _count(jobs, MAX_TASKS, "jobs"), _count(machines, MAX_RESOURCES, "machines")
+    jobs.line.count(n * m, MAX_TASKS, "tasks")
+    return n, m
+
+
 def _read_rcpsp(name: str, data: Data) -> Instance:
     tasks = _count(data["n_tasks"], MAX_TASKS, "tasks")
     resources = _count(data["n_res"], MAX_RESOURCES, "resources", least=0)
@@ -68,13 +74,13 @@ def _read_rcpsp(name: str, data: Data) -> Instance:
 
 
 def _read_two_tables(name: str, data: Data) -> Instance:
-    jobs, machines = _count(data["n_jobs"], MAX_TASKS, "jobs"), _count(data["n_machines"], MAX_RESOURCES, "machines")
+    jobs, machines = _shape(data["n_jobs"], data["n_machines"])
     routes, durations = (data[key].numbers(jobs, machines) for key in ("job_task_machine", "job_task_duration"))
     return _job_shop(name, data["job_task_machine"], routes, durations, machines)
 
 
 def _read_pairs(name: str, data: Data) -> Instance:
-    jobs, machines = _count(data["n"], MAX_TASKS, "jobs"), _count(data["m"], MAX_RESOURCES, "machines")
+    jobs, machines = _shape(data["n"], data["m"])
     pairs = data["job"].numbers(jobs, 2 * machines)
     return _job_shop(name, data["job"], pairs[::2], pairs[1::2], machines)
 

@@ -1,6 +1,6 @@
 """Tell apart the layouts that are only a header and rows of numbers, by the shape of the rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import jobshop, kinds
@@ -25,7 +25,7 @@ def read_numeric(name: str, lines: Iterable[Line]) -> Instance:
             return instance
         raise NotAnInstanceError("expected an instance, but found no header such as `jobs machines`")
     if len(header.words) == 2 and not lone:
-        _sizes(header)  # before reading on
+        remaining = _within_limits(remaining, *_sizes(header))
     body = list(remaining)
     rows = data_lines(body)
     try:
@@ -54,11 +54,25 @@ def _sizes(header: Line) -> tuple[int, int]:
     return first, second
 
 
+def _within_limits(lines: Iterator[Line], n: int, m: int) -> Iterator[Line]:
+    """Stop at the line where a job shop passes the limit on tasks, before any of its numbers is converted."""
+    allowed = 2 * MAX_TASKS + 2 * n  # a pair for each task, and one to end each job
+    opening: list[Line] = []
+    for line in lines:
+        yield line
+        if line.is_data:
+            opening = [*opening, line][:2]
+            if (allowed := allowed - len(line.words)) < 0:
+                if m and not resembles_patterson(opening, m):
+                    raise line.error(f"the number of tasks is above the limit of {MAX_TASKS:,}")
+                break
+    yield from lines
+
+
 def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
     n, m = _sizes(header)
     if not m:
         return read_patterson(name, [header, *rows])
-    _refuse_huge_job_shop(rows, n, m)
     if matrices := _two_matrices(rows, n, m):
         return jobshop.read_matrices(name, *matrices, m)
     if not resembles_patterson(rows, m) and (classic := jobshop.read_wrapped_pairs(name, rows, n, m)):
@@ -78,17 +92,6 @@ def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
         if instance := _read_stream(name, [header, *rows]):
             return instance
         raise
-
-
-def _refuse_huge_job_shop(rows: list[Line], n: int, m: int) -> None:
-    """Stop counting at the limit, before any of the numbers is converted."""
-    allowed = 2 * MAX_TASKS + 2 * n  # a pair for each task, and one to end each job
-    for row in rows:
-        allowed -= len(row.words)
-        if allowed < 0:
-            if resembles_patterson(rows, m):
-                return
-            raise row.error(f"the number of tasks is above the limit of {MAX_TASKS:,}")
 
 
 def _read_after_long_header(name: str, header: Line, rows: list[Line], n: int, m: int) -> Instance:

@@ -3,12 +3,14 @@
 import re
 import reprlib
 from collections.abc import Iterable
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
+from instances.errors import InputError
 from instances.formats import kinds
 from instances.formats.jobshop import Route, build, check_route, first_machine
 from instances.formats.lines import Line, unsupported
+from instances.limits import MAX_TASKS
 from instances.model import Instance
 
 FIELDS = ("job", "operation", "machine", "duration")
@@ -38,6 +40,12 @@ def assemble(name: str, records: list[Record], machines: int | None = None) -> I
         tasks = list(group)
         routes.append((Line(tasks[0].line), [task.machine for task in tasks], [task.duration for task in tasks]))
     return build(name, routes, machines)
+
+
+def refuse_too_many(record: re.Pattern[str], text: str, start: int = 0) -> None:
+    """Count the records by a pattern before any is parsed, which would take far more time and memory."""
+    if next(islice(record.finditer(text, start), MAX_TASKS, None), None):
+        raise InputError(f"the number of tasks is above the limit of {MAX_TASKS:,}")
 
 
 def refuse_further_constraints(fields: Iterable[str], line: int) -> None:

@@ -5,10 +5,11 @@ from itertools import islice
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats.lines import Line, split_lines
-from instances.formats.records import FIELDS, Record, assemble, refuse_further_constraints
-from instances.limits import MAX_TASKS, check_limit
+from instances.formats.records import FIELDS, Record, assemble, refuse_further_constraints, refuse_too_many
 from instances.model import Instance
 from instances.table import HEADER_SEARCH_ROWS, Row, parse_table
+
+_TASK_ROW = re.compile(r"\n[^#0-9\n]*+[0-9]")
 
 
 def find_task_header(text: str) -> Line | None:
@@ -24,9 +25,9 @@ def read_task_table(name: str, text: str, header: Line) -> Instance:
         raise NotAnInstanceError(f"line {header.number}: expected an instance, but this looks like a schedule")
     if missing := [field for field in FIELDS if field not in _cells(header)]:
         raise header.error(f"expected the columns {', '.join(FIELDS)}, but `{missing[0]}` is missing")
+    refuse_too_many(_TASK_ROW, text, text.index(header.raw) + len(header.raw))
     try:
         rows = parse_table(text, "", FIELDS)
-        check_limit(len(rows), MAX_TASKS, "the number of tasks")
         records = [_record(row) for row in rows]
     except InputError as error:
         raise InputError(str(error).lstrip(",: ")) from None  # the caller names the file

@@ -5,6 +5,7 @@ import pytest
 
 from instances import InputError, load, text
 from instances.errors import NotAnInstanceError
+from instances.formats import lines, numeric, records
 from tests.instances import samples
 from tests.instances.samples import SAMPLES, dzn_project, jsplib, parsed, patterson, psplib, standard, two_matrices
 
@@ -45,6 +46,10 @@ BROKEN = [
     (jsplib().replace(', "duration": 18', ""), "line 3: expected `duration`"),
     (jsplib().replace('"duration": 18', '"duration": true'), "line 3: expected a whole number"),
     (jsplib().replace('"jobs": 3', '"jobs": 4'), "line 1: expected 4 jobs"),
+    (jsplib().replace("}\n]", "},\n]"), "line 14: expected valid JSON: remove the comma after the last item"),
+    (jsplib().replace('"duration": 18', '"duration": 18, "Duration": 9'), "expected the key 'duration' once"),
+    (standard().replace(" 15 ", " \0\0 "), "line 3: expected text, found a NUL"),
+    (dzn_project().replace("14, ", "14, 1, 1, "), "line 4: expected 6 numbers in `d`, found more"),
     (jsplib()[:200], "line 4: expected valid JSON"),
     (samples.task_table().replace(",duration", ""), "line 1: .*`duration` is missing"),
     (samples.task_table().replace(",18", ","), "line 3: expected a number under duration"),
@@ -88,6 +93,7 @@ def test_no_cut_off_file_reads_as_another_instance(layout):
         psplib().replace("):  6", "):  1000000"),
         dzn_project().replace("n_tasks = 6", "n_tasks = 999999999"),
         dzn_project().replace("{ 5 }", "1..999999999999"),
+        samples.dzn_pairs().replace("n=3", "n=999999"),
         jsplib().replace('"machines": 4', '"machines": 999999999'),
         samples.taillard_block().replace("3 4 111", "1000000 1000000 111"),
     ],
@@ -105,6 +111,26 @@ def test_nothing_is_allocated_for_what_a_header_claims(content):
 def test_one_task_too_many_is_refused(read):
     with pytest.raises(InputError, match="above the limit of 1,000,000"):
         read("2 2\n" + ("0 1 " * 500_002 + "\n") * 2)
+
+
+@pytest.mark.parametrize("write", [standard, jsplib, samples.task_table])
+def test_reading_stops_at_the_limit_on_tasks(monkeypatch, write):
+    for module in (numeric, records):
+        monkeypatch.setattr(module, "MAX_TASKS", 12)
+    assert parsed(write())[0].tasks == 12
+    with pytest.raises(InputError, match="tasks is above the limit of 12"):
+        parsed(write(samples.JOBS * 2) + "1 2 {3 4 5\n")  # which is never reached
+
+
+def test_a_project_may_hold_more_numbers_than_the_largest_job_shop(monkeypatch):
+    monkeypatch.setattr(numeric, "MAX_TASKS", 6)
+    assert parsed(patterson())[0].fingerprint == samples.RCPSP.fingerprint
+
+
+def test_an_overlong_line_is_refused(monkeypatch):
+    monkeypatch.setattr(lines, "MAX_LINE_LENGTH", 17)
+    with pytest.raises(InputError, match="line 4: its length is 18, above the limit of 17"):
+        parsed(standard([[(0, 1)], [(1, 2)], [(0, 1000), (1, 20000), (0, 1)]]))
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])

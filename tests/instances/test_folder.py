@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from instances import InputError
+from instances import InputError, load
 from instances.folder import scan
 from tests.instances.samples import named_block, patterson, psplib, standard
 
@@ -43,7 +43,9 @@ def test_a_folder_gives_every_instance_and_a_note_for_each_other_file(tmp_path):
         "sub/p.sm": psplib(),
     }
     fill(tmp_path, instances | NOT_INSTANCES | {".git/config": "3 4\n"})
-    found, notes = scan(tmp_path)
+    found, notes, origins = scan(tmp_path)
+    assert [load(*origin) for origin in origins] == found
+    assert [position for _, position in origins] == [None, 1, 2, None]
     assert [instance.name for instance in found] == ["a", "x", "y", "p"]
     for name, note in zip(sorted(NOT_INSTANCES), notes, strict=True):
         assert note.startswith(f"skipped {tmp_path / name}")

@@ -18,6 +18,8 @@ def test_every_layout_gives_the_instance_that_was_written(read, layout):
     "text",
     [
         standard(first=1),
+        standard().replace("3", "３"),
+        samples.task_table().replace("3", "３"),
         "best = 55;;;\n" + standard().replace(" ", ";"),
         samples.dzn_pairs().replace("\n", " "),
         "1\n55\nShop 12, 3x4 (2nd try)\n" + standard() + "+++++ EOF +++++\n3 x 4 instance\n",
