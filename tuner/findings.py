@@ -13,8 +13,8 @@ Values = dict[str, Value]
 # In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
 STAGES = ("preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation")
 
-# Only a complete trial has a proof for every run. The cost of a raced-out one is an estimate from the runs that it
-# had, and that of a capped one is a lower bound. A failed one crashed the solver and has no cost.
+# Only a complete trial has a proof for every run. The cost of a raced-out or capped one is an estimate from the runs
+# that it had, always above that of the complete trial it raced against. A failed one crashed, and has no cost.
 State = Literal["complete", "raced_out", "capped", "failed"]
 
 
@@ -29,6 +29,8 @@ class Setup(TypedDict):
 
 class CaseRow(TypedDict):
     instance: str
+    source: str  # a catalogue name or a path, as `python -m solver` takes it
+    position: int | None  # in a file that holds several instances
     fingerprint: str
     tasks: int
     split: str  # dev or eval

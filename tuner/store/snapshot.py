@@ -17,6 +17,10 @@ PROBLEMS = ("jssp", "rcpsp")
 INVOCATIONS = "invocations"
 
 
+class NoStudyError(InputError):
+    """Nothing is stored there yet."""
+
+
 @dataclass(frozen=True)
 class ProblemSnapshot:
     findings: Findings
@@ -57,7 +61,7 @@ def read_documents(connection: Connection) -> dict[str, dict[str, Any]]:
 
 
 def _read(url: str) -> tuple[dict[str, dict[str, Any]], dict[str, list[TrialRecord]]]:
-    missing = InputError(f"there is no study in {sqlite_file(url) or without_password(url)}: run stage=tuning first")
+    missing = NoStudyError(f"there is no study in {sqlite_file(url) or without_password(url)}: run stage=tuning first")
     if (file := sqlite_file(url)) and not file.is_file():
         raise missing
     engine = new_engine(url)

@@ -22,14 +22,6 @@ _TABLES = models.BaseModel.metadata.tables
 _STUDIES, _TRIALS, _ATTRIBUTES = _TABLES["studies"], _TABLES["trials"], _TABLES["trial_user_attributes"]
 _PARAMS, _VALUES, _STEPS = _TABLES["trial_params"], _TABLES["trial_values"], _TABLES["trial_intermediate_values"]
 
-# Only COMPLETE trials can be Optuna's best trial.
-_OPTUNA_STATES = {
-    "complete": TrialState.COMPLETE,
-    "raced_out": TrialState.PRUNED,
-    "capped": TrialState.PRUNED,
-    "failed": TrialState.FAIL,
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class TrialRecord:
@@ -80,7 +72,8 @@ def insert_trial(connection: Connection, study_id: int, entry: TrialEntry) -> No
         {
             "study_id": study_id,
             "number": record.number,
-            "state": _OPTUNA_STATES[record.state],
+            # Optuna's importance ignores pruned trials. A loser cannot be its best trial: see tuner.findings.State.
+            "state": TrialState.FAIL if record.cost is None else TrialState.COMPLETE,
             "datetime_start": entry.started,
             "datetime_complete": datetime.now(),
         },

@@ -1,0 +1,87 @@
+"""Recalibrate the manifests in instances/dev and instances/eval: `python -m tuner.cases.shipped`.
+
+Its runs are kept in a store, so the same command resumes. The paper's suite needs `stage=fetch` first.
+"""
+
+import argparse
+import asyncio
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from instances import InputError, best_known, load
+from instances.catalogue import builtin_suite, paper_split
+from instances.model import PROBLEMS
+from solver import DEFAULT_PRESET, Params
+from tuner.cases.calibration import RUNGS, calibrate
+from tuner.cases.case import Entry
+from tuner.cases.manifest import SPLITS, write_manifest
+from tuner.cases.sources import SUITES, shipped_manifest
+from tuner.cases.split import deal
+from tuner.configuration import Configuration
+from tuner.driver.backend import solver_backend
+from tuner.engine.loop import drive
+from tuner.engine.runner import Runner
+from tuner.settings.loading import load_settings
+from tuner.store.location import storage_url
+from tuner.store.store import open_store
+
+_EVAL_SHARE = 0.45
+_FOLDER = Path("studies/runs/manifests")
+
+
+def suite_entries(suite: str, problem: str) -> list[Entry]:
+    splits: dict[str, str | None] = dict.fromkeys(builtin_suite(problem))
+    if suite == "paper":
+        splits = {name: split for split, names in zip(SPLITS, paper_split(problem), strict=True) for name in names}
+    entries = []
+    for name, split in splits.items():
+        published = best_known(instance := load(name))
+        entries.append(Entry(instance=instance, source=name, split=split, feasible=published and published.upper))
+    return entries
+
+
+async def recalibrate(runner: Runner, suite: str, problem: str, entries: Sequence[Entry], tiers: Sequence[int]) -> None:
+    """The paper's suite keeps its sizes and its split. The builtin one is split after the unusable are dropped."""
+    configuration = Configuration.of(Params.preset(DEFAULT_PRESET, problem), problem)
+    entries = await asyncio.gather(*(calibrate(runner, configuration, entry, tiers) for entry in entries))
+    unusable = [entry.source for entry in entries if not entry.proof(tiers[-1]).fills(tiers[-1])]
+    if suite == "builtin":
+        entries = deal([entry for entry in entries if entry.source not in unusable], _EVAL_SHARE)
+    for split in SPLITS:
+        own = sorted((entry for entry in entries if entry.split == split), key=lambda entry: entry.source)
+        path = write_manifest(own, shipped_manifest(suite, problem, split), omit=("position", "split"))
+        print(f"{path}: {len(own)} instances", flush=True)
+    print(f"{suite} {problem}: no usable bound at {tiers[-1]:.0e} work for {len(unusable)}: {' '.join(unusable)}")
+
+
+def _run(suites: Sequence[str], top: float) -> None:
+    tiers = [rung for rung in RUNGS[1:] if rung <= max(top, RUNGS[1])]
+    work = [(suite, problem, suite_entries(suite, problem)) for suite in suites for problem in PROBLEMS]
+    backend = solver_backend()
+    _FOLDER.mkdir(parents=True, exist_ok=True)
+
+    async def everything(runner: Runner) -> None:
+        await asyncio.gather(*(recalibrate(runner, *item, tiers) for item in work))
+
+    settings = load_settings({"stage": "calibrate"})
+    with open_store(storage_url(_FOLDER / "runs.db"), _FOLDER) as store, backend.open_pool(settings) as pool:
+        runner = Runner(pool, store.run_log(backend.solver_version), lambda rows: None)
+        drive(everything(runner), runner.pump)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--suite", choices=SUITES, help="default: both")
+    parser.add_argument("--top", type=float, default=3e8, help="work of the hardest bound (default: %(default).0e)")
+    options = parser.parse_args()
+    try:
+        _run([options.suite] if options.suite else SUITES, options.top)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,94 @@
+"""What `instances=` names: a shipped suite, a manifest, or the user's own files."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+from instances import InputError, best_known
+from instances.catalogue import FETCH_COMMAND, is_available, paper_suite
+from instances.folder import scan
+from instances.identity import content_key
+from instances.model import PROBLEMS
+from instances.text import expanded
+from tuner.cases.case import Entry
+from tuner.cases.manifest import SPLITS, is_manifest, read_manifest
+
+SUITES = ("builtin", "paper")
+
+
+class Gathered(NamedTuple):
+    entries: list[Entry]
+    notes: list[str]
+
+
+def gather(source: str, problem: str | None) -> dict[str, Gathered]:
+    """The distinct instances of each problem class that is wanted and present. Any broken file raises InputError."""
+    wanted: list[str] = [name for name in PROBLEMS if problem in (None, name)]
+    entries, skipped = Gathered(list(_suite(source, wanted)), []) if source in SUITES else _own(source)
+    found: dict[str, Gathered] = {}
+    for name in wanted:
+        if own := [_with_published_schedule(entry) for entry in entries if entry.instance.problem == name]:
+            distinct, duplicates = _distinct(own)
+            found[name] = Gathered(_named_apart(distinct), duplicates + (skipped if not found else []))
+    if not found:
+        raise InputError(f"{source} holds no {problem} instances: leave out problem={problem}")
+    return found
+
+
+def shipped_manifest(suite: str, problem: str, split: str) -> Path:
+    return Path(str(resources.files("instances")), split, f"{suite}_{problem}.csv")
+
+
+def _suite(suite: str, problems: list[str]) -> Iterator[Entry]:
+    if suite == "paper" and not all(is_available(name) for problem in problems for name in paper_suite(problem)):
+        raise InputError(f"instances=paper needs files that are not downloaded yet: run `{FETCH_COMMAND}`")
+    for problem in problems:
+        for split in SPLITS:
+            entries = read_manifest(shipped_manifest(suite, problem, split), catalogue_only=True)
+            yield from (replace(entry, split=split) for entry in entries)
+
+
+def _own(source: str) -> Gathered:
+    if is_manifest(path := expanded(source)):
+        return Gathered(read_manifest(path), [])
+    found = scan(source)
+    entries = [
+        Entry(instance=instance, source=str(file), position=position)
+        for instance, (file, position) in zip(found.instances, found.origins, strict=True)
+    ]
+    return Gathered(entries, found.notes)
+
+
+def _with_published_schedule(entry: Entry) -> Entry:
+    if published := best_known(entry.instance):
+        entry = replace(entry, feasible=min(published.upper, entry.feasible or published.upper))
+    if entry.bound is not None and entry.feasible is not None and entry.bound >= entry.feasible:
+        raise InputError(
+            f"the bound {entry.bound} of {entry.instance.name} cannot be proved infeasible: "
+            f"a schedule of makespan {entry.feasible} is known"
+        )
+    return entry
+
+
+def _distinct(entries: list[Entry]) -> Gathered:
+    """By content, so that a copy under another name or layout never sits on both sides of the split."""
+    first: dict[str, Entry] = {}
+    notes = []
+    for entry in entries:
+        kept = first.setdefault(content_key(entry.instance), entry)
+        if kept is entry:
+            continue
+        if {kept.split, entry.split} == set(SPLITS):
+            raise InputError(f"{kept.source} and {entry.source} are the same instance, but are in both dev and eval")
+        notes.append(f"left out {entry.instance.name}: it is a duplicate of {kept.instance.name}")
+    return Gathered(list(first.values()), notes)
+
+
+def _named_apart(entries: list[Entry]) -> list[Entry]:
+    """Results are paired by name, and a manifest may list files of one name from several folders."""
+    if len({entry.instance.name for entry in entries}) == len(entries):
+        return entries
+    names = [entry.source + (f":{entry.position}" if entry.position else "") for entry in entries]
+    return [replace(e, instance=replace(e.instance, name=name)) for e, name in zip(entries, names, strict=True)]

@@ -1,0 +1,26 @@
+"""Dealing instances into dev and eval."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from instances.catalogue import family
+from tuner.cases.case import Entry
+
+LEAST_HELD_OUT = 3
+LEAST_TO_SPLIT = 2 * LEAST_HELD_OUT
+
+
+def deal(entries: Sequence[Entry], eval_share: float) -> list[Entry]:
+    """Give a split to each entry that lacks one. Dealing in order of family and size balances both sides."""
+    free = sorted((entry for entry in entries if entry.split is None), key=_likeness)
+    placed = [entry for entry in entries if entry.split is not None]
+    wanted = max(LEAST_HELD_OUT, round(eval_share * len(entries))) if len(entries) >= LEAST_TO_SPLIT else 0
+    wanted = min(wanted, len(entries) - 1) - sum(entry.split == "eval" for entry in placed)
+    count = min(max(wanted, 0), len(free))
+    held_out = {(2 * index + 1) * len(free) // (2 * count) for index in range(count)}
+    return placed + [replace(entry, split="eval" if index in held_out else "dev") for index, entry in enumerate(free)]
+
+
+def _likeness(entry: Entry) -> tuple[str, int, str]:
+    instance = entry.instance
+    return family(instance.name.lower()), instance.tasks, instance.name

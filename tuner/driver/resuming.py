@@ -1,0 +1,113 @@
+"""Squaring a stored study with the command that resumes it, so that results of different studies never mix."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from instances import InputError
+from tuner.cases.sources import Gathered
+from tuner.configuration import short_hash
+from tuner.dimension import show
+from tuner.findings import STAGES
+from tuner.settings.loading import Flat, flatten
+from tuner.settings.schema import Settings
+from tuner.space import Space
+from tuner.stages.forgetting import forget
+from tuner.store.snapshot import PROBLEMS
+from tuner.store.store import Store
+
+STATE = "state"  # the scope of the documents that only resuming reads
+
+Identity = dict[str, dict[str, Any]]
+
+# The first stage that a key bears on, where that is not its own section.
+_FIRST_STAGE = {
+    "racing": "preprocessing",
+    "exploration.singles": "preprocessing",
+    "selection.keep": "exploration",
+    "budget": "tuning",
+}
+_MORE_TRIALS = ("budget", "tuning.trials")
+_CHANGES_SHOWN = 6
+
+
+def identity(settings: Settings, space: Space, gathered: Gathered, solver_version: str) -> Identity:
+    """All that makes two results comparable."""
+    flat = flatten(settings)
+    return {
+        "the solver's": {"version": solver_version},
+        "the space of": {name: str(dimension) for name, dimension in space.dimensions.items()},
+        "the baseline's": {"name": space.baseline_label, **space.baseline.active},
+        "the key": {key: flat[key] for key in flat if key == "seed" or key.startswith(("tiers.", "cases."))},
+        "the instance": {
+            e.instance.name: short_hash(
+                [e.instance.fingerprint, e.split, e.bound, e.feasible, sorted(e.proofs.items())]
+            )
+            for e in gathered.entries
+        },
+    }
+
+
+def stored_settings(store: Store) -> Flat | None:
+    """Those of the latest start that got past the checks."""
+    stored: Flat | None = store.documents(STATE).get("settings")
+    return stored
+
+
+def check_identities(store: Store, settings: Settings, identities: Mapping[str, Identity]) -> dict[str, str]:
+    """What changed, for each problem that must start again. Raises InputError unless the user asked for that."""
+    state = store.documents(STATE)
+    changes = {}
+    for problem, now in identities.items():
+        if problem in state and (found := list(_differences(state[problem]["identity"], now))):
+            more = f"; and {len(found) - _CHANGES_SHOWN} more" * (len(found) > _CHANGES_SHOWN)
+            changes[problem] = "; ".join(found[:_CHANGES_SHOWN]) + more
+    if changes and settings.on_change == "refuse":
+        problem, what = next(iter(changes.items()))
+        raise InputError(
+            f"this differs from the stored {problem} study: {what}. Give another out= to keep both, "
+            "or on_change=restart to replace its results, reusing the runs that still apply"
+        )
+    if settings.on_change == "restart" and settings.problem is None:
+        changes |= {name: "it has no instances now" for name in PROBLEMS if name in state and name not in identities}
+    return changes
+
+
+def restart(store: Store, problem: str) -> None:
+    forget(store, problem, STAGES[0])
+    store.put(problem, setup=None, cases=None)
+    store.put(STATE, seconds=None, **{problem: None})
+
+
+def reconcile(store: Store, settings: Settings, problem: str, now: Identity, say: Callable[[str], None]) -> None:
+    """Forget the stages that a changed size bears on. A kill part-way is safe: the new sizes are stored last."""
+    sizes = {
+        key: value for key, value in flatten(settings).items() if _first_stage(key) and key != "evaluation.presets"
+    }
+    before = store.documents(STATE).get(problem, {}).get("sizes", sizes)
+    changed = [key for key in sizes if before.get(key) != sizes[key]]
+    if any(key in changed and (sizes[key] or 0) > (before.get(key) or 0) for key in _MORE_TRIALS):
+        forget(store, problem, "tuning", keep_first_trials=True)
+        say(f"{problem}: continuing the stored study with more trials")
+    if reshaping := [key for key in changed if key not in _MORE_TRIALS]:
+        first = min(map(_first_stage, reshaping), key=STAGES.index)
+        if any(store.trials(f"{problem}-{stage}") for stage in STAGES[STAGES.index(first) :]):
+            say(f"{problem}: {', '.join(reshaping)} changed, so {first} and what follows are done again")
+        forget(store, problem, first)
+    store.put(STATE, **{problem: {"identity": now, "sizes": sizes}})
+
+
+def _first_stage(key: str) -> str:
+    section = key.partition(".")[0]
+    return _FIRST_STAGE.get(key) or _FIRST_STAGE.get(section) or (section if section in STAGES else "")
+
+
+def _differences(before: Identity, now: Identity) -> Iterator[str]:
+    for subject, new in now.items():
+        old = before.get(subject, {})
+        for name in {**old, **new}:
+            if name not in old or name not in new:
+                yield f"{subject} {name} was {'added' if name in new else 'removed'}"
+            elif old[name] != new[name] and subject == "the instance":
+                yield f"{subject} {name} has other content, bounds or split"
+            elif old[name] != new[name]:
+                yield f"{subject} {name} was {show(old[name])} and is now {show(new[name])}"

@@ -1,0 +1,1 @@
+"""The statistics of tuning: racing, paired tests, the model of each parameter's effect, and the sampler."""

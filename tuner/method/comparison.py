@@ -1,0 +1,53 @@
+"""Comparing configurations that ran on the same cases and seeds."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Literal
+
+from tuner.engine.cache import PROVED
+from tuner.findings import Comparison, EvaluationRun
+from tuner.method.statistics import LEAST_INSTANCES, Estimate, independent, log_ratios, p_wilcoxon
+
+SIGNIFICANCE = 0.05
+
+_CLOCK_RESOLUTION = 1e-6
+
+Runs = Sequence[EvaluationRun]
+
+
+def compare(ours: Runs, theirs: Runs) -> Comparison:
+    instances = [run["instance"] for run in ours]
+    gains = independent(_gains(ours, theirs, "seconds", _CLOCK_RESOLUTION), instances)
+    estimate = Estimate.of(gains)
+    speedup, low, high = estimate.ratios()
+    return Comparison(
+        configuration=ours[0]["configuration"],
+        against=theirs[0]["configuration"],
+        speedup=speedup,
+        low=low,
+        high=high,
+        p_t_test=estimate.p_different(),
+        p_wilcoxon=p_wilcoxon(gains),
+        work_speedup=math.exp(fmean(_gains(ours, theirs, "work", 1))),
+        branch_speedup=math.exp(fmean(_gains(ours, theirs, "branches", 1))),
+        pairs=len(gains),
+        unit="instance" if len(set(instances)) >= LEAST_INSTANCES else "run",
+        verdict=_verdict(estimate, ours if speedup > 1 else theirs),
+    )
+
+
+def all_proved(runs: Runs) -> bool:
+    return all(run["status"] == PROVED for run in runs)
+
+
+def _gains(ours: Runs, theirs: Runs, measure: Literal["seconds", "work", "branches"], least: float) -> list[float]:
+    return log_ratios([max(run[measure], least) for run in theirs], [max(run[measure], least) for run in ours])
+
+
+def _verdict(estimate: Estimate, faster: Runs) -> Literal["faster", "slower", "no_difference", "unproven"]:
+    if (p_value := estimate.p_different()) is None or p_value >= SIGNIFICANCE:
+        return "no_difference"
+    if not all_proved(faster):
+        return "unproven"
+    return "faster" if estimate.mean > 0 else "slower"

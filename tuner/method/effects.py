@@ -1,0 +1,124 @@
+"""Each parameter's effect on the logarithm of the cost: an additive model, fitted by Bayesian ridge regression.
+
+Every trial with a run counts, the losers too, each weighted by how many runs it had and how hard they were.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc
+
+from tuner.findings import Value, Values
+from tuner.method.racing import Trial
+from tuner.settings.schema import TIERS
+from tuner.space import Space
+
+Floats = NDArray[np.float64]
+
+_GRID_POINTS = 9
+_PRIOR_SPREAD = 0.3  # of one coefficient
+_LEAST_NOISE = 0.02
+# How far a result on this tier may be from the same on the hard one, beyond the noise of its runs.
+_TIER_DOUBT = {"easy": 0.08, "medium": 0.04, "hard": 0.0}
+
+
+class Curve(NamedTuple):
+    """A parameter's effect at each value of a grid, relative to the baseline's value."""
+
+    values: list[Value]  # the baseline's is first
+    basis: Floats  # [value, coefficient]
+    columns: slice
+
+    def at(self, coefficients: Floats) -> Floats:
+        return coefficients[..., self.columns] @ self.basis.T
+
+
+class Effects:
+    """A fitted model."""
+
+    def __init__(self, curves: Mapping[str, Curve], mean: Floats, covariance: Floats) -> None:
+        self.curves, self.mean, self._covariance = curves, mean, covariance
+
+    def curve(self, name: str) -> Floats:
+        return self.curves[name].at(self.mean)
+
+    def draws(self, count: int, seed: int, spread: float = 1.0) -> Floats:
+        """Coefficients that are plausible, given the data."""
+        noise = np.random.default_rng(seed).standard_normal((count, len(self.mean)))
+        return self.mean + spread * noise @ np.linalg.cholesky(self._covariance).T
+
+    def p_value(self, name: str) -> float:
+        """Wald's test of "this parameter has no effect"."""
+        curve = self.curves[name]
+        covariance = curve.basis @ self._covariance[curve.columns, curve.columns] @ curve.basis.T
+        effect = self.curve(name)
+        statistic = effect @ np.linalg.pinv(covariance, rcond=1e-9, hermitian=True) @ effect
+        return float(chdtrc(np.linalg.matrix_rank(curve.basis), statistic))
+
+
+class Evidence:
+    """The trials that a model is fitted to."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._curves: dict[str, Curve] = {}
+        self._width = 0
+        for name, dimension in space.dimensions.items():
+            values = list(dict.fromkeys([space.usual(name), *dimension.grid(_GRID_POINTS)]))
+            basis = np.array([dimension.features(value) for value in values])
+            self._curves[name] = Curve(values, basis - basis[0], slice(self._width, self._width + basis.shape[1]))
+            self._width += basis.shape[1]
+        self._trials: dict[tuple[str, str], Trial] = {}
+        self._rows: dict[str, Floats] = {}
+
+    def add(self, tier: str, trials: Iterable[Trial]) -> "Evidence":
+        """Stages on one tier share their runs, so a configuration counts once there."""
+        for trial in trials:
+            known = self._trials.get((tier, trial.configuration.key))
+            if trial.state != "failed" and (known is None or len(known.ratios) < len(trial.ratios)):
+                self._trials[tier, trial.configuration.key] = trial
+        return self
+
+    def fit(self) -> Effects:
+        tiers = [tier for tier, _ in self._trials]
+        trials = list(self._trials.values())
+        # Each tier has an offset, which takes up the luck of the baseline's own runs.
+        design = np.hstack([[self._row(trial) for trial in trials], np.equal.outer(tiers, TIERS)])
+        runs = np.array([len(trial.ratios) for trial in trials])
+        outcome = np.array([sum(trial.ratios) for trial in trials]) / runs
+        squares = np.array([sum(ratio * ratio for ratio in trial.ratios) for trial in trials]) - runs * outcome**2
+        noise = max(squares.sum() / max((runs - 1).sum(), 1), _LEAST_NOISE**2) / runs
+        variance = noise + np.array([_TIER_DOUBT[tier] for tier in tiers]) ** 2
+        mean, covariance = _regress(design, outcome, variance)
+        # Interactions leave more than noise unexplained, and the intervals must own up to that.
+        free = len(trials) - np.trace(covariance @ (design.T / variance) @ design)
+        misfit = ((outcome - design @ mean) ** 2 / variance).sum() / max(free, 1)
+        if misfit > 1:
+            mean, covariance = _regress(design, outcome, variance * misfit)
+        return Effects(self._curves, mean[: self._width], covariance[: self._width, : self._width])
+
+    def gains(self, changes: Values) -> dict[str, float]:
+        """How far each change alone is expected to lower the logarithm of the cost."""
+        coefficients = self.fit().mean
+        return {name: -float(self._features({name: value}) @ coefficients) for name, value in changes.items()}
+
+    def _row(self, trial: Trial) -> Floats:
+        if (key := trial.configuration.key) not in self._rows:
+            self._rows[key] = self._features(self._space.changes(trial.configuration))
+        return self._rows[key]
+
+    def _features(self, changes: Values) -> Floats:
+        row = np.zeros(self._width)
+        for name, value in changes.items():
+            if name in self._curves:
+                dimension, curve = self._space.dimensions[name], self._curves[name]
+                row[curve.columns] = np.subtract(dimension.features(value), dimension.features(curve.values[0]))
+        return row
+
+
+def _regress(design: Floats, outcome: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    weighted = design.T / variance
+    covariance = np.linalg.inv(weighted @ design + np.eye(design.shape[1]) / _PRIOR_SPREAD**2).astype(np.float64)
+    return covariance @ weighted @ outcome, covariance

@@ -1,0 +1,76 @@
+"""Paired statistics on log ratios, so that every case counts alike whatever its length."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from scipy.special import stdtr, stdtrit
+
+LEAST_INSTANCES = 5  # with fewer, single runs are paired instead
+
+
+class Estimate(NamedTuple):
+    """The mean of some differences."""
+
+    mean: float
+    error: float  # its standard error
+    size: int
+
+    @classmethod
+    def of(cls, differences: Sequence[float]) -> "Estimate":
+        count, mean = len(differences), fmean(differences)
+        squares = sum((difference - mean) ** 2 for difference in differences)
+        return cls(mean, math.sqrt(squares / (count - 1) / count) if count > 1 else math.inf, count)
+
+    def p_above(self, level: float = 0.0) -> float:
+        """The one-sided p-value of the paired t-test for "the mean is above `level`"."""
+        if self.size < 2:
+            return 1.0
+        if self.error == 0:
+            return 0.0 if self.mean > level else 1.0
+        return float(stdtr(self.size - 1, (level - self.mean) / self.error))
+
+    def p_below(self) -> float:
+        return self._replace(mean=-self.mean).p_above()
+
+    def p_different(self) -> float | None:
+        return min(1.0, 2 * min(self.p_above(), self.p_below())) if self.size > 1 else None
+
+    def ratios(self) -> tuple[float, float | None, float | None]:
+        """The geometric mean, and the ends of its 95% interval."""
+        if self.size < 2:
+            return math.exp(self.mean), None, None
+        margin = float(stdtrit(self.size - 1, 0.975)) * self.error
+        return math.exp(self.mean), math.exp(self.mean - margin), math.exp(self.mean + margin)
+
+
+def log_ratios(numerators: Sequence[float], denominators: Sequence[float]) -> list[float]:
+    """As many as there are numerators."""
+    return [math.log(above / below) for above, below in zip(numerators, denominators, strict=False)]
+
+
+def independent(differences: Sequence[float], instances: Sequence[str]) -> list[float]:
+    """One mean for each instance, since the seeds of an instance say little about other instances."""
+    groups = defaultdict(list)
+    for difference, instance in zip(differences, instances, strict=False):
+        groups[instance].append(difference)
+    return [fmean(group) for group in groups.values()] if len(groups) >= LEAST_INSTANCES else list(differences)
+
+
+def p_wilcoxon(differences: Sequence[float]) -> float | None:
+    from scipy.stats import wilcoxon  # slow to import, and needed late
+
+    if len(differences) < 2:
+        return None
+    return float(wilcoxon(differences).pvalue) if any(differences) else 1.0
+
+
+def spearman(points: Sequence[tuple[float, float]]) -> float | None:
+    from scipy.stats import spearmanr
+
+    xs, ys = [x for x, _ in points], [y for _, y in points]
+    if len(points) < 4 or len(set(xs)) == 1 or len(set(ys)) == 1:
+        return None
+    return float(spearmanr(xs, ys).statistic)

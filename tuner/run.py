@@ -1,0 +1,66 @@
+"""`python -m tuner.run stage=tuning [key=value ...]`. Heavy imports wait until the arguments are known to be good."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from tuner.errors import StudyError
+
+if TYPE_CHECKING:
+    from tuner.driver.backend import Backend
+
+
+def main(arguments: Sequence[str] | None = None, backend: "Backend | None" = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if not arguments or not {"-h", "--help"}.isdisjoint(arguments):
+        from tuner.screen.help import help_text
+
+        print(help_text(), file=sys.stdout if arguments else sys.stderr)
+        return 0 if arguments else 2
+    if "--version" in arguments:
+        from instances.release import release
+
+        print(release())
+        return 0
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the workers' cores
+    try:
+        return _run(arguments, backend)
+    except KeyboardInterrupt:
+        print("Interrupted. What was finished is stored, and the same command resumes.", file=sys.stderr)
+        return 130
+
+
+def _run(arguments: Sequence[str], backend: "Backend | None") -> int:
+    from instances.errors import InputError
+    from tuner.pool import PoolError
+    from tuner.settings.loading import load_settings, parse_arguments
+
+    try:
+        overrides = parse_arguments(arguments)
+        settings = load_settings(overrides)
+        if settings.stage == "fetch":
+            from instances.fetch import fetch
+
+            print(fetch(settings.source))
+        else:
+            from tuner.driver.commands import run_command
+
+            run_command(overrides, arguments, backend)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except (StudyError, PoolError) as error:
+        return _fail(str(error), 1)
+    except OSError as error:
+        where = f" {error.filename}" if error.filename else ""
+        return _fail(f"cannot write{where}: {error.strerror}. Once that is mended, the same command resumes.", 1)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

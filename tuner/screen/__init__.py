@@ -1,0 +1,1 @@
+"""What the terminal shows: the help, progress, and the last screen."""

@@ -1,0 +1,53 @@
+"""Progress on stderr: bars in a terminal, and a line now and then in a log."""
+
+import time
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
+
+from instances.text import printable
+from tuner.planning.meter import Meter
+from tuner.settings.values import describe_duration
+
+_REDRAW_SECONDS = 0.25
+_LOG_SECONDS = 30
+_WAITING = "starting; a first run compiles the solver"
+
+
+class Screen:
+    def __init__(self, *, quiet: bool = False) -> None:
+        self._console = Console(stderr=True, quiet=quiet, markup=False, highlight=False, emoji=False, soft_wrap=True)
+        columns = TextColumn("{task.description:<20}"), BarColumn(20), TaskProgressColumn()
+        self._bars = Progress(
+            *columns, TextColumn("{task.fields[note]}"), console=self._console, auto_refresh=False, transient=True
+        )
+        self._tasks: dict[str, TaskID] = {}
+        self._due = time.monotonic() + (0 if self._console.is_terminal else _LOG_SECONDS / 3)
+
+    def say(self, line: str) -> None:
+        self._console.print(printable(line))
+
+    def show(self, meter: Meter) -> None:
+        if time.monotonic() < self._due:
+            return
+        note = f"{meter.runs:,} runs, about {describe_duration(meter.seconds_left())} left" if meter.runs else _WAITING
+        if self._console.is_terminal:
+            self._draw(meter, note)
+        else:
+            shares = (f"{problem} {meter.share_done(problem):.0%} ({stage})" for problem, stage in meter.stage.items())
+            self.say(f"{', '.join(shares)}: {note}")
+        self._due = time.monotonic() + (_REDRAW_SECONDS if self._console.is_terminal else _LOG_SECONDS)
+
+    def close(self) -> None:
+        if self._tasks:
+            self._bars.stop()
+
+    def _draw(self, meter: Meter, note: str) -> None:
+        if not self._tasks:
+            self._tasks = {problem: self._bars.add_task(problem, total=1, note="") for problem in meter.stage}
+            self._bars.start()
+        for problem, task in self._tasks.items():
+            description = f"{problem} {meter.stage[problem]}"
+            self._bars.update(task, description=description, completed=meter.share_done(problem), note=note)
+            note = ""
+        self._bars.refresh()

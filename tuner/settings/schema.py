@@ -1,0 +1,147 @@
+"""Every key of a study, declared once. Sizes have no default here: they come from studies/quick.yaml."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
+from typing import Any
+
+from tuner.settings.values import Parser, duration, number, one_of, optional, truth, whole, word, words
+
+COMMANDS = {
+    "calibrate": "find each instance's bounds, and split the instances into dev and eval",
+    "preprocessing": "try a grid of values of each parameter alone",
+    "exploration": "try singles, pairs and triples of the promising values",
+    "selection": "race the best on harder cases, and name the key parameters",
+    "tuning": "search the key parameters, pick the winner, then evaluate, export and report",
+    "evaluation": "time the winner, presets and compare=... on the held-out cases",
+    "export": "write the best configurations as JSON and as flags",
+    "report": "rebuild report.html from the database",
+    "fetch": "download the paper's instances",
+}
+TIERS = ("easy", "medium", "hard")
+
+_WORK = whole(10**4, 10**15)
+
+
+def _key(parse: Parser, meaning: str, default: Any = MISSING) -> Any:
+    return field(default=default, metadata={"parse": parse, "meaning": meaning})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tiers:
+    easy: int = _key(_WORK, "work of one proof in preprocessing and exploration; 1e9 is about a second")
+    medium: int = _key(_WORK, "the same in selection")
+    hard: int = _key(_WORK, "the same in tuning and evaluation")
+
+    def by_name(self) -> dict[str, int]:
+        return {tier: getattr(self, tier) for tier in TIERS}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseCounts:
+    dev: int = _key(whole(1), "most instances to tune on")
+    eval: int = _key(whole(1), "most instances to hold out")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Racing:
+    block: int = _key(whole(1), "runs before a candidate's first test; each later block doubles its total")
+    cap: float = _key(number(1.1, 1000), "a run stops at this multiple of the incumbent's work", 3.0)
+    alpha: float = _key(number(0, 0.5), "level of the test that drops a candidate; 0 drops none", 0.2)
+    ruinous: float = _key(number(1, 100), "the easy tier drops only what is this many times slower", 1.5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preprocessing:
+    points: int = _key(whole(2, 100), "grid points for each numeric parameter")
+    runs: int = _key(whole(2), "most runs of one candidate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exploration:
+    singles: int = _key(whole(1), "promising values to combine")
+    pairs: int = _key(whole(0), "most pairs of them")
+    triples: int = _key(whole(0), "most triples")
+    runs: int = _key(whole(2), "most runs of one candidate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    keep: int = _key(whole(1), "candidates taken over from exploration")
+    probes: int = _key(whole(1, 100), "values of each parameter tried again on the medium tier")
+    key_parameters: int = _key(whole(1), "parameters that tuning searches")
+    runs: int = _key(whole(2), "most runs of one candidate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    trials: int = _key(whole(1), "candidates on the hard tier; raise it to continue a study")
+    parallel: int = _key(whole(1), "trials in flight; about half the workers keeps them all busy")
+    runs: int = _key(whole(2), "most runs of one candidate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Final:
+    leaders: int = _key(whole(1, 1000), "best trials raced again on fresh seeds")
+    runs: int = _key(whole(2), "runs of each")
+    alpha: float = _key(number(1e-9, 0.5), "accepted chance of crowning a winner that gains nothing", 0.05)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ablation:
+    runs: int = _key(whole(2), "runs of each step from the baseline to the winner")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    seeds: int = _key(whole(1, 1000), "runs of each configuration on each held-out case")
+    presets: tuple[str, ...] = _key(words, "presets timed beside the baseline and the winner; [all] for every one")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    top: int = _key(whole(1, 1000), "configurations to write", 3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    stage: str = _key(one_of(*COMMANDS), "what to do; it first runs whatever it needs that the store lacks")
+    study: str = _key(word, "quick, standard, paper, smoke, or a YAML file of these keys", "quick")
+    problem: str | None = _key(optional(one_of("jssp", "rcpsp")), "jssp or rcpsp; by default each that is there", None)
+    instances: str = _key(word, "builtin, paper, a folder, a glob or a CSV manifest", "builtin")
+    out: str | None = _key(optional(word), "output folder; by default studies/runs/<study>", None)
+    budget: float | None = _key(optional(duration), "wall-clock time of the whole study, such as 30m", None)
+    baseline: str | None = _key(optional(word), "preset or best.json to beat; by default the solver's", None)
+    compare: tuple[str, ...] = _key(words, "more presets or best.json files to evaluate", ())
+    seed: int = _key(whole(0, 2**31 - 1), "seed of every random choice", 0)
+    workers: int | None = _key(optional(whole(1)), "solver processes; by default all usable cores", None)
+    ray_address: str | None = _key(optional(word), "an existing Ray cluster; by default a private local one", None)
+    storage: str | None = _key(optional(word), "SQLAlchemy URL; by default sqlite:///<out>/study.db", None)
+    on_change: str = _key(one_of("refuse", "restart"), "refuse or restart, if the stored study differs", "refuse")
+    dry_run: bool = _key(truth, "check the input, print the estimated cost and stop", False)
+    source: str | None = _key(optional(word), "for stage=fetch: a mirror's folder or URL", None)
+    tiers: Tiers
+    cases: CaseCounts
+    racing: Racing
+    preprocessing: Preprocessing
+    exploration: Exploration
+    selection: Selection
+    tuning: Tuning
+    final: Final
+    ablation: Ablation
+    evaluation: Evaluation
+    export: Export
+    space: Mapping[str, tuple[str, ...]]  # by parameter
+    fixed: Mapping[str, str]
+    given: frozenset[str]  # the keys that the user set, which a budget leaves alone
+
+
+SECTIONS: dict[str, Any] = {entry.name: entry.type for entry in fields(Settings) if is_dataclass(entry.type)}
+
+
+def _declared_keys() -> Iterator[tuple[str, Field[Any]]]:
+    yield from ((entry.name, entry) for entry in fields(Settings) if entry.metadata)
+    for name, section in SECTIONS.items():
+        yield from ((f"{name}.{entry.name}", entry) for entry in fields(section))
+
+
+KEYS = dict(_declared_keys())

@@ -1,0 +1,81 @@
+"""Exploration: singles, pairs and triples of the promising values, on the easy tier."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations, product
+from statistics import fmean
+from typing import NamedTuple
+
+from tuner.cases.case import CaseSets
+from tuner.configuration import Configuration
+from tuner.findings import Interaction
+from tuner.method.racing import Candidate, Trial, ranked
+from tuner.space import Space
+from tuner.stages.context import Context
+from tuner.stages.heat import Heat
+from tuner.stages.preprocessing import Grid
+
+Parts = tuple[Trial, Trial]
+
+
+class Explored(NamedTuple):
+    trials: list[Trial]
+    kept: list[Trial]  # best first, none dominated
+
+
+async def exploration(context: Context, cases: CaseSets, grid: Grid) -> Explored:
+    space, settings, sizes = context.space, context.settings, context.settings.exploration
+    track = await context.track(cases.dev["easy"], "easy", sizes.runs)
+    expected = len(grid.promising) + sizes.pairs + sizes.triples
+    heat = Heat(context, "exploration", track, context.rules(settings.racing.ruinous), expected)
+    singles = ranked(await heat.race(Candidate(trial.configuration, "single") for trial in grid.promising))
+    parts = _best_unions(space, combinations(singles, 2), sizes.pairs, heat)
+    pairs = await heat.race(Candidate(union, "pair") for union in parts)
+    extensions = product(ranked(pairs)[: sizes.triples], singles)
+    await heat.race(Candidate(union, "triple") for union in _best_unions(space, extensions, sizes.triples, heat))
+    sound = [trial for trial in ranked(heat.trials[1:]) if trial.cost < settings.racing.ruinous]
+    kept = undominated(space, sound, settings.selection.keep)
+    heat.close(len(kept), interactions=_interactions(space, pairs, parts))
+    return Explored(heat.trials, kept)
+
+
+def undominated(space: Space, best_first: Sequence[Trial], count: int) -> list[Trial]:
+    """A trial is dominated by a cheaper one that makes only some of its changes, or that is no slower on any run."""
+    kept: list[Trial] = []
+    for trial in best_first:
+        if len(kept) < count and not any(_dominates(space, better, trial) for better in kept):
+            kept.append(trial)
+    return kept
+
+
+def _dominates(space: Space, better: Trial, trial: Trial) -> bool:
+    if all(ours <= theirs for ours, theirs in zip(better.work, trial.work, strict=True)):
+        return True
+    return space.changes(better.configuration).items() <= space.changes(trial.configuration).items()
+
+
+def _best_unions(space: Space, options: Iterable[Parts], count: int, heat: Heat) -> dict[Configuration, Parts]:
+    unions: dict[Configuration, Parts] = {}
+    for first, second in sorted(options, key=lambda parts: parts[0].cost * parts[1].cost):
+        if len(unions) == count:
+            break
+        union = space.combine([first.configuration, second.configuration])
+        if union is not None and union.key not in heat.entered:
+            unions.setdefault(union, (first, second))
+    return unions
+
+
+def _interactions(space: Space, pairs: Sequence[Trial], parts: Mapping[Configuration, Parts]) -> list[Interaction]:
+    excess = defaultdict(list)
+    for pair in pairs:
+        if pair.state != "failed":
+            first, second = parts[pair.configuration]
+            # A single's own parameter is its last change: those before only make it active.
+            names = sorted(list(space.changes(single.configuration))[-1] for single in (first, second))
+            runs = zip(pair.ratios, first.ratios, second.ratios, strict=False)
+            excess[tuple(names)].append(fmean(both - one - other for both, one, other in runs))
+    return [
+        Interaction(first=first_name, second=second_name, ratio=math.exp(fmean(logs)), pairs=len(logs))
+        for (first_name, second_name), logs in sorted(excess.items())
+    ]

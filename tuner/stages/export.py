@@ -1,0 +1,88 @@
+"""Export: the best configurations as JSON, as flags for `python -m solver`, and as flags for OptalCP."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dashboards import write_csv, write_text
+from solver import PARAMETERS, Params
+from solver.params import CONFIG_FORMAT_VERSION
+from tuner.dimension import show
+from tuner.findings import Finalist, Findings, Invocation, Value
+from tuner.reporting.summary import current_evaluation
+
+_PROVENANCE = ("command", "started", "versions", "hardware")
+
+
+def export(problem: str, findings: Findings, invocations: list[Invocation], out: Path, top: int) -> None:
+    """Write what the findings allow into `out/problem`."""
+    folder = out / problem
+    if evaluation := current_evaluation(findings):
+        write_csv(pd.DataFrame(evaluation["runs"]), folder / "evaluation.csv")
+    if "importance" in findings:
+        write_csv(pd.DataFrame(findings["importance"]), folder / "importance.csv")
+    if "winner" not in findings:
+        return
+    winner = findings["winner"]
+    provenance = {
+        "baseline": findings["setup"]["baseline"],
+        "trials": winner["trials"],
+        "tiers": findings["setup"]["tiers"],
+        "seed": invocations[-1]["settings"]["seed"],
+        "instances": invocations[-1]["settings"]["instances"],
+        "starts": [{key: value for key, value in start.items() if key in _PROVENANCE} for start in invocations],
+    }
+    documents = [_document(problem, rank, finalist) for rank, finalist in enumerate(winner["ranking"][:top], 1)]
+    documents[0] |= {"improved": winner["improved"], "evaluation": None}
+    if evaluation and evaluation["headline"]:
+        documents[0]["evaluation"] = {"held_out": evaluation["held_out"], **evaluation["headline"]}
+    for stale in (folder / "export").glob("rank*.json"):
+        stale.unlink()
+    for document in documents:
+        text = json.dumps(document | {"provenance": provenance}, indent=2) + "\n"
+        write_text(text, folder / "export" / f"rank{document['rank']}.json")
+        if document["rank"] == 1:
+            write_text(text, folder / "best.json")
+    write_text("\n".join(map(_flags_text, documents)), folder / "export" / "flags.txt")
+
+
+def optalcp_flags(params: Params, problem: str) -> tuple[str, list[str]]:
+    """The flags, and the active settings that OptalCP has no name for."""
+    words, unmatched = [], []
+    for name, value in params.active(problem).items():
+        if counterpart := PARAMETERS[name].optalcp:
+            words += [f"--{counterpart}", _optalcp_value(value)]
+        else:
+            unmatched.append(f"{name}={show(value)}")
+    return shlex.join(words), unmatched
+
+
+def _optalcp_value(value: Value) -> str:
+    return value.capitalize() if isinstance(value, str) else show(value)
+
+
+def _document(problem: str, rank: int, finalist: Finalist) -> dict[str, Any]:
+    flags, unmatched = optalcp_flags(Params().replace(**finalist["params"]), problem)
+    return {
+        "format_version": CONFIG_FORMAT_VERSION,
+        "problem": problem,
+        "rank": rank,
+        "params": finalist["params"],
+        "changes": finalist["changes"],
+        "flags": finalist["flags"],
+        "optalcp": {"flags": flags, "no_counterpart": unmatched},
+        "dev": {"cost": finalist["cost"], "low": finalist["low"], "high": finalist["high"]},
+    }
+
+
+def _flags_text(document: dict[str, Any]) -> str:
+    what = f"{document['dev']['cost']:.0%} of the baseline's work on dev" if document["changes"] else "the baseline"
+    return (
+        f"# Rank {document['rank']}: {what}\n"
+        f"# For python -m solver INSTANCE\n{document['flags']}\n"
+        f"# For OptalCP, which has no counterpart of: {', '.join(document['optalcp']['no_counterpart']) or 'none'}\n"
+        f"{document['optalcp']['flags']}\n"
+    )

@@ -1,0 +1,83 @@
+"""One stage's races, recorded in the order in which the candidates entered."""
+
+import asyncio
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+from tuner.findings import StageSummary
+from tuner.method.racing import Candidate, Race, Rules, Track, Trial
+from tuner.stages.context import Context
+from tuner.store.trials import TrialEntry, TrialRecord
+
+
+class Heat:
+    def __init__(self, context: Context, stage: str, track: Track, rules: Rules, expected: int) -> None:
+        self.track = track
+        self.expected = expected  # about how many candidates there will be
+        self.trials: list[Trial] = []  # the baseline is first
+        self.incumbent = track.baseline
+        self.entered = {track.baseline.configuration.key}
+        self._context, self._stage, self._rules = context, stage, rules
+        self.study = context.open_stage(stage, "work relative to the baseline")
+        self._record(track.baseline)
+
+    async def race(self, candidates: Iterable[Candidate], window: int | None = None) -> list[Trial]:
+        """Race the candidates that have not entered yet: all against the baseline, or `window` at a time.
+
+        In a window, candidate n meets the best of those up to n - window, and is drawn from `candidates` when just
+        those are recorded. So nothing depends on which race ends first.
+        """
+        first = len(self.trials)
+        flying: deque[asyncio.Task[Trial]] = deque()
+        for candidate in candidates:
+            if candidate.configuration.key in self.entered:
+                continue
+            self.entered.add(candidate.configuration.key)
+            rival = self.incumbent if window else self.track.baseline
+            race = Race(self._context.runner, self.track, self._rules, rival, rank=len(self.entered))
+            flying.append(asyncio.create_task(race.run(candidate)))
+            if len(flying) == window:
+                self._record(await flying.popleft())
+        while flying:
+            self._record(await flying.popleft())
+            await asyncio.sleep(0)  # lets the pool be fed while a long queue of finished races is stored
+        return self.trials[first:]
+
+    def close(self, kept: int, **findings: Any) -> None:
+        slots = self.track.slots
+        skipped = [
+            (trial.paid_seconds + trial.cached_seconds) * (len(slots) / len(trial.work) - 1) for trial in self.trials
+        ]
+        summary = StageSummary(
+            tier=self.track.tier,
+            candidates=len(self.trials),
+            kept=kept,
+            runs=sum(len(trial.work) for trial in self.trials),
+            seeds=list(dict.fromkeys(slot.seed for slot in slots)),
+            cpu_seconds=sum(trial.paid_seconds for trial in self.trials),
+            cache_saved_seconds=sum(trial.cached_seconds for trial in self.trials),
+            racing_saved_seconds=sum(skipped),
+        )
+        self._context.close_stage(self._stage, summary, **findings)
+
+    def _record(self, trial: Trial) -> None:
+        context = self._context
+        record = TrialRecord(
+            number=len(self.trials),
+            configuration=trial.configuration.key,
+            changes=context.space.changes(trial.configuration),
+            origin=trial.origin,
+            state=trial.state,
+            cost=None if trial.state == "failed" else trial.cost,
+            runs=len(trial.work),
+            cpu_seconds=trial.paid_seconds,
+            message=trial.message,
+        )
+        if not context.store.holds_trial(self.study, record):
+            params = context.space.for_optuna(trial.configuration)
+            context.store.put_trial(self.study, TrialEntry(record, params, trial.steps, trial.started))
+        self.trials.append(trial)
+        if trial.state == "complete" and trial.cost < self.incumbent.cost:
+            self.incumbent = trial
+        context.meter.report(context.problem, self._stage, min(len(self.trials) / (self.expected + 1), 0.99))

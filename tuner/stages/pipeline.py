@@ -1,0 +1,41 @@
+"""The order of the stages. Each starts from the first, since the run cache answers all that was done before."""
+
+from tuner.cases.sources import Gathered
+from tuner.findings import STAGES, Findings
+from tuner.settings.schema import Settings
+from tuner.stages.ablation import ablation
+from tuner.stages.calibrate import calibration
+from tuner.stages.context import Context
+from tuner.stages.evaluation import evaluation
+from tuner.stages.exploration import exploration
+from tuner.stages.final import final
+from tuner.stages.preprocessing import preprocessing
+from tuner.stages.selection import selection
+from tuner.stages.tuning import tuning
+
+
+def stages_to_run(settings: Settings, findings: Findings) -> tuple[str, ...]:
+    """After calibration, which always runs."""
+    if settings.stage == "calibrate":
+        return ()
+    if settings.stage in ("preprocessing", "exploration", "selection"):
+        return STAGES[: STAGES.index(settings.stage) + 1]
+    only_comparing = bool(settings.compare) or "evaluation.presets" in settings.given
+    if settings.stage == "evaluation" and (only_comparing or "winner" in findings):
+        return ("evaluation",)
+    return STAGES
+
+
+async def run_stages(context: Context, gathered: Gathered, stages: tuple[str, ...]) -> None:
+    cases = await calibration(context, gathered)
+    if "preprocessing" in stages:
+        grid = await preprocessing(context, cases)
+    if "exploration" in stages:
+        explored = await exploration(context, cases, grid)
+    if "selection" in stages:
+        selected = await selection(context, cases, grid, explored)
+    if "tuning" in stages:
+        tuned = await tuning(context, cases, selected)
+        await ablation(context, cases, await final(context, cases, tuned), tuned.evidence)
+    if "evaluation" in stages:
+        await evaluation(context, cases)

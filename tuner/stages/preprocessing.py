@@ -1,0 +1,65 @@
+"""Preprocessing: a grid over each parameter alone, on the easy tier."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tuner.cases.case import CaseSets
+from tuner.findings import Response, Value
+from tuner.method.racing import Candidate, Track, Trial
+from tuner.space import Space
+from tuner.stages.context import Context
+from tuner.stages.heat import Heat
+
+_VALUES_PER_PARAMETER = 2  # among the promising ones, so that one parameter cannot fill the list
+
+
+class Grid(NamedTuple):
+    trials: list[Trial]
+    curves: Mapping[str, Mapping[Value, Trial]]  # by parameter and value, without the baseline's value
+    promising: list[Trial]  # best first
+
+
+async def preprocessing(context: Context, cases: CaseSets) -> Grid:
+    space, settings = context.space, context.settings
+    points = {
+        name: {value: space.single(name, value) for value in space.other_values(name, settings.preprocessing.points)}
+        for name in space.dimensions
+    }
+    candidates = [Candidate(point, "grid") for curve in points.values() for point in curve.values()]
+    candidates += [Candidate(space.configure(enabling), "grid") for enabling in space.contexts.values() if enabling]
+    track = await context.track(cases.dev["easy"], "easy", settings.preprocessing.runs)
+    heat = Heat(context, "preprocessing", track, context.rules(settings.racing.ruinous), len(candidates))
+    await heat.race(candidates)
+    trials = {trial.configuration: trial for trial in heat.trials}
+    curves = {name: {value: trials[point] for value, point in curve.items()} for name, curve in points.items()}
+    promising = _promising(curves, settings.racing.ruinous)[: settings.exploration.singles]
+    responses = [
+        _response(space, track, name, value, trial)
+        for name, curve in curves.items()
+        for value, trial in {space.usual(name): trials[space.configure(space.contexts[name])], **curve}.items()
+    ]
+    heat.close(len(promising), responses=responses)
+    return Grid(heat.trials, curves, promising)
+
+
+def _promising(curves: Mapping[str, Mapping[Value, Trial]], ruinous: float) -> list[Trial]:
+    promising = []
+    for curve in curves.values():
+        # A value that changed no run at all has nothing to promise.
+        sound = [t for t in curve.values() if t.state == "complete" and t.cost < ruinous and any(t.ratios)]
+        promising += sorted(sound, key=lambda trial: trial.cost)[:_VALUES_PER_PARAMETER]
+    return sorted(promising, key=lambda trial: trial.cost)
+
+
+def _response(space: Space, track: Track, name: str, value: Value, trial: Trial) -> Response:
+    cost, low, high = (None, None, None) if trial.state == "failed" else track.estimate(trial.ratios).ratios()
+    return Response(
+        parameter=name,
+        value=value,
+        cost=cost,
+        low=low,
+        high=high,
+        state=trial.state,
+        is_baseline=value == space.usual(name),
+        context=space.contexts[name],
+    )

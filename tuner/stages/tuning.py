@@ -1,0 +1,88 @@
+"""Tuning: the best combinations so far, then a search over the key parameters, on the hard tier."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tuner.cases.case import CaseSets
+from tuner.method.effects import Evidence
+from tuner.method.importance import importance
+from tuner.method.racing import Candidate, Trial, ranked
+from tuner.method.sampler import Sampler
+from tuner.space import Space
+from tuner.stages.context import Context
+from tuner.stages.heat import Heat
+from tuner.stages.selection import Selected, agreement
+
+_LEAST_TRIALS = 2  # however short the budget
+_LEAST_USEFUL_GAIN = 0.04
+
+
+class Tuned(NamedTuple):
+    trials: int
+    leaders: list[Candidate]
+    evidence: Evidence
+
+
+async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned:
+    settings = context.settings
+    evidence = Evidence(context.space).add("easy", selected.trials["easy"])
+    sampler = Sampler(context.space, selected.key_parameters, evidence)
+    for trial in selected.trials["medium"]:
+        sampler.tell("medium", trial)
+    track = await context.track(cases.dev["hard"], "hard", settings.tuning.runs)
+    heat = Heat(context, "tuning", track, context.rules(), settings.tuning.trials)
+    await heat.race(_candidates(context, heat, selected, sampler), settings.tuning.parallel)
+    evidence.add("hard", heat.trials)
+    leaders = _leaders(context.space, ranked(heat.trials[1:]), evidence)[: settings.final.leaders]
+    heat.close(
+        len(leaders),
+        importance=importance(evidence.fit(), selected.key_parameters, context.seed("importance")),
+        agreement=agreement(selected.trials | {"hard": heat.trials}),
+    )
+    return Tuned(len(heat.trials) - 1, leaders, evidence)
+
+
+def _leaders(space: Space, best_first: Sequence[Trial], evidence: Evidence) -> list[Candidate]:
+    """Second among them is the best without the changes that seem only to have come along for the ride."""
+    leaders = [Candidate(trial.configuration, "leader") for trial in best_first]
+    if leaders:
+        changes = space.changes(leaders[0].configuration)
+        useful = [name for name, gain in evidence.gains(changes).items() if gain > _LEAST_USEFUL_GAIN]
+        needed = {needed for name in useful for needed in (*space.ancestors(name), name)}
+        pared = space.configure({name: value for name, value in changes.items() if name in needed})
+        if pared not in (space.baseline, *(leader.configuration for leader in leaders[:2])):
+            leaders = [leaders[0], Candidate(pared, "pared"), *(c for c in leaders[1:] if c.configuration != pared)]
+    return leaders
+
+
+def _candidates(context: Context, heat: Heat, selected: Selected, sampler: Sampler) -> Iterator[Candidate]:
+    """Stored trials come back as they were proposed, which spares the sampler's time on resuming."""
+    stored = list(context.store.trials(heat.study))
+    told = 0
+    while (number := len(heat.entered)) < len(stored) or _wants_more(context, heat):
+        for trial in heat.trials[told:]:
+            sampler.tell("hard", trial)
+        told = len(heat.trials)
+        candidate: Candidate | None
+        if number < len(stored):
+            candidate = Candidate(context.space.configure(stored[number].changes), stored[number].origin)
+        elif number <= len(selected.leaders):
+            candidate = Candidate(selected.leaders[number - 1].configuration, "selected")
+        else:
+            candidate = sampler.propose(number, context.seed("tuning"), heat.incumbent.configuration, heat.entered)
+        if candidate is None or candidate.configuration.key in heat.entered:
+            return
+        yield candidate
+
+
+def _wants_more(context: Context, heat: Heat) -> bool:
+    settings, proposed = context.settings, len(heat.entered) - 1
+    if context.is_finished("tuning"):
+        return False
+    if settings.budget is None:
+        return proposed < settings.tuning.trials
+    room = context.meter.trials_that_fit(context.problem, settings.budget) - (len(heat.entered) - len(heat.trials))
+    if "tuning.trials" in settings.given:
+        room = min(room, settings.tuning.trials - proposed)
+    heat.expected = proposed + max(int(room), 0)
+    return room > 0 or proposed < min(_LEAST_TRIALS, settings.tuning.trials)
