@@ -1,0 +1,1 @@
+"""The solver beside CP Optimizer and CP-SAT."""
