@@ -1,0 +1,105 @@
+"""What the solver costs besides its search: python -m benchmarks.overheads DATA
+
+compile  the first compilation of both problems, into an empty cache
+command  `python -m solver ta01 --bound 1100` once compiled, timed from outside
+set-up   one run on ta41 (30x20) up to its first branch
+work     how well `work` tracks CPU time across random configurations on one case
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Iterator
+from random import Random
+from statistics import median
+
+from benchmarks import command
+from benchmarks.output import figure, print_setting, print_table, progress, verdict
+from benchmarks.processes import keep_to_one_core, run_python, warm_up_apart
+from benchmarks.proofs import Case
+from benchmarks.public_data import PublicData
+from benchmarks.settings import random_params
+from solver import solve
+
+COMPILE_SECONDS, COMMAND_SECONDS, SET_UP_MILLISECONDS = 45, 1.5, 2
+WORK_TOLERANCE, WORK_SHARE = 0.1, 0.9
+COMMAND = "-m solver ta01 --bound 1100"
+
+Row = tuple[str, str, str, str]  # what, measured, target, verdict
+
+
+def compilation(data: PublicData, _: argparse.Namespace) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as cache:
+        finished = warm_up_apart([data.row("ta01").path, data.row("j601_1").path], NUMBA_CACHE_DIR=cache)
+    yield _under("first compilation, both problems", finished.seconds, COMPILE_SECONDS, "s")
+    noticed = "compil" in finished.stderr.lower()
+    yield "its notice on screen", "yes" if noticed else "no", "yes", verdict(noticed)
+
+
+def whole_command(_: PublicData, options: argparse.Namespace) -> Iterator[Row]:
+    run_python(*COMMAND.split())
+    seconds = median(run_python(*COMMAND.split()).seconds for _ in range(options.repeats))
+    yield _under(f"`python {COMMAND}`, median", seconds, COMMAND_SECONDS, "s")
+
+
+def set_up(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
+    bound = data.row("ta41").lower - 1
+
+    def milliseconds(seed: int) -> float:
+        began = time.process_time()
+        solve(instance, bound, seed=seed, branch_limit=1)
+        return 1000 * (time.process_time() - began)
+
+    instance = data.load("ta41")
+    milliseconds(0)
+    typical = median(map(milliseconds, range(20 * options.repeats)))
+    yield _under("set-up of a run on 30×20, median", typical, SET_UP_MILLISECONDS, "ms")
+    instance = data.load("ta42")
+    yield "the same, for the first run on an instance", f"{figure(milliseconds(0))} ms", "", ""
+
+
+def work(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
+    """Each configuration is timed in two passes and its faster run counts, which removes the machine's hiccups."""
+    for case in options.cases:
+        instance, random = data.load(case.instance), Random(str(case))
+        configurations = [random_params(instance.problem, random) for _ in range(options.configurations)]
+        results = [
+            solve(instance, case.bound, params=params, work_limit=int(options.run_seconds * 1e9))
+            for params in progress(2 * configurations, str(case))
+        ]
+        timed = [1e9 * result.seconds / max(result.work, 1) for result in results]
+        rates = list(map(min, timed[: len(configurations)], timed[len(configurations) :]))
+        middle = median(rates)
+        share = sum(abs(rate / middle - 1) <= WORK_TOLERANCE for rate in rates) / len(rates)
+        what = f"{case}: runs whose CPU time per `work` is within {WORK_TOLERANCE:.0%} of the median"
+        yield what, f"{share:.0%} of {len(rates)}", f"{WORK_SHARE:.0%}", verdict(share >= WORK_SHARE)
+        spread = " / ".join(map(figure, (min(rates), middle, max(rates))))
+        yield f"{case}: ns per unit of `work`, least / median / most", spread, "", ""
+
+
+def _under(what: str, value: float, target: float, unit: str) -> Row:
+    return what, f"{figure(value)} {unit}", f"under {target} {unit}", verdict(value < target)
+
+
+PARTS = {"compile": compilation, "command": whole_command, "set-up": set_up, "work": work}
+
+
+def main() -> list[str]:
+    parser = command.new_parser(__doc__)
+    command.add_parts(parser, list(PARTS))
+    parser.add_argument("--repeats", type=command.count, default=7, help="of the command; 20 times as many set-ups")
+    cases = [Case("ta21", 1580), Case("j6013_1", 105)]
+    parser.add_argument("--cases", nargs="+", type=Case.parse, default=cases, metavar="NAME:BOUND", help="for `work`")
+    parser.add_argument("--configurations", type=command.count, default=40, help="on each of those cases")
+    parser.add_argument("--run-seconds", type=command.seconds, default=0.5, help="the limit of each, as work")
+    options = parser.parse_args()
+    data = PublicData(options.data)
+    keep_to_one_core()
+    print_setting()
+    rows = [row for part in options.parts for row in PARTS[part](data, options)]
+    print_table("Overheads", ["what", "measured", "target", ""], rows)
+    return []
+
+
+if __name__ == "__main__":
+    command.run(main)

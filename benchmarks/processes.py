@@ -1,0 +1,57 @@
+"""Where a measurement runs: on one core, in a fresh interpreter, or as a command."""
+
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from instances import InputError
+
+
+class Finished(NamedTuple):
+    stdout: str
+    stderr: str
+    seconds: float  # on the wall clock, the interpreter's start included
+    peak_megabytes: float  # never below the peak of the process that started it
+
+
+def keep_to_one_core() -> None:
+    """This process and all that it starts."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def fresh_interpreter(**environment: str) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _set_environment, (environment,))
+
+
+def run_python(*arguments: object, **environment: str) -> Finished:
+    words = [sys.executable, *map(str, arguments)]
+    with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
+        began = time.perf_counter()
+        with subprocess.Popen(words, stdout=stdout, stderr=stderr, env=os.environ | environment) as child:
+            _, status, usage = os.wait4(child.pid, 0)
+        elapsed = time.perf_counter() - began
+        stdout.seek(0)
+        stderr.seek(0)
+        finished = Finished(stdout.read(), stderr.read(), elapsed, usage.ru_maxrss / 1024)
+    if status:
+        last_line = finished.stderr.strip().rpartition("\n")[2]
+        raise InputError(f"`{' '.join(words)}` ended with status {os.waitstatus_to_exitcode(status)}: {last_line}")
+    return finished
+
+
+def warm_up_apart(files: Iterable[Path], **environment: str) -> Finished:
+    """Compile what the instances in these files need, and leave this process small."""
+    code = "import sys, instances, solver.compilation as c; c.warm_up(list(map(instances.load, sys.argv[1:])))"
+    return run_python("-c", code, *files, **environment)
+
+
+def _set_environment(environment: Mapping[str, str]) -> None:
+    os.environ.update(environment)
