@@ -1,7 +1,6 @@
 """Every parameter of the solver, declared once."""
 
 import difflib
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -23,6 +22,7 @@ _BOLTZMANN = Condition(
 _COUNTED = Condition("fixed_alpha", lambda alpha: alpha == 0, "fixed_alpha is 0")
 _GROWING = Condition("restart_strategy", lambda strategy: strategy != "luby", "restart_strategy is not luby")
 _PROBING = Condition("strong_branching_depth", lambda depth: depth != 0, "strong_branching_depth is above 0")
+_ENERGETIC = Condition("cumul_propagation_level", lambda level: level == 3, "cumul_propagation_level is 3")
 
 
 def _declare(default: Value, meaning: str, **details: Any) -> Any:
@@ -235,6 +235,16 @@ class Params:
         problem="rcpsp",
         optalcp="cumulPropagationLevel",
     )
+    energy_backoff: int = _declare(
+        32,
+        "Most turns that timetable edge finding sits out on a resource where it concludes nothing.",
+        legal=(0, 10_000),
+        tune=(1, 256),
+        log=True,
+        off=0,
+        when=_ENERGETIC,
+        problem="rcpsp",
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
@@ -248,24 +258,9 @@ class Params:
     @classmethod
     def load(cls, path: str | Path) -> "Params":
         """Read a `best.json`. What it leaves out is as in `enhanced`, for its `problem` if it names one."""
-        from instances.text import read_text
+        from solver.config_file import read_config  # it imports this module
 
-        text = read_text(path)
-        try:
-            return cls._from_document(json.loads(text))
-        except json.JSONDecodeError as error:
-            raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"{path}: {error}") from None
-
-    @classmethod
-    def _from_document(cls, document: object) -> "Params":
-        if not isinstance(document, dict) or not isinstance(document.get("params"), dict):
-            raise InputError('expected a JSON object with a "params" object in it')
-        version = document.get("format_version", CONFIG_FORMAT_VERSION)
-        if not isinstance(version, int) or version > CONFIG_FORMAT_VERSION:
-            raise InputError(f"format version {version!r} is not one that this release reads: upgrade it")
-        return cls.preset("enhanced", document.get("problem", "jssp")).replace(**document["params"])
+        return read_config(path).params
 
     def replace(self, /, **changes: object) -> "Params":
         """A copy with some values changed."""

@@ -10,8 +10,12 @@ _HYBRID: dict[str, Value] = {
     "initial_rating": 0.3,
     "both_fail_reward_factor": 1.0,
 }
-_BASIC = _HYBRID | {"strategy": "greedy", "fixed_alpha": 0.05}
-_ORIGINAL = _BASIC | {"initial_rating": 1.0, "rating_average_comparison": "depth", "uniform_choice_step": False}
+_BASIC: dict[str, Value] = _HYBRID | {"strategy": "greedy", "fixed_alpha": 0.05}
+_ORIGINAL: dict[str, Value] = _BASIC | {
+    "initial_rating": 1.0,
+    "rating_average_comparison": "depth",
+    "uniform_choice_step": False,
+}
 
 _PRESETS: dict[str, dict[str, Value]] = {"original": _ORIGINAL, "basic": _BASIC, "hybrid": _HYBRID, "enhanced": {}}
 _PROBLEM_DEFAULTS: dict[str, dict[str, Value]] = {"jssp": {}, "rcpsp": {"length_step_ratio": 0.4}}

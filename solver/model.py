@@ -1,0 +1,118 @@
+"""An instance as the solver sees it: only what constrains a schedule."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances import Instance
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+MAX_HORIZON = 10**9  # sums of two times must fit 32 bits
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    """A task's *head* is the least time before its start, and its *tail* the least time after its end.
+
+    They are its two *edges*, numbered `2 * task + side`, with side 0 for the head and 1 for the tail. Mirroring time
+    swaps the sides, so each rule is written once.
+    """
+
+    is_jobshop: bool
+    durations: Ints
+    precedences: Ints  # rows of (before, after)
+    order: Ints  # a topological order
+    capacities: Ints
+    usage: Ints  # rows of (task, resource, demand), sorted; no task of duration 0
+    margins: Ints  # [task, side]: the least head and tail
+    unit: int = 1  # the instance's time units in one of ours
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Model":
+        # Some shortest schedule starts every task at a sum of durations, so their common divisor can go.
+        unit = max(int(np.gcd.reduce(instance.durations)), 1)
+        usage = instance.usage[instance.durations[instance.usage[:, 0]] > 0]
+        scarce = totals(usage[:, 1], usage[:, 2], instance.resources) > instance.capacities
+        usage = usage[scarce[usage[:, 1]]]
+        usage[:, 1] = (np.cumsum(scarce) - 1)[usage[:, 1]]
+        return cls(
+            is_jobshop=instance.problem == "jssp",
+            durations=instance.durations // unit,
+            precedences=instance.precedences,
+            order=instance.order,
+            capacities=instance.capacities[scarce],
+            usage=usage,
+            margins=np.zeros((instance.tasks, 2), np.int64),
+            unit=unit,
+        )
+
+    def part(self, tasks: Ints, margins: Ints) -> "Model":
+        """The model of `tasks` alone, numbered in the order given, which must be topological."""
+        position = np.full(self.tasks, -1)
+        position[tasks] = np.arange(len(tasks))
+        precedences = position[self.precedences]
+        usage = self.usage[position[self.usage[:, 0]] >= 0]
+        usage[:, 0] = position[usage[:, 0]]
+        resources, usage[:, 1] = np.unique(usage[:, 1], return_inverse=True)
+        return Model(
+            is_jobshop=self.is_jobshop,
+            durations=self.durations[tasks],
+            precedences=precedences[(precedences[:, 0] >= 0) & (precedences[:, 1] >= 0)],
+            order=np.arange(len(tasks)),
+            capacities=self.capacities[resources],
+            usage=usage[np.argsort(usage[:, 0], kind="stable")],
+            margins=margins,
+        )
+
+    @property
+    def tasks(self) -> int:
+        return len(self.durations)
+
+    @property
+    def resources(self) -> int:
+        return len(self.capacities)
+
+    @cached_property
+    def ranks(self) -> Ints:
+        """Each task's place in `order`."""
+        return inverse(self.order)
+
+    @cached_property
+    def followers(self) -> tuple[Ints, Ints]:
+        """Grouped by edge, the edges that it pushes: successors' heads, or predecessors' tails."""
+        before, after = 2 * self.precedences.T
+        return grouped(np.concatenate([before, after + 1]), np.concatenate([after, before + 1]), 2 * self.tasks)
+
+    @cached_property
+    def energies(self) -> Ints:
+        """For each resource, the sum of demand times duration."""
+        task, resource, demand = self.usage.T
+        return totals(resource, demand * self.durations[task], self.resources)
+
+
+def totals(groups: Ints, amounts: Ints, count: int) -> Ints:
+    sums = np.zeros(count, np.int64)
+    np.add.at(sums, groups, amounts)
+    return sums
+
+
+def group_starts(groups: Ints, count: int) -> Ints:
+    """Where each of `count` groups begins once the items are sorted by group, and where the last one ends."""
+    starts = np.zeros(count + 1, np.int64)
+    np.cumsum(np.bincount(groups, minlength=count), out=starts[1:])
+    return starts
+
+
+def grouped(groups: Ints, items: NDArray[Any], count: int) -> tuple[Ints, NDArray[Any]]:
+    return group_starts(groups, count), items[np.argsort(groups, kind="stable")]
+
+
+def inverse(permutation: Ints) -> Ints:
+    places = np.empty_like(permutation)
+    places[permutation] = np.arange(len(permutation))
+    return places

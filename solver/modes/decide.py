@@ -1,0 +1,20 @@
+"""Is there a schedule that ends by a given bound?"""
+
+from solver.modes.standing import Standing
+from solver.result import Ratings
+from solver.search.state import Phase
+
+
+def decide(standing: Standing, bound: int, ratings: Ratings | None, frozen: bool) -> None:
+    if not standing.lower <= bound < standing.upper:
+        return
+    standing.require_searchable(bound)
+    run = standing.start_run(bound)
+    run.adopt(ratings, frozen)
+    standing.effort.advance(run)
+    if run.phase == Phase.SOLVED:
+        standing.found(run.starts())
+    elif run.phase == Phase.INFEASIBLE:
+        standing.refuted(bound)
+    elif run.phase == Phase.OUT_OF_MEMORY:
+        standing.effort.limit = "memory"

@@ -1,0 +1,1 @@
+"""What the kernels are written in: records, buffers and vector lanes, and their compilation."""

@@ -1,0 +1,156 @@
+"""The network for projects small enough for a table over all pairs of tasks, and a profile over all times."""
+
+from numpy.typing import DTypeLike
+
+from solver.model import Model
+from solver.native.jit import inline, kernel
+from solver.native.lanes import EVEN_BITS, bits, load, lowest_bit, paired, store, swapped, width
+from solver.native.records import Fixed, Record, Times, whole_vectors, zeros
+from solver.propagation.backoff import Backoff, build_backoff, is_due, report
+from solver.propagation.domains import EVERYTHING, Domains, build_domains, task_bits
+from solver.propagation.energy import PUSHED, QUIET, Energy, build_energy, filter_by_energy, sort_by_head
+from solver.propagation.relations import Relations, build_relations, order_conflicts, raise_task
+from solver.propagation.timetable import Timetable, build_timetable, clear_profile, first_fit, occupy
+from solver.work import Activity, charge
+
+TIMETABLE, DISJUNCTIVE, ENERGY = 1, 2, 3
+
+
+class Dense(Record):
+    domains: Domains
+    level: Fixed
+    seen: Times  # [edge]: as the rules last saw it
+    relations: Relations
+    table: Timetable
+    energy: Energy
+    backoff: Backoff
+
+
+def build_dense(model: Model, horizon: int, time: DTypeLike, level: int, longest_pause: int) -> Dense:
+    profile = model.resources * whole_vectors(horizon, time)
+    domains = build_domains(model.durations, model.margins, horizon, time, profile)
+    relations = build_relations(model, domains, level >= DISJUNCTIVE)
+    table = build_timetable(model, domains)
+    return Dense(
+        domains=domains,
+        level=level,
+        seen=zeros(domains.span, time),
+        relations=relations,
+        table=table,
+        energy=build_energy(table, relations.wanted),
+        backoff=build_backoff(2 * model.resources, longest_pause),
+    )
+
+
+@inline
+def _absorb_changes(network: Dense) -> bool:
+    """Bring the profile and the disjunctions up to date with the tasks that moved."""
+    domains, table = network.domains, network.table
+    table.changed_from, table.changed_to = domains.horizon, 0
+    for at in range(0, domains.span, width(domains.edges)):
+        edges, lengths = load(domains.edges, at), load(domains.lengths, at)
+        slack = domains.horizon - lengths - edges - swapped(edges)
+        if bits(slack < 0):
+            return False
+        moved = task_bits(edges != load(network.seen, at))
+        grown = moved & bits((slack < lengths) & (load(table.using, at) != 0))
+        while grown:
+            if not occupy(table, at + lowest_bit(grown), network.seen):
+                return False
+            grown &= grown - 1
+        moved &= bits(load(network.relations.conflicted, at) != 0)
+        while moved:
+            order_conflicts(network.relations, at + lowest_bit(moved))
+            moved &= moved - 1
+    return True
+
+
+@inline
+def _fit_side(network: Dense, at: int, edges: int, side: int) -> None:
+    wanted = network.relations.wanted
+    while edges:
+        edge = at + lowest_bit(edges)
+        edges &= edges - 1
+        start = first_fit(network.table, edge, side)
+        if start > wanted[edge]:
+            wanted[edge] = start
+
+
+@inline
+def _fit_tasks(network: Dense) -> None:
+    """Fit the edges that moved, and those under which the profile did."""
+    domains, table = network.domains, network.table
+    changed_from = paired(domains.edges, table.changed_from, domains.horizon - table.changed_to)
+    changed_to = domains.horizon - swapped(changed_from)
+    for at in range(0, domains.span, width(domains.edges)):
+        edges, lengths = load(domains.edges, at), load(domains.lengths, at)
+        latest = domains.horizon - lengths - swapped(edges)
+        touched = (edges < changed_to) & (min(edges + lengths, latest) > changed_from)
+        due = bits((touched | (edges != load(network.seen, at))) & (edges < latest) & (load(table.using, at) != 0))
+        store(network.seen, at, edges)
+        _fit_side(network, at, due & EVEN_BITS, 0)
+        _fit_side(network, at, due & ~EVEN_BITS, 1)
+
+
+@inline
+def _apply_wanted(network: Dense) -> bool:
+    """True if anything moved."""
+    domains, moved = network.domains, False
+    for at in range(0, domains.span, width(domains.edges)):
+        raised = task_bits(load(network.relations.wanted, at) > load(domains.edges, at))
+        while raised:
+            raise_task(network.relations, at + lowest_bit(raised))
+            raised &= raised - 1
+            moved = True
+    return moved
+
+
+@kernel
+def _reason_on_energy(network: Dense) -> int:
+    """Stop at the first conclusion, since the cheaper rules may do the rest."""
+    for side in range(2):
+        is_sorted = False
+        for resource in range(network.table.resources):
+            if is_due(network.backoff, 2 * resource + side):
+                if not is_sorted:
+                    sort_by_head(network.energy, side)
+                    is_sorted = True
+                outcome = filter_by_energy(network.energy, resource, side)
+                report(network.backoff, 2 * resource + side, outcome != QUIET)
+                if outcome != QUIET:
+                    return outcome
+    return QUIET
+
+
+@kernel
+def _wake_all(network: Dense) -> None:
+    domains = network.domains
+    for head in range(0, 2 * domains.tasks, 2):
+        raise_task(network.relations, head)
+        network.seen[head] = network.seen[head + 1] = -domains.lengths[head] - 1  # so it had no compulsory part
+    clear_profile(network.table)
+
+
+@kernel
+def propagate(network: Dense) -> bool:
+    domains, wanted = network.domains, network.relations.wanted
+    for at in range(0, domains.span, width(wanted)):
+        store(network.seen, at, load(domains.edges, at))
+        store(wanted, at, load(domains.edges, at))
+    if domains.edge == EVERYTHING:
+        _wake_all(network)
+    else:
+        wanted[domains.edge] = max(wanted[domains.edge], domains.value)
+        raise_task(network.relations, domains.edge & ~1)
+    while True:
+        charge(domains.meter, Activity.ROUND, 1)
+        charge(domains.meter, Activity.STATE_VECTOR, 6 * domains.span // width(wanted))
+        if not _absorb_changes(network):
+            return False
+        _fit_tasks(network)
+        if _apply_wanted(network):
+            continue
+        outcome = _reason_on_energy(network) if network.level >= ENERGY else QUIET
+        if outcome != PUSHED:
+            return outcome == QUIET
+        _apply_wanted(network)

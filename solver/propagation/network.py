@@ -1,0 +1,75 @@
+"""Chooses the network, and the size of its numbers, that suit a model."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from solver.model import Flags, Ints, Model
+from solver.native.jit import Entry, entry
+from solver.native.records import Record
+from solver.params import Params
+from solver.propagation import dense, jobshop, sparse
+from solver.propagation.domains import Domains
+
+# Each engine forms sums of up to two times. `dense` also forms a capacity times the horizon.
+NARROW_HORIZON = 16_000
+NARROW_ENERGY = 32_000
+WIDE_ENERGY = 2_000_000_000
+
+DENSE_TASKS = 512
+DENSE_HORIZON = 4096
+DENSE_PROFILE = 16_384  # resources times the horizon
+
+
+@dataclass(frozen=True)
+class Layout:
+    engine: str  # jobshop, dense or sparse
+    time_bits: int
+
+
+@dataclass(frozen=True)
+class Network:
+    state: Record
+    propagate: Entry
+    domains: Domains
+    time_bits: int
+    tasks: Ints  # the model's task at each position
+    decisive: Flags  # by position: does it use a resource? Fixing those tasks settles the others
+
+
+def layout_for(model: Model, horizon: int) -> Layout:
+    if model.is_jobshop:
+        return Layout("jobshop", 16 if horizon <= NARROW_HORIZON else 32)
+    energy = int(model.capacities.max(initial=0)) * horizon
+    fits_tables = (
+        model.tasks <= DENSE_TASKS
+        and horizon <= DENSE_HORIZON
+        and model.resources * horizon <= DENSE_PROFILE
+        and energy <= WIDE_ENERGY
+    )
+    only_machines = model.resources > 0 and sparse.exclusive_uses(model)[1].all()
+    if fits_tables and not only_machines:
+        return Layout("dense", 16 if energy <= NARROW_ENERGY else 32)
+    return Layout("sparse", 32)
+
+
+def propagator_for(layout: Layout) -> Entry:
+    engine: Any = {"jobshop": jobshop, "dense": dense, "sparse": sparse}[layout.engine]
+    return entry(engine.propagate, layout.time_bits)
+
+
+def build_network(model: Model, horizon: int, params: Params, layout: Layout) -> Network:
+    """The horizon must be at least the model's `simple_bound`, which keeps every sum in range."""
+    time = np.dtype(f"int{layout.time_bits}")
+    level, pause = params.cumul_propagation_level, params.energy_backoff
+    state: Any
+    if layout.engine == "jobshop":
+        state, tasks = jobshop.build_jobshop(model, horizon, time, params.no_overlap_propagation_level)
+    elif layout.engine == "dense":
+        state, tasks = dense.build_dense(model, horizon, time, level, pause), np.arange(model.tasks)
+    else:
+        tasks = model.order
+        state = sparse.build_sparse(model.part(tasks, model.margins[tasks]), horizon, time, level, pause)
+    decisive = np.bincount(model.usage[:, 0], minlength=model.tasks)[tasks] > 0
+    return Network(state, propagator_for(layout), state.domains, layout.time_bits, tasks, decisive)

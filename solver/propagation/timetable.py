@@ -1,0 +1,109 @@
+"""The timetable rule on a profile with one lane for each time, kept up as the domains shrink.
+
+A task's *compulsory part* runs from its latest start to its earliest end. The parts must fit the capacities, and no
+task may be placed where it does not fit beside them.
+"""
+
+import numpy as np
+
+from solver.model import Model
+from solver.native.jit import inline, kernel
+from solver.native.lanes import (
+    backwards,
+    bits,
+    filled,
+    highest_bit,
+    lane_numbers,
+    load,
+    low_bits,
+    pair,
+    store,
+    where,
+    width,
+)
+from solver.native.records import Fixed, Record, Times, buffer_of, whole_vectors
+from solver.propagation.domains import Domains, highest
+from solver.propagation.relations import demand_table
+from solver.work import Activity, charge
+
+
+class Timetable(Record):
+    """The profile lies after the edges, so that it is restored with them: for each resource, what is free when."""
+
+    domains: Domains
+    resources: Fixed
+    row_length: Fixed
+    capacities: Times
+    demands: Times  # [task, resource, 2]: twice each, for `pair`
+    using: Times  # [edge]: 1 if its task needs a resource
+    # The times at which the profile has fallen since the tasks were last fitted.
+    changed_from: int = 0
+    changed_to: int = 0
+
+
+def build_timetable(model: Model, domains: Domains) -> Timetable:
+    time, demands = domains.edges.dtype, demand_table(model)
+    return Timetable(
+        domains=domains,
+        resources=model.resources,
+        row_length=whole_vectors(domains.horizon, time),
+        capacities=buffer_of(model.capacities, time),
+        demands=buffer_of(demands.repeat(2, axis=1), time),
+        using=buffer_of(np.any(demands, axis=1).repeat(2), time, domains.span),
+    )
+
+
+@inline
+def row_of(table: Timetable, resource: int) -> int:
+    return table.domains.span + resource * table.row_length
+
+
+@kernel
+def clear_profile(table: Timetable) -> None:
+    profile = table.domains.edges
+    for resource in range(table.resources):
+        for time in range(0, table.row_length, width(profile)):
+            store(profile, row_of(table, resource) + time, table.capacities[resource])
+
+
+@inline
+def occupy(table: Timetable, head: int, seen: Times) -> bool:
+    """Add what a task's compulsory part has grown by since its edges were `seen`. False if that overloads."""
+    domains, profile = table.domains, table.domains.edges
+    length = domains.lengths[head]
+    start, end = highest(domains, head), domains.edges[head] + length
+    old_start, old_end = domains.horizon - length - seen[head + 1], seen[head] + length
+    table.changed_from = min(table.changed_from, old_end if start == old_start and old_end > start else start)
+    table.changed_to = max(table.changed_to, old_start if end == old_end and old_start < end else end)
+    scarcest = filled(profile, 0)
+    for at in range(start & -width(profile), end, width(profile)):
+        times = lane_numbers(profile) + at
+        grown = (times >= start) & (times < end) & ((times < old_start) | (times >= old_end))
+        for resource in range(table.resources):
+            free = load(profile, row_of(table, resource) + at)
+            free = where(grown, free - pair(table.demands, head * table.resources + 2 * resource), free)
+            store(profile, row_of(table, resource) + at, free)
+            scarcest = min(scarcest, free)
+        charge(domains.meter, Activity.PROFILE_VECTOR, table.resources + 2)
+    return bits(scarcest < 0) == 0
+
+
+@inline
+def first_fit(table: Timetable, edge: int, side: int) -> int:
+    """The least value of an edge at which its task fits. Past its own compulsory part, `occupy` is the judge."""
+    domains, profile = table.domains, table.domains.edges
+    start, length, latest = domains.edges[edge], domains.lengths[edge], highest(domains, edge)
+    time = start
+    while time < min(start + length, latest):
+        at = domains.horizon - time - width(profile) if side else time
+        spare = filled(profile, 0)
+        for resource in range(table.resources):
+            demand = pair(table.demands, (edge - side) * table.resources + 2 * resource)
+            spare = min(spare, load(profile, row_of(table, resource) + at) - demand)
+        charge(domains.meter, Activity.PROFILE_VECTOR, table.resources + 2)
+        count = min(min(start + length, latest) - time, width(profile))
+        blocked = bits((backwards(spare) if side else spare) < 0) & low_bits(count)
+        if blocked:
+            start = time + highest_bit(blocked) + 1
+        time += count
+    return start

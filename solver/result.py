@@ -1,0 +1,68 @@
+"""What the solver returns."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Status = Literal["infeasible", "feasible", "optimal", "unknown"]
+Limit = Literal["time", "work", "branches", "memory", "interrupt"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ratings:
+    """What a search learnt, one row for each choice. Give it to another run on the same instance."""
+
+    tasks: NDArray[np.int64]
+    pivots: NDArray[np.int64]  # in units of the durations' greatest common divisor
+    ratings: NDArray[np.float64]  # [choice, (start > pivot, start <= pivot)]
+    counts: NDArray[np.int32]
+    fingerprint: str = ""  # the instance's
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Of the search for the whole instance: the last one, where a mode runs several."""
+
+    exploratory_picks: int = 0
+    rolled_back_share: float | None = None  # of those
+    mean_local_rating_by_depth: list[float] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    status: Status
+    makespan: int | None
+    lower_bound: int | None  # proved; None if there is no schedule at all
+    starts: list[int] | None = field(repr=False)
+    branches: int
+    fails: int
+    restarts: int
+    work: int
+    seconds: float  # CPU time, without compilation
+    limit: Limit | None = None  # what stopped it early
+    reason: str | None = None  # why there is no schedule at all
+    statistics: Statistics = field(default_factory=Statistics, repr=False)
+    ratings: Ratings | None = field(default=None, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """All but the ratings, ready for JSON."""
+        values = {entry.name: getattr(self, entry.name) for entry in fields(self) if entry.name != "ratings"}
+        return values | {"statistics": asdict(self.statistics)}
+
+
+@dataclass(frozen=True)
+class Progress:
+    lower_bound: int
+    makespan: int | None
+    seconds: float
+    branches: int
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a solve. `result` holds the best schedule and bound so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

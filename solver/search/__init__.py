@@ -1,0 +1,1 @@
+"""Failure-Directed Search over any network."""

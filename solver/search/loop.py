@@ -1,0 +1,104 @@
+"""The search as a series of short steps. It can pause between any two, and that changes nothing."""
+
+from solver.native.jit import inline, kernel
+from solver.search.branching import FAILED, try_branch
+from solver.search.choices import reset_ratings
+from solver.search.completion import complete
+from solver.search.ranking import NONE, best_choice
+from solver.search.ratings import clip_counts, rescore_all, reward_both_failing
+from solver.search.restarts import grow_limit, reset_limit, return_to_root
+from solver.search.selection import select_branch
+from solver.search.state import Phase, Search
+from solver.search.trail import commit, is_full, restore
+
+
+@inline
+def _start(search: Search) -> Phase:
+    if not search.rated:
+        for choice in range(search.choices.count):
+            reset_ratings(search.choices, choice)
+    rescore_all(search)
+    reset_limit(search)
+    return Phase.DESCEND
+
+
+@inline
+def _descend(search: Search) -> Phase:
+    if is_full(search.trail):
+        return Phase.OUT_OF_MEMORY
+    greedy = best_choice(search.ranking)
+    if greedy == NONE:
+        return Phase.COMPLETE
+    branch, fails = select_branch(search, greedy)
+    fails = fails or try_branch(search, branch) == FAILED
+    path = search.path
+    path.branches[path.depth], path.seconds[path.depth], path.tops[path.depth] = branch, 0, search.trail.top
+    path.depth += 1
+    search.failed_at_once = fails
+    if fails:
+        return Phase.BACKTRACK
+    commit(search.trail)
+    return Phase.DESCEND
+
+
+@inline
+def _backtrack(search: Search) -> Phase:
+    """The node at the end of the path has failed: take the deepest branch that is still untried."""
+    path = search.path
+    search.tally.fails += 1
+    search.restarts.fails += 1
+    while path.depth > 0 and path.seconds[path.depth - 1]:
+        path.depth -= 1
+    if path.depth == 0:
+        return Phase.INFEASIBLE
+    depth = path.depth - 1
+    path.branches[depth] ^= 1
+    path.seconds[depth] = 1
+    if search.restarts.fails >= search.restarts.limit:
+        return Phase.RESTART
+    restore(search.trail, path.tops[depth])
+    path.depth = depth
+    fails = try_branch(search, path.branches[depth]) == FAILED
+    path.depth = depth + 1
+    if fails and search.failed_at_once:
+        reward_both_failing(search, path.branches[depth] >> 1)
+    search.failed_at_once = 0
+    if fails:
+        return Phase.BACKTRACK
+    commit(search.trail)
+    return Phase.DESCEND
+
+
+@inline
+def _restart(search: Search) -> Phase:
+    settings = search.settings
+    if search.phase == Phase.RESTART:
+        search.restarts.count += 1
+        search.epsilon *= 1 - settings.epsilon_decay
+        grow_limit(search)
+        clip_counts(search, settings.max_counter_after_restart)
+    else:
+        clip_counts(search, settings.max_counter_after_solution)
+        if settings.reset_restarts_after_solution:
+            reset_limit(search)
+    return Phase.DESCEND if return_to_root(search) else Phase.INFEASIBLE
+
+
+@kernel
+def advance(search: Search) -> int:
+    """Step until the search ends or a pause is due."""
+    if search.phase == Phase.START:
+        search.phase = _start(search).value
+    while search.domains.meter.ticks < search.pause_ticks and search.tally.branches < search.pause_branches:
+        if search.phase == Phase.DESCEND:
+            phase = _descend(search)
+        elif search.phase == Phase.BACKTRACK:
+            phase = _backtrack(search)
+        elif search.phase == Phase.COMPLETE:
+            phase = complete(search)
+        elif search.phase == Phase.RESTART or search.phase == Phase.TIGHTEN:
+            phase = _restart(search)
+        else:
+            break
+        search.phase = phase.value
+    return search.phase

@@ -1,0 +1,90 @@
+"""Finds the open choice with the lowest score, at a cost that grows with the tasks and not with the choices."""
+
+import numpy as np
+
+from solver.native.jit import inline, kernel
+from solver.native.lanes import filled, lane_numbers, least, load, lowest_bit, where, width
+from solver.native.records import Int64s, Record, Times, whole_vectors, zeros
+from solver.propagation.domains import task_bits
+from solver.search.chance import Chance, draw
+from solver.search.choices import CHOICE_BITS, MOST_CHOICES, Choices, open_range
+from solver.work import Activity, charge
+
+NONE = -1
+NO_KEY = (1 << 63) - 1
+TIE_BITS = 10
+LOWEST_SCORE, SCORE_RANGE = -16.0, 127.0
+SCORE_UNITS = 1 << 24
+
+
+class Ranking(Record):
+    choices: Choices
+    chance: Chance
+    keys: Int64s  # [choice]: score, random tie-break and choice in one number
+    best: Int64s  # [task]: the lowest key among its open choices
+    # That key stands for as long as `lows <= edges < highs`.
+    lows: Times
+    highs: Times
+
+
+def build_ranking(choices: Choices, chance: Chance) -> Ranking:
+    domains = choices.domains
+    best = zeros(whole_vectors(domains.tasks, np.int64), np.int64)
+    best[:] = NO_KEY
+    highs = zeros(domains.span, domains.edges.dtype)
+    highs[2 * domains.tasks :] = 1
+    lows = zeros(domains.span, domains.edges.dtype)
+    return Ranking(
+        choices=choices, chance=chance, keys=zeros(choices.room, np.int64), best=best, lows=lows, highs=highs
+    )
+
+
+@inline
+def set_key(ranking: Ranking, choice: int, key: int) -> None:
+    ranking.keys[choice] = key
+    ranking.highs[2 * ranking.choices.tasks[choice]] = 0
+
+
+@inline
+def set_score(ranking: Ranking, choice: int, score: float) -> None:
+    units = int(min(score - LOWEST_SCORE, SCORE_RANGE) * SCORE_UNITS)
+    tie_break = draw(ranking.chance) >> (31 - TIE_BITS)
+    set_key(ranking, choice, (units << TIE_BITS | tie_break) << CHOICE_BITS | choice)
+
+
+@inline
+def _rank_task(ranking: Ranking, task: int) -> None:
+    choices, keys = ranking.choices, ranking.keys
+    low, high = open_range(choices, task)
+    lowest = filled(keys, NO_KEY)
+    for at in range(low, high, width(keys)):
+        lowest = where(lane_numbers(keys) < high - at, min(lowest, load(keys, at)), lowest)
+    key = ranking.best[task] = least(lowest)
+    ranking.lows[2 * task] = choices.thresholds[2 * low - 2] if low > choices.firsts[task] else 0
+    ranking.lows[2 * task + 1] = choices.thresholds[2 * high + 1] if high < choices.firsts[task + 1] else 0
+    for side in range(2):
+        decided_at = choices.domains.horizon + 1
+        if key != NO_KEY:
+            decided_at = choices.thresholds[2 * (key & (MOST_CHOICES - 1)) + side]
+        ranking.highs[2 * task + side] = decided_at
+    charge(choices.domains.meter, Activity.RANKED_TASK, 1)
+    charge(choices.domains.meter, Activity.STATE_VECTOR, (choices.firsts[task + 1] - choices.firsts[task]) >> 3)
+
+
+@kernel
+def best_choice(ranking: Ranking) -> int:
+    domains, best = ranking.choices.domains, ranking.best
+    for at in range(0, domains.span, width(domains.edges)):
+        edges = load(domains.edges, at)
+        stale = task_bits((edges < load(ranking.lows, at)) | (edges >= load(ranking.highs, at)))
+        while stale:
+            _rank_task(ranking, (at + lowest_bit(stale)) >> 1)
+            stale &= stale - 1
+    lowest = filled(best, NO_KEY)
+    for at in range(0, domains.tasks, width(best)):
+        lowest = min(lowest, load(best, at))
+    charge(
+        domains.meter, Activity.STATE_VECTOR, 2 * domains.span // width(domains.edges) + domains.tasks // width(best)
+    )
+    key = least(lowest)
+    return NONE if key == NO_KEY else key & (MOST_CHOICES - 1)

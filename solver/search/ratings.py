@@ -1,0 +1,79 @@
+"""Learns from each branch how soon it leads to failure."""
+
+import math
+
+from solver.native.jit import inline, kernel
+from solver.search.choices import rating_of
+from solver.search.ranking import LOWEST_SCORE, set_score
+from solver.search.settings import option
+from solver.search.state import Search
+from solver.work import Activity, charge
+
+GLOBAL, BY_DEPTH = option("rating_average_comparison", "global"), option("rating_average_comparison", "depth")
+UCB1, U_GREEDY = option("strategy", "ucb1"), option("strategy", "u_greedy")
+
+
+@inline
+def is_optimistic(search: Search) -> bool:
+    return (search.settings.strategy == UCB1) | (search.settings.strategy == U_GREEDY)
+
+
+@kernel
+def rescore(search: Search, choice: int) -> None:
+    rating = rating_of(search.choices, choice)
+    set_score(search.ranking, choice, rating)
+    if is_optimistic(search):
+        picks = search.choices.picks[choice]
+        set_score(search.optimism, choice, rating - math.sqrt(search.optimism_scale / picks) if picks else LOWEST_SCORE)
+
+
+@kernel
+def rescore_all(search: Search) -> None:
+    for choice in range(search.choices.count):
+        rescore(search, choice)
+    charge(search.domains.meter, Activity.SCANNED_CHOICE, 2 * search.choices.count)
+
+
+@inline
+def _compared(search: Search, local: float) -> float:
+    """Count a local rating in the means, and divide it by the one that the settings name."""
+    tally, depth = search.tally, search.path.depth
+    tally.branches += 1
+    tally.local_sum += local
+    tally.local_sums[depth] += local
+    tally.local_counts[depth] += 1
+    tally.deepest = max(tally.deepest, depth)
+    comparison = search.settings.rating_average_comparison
+    if comparison == GLOBAL and local > 0:
+        return local * tally.branches / tally.local_sum
+    if comparison == BY_DEPTH and local > 0:
+        return local * tally.local_counts[depth] / tally.local_sums[depth]
+    return local
+
+
+@inline
+def rate(search: Search, branch: int, local: float) -> None:
+    choices, settings = search.choices, search.settings
+    local = _compared(search, local)
+    if not search.frozen:
+        count = choices.counts[branch] = min(choices.counts[branch] + 1, settings.rating_average_length)
+        alpha = settings.fixed_alpha if settings.fixed_alpha > 0 else 1 / count
+        choices.ratings[branch] += alpha * (local - choices.ratings[branch])
+    rescore(search, branch >> 1)
+
+
+@inline
+def reward_both_failing(search: Search, choice: int) -> None:
+    if not search.frozen:
+        search.choices.ratings[2 * choice] *= search.settings.both_fail_reward_factor
+        search.choices.ratings[2 * choice + 1] *= search.settings.both_fail_reward_factor
+        rescore(search, choice)
+
+
+@kernel
+def clip_counts(search: Search, most: int) -> None:
+    choices = search.choices
+    if most < search.settings.rating_average_length:
+        for branch in range(2 * choices.count):
+            choices.counts[branch] = min(choices.counts[branch], most)
+        charge(search.domains.meter, Activity.STATE_VECTOR, choices.count >> 2)

@@ -1,0 +1,111 @@
+"""Everything that a search keeps between its steps."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from solver.native.records import Fixed, Floats, Int32s, Int64s, Record, address_of, zeros
+from solver.params import Params
+from solver.propagation.domains import Domains
+from solver.propagation.network import Network
+from solver.search.chance import Chance, build_chance
+from solver.search.choices import Choices, build_choices
+from solver.search.nogoods import Nogoods, build_nogoods
+from solver.search.ranking import Ranking, build_ranking
+from solver.search.settings import Settings, build_settings
+from solver.search.trail import Trail, build_trail
+
+
+class Phase(IntEnum):
+    """What the next step does. From INFEASIBLE on, there is none until Python acts."""
+
+    START = 0
+    DESCEND = 1
+    BACKTRACK = 2
+    COMPLETE = 3
+    RESTART = 4
+    TIGHTEN = 5
+    INFEASIBLE = 6
+    SOLVED = 7
+    OUT_OF_MEMORY = 8
+
+
+class Path(Record):
+    """The branches from the root to the current node."""
+
+    depth: int = 0
+    branches: Int32s  # [depth]
+    seconds: Int32s  # [depth]: 1 if the other branch is already refuted
+    tops: Int32s  # [depth]: the trail's top before the branch
+
+
+class Restarts(Record):
+    count: int = 0
+    fails: int = 0  # since the last one
+    limit: float = 0.0
+    round: int = 0  # since the limits started over
+    longest: float = 0.0
+
+
+class Tally(Record):
+    branches: int = 0
+    fails: int = 0
+    selections: int = 0
+    explored: int = 0  # exploratory picks of a hybrid strategy
+    rolled_back: int = 0
+    deepest: int = 0
+    local_sum: float = 0.0
+    local_sums: Floats  # [depth]
+    local_counts: Int64s
+
+
+class Search(Record):
+    settings: Settings
+    domains: Domains
+    propagator: Fixed  # addresses, so that one compiled search serves every network
+    network: Fixed
+    trail: Trail
+    nogoods: Nogoods
+    choices: Choices
+    ranking: Ranking  # by rating
+    optimism: Ranking  # by UCB-1
+    optimism_scale: float = 0.0
+    chance: Chance
+    path: Path
+    restarts: Restarts
+    tally: Tally
+    candidates: Int32s  # of strong branching
+    epsilon: float
+    rated: int = 0  # 1 if the ratings came from another run
+    frozen: int = 0
+    failed_at_once: int = 0  # the branch at the end of the path did
+    bound: int
+    phase: int = 0
+    pause_ticks: int = 0
+    pause_branches: int = 0
+
+
+def build_search(network: Network, params: Params, seed: int) -> Search:
+    """The network must be at its root's fixpoint."""
+    domains, settings, chance = network.domains, build_settings(params), build_chance(seed)
+    choices = build_choices(domains, network.decisive, params, settings)
+    trail, ranking = build_trail(domains), build_ranking(choices, chance)
+    depths = choices.room + 1  # each branch on a path decides a choice
+    return Search(
+        settings=settings,
+        domains=domains,
+        propagator=network.propagate.address,
+        network=address_of(network.state),
+        trail=trail,
+        nogoods=build_nogoods(domains, trail.settled),
+        choices=choices,
+        ranking=ranking,
+        optimism=build_ranking(choices, chance) if params.strategy in ("ucb1", "u_greedy") else ranking,
+        chance=chance,
+        path=Path(branches=zeros(depths, np.int32), seconds=zeros(depths, np.int32), tops=zeros(depths, np.int32)),
+        restarts=Restarts(),
+        tally=Tally(local_sums=zeros(depths, np.float64), local_counts=zeros(depths, np.int64)),
+        candidates=zeros(params.strong_branching_size, np.int32),
+        epsilon=params.epsilon,
+        bound=domains.horizon,
+    )
