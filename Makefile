@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: tune test lint dashboard setup
+.PHONY: tune test lint docs dashboard setup
 
 tune: $(READY)
 	$(BIN)/python -m tuner.run stage=tuning $(ARGS)
@@ -15,6 +15,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(READY)
+	$(BIN)/python -m solver.cli.manual > docs/parameters.md
 
 dashboard: $(READY)
 	$(BIN)/python -m tuner.reporting.dashboard $(STUDY)
