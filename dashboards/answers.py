@@ -5,6 +5,7 @@ from enum import StrEnum
 
 import pandas as pd
 
+from dashboards.reasons import why
 from dashboards.tables import Tables
 from dashboards.wording import counted, duration, interval, listed, p_value, times
 
@@ -20,6 +21,10 @@ class Verdict(StrEnum):
     NOT_HELD_OUT = "not_held_out"  # there is a winner, but nothing was set aside to test it on
     COMPARED = "compared"  # configurations were evaluated, and nothing was tuned
     UNFINISHED = "unfinished"
+
+    @property
+    def is_gain(self) -> bool:
+        return self in (Verdict.GAIN, Verdict.NOT_HELD_OUT)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ def answer(tables: Tables) -> Answers:
     verdict = Verdict(summary["verdict"])
     headline, use, speed, trust = _WORDS[verdict](summary, tables)
     cautions = [] if verdict in (Verdict.UNFINISHED, Verdict.BASELINE) else _cautions(summary, tables)
-    return Answers(verdict, headline, use, speed, trust, cautions, _why(verdict, tables))
+    return Answers(verdict, headline, use, speed, trust, cautions, why(tables, gained=verdict.is_gain))
 
 
 def _gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
@@ -190,24 +195,3 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
     if (tables["agreement"]["spearman"] < _POOR_AGREEMENT).any():
         cautions.append("Easy and hard cases ranked the candidates differently.")
     return cautions
-
-
-def _why(verdict: Verdict, tables: Tables) -> str:
-    sentences = [_largest_step(verdict, tables["ablation"]), _most_important(tables["importance"])]
-    return " ".join(filter(None, sentences)) or "There is not enough evidence yet to say which parameters matter."
-
-
-def _largest_step(verdict: Verdict, ablation: pd.DataFrame) -> str:
-    """Silent unless a gain is claimed: there is nothing to explain in noise."""
-    if ablation.empty or verdict not in (Verdict.GAIN, Verdict.NOT_HELD_OUT):
-        return ""
-    clear = ablation[(ablation["low"] > 1) & (ablation["state"] == "complete")]
-    if clear.empty:
-        return "No single change stands out: the gain is spread over them."
-    best = clear.sort_values("speedup").iloc[-1]
-    return f"Changing {best['parameter']} bought the most in tuning: {1 - 1 / best['speedup']:.0%} less work."
-
-
-def _most_important(importance: pd.DataFrame) -> str:
-    leaders = importance[importance["clear"].astype(bool)].sort_values("importance", ascending=False).head(3)
-    return "" if leaders.empty else f"Speed depends most on {listed(leaders['parameter'])}."

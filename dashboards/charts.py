@@ -7,7 +7,7 @@ from functools import partial
 
 import plotly.graph_objects as go
 
-from dashboards.figures import causes, effort, held_out, parameters
+from dashboards.figures import causes, effort, held_out, pairs, parameters
 from dashboards.tables import Tables
 
 CARD_HEIGHT = 450
@@ -39,7 +39,7 @@ CHARTS = {
     "importance": Chart(
         causes.importance,
         "Which parameters matter",
-        "A longer bar means that the parameter moves the cost more, for better or worse. Where two whiskers (95% "
+        "A bar is the parameter's share of the variation in cost, for better or worse. Where two whiskers (95% "
         "intervals) overlap, the order is uncertain.",
         "the end of the tuning stage",
         partial(causes.importance, most=12),
@@ -55,17 +55,17 @@ CHARTS = {
         parameters.responses,
         "Each parameter alone",
         "The cost on the easiest cases as one parameter moves and the rest stay at the baseline. Below the dotted "
-        "line is better; a flat curve means little effect.",
+        "line is better. A point whose whisker (95% interval) crosses that line may be noise.",
         "trials from preprocessing",
         partial(parameters.responses, most=4, columns=2),
     ),
     "interactions": Chart(
-        parameters.interactions,
+        pairs.interactions,
         "Parameters in pairs",
         "What two changes cost together, beyond their separate effects: blue (−) pairs help each other, orange (+) "
-        "pairs clash, and blank ones were not measured. A few percent is noise.",
+        "pairs clash, grey ones are within the noise, and blank ones were not measured.",
         "pairs of changes that ran to the end in exploration",
-        partial(parameters.interactions, most=7),
+        partial(pairs.interactions, most=7),
     ),
     "progress": Chart(
         effort.progress,
@@ -84,7 +84,7 @@ CHARTS = {
     "candidates_kept": Chart(
         effort.candidates_kept,
         "Candidates each stage kept",
-        "Each stage tries many configurations and hands the promising ones to the next.",
+        "Each stage tries what the one before it kept, adds candidates of its own, and hands on the promising ones.",
         "a stage that has tried candidates",
     ),
     "time_saved": Chart(

@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 from dashboards import grids, wording
 from dashboards.answers import Verdict, answer
 from dashboards.charts import CHARTS
+from dashboards.reasons import clear_gains
 from dashboards.tables import Tables
 
 
@@ -43,6 +44,7 @@ def _problem(name: str, tables: Tables) -> dict[str, Any]:
         "answers": answers,
         "summary": tables["summary"].iloc[0].to_dict(),
         "changes": [] if answers.verdict is Verdict.SLOWER else settings[settings["changed"]].to_dict("records"),
+        "paying": set(clear_gains(tables)["parameter"]) if answers.verdict.is_gain else set(),
         "figures": {key: json.loads(figure.to_json()) for key, figure in figures.items() if figure is not None},
         "configurations": grids.configuration_grid(tables),
         "significance": grids.significance_grid(tables),

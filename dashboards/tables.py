@@ -14,7 +14,7 @@ _COLUMNS = {
     "importance": "parameter importance low high swing clear key",
     "ablation": "step parameter before after cost speedup low high state",
     "responses": "parameter value cost low high state is_baseline context log_scale",
-    "interactions": "first second ratio pairs",
+    "interactions": "first second ratio low high pairs",
     "evidence": "parameter key score reason",
     "trials": "stage number origin state cost runs cpu_seconds spent_seconds changes",
     "stages": "stage status tier candidates kept runs cpu_seconds cache_saved_seconds racing_saved_seconds",

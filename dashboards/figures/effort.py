@@ -28,7 +28,8 @@ _DOWNWARD = {"autorange": "reversed", "ticklabelstandoff": 6}
 
 def progress(tables: Tables) -> go.Figure | None:
     trials = tables["trials"]
-    finished = trials[(trials["state"] == "complete") & trials["stage"].isin(_SEARCH_STAGES)]
+    searching = trials["stage"].isin(_SEARCH_STAGES) & (trials["origin"] != "baseline")
+    finished = trials[searching & (trials["state"] == "complete")]
     if finished.empty:
         return None
     length, unit = time_unit(trials["spent_seconds"].max())
@@ -60,7 +61,7 @@ def _trial_dots(trials: pd.DataFrame, colour: str) -> go.Scatter:
 
 
 def _best_so_far(trials: pd.DataFrame, end: float, colour: str) -> go.Scatter:
-    records = trials[trials["cost"] == trials["cost"].cummin()].drop_duplicates("cost")
+    records = trials.assign(cost=trials["cost"].cummin().clip(upper=1)).drop_duplicates("cost")  # 1: the baseline
     return go.Scatter(
         x=[*records["spent"], end],
         y=[*records["cost"], records["cost"].iloc[-1]],

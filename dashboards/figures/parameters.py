@@ -1,4 +1,4 @@
-"""What each parameter does alone, and in pairs."""
+"""What each parameter does alone."""
 
 import math
 from typing import Any
@@ -60,7 +60,8 @@ def _value_axis(curve: pd.DataFrame) -> dict[str, Any]:
     if not _is_numeric(curve):
         return {"type": "category", "showgrid": False}
     if not curve["log_scale"].iloc[0]:
-        return {"type": "linear", "nticks": 5}
+        few_whole = all(isinstance(value, int) for value in curve["value"]) and curve["value"].max() < 5
+        return {"type": "linear", "nticks": 5, "dtick": 1 if few_whole else None}
     # Zero switches the feature off, and has no place on a logarithmic axis.
     return log_axis(curve["value"], most_ticks=4) if curve["value"].min() > 0 else {"type": "category"}
 
@@ -83,36 +84,4 @@ def _curve(curve: pd.DataFrame) -> go.Scatter:
         | {"opacity": 1, "line_width": 0},
         showlegend=False,
         hovertemplate="%{x}%{text}: cost %{y:.3f}<extra></extra>",
-    )
-
-
-def interactions(tables: Tables, most: int | None = None) -> go.Figure | None:
-    pairs = tables["interactions"]
-    if pairs.empty:
-        return None
-    both_ways = pd.concat([pairs, pairs.rename(columns={"first": "second", "second": "first"})])
-    matrix = both_ways.pivot(index="first", columns="second", values="ratio").astype(float) - 1
-    strongest = sorted(matrix.abs().max().sort_values(ascending=False).index[:most])
-    matrix = matrix.loc[strongest, strongest]
-    names = [plain(name) for name in strongest]
-    reach = min(max((pairs["ratio"] - 1).abs().max(), 0.1), 1)  # small effects must not look dramatic
-    heat = go.Heatmap(
-        z=matrix.to_numpy().tolist(),
-        x=names,
-        y=names,
-        text=matrix.map(lambda share: "" if math.isnan(share) else f"{share:+.0%}").to_numpy().tolist(),
-        texttemplate="%{text}",
-        textfont={"size": 11},
-        colorscale=[[0, BLUE], [0.5, "#f0f0f0"], [1, VERMILION]],
-        zmin=-reach,
-        zmax=reach,
-        xgap=2,
-        ygap=2,
-        colorbar={"tickformat": "+.0%", "thickness": 12, "title": "Extra cost", "outlinewidth": 0},
-        hoverongaps=False,
-        hovertemplate="%{y} with %{x}: %{text}<extra></extra>",
-    )
-    bare = {"showgrid": False, "dtick": 1}
-    return new_figure(
-        [heat], height=190 + 28 * len(names), xaxis=bare | {"tickangle": -35}, yaxis=bare | {"autorange": "reversed"}
     )

@@ -46,7 +46,8 @@ def findings(*, names=NAMES, verdict="faster", speedup=1.25, held_out=True, impr
         "stages": {stage: _stage(60 // (1 + index)) for index, stage in enumerate(STAGES)},
         "responses": _responses(),
         "interactions": [
-            {"first": first, "second": second, "ratio": 0.85 + 0.07 * index, "pairs": 2}
+            {"first": first, "second": second, "pairs": 2}
+            | {key: ratio + 0.07 * index for key, ratio in [("low", 0.75), ("ratio", 0.85), ("high", 0.95)]}
             for index, (first, second) in enumerate(list(itertools.combinations(CHANGES, 2))[:-1])
         ],
         "evidence": [{"parameter": "strategy", "key": True, "score": 0.4, "reason": "it moved the cost"}],
@@ -88,7 +89,7 @@ def _setup():
 
 
 def _cases(names):
-    case = {"fingerprint": "f", "tasks": 225, "tier": "hard", "bound": 1200, "work": 10**9}
+    case = {"fingerprint": "f", "position": None, "tasks": 225, "tier": "hard", "bound": 1200, "work": 10**9}
     splits = [("ta80", "dev"), *((name, "eval") for name in names)]
     return [{"instance": name, "source": name, "split": split, **case} for name, split in splits]
 

@@ -16,7 +16,8 @@ def test_a_real_gain_is_given_with_its_interval_its_sample_and_its_cause():
     assert "95% interval 1.15× to 1.35×" in said.speed
     assert said.trust.startswith("Yes")
     assert "6 instances that tuning never saw (t-test p < 0.001, Wilcoxon p = 0.030)" in said.trust
-    assert "length_step_ratio bought the most in tuning: 20% less work" in said.why
+    assert said.why.startswith("The largest saving, 20% of the work, came from changing length_step_ratio (“Distance")
+    assert said.why.endswith("from 0.7 to 0.45. Speed depends most on length_step_ratio and strategy.")
 
 
 @pytest.mark.parametrize(
@@ -46,7 +47,8 @@ def test_instances_that_were_not_held_out_are_never_called_unseen(verdict):
 
 
 def test_noise_is_not_explained():
-    assert "bought" not in answers(verdict="no_difference").why
+    assert "saving" not in answers(verdict="no_difference").why
+    assert answers(improved=False).why.endswith("no other value was shown to beat the baseline's.")
     assert "use_nogoods" not in answers().why
 
 

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import pytest
@@ -67,6 +68,13 @@ def test_the_heat_map_is_symmetric_and_blank_where_nothing_was_measured():
     }
     assert cell["strategy", "length_step_ratio"] == cell["length_step_ratio", "strategy"] == "-15%"
     assert cell["use_nogoods", "initial_restart_limit"] == ""
+
+
+def test_the_heat_map_colours_only_what_stands_out_from_the_noise():
+    heat = draw("interactions").data[0]
+    cells = zip(itertools.chain(*heat.text), itertools.chain(*heat.z), strict=True)
+    colours = {text: colour for text, colour in cells if text}
+    assert colours == pytest.approx({"-15%": -0.15, "-8%": 0, "-1%": 0, "+6%": 0, "+13%": 0.13})
 
 
 def test_many_trials_are_thinned_without_losing_the_best():

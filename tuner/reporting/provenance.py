@@ -28,13 +28,12 @@ def study_facts(snapshot: Snapshot) -> dict[str, str]:
 
 
 def problem_facts(findings: Findings) -> dict[str, str]:
-    facts = {
-        "Tiers": ", ".join(f"{tier}: {work:,.0f} work a proof" for tier, work in findings["setup"]["tiers"].items())
-    }
-    for stage, summary in findings.get("stages", {}).items():
-        facts[f"Seeds in {stage}"] = ", ".join(map(str, summary["seeds"]))
+    tiers = findings["setup"]["tiers"].items()
+    facts = {"Tiers": "; ".join(f"{tier}: proofs of up to {work:,.0f} work" for tier, work in tiers)}
+    if stages := findings.get("stages"):
+        facts["Seeds"] = "; ".join(f"{name}: {', '.join(map(str, stage['seeds']))}" for name, stage in stages.items())
     return facts
 
 
 def _pairs(values: Mapping[str, Any], joint: str) -> str:
-    return ", ".join(f"{name}{joint}{value}" for name, value in values.items())
+    return ", ".join(f"{name}{joint}{value}" for name, value in values.items() if value not in (None, [], {}))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dashboards import Tables, answer
 from dashboards.wording import counted, duration, problem_title
+from tuner.findings import STAGES
 
 _DIVIDER = "*The tuner rewrites everything above this line. What you write below it is kept.*"
 
@@ -16,35 +17,35 @@ class Guide(NamedTuple):
 
 STAGE_GUIDES = {
     "preprocessing": Guide(
-        "Step 1 of 7. Each trial moves one parameter and leaves the rest at the baseline, on the easiest cases. "
+        "Each trial moves one parameter and leaves the rest at the baseline, on the easiest cases. "
         "This finds the promising values, and the ruinous ones.",
         ("responses",),
     ),
     "exploration": Guide(
-        "Step 2 of 7. The promising values are combined, to find those that help or hinder each other.",
+        "The promising values are combined, to find those that help or hinder each other.",
         ("interactions",),
     ),
     "selection": Guide(
-        "Step 3 of 7. The best candidates so far race on harder cases, and the key parameters are named.",
+        "The best candidates so far race on harder cases, and the key parameters are named.",
         ("tier_agreement", "candidates_kept"),
     ),
     "tuning": Guide(
-        "Step 4 of 7. The best combinations, then Optuna's TPE sampler, search the key parameters on the hardest "
+        "The best combinations, then Optuna's TPE sampler, search the key parameters on the hardest "
         "cases. The best trial here is the best of many, so it is partly luck: the final race picks the winner.",
         ("importance", "progress"),
     ),
     "final": Guide(
-        "Step 5 of 7. The leaders and the baseline race again on fresh seeds. The baseline stays unless one of them "
+        "The leaders and the baseline race again on fresh seeds. The baseline stays unless one of them "
         "clearly beats it, even if that one is shown here as the best trial.",
         ("time_saved",),
     ),
     "ablation": Guide(
-        "Step 6 of 7. The winner's changes are added to the baseline one at a time, to see what each buys. "
+        "The winner's changes are added to the baseline one at a time, to see what each buys. "
         "There are no trials if the baseline won.",
         ("ablation",),
     ),
     "evaluation": Guide(
-        "Step 7 of 7. The winner and the presets are timed on the same cases and seeds, one trial each: `origin` "
+        "The winner and the presets are timed on the same cases and seeds, one trial each: `origin` "
         "names it. This stage judges the winner and never chooses it.",
         ("cases_solved", "case_by_case"),
     ),
@@ -60,7 +61,7 @@ proved every case, and `raced_out` or `capped` if it was stopped as a loser: the
 
 def stage_facts(stage: str, tables: Tables) -> dict[str, str]:
     """For the page that a study opens on, which does not show the note."""
-    return {"stage": STAGE_GUIDES[stage].purpose + " The Note page says more.", "verdict": answer(tables).headline}
+    return {"stage": f"{_step(stage)} The Note page explains it.", "verdict": answer(tables).headline}
 
 
 def stage_note(stage: str, tables: Tables) -> str:
@@ -68,7 +69,7 @@ def stage_note(stage: str, tables: Tables) -> str:
     problem = problem_title(tables.problems[0])
     paragraphs = [
         f"## {problem}: {stage}",
-        STAGE_GUIDES[stage].purpose + _extent(stage, tables),
+        f"{_step(stage)} {STAGE_GUIDES[stage].purpose}{_extent(stage, tables)}",
         _READING.format(measure="CPU time" if stage == "evaluation" else "work (a repeatable stand-in for CPU time)"),
         f"**{_literal(answers.headline)}.** " + _literal(" ".join([answers.speed, *answers.cautions])),
     ]
@@ -78,6 +79,10 @@ def stage_note(stage: str, tables: Tables) -> str:
 def merged_note(ours: str, stored: str) -> str:
     theirs = stored.partition(_DIVIDER)[2] if _DIVIDER in stored else f"\n\n{stored}".rstrip()
     return f"{ours}\n\n{_DIVIDER}{theirs}"
+
+
+def _step(stage: str) -> str:
+    return f"Step {STAGES.index(stage) + 1} of {len(STAGES)}."
 
 
 def _extent(stage: str, tables: Tables) -> str:

@@ -70,7 +70,7 @@ def _example(findings: Findings) -> list[str]:
     if "cases" not in findings:
         return ["INSTANCE"]
     case = findings["cases"]["rows"][-1]
-    position = [] if case.get("position") is None else ["--instance", str(case.get("position"))]
+    position = [] if case["position"] is None else ["--instance", str(case["position"])]
     return [case["source"], *position, "--bound", str(case["bound"])]
 
 
