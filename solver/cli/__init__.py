@@ -1,5 +1,17 @@
 """The command `python -m solver`, which is also installed as `fds-solve`."""
 
-from solver.cli.command import main
+import gc
+import sys
+
+from solver.cli.command import run_command
 
 __all__ = ["main"]
+
+
+def main() -> int:
+    """For a process that does nothing else. Loading numba is most of a short run, and this cuts it by a third."""
+    sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]  # numba would load a BLAS that we never use
+    gc.set_threshold(100_000)
+    status = run_command(sys.argv[1:])
+    gc.freeze()  # or Python would search all of numba's objects for garbage as it exits
+    return status

@@ -49,7 +49,7 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def parse_arguments(arguments: Sequence[str] | None = None) -> argparse.Namespace:
+def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(
         prog="fds-solve" if Path(sys.argv[0]).stem == "fds-solve" else "python -m solver",
         usage="%(prog)s INSTANCE [--bound N | --lower-bound | --info] [options]",

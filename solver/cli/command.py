@@ -21,7 +21,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 _INFO_KEYS = ("problem", "tasks", "resources", "total_duration")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def run_command(arguments: Sequence[str]) -> int:
     """Returns the exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an instance's name must not cost the result

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 
 from instances import load
 from solver import DEFAULT_PRESET, PARAMETERS, Params, check_schedule, solve
-from solver.cli import command, main, manual
+from solver.cli import command, manual
 from solver.cli.arguments import LOWER_BOUND_SECONDS, parse_arguments
 from solver.cli.settings import choose_params
 from solver.cli.wording import flags, spelled
@@ -43,7 +44,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def run(capsys):
     def run(arguments, status=0):
-        assert main(arguments.split()) == status
+        assert command.run_command(arguments.split()) == status
         out, err = capsys.readouterr()
         return SimpleNamespace(out=out, err=err, words=" ".join(out.split()))
 
@@ -59,12 +60,19 @@ def chosen(arguments, problem="jssp"):
     return choose_params(parse_arguments(["shop.txt", *arguments.split()]), problem)
 
 
-def test_minimising_prints_the_schedule_and_the_answer_and_shows_both_bounds_moving(run):
+def test_minimising_prints_the_schedule_and_the_answer(run):
     done = run("shop.txt")
     assert f"status optimal: no schedule is shorter makespan {OPTIMUM} lower bound {OPTIMUM}" in done.words
     starts = [int(word) for line in done.out.splitlines()[1:3] for word in line.split()]
     assert check_schedule(load("shop.txt"), starts) == OPTIMUM
-    assert f"lower bound {OPTIMUM} makespan {OPTIMUM}" in " ".join(done.err.splitlines()[-1].split())
+
+
+def test_both_bounds_are_shown_as_they_move(run):
+    done = run("gen30_c15_f50_s30_1 --json")
+    shown = [tuple(map(int, pair)) for pair in re.findall(r"lower bound (\d+) +makespan (\d+)", done.err)]
+    gaps = [makespan - lower for lower, makespan in shown]
+    assert len(gaps) > 1 and gaps == sorted(set(gaps), reverse=True)
+    assert shown[-1] == (json.loads(done.out)["makespan"],) * 2
 
 
 def test_a_bound_gives_a_proof_or_a_schedule(run):
@@ -218,7 +226,7 @@ def test_a_search_loads_none_of_the_tuners_libraries(monkeypatch):
         out, err = process.communicate()
     imported = {line.rpartition("|")[2].strip() for line in err.splitlines()}
     assert "infeasible" in out and "instances" in imported
-    assert not imported & {"pandas", "rich", "plotly", "optuna", "ray", "scipy.linalg", "solver.gantt"}
+    assert not imported & {"pandas", "rich", "plotly", "optuna", "ray", "scipy.linalg.blas", "solver.gantt"}
 
 
 def test_the_manual_of_the_parameters_is_current():
