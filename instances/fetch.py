@@ -2,9 +2,10 @@
 
 import logging
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
@@ -44,17 +45,17 @@ class Fetched(NamedTuple):
         return f"Fetched {self.downloaded:,} instances into {self.folder}; {self.already_there:,} were there already."
 
 
-def fetch(source: PathLike | None = None, *, names: Sequence[str] | None = None) -> Fetched:
-    """Fill the download folder from a URL or a folder; by default with every instance, from the pinned commit.
+def fetch(source: PathLike | None = None) -> Fetched:
+    """Fill the download folder from a URL or a folder; by default from the pinned commit.
 
     A file takes its place only once its checksum is right, so running again resumes, and mends damaged files.
     """
     root, downloader = _open_source(DEFAULT_SOURCE if source is None else str(source))
     folder = download_folder()
-    wanted = list(entries().values()) if names is None else [entries()[name] for name in names]
+    wanted = entries().values()
     try:
-        missing = [entry for entry in wanted if not _is_intact(entry, folder)]
-        _retrieve_all(missing, root, downloader, folder)
+        if missing := [entry for entry in wanted if not _is_intact(entry, folder)]:
+            _retrieve_all(missing, root, downloader, folder)
     except OSError as error:
         raise InputError(
             f"cannot write to {printable(folder)}: {error.strerror or 'permission denied'};"
@@ -88,18 +89,20 @@ def _retrieve_all(missing: list[Entry], root: str, downloader: Downloader, folde
     for parent in {(folder / entry.file).parent for entry in missing}:
         parent.mkdir(parents=True, exist_ok=True)
     executor, console = ThreadPoolExecutor(_CONNECTIONS), Console(stderr=True)
-    try:
-        tasks = [executor.submit(_retrieve, entry, root, downloader, folder) for entry in missing]
-        for task in track(tasks, "Fetching instances", console=console, disable=not missing):
-            task.result()
-    finally:
-        executor.shutdown(cancel_futures=True)
+    # Hidden, so that what a killed run leaves there is never read as an instance.
+    with TemporaryDirectory(prefix=".partial-", dir=folder) as staging:
+        try:
+            tasks = [executor.submit(_retrieve, entry, root, downloader, staging, folder) for entry in missing]
+            for task in track(tasks, "Fetching instances", console=console):
+                task.result()
+        finally:
+            executor.shutdown(cancel_futures=True)
 
 
-def _retrieve(entry: Entry, root: str, downloader: Downloader, folder: Path) -> None:
-    origin, target = f"{root}/{entry.file}", folder / entry.file
+def _retrieve(entry: Entry, root: str, downloader: Downloader, staging: str, folder: Path) -> None:
+    origin = f"{root}/{entry.file}"
     try:
-        pooch.retrieve(origin, f"sha256:{entry.sha256}", fname=target.name, path=target.parent, downloader=downloader)
+        checked = pooch.retrieve(origin, f"sha256:{entry.sha256}", path=staging, downloader=downloader)
     except InputError:
         raise
     except ValueError:
@@ -107,6 +110,8 @@ def _retrieve(entry: Entry, root: str, downloader: Downloader, folder: Path) -> 
             f"{_shown(origin)} has the wrong checksum, and was not kept: the source must hold the files"
             f" of {REPOSITORY} at commit {COMMIT[:7]}, byte for byte"
         ) from None
+    # A copy, since pooch's own file is private, and the folder may be shared.
+    Path(shutil.copyfile(checked, f"{checked}.copy")).replace(folder / entry.file)
 
 
 def _copy(origin: str, target: str, _: object) -> None:

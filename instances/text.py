@@ -98,7 +98,7 @@ def _decode(data: bytes, path: PathLike) -> str:
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError:
-        # Only comments and titles can hold such bytes, so the wrong code page cannot change a number.
+        # The wrong code page cannot change a number. It may garble a path, which is then reported as missing.
         text = data.decode("cp1252", errors="replace")
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

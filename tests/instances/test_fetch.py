@@ -64,6 +64,9 @@ def contents(folder):
 
 def test_a_second_run_fetches_only_what_is_missing_or_damaged(server, cache):
     assert fetch() == (cache, 20, 0)
+    (cache / "plain").touch()
+    assert (cache / "jobshop/3.txt").stat().st_mode == (cache / "plain").stat().st_mode
+    (cache / "plain").unlink()
     (cache / "jobshop/3.txt").write_text("damaged")
     (cache / "jobshop/4.txt").unlink()
     server.asked.clear()
@@ -80,6 +83,18 @@ def test_a_failure_keeps_what_arrived_and_the_next_run_resumes(server, cache):
     server.files, server.asked = FILES, []
     fetch()
     assert (set(server.asked), contents(cache)) == (set(FILES) - kept, FILES)
+
+
+def test_an_unfinished_file_never_lies_among_the_instances(server, cache, monkeypatch):
+    download, seen = fetching._download, set()
+
+    def watched(*arguments):
+        download(*arguments)
+        seen.update(f"jobshop/{path.name}" for path in (cache / "jobshop").iterdir())
+
+    monkeypatch.setattr(fetching, "_download", watched)
+    fetch()
+    assert seen and seen <= set(FILES)
 
 
 def test_a_dropped_connection_is_tried_again(server, cache):
