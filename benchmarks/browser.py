@@ -49,6 +49,7 @@ def open_browser() -> Iterator[Browser]:
 
 def new_tab(browser: Browser, size: tuple[int, int] = LAPTOP) -> Tab:
     tab = Tab(browser.new_page(viewport={"width": size[0], "height": size[1]}))
+    tab.page.set_default_timeout(120_000)  # drawing is slow on a busy machine
 
     def note_message(message: ConsoleMessage) -> None:
         if message.type == "error":

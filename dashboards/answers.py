@@ -96,7 +96,7 @@ def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"Keep {_name(summary)}: tuning found nothing faster",
         f"The baseline {_name(summary)}, unchanged. That is what best.json holds.",
-        f"No faster. No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
+        f"Not measurably. No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
         f"No gain is claimed. This covers {counted(len(tables['trials']), 'trial')}; "
         "a larger budget may still find one.",
     )

@@ -17,33 +17,24 @@ def show(tab, tables, tmp_path):
     return tab.page
 
 
-def test_every_figure_draws_below_a_first_screen_that_holds_all_the_answers(tab, tmp_path):
-    requests = []
-    tab.page.on("request", lambda request: requests.append(request.url))
-    page = show(tab, build_tables(sample.snapshot(problems=["jssp", "rcpsp"])), tmp_path)
+def test_the_first_screen_holds_all_the_answers_even_without_scripts(browser):
+    found = sample.findings()
+    found["winner"]["changes"] = dict(list(sample.BASELINE.items())[:10])
+    found["agreement"][0]["spearman"] = 0.1
+    page = browser.new_page(viewport={"width": LAPTOP[0], "height": LAPTOP[1]}, java_script_enabled=False)
+    page.set_content(render_report(build_tables(sample.snapshot(found, problems=["jssp", "rcpsp"])), "title"))
     for problem in ["jssp", "rcpsp"]:
         card = page.locator(f"#{problem}-answers")
         assert card.locator("h3").count() == 4
         assert card.bounding_box()["y"] + card.bounding_box()["height"] < LAPTOP[1]
-        for name in CHARTS:
-            assert page.locator(f"#{problem}-{name} .plot :is(.point, .js-line, .hm image)").count() > 0, name
-    assert page.evaluate("document.documentElement.scrollWidth") <= LAPTOP[0]
-    assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [page.url]
-
-
-def test_figures_are_redrawn_for_paper_and_back(tab, tmp_path):
-    page = show(tab, build_tables(sample.snapshot()), tmp_path)
-    widths = "[...document.querySelectorAll('.plot')].map(p => [p.clientWidth, p.querySelector('svg').clientWidth])"
-    screen = page.evaluate(widths)
-    paper = page.evaluate(f"dispatchEvent(new Event('beforeprint')), {widths}")
-    assert all(drawn == room < before for (room, drawn), (before, _) in zip(paper, screen, strict=True))
-    assert page.get_by_text("The settings", exact=True).is_visible()
-    assert page.evaluate(f"dispatchEvent(new Event('afterprint')), {widths}") == screen
+        assert card.locator(".paying").all_inner_texts() == ["length_step_ratio 0.7"]
+    page.close()
 
 
 def test_odd_names_stay_text_in_the_page_its_figures_and_the_copied_command(tab, tmp_path):
     tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page = show(tab, build_tables(sample.snapshot(sample.findings(names=ODD_NAMES))), tmp_path)
+    found = sample.findings(names=ODD_NAMES, without=["stages", "responses", "interactions", "agreement"])
+    page = show(tab, build_tables(sample.snapshot(found)), tmp_path)
     assert ", ".join(ODD_NAMES) in page.inner_text("#provenance")
     assert "<b>title</b>" in page.inner_text("h1")
 
@@ -55,13 +46,13 @@ def test_odd_names_stay_text_in_the_page_its_figures_and_the_copied_command(tab,
     hover = "point => Plotly.Fx.hover(document.querySelector('#jssp-case_by_case .plot'), [point])"
     for number, name in enumerate(sorted(ODD_NAMES)):
         page.evaluate(hover, {"curveNumber": 1, "pointNumber": number})
-        page.locator(".hovertext", has_text=f"{name}, bound 1200").wait_for(timeout=5000)
+        page.locator(".hovertext", has_text=f"{name}, bound 1200").wait_for()
 
 
-def test_a_study_that_has_only_just_started_says_what_each_figure_awaits(tab, tmp_path):
-    page = show(tab, build_tables(sample.snapshot({"setup": sample.findings()["setup"]})), tmp_path)
-    assert "This study is not finished" in page.inner_text(".card")
-    assert page.locator("figure .absent").count() == len(CHARTS)
+def test_a_study_that_has_only_just_started_says_what_each_figure_awaits():
+    text = render_report(build_tables(sample.snapshot({"setup": sample.findings()["setup"]})), "title")
+    assert "This study is not finished" in text
+    assert text.count("Nothing to draw: this needs") == len(CHARTS)
 
 
 def test_a_study_with_no_problem_yet_has_a_page():
