@@ -1,31 +1,38 @@
 """Tell apart the layouts that are only a header and rows of numbers, by the shape of the rows."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import jobshop, kinds
 from instances.formats.lines import Line, data_lines
+from instances.formats.other_content import TABLE, is_two_column_table, not_an_instance, other_content
 from instances.formats.patterson import read_patterson, resembles_patterson
 from instances.limits import MAX_RESOURCES, MAX_TASKS
 from instances.model import Instance
 
+_OPENING_LINES = 50
 _IF_A_JOB_SHOP = " (if it is a plain job shop, end each job with `-1 -1`)"
 
 
 def read_numeric(name: str, lines: Iterable[Line]) -> Instance:
     """The header is the first line of two or more numbers. A lone number above it is a title, or starts a stream."""
-    remaining, lone = iter(lines), []
+    remaining, lone, caption = iter(lines), [], None
     for header in remaining:
         if header.is_numeric:
             if len(header.words) > 1:
                 break
             lone.append(header)
+        caption = header
     else:
         if instance := _read_stream(name, lone):
             return instance
         raise NotAnInstanceError("expected an instance, but found no header such as `jobs machines`")
     if len(header.words) == 2 and not lone:
-        remaining = _within_limits(remaining, *_sizes(header))
+        opening = list(islice(remaining, _OPENING_LINES))
+        if is_two_column_table(caption, header, data_lines(opening)):
+            raise not_an_instance(header, TABLE)
+        remaining = _within_limits(chain(opening, remaining), *_sizes(header))
     body = list(remaining)
     rows = data_lines(body)
     try:
@@ -33,9 +40,8 @@ def read_numeric(name: str, lines: Iterable[Line]) -> Instance:
     except InputError as error:
         if lone and (instance := _read_stream(name, [*lone, header, *rows])):
             return instance
-        if type(error) is InputError and (other := _other_content(header, rows, len(body))):
-            message = f"line {header.number}: expected an instance, but this looks like {other}"
-            raise NotAnInstanceError(message) from None
+        if type(error) is InputError and (other := other_content(header, rows, len(body))):
+            raise not_an_instance(header, other) from None
         raise
 
 
@@ -142,17 +148,3 @@ def _is_duration_matrix(rows: list[Line], n: int, m: int) -> bool:
         return False
     machines = {machine for row in rows for machine in row.numbers[::2]}
     return not (len(rows) == n and m % 2 == 0 and 0 in machines and max(machines) < m)
-
-
-def _other_content(header: Line, rows: list[Line], lines_after_header: int) -> str | None:
-    """What a file that we cannot read holds, if it does not look like a broken instance."""
-    if lines_after_header > 2 * len(rows) + 2:
-        return "prose"
-    width = len(header.words)
-    alike = sum(row.leading_numbers == width for row in rows)
-    if width == 2:  # a job shop with one task to a job has this shape too
-        is_table = alike == len(rows) > 1 and header.words[0] != str(len(rows)) and header.words[1] != "1"
-    else:
-        headless = bool(rows) and all(row.is_plain and jobshop.visits_each_once(row.numbers[::2]) for row in rows)
-        is_table = 2 * alike >= len(rows) and not headless
-    return "a table of results" if is_table else None

@@ -14,6 +14,11 @@ def test_every_layout_gives_the_instance_that_was_written(read, layout):
     assert (read(text).fingerprint, read(text).name) == (expected.fingerprint, "sample")
 
 
+def test_a_titled_job_shop_of_single_tasks_is_not_taken_for_a_table(read):
+    jobs = [[(0, 5)], [(1, 7)], [(2, 1)]]
+    assert read("jobs,machines\n" + standard(jobs)).durations.tolist() == [5, 7, 1]
+
+
 @pytest.mark.parametrize(
     "text",
     [
