@@ -10,4 +10,4 @@ selection: {keep: 200, probes: 3, key_parameters: 11, runs: 80}
 tuning: {trials: 2000, parallel: 256, runs: 96}
 final: {leaders: 10, runs: 300}
 ablation: {runs: 100}
-evaluation: {seeds: 7, presets: [all]}
+evaluation: {seeds: 7, presets: [all], cap: 20}

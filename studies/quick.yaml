@@ -8,4 +8,4 @@ selection: {keep: 10, probes: 2, key_parameters: 8, runs: 6}
 tuning: {trials: 40, parallel: 4, runs: 12}
 final: {leaders: 3, runs: 24}
 ablation: {runs: 10}
-evaluation: {seeds: 2, presets: [enhanced]}
+evaluation: {seeds: 2, presets: [enhanced], cap: 6}

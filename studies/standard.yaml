@@ -8,4 +8,4 @@ selection: {keep: 30, probes: 2, key_parameters: 11, runs: 16}
 tuning: {trials: 150, parallel: 6, runs: 32}
 final: {leaders: 4, runs: 64}
 ablation: {runs: 24}
-evaluation: {seeds: 3, presets: [all]}
+evaluation: {seeds: 3, presets: [all], cap: 10}

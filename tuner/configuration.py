@@ -41,6 +41,10 @@ def derived_seed(*parts: object) -> int:
     return int(short_hash(parts), 16) % 2**31
 
 
+def label_of(name: str) -> str:
+    return name.lower() if name.lower() in PRESETS else name
+
+
 def named_params(name: str, problem: str) -> Params:
     """A preset, or a best.json file."""
     if name.lower() in PRESETS:

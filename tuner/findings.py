@@ -75,6 +75,8 @@ class Interaction(TypedDict):
     first: str
     second: str
     ratio: float  # the pair's cost over the product of the two single costs: below 1, they help each other
+    low: float | None
+    high: float | None
     pairs: int  # how many pairs of values it averages
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from optuna.distributions import BaseDistribution
 
 from instances.errors import InputError
-from solver import DEFAULT_PRESET, PARAMETERS, PRESETS, Params
+from solver import DEFAULT_PRESET, PARAMETERS, Params
 from solver.declaration import Parameter, Value
-from tuner.configuration import Configuration, named_params
+from tuner.configuration import Configuration, label_of, named_params
 from tuner.dimension import Dimension, Range, declared_dimension, narrowed_dimension
 from tuner.findings import Setup, Values
 from tuner.settings.schema import Settings
@@ -46,11 +46,14 @@ class Space:
         intact = all(self.changes(part).items() <= combined.active.items() for part in parts)
         return combined if intact else None
 
+    def changed_names(self, configurations: Iterable[Configuration]) -> set[str]:
+        return {name for configuration in configurations for name in self.changes(configuration)}
+
     def for_optuna(
-        self, configuration: Configuration, names: Iterable[str] | None = None
+        self, configuration: Configuration, names: Iterable[str]
     ) -> dict[str, tuple[Value, BaseDistribution]]:
         params: dict[str, tuple[Value, BaseDistribution]] = {}
-        for name in self.dimensions if names is None else names:
+        for name in names:
             if name in configuration.active:
                 params |= self.dimensions[name].for_optuna(configuration.active[name])
         return params
@@ -74,12 +77,11 @@ class Space:
 
 
 def build_space(settings: Settings, problem: str) -> Space:
-    label = settings.baseline or DEFAULT_PRESET
+    label = label_of(settings.baseline or DEFAULT_PRESET)
     named = named_params(label, problem)
     dimensions = _dimensions(settings, problem, named)
     moved = {name: dimension.nearest(getattr(named, name)) for name, dimension in dimensions.items()}
     baseline = Configuration.of(_with_fixed(named.replace(**moved), settings.fixed), problem)
-    label = label.lower() if label.lower() in PRESETS else label
     if baseline != Configuration.of(named, problem):
         label += " (adjusted)"
     dimensions = {name: dimension for name, dimension in dimensions.items() if len(dimension.grid(2)) > 1}

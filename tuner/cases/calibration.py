@@ -28,7 +28,8 @@ class _Search:
     runner: Runner
     configuration: Configuration
     entry: Entry
-    best: Proof = NO_PROOF
+    best: Proof = NO_PROOF  # the highest
+    longest: Proof = NO_PROOF  # now and then a higher bound is the easier one
     stride: int = 0  # how far the last rung moved the bound; 0 before the first
 
     async def run(self, bound: int | None, cap: int) -> Answer:
@@ -40,6 +41,10 @@ class _Search:
             self.entry = replace(self.entry, feasible=answer.makespan)
         return answer
 
+    def reach(self, proof: Proof) -> None:
+        self.best = proof
+        self.longest = max(proof, self.longest, key=lambda known: (known.usable, known.usable and known.work))
+
     async def climb(self, cap: int) -> None:
         """Gallop upwards from the best proof until a run misses, then bisect."""
         start, miss = self.best.bound, self._ceiling(cap)
@@ -48,7 +53,7 @@ class _Search:
             bound = min(self.best.bound + step, (self.best.bound + miss) // 2)
             answer = await self.run(bound, cap)
             if answer.status == PROVED:
-                self.best = Proof(bound, answer.work, answer.branches)
+                self.reach(Proof(bound, answer.work, answer.branches))
                 step = step * 2 if answer.work < cap / 10 else max(1, step // 2)
             else:
                 miss = min(bound, self._ceiling(cap))
@@ -85,11 +90,11 @@ async def _fill(search: _Search, tiers: Sequence[int]) -> None:
     for cap in sorted(rungs | missing | known.keys()):
         if cap in known:
             search.stride = max(1, known[cap].bound - search.best.bound) if search.stride else 1
-            search.best = known[cap]
+            search.reach(known[cap])
         else:
             await search.climb(cap)
         if cap in missing:
-            search.entry = replace(search.entry, proofs={**search.entry.proofs, cap: search.best})
+            search.entry = replace(search.entry, proofs={**search.entry.proofs, cap: search.longest})
 
 
 async def _prove_own_bound(search: _Search, bound: int, hardest: int) -> bool:

@@ -48,7 +48,7 @@ class Entry:
     def case(self, tier_work: int) -> "Case":
         proof = self.proofs[tier_work]
         highest = max(known.bound for known in self.proofs.values())
-        return Case(self, proof.bound, highest, GENEROUS_CAP * max(tier_work, proof.work))
+        return Case(self, proof.bound, highest, max(tier_work, proof.work))
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Case:
     entry: Entry
     bound: int | None  # None asks for a short schedule, not for a proof
     infeasible: int = -1  # the highest bound known to be infeasible
-    generous_cap: int = 0
+    usual_work: int = 0  # its tier's, or its own if that is more
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from tuner.cases.calibration import RUNGS
@@ -87,9 +88,17 @@ def wall_seconds(work: float, workers: int) -> float:
 
 def fit_to_budget(settings: Settings, workers: int, work_of: Callable[[Settings], float]) -> Settings:
     """The largest scale whose estimate fits. Keys that the user set stay as they are."""
+    coarse = _largest_that_fits(settings, workers, work_of)
+    # The tiers move in steps of three, so the other sizes take up what the last step left.
+    pinned = changed(settings, {f"tiers.{tier}": work for tier, work in coarse.tiers.by_name().items()})
+    fitted = _largest_that_fits(replace(pinned, given=settings.given | set(_TIER_KEYS)), workers, work_of)
+    return replace(fitted, given=settings.given)
+
+
+def _largest_that_fits(settings: Settings, workers: int, work_of: Callable[[Settings], float]) -> Settings:
     assert settings.budget is not None
     low, high = -12.0, 14.0  # logarithms of the scale
-    for _ in range(16):
+    for _ in range(12):
         middle = (low + high) / 2
         fits = wall_seconds(work_of(_scaled(settings, math.exp(middle), workers)), workers) <= settings.budget
         low, high = (middle, high) if fits else (low, middle)

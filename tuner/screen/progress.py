@@ -5,6 +5,7 @@ import time
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 
+from dashboards.wording import counted
 from instances.text import printable
 from tuner.planning.meter import Meter
 from tuner.settings.values import describe_duration
@@ -30,7 +31,8 @@ class Screen:
     def show(self, meter: Meter) -> None:
         if time.monotonic() < self._due:
             return
-        note = f"{meter.runs:,} runs, about {describe_duration(meter.seconds_left())} left" if meter.runs else _WAITING
+        note = f"{counted(meter.runs, 'run')}, about {describe_duration(meter.seconds_left())} left"
+        note = note if meter.runs else _WAITING
         if self._console.is_terminal:
             self._draw(meter, note)
         else:

@@ -1,8 +1,10 @@
 """Reading settings. Later sources win: quick.yaml, the study's base, the study, a stored study, the command line."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from importlib import resources
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ Flat = dict[str, Any]  # by dotted key
 
 _PARAMETER_GROUPS = {"space": words, "fixed": word}
 _DEEPEST_KEY = 2
+_SPACING = re.compile(r"^[ \xa0]+|(?<=:)[ \xa0]+|[ \xa0]+$")
 
 
 def parse_arguments(arguments: Sequence[str]) -> Flat:
@@ -30,7 +33,7 @@ def parse_arguments(arguments: Sequence[str]) -> Flat:
             hint = f"; did you mean stage={argument}?" if argument in COMMANDS else "; see --help"
             raise InputError(f"expected key=value, got {argument!r}{hint}")
         key = _normalised(key.lstrip("-"))
-        overrides[key] = _parse(key, text)
+        overrides[key] = _parse(key, text.lower() if key == "study" and text.lower() in SHIPPED_STUDIES else text)
     return overrides
 
 
@@ -117,7 +120,7 @@ def _read_own_study(study: str) -> Flat:
 def _read_yaml(text: str, source: str) -> Flat:
     """Scalars stay text until a key's own parser reads them, so `off` is never false and `1:30` never 90."""
     try:
-        document = yaml.compose(text.expandtabs(4), Loader=yaml.BaseLoader)
+        document = yaml.compose(_tidied(text), Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"{source}, line {line}: not valid YAML: {error.problem}") from None
@@ -129,7 +132,17 @@ def _read_yaml(text: str, source: str) -> Flat:
             flat[key] = _read_entry(key, node, flat)
         except InputError as error:
             raise InputError(f"{source}, line {node.start_mark.line + 1}: {error}") from None
+    if not flat:
+        raise InputError(f"{source} holds no keys: expected lines such as `base: quick`")
     return flat
+
+
+def _tidied(text: str) -> str:
+    """Without what an editor, a web page or a title adds. Lines keep their numbers."""
+    lines = ["" if line.startswith("```") else line for line in text.expandtabs(4).split("\n")]
+    lines = [_SPACING.sub(lambda match: " " * len(match[0]), line) for line in lines]
+    title = sum(1 for _ in takewhile(lambda line: ":" not in line and "=" not in line and "{" not in line, lines))
+    return "\n".join([""] * title + lines[title:])
 
 
 def _leaves(node: yaml.Node, path: tuple[str, ...] = ()) -> Iterator[tuple[str, yaml.Node]]:
@@ -148,8 +161,10 @@ def _read_entry(key: str, node: yaml.Node, earlier: Flat) -> Any:
     if key in earlier:
         raise InputError(f"{key} is given twice")
     value = [item.value for item in items] if isinstance(node, yaml.SequenceNode) else node.value
+    if key == "study":
+        raise InputError("a study file names the study that it starts from with `base`, not `study`")
     if key != "base":
         return _parse(key, value)
-    if value not in SHIPPED_STUDIES:
+    if str(value).lower() not in SHIPPED_STUDIES:
         raise InputError(f"base must be one of {', '.join(SHIPPED_STUDIES)}, got {value!r}")
-    return value
+    return str(value).lower()

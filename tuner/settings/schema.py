@@ -95,6 +95,7 @@ class Ablation:
 class Evaluation:
     seeds: int = _key(whole(1, 1000), "runs of each configuration on each held-out case")
     presets: tuple[str, ...] = _key(words, "presets timed beside the baseline and the winner; [all] for every one")
+    cap: int = _key(whole(1), "their runs, and those of compare=, stop at this multiple of tiers.hard")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,7 +20,7 @@ async def ablation(context: Context, cases: CaseSets, crowned: Crowned, evidence
     path = accumulate(({name: changes[name]} for name in order), lambda so_far, step: so_far | step)
     # The final race's slots, on which both ends of the path have run already.
     track = await context.track(cases.dev["hard"], "hard", context.settings.ablation.runs, *crowned.purpose)
-    heat = Heat(context, "ablation", track, full_course(context, track), len(order))
+    heat = Heat(context, "ablation", track, full_course(context, track), len(order), order)
     await heat.race(Candidate(space.configure(step), "step") for step in path)
     steps = [
         _step(track, name, space, before, after)

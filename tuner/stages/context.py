@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, cast
 
-from tuner.cases.case import Case
+from dashboards.wording import counted
+from tuner.cases.case import GENEROUS_CAP, Case
 from tuner.configuration import derived_seed
 from tuner.engine.cache import PROVED, Request
 from tuner.engine.runner import Runner
@@ -60,13 +61,14 @@ class Context:
         self.meter.report(self.problem, stage, 1)
         if not self.is_finished(stage):
             self.store.put(self.problem, stages=self.findings.get("stages", {}) | {stage: summary}, **findings)
-            self.say(f"{self.problem}: {stage} done, {summary['candidates']:,} candidates in {summary['runs']:,} runs")
+            size = f"{counted(summary['candidates'], 'configuration')} in {counted(summary['runs'], 'run')}"
+            self.say(f"{self.problem}: {stage} done, {size}")
 
     async def track(self, cases: Sequence[Case], tier: str, runs: int, *purpose: object) -> Track:
         """Every case once before any gets a second seed. Tracks of one tier and purpose share their first slots."""
         order = random.Random(self.seed(tier, *purpose)).sample(cases, len(cases))
         slots = [Slot(order[run % len(order)], self.seed(tier, *purpose, run // len(order))) for run in range(runs)]
-        requests = [Request(self.space.baseline, *slot, slot.case.generous_cap) for slot in slots]
+        requests = [Request(self.space.baseline, *slot, GENEROUS_CAP * slot.case.usual_work) for slot in slots]
         answers = await self.runner.run(requests)
         proved = [index for index, answer in enumerate(answers) if answer.status == PROVED]
         if len(proved) < runs:

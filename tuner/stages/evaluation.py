@@ -7,8 +7,8 @@ from itertools import permutations
 from optuna.distributions import CategoricalDistribution
 
 from solver import PRESETS, Params
-from tuner.cases.case import CaseSets
-from tuner.configuration import Configuration, named_params, short_hash
+from tuner.cases.case import GENEROUS_CAP, CaseSets
+from tuner.configuration import Configuration, label_of, named_params, short_hash
 from tuner.engine.cache import CRASHED, PROVED, Answer, Request
 from tuner.findings import Evaluation, EvaluationRun, StageSummary, State, Total
 from tuner.method.comparison import Runs, all_proved, compare
@@ -26,7 +26,7 @@ def rivals(settings: Settings, space: Space) -> dict[str, Configuration]:
     """The baseline, the presets and `compare`, by label. Raises InputError if one cannot be read."""
     found = {space.baseline_label: space.baseline}
     for name in (*settings.evaluation.presets, *settings.compare):
-        for label in PRESETS if name.lower() == "all" else [name.lower() if name.lower() in PRESETS else name]:
+        for label in PRESETS if name.lower() == "all" else [label_of(name)]:
             found.setdefault(label, Configuration.of(named_params(label, space.problem), space.problem))
     return found
 
@@ -44,11 +44,13 @@ async def evaluation(context: Context, cases: CaseSets) -> None:
     study = context.open_stage("evaluation", "CPU time relative to the baseline")
     seeds = [context.seed("evaluation", repeat) for repeat in range(context.settings.evaluation.seeds)]
     slots = [Slot(case, seed) for seed in seeds for case in cases.eval]
-    timed = await _time(context, slots, list(dict.fromkeys(contestants.values())))
+    baseline = context.space.baseline_label
+    caps = dict.fromkeys(contestants.values(), context.settings.evaluation.cap)
+    caps |= {contestants[label]: max(GENEROUS_CAP, *caps.values()) for label in (baseline, winner or baseline)}
+    timed = await _time(context, slots, caps)
     answers = {label: [group[configuration] for group in timed] for label, configuration in contestants.items()}
     runs = {label: [_run(label, *pair) for pair in zip(slots, answers[label], strict=True)] for label in answers}
     comparisons = {pair: compare(runs[pair[0]], runs[pair[1]]) for pair in permutations(runs, 2)}
-    baseline = context.space.baseline_label
     for number, (label, configuration) in enumerate(contestants.items()):
         cost = 1.0 if label == baseline else comparisons[baseline, label]["speedup"]
         record = _record(context, number, configuration, runs[label], cost)
@@ -78,17 +80,18 @@ def _contestants(context: Context) -> tuple[dict[str, Configuration], str | None
 
 
 async def _time(
-    context: Context, slots: Sequence[Slot], configurations: Sequence[Configuration]
+    context: Context, slots: Sequence[Slot], caps: Mapping[Configuration, int]
 ) -> list[Mapping[Configuration, Answer]]:
     """A slot's runs go back to back on one worker, in an order that rotates, so a drift in speed favours nobody."""
-    series = short_hash(sorted(configuration.key for configuration in configurations))
+    configurations = list(caps)
+    series = short_hash(sorted((configuration.key, cap) for configuration, cap in caps.items()))
     finished = 0
 
     async def time_slot(number: int, slot: Slot) -> Mapping[Configuration, Answer]:
         nonlocal finished
         turn = number % len(configurations)
         order = [*configurations[turn:], *configurations[:turn]]
-        requests = [Request(configuration, *slot, slot.case.generous_cap, series) for configuration in order]
+        requests = [Request(item, *slot, caps[item] * slot.case.usual_work, series) for item in order]
         answers = await context.runner.run_together(requests)
         finished += 1
         context.meter.report(context.problem, "evaluation", finished / (len(slots) + 1))

@@ -1,6 +1,5 @@
 """Exploration: singles, pairs and triples of the promising values, on the easy tier."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, product
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from tuner.cases.case import CaseSets
 from tuner.configuration import Configuration
 from tuner.findings import Interaction
-from tuner.method.racing import Candidate, Trial, ranked
+from tuner.method.racing import Candidate, Track, Trial, ranked
 from tuner.space import Space
 from tuner.stages.context import Context
 from tuner.stages.heat import Heat
@@ -28,7 +27,8 @@ async def exploration(context: Context, cases: CaseSets, grid: Grid) -> Explored
     space, settings, sizes = context.space, context.settings, context.settings.exploration
     track = await context.track(cases.dev["easy"], "easy", sizes.runs)
     expected = len(grid.promising) + sizes.pairs + sizes.triples
-    heat = Heat(context, "exploration", track, context.rules(settings.racing.ruinous), expected)
+    varied = space.changed_names(trial.configuration for trial in grid.promising)
+    heat = Heat(context, "exploration", track, context.rules(settings.racing.ruinous), expected, varied)
     singles = ranked(await heat.race(Candidate(trial.configuration, "single") for trial in grid.promising))
     parts = _best_unions(space, combinations(singles, 2), sizes.pairs, heat)
     pairs = await heat.race(Candidate(union, "pair") for union in parts)
@@ -36,7 +36,7 @@ async def exploration(context: Context, cases: CaseSets, grid: Grid) -> Explored
     await heat.race(Candidate(union, "triple") for union in _best_unions(space, extensions, sizes.triples, heat))
     sound = [trial for trial in ranked(heat.trials[1:]) if trial.cost < settings.racing.ruinous]
     kept = undominated(space, sound, settings.selection.keep)
-    heat.close(len(kept), interactions=_interactions(space, pairs, parts))
+    heat.close(len(kept), interactions=_interactions(space, track, pairs, parts))
     return Explored(heat.trials, kept)
 
 
@@ -66,16 +66,19 @@ def _best_unions(space: Space, options: Iterable[Parts], count: int, heat: Heat)
     return unions
 
 
-def _interactions(space: Space, pairs: Sequence[Trial], parts: Mapping[Configuration, Parts]) -> list[Interaction]:
-    excess = defaultdict(list)
+def _interactions(
+    space: Space, track: Track, pairs: Sequence[Trial], parts: Mapping[Configuration, Parts]
+) -> list[Interaction]:
+    excesses = defaultdict(list)
     for pair in pairs:
         if pair.state != "failed":
             first, second = parts[pair.configuration]
             # A single's own parameter is its last change: those before only make it active.
             names = sorted(list(space.changes(single.configuration))[-1] for single in (first, second))
             runs = zip(pair.ratios, first.ratios, second.ratios, strict=False)
-            excess[tuple(names)].append(fmean(both - one - other for both, one, other in runs))
-    return [
-        Interaction(first=first_name, second=second_name, ratio=math.exp(fmean(logs)), pairs=len(logs))
-        for (first_name, second_name), logs in sorted(excess.items())
-    ]
+            excesses[tuple(names)].append([both - one - other for both, one, other in runs])
+    rows = []
+    for (one, other), by_pair in sorted(excesses.items()):
+        ratio, low, high = track.estimate([fmean(slot) for slot in zip(*by_pair, strict=False)]).ratios()
+        rows.append(Interaction(first=one, second=other, ratio=ratio, low=low, high=high, pairs=len(by_pair)))
+    return rows

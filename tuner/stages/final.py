@@ -25,7 +25,8 @@ async def final(context: Context, cases: CaseSets, tuned: Tuned) -> Crowned:
     settings = context.settings.final
     purpose = ("final", tuned.trials)  # a continued study gets seeds of its own
     track = await context.track(cases.dev["hard"], "hard", settings.runs, *purpose)
-    heat = Heat(context, "final", track, full_course(context, track), len(tuned.leaders))
+    varied = context.space.changed_names(leader.configuration for leader in tuned.leaders)
+    heat = Heat(context, "final", track, full_course(context, track), len(tuned.leaders), varied)
     finishers = ranked(await heat.race(tuned.leaders))
     await _check_on_feasible_bounds(context, cases.dev["hard"], finishers)
     p_values = {t.configuration: min(1.0, track.estimate(t.ratios).p_below() * len(tuned.leaders)) for t in finishers}

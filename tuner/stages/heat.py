@@ -12,7 +12,12 @@ from tuner.store.trials import TrialEntry, TrialRecord
 
 
 class Heat:
-    def __init__(self, context: Context, stage: str, track: Track, rules: Rules, expected: int) -> None:
+    def __init__(
+        self, context: Context, stage: str, track: Track, rules: Rules, expected: int, varied: Iterable[str]
+    ) -> None:
+        """Optuna is shown only the `varied` parameters, since its plots make much of one that never moves."""
+        names = set(varied)
+        self._varied = [name for name in context.space.dimensions if name in names] or list(context.space.dimensions)
         self.track = track
         self.expected = expected  # about how many candidates there will be
         self.trials: list[Trial] = []  # the baseline is first
@@ -75,7 +80,7 @@ class Heat:
             message=trial.message,
         )
         if not context.store.holds_trial(self.study, record):
-            params = context.space.for_optuna(trial.configuration)
+            params = context.space.for_optuna(trial.configuration, self._varied)
             context.store.put_trial(self.study, TrialEntry(record, params, trial.steps, trial.started))
         self.trials.append(trial)
         if trial.state == "complete" and trial.cost < self.incumbent.cost:

@@ -28,7 +28,9 @@ async def preprocessing(context: Context, cases: CaseSets) -> Grid:
     candidates = [Candidate(point, "grid") for curve in points.values() for point in curve.values()]
     candidates += [Candidate(space.configure(enabling), "grid") for enabling in space.contexts.values() if enabling]
     track = await context.track(cases.dev["easy"], "easy", settings.preprocessing.runs)
-    heat = Heat(context, "preprocessing", track, context.rules(settings.racing.ruinous), len(candidates))
+    heat = Heat(
+        context, "preprocessing", track, context.rules(settings.racing.ruinous), len(candidates), space.dimensions
+    )
     await heat.race(candidates)
     trials = {trial.configuration: trial for trial in heat.trials}
     curves = {name: {value: trials[point] for value, point in curve.items()} for name, curve in points.items()}

@@ -35,7 +35,7 @@ async def selection(context: Context, cases: CaseSets, grid: Grid, explored: Exp
         values = _probe_order(curve, space.usual(name))[: sizes.probes]
         candidates += [Candidate(curve[value].configuration, "probe") for value in values]
     track = await context.track(cases.dev["medium"], "medium", sizes.runs)
-    heat = Heat(context, "selection", track, context.rules(), len(candidates))
+    heat = Heat(context, "selection", track, context.rules(), len(candidates), space.dimensions)
     await heat.race(candidates)
     trials = {"easy": grid.trials + explored.trials, "medium": heat.trials}
     evidence = _weigh(space, trials, sizes.key_parameters)

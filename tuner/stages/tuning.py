@@ -30,7 +30,8 @@ async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned
     for trial in selected.trials["medium"]:
         sampler.tell("medium", trial)
     track = await context.track(cases.dev["hard"], "hard", settings.tuning.runs)
-    heat = Heat(context, "tuning", track, context.rules(), settings.tuning.trials)
+    varied = context.space.changed_names(trial.configuration for trial in selected.leaders) | {*selected.key_parameters}
+    heat = Heat(context, "tuning", track, context.rules(), settings.tuning.trials, varied)
     await heat.race(_candidates(context, heat, selected, sampler), settings.tuning.parallel)
     evidence.add("hard", heat.trials)
     leaders = _leaders(context.space, ranked(heat.trials[1:]), evidence)[: settings.final.leaders]

@@ -1,0 +1,86 @@
+"""Studies on the synthetic solver, in this process and in simulated time."""
+
+from dataclasses import dataclass, field
+
+from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
+from solver import PARAMETERS
+from tuner.driver.study import Driver, study_url
+from tuner.run import main
+from tuner.settings.loading import load_settings, parse_arguments
+from tuner.store import read_snapshot
+
+PLANTED = ("length_step_ratio", "strong_branching_criterion", "initial_restart_limit")
+_IDLE = ("initial_rating", "strategy", "epsilon", "use_nogoods")
+# A small space keeps a study quick, and the same whatever parameters the solver gains.
+SMALL_SPACE = tuple(
+    f"fixed.{name}={parameter.default}" for name, parameter in PARAMETERS.items() if name not in PLANTED + _IDLE
+)
+
+
+@dataclass
+class Lines:
+    """Stands in for the screen."""
+
+    said: list = field(default_factory=list)
+
+    def say(self, line):
+        self.said.append(line)
+
+    def show(self, meter):
+        pass
+
+    def close(self):
+        pass
+
+
+class Bench:
+    """One output folder, and every job that its studies gave the solver."""
+
+    def __init__(self, folder, solver=None, instances=16):
+        self.instances = write_instances(folder / "instances", instances)
+        self.out = folder / "out"
+        self.solver = solver or SyntheticSolver()
+        self.jobs = []
+        self.said = ""
+
+    def arguments(self, *extra, space=SMALL_SPACE):
+        usual = ["stage=tuning", "study=smoke", "baseline=enhanced", f"instances={self.instances}", f"out={self.out}"]
+        return [*usual, *space, *extra]
+
+    def run(self, *extra, workers=2, version="synthetic", space=SMALL_SPACE):
+        """The stages alone, with no export or report. Returns the job shop's findings."""
+        settings = load_settings(parse_arguments(self.arguments(*extra, space=space)))
+        self.url, self.pool, lines = study_url(settings), SimulatedPool(self._solve, workers), Lines()
+        try:
+            Driver(self.pool.backend(version), lines).run(settings)
+        finally:
+            self.said = "\n".join(lines.said)
+        return self.stored().findings
+
+    def command(self, arguments):
+        return main(arguments, SimulatedPool(self._solve, 2).backend())
+
+    def stored(self):
+        return read_snapshot(self.url).problems["jssp"]
+
+    def outcome(self):
+        return outcome(self.url)
+
+    def _solve(self, shared, job):
+        self.jobs.append(job)
+        return self.solver(shared, job)
+
+
+def outcome(study):
+    """All that must not depend on the workers or on interruptions."""
+    return {
+        name: (
+            own.findings["winner"],
+            {
+                stage: [(trial.configuration, trial.state, trial.cost, trial.runs) for trial in trials]
+                for stage, trials in own.trials.items()
+                if stage != "evaluation"
+            },
+        )
+        for name, own in read_snapshot(study).problems.items()
+    }
