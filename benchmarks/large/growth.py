@@ -39,7 +39,7 @@ def project(tasks: int) -> Instance:
 def hard_bound(instance: Instance, seconds: float) -> int:
     """Between what a short run proves and what it finds, so that the search neither fails nor succeeds at once."""
     result = solve(instance, time_limit=seconds)
-    return (result.lower_bound + (result.makespan or instance.total_duration) - 1) // 2
+    return ((result.lower_bound or 0) + (result.makespan or instance.total_duration) - 1) // 2
 
 
 def measure(instance: Instance, bound: int, seconds: float) -> list[object]:

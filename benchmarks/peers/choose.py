@@ -3,8 +3,8 @@
     python -m benchmarks.peers.choose DATA --peer-python PYTHON > benchmarks/peers/cases.csv
 
 The instances of a group are tried in the order of their names' SHA-256. On each, the bound climbs from a simple lower
-bound until the judge's proof takes 1.5 to 8 CPU seconds (CP Optimizer), or 2 to 12 for the large job shops (CP-SAT).
-An instance with no such bound is passed over. Of every three cases found, the second is held out.
+bound until the judge's proof takes 2.2 to 8 CPU seconds (CP Optimizer), or 2 to 12 for the large job shops (CP-SAT).
+An instance with no such bound is passed over. The last third of the cases found is held out.
 
 The free CP Optimizer takes about 140 tasks and few public job shops of that size are hard, so after the 10x10 ones come
 larger ones cut down to 14x10 or 12x11. An RCPSP instance is tight when its busiest resource must be at least 85% full
@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import cycle, islice, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 
@@ -38,10 +38,9 @@ Candidate = tuple[str, Instance, int]  # with a bound that is not worth trying
 class Group:
     name: str
     candidates: Callable[[PublicData], Iterator[Candidate]]
-    cases: int
-    lists: tuple[str, ...] = ("main", "holdout", "main")  # the cases go to these in turn
+    lists: list[str]  # where each case that is found goes
     judge: str = CP_OPTIMIZER
-    least_seconds: float = 1.5
+    least_seconds: float = 2.2  # on a busy machine; alone on its core, a proof can take 0.6 of that
     cap_seconds: float = 8
 
 
@@ -109,15 +108,15 @@ def cases(peers: Peers, journal: Journal, data: PublicData, group: Group) -> Ite
         (name, climb(peers, journal, group, instance, ceiling)) for name, instance, ceiling in group.candidates(data)
     )
     found = ((name, *top) for name, top in climbs if top)
-    for part, (name, bound, seconds) in zip(cycle(group.lists), islice(found, group.cases), strict=False):
+    for part, (name, bound, seconds) in zip(group.lists, found, strict=False):
         yield part, group.name, name, bound, group.judge, f"{seconds:.2f}"
 
 
 GROUPS = (
-    Group("jssp", small_job_shops, cases=18),
-    Group("rcpsp-loose", partial(projects, tight=False), cases=9),
-    Group("rcpsp-tight", partial(projects, tight=True), cases=9),
-    Group("jssp-large", large_job_shops, cases=5, lists=("large",), judge=CP_SAT, least_seconds=2, cap_seconds=12),
+    Group("jssp", small_job_shops, ["main"] * 12 + ["holdout"] * 6),
+    Group("rcpsp-loose", partial(projects, tight=False), ["main"] * 6 + ["holdout"] * 3),
+    Group("rcpsp-tight", partial(projects, tight=True), ["main"] * 6 + ["holdout"] * 3),
+    Group("jssp-large", large_job_shops, ["large"] * 5, judge=CP_SAT, least_seconds=2, cap_seconds=12),
 )
 
 
