@@ -2,11 +2,11 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
-from playwright.sync_api import Browser, ConsoleMessage, Page, Request, sync_playwright
+from playwright.sync_api import Browser, ConsoleMessage, Error, Page, Request, Route, sync_playwright
 
 LAPTOP = (1366, 768)
 
@@ -17,8 +17,8 @@ _FLAGS = [
     "--disable-sync",
     "--no-first-run",
     "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # covers the browser's own requests too
-    "--enable-unsafe-swiftshader",  # the dashboard's parallel coordinates need WebGL, with or without a GPU
+    # Not even loopback is spared: to resolve any address, Chromium first connects a socket to a public one.
+    "--host-resolver-rules=MAP * ^NOTFOUND",
 ]
 
 
@@ -63,7 +63,14 @@ def new_tab(browser: Browser, size: tuple[int, int] = LAPTOP) -> Tab:
     tab.page.on("pageerror", lambda error: tab.errors.append(str(error)))
     tab.page.on("request", note_request)
     tab.page.context.route(is_outside, lambda route: route.abort())
+    tab.page.context.route("http://127.0.0.1:*/**", _relay)
     return tab
+
+
+def _relay(route: Route) -> None:
+    """Playwright fetches in the browser's place."""
+    with suppress(Error):  # the page may have gone meanwhile
+        route.fulfill(response=route.fetch(max_redirects=0, timeout=0))
 
 
 def is_outside(url: str) -> bool:

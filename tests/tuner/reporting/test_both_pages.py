@@ -110,7 +110,7 @@ def test_the_report_draws_every_figure_from_one_file_on_screen_and_for_paper(wat
 def test_the_dashboard_draws_its_plots_and_ours_for_every_stage(watched, tab):
     page = tab.page
     with serving(storage_url(watched.out)) as port:
-        page.goto(f"http://{HOST}:{port}/")
+        page.goto(f"http://{HOST}:{port}/dashboard")
         for stage, id in ids(port).items():
             page.get_by_text(f"jssp-{stage}").dispatch_event("click")
             ours = [f"user-defined-plot:fds-figure-{name}" for name in STAGE_GUIDES[stage].figures]
