@@ -72,6 +72,7 @@ class SimulatedPool:
 
     def __init__(self, function: JobFunction, workers: int = 1, *, driver_counts: bool = False) -> None:
         self.workers = workers
+        self.solving_seconds = 0.0  # real ones, which are not the driver's
         self._function = function
         self._shared: dict[str, Any] = {}
         self._free_at = [0.0] * workers
@@ -85,7 +86,7 @@ class SimulatedPool:
         return len(self._running)
 
     def clock(self) -> float:
-        return self._real() + self._skipped
+        return self._real() - self.solving_seconds + self._skipped
 
     def backend(self, solver_version: str = "synthetic") -> Backend:
         return Backend(lambda _: nullcontext(self), solver_version, self.clock)
@@ -96,7 +97,7 @@ class SimulatedPool:
     def submit(self, jobs: Sequence[Any], needs: Iterable[str] = ()) -> int:
         before = self._real()
         results = [run_job(self._function, self._shared, job) for job in jobs]
-        self._skipped -= self._real() - before  # that was the workers' doing
+        self.solving_seconds += self._real() - before
         end = max(self._free_at[0], self.clock()) + sum(getattr(result, "seconds", 0) for result in results)
         heapq.heapreplace(self._free_at, end)
         heapq.heappush(self._running, (end, ticket := next(self._tickets), results))

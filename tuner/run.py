@@ -13,6 +13,23 @@ if TYPE_CHECKING:
 
 def main(arguments: Sequence[str] | None = None, backend: "Backend | None" = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        status = _answer_at_once(arguments)
+        status = _run(arguments, backend) if status is None else status
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("Interrupted. What was finished is stored, and the same command resumes.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        where = f" {error.filename}" if error.filename else ""
+        return _fail(f"cannot write{where}: {error.strerror}. Once that is mended, the same command resumes.", 1)
+    return status
+
+
+def _answer_at_once(arguments: Sequence[str]) -> int | None:
     if not arguments or not {"-h", "--help"}.isdisjoint(arguments):
         from tuner.screen.help import help_text
 
@@ -23,15 +40,11 @@ def main(arguments: Sequence[str] | None = None, backend: "Backend | None" = Non
 
         print(release())
         return 0
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the workers' cores
-    try:
-        return _run(arguments, backend)
-    except KeyboardInterrupt:
-        print("Interrupted. What was finished is stored, and the same command resumes.", file=sys.stderr)
-        return 130
+    return None
 
 
 def _run(arguments: Sequence[str], backend: "Backend | None") -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the workers' cores
     from instances.errors import InputError
     from tuner.pool import PoolError
     from tuner.settings.loading import load_settings, parse_arguments
@@ -51,9 +64,6 @@ def _run(arguments: Sequence[str], backend: "Backend | None") -> int:
         return _fail(str(error), 2)
     except (StudyError, PoolError) as error:
         return _fail(str(error), 1)
-    except OSError as error:
-        where = f" {error.filename}" if error.filename else ""
-        return _fail(f"cannot write{where}: {error.strerror}. Once that is mended, the same command resumes.", 1)
     return 0
 
 

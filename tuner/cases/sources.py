@@ -1,5 +1,6 @@
 """What `instances=` names: a shipped suite, a manifest, or the user's own files."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import resources
@@ -8,12 +9,14 @@ from typing import NamedTuple
 
 from instances import InputError, best_known
 from instances.catalogue import FETCH_COMMAND, is_available, paper_suite
+from instances.errors import NotAnInstanceError
 from instances.folder import scan
 from instances.identity import content_key
 from instances.model import PROBLEMS
 from instances.text import expanded
 from tuner.cases.case import Entry
 from tuner.cases.manifest import SPLITS, is_manifest, read_manifest
+from tuner.settings.values import did_you_mean
 
 SUITES = ("builtin", "paper")
 
@@ -53,7 +56,13 @@ def _suite(suite: str, problems: list[str]) -> Iterator[Entry]:
 def _own(source: str) -> Gathered:
     if is_manifest(path := expanded(source)):
         return Gathered(read_manifest(path), [])
-    found = scan(source)
+    try:
+        found = scan(source)
+    except NotAnInstanceError as error:
+        hint = "; a manifest needs a column named instance" * (path.suffix.lower() == ".csv")
+        raise InputError(f"{error}{hint}") from None
+    except InputError as error:
+        raise InputError(f"{error}{'' if os.path.lexists(path) else did_you_mean(source, SUITES)}") from None
     entries = [
         Entry(instance=instance, source=str(file), position=position)
         for instance, (file, position) in zip(found.instances, found.origins, strict=True)

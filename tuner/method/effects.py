@@ -58,6 +58,14 @@ class Effects:
         return float(chdtrc(np.linalg.matrix_rank(curve.basis), statistic))
 
 
+class _Observation(NamedTuple):
+    row: Floats
+    mean: float  # of the runs' log ratios
+    squares: float  # of their distances from it
+    runs: int
+    doubt: float
+
+
 class Evidence:
     """The trials that a model is fitted to."""
 
@@ -70,30 +78,28 @@ class Evidence:
             basis = np.array([dimension.features(value) for value in values])
             self._curves[name] = Curve(values, basis - basis[0], slice(self._width, self._width + basis.shape[1]))
             self._width += basis.shape[1]
-        self._trials: dict[tuple[str, str], Trial] = {}
-        self._rows: dict[str, Floats] = {}
+        self._observations: dict[tuple[str, str], _Observation] = {}
 
     def add(self, tier: str, trials: Iterable[Trial]) -> "Evidence":
         """Stages on one tier share their runs, so a configuration counts once there."""
         for trial in trials:
-            known = self._trials.get((tier, trial.configuration.key))
-            if trial.state != "failed" and (known is None or len(known.ratios) < len(trial.ratios)):
-                self._trials[tier, trial.configuration.key] = trial
+            known, runs = self._observations.get((tier, trial.configuration.key)), len(trial.ratios)
+            if trial.state != "failed" and (known is None or known.runs < runs):
+                # Each tier has an offset, which takes up the luck of the baseline's own runs.
+                row = np.append(self._features(self._space.changes(trial.configuration)), np.equal(TIERS, tier))
+                mean = sum(trial.ratios) / runs
+                squares = sum((ratio - mean) ** 2 for ratio in trial.ratios)
+                self._observations[tier, trial.configuration.key] = _Observation(
+                    row, mean, squares, runs, _TIER_DOUBT[tier]
+                )
         return self
 
     def fit(self) -> Effects:
-        tiers = [tier for tier, _ in self._trials]
-        trials = list(self._trials.values())
-        # Each tier has an offset, which takes up the luck of the baseline's own runs.
-        design = np.hstack([[self._row(trial) for trial in trials], np.equal.outer(tiers, TIERS)])
-        runs = np.array([len(trial.ratios) for trial in trials])
-        outcome = np.array([sum(trial.ratios) for trial in trials]) / runs
-        squares = np.array([sum(ratio * ratio for ratio in trial.ratios) for trial in trials]) - runs * outcome**2
-        noise = max(squares.sum() / max((runs - 1).sum(), 1), _LEAST_NOISE**2) / runs
-        variance = noise + np.array([_TIER_DOUBT[tier] for tier in tiers]) ** 2
+        design, outcome, squares, runs, doubt = map(np.array, zip(*self._observations.values(), strict=True))
+        variance = max(squares.sum() / max((runs - 1).sum(), 1), _LEAST_NOISE**2) / runs + doubt**2
         mean, covariance = _regress(design, outcome, variance)
         # Interactions leave more than noise unexplained, and the intervals must own up to that.
-        free = len(trials) - np.trace(covariance @ (design.T / variance) @ design)
+        free = len(outcome) - len(mean) + np.trace(covariance) / _PRIOR_SPREAD**2
         misfit = ((outcome - design @ mean) ** 2 / variance).sum() / max(free, 1)
         if misfit > 1:
             mean, covariance = _regress(design, outcome, variance * misfit)
@@ -103,11 +109,6 @@ class Evidence:
         """How far each change alone is expected to lower the logarithm of the cost."""
         coefficients = self.fit().mean
         return {name: -float(self._features({name: value}) @ coefficients) for name, value in changes.items()}
-
-    def _row(self, trial: Trial) -> Floats:
-        if (key := trial.configuration.key) not in self._rows:
-            self._rows[key] = self._features(self._space.changes(trial.configuration))
-        return self._rows[key]
 
     def _features(self, changes: Values) -> Floats:
         row = np.zeros(self._width)

@@ -22,7 +22,7 @@ Flat = dict[str, Any]  # by dotted key
 
 _PARAMETER_GROUPS = {"space": words, "fixed": word}
 _DEEPEST_KEY = 2
-_SPACING = re.compile(r"^[ \xa0]+|(?<=:)[ \xa0]+|[ \xa0]+$")
+_SPACING = re.compile(r"^[ \xa0]+|(?<=[:,-])[ \xa0]+|[ \xa0]+$")
 
 
 def parse_arguments(arguments: Sequence[str]) -> Flat:

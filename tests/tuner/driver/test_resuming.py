@@ -7,7 +7,7 @@ from instances import InputError
 from tests.tuner.harness import Bench
 
 MILD = SyntheticSolver(lambda params, usual: planted(params, usual) / 3)
-LONG_RUNS = ("tiers.hard=1e10", "racing.block=6")
+LONG_RUNS = ("tiers.hard=3e10", "racing.block=6")
 
 
 @pytest.fixture(scope="module")
@@ -111,10 +111,10 @@ def test_restarting_on_another_solver_uses_no_old_run(tmp_path, undisturbed):
     assert bench.outcome() == undisturbed.outcome()
 
 
-@pytest.mark.parametrize(("budget", "workers"), [(90, 2), (1800, 1), (300, 16)])
-def test_a_study_fills_its_budget_and_keeps_to_it(tmp_path, budget, workers):
+@pytest.mark.parametrize(("budget", "workers", "extra"), [(60, 1, ()), (7200, 4, ("tiers.hard=1e11",))])
+def test_a_study_fills_its_budget_and_keeps_to_it(tmp_path, budget, workers, extra):
     bench = Bench(tmp_path, MILD, instances=30)
-    findings = bench.run("study=quick", "tuning.runs=48", "racing.block=24", f"budget={budget}s", workers=workers)
+    findings = bench.run("study=quick", *extra, f"budget={budget}s", workers=workers)
     assert 0.75 * budget < bench.pool.clock() < 1.05 * budget
     assert findings["evaluation"]["headline"]["verdict"] == "faster"
 

@@ -1,0 +1,33 @@
+"""The tuner's command on the synthetic solver, slowed down so that a test can act while it runs.
+
+Usage: paced_tuner.py ray|inline KEY=VALUE ...
+"""
+
+import sys
+import time
+from contextlib import nullcontext
+
+import cloudpickle
+
+from benchmarks import simulation
+from tuner.driver.backend import Backend
+from tuner.pool import InlinePool, open_pool
+from tuner.run import main
+
+SOLVER = simulation.SyntheticSolver()
+
+
+def paced(shared, job):
+    time.sleep(0.002)
+    return SOLVER(shared, job)
+
+
+def pool(settings):
+    if sys.argv[1] == "inline":
+        return nullcontext(InlinePool(paced))
+    cloudpickle.register_pickle_by_value(simulation)  # a cluster is sent the product, not the benchmarks
+    return open_pool(paced, workers=settings.workers, ray_address=settings.ray_address)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[2:], Backend(pool, "synthetic")))

@@ -1,0 +1,34 @@
+import math
+import random
+
+import pytest
+from scipy import stats
+
+from tuner.method.comparison import compare
+
+
+def runs(label, seconds, instances, status="infeasible"):
+    shared = {"configuration": label, "bound": 1, "seed": 0, "status": status, "branches": 10, "work": 10}
+    return [shared | {"instance": str(index % instances), "seconds": value} for index, value in enumerate(seconds)]
+
+
+def test_the_figures_are_scipys_on_the_means_of_instances():
+    draw = random.Random(1)
+    ours, theirs = ([draw.lognormvariate(mean, 0.2) for _ in range(24)] for mean in (0, 0.2))
+    gains = [sum(math.log(theirs[i] / ours[i]) for i in range(first, 24, 8)) / 3 for first in range(8)]
+    result, test = compare(runs("a", ours, 8), runs("b", theirs, 8)), stats.ttest_1samp(gains, 0)
+    assert (result["pairs"], result["unit"], result["verdict"]) == (8, "instance", "faster")
+    assert [result["low"], result["high"]] == pytest.approx([math.exp(end) for end in test.confidence_interval()])
+    assert [result["p_t_test"], result["p_wilcoxon"]] == pytest.approx([test.pvalue, stats.wilcoxon(gains).pvalue])
+
+
+def test_unfinished_runs_prove_no_gain_but_may_prove_a_loss():
+    fast, slow = [1, 1.1, 0.9, 1, 1], [2] * 5
+    assert compare(runs("a", fast, 5, "capped"), runs("b", slow, 5))["verdict"] == "unproven"
+    assert compare(runs("a", fast, 5), runs("b", slow, 5, "capped"))["verdict"] == "faster"
+
+
+@pytest.mark.parametrize("seconds", [[0.0], [1.0] * 6])
+def test_equal_or_single_runs_show_no_difference(seconds):
+    result = compare(runs("a", seconds, 6), runs("b", seconds, 6))
+    assert (result["speedup"], result["verdict"]) == (1, "no_difference")

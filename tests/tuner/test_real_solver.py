@@ -1,0 +1,41 @@
+"""The real solver behind the tuner."""
+
+import shlex
+import subprocess
+import sys
+from contextlib import nullcontext
+
+from instances import load
+from solver import Params, solve
+from tuner.driver.backend import solver_backend
+from tuner.engine.jobs import run_job
+from tuner.pool import InlinePool
+from tuner.run import main
+from tuner.store import read_snapshot
+
+INLINE = solver_backend()._replace(open_pool=lambda settings: nullcontext(InlinePool(run_job)))
+
+
+def test_the_smoke_study_runs_on_ray_and_its_advice_can_be_followed(tmp_path):
+    command = [sys.executable, "-m", "tuner.run", "stage=tuning", "study=smoke", f"out={tmp_path}"]
+    finished = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert finished.returncode == 0, finished.stderr
+    for problem in ("jssp", "rcpsp"):
+        findings = read_snapshot(tmp_path).problems[problem].findings
+        run = next(r for r in findings["evaluation"]["runs"] if r["configuration"] == findings["evaluation"]["winner"])
+        params = Params.load(tmp_path / problem / "best.json")
+        again = solve(load(run["instance"]), run["bound"], params=params, seed=run["seed"])
+        assert (again.status, again.branches, again.work) == ("infeasible", run["branches"], run["work"])
+    advice = next(line for line in finished.stdout.splitlines() if "Try:" in line)
+    assert "infeasible" in subprocess.check_output([sys.executable, *shlex.split(advice)[2:]], text=True)
+
+
+def test_real_psplib_files_are_calibrated_and_split(shared, tmp_path):
+    [folder] = {path.parent for path in (shared / "benchmarks/rcpsp").rglob("j6021_1.*")}
+    arguments = ["stage=calibrate", "study=smoke", f"instances={folder}/j602[15]_*", f"out={tmp_path}"]
+    assert main(arguments, INLINE) == 0
+    cases = read_snapshot(tmp_path).problems["rcpsp"].findings["cases"]
+    assert cases["held_out"]
+    for row in cases["rows"]:
+        assert row["work"] < 1e7
+        assert solve(load(row["source"]), row["bound"], seed=1).status == "infeasible"
