@@ -71,7 +71,7 @@ def work(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
         rates = list(map(min, timed[: len(configurations)], timed[len(configurations) :]))
         middle = median(rates)
         share = sum(abs(rate / middle - 1) <= WORK_TOLERANCE for rate in rates) / len(rates)
-        what = f"{case}: runs whose CPU time per `work` is within {WORK_TOLERANCE:.0%} of the median"
+        what = f"{case}: settings whose time per `work` (faster of 2 runs) is the median ± {WORK_TOLERANCE:.0%}"
         yield what, f"{share:.0%} of {len(rates)}", f"{WORK_SHARE:.0%}", verdict(share >= WORK_SHARE)
         spread = " / ".join(map(figure, (min(rates), middle, max(rates))))
         yield f"{case}: ns per unit of `work`, least / median / most", spread, "", ""

@@ -13,6 +13,13 @@ from typing import NamedTuple
 
 from instances import InputError
 
+_WARM_UP = """
+import sys, instances, solver.compilation
+for instance in map(instances.load, sys.argv[1:]):
+    solver.compilation.warm_up([instance])
+    solver.solve(instance, work_limit=10**8)  # for what only a minimisation needs
+"""
+
 
 class Finished(NamedTuple):
     stdout: str
@@ -49,8 +56,7 @@ def run_python(*arguments: object, **environment: str) -> Finished:
 
 def warm_up_apart(files: Iterable[Path], **environment: str) -> Finished:
     """Compile what the instances in these files need, and leave this process small."""
-    code = "import sys, instances, solver.compilation as c; c.warm_up(list(map(instances.load, sys.argv[1:])))"
-    return run_python("-c", code, *files, **environment)
+    return run_python("-c", _WARM_UP, *files, **environment)
 
 
 def _set_environment(environment: Mapping[str, str]) -> None:

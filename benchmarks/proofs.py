@@ -1,5 +1,6 @@
 """One timed attempt at a proof, in the same form for our solver and for any other."""
 
+from argparse import ArgumentTypeError
 from collections.abc import Iterable
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -20,7 +21,9 @@ class Case(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Case":
-        name, bound = text.split(":")
+        name, _, bound = text.partition(":")
+        if not bound.isdecimal():
+            raise ArgumentTypeError(f"expected NAME:BOUND, not {text!r}")
         return cls(name, int(bound))
 
 

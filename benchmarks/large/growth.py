@@ -51,7 +51,8 @@ def measure(instance: Instance, bound: int, seconds: float) -> list[object]:
     result = solve(instance, bound, time_limit=first.seconds + seconds)
     branches = result.branches - first.branches
     branch = 1e6 * (result.seconds - first.seconds) / branches if branches else None
-    return [1000 * first.seconds, result.branches, branch, _peak_megabytes(), _peak_megabytes() - loaded]
+    peak = _peak_megabytes()
+    return [result.status, 1000 * first.seconds, result.branches, branch, peak, peak - loaded]
 
 
 def show_growth(sizes: list[int], seconds: float) -> None:
@@ -63,7 +64,7 @@ def show_growth(sizes: list[int], seconds: float) -> None:
         with fresh_interpreter() as interpreter:
             figures = interpreter.submit(measure, instance, bound, seconds).result()
         rows.append([instance.problem, instance.tasks, bound, *figures])
-    header = ["problem", "tasks", "bound", "set-up ms", "branches", "µs a branch", "peak MB", "of which the run"]
+    header = ["problem", "tasks", "bound", "status", "set-up ms", "branches", "µs a branch", "peak MB", "run's MB"]
     print_table(f"The default preset for up to {seconds:g} s on a random instance", header, rows)
 
 

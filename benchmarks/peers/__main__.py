@@ -64,10 +64,11 @@ class Comparison:
 def parse_options() -> argparse.Namespace:
     parser = command.new_parser(__doc__)
     parser.add_argument("--peer-python", default=sys.executable, help="an interpreter that has the peers")
-    parser.add_argument("--peers", nargs="*", choices=(CP_OPTIMIZER, CP_SAT), default=[CP_OPTIMIZER, CP_SAT], help=" ")
+    peers = [CP_OPTIMIZER, CP_SAT]
+    parser.add_argument("--peers", nargs="*", choices=peers, default=peers, help="with none, our solver runs alone")
     add_presets(parser)
     command.add_parts(parser, LISTS)
-    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS), help=" ")
+    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS), help="whose cases to run")
     parser.add_argument("--cases", type=command.count, help="only the first so many of each group in each list")
     parser.add_argument("--seeds", type=command.count, default=5, help="for each preset")
     parser.add_argument("--peer-seeds", type=command.count, default=2, help="for each peer")

@@ -8,17 +8,20 @@ No answer may contradict a published bound, and every schedule goes through the 
 """
 
 import argparse
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache
+from pathlib import Path
 
+import solver
 from benchmarks import command
 from benchmarks.journal import Journal, Record
 from benchmarks.output import figure, print_setting, print_table, progress, verdict
 from benchmarks.public_data import PublicData
 from benchmarks.published.checks import Run, decisions, execute, optimisations, short_runs
 from solver import DEFAULT_PRESET, PRESETS
-from solver.version import SEARCH_VERSION
 from tuner.pool import Crash, InlinePool, Pool, open_pool, usable_cores
 
 PARTS = {"bounds": short_runs, "optima": optimisations, "decisions": decisions}
@@ -42,7 +45,14 @@ def outcomes(runs: Sequence[Run], pool: Pool, journal: Journal) -> Iterator[Outc
 
 
 def _key(run: Run) -> list[object]:
-    return [SEARCH_VERSION, run.command(), run.seconds, run.row.lower, run.row.upper]
+    return [_solver_digest(), run.command(), run.seconds, run.row.lower, run.row.upper]
+
+
+@cache
+def _solver_digest() -> str:
+    """Wider than the search's version, which covers proofs only."""
+    sources = sorted(Path(solver.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
 
 
 def _crashed(crash: Crash) -> Record:
