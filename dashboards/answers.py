@@ -134,7 +134,7 @@ def _unfinished(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
         f"The baseline {_name(summary)} for now. "
         + ("These changes won in tuning, and await their test:" if untested else "There is no winner yet."),
         f"Not known yet. {_on_dev(summary) if untested else ''}".strip(),
-        f"Not yet. {so_far} If the study has stopped, the same command resumes it.",
+        f"Not yet. {so_far} If the study has stopped, its command with stage=tuning resumes it.",
     )
 
 

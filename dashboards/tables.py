@@ -64,6 +64,7 @@ def _conform(name: str, frame: pd.DataFrame | None) -> pd.DataFrame:
     if frame is None or frame.empty:
         return pd.DataFrame(columns=columns)
     extra = [column for column in frame if column not in columns]
+    frame = frame.reindex(columns=columns + extra)  # an older release may have stored fewer
     # A column that holds only None would not do arithmetic.
     blank = {column: float("nan") for column in columns if frame[column].isna().all()}
-    return frame[columns + extra].assign(**blank).reset_index(drop=True)
+    return frame.assign(**blank).reset_index(drop=True)

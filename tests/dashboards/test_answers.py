@@ -95,3 +95,10 @@ def test_too_few_runs_for_an_interval_are_said_in_words():
 def test_the_command_runs_what_is_recommended(options, flags):
     summary = sample.tables(sample.findings(**options))["summary"]
     assert summary.at[0, "command"] == f"python -m solver ta06 --bound 1200 {flags}"
+
+
+def test_the_command_names_one_instance_of_a_file_whatever_the_file_is_called():
+    found = sample.findings(improved=False)
+    found["cases"]["rows"][-1] |= {"source": "-my shops.txt", "position": 3}
+    command = sample.tables(found)["summary"].at[0, "command"]
+    assert command == "python -m solver './-my shops.txt' --instance 3 --bound 1200 --preset enhanced"

@@ -1,13 +1,16 @@
 """Open a study in optuna-dashboard, on this machine only: `python -m tuner.reporting.dashboard [STUDY]`."""
 
 import argparse
+import json
+import re
 import shlex
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from socketserver import ThreadingMixIn
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer, make_server
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from optuna_dashboard import wsgi
 
@@ -18,6 +21,8 @@ from tuner.store.location import DATABASE_NAME, without_password
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8080
 RUNS_FOLDER = Path("studies/runs")
+
+_REMOVES_STUDY = re.compile(r"(DELETE /api/studies/\d+|POST /api/studies/\d+/rename)/*")
 
 
 def dashboard_command(path_or_url: str | Path) -> str:
@@ -50,13 +55,25 @@ class _QuietHandler(WSGIRequestHandler):
         pass
 
 
+def _keeping_studies(application: WSGIApplication) -> WSGIApplication:
+    """Each study's card has buttons that delete and rename it, and the tuner could not go on after either."""
+
+    def guarded(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
+        if _REMOVES_STUDY.fullmatch(f"{request['REQUEST_METHOD']} {request['PATH_INFO']}"):
+            respond("403 Forbidden", [("Content-Type", "application/json")])
+            return [json.dumps({"reason": "The tuner and its report need every stage, under its own name."}).encode()]
+        return application(request, respond)
+
+    return guarded
+
+
 def open_server(url: str, port: int | None) -> WSGIServer:
     """A dashboard that listens on `port`, or else on the usual one, or else on any."""
     if port is not None and not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, got {port}")
     for candidate in [DEFAULT_PORT, 0] if port is None else [port]:
         try:
-            return make_server(HOST, candidate, wsgi(url), _Server, _QuietHandler)
+            return make_server(HOST, candidate, _keeping_studies(wsgi(url)), _Server, _QuietHandler)
         except OSError as error:
             reason = error.strerror
     raise InputError(f"cannot listen on port {candidate}: {reason}")
@@ -83,7 +100,8 @@ def _serve(url: str, port: int | None) -> None:
     shown = read_snapshot(url).url  # refuses what is not a study, before the server would fail on it
     warnings.simplefilter("ignore", UserWarning)  # Optuna's importance warns of every rarely active parameter
     with open_server(url, port) as server:
-        print(f"Showing {shown}\nOpen http://{HOST}:{server.server_port}/ in a browser. Ctrl-C stops it.", flush=True)
+        print(f"Showing {shown}\nOpen http://{HOST}:{server.server_port}/ in a browser. Ctrl-C stops it.")
+        print("Each stage is listed once it has begun. Start with tuning, and see its Note page.", flush=True)
         server.serve_forever()
 
 

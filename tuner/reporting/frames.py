@@ -41,7 +41,7 @@ def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
         "importance": findings.get("importance", []),
         "ablation": [{"step": number, **step} for number, step in enumerate(findings.get("ablation", []), 1)],
         "responses": _response_rows(findings),
-        "interactions": [{"low": None, "high": None, **pair} for pair in findings.get("interactions", [])],
+        "interactions": findings.get("interactions", []),
         "evidence": findings.get("evidence", []),
         "trials": _trial_rows(problem),
         "stages": _stage_rows(problem),

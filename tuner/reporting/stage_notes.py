@@ -55,6 +55,7 @@ _READING = """\
 * **The value** of a trial is its {measure} divided by the baseline's. Lower is better, and 1 is the baseline.
 * **A trial's attributes** tell more. `changes` is how it differs from the baseline. `state` is `complete` if it \
 proved every case, and `raced_out` or `capped` if it was stopped as a loser: then its value is an estimate.
+* **Intermediate values** are the value after so many runs.
 * **Hyperparameter Importance** is Optuna's own measure, from this stage alone. Ours has intervals: see \
 *Which parameters matter*, in the tuning study or in `report.html`."""
 

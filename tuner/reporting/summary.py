@@ -71,7 +71,8 @@ def _example(findings: Findings) -> list[str]:
         return ["INSTANCE"]
     case = findings["cases"]["rows"][-1]
     position = [] if case["position"] is None else ["--instance", str(case["position"])]
-    return [case["source"], *position, "--bound", str(case["bound"])]
+    source = "./" * case["source"].startswith("-") + case["source"]  # or it would be read as an option
+    return [source, *position, "--bound", str(case["bound"])]
 
 
 def setting_rows(findings: Findings) -> list[Row]:

@@ -34,10 +34,14 @@ def serving(url):
             server.shutdown()
 
 
-def get(port, path):
+def send(port, method, path):
     connection = HTTPConnection(HOST, port)
-    connection.request("GET", f"/api/studies{path}")
-    response = connection.getresponse()
+    connection.request(method, f"/api/studies{path}")
+    return connection.getresponse()
+
+
+def get(port, path):
+    response = send(port, "GET", path)
     assert response.status == 200, path
     return json.load(response)
 
@@ -125,3 +129,9 @@ def test_the_dashboard_draws_its_plots_and_ours_for_every_stage(watched, tab):
             attributes = {attribute["key"] for attribute in get(port, f"/{id}")["trials"][-1]["user_attrs"]}
             assert {"changes", "origin", "state", "runs", "cpu_seconds"} <= attributes
         page.goto("about:blank")  # or its next poll would find the server gone
+
+
+def test_a_stage_cannot_be_deleted_or_renamed_by_a_stray_click(watched):
+    with serving(storage_url(watched.out)) as port:
+        assert [send(port, *request).status for request in [("DELETE", "/1"), ("POST", "/1/rename")]] == [403, 403]
+        assert list(ids(port)) == list(STAGES)
