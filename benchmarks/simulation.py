@@ -4,10 +4,10 @@ import heapq
 import math
 import random
 import time
-import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ _HARDEST = 1e13  # the work of proving the optimum less 1
 _SLOPE = 0.05  # of the logarithm of the work, for each unit of the bound
 _LEAST_WORK = 1e4
 _WORK_PER_BRANCH = 2000
+_DEFAULTS = Params.preset("enhanced", "jssp").to_dict()
 
 Effect = Callable[[Values, float], float]  # the logarithm of the cost, from the parameters and a proof's usual work
 
@@ -39,6 +40,7 @@ def no_effect(params: Values, _: float) -> float:
     return 0.0
 
 
+@cache
 def optimum(instance: Instance) -> int:
     return instance.total_duration // 2
 
@@ -55,25 +57,27 @@ class SyntheticSolver:
         if job.bound is None or job.bound >= best:
             return Outcome("feasible", _LEAST_WORK, 5, _LEAST_WORK / 1e9, best)
         usual = max(_HARDEST * math.exp(-_SLOPE * (best - 1 - job.bound)), _LEAST_WORK)
-        luck = random.Random(zlib.crc32(repr(job[:4]).encode())).gauss(0, self.noise)
+        # By the changes alone, so that a new parameter of the solver's leaves every draw as it was.
+        changes = [(name, value) for name, value in job.params.items() if value != _DEFAULTS[name]]
+        luck = random.Random(f"{job.instance} {job.bound} {job.seed} {changes}").gauss(0, self.noise)
         work = round(usual * math.exp(self.effect(job.params, usual) - self.effect(_DEFAULTS, usual) + luck))
         spent = min(work, job.cap)
         return Outcome("infeasible" if work < job.cap else "unknown", spent, spent // _WORK_PER_BRANCH, spent / 1e9)
-
-
-_DEFAULTS = Params().to_dict()
 
 
 class SimulatedPool:
     """Any number of workers, whose runs take their stated seconds on a clock that skips ahead while the driver waits.
 
     With `driver_counts`, the driver's own time passes on that clock too, and workers go idle if it is too slow.
+    A waiting driver hears of a result `delay` seconds late, together with all that finished meanwhile.
     """
 
-    def __init__(self, function: JobFunction, workers: int = 1, *, driver_counts: bool = False) -> None:
+    def __init__(
+        self, function: JobFunction, workers: int = 1, *, driver_counts: bool = False, delay: float = 1e-6
+    ) -> None:
         self.workers = workers
         self.solving_seconds = 0.0  # real ones, which are not the driver's
-        self._function = function
+        self._function, self._delay = function, delay
         self._shared: dict[str, Any] = {}
         self._free_at = [0.0] * workers
         self._running: list[tuple[float, int, list[Any]]] = []
@@ -105,7 +109,7 @@ class SimulatedPool:
 
     def wait(self, timeout: float | None = None) -> list[Finished]:
         if self._running and timeout != 0:
-            self._skipped += max(0.0, self._running[0][0] - self.clock()) + 1e-6
+            self._skipped += max(0.0, self._running[0][0] - self.clock()) + self._delay
         finished = []
         while self._running and self._running[0][0] <= self.clock():
             finished.append(heapq.heappop(self._running)[1:])

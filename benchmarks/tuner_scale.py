@@ -14,7 +14,6 @@ from pathlib import Path
 from benchmarks.command import add_parts, count, run
 from benchmarks.output import print_setting, print_table, verdict
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, planted, write_instances
-from instances.model import PROBLEMS
 from tuner.driver.study import Driver
 from tuner.findings import Invocation, Values
 from tuner.screen.progress import Screen
@@ -23,6 +22,7 @@ from tuner.store import read_snapshot
 
 INSTANCES = 200
 LEAST_BUSY = 0.85
+_DELAY_SECONDS = 5  # costs the workers a little, and makes the simulation several times shorter
 _CANDIDATES = 1900  # about as many as `paper` has on its easy tier
 
 
@@ -34,7 +34,7 @@ def modest(params: Values, usual_work: float) -> float:
 def simulate(folder: Path, workers: int, *keys: str) -> tuple[Invocation, float]:
     """And the real seconds that it took."""
     arguments = ["stage=tuning", "study=paper", f"instances={folder / 'instances'}", f"out={folder / 'out'}", *keys]
-    pool = SimulatedPool(SyntheticSolver(modest), workers, driver_counts=True)
+    pool = SimulatedPool(SyntheticSolver(modest), workers, driver_counts=True, delay=_DELAY_SECONDS)
     began = time.perf_counter()
     Driver(pool.backend(), Screen(quiet=True)).run(load_settings(parse_arguments(arguments)))
     seconds = time.perf_counter() - began - pool.solving_seconds
@@ -42,20 +42,13 @@ def simulate(folder: Path, workers: int, *keys: str) -> tuple[Invocation, float]
 
 
 def busy(folder: Path, workers: int, keys: list[str]) -> None:
-    for problem in PROBLEMS:
-        write_instances(folder / "instances", INSTANCES, problem)
+    """One problem class only, so no other can fill the pauses between its stages."""
+    write_instances(folder / "instances", INSTANCES)
     start, driver_seconds = simulate(folder, workers, *keys)
     share = start["solver_seconds"] / start["seconds"] / workers
-    header = ("workers", "runs", "simulated hours", "share in the solver", "driver, s", "solver time per driver time")
-    row = (
-        workers,
-        start["runs"],
-        start["seconds"] / 3600,
-        share,
-        driver_seconds,
-        start["solver_seconds"] / driver_seconds,
-    )
-    print_table("The paper study of both problems", header, [row])
+    header = ("workers", "runs", "simulated hours", "share in the solver", "the driver's time, s")
+    row = (workers, start["runs"], start["seconds"] / 3600, share, driver_seconds)
+    print_table("The paper study of one problem class", header, [row])
     print(f"\nTarget, {LEAST_BUSY:.0%} of the time of {workers} workers: {verdict(share >= LEAST_BUSY)}")
 
 

@@ -3,18 +3,22 @@
 from dataclasses import dataclass, field
 
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
-from solver import PARAMETERS
+from solver import Params
 from tuner.driver.study import Driver, study_url
 from tuner.run import main
 from tuner.settings.loading import load_settings, parse_arguments
 from tuner.store import read_snapshot
 
 PLANTED = ("length_step_ratio", "strong_branching_criterion", "initial_restart_limit")
-_IDLE = ("initial_rating", "strategy", "epsilon", "use_nogoods")
-# A small space keeps a study quick, and the same whatever parameters the solver gains.
-SMALL_SPACE = tuple(
-    f"fixed.{name}={parameter.default}" for name, parameter in PARAMETERS.items() if name not in PLANTED + _IDLE
-)
+
+
+def space_with(*idle):
+    """Fixes all else, which keeps a study quick, and the same whatever parameters the solver gains."""
+    enhanced = Params.preset("enhanced", "jssp").to_dict()
+    return tuple(f"fixed.{name}={value}" for name, value in enhanced.items() if name not in PLANTED + idle)
+
+
+SMALL_SPACE = space_with("initial_rating", "strategy", "epsilon", "use_nogoods")
 
 
 @dataclass

@@ -7,14 +7,19 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver, no_effect
 from solver import PARAMETERS
-from tests.tuner.harness import PLANTED, Bench
+from tests.tuner.harness import PLANTED, Bench, space_with
 from tuner.findings import STAGES
+
+IDLE = (
+    *("uniform_choice_step", "initial_rating", "penalty_not_failed", "fixed_alpha", "rating_average_length"),
+    *("strategy", "epsilon", "temperature", "strong_branching_size", "restart_growth_factor", "use_nogoods"),
+)
 
 
 @pytest.fixture(scope="module")
 def planted(tmp_path_factory):
     bench = Bench(tmp_path_factory.mktemp("planted"), instances=40)
-    return bench, bench.run("study=quick", "tuning.trials=40", space=())
+    return bench, bench.run("study=quick", "tuning.trials=40", space=space_with(*IDLE))
 
 
 def test_the_winner_has_the_planted_values(planted):

@@ -29,7 +29,8 @@ def run_command(overrides: Flat, arguments: Sequence[str], backend: Backend | No
         print(f"Report: {write_report(url, output_folder(settings))}")
         return
     if settings.stage in ("evaluation", "export") and (snapshot := _stored_study(url)):
-        stored = {key: value for key, value in snapshot.invocations[-1]["settings"].items() if key not in _OF_ONE_START}
+        fresh = {*_OF_ONE_START, *(key for key in settings.given if key.startswith(("evaluation.", "export.")))}
+        stored = {key: value for key, value in snapshot.invocations[-1]["settings"].items() if key not in fresh}
         settings = load_settings(overrides | {"out": str(output_folder(settings))}, stored)
         if settings.stage == "export" and not settings.dry_run and _has_winners(snapshot, settings):
             _export(snapshot, settings)

@@ -56,7 +56,7 @@ def announce(settings: Settings, plans: Mapping[str, Plan], workers: int, say: C
     seconds, tiers = wall_seconds(work, workers), settings.tiers
     say(
         f"Study {settings.study} of {' and '.join(plans)} on {settings.instances}: "
-        f"proofs of up to {tiers.easy / 1e9:g}, {tiers.medium / 1e9:g} and {tiers.hard / 1e9:g} s"
+        f"three tiers of proofs, of up to {tiers.easy / 1e9:g}, {tiers.medium / 1e9:g} and {tiers.hard / 1e9:g} s"
     )
     say(
         f"Estimated cost from scratch: {describe_duration(work / 1e9)} of CPU time, or {describe_duration(seconds)} "

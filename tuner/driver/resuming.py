@@ -93,6 +93,8 @@ def reconcile(store: Store, settings: Settings, problem: str, now: Identity, say
         if any(store.trials(f"{problem}-{stage}") for stage in STAGES[STAGES.index(first) :]):
             say(f"{problem}: {', '.join(reshaping)} changed, so {first} and what follows are done again")
         forget(store, problem, first)
+        if STAGES.index(first) <= STAGES.index("tuning"):
+            store.put(STATE, seconds=None)  # the search starts again, and so does its budget
     store.put(STATE, **{problem: {"identity": now, "sizes": sizes}})
 
 

@@ -21,11 +21,13 @@ from tuner.screen.progress import Screen
 from tuner.settings.loading import output_folder
 from tuner.settings.schema import Settings
 from tuner.stages.context import Context
+from tuner.stages.export import withdraw
 from tuner.stages.pipeline import run_stages, stages_to_run
 from tuner.store.location import DATABASE_NAME, sqlite_file, storage_url
 from tuner.store.store import Store, open_store
 
 _SAVE_SECONDS = 2
+_SAVE_GROWTH = 1.002  # a long study saves its time less often
 
 
 def study_url(settings: Settings) -> str:
@@ -60,6 +62,7 @@ class Driver:
         identities = {name: identity(settings, own.space, own.gathered, version) for name, own in inputs.items()}
         for problem, what in check_identities(store, settings, identities).items():
             self.screen.say(f"{problem}: dropping the stored results, since {what}")
+            withdraw(output_folder(settings) / problem)
             restart(store, problem)
         for problem, own in inputs.items():
             reconcile(store, settings, problem, identities[problem], self.screen.say)
@@ -81,7 +84,7 @@ class Driver:
             nonlocal due
             if meter.spent >= due:
                 logbook.save(meter)
-                due = meter.spent + _SAVE_SECONDS
+                due = max(meter.spent + _SAVE_SECONDS, meter.spent * _SAVE_GROWTH)
             runner.pump(idle)
             self.screen.show(meter)
 

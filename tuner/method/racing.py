@@ -1,10 +1,9 @@
 """Racing one candidate against a rival on shared cases and seeds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from statistics import fmean
 from typing import NamedTuple
 
 from tuner.cases.case import Case
@@ -37,13 +36,13 @@ class Rules(NamedTuple):
 
 @dataclass(kw_only=True)
 class Trial:
-    """A candidate's runs on the first slots of a track."""
+    """A candidate's runs on a track."""
 
     configuration: Configuration
     origin: str
     state: State = "complete"
     cost: float = math.inf  # stays so if it failed
-    work: list[int] = field(default_factory=list)  # by slot; the cap where there was no proof
+    work: list[int] = field(default_factory=list)  # in the order of its slots; the cap where there was no proof
     ratios: list[float] = field(default_factory=list)  # the logarithm of that over the baseline's
     steps: dict[int, float] = field(default_factory=dict)  # the cost after so many runs
     message: str = ""
@@ -75,22 +74,23 @@ class Race:
     rules: Rules
     rival: Trial  # a complete one
     rank: int
+    first_slot: int = 0
 
     async def run(self, candidate: Candidate) -> Trial:
         trial = Trial(configuration=candidate.configuration, origin=candidate.origin)
-        answers: list[Answer] = []
         total = len(self.track.slots)
+        order = [(self.first_slot + step) % total for step in range(total)]
+        answers: dict[int, Answer] = {}  # by slot
         while len(answers) < total and trial.state == "complete":
-            block = range(len(answers), min(total, max(self.rules.block, 2 * len(answers))))
-            answers += await self._run(trial, block, self.rules.cap)
-            self._score(trial, answers)
-            if trial.state == "complete" and len(answers) < total and self._is_beaten(trial):
+            block = order[len(answers) : max(self.rules.block, 2 * len(answers))]
+            answers |= await self._run(trial, block, self.rules.cap)
+            loss = self._score(trial, answers)
+            # A capped run counts at its cap, which can only flatter the candidate.
+            beaten = loss.p_above(math.log(self.rules.tolerance)) < self.rules.alpha
+            if trial.state == "complete" and len(answers) < total and beaten:
                 trial.state = "raced_out"
         if trial.state == "complete" and trial.cost < self.rival.cost and (capped := _unproved(answers)):
-            for index, answer in zip(
-                capped, await self._run(trial, capped, self.rules.cap * SECOND_CHANCE), strict=True
-            ):
-                answers[index] = answer
+            answers |= await self._run(trial, capped, self.rules.cap * SECOND_CHANCE)
             self._score(trial, answers)
         if trial.state != "failed" and _unproved(answers):
             trial.state = "capped"
@@ -98,30 +98,28 @@ class Race:
             trial.cost = max(trial.cost, self.rival.cost * LOSER_MARGIN)
         return trial
 
-    async def _run(self, trial: Trial, indices: Sequence[int], cap: float) -> list[Answer]:
+    async def _run(self, trial: Trial, indices: Sequence[int], cap: float) -> dict[int, Answer]:
         slots, work = self.track.slots, self.rival.work
         requests = [Request(trial.configuration, *slots[index], math.ceil(cap * work[index])) for index in indices]
         answers = await self.runner.run(requests, self.rank)
         trial.pay(answers)
-        return answers
+        return dict(zip(indices, answers, strict=True))
 
-    def _score(self, trial: Trial, answers: Sequence[Answer]) -> None:
-        trial.work = [answer.work for answer in answers]
-        if crashes := [answer for answer in answers if answer.status == CRASHED]:
+    def _score(self, trial: Trial, answers: Mapping[int, Answer]) -> Estimate:
+        """Returns the logarithm of its work over the rival's."""
+        indices = sorted(answers)
+        trial.work = [answers[index].work for index in indices]
+        trial.ratios = log_ratios(trial.work, [self.track.baseline.work[index] for index in indices])
+        loss = Estimate.of(log_ratios(trial.work, [self.rival.work[index] for index in indices]))
+        if crashes := [answer for answer in answers.values() if answer.status == CRASHED]:
             trial.state, trial.cost, trial.message = "failed", math.inf, crashes[0].message or "the solver crashed"
-            return
-        trial.ratios = log_ratios(trial.work, self.track.baseline.work)
-        against_rival = math.exp(fmean(log_ratios(trial.work, self.rival.work)))
-        trial.cost = trial.steps[len(answers)] = self.rival.cost * against_rival
-
-    def _is_beaten(self, trial: Trial) -> bool:
-        """A capped run counts at its cap, which can only flatter the candidate."""
-        loss = Estimate.of(log_ratios(trial.work, self.rival.work))
-        return loss.p_above(math.log(self.rules.tolerance)) < self.rules.alpha
+        else:
+            trial.cost = trial.steps[len(answers)] = self.rival.cost * math.exp(loss.mean)
+        return loss
 
 
-def _unproved(answers: Sequence[Answer]) -> list[int]:
-    return [index for index, answer in enumerate(answers) if answer.status != PROVED]
+def _unproved(answers: Mapping[int, Answer]) -> list[int]:
+    return [index for index, answer in answers.items() if answer.status != PROVED]
 
 
 def ranked(trials: Sequence[Trial]) -> list[Trial]:

@@ -1,5 +1,6 @@
 """Proposing the next configuration. A proposal depends only on its seed and on the trials told so far."""
 
+import random
 from collections.abc import Container, Iterator, Sequence
 
 import optuna
@@ -16,6 +17,7 @@ from tuner.space import Space
 _MODEL_EVERY = 2  # the other proposals are TPE's, which can find what the additive model cannot
 _MODEL_SPREAD = 0.7  # of the model's uncertainty; a full draw over many parameters strays too far
 _LEAST_GAIN = 0.01  # a change that the model rates lower is not worth making
+_MOVES = (2, 3, 4, 1000)  # how many of a proposal's values are taken: with all, one bad value hides the good ones
 _EPOCH = 100
 _BEST_REMEMBERED = 20
 _TRIES = 4
@@ -40,9 +42,14 @@ class Sampler:
         self._told.append((trial.configuration, cost if tier == "hard" else max(cost, cost**0.5)))
 
     def propose(self, number: int, seed: int, incumbent: Configuration, tried: Container[str]) -> Candidate | None:
-        """The other parameters keep the incumbent's values. None if nothing untried can be found."""
+        """The incumbent with some key parameters moved to a sampler's values. None if nothing untried can be found."""
+        draw = random.Random(derived_seed(seed, number))
         for origin, values in self._attempts(number, seed):
-            configuration = self._space.configure(self._space.changes(incumbent) | values)
+            moves = [name for name, value in values.items() if value != getattr(incumbent.params, name)]
+            kept = draw.sample(moves, min(len(moves), draw.choice(_MOVES)))
+            configuration = self._space.configure(
+                self._space.changes(incumbent) | {name: values[name] for name in kept}
+            )
             if configuration.key not in tried:
                 return Candidate(configuration, origin)
         return None

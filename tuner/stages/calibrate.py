@@ -23,6 +23,8 @@ _NAMES_SHOWN = 8
 async def calibration(context: Context, gathered: Gathered) -> CaseSets:
     counts = context.settings.cases
     context.meter.report(context.problem, "calibration", 0)
+    if "cases" not in context.findings and not any(context.settings.tiers.hard in e.proofs for e in gathered.entries):
+        context.say(f"{context.problem}: first finding bounds that suit the tiers")
     wanted = {"dev": counts.dev, "eval": counts.eval, None: counts.dev + counts.eval}
     groups = {split: [entry for entry in gathered.entries if entry.split == split] for split in wanted}
     chooser = _Chooser(context, sum(min(wanted[split], len(group)) for split, group in groups.items()))
@@ -70,12 +72,14 @@ class _Chooser:
         notes = [f"left out {entry.instance.name}: {entry.fault}" for entry in left if entry.fault]
         unusable = [entry for entry in left if not entry.fault and not self._fills(entry)]
         if unusable:
-            why = "each bound is refuted almost at once, or else is feasible or too hard for tiers.hard"
-            notes.append(f"left out {len(unusable)} with no usable bound ({why}): {_names(unusable)}")
+            why = (
+                "Each bound is refuted almost at once, feasible, or too hard; a larger tiers.hard admits the last kind"
+            )
+            notes.append(f"left out {len(unusable)} with no usable bound: {_names(unusable)}. {why}")
         if short := [entry for entry in chosen if not self._fills(entry)]:
             notes.append(f"kept {len(short)} whose longest proof is far shorter than tiers.hard: {_names(short)}")
         if spare := total - len(chosen) - len(unusable) - sum(bool(entry.fault) for entry in left):
-            notes.append(f"{spare} more were not needed; cases.dev and cases.eval set how many are used")
+            notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
         return notes
 
     def _fills(self, entry: Entry) -> bool:

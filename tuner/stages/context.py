@@ -52,10 +52,11 @@ class Context:
     def open_stage(self, stage: str, metric: str) -> str:
         """Returns the name of its Optuna study."""
         self.meter.report(self.problem, stage, 0)
-        if not self.is_finished(stage):
-            self.store.open_trials(f"{self.problem}-{stage}", metric)
+        study = f"{self.problem}-{stage}"
+        if not self.is_finished(stage) or not self.store.trials(study):  # a dashboard can delete a study
+            self.store.open_trials(study, metric)
             self.on_stage(self.problem, stage)
-        return f"{self.problem}-{stage}"
+        return study
 
     def close_stage(self, stage: str, summary: StageSummary, **findings: Any) -> None:
         self.meter.report(self.problem, stage, 1)

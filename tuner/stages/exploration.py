@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations, product
+from operator import le
 from statistics import fmean
 from typing import NamedTuple
 
 from tuner.cases.case import CaseSets
 from tuner.configuration import Configuration
-from tuner.findings import Interaction
+from tuner.findings import Interaction, Values
 from tuner.method.racing import Candidate, Track, Trial, ranked
 from tuner.space import Space
 from tuner.stages.context import Context
@@ -42,17 +43,14 @@ async def exploration(context: Context, cases: CaseSets, grid: Grid) -> Explored
 
 def undominated(space: Space, best_first: Sequence[Trial], count: int) -> list[Trial]:
     """A trial is dominated by a cheaper one that makes only some of its changes, or that is no slower on any run."""
-    kept: list[Trial] = []
+    kept: list[tuple[Trial, Values]] = []
     for trial in best_first:
-        if len(kept) < count and not any(_dominates(space, better, trial) for better in kept):
-            kept.append(trial)
-    return kept
-
-
-def _dominates(space: Space, better: Trial, trial: Trial) -> bool:
-    if all(ours <= theirs for ours, theirs in zip(better.work, trial.work, strict=True)):
-        return True
-    return space.changes(better.configuration).items() <= space.changes(trial.configuration).items()
+        if len(kept) == count:
+            break
+        changes = space.changes(trial.configuration)
+        if not any(fewer.items() <= changes.items() or all(map(le, better.work, trial.work)) for better, fewer in kept):
+            kept.append((trial, changes))
+    return [trial for trial, _ in kept]
 
 
 def _best_unions(space: Space, options: Iterable[Parts], count: int, heat: Heat) -> dict[Configuration, Parts]:

@@ -49,7 +49,14 @@ def export(problem: str, findings: Findings, invocations: list[Invocation], out:
     write_text("\n".join(map(_flags_text, documents)), folder / "export" / "flags.txt")
 
 
-def optalcp_flags(params: Params, problem: str) -> tuple[str, list[str]]:
+def withdraw(folder: Path) -> None:
+    """Remove what `export` wrote there, and nothing else."""
+    for pattern in ("best.json", "importance.csv", "evaluation.csv", "export/rank*.json", "export/flags.txt"):
+        for file in folder.glob(pattern):
+            file.unlink()
+
+
+def _optalcp_flags(params: Params, problem: str) -> tuple[str, list[str]]:
     """The flags, and the active settings that OptalCP has no name for."""
     words, unmatched = [], []
     for name, value in params.active(problem).items():
@@ -65,7 +72,7 @@ def _optalcp_value(value: Value) -> str:
 
 
 def _document(problem: str, rank: int, finalist: Finalist) -> dict[str, Any]:
-    flags, unmatched = optalcp_flags(Params().replace(**finalist["params"]), problem)
+    flags, unmatched = _optalcp_flags(Params().replace(**finalist["params"]), problem)
     return {
         "format_version": CONFIG_FORMAT_VERSION,
         "problem": problem,

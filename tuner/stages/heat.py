@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from tuner.findings import StageSummary
@@ -39,8 +40,10 @@ class Heat:
             if candidate.configuration.key in self.entered:
                 continue
             self.entered.add(candidate.configuration.key)
-            rival = self.incumbent if window else self.track.baseline
-            race = Race(self._context.runner, self.track, self._rules, rival, rank=len(self.entered))
+            race = Race(self._context.runner, self.track, self._rules, self.track.baseline, rank=len(self.entered))
+            if window:
+                # Were the first block always the same, an incumbent that was lucky in it would never be displaced.
+                race = replace(race, rival=self.incumbent, first_slot=race.rank * self._rules.block)
             flying.append(asyncio.create_task(race.run(candidate)))
             if len(flying) == window:
                 self._record(await flying.popleft())

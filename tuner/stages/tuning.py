@@ -79,7 +79,7 @@ def _candidates(context: Context, heat: Heat, selected: Selected, sampler: Sampl
 def _wants_more(context: Context, heat: Heat) -> bool:
     settings, proposed = context.settings, len(heat.entered) - 1
     if context.is_finished("tuning"):
-        return False
+        return len(heat.entered) < context.findings["stages"]["tuning"]["candidates"]
     if settings.budget is None:
         return proposed < settings.tuning.trials
     room = context.meter.trials_that_fit(context.problem, settings.budget) - (len(heat.entered) - len(heat.trials))

@@ -40,7 +40,7 @@ def test_each_tier_gets_a_proof_that_nearly_fills_it_for_little_work(tmp_path):
 
 def test_a_large_folder_is_calibrated_only_as_far_as_needed(tmp_path):
     bench = Bench(tmp_path, instances=60)
-    assert "49 more were not needed" in calibrated(bench)["notes"][0]
+    assert "left out 49 beyond the number" in calibrated(bench)["notes"][0]
     assert len({job.instance for job in bench.jobs}) == 11
 
 

@@ -1,5 +1,6 @@
 import sqlite3
 
+import optuna
 import pytest
 
 from benchmarks.simulation import SyntheticSolver, planted, write_instances
@@ -48,6 +49,14 @@ def test_a_finished_study_needs_no_run(undisturbed):
     before, jobs = undisturbed.stored(), len(undisturbed.jobs)
     undisturbed.run()
     assert (undisturbed.stored(), len(undisturbed.jobs)) == (before, jobs)
+
+
+def test_stages_deleted_in_a_dashboard_come_back_with_no_run(undisturbed):
+    before, jobs = undisturbed.outcome(), len(undisturbed.jobs)
+    for stage in ("exploration", "tuning", "evaluation"):
+        optuna.delete_study(study_name=f"jssp-{stage}", storage=undisturbed.url)
+    undisturbed.run()
+    assert (undisturbed.outcome(), len(undisturbed.jobs)) == (before, jobs)
 
 
 def test_stage_by_stage_gives_the_same_study(tmp_path, undisturbed):
@@ -106,8 +115,10 @@ def test_restarting_on_another_solver_uses_no_old_run(tmp_path, undisturbed):
     bench = Bench(tmp_path, SyntheticSolver(noise=0.3))
     bench.run(version="older")
     bench.solver = SyntheticSolver()
+    (bench.out / "jssp/best.json").write_text("of the older solver")
     bench.run("on_change=restart")
     assert "dropping the stored results" in bench.said
+    assert not (bench.out / "jssp/best.json").exists()
     assert bench.outcome() == undisturbed.outcome()
 
 
