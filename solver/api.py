@@ -82,6 +82,8 @@ def _run(
         raise InputError(f"params must be a Params, such as Params.preset() returns, got {type(params).__name__}")
     if ratings is not None and (not isinstance(ratings, Ratings) or ratings.fingerprint != instance.fingerprint):
         raise InputError("ratings must be those of an earlier result for the same instance")
+    if options["on_progress"] is not None and not callable(options["on_progress"]):
+        raise InputError(f"on_progress must be a function, got {options['on_progress']!r}")
     seed = _whole("seed", seed)
     checked = _seconds(limits[0]), _count("work_limit", limits[1]), _count("branch_limit", limits[2])
 
@@ -106,6 +108,6 @@ def _count(name: str, value: object) -> int:
 def _seconds(value: object) -> float:
     if value is None:
         return math.inf
-    if not isinstance(value, Real) or isinstance(value, bool) or not float(value) >= 0:
+    if not isinstance(value, Real) or isinstance(value, bool) or value != value or value < 0:
         raise InputError(f"time_limit must be a number of seconds from 0, got {value!r}")
-    return float(value)
+    return float(value) if value < LARGEST_COUNT else math.inf

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from instances.errors import InputError
 from solver.declaration import Condition, Parameter, Value
@@ -22,6 +22,7 @@ _BOLTZMANN = Condition(
 _COUNTED = Condition("fixed_alpha", lambda alpha: alpha == 0, "fixed_alpha is 0")
 _GROWING = Condition("restart_strategy", lambda strategy: strategy != "luby", "restart_strategy is not luby")
 _PROBING = Condition("strong_branching_depth", lambda depth: depth != 0, "strong_branching_depth is above 0")
+_DISJUNCTIVE = Condition("cumul_propagation_level", lambda level: level != 1, "cumul_propagation_level is 2 or 3")
 _ENERGETIC = Condition("cumul_propagation_level", lambda level: level == 3, "cumul_propagation_level is 3")
 
 
@@ -246,6 +247,36 @@ class Params:
         problem="rcpsp",
     )
 
+    # Beyond the paper: all off in its presets
+    shrink_weight: float = _declare(
+        0.0,
+        "Above 0, a branch that does not fail is rated by how much time it cuts from the domains, not from how many.",
+        legal=(0, 1000),
+        tune=(0.005, 1),
+        log=True,
+        off=0.0,
+    )
+    survival_spread: float = _declare(
+        0.0,
+        "A branch that survives also rates the weaker open branches of its task, at this share of the learning rate.",
+        legal=(0, 1),
+        tune=(0, 1),
+    )
+    failure_spread: float = _declare(
+        0.0,
+        "A branch that fails also rates the stronger open branches of its task, at this share of the learning rate.",
+        legal=(0, 1),
+        tune=(0, 0.4),
+    )
+    clique_count: int = _declare(
+        0,
+        "How many sets of tasks that cannot overlap are also filtered as machines.",
+        legal=(0, 1000),
+        tune=(0, 16),
+        when=_DISJUNCTIVE,
+        problem="rcpsp",
+    )
+
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
             object.__setattr__(self, name, parameter.check(getattr(self, name)))
@@ -253,7 +284,7 @@ class Params:
     @classmethod
     def preset(cls, name: str, problem: str) -> "Params":
         """The preset `name` for the problem class `jssp` or `rcpsp`."""
-        return cls().replace(**preset_values(name, problem))
+        return cls(**cast(dict[str, Any], preset_values(name, problem)))
 
     @classmethod
     def load(cls, path: str | Path) -> "Params":

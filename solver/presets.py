@@ -20,8 +20,14 @@ _ORIGINAL: dict[str, Value] = _BASIC | {
 _PRESETS: dict[str, dict[str, Value]] = {"original": _ORIGINAL, "basic": _BASIC, "hybrid": _HYBRID, "enhanced": {}}
 _PROBLEM_DEFAULTS: dict[str, dict[str, Value]] = {"jssp": {}, "rcpsp": {"length_step_ratio": 0.4}}
 
-PRESETS = tuple(_PRESETS)
-DEFAULT_PRESET = "enhanced"
+# `enhanced` with this project's own ideas on, set by hand on the main list of `benchmarks.peers`.
+_EXTENDED: dict[str, dict[str, Value]] = {
+    "jssp": {"shrink_weight": 0.03, "survival_spread": 1.0, "strong_branching_depth": 0},
+    "rcpsp": {"clique_count": 4, "failure_spread": 0.1, "strong_branching_depth": 3},
+}
+
+PRESETS = (*_PRESETS, "extended")
+DEFAULT_PRESET = "extended"
 
 
 def preset_values(name: str, problem: str) -> dict[str, Value]:
@@ -29,4 +35,4 @@ def preset_values(name: str, problem: str) -> dict[str, Value]:
         raise InputError(f"preset must be one of {', '.join(PRESETS)}, got {name!r}")
     if problem not in tuple(_PROBLEM_DEFAULTS):
         raise InputError(f"problem must be jssp or rcpsp, got {problem!r}")
-    return _PROBLEM_DEFAULTS[problem] | _PRESETS[name]
+    return _PROBLEM_DEFAULTS[problem] | (_EXTENDED[problem] if name == "extended" else _PRESETS[name])

@@ -4,11 +4,13 @@ import hashlib
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-_SEARCH_SOURCES = ("native/*.py", "propagation/*.py", "search/*.py", "schedules/*.py", "model.py", "work.py")
+_FOLDERS = ("native", "propagation", "search", "schedules")
+_FILES = ("model.py", "work.py", "modes/decide.py", "modes/effort.py", "modes/standing.py")
 
 
 def _digest() -> str:
-    paths = sorted(path for pattern in (*_SEARCH_SOURCES, "modes/decide.py") for path in _PACKAGE.glob(pattern))
+    paths = [path for folder in _FOLDERS for path in sorted((_PACKAGE / folder).glob("*.py"))]
+    paths += [_PACKAGE / name for name in _FILES]
     return hashlib.sha256("".join(path.read_text("utf-8") for path in paths).encode()).hexdigest()[:16]
 
 

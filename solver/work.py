@@ -12,43 +12,59 @@ TICKS_PER_UNIT = 16
 
 class Activity(IntEnum):
     BRANCH = 0
-    STATE_VECTOR = 1
-    RANKED_TASK = 2
-    SCANNED_CHOICE = 3
-    NOISY_CHOICE = 4
-    WATCH = 5
-    PUSH = 6
-    MACHINE = 7
-    MACHINE_TASK = 8
-    MACHINE_STEP = 9
-    TREE_STEP = 10
-    ROUND = 11
-    RELATION_VECTOR = 12
-    PROFILE_VECTOR = 13
-    ENERGY_TIME = 14
-    ENERGY_VECTOR = 15
-    SCALAR_STEP = 16
+    FAIL = 1
+    STATE_VECTOR = 2
+    RANKED_TASK = 3
+    SCORED_CHOICE = 4
+    SCANNED_CHOICE = 5
+    NOISY_CHOICE = 6
+    WATCH = 7
+    SCALAR_STEP = 8
+    PUSH = 9
+    PUSHED_EDGE = 10
+    MACHINE = 11
+    MACHINE_TASK = 12
+    MACHINE_STEP = 13
+    NOT_LAST_STEP = 14
+    EDGE_FINDING_STEP = 15
+    TREE_STEP = 16
+    ROUND = 17
+    RAISED_TASK = 18
+    RELATION_VECTOR = 19
+    PROFILE_VECTOR = 20
+    FIT_VECTOR = 21
+    SORTED_TASK = 22
+    ENERGY_BLOCK = 23
+    ENERGY_VECTOR = 24
 
 
 # Nanoseconds for one of each. `python -m benchmarks.prices` fits them.
 PRICES = {
     Activity.BRANCH: 100.0,
+    Activity.FAIL: 20.0,
     Activity.STATE_VECTOR: 1.0,
     Activity.RANKED_TASK: 12.0,
+    Activity.SCORED_CHOICE: 8.0,
     Activity.SCANNED_CHOICE: 3.0,
     Activity.NOISY_CHOICE: 25.0,
     Activity.WATCH: 5.0,
-    Activity.PUSH: 8.0,
+    Activity.SCALAR_STEP: 3.0,
+    Activity.PUSH: 10.0,
+    Activity.PUSHED_EDGE: 2.0,
     Activity.MACHINE: 30.0,
     Activity.MACHINE_TASK: 2.0,
-    Activity.MACHINE_STEP: 1.0,
+    Activity.MACHINE_STEP: 2.0,
+    Activity.NOT_LAST_STEP: 1.0,
+    Activity.EDGE_FINDING_STEP: 1.0,
     Activity.TREE_STEP: 25.0,
     Activity.ROUND: 30.0,
+    Activity.RAISED_TASK: 10.0,
     Activity.RELATION_VECTOR: 1.5,
     Activity.PROFILE_VECTOR: 2.5,
-    Activity.ENERGY_TIME: 1.0,
-    Activity.ENERGY_VECTOR: 2.0,
-    Activity.SCALAR_STEP: 3.0,
+    Activity.FIT_VECTOR: 2.0,
+    Activity.SORTED_TASK: 4.0,
+    Activity.ENERGY_BLOCK: 10.0,
+    Activity.ENERGY_VECTOR: 3.0,
 }
 _TICKS = np.array([round(PRICES[activity] * TICKS_PER_UNIT) for activity in Activity])
 

@@ -63,10 +63,12 @@ def entry(function: Any, time_bits: int = 32) -> Entry:
     compiled = CFunc(_wrap(function, time_bits), ((numba.int64,), numba.int64), locals={}, options=_OPTIONS)
     folder = _enable_cache(compiled)
     # numba does not lock its cache, and one compilation is enough for all the workers of a host.
-    with FileLock(folder / f"{compiled.__name__}.lock"), install_listener("numba:compile", _Notice()):
-        compiled.compile()
-    COMPILING.wall += time.monotonic() - wall
-    COMPILING.cpu += time.process_time() - cpu
+    try:
+        with FileLock(folder / f"{compiled.__name__}.lock"), install_listener("numba:compile", _Notice()):
+            compiled.compile()
+    finally:
+        COMPILING.wall += time.monotonic() - wall
+        COMPILING.cpu += time.process_time() - cpu
     return Entry(compiled)
 
 

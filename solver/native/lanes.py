@@ -70,6 +70,14 @@ def _spread(site: Site, value: Any) -> Any:
     return _repeat(site, site.builder.trunc(value, lanes.llvm.element), lanes.count)
 
 
+def _intrinsic(site: Site, name: str, result: Any, *vectors: Any) -> Any:
+    kind, signature = vectors[0].type, ir.FunctionType(result, [vector.type for vector in vectors])
+    function = cgutils.get_or_insert_function(
+        site.builder.module, signature, f"llvm.{name}.v{kind.count}{kind.element}"
+    )
+    return site.builder.call(function, vectors)
+
+
 def _extreme(builder: Any, sign: str, left: Any, right: Any) -> Any:
     return builder.select(builder.icmp_signed(sign, left, right), left, right)
 
@@ -124,6 +132,35 @@ def pair(site: Site, buffer: Any, index: Any) -> Any:
     return site.builder.bitcast(_repeat(site, both, site.result.count // 2), site.result.llvm)
 
 
+@primitive(types.none)
+def store_twice(site: Site, buffer: Any, index: Any, value: Any) -> None:
+    """Write a number that is not negative at `index` and `index + 1`, from where `pair` loads it fastest."""
+    size = _lanes_of(*site.kinds).bits
+    both = site.builder.or_(value, site.builder.shl(value, I64(size)))
+    write_items(site, buffer, index, site.builder.trunc(both, ir.IntType(2 * size)), 2)
+
+
+@primitive(_lanes_of)
+def excess(site: Site, left: Any, right: Any) -> Any:
+    """`max(left - right, 0)` in one instruction, for numbers that are not negative."""
+    return _intrinsic(site, "usub.sat", site.result.llvm, _spread(site, left), _spread(site, right))
+
+
+@primitive(_lanes_of)
+def running_sums(site: Site, lanes: Any) -> Any:
+    count = site.result.count
+    for power in range(count.bit_length() - 1):
+        sources = ir.Constant(ir.VectorType(I32, count), list(range(count - (1 << power), 2 * count - (1 << power))))
+        lanes = site.builder.add(lanes, site.builder.shuffle_vector(site.result.llvm(None), lanes, sources))
+    return lanes
+
+
+@primitive(types.int64)
+def total(site: Site, lanes: Any) -> Any:
+    wide = site.builder.sext(lanes, ir.VectorType(ir.IntType(2 * site.kinds[0].bits), site.kinds[0].count))
+    return site.builder.sext(_intrinsic(site, "vector.reduce.add", wide.type.element, wide), I64)
+
+
 @primitive(_lanes_of)
 def filled(site: Site, like: Any, value: Any) -> Any:
     return _spread(site, value)
@@ -162,10 +199,7 @@ def pair_max(site: Site, lanes: Any) -> Any:
 
 @primitive(types.int64)
 def least(site: Site, lanes: Any) -> Any:
-    kind = site.kinds[0]
-    name = f"llvm.vector.reduce.smin.v{kind.count}i{kind.bits}"
-    reduce = cgutils.get_or_insert_function(site.builder.module, ir.FunctionType(kind.llvm.element, [kind.llvm]), name)
-    return site.builder.sext(site.builder.call(reduce, [lanes]), I64)
+    return site.builder.sext(_intrinsic(site, "vector.reduce.smin", lanes.type.element, lanes), I64)
 
 
 @primitive(types.int64)

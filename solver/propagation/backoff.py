@@ -5,15 +5,17 @@ import numpy as np
 from solver.native.jit import inline
 from solver.native.records import Fixed, Int64s, Record
 
+IDLE_RUNS_PER_TURN = 16  # a quicker back-off loses more branches than it saves time
+
 
 class Backoff(Record):
     longest: Fixed
-    pauses: Int64s  # [rule]: turns to sit out after its next run in vain
-    waits: Int64s
+    idle: Int64s  # [rule]: its runs since its last conclusion
+    waits: Int64s  # [rule]: turns left to sit out
 
 
 def build_backoff(rules: int, longest: int) -> Backoff:
-    return Backoff(longest=longest, pauses=np.zeros(rules, np.int64), waits=np.zeros(rules, np.int64))
+    return Backoff(longest=longest, idle=np.zeros(rules, np.int64), waits=np.zeros(rules, np.int64))
 
 
 @inline
@@ -24,6 +26,5 @@ def is_due(backoff: Backoff, rule: int) -> bool:
 
 @inline
 def report(backoff: Backoff, rule: int, concluded: bool) -> None:
-    pause = backoff.pauses[rule]
-    backoff.pauses[rule] = pause >> 1 if concluded else min(pause + 1, 8 * backoff.longest)
-    backoff.waits[rule] = 0 if concluded else pause >> 3
+    idle = backoff.idle[rule] = 0 if concluded else backoff.idle[rule] + 1
+    backoff.waits[rule] = min(idle // IDLE_RUNS_PER_TURN, backoff.longest)

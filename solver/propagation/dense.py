@@ -1,19 +1,24 @@
 """The network for projects small enough for a table over all pairs of tasks, and a profile over all times."""
 
+import numpy as np
 from numpy.typing import DTypeLike
 
 from solver.model import Model
 from solver.native.jit import inline, kernel
-from solver.native.lanes import EVEN_BITS, bits, load, lowest_bit, paired, store, swapped, width
+from solver.native.lanes import EVEN_BITS, bits, count_bits, load, lowest_bit, paired, store, swapped, width
 from solver.native.records import Fixed, Record, Times, whole_vectors, zeros
+from solver.params import Params
 from solver.propagation.backoff import Backoff, build_backoff, is_due, report
-from solver.propagation.domains import EVERYTHING, Domains, build_domains, task_bits
-from solver.propagation.energy import PUSHED, QUIET, Energy, build_energy, filter_by_energy, sort_by_head
+from solver.propagation.cliques import heavy_cliques
+from solver.propagation.domains import EVERYTHING, FAILED, PUSHED, QUIET, Domains, build_domains, task_bits
+from solver.propagation.energy import Energy, build_energy, filter_by_energy
+from solver.propagation.groups import Groups, build_groups, conclusion, filter_group, size_of
 from solver.propagation.relations import Relations, build_relations, order_conflicts, raise_task
 from solver.propagation.timetable import Timetable, build_timetable, clear_profile, first_fit, occupy
 from solver.work import Activity, charge
 
 TIMETABLE, DISJUNCTIVE, ENERGY = 1, 2, 3
+LONGEST_CLIQUE_PAUSE = 32
 
 
 class Dense(Record):
@@ -23,10 +28,14 @@ class Dense(Record):
     relations: Relations
     table: Timetable
     energy: Energy
-    backoff: Backoff
+    clique_count: Fixed
+    cliques: Groups
+    clique_backoff: Backoff
 
 
-def build_dense(model: Model, horizon: int, time: DTypeLike, level: int, longest_pause: int) -> Dense:
+def build_dense(model: Model, horizon: int, time: DTypeLike, params: Params) -> Dense:
+    level = params.cumul_propagation_level
+    cliques = heavy_cliques(model, params.clique_count) if level >= DISJUNCTIVE and params.clique_count else []
     profile = model.resources * whole_vectors(horizon, time)
     domains = build_domains(model.durations, model.margins, horizon, time, profile)
     relations = build_relations(model, domains, level >= DISJUNCTIVE)
@@ -37,8 +46,14 @@ def build_dense(model: Model, horizon: int, time: DTypeLike, level: int, longest
         seen=zeros(domains.span, time),
         relations=relations,
         table=table,
-        energy=build_energy(table, relations.wanted),
-        backoff=build_backoff(2 * model.resources, longest_pause),
+        energy=build_energy(table, relations.wanted, params.energy_backoff),
+        clique_count=len(cliques),
+        cliques=build_groups(
+            domains,
+            np.cumsum([0, *map(len, cliques)]),
+            np.array([task for clique in cliques for task in clique], np.int64),
+        ),
+        clique_backoff=build_backoff(len(cliques), LONGEST_CLIQUE_PAUSE),
     )
 
 
@@ -88,6 +103,7 @@ def _fit_tasks(network: Dense) -> None:
         touched = (edges < changed_to) & (min(edges + lengths, latest) > changed_from)
         due = bits((touched | (edges != load(network.seen, at))) & (edges < latest) & (load(table.using, at) != 0))
         store(network.seen, at, edges)
+        charge(domains.meter, Activity.FIT_VECTOR, count_bits(due) * (table.resources + 2))
         _fit_side(network, at, due & EVEN_BITS, 0)
         _fit_side(network, at, due & ~EVEN_BITS, 1)
 
@@ -105,21 +121,18 @@ def _apply_wanted(network: Dense) -> bool:
     return moved
 
 
-@kernel
-def _reason_on_energy(network: Dense) -> int:
-    """Stop at the first conclusion, since the cheaper rules may do the rest."""
-    for side in range(2):
-        is_sorted = False
-        for resource in range(network.table.resources):
-            if is_due(network.backoff, 2 * resource + side):
-                if not is_sorted:
-                    sort_by_head(network.energy, side)
-                    is_sorted = True
-                outcome = filter_by_energy(network.energy, resource, side)
-                report(network.backoff, 2 * resource + side, outcome != QUIET)
-                if outcome != QUIET:
-                    return outcome
-    return QUIET
+@inline
+def _filter_cliques(network: Dense) -> int:
+    cliques, outcome = network.cliques, QUIET
+    for clique in range(network.clique_count):
+        if outcome == QUIET and is_due(network.clique_backoff, clique):
+            outcome = QUIET if filter_group(cliques, clique) else FAILED
+            for place in range(0 if outcome == FAILED else size_of(cliques, clique)):
+                edge, value = conclusion(cliques, clique, place)
+                if value > network.domains.edges[edge]:
+                    network.relations.wanted[edge], outcome = value, PUSHED
+            report(network.clique_backoff, clique, outcome != QUIET)
+    return outcome
 
 
 @kernel
@@ -150,7 +163,9 @@ def propagate(network: Dense) -> bool:
         _fit_tasks(network)
         if _apply_wanted(network):
             continue
-        outcome = _reason_on_energy(network) if network.level >= ENERGY else QUIET
+        outcome = _filter_cliques(network)
+        if outcome == QUIET and network.level >= ENERGY:
+            outcome = filter_by_energy(network.energy)
         if outcome != PUSHED:
             return outcome == QUIET
         _apply_wanted(network)

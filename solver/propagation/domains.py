@@ -9,6 +9,7 @@ from solver.native.records import Fixed, Record, Times, buffer_of, whole_vectors
 from solver.work import TICKS_PER_UNIT, Meter, build_meter
 
 EVERYTHING = -1
+FAILED, QUIET, PUSHED = -1, 0, 1  # what a rule concluded
 # A propagation that takes longer stops short of its fixpoint. That loses pruning only, and keeps limits prompt.
 PATIENCE = 100_000_000 * TICKS_PER_UNIT
 

@@ -8,108 +8,157 @@ more than the slack if placed first is pushed. No sum passes a capacity times th
 import numpy as np
 
 from solver.native.jit import inline, kernel
-from solver.native.lanes import bits, filled, lane, lane_numbers, load, lowest_bit, pair, store, where, width
-from solver.native.records import Int32s, Record, Times, lane_count, zeros
-from solver.propagation.domains import highest
+from solver.native.lanes import (
+    backwards,
+    bits,
+    excess,
+    filled,
+    lane,
+    lane_numbers,
+    load,
+    lowest_bit,
+    pair,
+    running_sums,
+    store,
+    store_twice,
+    swapped,
+    where,
+    width,
+)
+from solver.native.records import Fixed, Int32s, Record, Times, lane_count, whole_vectors, zeros
+from solver.propagation.backoff import Backoff, build_backoff, is_due, report
+from solver.propagation.domains import FAILED, PUSHED, QUIET, highest
 from solver.propagation.timetable import Timetable, row_of
 from solver.work import Activity, charge
 
-FAILED, QUIET, PUSHED = -1, 0, 1
+# What is kept of each task, by rising head. The first four are stored twice, for `pair`.
+HEAD, LATEST_END, FREE_FROM, PLAY, EDGE, ROW = 0, 2, 4, 6, 8, 10
 
 
 class Energy(Record):
     table: Timetable
     wanted: Times
-    by_head: Int32s  # the edges of the tasks that are not fixed
-    earlier: Int32s  # [time]: how many of them start before it
-    supply: Times  # [time]: the free capacity before it
-    slacks: Times  # [place in by_head, lane]
+    blocks: Fixed  # vectors of window ends, counted back from the horizon
+    backoff: Backoff  # [side, resource, block]
+    keys: Times  # [edge]: its value, or the horizon if its task can add no energy
+    earlier: Int32s  # [time]: how many keys are lower
+    by_head: Times  # [place, ROW]
+    supply: Times  # [time + one vector]: the free capacity before it
+    slacks: Times  # [place, lane]
 
 
-def build_energy(table: Timetable, wanted: Times) -> Energy:
-    tasks, horizon, time = table.domains.tasks, table.domains.horizon, wanted.dtype
+def build_energy(table: Timetable, wanted: Times, longest_pause: int) -> Energy:
+    domains, time = table.domains, wanted.dtype
+    blocks = whole_vectors(domains.horizon, time) // lane_count(time)
     return Energy(
         table=table,
         wanted=wanted,
-        by_head=zeros(tasks, np.int32),
-        earlier=zeros(horizon + 2, np.int32),
-        supply=zeros(horizon + 1, time),
-        slacks=zeros(tasks * lane_count(time), time),
+        blocks=blocks,
+        backoff=build_backoff(2 * table.resources * blocks, longest_pause),
+        keys=zeros(domains.span, time),
+        earlier=zeros(domains.horizon + 1, np.int32),
+        by_head=zeros(domains.tasks * ROW, time),
+        supply=zeros((blocks + 2) * lane_count(time), time),
+        slacks=zeros(domains.tasks * lane_count(time), time),
     )
 
 
 @kernel
-def sort_by_head(energy: Energy, side: int) -> None:
-    """A counting sort. Tasks that cannot add energy go past the horizon."""
-    domains, earlier = energy.table.domains, energy.earlier
-    for time in range(0, domains.horizon + 2, width(earlier)):
+def _sort_by_head(energy: Energy, side: int) -> None:
+    """A counting sort."""
+    domains, earlier, keys = energy.table.domains, energy.earlier, energy.keys
+    for at in range(0, domains.span, width(keys)):
+        edges = load(domains.edges, at)
+        is_free = edges + swapped(edges) + load(domains.lengths, at) < domains.horizon
+        store(keys, at, where(is_free & (load(energy.table.using, at) != 0), edges, domains.horizon))
+    for time in range(0, domains.horizon + 1, width(earlier)):
         store(earlier, time, 0)
     for edge in range(side, 2 * domains.tasks, 2):
-        earlier[_sort_key(energy, edge)] += 1
-    total = 0
-    for time in range(domains.horizon + 1):
-        total += earlier[time]
-        earlier[time] = total
+        earlier[keys[edge]] += 1
+    so_far = 0
+    for time in range(0, domains.horizon + 1, width(earlier)):
+        sums = running_sums(load(earlier, time)) + so_far
+        store(earlier, time, sums)
+        so_far = lane(sums, width(earlier) - 1)
     for edge in range(side, 2 * domains.tasks, 2):
-        time = _sort_key(energy, edge)
-        earlier[time] -= 1
-        energy.by_head[earlier[time]] = edge
-    charge(domains.meter, Activity.ENERGY_TIME, domains.horizon + 4 * domains.tasks)
-
-
-@inline
-def _sort_key(energy: Energy, edge: int) -> int:
-    domains = energy.table.domains
-    adds = (domains.edges[edge] < highest(domains, edge)) & (energy.table.using[edge] != 0)
-    return domains.edges[edge] if adds else domains.horizon
+        place = earlier[keys[edge]] = earlier[keys[edge]] - 1
+        head, latest, length, row = domains.edges[edge], highest(domains, edge), domains.lengths[edge], place * ROW
+        store_twice(energy.by_head, row + HEAD, head)
+        store_twice(energy.by_head, row + LATEST_END, latest + length)
+        store_twice(energy.by_head, row + FREE_FROM, max(latest, head + length))  # past its compulsory part
+        store_twice(energy.by_head, row + PLAY, min(latest - head, length))
+        energy.by_head[row + EDGE] = edge
+    charge(domains.meter, Activity.SORTED_TASK, domains.tasks + (domains.horizon >> 3))
 
 
 @inline
 def _sum_supply(energy: Energy, resource: int, side: int) -> None:
-    domains = energy.table.domains
-    at, total = row_of(energy.table, resource) + (domains.horizon - 1 if side else 0), 0
-    for time in range(domains.horizon):
-        total += domains.edges[at]
-        energy.supply[time + 1] = total
-        at += 1 - 2 * side
-    charge(domains.meter, Activity.ENERGY_TIME, domains.horizon)
+    domains, lanes, so_far = energy.table.domains, width(energy.supply), 0
+    row = row_of(energy.table, resource)
+    for time in range(0, domains.horizon, lanes):
+        free = load(domains.edges, row + (domains.horizon - time - lanes if side else time))
+        sums = running_sums(backwards(free) if side else free) + so_far
+        store(energy.supply, lanes + time + 1, sums)
+        so_far = lane(sums, lanes - 1)
+    charge(domains.meter, Activity.ENERGY_VECTOR, 2 * energy.blocks)
 
 
 @kernel
-def filter_by_energy(energy: Energy, resource: int, side: int) -> int:
-    """`sort_by_head` must have run for this side."""
-    table, domains = energy.table, energy.table.domains
-    lanes, outcome = width(energy.supply), QUIET
-    _sum_supply(energy, resource, side)
-    for first_end in range(1, domains.horizon + 1, lanes):
-        ends = min(lane_numbers(energy.supply) + first_end, domains.horizon)
-        supply = where(ends < domains.horizon, load(energy.supply, first_end), energy.supply[domains.horizon])
-        count = energy.earlier[min(first_end + lanes - 1, domains.horizon)]
-        charge(domains.meter, Activity.ENERGY_VECTOR, 2 * count + 4)
-        needed = tightest = filled(supply, 0)
-        for place in range(count - 1, -1, -1):
-            edge = energy.by_head[place]
-            head, length, latest = domains.edges[edge], domains.lengths[edge], highest(domains, edge)
-            free_from = max(latest, head + length)
-            demand = pair(table.demands, (edge - side) * table.resources + 2 * resource)
-            needed += demand * max(min(ends, latest + length) - free_from, 0)
-            slack = max(supply - energy.supply[head], 0) - needed
-            store(energy.slacks, place * lanes, slack)
-            tightest = min(tightest, slack)
-        if bits(tightest < 0):
-            return FAILED
-        slack = supply
-        for place in range(count):
-            edge = energy.by_head[place]
-            slack = min(slack, load(energy.slacks, place * lanes))
-            length = domains.lengths[edge]
-            counted = max(min(ends - highest(domains, edge), length), 0)
-            demand = pair(table.demands, (edge - side) * table.resources + 2 * resource)
-            short = bits(demand * (max(min(ends - domains.edges[edge], length), 0) - counted) > slack)
-            while short:
-                at = lowest_bit(short)
-                short &= short - 1
-                allowed = lane(counted, at) + lane(slack, at) // lane(demand, 0)
-                energy.wanted[edge] = max(energy.wanted[edge], lane(ends, at) - allowed)
-                outcome = PUSHED
+def _filter_block(energy: Energy, resource: int, last_end: int) -> int:
+    table, domains, by_head = energy.table, energy.table.domains, energy.by_head
+    lanes, count, outcome = width(by_head), energy.earlier[last_end], QUIET
+    ends = max(lane_numbers(by_head) + (last_end - lanes + 1), 0)
+    supply = load(energy.supply, last_end + 1)
+    charge(domains.meter, Activity.ENERGY_BLOCK, 1)
+    charge(domains.meter, Activity.ENERGY_VECTOR, count)
+    needed = tightest = filled(supply, 0)
+    for place in range(count - 1, -1, -1):
+        row = place * ROW
+        demand = pair(table.demands, resource * domains.span + (by_head[row + EDGE] & ~1))
+        needed += demand * excess(min(ends, pair(by_head, row + LATEST_END)), pair(by_head, row + FREE_FROM))
+        slack = excess(supply, energy.supply[lanes + by_head[row + HEAD]]) - needed
+        store(energy.slacks, place * lanes, slack)
+        tightest = min(tightest, slack)
+    if bits(tightest < 0):
+        return FAILED
+    slack = supply
+    for place in range(count):
+        row = place * ROW
+        edge = by_head[row + EDGE]
+        slack = min(slack, load(energy.slacks, place * lanes))
+        # How much longer the task is in the window when it is placed first than when it is placed last.
+        longer = min(excess(ends, pair(by_head, row + HEAD)), excess(pair(by_head, row + LATEST_END), ends))
+        demand = pair(table.demands, resource * domains.span + (edge & ~1))
+        short = bits(demand * min(longer, pair(by_head, row + PLAY)) > slack)
+        while short:
+            at = lowest_bit(short)
+            short &= short - 1
+            allowed = max(lane(ends, at) - highest(domains, edge), 0) + lane(slack, at) // lane(demand, 0)
+            energy.wanted[edge] = max(energy.wanted[edge], lane(ends, at) - allowed)
+            outcome = PUSHED
+            charge(domains.meter, Activity.SCALAR_STEP, 2)
+    return outcome
+
+
+@kernel
+def filter_by_energy(energy: Energy) -> int:
+    table, rule, outcome = energy.table, 0, QUIET
+    charge(table.domains.meter, Activity.STATE_VECTOR, 2 * table.resources * energy.blocks)
+    for side in range(2):
+        is_sorted = False
+        for resource in range(table.resources):
+            is_summed = False
+            for block in range(energy.blocks):
+                if is_due(energy.backoff, rule):
+                    if not is_sorted:
+                        _sort_by_head(energy, side)
+                    if not is_summed:
+                        _sum_supply(energy, resource, side)
+                    is_sorted = is_summed = True
+                    found = _filter_block(energy, resource, table.domains.horizon - block * width(energy.supply))
+                    report(energy.backoff, rule, found != QUIET)
+                    if found == FAILED:
+                        return FAILED
+                    outcome = max(outcome, found)
+                rule += 1
     return outcome

@@ -5,7 +5,7 @@ from numpy.typing import DTypeLike
 
 from solver.model import Ints, Model, group_starts, inverse
 from solver.native.jit import inline, kernel
-from solver.native.lanes import bits, load, low_bits, lowest_bit, width
+from solver.native.lanes import bits, count_bits, load, low_bits, lowest_bit, width
 from solver.native.memory import skip
 from solver.native.records import Fixed, Int32s, Record
 from solver.propagation.agenda import Agenda, add, build_agenda, clear, take
@@ -57,7 +57,7 @@ def _push(shop: JobShop, edge: int, value: int) -> bool:
             return False
         domains.edges[edge] = value
         add(shop.agenda, shop.machine_of[edge])
-        charge(domains.meter, Activity.PUSH, 1)
+        charge(domains.meter, Activity.PUSHED_EDGE, 1)
         value += domains.lengths[edge]
         edge = shop.follower[edge]
     return True
@@ -90,6 +90,7 @@ def _run_machine(shop: JobShop, machine: int) -> bool:
         return False
     for at in range(0, size, width(edges)):
         raised = bits(load(wanted, at) > load(edges, at)) & low_bits(size - at)
+        charge(shop.domains.meter, Activity.PUSH, count_bits(raised))
         while raised:
             edge = at + lowest_bit(raised)
             raised &= raised - 1

@@ -5,7 +5,7 @@ from solver.native.lanes import highest_bit, width
 from solver.native.memory import call
 from solver.native.records import Fixed, Record, Times, address_of, lane_count, zeros
 from solver.propagation.domains import Domains
-from solver.propagation.machine_lanes import MachineLanes, build_machine_lanes, filter_on_lanes
+from solver.propagation.machine_lanes import EDGE_FINDING, NOT_LAST, MachineLanes, build_machine_lanes, filter_on_lanes
 from solver.propagation.machine_tree import MachineTree, build_machine_tree, filter_on_tree
 from solver.work import Activity, Meter, charge
 
@@ -54,10 +54,12 @@ def _run_tree(arguments: TreeCall) -> bool:
 def filter_machine(machines: Machines, edges: Times, lengths: Times, size: int) -> bool:
     """Fill `wanted` for the first `size` edges. False if the machine is overloaded."""
     if size <= machines.most_on_lanes:
-        vectors = (size + width(edges) - 1) // width(edges)
+        level, steps = machines.lanes.level, (size >> 1) * ((size + width(edges) - 1) // width(edges))
         charge(machines.meter, Activity.MACHINE, 1)
         charge(machines.meter, Activity.MACHINE_TASK, size >> 1)
-        charge(machines.meter, Activity.MACHINE_STEP, (size >> 1) * vectors * (machines.lanes.level + 1))
+        charge(machines.meter, Activity.MACHINE_STEP, steps)
+        charge(machines.meter, Activity.NOT_LAST_STEP, steps * (level >= NOT_LAST))
+        charge(machines.meter, Activity.EDGE_FINDING_STEP, steps * (level >= EDGE_FINDING))
         return filter_on_lanes(machines.lanes, edges, lengths, size)
     charge(machines.meter, Activity.TREE_STEP, size * highest_bit(size))
     arguments = machines.tree_call

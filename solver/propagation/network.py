@@ -62,14 +62,13 @@ def propagator_for(layout: Layout) -> Entry:
 def build_network(model: Model, horizon: int, params: Params, layout: Layout) -> Network:
     """The horizon must be at least the model's `simple_bound`, which keeps every sum in range."""
     time = np.dtype(f"int{layout.time_bits}")
-    level, pause = params.cumul_propagation_level, params.energy_backoff
     state: Any
     if layout.engine == "jobshop":
         state, tasks = jobshop.build_jobshop(model, horizon, time, params.no_overlap_propagation_level)
     elif layout.engine == "dense":
-        state, tasks = dense.build_dense(model, horizon, time, level, pause), np.arange(model.tasks)
+        state, tasks = dense.build_dense(model, horizon, time, params), np.arange(model.tasks)
     else:
         tasks = model.order
-        state = sparse.build_sparse(model.part(tasks, model.margins[tasks]), horizon, time, level, pause)
+        state = sparse.build_sparse(model.part(tasks, model.margins[tasks]), horizon, time, params)
     decisive = np.bincount(model.usage[:, 0], minlength=model.tasks)[tasks] > 0
     return Network(state, propagator_for(layout), state.domains, layout.time_bits, tasks, decisive)

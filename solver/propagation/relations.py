@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver.model import Ints, Model
+from solver.model import Flags, Ints, Model
 from solver.native.jit import inline
 from solver.native.lanes import bits, filled, lane_numbers, load, pair, pair_max, store, swapped, where, width
 from solver.native.records import Record, Times, buffer_of, zeros
@@ -42,14 +42,18 @@ def demand_table(model: Model) -> Ints:
     return demands
 
 
+def conflicts(model: Model) -> Flags:
+    """[task, task]: do the two together need more of some resource than there is?"""
+    table = np.zeros((model.tasks, model.tasks), bool)
+    for demands, capacity in zip(demand_table(model).T, model.capacities, strict=True):
+        table |= demands[:, None] > capacity - demands
+    return table
+
+
 @lru_cache(maxsize=64)
 def _rows(model: Model, span: int, disjunctive: bool) -> Times:
     ahead = distances(model)
-    conflicts = np.zeros(ahead.shape, bool)
-    if disjunctive:
-        for demands, capacity in zip(demand_table(model).T, model.capacities, strict=True):
-            conflicts |= demands[:, None] + demands > capacity
-    marks = np.where(conflicts & (ahead < 0) & (ahead.T < 0), CONFLICT, UNRELATED)
+    marks = np.where(conflicts(model) & disjunctive & (ahead < 0) & (ahead.T < 0), CONFLICT, UNRELATED)
     rows = np.full((model.tasks, span), UNRELATED, np.int16)
     rows[:, 0 : 2 * model.tasks : 2] = np.where(ahead >= 0, ahead, marks)
     behind = ahead.T + model.durations[:, None] - model.durations
@@ -75,7 +79,7 @@ def raise_task(relations: Relations, head: int) -> None:
     own, row = pair(relations.wanted, head), (head >> 1) * domains.span
     for at in range(0, domains.span, width(own)):
         store(domains.edges, at, max(load(domains.edges, at), own + load(relations.rows, row + at)))
-    charge(domains.meter, Activity.PUSH, 1)
+    charge(domains.meter, Activity.RAISED_TASK, 1)
     charge(domains.meter, Activity.RELATION_VECTOR, domains.span // width(own))
 
 

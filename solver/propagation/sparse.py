@@ -5,18 +5,17 @@ from numpy.typing import DTypeLike
 
 from solver.model import Ints, Model, group_starts, grouped
 from solver.native.jit import inline, kernel
-from solver.native.records import Fixed, Int64s, Record, Times, zeros
+from solver.native.records import Fixed, Int64s, Record
+from solver.params import Params
 from solver.propagation.agenda import build_agenda, clear, take
 from solver.propagation.backoff import Backoff, build_backoff, is_due, report
 from solver.propagation.cumulative import Cumulative, build_cumulative, build_profile, fit_tasks, push_by_energy
 from solver.propagation.dense import DISJUNCTIVE, ENERGY
 from solver.propagation.domains import EVERYTHING, PATIENCE, Domains, build_domains, highest
-from solver.propagation.machine_lanes import EDGE_FINDING
-from solver.propagation.machines import Machines, build_machines, filter_machine
+from solver.propagation.groups import Groups, build_groups, conclusion, filter_group, size_of
 from solver.propagation.precedences import Precedences, mark_moved, pending_words, push_followers, raise_edge
-from solver.work import Activity, charge
 
-MOST_TASKS_FOR_ENERGY = 1000  # it is quadratic
+MOST_TASKS_FOR_ENERGY = 256  # it is quadratic
 
 
 class Sparse(Record):
@@ -32,9 +31,7 @@ class Sparse(Record):
     arcs: Precedences
     cumulative: Cumulative
     backoff: Backoff
-    machines: Machines
-    machine_edges: Times
-    machine_lengths: Times
+    machines: Groups
 
 
 def exclusive_uses(model: Model) -> tuple[Ints, Ints]:
@@ -54,12 +51,12 @@ def _rule_members(model: Model, level: int) -> Ints:
     return rows[np.argsort(rows[:, 0], kind="stable")]
 
 
-def build_sparse(model: Model, horizon: int, time: DTypeLike, level: int, longest_pause: int) -> Sparse:
+def build_sparse(model: Model, horizon: int, time: DTypeLike, params: Params) -> Sparse:
     """The model's tasks must be numbered in topological order."""
+    level = params.cumul_propagation_level
     domains = build_domains(model.durations, model.margins, horizon, time)
     task, rule, demand = np.ascontiguousarray(_rule_members(model, level).T)
     member_starts, members = grouped(rule, task, 2 * model.resources)
-    sizes = np.diff(member_starts).reshape(2, model.resources).max(axis=1, initial=0).tolist()
     pending = pending_words(model)
     return Sparse(
         domains=domains,
@@ -79,26 +76,18 @@ def build_sparse(model: Model, horizon: int, time: DTypeLike, level: int, longes
             rule_starts=group_starts(task, model.tasks),
             rules=rule,
         ),
-        cumulative=build_cumulative(domains, sizes[0]),
-        backoff=build_backoff(2 * model.resources, longest_pause),
-        machines=build_machines(domains, EDGE_FINDING, sizes[1]),
-        machine_edges=zeros(2 * sizes[1], time),
-        machine_lengths=zeros(2 * sizes[1], time),
+        cumulative=build_cumulative(domains, int(np.diff(member_starts[: model.resources + 1]).max(initial=0))),
+        backoff=build_backoff(2 * model.resources, params.energy_backoff),
+        machines=build_groups(domains, member_starts[model.resources :], members),
     )
 
 
 @inline
-def _run_machine(network: Sparse, rule: int) -> bool:
-    domains, first = network.domains, network.member_starts[rule]
-    size = 2 * (network.member_starts[rule + 1] - first)
-    for local in range(size):
-        edge = 2 * network.members[first + (local >> 1)] + (local & 1)
-        network.machine_edges[local], network.machine_lengths[local] = domains.edges[edge], domains.lengths[edge]
-    charge(domains.meter, Activity.SCALAR_STEP, size)
-    feasible = filter_machine(network.machines, network.machine_edges, network.machine_lengths, size)
-    for local in range(size):
-        edge = 2 * network.members[first + (local >> 1)] + (local & 1)
-        feasible = feasible and raise_edge(network.arcs, edge, network.machines.wanted[local])
+def _run_machine(network: Sparse, machine: int) -> bool:
+    feasible = filter_group(network.machines, machine)
+    for place in range(size_of(network.machines, machine)):
+        edge, value = conclusion(network.machines, machine, place)
+        feasible = feasible and raise_edge(network.arcs, edge, value)
     return feasible
 
 
@@ -150,7 +139,7 @@ def propagate(network: Sparse) -> bool:
             for side in range(2):
                 feasible = feasible and _run_cumulative(network, rule, side)
         else:
-            feasible = _run_machine(network, rule)
+            feasible = _run_machine(network, rule - network.resources)
         feasible &= push_followers(arcs)
     clear(agenda)
     return feasible

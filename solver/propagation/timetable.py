@@ -34,7 +34,7 @@ class Timetable(Record):
     resources: Fixed
     row_length: Fixed
     capacities: Times
-    demands: Times  # [task, resource, 2]: twice each, for `pair`
+    demands: Times  # [resource, edge]
     using: Times  # [edge]: 1 if its task needs a resource
     # The times at which the profile has fallen since the tasks were last fitted.
     changed_from: int = 0
@@ -48,7 +48,7 @@ def build_timetable(model: Model, domains: Domains) -> Timetable:
         resources=model.resources,
         row_length=whole_vectors(domains.horizon, time),
         capacities=buffer_of(model.capacities, time),
-        demands=buffer_of(demands.repeat(2, axis=1), time),
+        demands=buffer_of(np.pad(demands.T.repeat(2, axis=1), [(0, 0), (0, domains.span - 2 * model.tasks)]), time),
         using=buffer_of(np.any(demands, axis=1).repeat(2), time, domains.span),
     )
 
@@ -81,7 +81,7 @@ def occupy(table: Timetable, head: int, seen: Times) -> bool:
         grown = (times >= start) & (times < end) & ((times < old_start) | (times >= old_end))
         for resource in range(table.resources):
             free = load(profile, row_of(table, resource) + at)
-            free = where(grown, free - pair(table.demands, head * table.resources + 2 * resource), free)
+            free = where(grown, free - pair(table.demands, resource * domains.span + head), free)
             store(profile, row_of(table, resource) + at, free)
             scarcest = min(scarcest, free)
         charge(domains.meter, Activity.PROFILE_VECTOR, table.resources + 2)
@@ -98,9 +98,8 @@ def first_fit(table: Timetable, edge: int, side: int) -> int:
         at = domains.horizon - time - width(profile) if side else time
         spare = filled(profile, 0)
         for resource in range(table.resources):
-            demand = pair(table.demands, (edge - side) * table.resources + 2 * resource)
+            demand = pair(table.demands, resource * domains.span + edge - side)
             spare = min(spare, load(profile, row_of(table, resource) + at) - demand)
-        charge(domains.meter, Activity.PROFILE_VECTOR, table.resources + 2)
         count = min(min(start + length, latest) - time, width(profile))
         blocked = bits((backwards(spare) if side else spare) < 0) & low_bits(count)
         if blocked:

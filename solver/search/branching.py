@@ -6,7 +6,7 @@ from solver.search.choices import cut_of, edge_of
 from solver.search.nogoods import CONCLUDED, QUIET, check_nogoods
 from solver.search.ratings import rate
 from solver.search.state import Search
-from solver.search.trail import restore, shrunk_tasks
+from solver.search.trail import restore, shrunk_tasks, time_cut
 from solver.work import Activity, charge
 
 FAILED = -1.0  # in place of a local rating, which may be 0 without a failure
@@ -29,14 +29,22 @@ def propagate(search: Search, edge: int, value: int) -> bool:
     return False
 
 
+@inline
+def _stillness(search: Search) -> float:
+    """From 1 for a branch that changed nothing, down towards 0."""
+    if search.settings.shrink_weight > 0:
+        return 1 / (1 + search.settings.shrink_weight * time_cut(search.trail) / search.mean_duration)
+    return 1 / (1 << min(shrunk_tasks(search.trail), 60))
+
+
 @kernel
 def try_branch(search: Search, branch: int) -> float:
     """Propagate and rate it. The caller then commits or restores the domains."""
     charge(search.domains.meter, Activity.BRANCH, 1)
     local = FAILED
     if propagate(search, edge_of(search.choices, branch), search.choices.thresholds[branch]):
-        local = search.settings.penalty_not_failed + 1 / (1 << min(shrunk_tasks(search.trail), 60))
-    rate(search, branch, max(local, 0.0))
+        local = search.settings.penalty_not_failed + _stillness(search)
+    rate(search, branch, max(local, 0.0), local == FAILED)
     return local
 
 

@@ -36,14 +36,20 @@ class Choices(Record):
     counts: Int32s  # [branch]
 
 
+def mean_duration(domains: Domains) -> float:
+    """Of the tasks that take time."""
+    return max(int(domains.lengths.sum()) / max(int(np.count_nonzero(domains.lengths)), 1), 1.0)
+
+
 def first_pivots(domains: Domains, decisive: Flags, params: Params) -> tuple[Ints, Ints]:
     """Each choice's task and pivot."""
     heads, tails = domains.edges[: 2 * domains.tasks].astype(np.int64).reshape(-1, 2).T
     durations = domains.lengths[: 2 * domains.tasks : 2].astype(np.int64)
     widths = np.where(decisive, domains.horizon - durations - tails - heads, 0)
-    mean = durations.sum() / max(np.count_nonzero(durations), 1)
     # A step under 1 would only repeat pivots.
-    steps = np.maximum(params.length_step_ratio * np.where(params.uniform_choice_step, mean, durations), 1)
+    steps = np.maximum(
+        params.length_step_ratio * np.where(params.uniform_choice_step, mean_duration(domains), durations), 1
+    )
     most = min(params.max_initial_choices_per_variable, max(MOST_FIRST_CHOICES // domains.tasks, 1))
     counts = np.minimum(widths // steps, most).astype(np.int64)
     tasks = np.arange(domains.tasks).repeat(counts)

@@ -10,6 +10,7 @@ from solver.search.restarts import grow_limit, reset_limit, return_to_root
 from solver.search.selection import select_branch
 from solver.search.state import Phase, Search
 from solver.search.trail import commit, is_full, restore
+from solver.work import Activity, charge
 
 
 @inline
@@ -45,6 +46,7 @@ def _descend(search: Search) -> Phase:
 def _backtrack(search: Search) -> Phase:
     """The node at the end of the path has failed: take the deepest branch that is still untried."""
     path = search.path
+    charge(search.domains.meter, Activity.FAIL, 1)
     search.tally.fails += 1
     search.restarts.fails += 1
     while path.depth > 0 and path.seconds[path.depth - 1]:

@@ -48,6 +48,7 @@ def set_key(ranking: Ranking, choice: int, key: int) -> None:
 @inline
 def set_score(ranking: Ranking, choice: int, score: float) -> None:
     units = int(min(score - LOWEST_SCORE, SCORE_RANGE) * SCORE_UNITS)
+    charge(ranking.choices.domains.meter, Activity.SCORED_CHOICE, 1)
     tie_break = draw(ranking.chance) >> (31 - TIE_BITS)
     set_key(ranking, choice, (units << TIE_BITS | tie_break) << CHOICE_BITS | choice)
 

@@ -31,7 +31,6 @@ def rescore(search: Search, choice: int) -> None:
 def rescore_all(search: Search) -> None:
     for choice in range(search.choices.count):
         rescore(search, choice)
-    charge(search.domains.meter, Activity.SCANNED_CHOICE, 2 * search.choices.count)
 
 
 @inline
@@ -52,14 +51,41 @@ def _compared(search: Search, local: float) -> float:
 
 
 @inline
-def rate(search: Search, branch: int, local: float) -> None:
+def _learn(search: Search, branch: int, local: float, share: float) -> None:
     choices, settings = search.choices, search.settings
-    local = _compared(search, local)
-    if not search.frozen:
-        count = choices.counts[branch] = min(choices.counts[branch] + 1, settings.rating_average_length)
-        alpha = settings.fixed_alpha if settings.fixed_alpha > 0 else 1 / count
-        choices.ratings[branch] += alpha * (local - choices.ratings[branch])
+    count = min(choices.counts[branch] + 1, settings.rating_average_length)
+    alpha = settings.fixed_alpha if settings.fixed_alpha > 0 else 1 / count
+    choices.ratings[branch] += share * alpha * (local - choices.ratings[branch])
     rescore(search, branch >> 1)
+
+
+@inline
+def _spread(search: Search, branch: int, local: float, failed: bool) -> None:
+    """A branch that cuts more than a failed one fails too, and one that cuts less than a survivor does no better."""
+    choices, share = search.choices, search.settings.failure_spread if failed else search.settings.survival_spread
+    task, side = choices.tasks[branch >> 1], branch & 1
+    step = 1 if failed != (side == 1) else -1
+    closing_side = side ^ failed  # the edge that decides the choices in that direction
+    reached = search.trail.settled[2 * task + closing_side]
+    choice = (branch >> 1) + step
+    while share > 0 and choices.firsts[task] <= choice < choices.firsts[task + 1]:
+        if choices.thresholds[2 * choice + closing_side] <= reached:
+            break
+        if failed or choices.ratings[2 * choice + side] < local:
+            _learn(search, 2 * choice + side, local, share)
+        charge(search.domains.meter, Activity.SCANNED_CHOICE, 1)
+        choice += step
+
+
+@inline
+def rate(search: Search, branch: int, local: float, failed: bool) -> None:
+    local = _compared(search, local)
+    if search.frozen:
+        rescore(search, branch >> 1)
+        return
+    _learn(search, branch, local, 1.0)
+    search.choices.counts[branch] = min(search.choices.counts[branch] + 1, search.settings.rating_average_length)
+    _spread(search, branch, local, failed)
 
 
 @inline
@@ -73,7 +99,7 @@ def reward_both_failing(search: Search, choice: int) -> None:
 @kernel
 def clip_counts(search: Search, most: int) -> None:
     choices = search.choices
-    if most < search.settings.rating_average_length:
+    if search.settings.fixed_alpha == 0 and most < search.settings.rating_average_length:
         for branch in range(2 * choices.count):
             choices.counts[branch] = min(choices.counts[branch], most)
         charge(search.domains.meter, Activity.STATE_VECTOR, choices.count >> 2)

@@ -11,7 +11,7 @@ from solver.schedules.paths import simple_bound
 from solver.search.loop import advance
 from solver.search.state import Phase, Search, build_search
 from solver.search.transfer import give_ratings, take_ratings
-from solver.work import TICKS_PER_UNIT
+from solver.work import TICKS_PER_UNIT, Activity
 
 UNLIMITED = 1 << 62
 SET_UP_WORK = 400_000  # Python's share of a run
@@ -45,6 +45,11 @@ class Run:
     def work(self) -> int:
         ticks = self._network.domains.meter.ticks if self._network else 0
         return SET_UP_WORK + SET_UP_WORK_PER_TASK * self.model.tasks + ticks // TICKS_PER_UNIT
+
+    @property
+    def activities(self) -> Ints:
+        """How much of each `work.Activity` was done."""
+        return self._network.domains.meter.amounts if self._network else np.zeros(len(Activity), np.int64)
 
     @property
     def branches(self) -> int:

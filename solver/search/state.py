@@ -9,7 +9,7 @@ from solver.params import Params
 from solver.propagation.domains import Domains
 from solver.propagation.network import Network
 from solver.search.chance import Chance, build_chance
-from solver.search.choices import Choices, build_choices
+from solver.search.choices import Choices, build_choices, mean_duration
 from solver.search.nogoods import Nogoods, build_nogoods
 from solver.search.ranking import Ranking, build_ranking
 from solver.search.settings import Settings, build_settings
@@ -75,6 +75,7 @@ class Search(Record):
     restarts: Restarts
     tally: Tally
     candidates: Int32s  # of strong branching
+    mean_duration: float
     epsilon: float
     rated: int = 0  # 1 if the ratings came from another run
     frozen: int = 0
@@ -106,6 +107,7 @@ def build_search(network: Network, params: Params, seed: int) -> Search:
         restarts=Restarts(),
         tally=Tally(local_sums=zeros(depths, np.float64), local_counts=zeros(depths, np.int64)),
         candidates=zeros(params.strong_branching_size, np.int32),
+        mean_duration=mean_duration(domains),
         epsilon=params.epsilon,
         bound=domains.horizon,
     )

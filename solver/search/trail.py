@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.native.jit import inline, kernel
-from solver.native.lanes import bits, count_bits, load, store, width
+from solver.native.lanes import bits, count_bits, load, store, total, width
 from solver.native.records import VECTOR_BYTES, Fixed, Int32s, Record, Times, lane_count, zeros
 from solver.propagation.domains import Domains, task_bits
 from solver.work import Activity, charge
@@ -72,3 +72,13 @@ def shrunk_tasks(trail: Trail) -> int:
         count += count_bits(task_bits(load(domains.edges, at) != load(trail.settled, at)))
     charge(domains.meter, Activity.STATE_VECTOR, domains.span // width(trail.settled))
     return count
+
+
+@inline
+def time_cut(trail: Trail) -> int:
+    """By how much in all the domains are smaller than at the current node."""
+    domains, cut = trail.domains, 0
+    for at in range(0, domains.span, width(trail.settled)):
+        cut += total(load(domains.edges, at) - load(trail.settled, at))
+    charge(domains.meter, Activity.STATE_VECTOR, 2 * domains.span // width(trail.settled))
+    return cut
