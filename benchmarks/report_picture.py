@@ -12,8 +12,8 @@ from tuner import open_study
 WIDTH = 1100
 # The answers, then the first problem's two held-out figures.
 _EXCERPT = """
-    .terms, .notes, nav, .problem > h2, .problem ~ *, .problem > .figures ~ *, figure.wide { display: none }
-    .problem > h3 { margin-top: 18px }
+    .terms, .notes, nav, .problem > h3, .problem ~ *, .problem > .figures ~ *, figure.wide { display: none }
+    main > .problem > h2 { margin: 18px 0 10px; font-size: 19px }
     body { padding-bottom: 8px }
 """
 

@@ -7,9 +7,11 @@ import pandas as pd
 
 from dashboards.reasons import why
 from dashboards.tables import Tables
+from dashboards.timings import paired_cases
 from dashboards.wording import counted, duration, interval, listed, p_value, times
 
 _POOR_AGREEMENT = 0.3  # rank correlation between two tiers
+_LEAST_RANKED = 10  # a correlation among fewer candidates is mostly chance
 
 
 class Verdict(StrEnum):
@@ -51,7 +53,7 @@ def _gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"The tuned settings are {times(summary['speedup'])} as fast",
         f"The baseline {_name(summary)} with these changes:",
-        _measured(summary),
+        _measured(summary, tables),
         f"Yes, for cases like these: the gain held on {_sample(tables)} ({_tests(summary)}).",
     )
 
@@ -60,7 +62,7 @@ def _no_gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         "No gain was confirmed",
         _unconfirmed(summary),
-        _measured(summary),
+        _measured(summary, tables),
         f"No. On {_sample(tables)}, the difference could be chance ({_tests(summary)}). "
         "More instances or a larger budget may settle it.",
     )
@@ -70,7 +72,7 @@ def _unproven(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         "No gain was confirmed",
         _unconfirmed(summary),
-        _measured(summary),
+        _measured(summary, tables),
         "No. The side that looks faster left some proofs unfinished, and a run that gives up looks faster than it is.",
     )
 
@@ -86,7 +88,7 @@ def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"Keep {_name(summary)}: the tuned settings were slower",
         f"The baseline {_name(summary)}, unchanged. Do not use best.json, which holds the changes that failed.",
-        f"They are not. {_measured(summary)}",
+        f"They are not. {_measured(summary, tables)}",
         f"The loss showed on {_sample(tables)} ({_tests(summary)}). "
         "The changes seem to suit only the runs that they were tuned on.",
     )
@@ -106,7 +108,7 @@ def _not_held_out(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         "Tuned, but not tested on unseen instances",
         f"For these very instances, the baseline {_name(summary)} with these changes:",
-        _measured(summary),
+        _measured(summary, tables),
         "Not beyond these instances. None was held out for a test, and other instances usually gain less. "
         "Add instances and run again.",
     )
@@ -154,11 +156,16 @@ def _name(summary: pd.Series) -> str:
     return f"“{summary['baseline']}”"
 
 
-def _measured(summary: pd.Series) -> str:
+def _measured(summary: pd.Series, tables: Tables) -> str:
+    """The median is given too, since one lucky case can carry the mean."""
     spread = interval(summary["low"], summary["high"])
     bounds = "too few instances for an interval" if pd.isna(summary["low"]) else f"95% interval {spread}"
     where = "" if summary["held_out"] else ", on the instances used for tuning"
-    return f"Measured at {times(summary['speedup'])} the speed of {_name(summary)} in CPU time ({bounds}){where}."
+    speedups = paired_cases(tables)["speedup"]
+    return (
+        f"Measured at {times(summary['speedup'])} the speed of {_name(summary)} in CPU time ({bounds}){where}. "
+        f"Faster on {(speedups > 1).sum()} of {counted(len(speedups), 'case')}; median {times(speedups.median())}."
+    )
 
 
 def _on_dev(summary: pd.Series) -> str:
@@ -192,6 +199,7 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
         cautions.append("With so few instances the tests compare single runs, so they speak for these instances only.")
     if capped := int((rivals["status"] != "infeasible").sum()):
         cautions.append(f"{capped:,} of {len(rivals):,} runs did not finish, so the speed is an estimate.")
-    if (tables["agreement"]["spearman"] < _POOR_AGREEMENT).any():
+    agreement = tables["agreement"]
+    if ((agreement["spearman"] < _POOR_AGREEMENT) & (agreement["configurations"] >= _LEAST_RANKED)).any():
         cautions.append("Easy and hard cases ranked the candidates differently.")
     return cautions

@@ -63,7 +63,8 @@ CHARTS = {
         pairs.interactions,
         "Parameters in pairs",
         "What two changes cost together, beyond their separate effects: blue (−) pairs help each other, orange (+) "
-        "pairs clash, grey ones are within the noise, and blank ones were not measured.",
+        "pairs overlap or clash, grey ones are within the noise, and blank ones were not measured. Values that were "
+        "picked by luck lean towards +.",
         "pairs of changes that ran to the end in exploration",
         partial(pairs.interactions, most=7),
     ),

@@ -19,15 +19,17 @@ def clear_gains(tables: Tables) -> pd.DataFrame:
 
 
 def _largest_step(tables: Tables) -> str:
-    steps = clear_gains(tables).merge(tables["settings"][["parameter", "meaning"]], on="parameter")
-    if steps.empty:
-        return "" if tables["ablation"].empty else "No single change stands out from the noise."
-    best = steps.iloc[0]
+    clear, steps = clear_gains(tables), tables["ablation"]
+    savings = steps[steps["speedup"] > 1].sort_values("speedup", ascending=False) if clear.empty else clear
+    if savings.empty:
+        return ""
+    best = savings.merge(tables["settings"][["parameter", "meaning"]], on="parameter").iloc[0]
+    change = f"changing {best['parameter']} from {setting(best['before'])} to {setting(best['after'])}"
+    saving = f"{1 - 1 / best['speedup']:.0%} of the work"
+    if clear.empty:
+        return f"No single change stands out from the noise; {change} seems to save the most, {saving}."
     meaning = f" (“{best['meaning'].partition('. ')[0].rstrip('.')}”)" if best["meaning"] else ""
-    return (
-        f"The largest saving, {1 - 1 / best['speedup']:.0%} of the work, came from changing {best['parameter']}"
-        f"{meaning} from {setting(best['before'])} to {setting(best['after'])}."
-    )
+    return f"The largest saving, {saving}, came from {change}{meaning}."
 
 
 def _most_important(tables: Tables) -> str:
@@ -35,11 +37,13 @@ def _most_important(tables: Tables) -> str:
     leaders = importance[importance["clear"].astype(bool)].sort_values("importance", ascending=False).head(3)
     if leaders.empty:
         return ""
-    names = list(leaders["parameter"])
-    unchanged = not settings.loc[settings["parameter"].isin(names), "changed"].any()
     # Importance counts harm too, so a reader would wonder why what matters most was not changed.
-    left = ", but no other value was shown to beat the baseline's" if unchanged and len(tables["finalists"]) else ""
-    return f"Speed depends most on {listed(names)}{left}."
+    changed = set(settings.loc[settings["changed"], "parameter"])
+    kept = [name for name in leaders["parameter"] if name not in changed] if len(tables["finalists"]) else []
+    said = f"Speed depends most on {listed(leaders['parameter'])}"
+    if len(kept) == len(leaders):
+        return f"{said}, where nothing was shown to beat the baseline."
+    return f"{said}; the winner leaves {listed(kept)} alone." if kept else f"{said}."
 
 
 def _nothing_known(tables: Tables) -> str:

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 MISSING = "–"
 
 _PROBLEM_TITLES = {"jssp": "Job shop", "rcpsp": "RCPSP"}
-_TIME_UNITS = ((86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s"), (0.001, "ms"))
+# From so many seconds on: the unit's length, and its name.
+_TIME_UNITS = {172_800: (86_400.0, "days"), 7200: (3600.0, "h"), 120: (60.0, "min"), 0.1: (1.0, "s")}
 
 
 def problem_title(problem: str) -> str:
@@ -41,8 +42,8 @@ def listed(words: Iterable[str]) -> str:
 
 
 def time_unit(seconds: float) -> tuple[float, str]:
-    """The largest unit of which `seconds` holds at least two, as its length in seconds and its name."""
-    return next((unit for unit in _TIME_UNITS if seconds >= 2 * unit[0]), _TIME_UNITS[-1])
+    """The unit to give `seconds` in, as its length in seconds and its name."""
+    return next((unit for least, unit in _TIME_UNITS.items() if seconds >= least), (0.001, "ms"))
 
 
 def duration(seconds: float) -> str:

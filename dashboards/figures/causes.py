@@ -79,4 +79,4 @@ def ablation(tables: Tables) -> go.Figure | None:
 
 def _effect(step: Mapping[Hashable, Any]) -> str:
     change = f"{1 / step['speedup'] - 1:+.1%}"
-    return change if step["state"] == "complete" else f"{change}<br>(capped)"
+    return change if step["state"] == "complete" else f"{change}<br>(estimate)"

@@ -128,7 +128,7 @@ def tier_agreement(tables: Tables) -> go.Figure | None:
             go.Scatter(
                 x=shown["easier_cost"].tolist(),
                 y=shown["harder_cost"].tolist(),
-                name=plain(f"{pair['easier']} against {pair['harder']}: {agreement}"),
+                name=plain(f"{pair['easier']} and {pair['harder']}: {agreement} ({pair['configurations']} candidates)"),
                 mode="markers",
                 marker={"color": colour, "symbol": symbol, "size": 7, "opacity": 0.8},
                 hovertemplate="%{x:.3f} → %{y:.3f}<extra></extra>",

@@ -2,18 +2,16 @@
 
 import itertools
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from dashboards.figures.style import BLUE, GUIDE, INK, PALETTE, VERMILION, log_axis, new_figure, plain
 from dashboards.tables import Tables
-
-_CLOCK_TICK = 1e-6  # a run measured as zero seconds has no place on a logarithmic axis
+from dashboards.timings import case_means, paired_cases, rivals
 
 
 def cases_solved(tables: Tables) -> go.Figure | None:
-    cases = _case_means(tables["evaluation"])
+    cases = case_means(tables["evaluation"])
     solved = cases[cases["proved"]]
     if solved.empty:
         return None
@@ -38,15 +36,12 @@ def cases_solved(tables: Tables) -> go.Figure | None:
 
 
 def case_by_case(tables: Tables) -> go.Figure | None:
-    baseline, winner = _rivals(tables)
-    cases = _case_means(tables["evaluation"])
-    pairs = cases[cases["configuration"] == baseline].merge(
-        cases[cases["configuration"] == winner], on=["instance", "bound"], suffixes=("_x", "_y")
-    )
-    if pairs.empty or baseline == winner:
+    pairs = paired_cases(tables)
+    if pairs.empty:
         return None
-    proved, faster = pairs["proved_x"] & pairs["proved_y"], pairs["seconds_y"] < pairs["seconds_x"]
-    axis = log_axis([*pairs["seconds_x"], *pairs["seconds_y"]])
+    baseline, winner = rivals(tables)
+    proved, faster = pairs["proved_baseline"] & pairs["proved_winner"], pairs["speedup"] > 1
+    axis = log_axis([*pairs["seconds_baseline"], *pairs["seconds_winner"]])
     ends = [10**end for end in axis["range"]]
     traces = [
         go.Scatter(x=ends, y=ends, mode="lines", line=GUIDE, showlegend=False, hoverinfo="skip"),
@@ -64,8 +59,8 @@ def case_by_case(tables: Tables) -> go.Figure | None:
 
 def _case_marks(pairs: pd.DataFrame, name: str, **marker: str) -> go.Scatter:
     return go.Scatter(
-        x=pairs["seconds_x"].tolist(),
-        y=pairs["seconds_y"].tolist(),
+        x=pairs["seconds_baseline"].tolist(),
+        y=pairs["seconds_winner"].tolist(),
         text=[f"{plain(case.instance)}, bound {case.bound}" for case in pairs.itertuples()],
         name=f"{name} ({len(pairs)})",
         mode="markers",
@@ -74,25 +69,9 @@ def _case_marks(pairs: pd.DataFrame, name: str, **marker: str) -> go.Scatter:
     )
 
 
-def _case_means(runs: pd.DataFrame) -> pd.DataFrame:
-    """The geometric mean over the seeds. A case counts as proved only if every seed proved it."""
-    logs = runs.assign(
-        seconds=np.log(runs["seconds"].astype(float).clip(lower=_CLOCK_TICK)), proved=runs["status"] == "infeasible"
-    )
-    cases = logs.groupby(["configuration", "instance", "bound"], as_index=False).agg(
-        seconds=("seconds", "mean"), proved=("proved", "all")
-    )
-    return cases.assign(seconds=np.exp(cases["seconds"]), proved=cases["proved"].astype(bool))
-
-
-def _rivals(tables: Tables) -> tuple[str, str]:
-    summary = tables["summary"].iloc[0]
-    return summary["baseline"], summary["winner"]
-
-
 def _lines(tables: Tables) -> dict[str, dict[str, object]]:
     """The winner and the baseline stand out. Dashes tell the others apart without colour."""
-    baseline, winner = _rivals(tables)
+    baseline, winner = rivals(tables)
     names = list(tables["evaluation"]["configuration"].unique())
     bold = {winner: {"color": BLUE, "width": 3}} | {baseline: {"color": INK, "width": 2}}
     others = zip(itertools.cycle(PALETTE[1:]), itertools.cycle(["dash", "dot", "dashdot", "longdash"]))

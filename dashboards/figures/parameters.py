@@ -58,12 +58,12 @@ def _is_numeric(curve: pd.DataFrame) -> bool:
 
 def _value_axis(curve: pd.DataFrame) -> dict[str, Any]:
     if not _is_numeric(curve):
-        return {"type": "category", "showgrid": False}
+        return {"type": "category", "showgrid": False, "tickangle": 30 if len(curve) > 3 else 0}
     if not curve["log_scale"].iloc[0]:
         few_whole = all(isinstance(value, int) for value in curve["value"]) and curve["value"].max() < 5
         return {"type": "linear", "nticks": 5, "dtick": 1 if few_whole else None}
     # Zero switches the feature off, and has no place on a logarithmic axis.
-    return log_axis(curve["value"], most_ticks=4) if curve["value"].min() > 0 else {"type": "category"}
+    return log_axis(curve["value"], most_ticks=4) if curve["value"].min() > 0 else {"type": "category", "tickangle": 30}
 
 
 def _curve(curve: pd.DataFrame) -> go.Scatter:

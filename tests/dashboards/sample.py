@@ -118,7 +118,14 @@ def _responses():
 
 def _winner(changes):
     baseline = {"params": BASELINE, "changes": {}, "flags": "--preset enhanced", "cost": 1.0, "low": 1.0, "high": 1.0}
-    tuned = {"params": BASELINE | changes, "changes": changes, "flags": FLAGS, "cost": 0.75, "low": 0.7, "high": 0.8}
+    tuned = {
+        "params": BASELINE | changes,
+        "changes": dict(changes),
+        "flags": FLAGS,
+        "cost": 0.75,
+        "low": 0.7,
+        "high": 0.8,
+    }
     ranking = [tuned, baseline] if changes else [baseline]
     return ranking[0] | {"improved": bool(changes), "p_value": 0.01, "trials": 20, "ranking": ranking}
 

@@ -1,6 +1,7 @@
 import pytest
 
 from dashboards import Verdict, answer
+from dashboards.wording import duration
 from tests.dashboards import sample
 
 SEARCH = ("stages", "responses", "interactions", "evidence", "agreement", "winner", "importance", "ablation")
@@ -16,8 +17,8 @@ def test_a_real_gain_is_given_with_its_interval_its_sample_and_its_cause():
     assert "95% interval 1.15× to 1.35×" in said.speed
     assert said.trust.startswith("Yes")
     assert "6 instances that tuning never saw (t-test p < 0.001, Wilcoxon p = 0.030)" in said.trust
-    assert said.why.startswith("The largest saving, 20% of the work, came from changing length_step_ratio (“Distance")
-    assert said.why.endswith("from 0.7 to 0.45. Speed depends most on length_step_ratio and strategy.")
+    assert said.why.startswith("The largest saving, 20% of the work, came from changing length_step_ratio from 0.7 to")
+    assert said.why.endswith("Speed depends most on length_step_ratio and strategy.")
 
 
 @pytest.mark.parametrize(
@@ -46,9 +47,35 @@ def test_instances_that_were_not_held_out_are_never_called_unseen(verdict):
     assert "used for tuning" in said.speed
 
 
+def test_one_lucky_case_does_not_pass_for_the_usual_gain():
+    found = sample.findings(speedup=2.1)
+    for run in found["evaluation"]["runs"]:
+        run["seconds"] = {"ta01": 0.02, "ta02": 1.1}.get(run["instance"], 0.8) if run["configuration"] == "tuned" else 1
+    assert answer(sample.tables(found)).speed.endswith("Faster on 5 of 6 cases; median 1.25×.")
+
+
+def test_a_saving_within_the_noise_and_a_parameter_left_alone_are_called_so():
+    found = sample.findings()
+    del found["winner"]["changes"]["strategy"]
+    for step in found["ablation"]:
+        step["low"] = 0.9
+    assert answer(sample.tables(found)).why == (
+        "No single change stands out from the noise; changing length_step_ratio from 0.7 to 0.45 seems to save the "
+        "most, 20% of the work. Speed depends most on length_step_ratio and strategy; the winner leaves strategy alone."
+    )
+
+
+@pytest.mark.parametrize(
+    ("seconds", "words"),
+    [(0, "0 s"), (0.0073, "7.3 ms"), (0.251, "0.25 s"), (1.006, "1 s"), (89, "89 s"), (9e3, "2.5 h")],
+)
+def test_durations_read_naturally(seconds, words):
+    assert duration(seconds) == words
+
+
 def test_noise_is_not_explained():
     assert "saving" not in answers(verdict="no_difference").why
-    assert answers(improved=False).why.endswith("no other value was shown to beat the baseline's.")
+    assert answers(improved=False).why.endswith("where nothing was shown to beat the baseline.")
     assert "use_nogoods" not in answers().why
 
 
@@ -74,6 +101,8 @@ def test_weak_evidence_is_pointed_out():
     found["evaluation"]["runs"][0]["status"] = "capped"
     found["evaluation"]["headline"]["unit"] = "run"
     found["agreement"][0]["spearman"] = 0.06
+    assert "ranked" not in repr(answer(sample.tables(found)))  # three candidates show nothing
+    found["agreement"][0]["points"] *= 4
     cautions = " ".join(answer(sample.tables(found)).cautions)
     assert "1 of 24 runs did not finish" in cautions
     assert "these instances only" in cautions

@@ -20,7 +20,7 @@ def show(tab, tables, tmp_path):
 def test_the_first_screen_holds_all_the_answers_even_without_scripts(browser):
     found = sample.findings()
     found["winner"]["changes"] = dict(list(sample.BASELINE.items())[:10])
-    found["agreement"][0]["spearman"] = 0.1
+    found["agreement"][0] |= {"spearman": 0.1, "points": [[1, 1]] * 10}
     page = browser.new_page(viewport={"width": LAPTOP[0], "height": LAPTOP[1]}, java_script_enabled=False)
     page.set_content(render_report(build_tables(sample.snapshot(found, problems=["jssp", "rcpsp"])), "title"))
     for problem in ["jssp", "rcpsp"]:
