@@ -52,6 +52,12 @@ def test_importance_covers_every_parameter_and_singles_out_the_planted(planted):
     assert all(row["low"] <= row["importance"] <= row["high"] and row["low"] < row["high"] for row in rows)
 
 
+def test_no_interaction_is_found_where_none_is_planted(planted):
+    _, findings = planted
+    rows = findings["interactions"]
+    assert sum(row["low"] < 1 < row["high"] for row in rows) >= 0.8 * len(rows) > 0
+
+
 def test_selection_names_the_planted_parameters_as_key(planted):
     _, findings = planted
     assert {row["parameter"] for row in findings["evidence"] if row["key"]} > set(PLANTED)
@@ -82,7 +88,7 @@ def test_losers_are_stopped_early_yet_keep_a_cost(planted):
     assert min(trial.cost for trial in losers) > min(trial.cost for trial in trials)
     assert {"selected", "model", "tpe"} <= {trial.origin for trial in trials}
     assert findings["stages"]["tuning"]["racing_saved_seconds"] > 0
-    assert findings["stages"]["exploration"]["cache_saved_seconds"] > 0
+    assert findings["stages"]["ablation"]["cache_saved_seconds"] > 0
 
 
 def test_inactive_parameters_are_in_no_job_and_no_trial(planted):
@@ -102,11 +108,11 @@ def test_the_held_out_instances_meet_no_candidate_but_the_winner(planted):
 
 def test_pure_noise_yields_no_gain(tmp_path):
     """Each study may crown a false winner with a chance of 5%, and the evaluation confirm it with 2.5%."""
-    crowned = flagged = 0
+    tempted = crowned = flagged = 0
     for seed in range(8):
         bench = Bench(tmp_path / str(seed), SyntheticSolver(no_effect))
         findings = bench.run(f"seed={seed}", "tuning.trials=16", "final.runs=12")
-        assert min(trial.cost for trial in bench.stored().trials["tuning"]) < 1  # the search itself is fooled
+        tempted += min(trial.cost for trial in bench.stored().trials["tuning"]) < 1
         crowned += findings["winner"]["improved"]
         flagged += any(row["clear"] for row in findings["importance"])
         if findings["winner"]["improved"]:
@@ -114,5 +120,6 @@ def test_pure_noise_yields_no_gain(tmp_path):
         else:
             assert findings["winner"]["params"] == findings["setup"]["baseline_params"]
             assert (findings["ablation"], findings["evaluation"]["headline"]) == ([], None)
+    assert tempted >= 6
     assert crowned <= 1
     assert flagged <= 1

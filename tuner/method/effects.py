@@ -4,6 +4,7 @@ Every trial with a run counts, the losers too, each weighted by how many runs it
 """
 
 from collections.abc import Iterable, Mapping
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ from scipy.special import chdtrc
 
 from tuner.findings import Value, Values
 from tuner.method.racing import Trial
-from tuner.settings.schema import TIERS
 from tuner.space import Space
 
 Floats = NDArray[np.float64]
@@ -20,8 +20,8 @@ Floats = NDArray[np.float64]
 _GRID_POINTS = 9
 _PRIOR_SPREAD = 0.3  # of one coefficient
 _LEAST_NOISE = 0.02
-# How far a result on this tier may be from the same on the hard one, beyond the noise of its runs.
-_TIER_DOUBT = {"easy": 0.08, "medium": 0.04, "hard": 0.0}
+# How far a result of this stage may be from the same on the hard tier, beyond the noise of its runs.
+_DOUBT = {"preprocessing": 0.08, "exploration": 0.08, "selection": 0.04, "tuning": 0.0}
 
 
 class Curve(NamedTuple):
@@ -80,18 +80,16 @@ class Evidence:
             self._width += basis.shape[1]
         self._observations: dict[tuple[str, str], _Observation] = {}
 
-    def add(self, tier: str, trials: Iterable[Trial]) -> "Evidence":
-        """Stages on one tier share their runs, so a configuration counts once there."""
+    def add(self, stage: str, trials: Iterable[Trial]) -> "Evidence":
+        """A trial that was added before still counts once."""
+        offset = [stage == other for other in _DOUBT]  # takes up the luck of the baseline's own runs in that stage
         for trial in trials:
-            known, runs = self._observations.get((tier, trial.configuration.key)), len(trial.ratios)
-            if trial.state != "failed" and (known is None or known.runs < runs):
-                # Each tier has an offset, which takes up the luck of the baseline's own runs.
-                row = np.append(self._features(self._space.changes(trial.configuration)), np.equal(TIERS, tier))
-                mean = sum(trial.ratios) / runs
+            if trial.state != "failed":
+                row = np.append(self._features(self._space.changes(trial.configuration)), offset)
+                mean = fmean(trial.ratios)
                 squares = sum((ratio - mean) ** 2 for ratio in trial.ratios)
-                self._observations[tier, trial.configuration.key] = _Observation(
-                    row, mean, squares, runs, _TIER_DOUBT[tier]
-                )
+                observation = _Observation(row, mean, squares, len(trial.ratios), _DOUBT[stage])
+                self._observations[stage, trial.configuration.key] = observation
         return self
 
     def fit(self) -> Effects:

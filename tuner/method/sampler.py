@@ -35,11 +35,11 @@ class Sampler:
         self._study = optuna.create_study()
         self._shown = 0  # how many of those told it has caught up with; a replayed study asks for nothing
 
-    def tell(self, tier: str, trial: Trial) -> None:
-        self._evidence.add(tier, [trial])
+    def tell(self, stage: str, trial: Trial) -> None:
+        self._evidence.add(stage, [trial])
         cost = min(trial.cost, _FAILED_COST)
         # A gain on an easier tier is a hint, so it is believed by half.
-        self._told.append((trial.configuration, cost if tier == "hard" else max(cost, cost**0.5)))
+        self._told.append((trial.configuration, cost if stage == "tuning" else max(cost, cost**0.5)))
 
     def propose(self, number: int, seed: int, incumbent: Configuration, tried: Container[str]) -> Candidate | None:
         """The incumbent with some key parameters moved to a sampler's values. None if nothing untried can be found."""

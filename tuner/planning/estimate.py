@@ -59,7 +59,7 @@ def plan(settings: Settings, space: Space, gathered: Gathered, stages: Collectio
     grids = [len(space.other_values(name, settings.preprocessing.points)) for name in space.dimensions]
     exploration, selection, final = settings.exploration, settings.selection, settings.final
     probes = sum(min(size, selection.probes) for size in grids)
-    combinations = exploration.singles / 2 + exploration.pairs + exploration.triples
+    combinations = exploration.singles + exploration.pairs + exploration.triples
     loads = {
         "calibration": Load("hard", used * uncalibrated * _CALIBRATION_RUNS),
         "preprocessing": Load("easy", sum(grids) * settings.preprocessing.runs * _LOSER),

@@ -26,18 +26,19 @@ class Explored(NamedTuple):
 
 async def exploration(context: Context, cases: CaseSets, grid: Grid) -> Explored:
     space, settings, sizes = context.space, context.settings, context.settings.exploration
-    track = await context.track(cases.dev["easy"], "easy", sizes.runs)
+    # Fresh runs: the luck that made a value look promising would come back as a clash in each of its pairs.
+    track = await context.track(cases.dev["easy"], "easy", sizes.runs, "exploration")
     expected = len(grid.promising) + sizes.pairs + sizes.triples
     varied = space.changed_names(trial.configuration for trial in grid.promising)
     heat = Heat(context, "exploration", track, context.rules(settings.racing.ruinous), expected, varied)
-    singles = ranked(await heat.race(Candidate(trial.configuration, "single") for trial in grid.promising))
-    parts = _best_unions(space, combinations(singles, 2), sizes.pairs, heat)
+    singles = await heat.race(Candidate(trial.configuration, "single") for trial in grid.promising)
+    parts = _best_unions(space, combinations(grid.promising, 2), sizes.pairs, heat)
     pairs = await heat.race(Candidate(union, "pair") for union in parts)
-    extensions = product(ranked(pairs)[: sizes.triples], singles)
+    extensions = product(ranked(pairs)[: sizes.triples], ranked(singles))
     await heat.race(Candidate(union, "triple") for union in _best_unions(space, extensions, sizes.triples, heat))
     sound = [trial for trial in ranked(heat.trials[1:]) if trial.cost < settings.racing.ruinous]
     kept = undominated(space, sound, settings.selection.keep)
-    heat.close(len(kept), interactions=_interactions(space, track, pairs, parts))
+    heat.close(len(kept), interactions=_interactions(space, track, heat.trials, parts))
     return Explored(heat.trials, kept)
 
 
@@ -65,12 +66,13 @@ def _best_unions(space: Space, options: Iterable[Parts], count: int, heat: Heat)
 
 
 def _interactions(
-    space: Space, track: Track, pairs: Sequence[Trial], parts: Mapping[Configuration, Parts]
+    space: Space, track: Track, trials: Sequence[Trial], parts: Mapping[Configuration, Parts]
 ) -> list[Interaction]:
+    measured = {trial.configuration: trial for trial in trials if trial.state != "failed"}
     excesses = defaultdict(list)
-    for pair in pairs:
-        if pair.state != "failed":
-            first, second = parts[pair.configuration]
+    for union, (one_part, other_part) in parts.items():
+        pair, first, second = map(measured.get, (union, one_part.configuration, other_part.configuration))
+        if pair and first and second:
             # A single's own parameter is its last change: those before only make it active.
             names = sorted(list(space.changes(single.configuration))[-1] for single in (first, second))
             runs = zip(pair.ratios, first.ratios, second.ratios, strict=False)

@@ -10,7 +10,7 @@ import numpy as np
 from tuner import findings
 from tuner.cases.case import CaseSets
 from tuner.findings import Agreement, Value
-from tuner.method.effects import Evidence
+from tuner.method.effects import Effects, Evidence
 from tuner.method.racing import Candidate, Trial, ranked
 from tuner.method.statistics import spearman
 from tuner.space import Space
@@ -24,6 +24,7 @@ _SWING_WEIGHT = 0.1  # a sensitive parameter may have a better value between the
 
 class Selected(NamedTuple):
     trials: dict[str, list[Trial]]  # all so far, by tier
+    evidence: Evidence  # of the same
     leaders: list[Trial]
     key_parameters: list[str]
 
@@ -38,10 +39,12 @@ async def selection(context: Context, cases: CaseSets, grid: Grid, explored: Exp
     heat = Heat(context, "selection", track, context.rules(), len(candidates), space.dimensions)
     await heat.race(candidates)
     trials = {"easy": grid.trials + explored.trials, "medium": heat.trials}
-    evidence = _weigh(space, trials, sizes.key_parameters)
+    medium = Evidence(space).add("selection", heat.trials)
+    both = Evidence(space).add("preprocessing", grid.trials).add("exploration", explored.trials)
+    weighed = _weigh(space, medium.fit(), both.add("selection", heat.trials).fit(), sizes.key_parameters)
     leaders = undominated(space, ranked(heat.trials[1:]), max(1, sizes.keep // 2))
-    heat.close(len(leaders), evidence=evidence, agreement=agreement(trials))
-    return Selected(trials, leaders, [row["parameter"] for row in evidence if row["key"]])
+    heat.close(len(leaders), evidence=weighed, agreement=agreement(trials))
+    return Selected(trials, both, leaders, [row["parameter"] for row in weighed if row["key"]])
 
 
 def agreement(trials: Mapping[str, Sequence[Trial]]) -> list[Agreement]:
@@ -67,10 +70,8 @@ def _probe_order(curve: Mapping[Value, Trial], usual: Value) -> list[Value]:
     return [value for value in chain(*zip_longest(same_side, other_side)) if value is not None]
 
 
-def _weigh(space: Space, trials: Mapping[str, Sequence[Trial]], count: int) -> list[findings.Evidence]:
+def _weigh(space: Space, medium: Effects, both: Effects, count: int) -> list[findings.Evidence]:
     """A parameter scores what changing it could gain. The medium tier can speak for it alone."""
-    medium = Evidence(space).add("medium", trials["medium"]).fit()
-    both = Evidence(space).add("easy", trials["easy"]).add("medium", trials["medium"]).fit()
     rows = []
     for name in space.dimensions:
         gains = [abs(float(effects.curve(name).min())) for effects in (medium, both)]

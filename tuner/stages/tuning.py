@@ -24,16 +24,15 @@ class Tuned(NamedTuple):
 
 
 async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned:
-    settings = context.settings
-    evidence = Evidence(context.space).add("easy", selected.trials["easy"])
+    settings, evidence = context.settings, selected.evidence
     sampler = Sampler(context.space, selected.key_parameters, evidence)
     for trial in selected.trials["medium"]:
-        sampler.tell("medium", trial)
+        sampler.tell("selection", trial)
     track = await context.track(cases.dev["hard"], "hard", settings.tuning.runs)
     varied = context.space.changed_names(trial.configuration for trial in selected.leaders) | {*selected.key_parameters}
     heat = Heat(context, "tuning", track, context.rules(), settings.tuning.trials, varied)
     await heat.race(_candidates(context, heat, selected, sampler), settings.tuning.parallel)
-    evidence.add("hard", heat.trials)
+    evidence.add("tuning", heat.trials)
     leaders = _leaders(context.space, ranked(heat.trials[1:]), evidence)[: settings.final.leaders]
     heat.close(
         len(leaders),
@@ -45,7 +44,10 @@ async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned
 
 def _leaders(space: Space, best_first: Sequence[Trial], evidence: Evidence) -> list[Candidate]:
     """Second among them is the best without the changes that seem only to have come along for the ride."""
-    leaders = [Candidate(trial.configuration, "leader") for trial in best_first]
+    unlike: dict[tuple[int, ...], Trial] = {}  # different settings can make the very same search
+    for trial in best_first:
+        unlike.setdefault(tuple(trial.work), trial)
+    leaders = [Candidate(trial.configuration, "leader") for trial in unlike.values()]
     if leaders:
         changes = space.changes(leaders[0].configuration)
         useful = [name for name, gain in evidence.gains(changes).items() if gain > _LEAST_USEFUL_GAIN]
@@ -62,7 +64,7 @@ def _candidates(context: Context, heat: Heat, selected: Selected, sampler: Sampl
     told = 0
     while (number := len(heat.entered)) < len(stored) or _wants_more(context, heat):
         for trial in heat.trials[told:]:
-            sampler.tell("hard", trial)
+            sampler.tell("tuning", trial)
         told = len(heat.trials)
         candidate: Candidate | None
         if number < len(stored):

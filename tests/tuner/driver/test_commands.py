@@ -54,7 +54,8 @@ def test_export_needs_only_the_folder_and_ends_with_the_last_screen(tuned, capsy
     assert f"strategy={best['params']['strategy']}" in best["optalcp"]["no_counterpart"]
     assert best["optalcp"]["flags"] in (folder / "flags.txt").read_text()
     screen = capsys.readouterr().out
-    for words in ("95% interval", "length_step_ratio = ", "Importance: length", "report.html", "optuna-dashboard"):
+    changes = [f"{name} = " for name in best["changes"]]
+    for words in ("95% interval", *changes, "Importance: length", "report.html", "optuna-dashboard"):
         assert words in screen
 
 
