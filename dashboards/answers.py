@@ -8,7 +8,7 @@ import pandas as pd
 from dashboards.reasons import why
 from dashboards.tables import Tables
 from dashboards.timings import paired_cases
-from dashboards.wording import counted, duration, interval, listed, p_value, times
+from dashboards.wording import SIGNIFICANT, counted, duration, interval, listed, p_value, times
 
 _POOR_AGREEMENT = 0.3  # rank correlation between two tiers
 _LEAST_RANKED = 10  # a correlation among fewer candidates is mostly chance
@@ -195,6 +195,8 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
     if not rivals.empty:
         typical = runs.loc[runs["configuration"] == summary["baseline"], "seconds"].median()
         cautions.append(f"The proofs took about {duration(typical)}; much longer ones may differ.")
+    if Verdict(summary["verdict"]).is_gain and summary["p_wilcoxon"] >= SIGNIFICANT:
+        cautions.append("Only one of the two tests confirms the gain.")
     if summary["unit"] == "run" and summary["held_out"]:
         cautions.append("With so few instances the tests compare single runs, so they speak for these instances only.")
     if capped := int((rivals["status"] != "infeasible").sum()):

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from dashboards.tables import Tables
-from dashboards.wording import MISSING, duration, interval, setting, times, whole
+from dashboards.wording import MISSING, SIGNIFICANT, duration, interval, setting, times, whole
 
-_STARS = ((0.005, "**"), (0.05, "*"))  # the paper's two levels
+_STARS = ((0.005, "**"), (SIGNIFICANT, "*"))  # the paper's two levels
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ def configuration_grid(tables: Tables) -> Grid:
         if name in against.index:
             pair = against.loc[name].to_dict()
             speed = [times(pair["speedup"]), interval(pair["low"], pair["high"])]
-        sums = [f"{total['seconds']:,.2f}", whole(total["branches"]), whole(total["work"] / 1e6)]
+        sums = [f"{total['seconds']:,.3f}", whole(total["branches"]), whole(total["work"] / 1e6)]
         rows.append([name, f"{total['proved']:,} of {total['runs']:,}", *sums, *speed])
     header = ["Configuration", "Runs proved", "CPU seconds", "Branches", "Work (millions)", "Speed", "95% interval"]
     return Grid(header, rows)
@@ -36,7 +36,7 @@ def significance_grid(tables: Tables) -> Grid:
     comparisons = tables["comparisons"].to_dict("records")
     cells = {
         (pair["configuration"], pair["against"]): f"{times(pair['speedup'])} "
-        f"({_stars(pair['p_t_test'])} / {_stars(pair['p_wilcoxon'])})"
+        f"({_stars(pair['p_t_test'])}/{_stars(pair['p_wilcoxon'])})"
         for pair in comparisons
     }
     names = list(tables["configurations"]["configuration"]) if comparisons else []

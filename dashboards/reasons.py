@@ -47,6 +47,8 @@ def _most_important(tables: Tables) -> str:
 
 
 def _nothing_known(tables: Tables) -> str:
-    if tables["importance"].empty:
-        return "There is not enough evidence yet to say which parameters matter."
-    return "No parameter's effect stood out from the noise."
+    if not tables["importance"].empty:
+        return "No parameter's effect stood out from the noise."
+    if key := [row["parameter"] for row in tables["evidence"].to_dict("records") if row["key"]]:
+        return f"Not known yet. The evidence so far points to {listed(key[:3])}."
+    return "There is not enough evidence yet to say which parameters matter."

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 MISSING = "–"
+SIGNIFICANT = 0.05
 
 _PROBLEM_TITLES = {"jssp": "Job shop", "rcpsp": "RCPSP"}
 # From so many seconds on: the unit's length, and its name.

@@ -32,7 +32,8 @@ def cases_solved(tables: Tables) -> go.Figure | None:
         )
     count = len(cases.drop_duplicates(["instance", "bound"]))
     solved_axis = {"title": f"Cases solved, of {count}", "rangemode": "tozero", "dtick": 1 if count < 10 else None}
-    return new_figure(traces, xaxis=axis, yaxis=solved_axis, showlegend=True)
+    legend_room = 20 * max(len(traces) - 3, 0)  # long names take a row each
+    return new_figure(traces, height=360 + legend_room, xaxis=axis, yaxis=solved_axis, showlegend=True)
 
 
 def case_by_case(tables: Tables) -> go.Figure | None:

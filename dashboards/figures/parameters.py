@@ -11,6 +11,7 @@ from dashboards.tables import Tables
 from dashboards.wording import setting
 
 _PANEL_HEIGHT = 165
+_PAGE_HEIGHT = 1200  # what a sheet of Letter paper holds below the caption
 _MARKS = {
     "measured": {"color": BLUE, "size": 7},
     "baseline": {"color": INK, "size": 10, "symbol": "diamond"},
@@ -38,7 +39,7 @@ def responses(tables: Tables, most: int | None = None, columns: int = 4) -> go.F
         layout[f"yaxis{suffix}"] = cost_axis | {"domain": up, "anchor": x}
         layout["shapes"].append({"type": "line", "xref": f"{x} domain", "yref": y, **_BASELINE_LEVEL})
         layout["annotations"].append({"text": plain(name), "xref": f"{x} domain", "yref": f"{y} domain", **_TITLE})
-    return new_figure(traces, height=70 + rows * _PANEL_HEIGHT, **layout)
+    return new_figure(traces, height=min(70 + rows * _PANEL_HEIGHT, _PAGE_HEIGHT), **layout)
 
 
 _BASELINE_LEVEL = {"x0": 0, "x1": 1, "y0": 1, "y1": 1, "line": GUIDE}

@@ -2,6 +2,7 @@ import pytest
 
 from dashboards import Verdict, answer
 from dashboards.wording import duration
+from solver import Params
 from tests.dashboards import sample
 
 SEARCH = ("stages", "responses", "interactions", "evidence", "agreement", "winner", "importance", "ablation")
@@ -99,12 +100,13 @@ def test_weak_evidence_is_pointed_out():
     found = sample.findings()
     assert len(answer(sample.tables(found)).cautions) == 1
     found["evaluation"]["runs"][0]["status"] = "capped"
-    found["evaluation"]["headline"]["unit"] = "run"
+    found["evaluation"]["headline"] |= {"unit": "run", "p_wilcoxon": 0.0625}
     found["agreement"][0]["spearman"] = 0.06
     assert "ranked" not in repr(answer(sample.tables(found)))  # three candidates show nothing
     found["agreement"][0]["points"] *= 4
     cautions = " ".join(answer(sample.tables(found)).cautions)
     assert "1 of 24 runs did not finish" in cautions
+    assert "one of the two tests" in cautions
     assert "these instances only" in cautions
     assert "ranked the candidates differently" in cautions
 
@@ -131,3 +133,15 @@ def test_the_command_names_one_instance_of_a_file_whatever_the_file_is_called():
     found["cases"]["rows"][-1] |= {"source": "-my shops.txt", "position": 3}
     command = sample.tables(found)["summary"].at[0, "command"]
     assert command == "python -m solver './-my shops.txt' --instance 3 --bound 1200 --preset enhanced"
+
+
+def test_the_command_for_an_adjusted_baseline_starts_from_the_nearest_preset():
+    found = sample.findings(without=["winner"])
+    params = Params.preset("original", "jssp").replace(temperature=0.5).to_dict()
+    found["setup"] |= {"baseline": "original (adjusted)", "baseline_params": params}
+    assert sample.tables(found)["summary"].at[0, "command"].endswith("1200 --preset original --temperature 0.5")
+
+
+def test_before_tuning_the_key_parameters_are_the_best_guess_at_why():
+    said = answers(without=["winner", "importance", "ablation", "evaluation"])
+    assert said.why == "Not known yet. The evidence so far points to strategy."

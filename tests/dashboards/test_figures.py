@@ -87,7 +87,7 @@ def test_many_trials_are_thinned_without_losing_the_best():
 def test_the_significance_table_reads_row_against_column():
     grid = significance_grid(sample.tables())
     assert grid.header == ["", "tuned", "enhanced", "original"]
-    assert grid.rows[0] == ["tuned", "", "1.25× (** / *)", "2.50× (** / *)"]
+    assert grid.rows[0] == ["tuned", "", "1.25× (**/*)", "2.50× (**/*)"]
 
 
 def test_findings_without_intervals_or_costs_still_draw():

@@ -6,7 +6,7 @@ from typing import Any
 from dashboards import Verdict
 from solver.params import PARAMETERS, Params
 from solver.presets import PRESETS
-from tuner.findings import Evaluation, Findings
+from tuner.findings import Evaluation, Findings, Values
 
 Row = dict[str, Any]
 
@@ -58,12 +58,17 @@ def _command(problem: str, findings: Findings, *, tuned: bool) -> str:
     """A preset and what differs from it, on one of the study's own cases: short, and it runs as copied."""
     setup = findings["setup"]
     values = findings["winner"]["params"] if tuned and "winner" in findings else setup["baseline_params"]
-    preset = setup["baseline"] if setup["baseline"] in PRESETS else "enhanced"
-    words = ["python", "-m", "solver", *_example(findings), "--preset", preset]
+    presets = [setup["baseline"]] if setup["baseline"] in PRESETS else PRESETS
+    flags = min((_flags(preset, problem, values) for preset in presets), key=len)
+    return shlex.join(["python", "-m", "solver", *_example(findings), *flags])
+
+
+def _flags(preset: str, problem: str, values: Values) -> list[str]:
+    words = ["--preset", preset]
     for name, usual in Params.preset(preset, problem).to_dict().items():
         if values.get(name, usual) != usual:
             words += [PARAMETERS[name].flag, str(values[name]).lower()]
-    return shlex.join(words)
+    return words
 
 
 def _example(findings: Findings) -> list[str]:
