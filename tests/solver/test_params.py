@@ -3,7 +3,7 @@ import math
 import pytest
 
 from instances import InputError
-from solver import DEFAULT_PRESET, PARAMETERS, PRESETS, Params
+from solver import DEFAULT_PRESET, PARAMETERS, Params
 from tests.solver.samples import PROBLEMS
 
 NUMBERS = [name for name, parameter in PARAMETERS.items() if parameter.kind in (int, float)]
@@ -90,4 +90,13 @@ def test_the_presets_follow_the_rows_of_the_papers_table(problem):
         "both_fail_reward_factor": (1, 0.98),
     }
     assert Params.preset("enhanced", problem).length_step_ratio == {"jssp": 0.7, "rcpsp": 0.4}[problem]
-    assert DEFAULT_PRESET in PRESETS
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_our_own_ideas_are_off_in_the_papers_presets_and_on_by_default(problem):
+    def ideas(preset):
+        params = Params.preset(preset, problem)
+        return [params.shrink_weight, params.survival_spread, params.failure_spread, params.clique_count]
+
+    assert not any(any(ideas(preset)) for preset in ("original", "basic", "hybrid", "enhanced"))
+    assert any(ideas(DEFAULT_PRESET))

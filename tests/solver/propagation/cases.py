@@ -90,9 +90,9 @@ def contains(outer, inner):
 class Driver:
     """Runs a network as the search does. Its methods return the windows, or None after a failure."""
 
-    def __init__(self, case, level, layout=None):
+    def __init__(self, case, level, layout=None, **changes):
         name = "no_overlap_propagation_level" if case.instance.problem == "jssp" else "cumul_propagation_level"
-        params = Params.preset("enhanced", case.instance.problem).replace(energy_backoff=0, **{name: level})
+        params = Params.preset("enhanced", case.instance.problem).replace(energy_backoff=0, **{name: level}, **changes)
         self.case, model = case, case.model
         self.network = build_network(model, case.horizon, params, layout or layout_for(model, case.horizon))
         self.places = np.argsort(self.network.tasks).tolist()
@@ -116,8 +116,8 @@ class Driver:
         return windows
 
 
-def narrowed(case, level, layout=None):
-    return Driver(case, level, layout).propagate()
+def narrowed(case, level, layout=None, **changes):
+    return Driver(case, level, layout, **changes).propagate()
 
 
 def unrestricted(instance, horizon):

@@ -10,6 +10,7 @@ from itertools import combinations, count, permutations
 from typing import NamedTuple
 
 NEVER = math.inf
+TIMETABLE, DISJUNCTIVE, ENERGY = 1, 2, 3
 
 
 class Task(NamedTuple):
@@ -113,6 +114,25 @@ def timetable_edge_finding(demands, capacity, tasks):
 def machine_rules(members, level):
     rules = [overload, detectable, not_first, edge_finding][: level if level > 1 else 0]
     return [partial(pairwise, list(permutations(members, 2))), *(partial(rule, members) for rule in rules)]
+
+
+def resource_rules(case, level, engine):
+    """`dense` orders every pair that cannot overlap. `sparse` makes a machine of the tasks that need over half."""
+    chosen = []
+    for capacity, demands in case.uses:
+        chosen.append(partial(timetable, demands, capacity))
+        large = [task for task in demands if 2 * demands[task] > capacity]
+        if engine == "sparse" and len(large) == len(demands):
+            chosen += machine_rules(large, 4)
+            continue
+        if level >= DISJUNCTIVE and engine == "sparse":
+            chosen += machine_rules(large, 4)
+        elif level >= DISJUNCTIVE:
+            pairs = [(a, b) for a, b in permutations(demands, 2) if demands[a] + demands[b] > capacity]
+            chosen.append(partial(pairwise, pairs))
+        if level >= ENERGY:
+            chosen.append(partial(timetable_edge_finding, demands, capacity))
+    return chosen
 
 
 def fixpoint(case, rules):

@@ -1,6 +1,5 @@
 import random
-from functools import cache, partial
-from itertools import permutations
+from functools import cache
 
 import pytest
 
@@ -9,7 +8,6 @@ from instances.limits import MAX_CAPACITY
 from solver.model import MAX_HORIZON
 from solver.propagation.network import DENSE_HORIZON, NARROW_ENERGY, WIDE_ENERGY, Layout
 from tests.solver.enumeration import random_schedule
-from tests.solver.propagation import rules
 from tests.solver.propagation.cases import (
     Case,
     Driver,
@@ -21,38 +19,20 @@ from tests.solver.propagation.cases import (
     narrowed,
     tight_cases,
 )
+from tests.solver.propagation.rules import DISJUNCTIVE, ENERGY, TIMETABLE, fixpoint, resource_rules
 from tests.solver.samples import as_project, project
 
-LEVELS = TIMETABLE, DISJUNCTIVE, ENERGY = 1, 2, 3
+LEVELS = TIMETABLE, DISJUNCTIVE, ENERGY
 NARROW, WIDE, SPARSE = Layout("dense", 16), Layout("dense", 32), Layout("sparse", 32)
 
 every_layout = pytest.mark.parametrize("layout", [NARROW, WIDE, SPARSE], ids=["dense16", "dense32", "sparse"])
 
 
-def rules_of(case, level, engine):
-    """`dense` orders every pair that cannot overlap. `sparse` makes a machine of the tasks that need over half."""
-    chosen = []
-    for capacity, demands in case.uses:
-        chosen.append(partial(rules.timetable, demands, capacity))
-        large = [task for task in demands if 2 * demands[task] > capacity]
-        if engine == "sparse" and len(large) == len(demands):
-            chosen += rules.machine_rules(large, 4)
-            continue
-        if level >= DISJUNCTIVE and engine == "sparse":
-            chosen += rules.machine_rules(large, 4)
-        elif level >= DISJUNCTIVE:
-            pairs = [(a, b) for a, b in permutations(demands, 2) if demands[a] + demands[b] > capacity]
-            chosen.append(partial(rules.pairwise, pairs))
-        if level >= ENERGY:
-            chosen.append(partial(rules.timetable_edge_finding, demands, capacity))
-    return chosen
-
-
 def assert_follows_the_rules(case, windows, level, engine):
     if level < ENERGY:
-        assert windows == rules.fixpoint(case, rules_of(case, level, engine)), case
+        assert windows == fixpoint(case, resource_rules(case, level, engine)), case
     elif windows:  # which windows of time are examined depends on the order of events, so fixpoints may differ
-        assert windows == rules.fixpoint(case.within(windows), rules_of(case, level, engine)), case
+        assert windows == fixpoint(case.within(windows), resource_rules(case, level, engine)), case
 
 
 @cache
@@ -127,8 +107,8 @@ def test_tasks_and_times_on_either_side_of_the_lane_width(size, level):
             assert contains(windows, [(start, start) for start in starts]), case
             # All the subsets of a large machine are too many, so `sparse` is held to the rules that it shares.
             if layout == SPARSE:
-                shared = rules_of(case, TIMETABLE, "dense")
-                assert windows == rules.fixpoint(case.within(windows), shared), case
+                shared = resource_rules(case, TIMETABLE, "dense")
+                assert windows == fixpoint(case.within(windows), shared), case
             else:
                 for cut, outcome in dive(random.Random(size), Driver(case, level, layout), 2):
                     assert_follows_the_rules(cut, outcome, level, "dense")

@@ -2,13 +2,14 @@
 
 import json
 import random
+import sys
 
 from solver.propagation import domains
 
-domains.PATIENCE = 8000  # before the kernels that read it are imported
 
+def main(patience):
+    domains.PATIENCE = patience  # before the kernels that read it are imported
 
-def main():
     from solver import solve
     from solver.propagation import machines
     from tests.solver.enumeration import optimum, random_schedule
@@ -44,4 +45,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]))

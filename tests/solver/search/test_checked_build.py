@@ -2,10 +2,12 @@ import json
 
 from tests.solver.processes import python
 
+PATIENCE = "8000"  # ticks; the cache knows the sources only, so its folder is named after this
+
 
 def test_no_index_is_out_of_bounds_and_propagation_cut_short_stays_right(pytestconfig):
-    cache = pytestconfig.cache.mkdir("checked-kernels")
-    process = python("-m", "tests.solver.search.checked_build", NUMBA_BOUNDSCHECK=1, NUMBA_CACHE_DIR=cache)
+    cache = pytestconfig.cache.mkdir(f"checked-kernels-{PATIENCE}")
+    process = python("-m", "tests.solver.search.checked_build", PATIENCE, NUMBA_BOUNDSCHECK=1, NUMBA_CACHE_DIR=cache)
     assert process.returncode == 0, process.stderr  # a bad index ends it with a signal
     report = json.loads(process.stdout)
     assert report["ended"] > 0.95

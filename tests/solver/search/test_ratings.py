@@ -33,6 +33,14 @@ def test_a_local_rating_is_the_penalty_and_a_half_for_each_domain_that_shrank(pe
     assert next_rating(run) == pytest.approx(penalty + 0.5**shrunk)
 
 
+@pytest.mark.parametrize("weight", [0.03, 1])
+@pytest.mark.parametrize("followers", [0, 3])
+def test_with_a_shrink_weight_it_is_the_time_cut_from_the_domains_that_counts(weight, followers):
+    """The later branch moves a head from 0 to 31, and the heads after it as far. The mean duration is 1."""
+    run = toy_run(toy((0, followers), (0, 0)), [[0, 1], [2, 3]], shrink_weight=weight)
+    assert next_rating(run) == pytest.approx(1 + 1 / (1 + weight * 31 * (1 + followers)))
+
+
 @pytest.mark.parametrize(
     ("changes", "alpha"),
     [

@@ -8,9 +8,8 @@ from solver import Params
 from solver.params import HYBRID_STRATEGIES, PURE_STRATEGIES
 from tests.solver.samples import PROBLEMS
 from tests.solver.search.running import PLAIN, finished, proof_case, start, steps, trace, verdict
-from tests.solver.search.toys import next_node, toy, toy_run
+from tests.solver.search.toys import EARLIER, LATER, next_node, toy, toy_run
 
-LATER, EARLIER = 0, 1
 PAIR, TRIO, QUARTET = (toy(*[(0, 0)] * jobs) for jobs in (2, 3, 4))
 DRAWS = 250
 TOLERANCE = 0.1  # over three standard errors

@@ -7,6 +7,7 @@ from solver import Ratings
 from tests.solver.search.running import PLAIN, start
 
 BOUND = 100
+LATER, EARLIER = 0, 1
 ONE_PIVOT_EACH = PLAIN.replace(length_step_ratio=30, max_initial_choices_per_variable=1)
 
 
@@ -25,9 +26,12 @@ def toy(*chains):
 def toy_run(instance, ratings=None, seed=0, **changes):
     """`ratings` has a row for each job: (later branch, earlier branch)."""
     run = start(instance, BOUND, ONE_PIVOT_EACH.replace(**changes), seed)
-    if ratings:
-        known = run.ratings()
-        run.adopt(Ratings(known.tasks, known.pivots, np.array(ratings, float), known.counts))
+    return rated(run, ratings) if ratings else run
+
+
+def rated(run, ratings):
+    known = run.ratings()
+    run.adopt(Ratings(known.tasks, known.pivots, np.array(ratings, float), known.counts))
     return run
 
 
