@@ -258,7 +258,7 @@ class Params:
     )
     survival_spread: float = _declare(
         0.0,
-        "A branch that survives also rates the weaker open branches of its task, at this share of the learning rate.",
+        "A branch that survives also rates its task's weaker untried branches, at this share of the learning rate.",
         legal=(0, 1),
         tune=(0, 1),
     )
@@ -267,6 +267,9 @@ class Params:
         "A branch that fails also rates the stronger open branches of its task, at this share of the learning rate.",
         legal=(0, 1),
         tune=(0, 0.4),
+    )
+    strong_branching_delay: int = _declare(
+        0, "Restarts before strong branching begins.", legal=(0, 10_000), tune=(0, 30), when=_PROBING
     )
     clique_count: int = _declare(
         0,

@@ -20,9 +20,9 @@ _ORIGINAL: dict[str, Value] = _BASIC | {
 _PRESETS: dict[str, dict[str, Value]] = {"original": _ORIGINAL, "basic": _BASIC, "hybrid": _HYBRID, "enhanced": {}}
 _PROBLEM_DEFAULTS: dict[str, dict[str, Value]] = {"jssp": {}, "rcpsp": {"length_step_ratio": 0.4}}
 
-# `enhanced` with this project's own ideas on, set by hand on the main list of `benchmarks.peers`.
+# `enhanced` with our own ideas on, set by hand on the main list of `benchmarks.peers` and some longer proofs.
 _EXTENDED: dict[str, dict[str, Value]] = {
-    "jssp": {"shrink_weight": 0.03, "survival_spread": 1.0, "strong_branching_depth": 0},
+    "jssp": {"shrink_weight": 0.03, "survival_spread": 1.0, "strong_branching_delay": 10},
     "rcpsp": {"clique_count": 4, "failure_spread": 0.1, "strong_branching_depth": 3},
 }
 

@@ -7,8 +7,6 @@ even lanes; the odd lanes do the same with heads and tails swapped. No task here
 No sum passes twice the horizon, because the machine's load is at most the horizon.
 """
 
-from numpy.typing import DTypeLike
-
 from solver.native.jit import inline, kernel
 from solver.native.lanes import (
     Lanes,
@@ -26,7 +24,7 @@ from solver.native.lanes import (
     where,
     width,
 )
-from solver.native.records import Fixed, Record, Times, zeros
+from solver.native.records import Fixed, Record, Times, lane_count, zeros
 
 PAIRWISE, DETECTABLE, NOT_LAST, EDGE_FINDING = 1, 2, 3, 4
 
@@ -40,11 +38,15 @@ class MachineLanes(Record):
     heads: Times
     lengths: Times
     tails: Times
+    found_places: Times
+    found_ends: Times  # [entry, lane]
 
 
-def build_machine_lanes(level: int, horizon: int, wanted: Times, time: DTypeLike) -> MachineLanes:
-    scratch = {name: zeros(len(wanted), time) for name in ("places", "members", "heads", "lengths", "tails")}
-    return MachineLanes(level=level, horizon=horizon, wanted=wanted, **scratch)
+def build_machine_lanes(level: int, horizon: int, wanted: Times, most_edges: int) -> MachineLanes:
+    names = ("places", "members", "heads", "lengths", "tails", "found_places")
+    scratch = {name: zeros(most_edges, wanted.dtype) for name in names}
+    found_ends = zeros(most_edges // 2 * lane_count(wanted.dtype), wanted.dtype)
+    return MachineLanes(level=level, horizon=horizon, wanted=wanted, found_ends=found_ends, **scratch)
 
 
 @inline
@@ -59,12 +61,20 @@ def _sort(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> Non
             places = where(pair(edges, other) < where(others > 0, heads + 1, heads), places + 2, places)
             others -= 2
         store(machine.places, at, places)
-    for edge in range(size):
-        place = machine.places[edge]
-        machine.members[place] = edge
-        machine.heads[place] = edges[edge]
-        machine.lengths[place] = lengths[edge]
-        machine.tails[place] = edges[edge ^ 1]
+    for at in range(0, size, width(edges)):
+        members = heads = length = tails = sides
+        places, edge = lane_numbers(edges) + at, sides
+        for other in range(0, size, 2):
+            here = pair(machine.places, other) == places
+            members = where(here, edge, members)
+            heads = where(here, pair(edges, other), heads)
+            length = where(here, pair(lengths, other), length)
+            tails = where(here, swapped(pair(edges, other)), tails)
+            edge += 2
+        store(machine.members, at, members)
+        store(machine.heads, at, heads)
+        store(machine.lengths, at, length)
+        store(machine.tails, at, tails)
 
 
 @inline
@@ -120,20 +130,24 @@ def _due_by(machine: MachineLanes, size: int, tails: Lanes) -> tuple[Lanes, Lane
 @inline
 def _find_edges(machine: MachineLanes, size: int, tails: Lanes, end: Lanes, total: Lanes) -> None:
     """A task that would make the lane's set late, were it added, follows the whole set."""
-    so_far = filled(tails, 0)
+    so_far, found = filled(tails, 0), 0
     limit = machine.horizon - tails - total  # the latest start of the set's remaining tasks
     for place in range(0, size, 2):
         head, length, tail = pair(machine.heads, place), pair(machine.lengths, place), pair(machine.tails, place)
         joined = max(so_far, head) + length
         follows = (tail < tails) & (joined > limit) & (end > head)
-        if bits(follows):
-            found = pair_max(where(follows, end, 0))
-            first, second = machine.members[place], machine.members[place + 1]
-            machine.wanted[first] = max(machine.wanted[first], lane(found, 0))
-            machine.wanted[second] = max(machine.wanted[second], lane(found, 1))
+        # Noted without a branch, which the CPU could not predict.
+        store(machine.found_ends, found * width(tails), where(follows, end, 0))
+        machine.found_places[found] = place
+        found += bits(follows) != 0
         inside = tail >= tails
         so_far = where(inside, joined, so_far)
         limit = where(inside, limit + length, limit)
+    for entry in range(found):
+        ends = pair_max(load(machine.found_ends, entry * width(tails)))
+        for side in range(2):
+            edge = machine.members[machine.found_places[entry] + side]
+            machine.wanted[edge] = max(machine.wanted[edge], lane(ends, side))
 
 
 @kernel

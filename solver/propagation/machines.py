@@ -35,7 +35,7 @@ def build_machines(domains: Domains, level: int, most_tasks: int) -> Machines:
     time = domains.edges.dtype
     wanted = zeros(2 * most_tasks, time)
     most_on_lanes = LANE_VECTOR_LIMIT * lane_count(time)
-    lanes = build_machine_lanes(level, domains.horizon, wanted, time)
+    lanes = build_machine_lanes(level, domains.horizon, wanted, min(2 * most_tasks, most_on_lanes))
     machines = Machines(meter=domains.meter, wanted=wanted, lanes=lanes, most_on_lanes=most_on_lanes)  # type: ignore[call-arg]
     if 2 * most_tasks > most_on_lanes:
         tree = build_machine_tree(level, domains.horizon, wanted, most_tasks)

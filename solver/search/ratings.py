@@ -71,7 +71,8 @@ def _spread(search: Search, branch: int, local: float, failed: bool) -> None:
     while share > 0 and choices.firsts[task] <= choice < choices.firsts[task + 1]:
         if choices.thresholds[2 * choice + closing_side] <= reached:
             break
-        if failed or choices.ratings[2 * choice + side] < local:
+        # A survivor is only a first guess: applied to tried choices too, it slows long proofs.
+        if failed or (choices.picks[choice] == 0 and choices.ratings[2 * choice + side] < local):
             _learn(search, 2 * choice + side, local, share)
         charge(search.domains.meter, Activity.SCANNED_CHOICE, 1)
         choice += step

@@ -53,7 +53,8 @@ def _strongest(search: Search, choice: int) -> tuple[int, bool]:
 def select_branch(search: Search, greedy: int) -> tuple[int, bool]:
     """The branch, and whether it is known to fail. `greedy` is the open choice with the lowest rating."""
     settings = search.settings
-    if search.path.depth < settings.strong_branching_depth and settings.strong_branching_size > 1:
+    is_shallow = search.path.depth < settings.strong_branching_depth
+    if is_shallow and settings.strong_branching_size > 1 and search.restarts.count >= settings.strong_branching_delay:
         return _strongest(search, greedy)
     is_hybrid = settings.strategy >= FIRST_HYBRID
     if settings.strategy == GREEDY or (is_hybrid and uniform(search.chance) >= search.epsilon):
