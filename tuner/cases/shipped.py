@@ -67,6 +67,10 @@ def _run(suites: Sequence[str], top: float) -> None:
     settings = load_settings({"stage": "calibrate"})
     with open_store(storage_url(_FOLDER / "runs.db"), _FOLDER) as store, backend.open_pool(settings) as pool:
         runner = Runner(pool, store.run_log(backend.solver_version), lambda rows: None)
+        print(
+            f"Calibrating {sum(len(item[2]) for item in work)} instances; {runner.stored_runs:,} runs are stored",
+            flush=True,
+        )
         drive(everything(runner), runner.pump)
 
 
@@ -80,6 +84,8 @@ def main() -> int:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
     return 0
 
 

@@ -64,3 +64,5 @@ def announce(settings: Settings, plans: Mapping[str, Plan], workers: int, say: C
     )
     if settings.budget is not None and seconds > 1.1 * settings.budget:
         say(f"That is over the budget of {describe_duration(settings.budget)}, so tuning will get few trials")
+    elif settings.budget is not None and "tuning.trials" not in settings.given:
+        say(f"Further trials will fill the budget of {describe_duration(settings.budget)}")

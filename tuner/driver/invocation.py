@@ -9,6 +9,7 @@ from pathlib import Path
 
 import psutil
 
+from instances.release import DISTRIBUTION
 from tuner.driver.resuming import STATE
 from tuner.findings import Invocation
 from tuner.planning.meter import Meter
@@ -19,7 +20,7 @@ from tuner.store.location import without_password
 from tuner.store.snapshot import INVOCATIONS
 from tuner.store.store import Store
 
-_PACKAGES = ("fds-tuner", "numba", "numpy", "optuna", "ray")
+_PACKAGES = (DISTRIBUTION, "numba", "numpy", "optuna", "ray")
 
 
 class Logbook:

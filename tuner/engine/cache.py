@@ -44,13 +44,12 @@ class RunCache:
         self._longest: dict[Key, RunRow] = {}
         self._crashes: dict[Key, RunRow] = {}
         self._used: dict[Key, RunRow] = {}
+        self.rows = 0
         for row in rows:
             self.add(row)
 
-    def __len__(self) -> int:
-        return len(self._longest) + len(self._crashes)
-
     def add(self, row: RunRow) -> None:
+        self.rows += 1
         table = self._crashes if row.status == CRASHED else self._longest
         known = table.setdefault(row[:5], row)
         if known is not row and (row.cap < known.cap if row.status == CRASHED else row.cap > known.cap):

@@ -38,6 +38,7 @@ _SCALED = {
     "cases.dev": (0.15, 8, 100),
     "cases.eval": (0.15, 6, 100),
 }
+_PLANNED_SHARE = 0.7  # of a budget; the rest is more trials, or the reserve of a slow machine
 _TIER_POWER = 0.4
 _TIER_KEYS = ("tiers.easy", "tiers.medium", "tiers.hard")
 SCALED_KEYS = (*_SCALED, *_TIER_KEYS, "tuning.parallel")
@@ -97,10 +98,11 @@ def fit_to_budget(settings: Settings, workers: int, work_of: Callable[[Settings]
 
 def _largest_that_fits(settings: Settings, workers: int, work_of: Callable[[Settings], float]) -> Settings:
     assert settings.budget is not None
+    target = _PLANNED_SHARE * settings.budget
     low, high = -12.0, 14.0  # logarithms of the scale
     for _ in range(12):
         middle = (low + high) / 2
-        fits = wall_seconds(work_of(_scaled(settings, math.exp(middle), workers)), workers) <= settings.budget
+        fits = wall_seconds(work_of(_scaled(settings, math.exp(middle), workers)), workers) <= target
         low, high = (middle, high) if fits else (low, middle)
     return _scaled(settings, math.exp(low), workers)
 

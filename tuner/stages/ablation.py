@@ -8,7 +8,7 @@ from tuner.method.effects import Evidence
 from tuner.method.racing import Candidate, Track, Trial
 from tuner.method.statistics import log_ratios
 from tuner.space import Space
-from tuner.stages.context import Context
+from tuner.stages.context import LEAST_RUNS, Context
 from tuner.stages.final import Crowned, full_course
 from tuner.stages.heat import Heat
 
@@ -19,7 +19,8 @@ async def ablation(context: Context, cases: CaseSets, crowned: Crowned, evidence
     order = _order(space, changes, evidence)
     path = accumulate(({name: changes[name]} for name in order), lambda so_far, step: so_far | step)
     # The final race's slots, on which both ends of the path have run already.
-    track = await context.track(cases.dev["hard"], "hard", context.settings.ablation.runs, *crowned.purpose)
+    runs = context.settings.ablation.runs if changes else LEAST_RUNS
+    track = await context.track(cases.dev["hard"], "hard", runs, *crowned.purpose)
     heat = Heat(context, "ablation", track, full_course(context, track), len(order), order)
     await heat.race(Candidate(space.configure(step), "step") for step in path)
     steps = [

@@ -27,11 +27,12 @@ async def calibration(context: Context, gathered: Gathered) -> CaseSets:
         context.say(f"{context.problem}: first finding bounds that suit the tiers")
     wanted = {"dev": counts.dev, "eval": counts.eval, None: counts.dev + counts.eval}
     groups = {split: [entry for entry in gathered.entries if entry.split == split] for split in wanted}
-    chooser = _Chooser(context, sum(min(wanted[split], len(group)) for split, group in groups.items()))
+    expected = sum(min(wanted[split], len(group)) for split, group in groups.items())
+    chooser = _Chooser(context, expected, len(gathered.entries))
     chosen = await asyncio.gather(*(chooser.choose(group, wanted[split]) for split, group in groups.items()))
     entries = deal([entry for group in chosen for entry in group], counts.eval / wanted[None])
     entries.sort(key=lambda entry: (entry.split, entry.instance.name))
-    notes = gathered.notes + chooser.notes(entries, len(gathered.entries))
+    notes = gathered.notes + chooser.notes(entries)
     cases = _case_sets(context, entries, notes)
     if "cases" not in context.findings:
         context.store.put(
@@ -49,8 +50,9 @@ async def calibration(context: Context, gathered: Gathered) -> CaseSets:
 class _Chooser:
     """Calibrates in waves, and stops when it has enough: a large folder costs no more than a small one."""
 
-    def __init__(self, context: Context, expected: int) -> None:
-        self._context, self._expected = context, expected
+    def __init__(self, context: Context, expected: int, total: int) -> None:
+        self._context, self._expected, self._total = context, expected, total
+        self._found = 0
         self._hard = context.settings.tiers.hard
         self._calibrated: list[Entry] = []
 
@@ -66,7 +68,7 @@ class _Chooser:
         short.sort(key=lambda entry: -entry.proof(self._hard).work)
         return full + short[: max(0, min(count, _ENOUGH) - len(full))]
 
-    def notes(self, chosen: Sequence[Entry], total: int) -> list[str]:
+    def notes(self, chosen: Sequence[Entry]) -> list[str]:
         used = {entry.instance.name for entry in chosen}
         left = sorted((e for e in self._calibrated if e.instance.name not in used), key=lambda e: e.instance.name)
         notes = [f"left out {entry.instance.name}: {entry.fault}" for entry in left if entry.fault]
@@ -78,7 +80,7 @@ class _Chooser:
             notes.append(f"left out {len(unusable)} with no usable bound: {_names(unusable)}. {why}")
         if short := [entry for entry in chosen if not self._fills(entry)]:
             notes.append(f"kept {len(short)} whose longest proof is far shorter than tiers.hard: {_names(short)}")
-        if spare := total - len(chosen) - len(unusable) - sum(bool(entry.fault) for entry in left):
+        if spare := self._total - len(chosen) - len(unusable) - sum(bool(entry.fault) for entry in left):
             notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
         return notes
 
@@ -91,7 +93,9 @@ class _Chooser:
         tiers = list(context.settings.tiers.by_name().values())
         entry = await calibrate(context.runner, context.space.baseline, entry, tiers)
         self._calibrated.append(entry)
-        context.meter.report(context.problem, "calibration", min(len(self._calibrated) / self._expected, 0.99))
+        self._found += self._fills(entry)
+        share = max(self._found / self._expected, len(self._calibrated) / self._total)
+        context.meter.report(context.problem, "calibration", min(share, 0.99))
         return entry
 
 

@@ -20,6 +20,8 @@ from tuner.settings.schema import Settings
 from tuner.space import Space
 from tuner.store.store import Store
 
+LEAST_RUNS = 2  # of a track
+
 
 @dataclass(frozen=True)
 class Context:
@@ -76,7 +78,7 @@ class Context:
             request, answer = next(pair for pair in zip(requests, answers, strict=True) if pair[1].status != PROVED)
             cause = f"it crashed: {answer.message}" if answer.message else "it needed far more work than the tier"
             message = f"{self.problem}: the baseline proved only {len(proved)} of {runs} {tier} cases ({cause})"
-            if len(proved) < 2:
+            if len(proved) < LEAST_RUNS:
                 raise StudyError(f"{message}. To reproduce it:\n{reproduction(request)}")
             self.say(f"{message}; the others are left out of this stage")
         work = [answers[index].work for index in proved]

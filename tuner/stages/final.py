@@ -9,7 +9,7 @@ from tuner.engine.cache import Request
 from tuner.findings import Finalist, Winner
 from tuner.method.racing import Rules, Track, Trial, ranked
 from tuner.method.statistics import log_ratios
-from tuner.stages.context import Context
+from tuner.stages.context import LEAST_RUNS, Context
 from tuner.stages.heat import Heat
 from tuner.stages.tuning import Tuned
 
@@ -24,7 +24,7 @@ class Crowned(NamedTuple):
 async def final(context: Context, cases: CaseSets, tuned: Tuned) -> Crowned:
     settings = context.settings.final
     purpose = ("final", tuned.trials)  # a continued study gets seeds of its own
-    track = await context.track(cases.dev["hard"], "hard", settings.runs, *purpose)
+    track = await context.track(cases.dev["hard"], "hard", settings.runs if tuned.leaders else LEAST_RUNS, *purpose)
     varied = context.space.changed_names(leader.configuration for leader in tuned.leaders)
     heat = Heat(context, "final", track, full_course(context, track), len(tuned.leaders), varied)
     finishers = ranked(await heat.race(tuned.leaders))

@@ -32,6 +32,8 @@ async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned
     varied = context.space.changed_names(trial.configuration for trial in selected.leaders) | {*selected.key_parameters}
     heat = Heat(context, "tuning", track, context.rules(), settings.tuning.trials, varied)
     await heat.race(_candidates(context, heat, selected, sampler), settings.tuning.parallel)
+    if settings.budget and not context.is_finished("tuning") and len(heat.trials) <= settings.tuning.trials // 2:
+        context.say(f"{context.problem}: tuning got only {len(heat.trials) - 1} trials; a larger budget continues it")
     evidence.add("tuning", heat.trials)
     leaders = _leaders(context.space, ranked(heat.trials[1:]), evidence)[: settings.final.leaders]
     heat.close(

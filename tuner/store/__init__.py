@@ -2,7 +2,6 @@
 
 from tuner.store.location import storage_url
 from tuner.store.snapshot import ProblemSnapshot, Snapshot, read_snapshot
-from tuner.store.store import optuna_storage
 from tuner.store.trials import TrialRecord
 
-__all__ = ["ProblemSnapshot", "Snapshot", "TrialRecord", "optuna_storage", "read_snapshot", "storage_url"]
+__all__ = ["ProblemSnapshot", "Snapshot", "TrialRecord", "read_snapshot", "storage_url"]

@@ -78,13 +78,6 @@ class Store:
         self._study_ids.pop(study, None)
 
 
-def optuna_storage(url: str) -> optuna.storages.RDBStorage:
-    """Optuna's view of a study's database. Dispose of its `engine` when done."""
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    options = {"connect_args": {"timeout": BUSY_SECONDS}} if sqlite_file(url) else {"pool_pre_ping": True}
-    return optuna.storages.RDBStorage(url, engine_kwargs=options)
-
-
 @contextmanager
 def open_store(url: str, out: Path) -> Iterator[Store]:
     """The study at `url`, made if need be, and locked against other drivers."""
@@ -110,7 +103,9 @@ def _prepared(engine: Engine, url: str) -> Iterator[optuna.storages.RDBStorage]:
     if sqlite_file(url):
         with engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode=WAL")  # readers and the driver never block each other
-    studies = optuna_storage(url)
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    options = {"connect_args": {"timeout": BUSY_SECONDS}} if sqlite_file(url) else {"pool_pre_ping": True}
+    studies = optuna.storages.RDBStorage(url, engine_kwargs=options)
     try:
         if not holds_study(engine, url):
             with engine.begin() as connection:
