@@ -1,6 +1,7 @@
 """Running the stages of every problem class side by side, on one store and one pool."""
 
 import asyncio
+import gc
 from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ from tuner.stages.pipeline import run_stages, stages_to_run
 from tuner.store.location import DATABASE_NAME, sqlite_file, storage_url
 from tuner.store.store import Store, open_store
 
+_OBJECTS_PER_COLLECTION = 100_000  # at Python's default, a quarter of resuming goes on scanning stored runs
 _SAVE_SECONDS = 2
 _SAVE_GROWTH = 1.002  # a long study saves its time less often
 
@@ -46,6 +48,7 @@ class Driver:
 
     def run(self, settings: Settings) -> list[str]:
         """Run what `settings.stage` needs, and return the problem classes."""
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         began = self.backend.clock()
         inputs, url, out = read_inputs(settings), study_url(settings), output_folder(settings)
         _make_folders(out, (sqlite_file(url) or out / DATABASE_NAME).parent)
