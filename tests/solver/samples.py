@@ -102,15 +102,15 @@ def model_of(instance):
 
 
 def random_value(chance, parameter, extremes=0.25):
-    """A value from the range that is tuned or, at the given rate, an end of the legal one."""
+    """The default, a value from the range that is tuned or, at the given rate, an end of the legal one."""
     if parameter.kind is bool:
         return chance.random() < 0.5
     if parameter.kind is str:
         return chance.choice(parameter.options)
     if chance.random() < extremes:
         return chance.choice(parameter.legal)
-    if parameter.off is not None and chance.random() < 0.5:
-        return parameter.off
+    if chance.random() < 0.4:  # so that what one parameter can switch off or delay is often at work
+        return parameter.default if parameter.off is None else parameter.off
     low, high = parameter.tune or parameter.legal
     value = math.exp(chance.uniform(math.log(low), math.log(high))) if parameter.log else chance.uniform(low, high)
     return round(value) if parameter.kind is int else value

@@ -94,9 +94,11 @@ def test_the_presets_follow_the_rows_of_the_papers_table(problem):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_our_own_ideas_are_off_in_the_papers_presets_and_on_by_default(problem):
+    names = ("shrink_weight", "survival_spread", "failure_spread", "strong_branching_delay", "clique_count")
+
     def ideas(preset):
         params = Params.preset(preset, problem)
-        return [params.shrink_weight, params.survival_spread, params.failure_spread, params.clique_count]
+        return [getattr(params, name) for name in names]
 
     assert not any(any(ideas(preset)) for preset in ("original", "basic", "hybrid", "enhanced"))
     assert any(ideas(DEFAULT_PRESET))

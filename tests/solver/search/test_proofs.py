@@ -109,7 +109,7 @@ def test_a_job_shop_has_the_same_optimum_on_the_networks_for_projects():
 def test_both_lane_sizes_take_the_same_branches(problem):
     chance = random.Random(4)
     for _ in range(12):
-        params = random_params(chance)
+        params = random_params(chance).replace(energy_backoff=0)  # it backs off by the vector, whose width differs
         narrow, wide = (
             trace(finished(*proof_case(problem), params, 0, layout, 1500)) for layout in LAYOUTS[problem][:2]
         )

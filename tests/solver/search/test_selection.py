@@ -8,7 +8,7 @@ from solver import Params
 from solver.params import HYBRID_STRATEGIES, PURE_STRATEGIES
 from tests.solver.samples import PROBLEMS
 from tests.solver.search.running import PLAIN, finished, proof_case, start, steps, trace, verdict
-from tests.solver.search.toys import EARLIER, LATER, next_node, toy, toy_run
+from tests.solver.search.toys import EARLIER, LATER, next_node, pretend_selected, toy, toy_run
 
 PAIR, TRIO, QUARTET = (toy(*[(0, 0)] * jobs) for jobs in (2, 3, 4))
 DRAWS = 250
@@ -20,10 +20,6 @@ PAPER = [{"strategy": strategy} for strategy in PURE_STRATEGIES] + [
     for epsilon in (0.03, 0.1)
     for rollback in (True, False)
 ]
-
-
-def pretend_selected(run, picks):
-    run._search.choices.picks[: len(picks)], run._search.tally.selections = picks, sum(picks)
 
 
 def shares_of_first_picks(instance, sums, picks=None, **changes):
@@ -125,6 +121,18 @@ def test_strong_branching_probes_the_best_choices(size):
 def test_strong_branching_ends_at_its_depth(depth, probed):
     run = toy_run(QUARTET, strong_branching_depth=depth)
     assert [len(next_node(run)) for _ in probed] == probed
+
+
+@pytest.mark.parametrize("delay", [0, 1, 3])
+def test_strong_branching_waits_for_so_many_restarts(delay):
+    params = PLAIN.replace(strong_branching_depth=6, strong_branching_delay=delay, initial_restart_limit=5)
+    run = start(*proof_case("jssp"), params)
+    before = 0
+    for _ in steps(run, until=lambda: False):
+        if run.branches > before + 1:  # only probes add several in one step
+            break
+        before = run.branches
+    assert (run.is_running, run.restarts) == (True, delay)
 
 
 @pytest.mark.parametrize(("criterion", "taken"), [("left", 0), ("right", 1), ("both", 2)])

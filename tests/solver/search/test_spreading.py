@@ -6,7 +6,7 @@ import pytest
 from instances import Instance
 from solver.propagation.network import Layout
 from tests.solver.search.running import PLAIN, start
-from tests.solver.search.toys import EARLIER, LATER, next_node, rated, toy, toy_run
+from tests.solver.search.toys import EARLIER, LATER, next_node, pretend_selected, rated, toy, toy_run
 
 PIVOTS = 6  # of each task; the first task's come first
 SPREADING = {"max_initial_choices_per_variable": PIVOTS, "fixed_alpha": 0.5, "initial_rating": 1}
@@ -44,6 +44,14 @@ def test_a_survivor_also_rates_the_branches_that_cut_less(side, weaker):
 def test_a_failure_also_rates_the_branches_that_cut_more(side, stronger):
     others = others_after_taking(doomed_run(failure_spread=0.4, survival_spread=1), 2, side)
     assert others == pytest.approx(dict.fromkeys(stronger, 1 - 0.4 * 0.5))
+
+
+def test_a_choice_that_was_ever_selected_learns_from_failures_only():
+    surviving, failing = loose_run(survival_spread=1), doomed_run(failure_spread=1)
+    for run in (surviving, failing):
+        pretend_selected(run, [0, 0, 0, 0, 1, 0])
+    assert others_after_taking(surviving, 2, EARLIER).keys() == {3, 5}
+    assert others_after_taking(failing, 2, LATER).keys() == {3, 4, 5}
 
 
 def test_each_spread_is_off_at_zero():

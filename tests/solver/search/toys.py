@@ -35,6 +35,10 @@ def rated(run, ratings):
     return run
 
 
+def pretend_selected(run, picks):
+    run._search.choices.picks[: len(picks)], run._search.tally.selections = picks, sum(picks)
+
+
 def next_node(run):
     """Take one step down, and return the (job, side) of each branch that was rated."""
     before = run.ratings().counts
