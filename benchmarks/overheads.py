@@ -10,10 +10,12 @@ import argparse
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from random import Random
 from statistics import median
 
 from benchmarks import command
+from benchmarks.drift import with_drift
 from benchmarks.output import figure, print_setting, print_table, progress, verdict
 from benchmarks.processes import keep_to_one_core, run_python, warm_up_apart
 from benchmarks.proofs import Case
@@ -59,21 +61,18 @@ def set_up(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
 
 
 def work(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
-    """Each configuration is timed in two passes and its faster run counts, which removes the machine's hiccups."""
     for case in options.cases:
         instance, random = data.load(case.instance), Random(str(case))
         configurations = [random_params(instance.problem, random) for _ in range(options.configurations)]
-        results = [
-            solve(instance, case.bound, params=params, work_limit=int(options.run_seconds * 1e9))
-            for params in progress(2 * configurations, str(case))
-        ]
-        timed = [1e9 * result.seconds / max(result.work, 1) for result in results]
-        rates = list(map(min, timed[: len(configurations)], timed[len(configurations) :]))
-        middle = median(rates)
-        share = sum(abs(rate / middle - 1) <= WORK_TOLERANCE for rate in rates) / len(rates)
-        what = f"{case}: settings whose time per `work` (faster of 2 runs) is the median ± {WORK_TOLERANCE:.0%}"
-        yield what, f"{share:.0%} of {len(rates)}", f"{WORK_SHARE:.0%}", verdict(share >= WORK_SHARE)
-        spread = " / ".join(map(figure, (min(rates), middle, max(rates))))
+        run = partial(solve, instance, case.bound, work_limit=int(options.run_seconds * 1e9))
+        results = with_drift(partial(run, params=params) for params in progress(configurations, str(case)))
+        timed = [1e9 * result.seconds / result.work for result, _ in results]
+        corrected = [rate / drift for rate, (_, drift) in zip(timed, results, strict=True)]
+        for label, rates in (("as timed", timed), ("corrected for drift", corrected)):
+            share = sum(abs(rate / median(rates) - 1) <= WORK_TOLERANCE for rate in rates) / len(rates)
+            what = f"{case}: runs whose time per `work` is the median ± {WORK_TOLERANCE:.0%}, {label}"
+            yield what, f"{share:.0%} of {len(rates)}", f"{WORK_SHARE:.0%}", verdict(share >= WORK_SHARE)
+        spread = " / ".join(map(figure, (min(timed), median(timed), max(timed))))
         yield f"{case}: ns per unit of `work`, least / median / most", spread, "", ""
 
 

@@ -36,35 +36,41 @@ class Activity(IntEnum):
     SORTED_TASK = 22
     ENERGY_BLOCK = 23
     ENERGY_VECTOR = 24
+    ENERGY_PUSH = 25
+    GATHERED_EDGE = 26
+    WINDOW_STEP = 27
 
 
 # Nanoseconds for one of each. `python -m benchmarks.prices` fits them.
 PRICES = {
-    Activity.BRANCH: 100.0,
-    Activity.FAIL: 20.0,
-    Activity.STATE_VECTOR: 1.0,
-    Activity.RANKED_TASK: 12.0,
-    Activity.SCORED_CHOICE: 8.0,
-    Activity.SCANNED_CHOICE: 3.0,
-    Activity.NOISY_CHOICE: 25.0,
-    Activity.WATCH: 5.0,
-    Activity.SCALAR_STEP: 3.0,
-    Activity.PUSH: 10.0,
-    Activity.PUSHED_EDGE: 2.0,
-    Activity.MACHINE: 30.0,
-    Activity.MACHINE_TASK: 2.0,
-    Activity.MACHINE_STEP: 2.0,
-    Activity.NOT_LAST_STEP: 1.0,
-    Activity.EDGE_FINDING_STEP: 1.0,
+    Activity.BRANCH: 87.7,
+    Activity.FAIL: 19.7,
+    Activity.STATE_VECTOR: 1.7,
+    Activity.RANKED_TASK: 18.8,
+    Activity.SCORED_CHOICE: 8.9,
+    Activity.SCANNED_CHOICE: 3.8,
+    Activity.NOISY_CHOICE: 29.2,
+    Activity.WATCH: 8.6,
+    Activity.SCALAR_STEP: 1.4,
+    Activity.PUSH: 17.3,
+    Activity.PUSHED_EDGE: 3.8,
+    Activity.MACHINE: 9.2,
+    Activity.MACHINE_TASK: 1.8,
+    Activity.MACHINE_STEP: 4.5,
+    Activity.NOT_LAST_STEP: 1.4,
+    Activity.EDGE_FINDING_STEP: 2.8,
     Activity.TREE_STEP: 25.0,
-    Activity.ROUND: 30.0,
-    Activity.RAISED_TASK: 10.0,
-    Activity.RELATION_VECTOR: 1.5,
-    Activity.PROFILE_VECTOR: 2.5,
-    Activity.FIT_VECTOR: 2.0,
-    Activity.SORTED_TASK: 4.0,
-    Activity.ENERGY_BLOCK: 10.0,
-    Activity.ENERGY_VECTOR: 3.0,
+    Activity.ROUND: 53.0,
+    Activity.RAISED_TASK: 13.5,
+    Activity.RELATION_VECTOR: 2.2,
+    Activity.PROFILE_VECTOR: 2.6,
+    Activity.FIT_VECTOR: 2.3,
+    Activity.SORTED_TASK: 5.3,
+    Activity.ENERGY_BLOCK: 9.9,
+    Activity.ENERGY_VECTOR: 3.2,
+    Activity.ENERGY_PUSH: 5.1,
+    Activity.GATHERED_EDGE: 0.6,
+    Activity.WINDOW_STEP: 4.9,
 }
 _TICKS = np.array([round(PRICES[activity] * TICKS_PER_UNIT) for activity in Activity])
 

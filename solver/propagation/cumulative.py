@@ -123,7 +123,7 @@ def push_by_energy(resource: Cumulative) -> bool:
             resource.supply_at_head[task] = _supply_before(resource, resource.heads[task])
             count += 1
     sort(by_head, resource.spare, count)
-    charge(resource.meter, Activity.SCALAR_STEP, count * (count + 8))
+    charge(resource.meter, Activity.WINDOW_STEP, count * (count + 8))
     for closer in range(count):
         end = resource.latest[item_of(by_head[closer])] + resource.lengths[item_of(by_head[closer])]
         supply, needed = _supply_before(resource, end), 0

@@ -136,7 +136,7 @@ def _filter_block(energy: Energy, resource: int, last_end: int) -> int:
             allowed = max(lane(ends, at) - highest(domains, edge), 0) + lane(slack, at) // lane(demand, 0)
             energy.wanted[edge] = max(energy.wanted[edge], lane(ends, at) - allowed)
             outcome = PUSHED
-            charge(domains.meter, Activity.SCALAR_STEP, 2)
+            charge(domains.meter, Activity.ENERGY_PUSH, 1)
     return outcome
 
 

@@ -50,5 +50,5 @@ def filter_group(groups: Groups, group: int) -> bool:
     for place in range(size):
         edge = groups.members[groups.starts[group] + place]
         groups.edges[place], groups.lengths[place] = domains.edges[edge], domains.lengths[edge]
-    charge(domains.meter, Activity.SCALAR_STEP, size)
+    charge(domains.meter, Activity.GATHERED_EDGE, size)
     return filter_machine(groups.machines, groups.edges, groups.lengths, size)

@@ -14,8 +14,8 @@ from solver.search.transfer import give_ratings, take_ratings
 from solver.work import TICKS_PER_UNIT, Activity
 
 UNLIMITED = 1 << 62
-SET_UP_WORK = 400_000  # Python's share of a run
-SET_UP_WORK_PER_TASK = 500
+SET_UP_WORK = 900_000  # Python's share of a run
+SET_UP_WORK_PER_TASK = 1000
 
 
 class Run:
