@@ -31,7 +31,7 @@ CASES = (
 STRETCHED = "j3013_8:105 j609_4:86"  # in a finer unit of time, which takes them to the sparse network
 STRETCH = 100
 RUN_WORK = 40_000_000
-PULL = 0.1
+PULL = 0.2
 
 
 def timed(model: Model, bound: int, params: Params) -> tuple[float, Ints]:

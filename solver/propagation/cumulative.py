@@ -2,8 +2,8 @@
 
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int64s, Record, scratch_for
+from solver.native.sorting import item_of, key_of, last_at_most, sort, tagged
 from solver.propagation.domains import PATIENCE, Domains
-from solver.propagation.sorting import item_of, key_of, sort, tagged
 from solver.work import Activity, Meter, charge
 
 LONGEST_SCAN = PATIENCE // 64  # steps of one timetable pass, about as long as a propagation may take
@@ -68,14 +68,7 @@ def build_profile(resource: Cumulative) -> bool:
 
 @inline
 def _step_at(resource: Cumulative, time: int) -> int:
-    low, high = 0, resource.steps - 1
-    while low < high:
-        middle = (low + high + 1) >> 1
-        if resource.times[middle] <= time:
-            low = middle
-        else:
-            high = middle - 1
-    return low
+    return last_at_most(resource.times, 0, resource.steps - 1, time)
 
 
 @inline

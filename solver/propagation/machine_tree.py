@@ -2,8 +2,8 @@
 
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int64s, Record, Times, scratch_for
+from solver.native.sorting import item_of, key_of, sort, tagged
 from solver.propagation.machine_lanes import EDGE_FINDING, NOT_LAST, PAIRWISE
-from solver.propagation.sorting import item_of, key_of, sort, tagged
 from solver.propagation.theta_tree import ThetaTree, build_theta_tree, empty, end_without, grey_culprit, set_leaf
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from solver.model import Ints, Model, group_starts
 from solver.native.jit import entry, inline, kernel
 from solver.native.records import Fixed, Int64s, Record
+from solver.native.sorting import last_at_most
 from solver.schedules.paths import longest_paths
 
 LOOK_BACK = 500  # steps of a profile; older gaps are given up, which keeps huge instances linear
@@ -31,14 +32,7 @@ class Serial(Record):
 
 @inline
 def _step_at(serial: Serial, resource: int, time: int) -> int:
-    low, high = serial.first_steps[resource], serial.last_steps[resource]
-    while low < high:
-        middle = (low + high + 1) >> 1
-        if serial.times[middle] <= time:
-            low = middle
-        else:
-            high = middle - 1
-    return low
+    return last_at_most(serial.times, serial.first_steps[resource], serial.last_steps[resource], time)
 
 
 @kernel

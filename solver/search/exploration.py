@@ -44,10 +44,10 @@ def _boltzmann(search: Search, greedy: int, coldness: float) -> int:
     for _ in range(min(choices.count, MOST_DRAWS)):
         charge(search.domains.meter, Activity.SCANNED_CHOICE, 1)
         choice = below(search.chance, choices.count)
-        if is_open(choices, choice):
-            charge(search.domains.meter, Activity.NOISY_CHOICE, 1)
-            if uniform(search.chance) < math.exp((lowest - rating_of(choices, choice)) * coldness):
-                return choice
+        if not is_open(choices, choice):
+            continue
+        if uniform(search.chance) < math.exp((lowest - rating_of(choices, choice)) * coldness):
+            return choice
     return _lowest_with_noise(search, coldness, False)
 
 

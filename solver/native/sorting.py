@@ -1,4 +1,4 @@
-"""Sorting inside the kernels, where nothing may be allocated."""
+"""Sorting and searching inside the kernels, where nothing may be allocated."""
 
 from solver.native.jit import inline, kernel
 from solver.native.records import Int64s
@@ -42,3 +42,15 @@ def sort(numbers: Int64s, spare: Int64s, count: int) -> None:
                     numbers[place] = spare[left]
                     left += 1
         run *= 2
+
+
+@inline
+def last_at_most(numbers: Int64s, low: int, high: int, value: int) -> int:
+    """The last place from `low` to `high` whose number is at most `value`, by bisection."""
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if numbers[middle] <= value:
+            low = middle
+        else:
+            high = middle - 1
+    return low
