@@ -1,16 +1,20 @@
 """Fits the prices in solver/work.py to this machine's CPU time: python -m benchmarks.prices DATA
 
-Random configurations run on a few cases, in several passes, corrected for drift. The prices minimise the relative
-error, with a slight pull towards the present ones, which holds those of activities that these cases seldom do.
+Random configurations run on a few cases, in several passes, corrected for drift. The tuner compares runs on one case,
+so the fit minds the spread of time per `work` within each case most, and its level less. A slight pull towards the
+present prices holds those of activities that these cases seldom do.
 """
 
+import argparse
 import time
 from dataclasses import replace
 from functools import partial
 from random import Random
+from typing import Any
 
 import numpy as np
-from scipy.optimize import nnls
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
 
 from benchmarks import command
 from benchmarks.drift import with_drift
@@ -24,14 +28,13 @@ from solver.model import Ints, Model
 from solver.search.run import Run
 from solver.work import PRICES, Activity
 
-CASES = (
-    "ft10:929 la38:1195 ta22:1560 ta41:1900 dmu47:3600 j3013_8:105 j609_4:86 j6045_10:101 j9021_4:105 j12012_2:112"
-    " j1207_2:111"
-)
+CASES = "ta22:1560 la38:1195 ta41:1900 ta24:1620 j6045_10:102 j3013_8:105 j1207_2:111 j9025_4:130"
 STRETCHED = "j3013_8:105 j609_4:86"  # in a finer unit of time, which takes them to the sparse network
 STRETCH = 100
 RUN_WORK = 40_000_000
-PULL = 0.2
+PULL, LEVEL_WEIGHT, TOLERANCE = 0.15, 0.5, 0.1
+
+Floats = NDArray[Any]
 
 
 def timed(model: Model, bound: int, params: Params) -> tuple[float, Ints]:
@@ -42,33 +45,46 @@ def timed(model: Model, bound: int, params: Params) -> tuple[float, Ints]:
     return time.process_time_ns() - began, run.activities - before
 
 
+def measure(data: PublicData, case: Case, stretch: int, options: argparse.Namespace) -> Floats:
+    """[configuration, activity]: how much is done in a nanosecond."""
+    instance, random = data.load(case.instance), Random(str(case))
+    model = replace(Model.of(instance), durations=instance.durations * stretch)
+    settings = [random_params(instance.problem, random) for _ in range(options.configurations)]
+    run = partial(timed, model, case.bound * stretch)
+    results = with_drift(partial(run, params) for params in progress(options.passes * settings, str(case)))
+    rates = np.array([amounts * drift / nanoseconds for (nanoseconds, amounts), drift in results])
+    return np.median(rates.reshape(options.passes, len(settings), -1), axis=0)
+
+
+def fit(cases: list[Floats], present: Floats) -> Floats:
+    def errors(changes: Floats) -> Floats:
+        logs = [np.log(rates @ (present * np.exp(changes))) for rates in cases]
+        levels = np.array([np.median(case) for case in logs])
+        return np.concatenate([*map(np.subtract, logs, levels), LEVEL_WEIGHT * levels, PULL * changes])
+
+    return present * np.exp(least_squares(errors, np.zeros(len(present)), loss="soft_l1", f_scale=TOLERANCE).x)
+
+
+def share_close(cases: list[Floats], prices: Floats) -> str:
+    ratios = np.concatenate([np.median(rates @ prices) / (rates @ prices) for rates in cases])
+    return f"{np.mean(abs(ratios - 1) <= TOLERANCE):.0%}"
+
+
 def main() -> list[str]:
     parser = command.new_parser(__doc__)
-    parser.add_argument("--configurations", type=command.count, default=25, help="on each case")
-    parser.add_argument("--passes", type=command.count, default=3, help="over all the runs")
+    parser.add_argument("--configurations", type=command.count, default=70, help="on each case")
+    parser.add_argument("--passes", type=command.count, default=3, help="over each case's runs")
     options = parser.parse_args()
-    data, runs = PublicData(options.data), []
-    for cases, factor in ((CASES, 1), (STRETCHED, STRETCH)):
-        for case in map(Case.parse, cases.split()):
-            instance, random = data.load(case.instance), Random(f"prices {case}")
-            model = replace(Model.of(instance), durations=instance.durations * factor)
-            runs += [
-                (model, case.bound * factor, random_params(instance.problem, random))
-                for _ in range(options.configurations)
-            ]
+    data = PublicData(options.data)
     keep_to_one_core()
     print_setting()
-    results = with_drift(partial(timed, *run) for run in progress(options.passes * runs, "timing"))
-    times = np.array([nanoseconds / drift for (nanoseconds, _), drift in results])
-    times = np.median(times.reshape(options.passes, -1), axis=0)
+    listed = [(name, stretch) for names, stretch in ((CASES, 1), (STRETCHED, STRETCH)) for name in names.split()]
+    cases = [measure(data, Case.parse(name), stretch, options) for name, stretch in listed]
     present = np.array([PRICES[activity] for activity in Activity])
-    shares = np.array([amounts for (_, amounts), _ in results[: len(runs)]]) * present / times[:, None]
-    shares = shares[times > RUN_WORK / 10]
-    pull = PULL * np.eye(len(present))
-    factors = nnls(np.vstack([shares, pull]), np.concatenate([np.ones(len(shares)), pull.diagonal()]))[0]
-    rows = [[activity.name, figure(present[activity]), figure((present * factors)[activity])] for activity in Activity]
-    close = [f"{np.mean(abs(work - 1) <= 0.1):.0%}" for work in (shares.sum(axis=1), shares @ factors)]
-    print_table("Nanoseconds", ["activity", "present", "fitted"], [*rows, ["runs within 10% of their time", *close]])
+    fitted = fit(cases, present)
+    rows = [[activity.name, figure(present[activity]), figure(fitted[activity])] for activity in Activity]
+    rows.append(["runs within 10% of their case's median", share_close(cases, present), share_close(cases, fitted)])
+    print_table("Nanoseconds", ["activity", "present", "fitted"], rows)
     return []
 
 
