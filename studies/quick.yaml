@@ -1,4 +1,4 @@
-# Both problems in about five minutes on two cores. Every other study starts from these values.
+# Both problems in about four minutes on two cores. Every other study starts from these values.
 tiers: {easy: 3e7, medium: 1e8, hard: 3e8}
 cases: {dev: 24, eval: 16}
 racing: {block: 3}
