@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 from instances import Instance
-from solver.model import MAX_HORIZON, Model
+from solver.model import MAX_HORIZON
 from solver.modes.answer import oversized_task
+from solver.modes.standing import prepared
 from solver.native.jit import entry
 from solver.propagation.network import layout_for, propagator_for
 from solver.schedules.paths import simple_bound
-from solver.schedules.serial import first_schedule, makespan_of
+from solver.schedules.serial import makespan_of
 from solver.search.loop import advance
 
 
@@ -17,8 +18,8 @@ def warm_up(instances: Iterable[Instance]) -> None:
     for instance in instances:
         if oversized_task(instance):
             continue
-        model = Model.of(instance)
-        bounds = simple_bound(model), makespan_of(model, first_schedule(model))
+        model, starts = prepared(instance)
+        bounds = simple_bound(model), makespan_of(model, starts)
         for layout in {layout_for(model, bound) for bound in bounds if bound <= MAX_HORIZON}:
             propagator_for(layout)
             entry(advance, layout.time_bits)

@@ -41,9 +41,10 @@ class Neighbourhoods:
         """The window's result only gives the order of the tasks, so the schedule is valid whatever it was."""
         ordered = longest_paths(self.model, np.column_stack([keys, keys]))[:, 0]
         starts = schedule_in_order(self.model, ordered)
-        if makespan_of(self.model, starts) < self.standing.upper:
+        gain = self.standing.upper - makespan_of(self.model, starts)
+        if gain > 0:
             self.allowance = max(self.allowance * 0.9, FIRST_ALLOWANCE)
-        if makespan_of(self.model, starts) <= self.standing.upper:
+        if gain >= 0:
             self.starts = starts
             self.standing.found(starts)
 

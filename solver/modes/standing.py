@@ -15,7 +15,8 @@ from solver.search.run import Run
 
 
 @lru_cache(maxsize=64)
-def _prepared(instance: Instance) -> tuple[Model, Ints]:
+def prepared(instance: Instance) -> tuple[Model, Ints]:
+    """Its model and first schedule, which every run on it shares."""
     model = Model.of(instance)
     return model, first_schedule(model)
 
@@ -42,7 +43,7 @@ class Standing:
         effort: Effort,
         on_progress: Callable[[Progress], object] | None,
     ) -> "Standing":
-        model, starts = _prepared(instance)
+        model, starts = prepared(instance)
         return cls(model, params, seed, effort, on_progress, simple_bound(model), starts)
 
     @property

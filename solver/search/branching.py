@@ -2,8 +2,9 @@
 
 from solver.native.jit import inline, kernel
 from solver.native.memory import call
+from solver.propagation.domains import PUSHED, QUIET
 from solver.search.choices import cut_of, edge_of
-from solver.search.nogoods import CONCLUDED, QUIET, check_nogoods
+from solver.search.nogoods import check_nogoods
 from solver.search.ratings import rate
 from solver.search.state import Search
 from solver.search.trail import restore, shrunk_tasks, time_cut
@@ -23,7 +24,7 @@ def propagate(search: Search, edge: int, value: int) -> bool:
     """The network and the nogoods, to their common fixpoint."""
     while propagate_network(search, edge, value):
         outcome = check_nogoods(search.nogoods)
-        if outcome != CONCLUDED:
+        if outcome != PUSHED:
             return outcome == QUIET
         edge, value = search.domains.edge, search.domains.value
     return False

@@ -5,12 +5,11 @@ import numpy as np
 from solver.native.jit import inline, kernel
 from solver.native.lanes import bits, load, lowest_bit, width
 from solver.native.records import Int32s, Record, Times, zeros
-from solver.propagation.domains import Domains, highest
+from solver.propagation.domains import FAILED, PUSHED, QUIET, Domains, highest
 from solver.work import Activity, charge
 
 MOST_LITERALS = 1 << 22
 END = 0  # of a list of watches; nogood 0 is never used
-QUIET, CONCLUDED, VIOLATED = 0, 1, 2
 
 
 class Nogoods(Record):
@@ -95,9 +94,9 @@ def _visit(nogoods: Nogoods, edge: int) -> int:
                 edges[literal], edges[unmet] = edges[unmet], edges[literal]
                 values[literal], values[unmet] = values[unmet], values[literal]
             elif _holds(nogoods, other):
-                outcome = VIOLATED
+                outcome = FAILED
             else:
-                outcome, domains.edge = CONCLUDED, edges[other] ^ 1
+                outcome, domains.edge = PUSHED, edges[other] ^ 1
                 domains.value = domains.horizon - domains.lengths[edges[other]] - values[other] + 1
         following = nogoods.next_watch[watch]
         _watch(nogoods, watch)
@@ -107,7 +106,7 @@ def _visit(nogoods: Nogoods, edge: int) -> int:
 
 @inline
 def check_nogoods(nogoods: Nogoods) -> int:
-    """On CONCLUDED, the domains' `edge` and `value` are set for the next propagation."""
+    """On PUSHED, the domains' `edge` and `value` are set for the next propagation."""
     domains = nogoods.domains
     for at in range(0, domains.span, width(domains.edges)):
         edges = load(domains.edges, at)
