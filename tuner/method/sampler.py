@@ -54,6 +54,11 @@ class Sampler:
                 return Candidate(configuration, origin)
         return None
 
+    def best_guess(self) -> Configuration:
+        """The model's optimum. It pools all trials, so it owes less to luck than the best single one."""
+        effects = self._evidence.fit()
+        return self._space.configure(self._model_optimum(effects, effects.mean))
+
     def _attempts(self, number: int, seed: int) -> Iterator[tuple[str, Values]]:
         seeds = (derived_seed(seed, number, attempt) for attempt in range(1 + _TRIES + _RANDOM_TRIES))
         if number % _MODEL_EVERY == 0:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tuner.cases.case import CaseSets
+from tuner.configuration import Configuration
 from tuner.method.effects import Evidence
 from tuner.method.importance import importance
 from tuner.method.racing import Candidate, Trial, ranked
@@ -35,7 +36,7 @@ async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned
     if settings.budget and not context.is_finished("tuning") and len(heat.trials) <= settings.tuning.trials // 2:
         context.say(f"{context.problem}: tuning got only {len(heat.trials) - 1} trials; a larger budget continues it")
     evidence.add("tuning", heat.trials)
-    leaders = _leaders(context.space, ranked(heat.trials[1:]), evidence)[: settings.final.leaders]
+    leaders = _leaders(context.space, ranked(heat.trials[1:]), evidence, sampler.best_guess())[: settings.final.leaders]
     heat.close(
         len(leaders),
         importance=importance(evidence.fit(), selected.key_parameters, context.seed("importance")),
@@ -44,20 +45,28 @@ async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned
     return Tuned(len(heat.trials) - 1, leaders, evidence)
 
 
-def _leaders(space: Space, best_first: Sequence[Trial], evidence: Evidence) -> list[Candidate]:
-    """Second among them is the best without the changes that seem only to have come along for the ride."""
+def _leaders(space: Space, best_first: Sequence[Trial], evidence: Evidence, guess: Configuration) -> list[Candidate]:
+    """The best trial, that without its idle changes, the model's guess, and then the other trials."""
     unlike: dict[tuple[int, ...], Trial] = {}  # different settings can make the very same search
     for trial in best_first:
         unlike.setdefault(tuple(trial.work), trial)
-    leaders = [Candidate(trial.configuration, "leader") for trial in unlike.values()]
-    if leaders:
-        changes = space.changes(leaders[0].configuration)
-        useful = [name for name, gain in evidence.gains(changes).items() if gain > _LEAST_USEFUL_GAIN]
-        needed = {needed for name in useful for needed in (*space.ancestors(name), name)}
-        pared = space.configure({name: value for name, value in changes.items() if name in needed})
-        if pared not in (space.baseline, *(leader.configuration for leader in leaders[:2])):
-            leaders = [leaders[0], Candidate(pared, "pared"), *(c for c in leaders[1:] if c.configuration != pared)]
-    return leaders
+    tried = [Candidate(trial.configuration, "leader") for trial in unlike.values()]
+    if not tried:
+        return []
+    derived = [Candidate(_pared(space, tried[0].configuration, evidence), "pared"), Candidate(guess, "model")]
+    leaders: dict[Configuration, Candidate] = {}
+    for leader in (tried[0], *derived, *tried[1:]):
+        if leader.configuration != space.baseline:
+            leaders.setdefault(leader.configuration, leader)
+    return list(leaders.values())
+
+
+def _pared(space: Space, configuration: Configuration, evidence: Evidence) -> Configuration:
+    """Without the changes that seem only to have come along for the ride."""
+    changes = space.changes(configuration)
+    useful = [name for name, gain in evidence.gains(changes).items() if gain > _LEAST_USEFUL_GAIN]
+    needed = {needed for name in useful for needed in (*space.ancestors(name), name)}
+    return space.configure({name: value for name, value in changes.items() if name in needed})
 
 
 def _candidates(context: Context, heat: Heat, selected: Selected, sampler: Sampler) -> Iterator[Candidate]:
