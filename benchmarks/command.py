@@ -10,8 +10,12 @@ from typing import NoReturn
 from instances import InputError
 
 
+def bare_parser(description: str | None) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(description=description, formatter_class=_Help)
+
+
 def new_parser(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description, formatter_class=_Help)
+    parser = bare_parser(description)
     parser.add_argument("data", type=Path, help="the folder of public instances, with bounds.csv")
     return parser
 

@@ -36,15 +36,15 @@ def significance_grid(tables: Tables) -> Grid:
     comparisons = tables["comparisons"].to_dict("records")
     cells = {
         (pair["configuration"], pair["against"]): f"{times(pair['speedup'])} "
-        f"({_stars(pair['p_t_test'])}/{_stars(pair['p_wilcoxon'])})"
+        f"({stars(pair['p_t_test'])}/{stars(pair['p_wilcoxon'])})"
         for pair in comparisons
     }
     names = list(tables["configurations"]["configuration"]) if comparisons else []
     return Grid(["", *names], [[row, *(cells.get((row, column), "") for column in names)] for row in names])
 
 
-def _stars(p: float) -> str:
-    return next((stars for level, stars in _STARS if p < level), MISSING)
+def stars(p: float) -> str:
+    return next((mark for level, mark in _STARS if p < level), MISSING)
 
 
 def settings_grid(tables: Tables) -> Grid:

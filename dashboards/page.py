@@ -15,6 +15,11 @@ from dashboards.tables import Tables
 
 
 def render_report(tables: Tables, title: str) -> str:
+    problems = [_problem(name, tables.of(name)) for name in tables.problems]
+    return render("report.html", title=title, problems=problems, **_remarks(tables.of("")))
+
+
+def render(template: str, **values: Any) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("dashboards"),
         autoescape=True,
@@ -25,10 +30,8 @@ def render_report(tables: Tables, title: str) -> str:
     templates.filters["setting"] = wording.setting
     templates.globals["charts"] = CHARTS
     assets = files("dashboards") / "templates"
-    return templates.get_template("report.html").render(
-        title=title,
-        problems=[_problem(name, tables.of(name)) for name in tables.problems],
-        **_remarks(tables.of("")),
+    return templates.get_template(template).render(
+        **values,
         style=(assets / "report.css").read_text(encoding="utf-8"),
         script=(assets / "report.js").read_text(encoding="utf-8"),
         plotly=get_plotlyjs(),

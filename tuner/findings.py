@@ -199,17 +199,20 @@ class Findings(TypedDict, total=False):
     evaluation: Evaluation
 
 
-class Invocation(TypedDict):
-    """One start of the tuner on this study."""
-
+class Provenance(TypedDict):
     command: str
     started: str  # ISO 8601, UTC
+    versions: dict[str, str]
+    hardware: dict[str, str]
+
+
+class Invocation(Provenance):
+    """One start of the tuner on this study."""
+
     seconds: float  # wall clock
     workers: int
     runs: int  # that the solver made
     solver_seconds: float
     busy: float | None  # the share of the workers' time inside the solver, from the first result to the last
-    versions: dict[str, str]
-    hardware: dict[str, str]
     out: str
     settings: dict[str, Any]  # by dotted key; `seed` is among them

@@ -56,6 +56,10 @@ def _run(arguments: Sequence[str], backend: "Backend | None") -> int:
             from instances.fetch import fetch
 
             print(fetch(settings.source))
+        elif settings.stage == "experiment":
+            from tuner.driver.experiment import run_experiment
+
+            run_experiment(settings, arguments, backend)
         else:
             from tuner.driver.commands import run_command
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from optuna.distributions import BaseDistribution
+from optuna.trial import Trial
 
 from instances.errors import InputError
 from solver import DEFAULT_PRESET, PARAMETERS, Params
@@ -57,6 +58,14 @@ class Space:
             if name in configuration.active:
                 params |= self.dimensions[name].for_optuna(configuration.active[name])
         return params
+
+    def suggest(self, trial: Trial, names: Iterable[str]) -> Values:
+        """Asks only for those that the values so far make active."""
+        values: Values = {}
+        for name in names:
+            if PARAMETERS[name].when is None or name in self.configure(values).active:
+                values[name] = self.dimensions[name].suggest(trial)
+        return values
 
     def ancestors(self, name: str) -> list[str]:
         """The tuned parameters that decide whether this one is active, outermost first."""

@@ -24,9 +24,9 @@ import numpy as np
 
 from benchmarks import command
 from benchmarks.journal import Journal
-from benchmarks.peers.process import CP_OPTIMIZER, CP_SAT, Peers
 from benchmarks.public_data import PublicData, Published
 from instances import Instance
+from tuner.peers.process import CP_OPTIMIZER, CP_SAT, Peers
 
 TIGHT_LOAD = 0.85
 COLUMNS = ("list", "group", "instance", "bound", "judge", "judge_seconds")

@@ -3,9 +3,9 @@ from collections import Counter
 import pytest
 
 from benchmarks.peers.cases import Listed, listed_cases
-from benchmarks.peers.process import CP_OPTIMIZER
 from benchmarks.peers.summary import print_gains
 from benchmarks.proofs import Case, Cost
+from tuner.peers.process import CP_OPTIMIZER
 
 
 def test_the_list_has_twelve_cases_of_each_problem_and_no_instance_twice():

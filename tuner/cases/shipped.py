@@ -12,11 +12,11 @@ from pathlib import Path
 from instances import InputError, best_known, load
 from instances.catalogue import builtin_suite, paper_split
 from instances.model import PROBLEMS
-from solver import DEFAULT_PRESET, Params
+from solver import Params
 from tuner.cases.calibration import RUNGS, calibrate
 from tuner.cases.case import Entry
 from tuner.cases.manifest import SPLITS, write_manifest
-from tuner.cases.sources import SUITES, shipped_manifest
+from tuner.cases.sources import CALIBRATED_WITH, SUITES, shipped_manifest
 from tuner.cases.split import deal
 from tuner.configuration import Configuration
 from tuner.driver.backend import solver_backend
@@ -43,7 +43,7 @@ def suite_entries(suite: str, problem: str) -> list[Entry]:
 
 async def recalibrate(runner: Runner, suite: str, problem: str, entries: Sequence[Entry], tiers: Sequence[int]) -> None:
     """The paper's suite keeps its sizes and its split. The builtin one is split after the unusable are dropped."""
-    configuration = Configuration.of(Params.preset(DEFAULT_PRESET, problem), problem)
+    configuration = Configuration.of(Params.preset(CALIBRATED_WITH, problem), problem)
     entries = await asyncio.gather(*(calibrate(runner, configuration, entry, tiers) for entry in entries))
     unusable = [entry.source for entry in entries if not entry.proof(tiers[-1]).fills(tiers[-1])]
     if suite == "builtin":

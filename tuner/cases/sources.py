@@ -14,11 +14,14 @@ from instances.folder import scan
 from instances.identity import content_key
 from instances.model import PROBLEMS
 from instances.text import expanded
+from solver import DEFAULT_PRESET, Params
 from tuner.cases.case import Entry
 from tuner.cases.manifest import SPLITS, is_manifest, read_manifest
+from tuner.configuration import Configuration
 from tuner.settings.values import did_you_mean
 
 SUITES = ("builtin", "paper")
+CALIBRATED_WITH = "extended"  # not `tuned`, which was tuned on these very cases
 
 
 class Gathered(NamedTuple):
@@ -38,6 +41,13 @@ def gather(source: str, problem: str | None) -> dict[str, Gathered]:
     if not found:
         raise InputError(f"{source} holds no {problem} instances: leave out problem={problem}")
     return found
+
+
+def suited(entries: list[Entry], source: str, baseline: Configuration) -> list[Entry]:
+    """Without the shipped bounds, unless they suit `baseline`. Another may need a hundred times their work."""
+    problem = entries[0].instance.problem
+    usual = [Configuration.of(Params.preset(name, problem), problem) for name in (CALIBRATED_WITH, DEFAULT_PRESET)]
+    return entries if source not in SUITES or baseline in usual else [replace(entry, proofs={}) for entry in entries]
 
 
 def shipped_manifest(suite: str, problem: str, split: str) -> Path:

@@ -1,11 +1,9 @@
 """Everything that a study reads, checked before it starts or writes anything."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from solver import DEFAULT_PRESET, Params
-from tuner.cases.sources import SUITES, Gathered, gather
-from tuner.configuration import Configuration
+from tuner.cases.sources import Gathered, gather, suited
 from tuner.findings import STAGES
 from tuner.planning.estimate import SCALED_KEYS, Plan, fit_to_budget, plan, planned_work, wall_seconds
 from tuner.settings.loading import Flat, changed
@@ -31,10 +29,7 @@ def read_inputs(settings: Settings) -> dict[str, Inputs]:
     inputs = {}
     for problem, gathered in gather(settings.instances, settings.problem).items():
         space = build_space(settings, problem)
-        usual = Configuration.of(Params.preset(DEFAULT_PRESET, problem), problem)
-        if settings.instances in SUITES and space.baseline != usual:
-            # The shipped bounds suit the default preset. Another baseline may need a hundred times its work.
-            gathered = gathered._replace(entries=[replace(entry, proofs={}) for entry in gathered.entries])
+        gathered = gathered._replace(entries=suited(gathered.entries, settings.instances, space.baseline))
         inputs[problem] = Inputs(space, gathered, len(set(rivals(settings, space).values())))
     return inputs
 

@@ -11,7 +11,7 @@ import psutil
 
 from instances.release import DISTRIBUTION
 from tuner.driver.resuming import STATE
-from tuner.findings import Invocation
+from tuner.findings import Invocation, Provenance
 from tuner.planning.meter import Meter
 from tuner.pool import usable_cores
 from tuner.settings.loading import Flat, flatten, output_folder
@@ -31,15 +31,12 @@ class Logbook:
         self._name = f"{len(store.documents(INVOCATIONS)):06d}"
         self.earlier_seconds: float = store.documents(STATE).get("seconds", 0.0)
         self._record = Invocation(
-            command=shlex.join(["python", "-m", "tuner.run", *map(_without_secrets, arguments)]),
-            started=datetime.now(UTC).isoformat(timespec="seconds"),
+            **provenance(arguments, solver_version),
             seconds=0.0,
             workers=0,
             runs=0,
             solver_seconds=0.0,
             busy=None,
-            versions={"solver": solver_version, "python": platform.python_version(), **_package_versions()},
-            hardware=_hardware(),
             out=str(output_folder(settings)),
             settings=_public(settings),
         )
@@ -51,6 +48,15 @@ class Logbook:
         record["runs"], record["solver_seconds"] = meter.runs, meter.solver_seconds
         self._store.put(INVOCATIONS, **{self._name: record})
         self._store.put(STATE, seconds=spent)
+
+
+def provenance(arguments: Sequence[str], solver_version: str) -> Provenance:
+    return Provenance(
+        command=shlex.join(["python", "-m", "tuner.run", *map(_without_secrets, arguments)]),
+        started=datetime.now(UTC).isoformat(timespec="seconds"),
+        versions={"solver": solver_version, "python": platform.python_version(), **_package_versions()},
+        hardware=_hardware(),
+    )
 
 
 def _public(settings: Settings) -> Flat:

@@ -32,10 +32,10 @@ _SAVE_SECONDS = 2
 _SAVE_GROWTH = 1.002  # a long study saves its time less often
 
 
-def study_url(settings: Settings) -> str:
+def study_url(settings: Settings, file_name: str = DATABASE_NAME) -> str:
     if settings.storage and "://" not in settings.storage:
         raise InputError(f"storage must be a SQLAlchemy URL, such as sqlite:///study.db, got {settings.storage!r}")
-    return storage_url(settings.storage or output_folder(settings) / DATABASE_NAME)
+    return storage_url(settings.storage or output_folder(settings) / file_name)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Driver:
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
         began = self.backend.clock()
         inputs, url, out = read_inputs(settings), study_url(settings), output_folder(settings)
-        _make_folders(out, (sqlite_file(url) or out / DATABASE_NAME).parent)
+        make_folders(out, url)
         with open_store(url, out) as store:
             with self.backend.open_pool(settings) as pool:
                 settings = sized(settings, inputs, pool.workers, stored_settings(store))
@@ -112,8 +112,8 @@ async def _together(pipelines: Iterable[Coroutine[Any, Any, None]]) -> None:
     await asyncio.gather(*pipelines)
 
 
-def _make_folders(*folders: Path) -> None:
-    for folder in folders:
+def make_folders(out: Path, url: str) -> None:
+    for folder in (out, (sqlite_file(url) or out / DATABASE_NAME).parent):
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:

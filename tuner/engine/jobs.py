@@ -1,6 +1,6 @@
 """What a worker does. Workers import this module, so it stays light."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from instances import Instance
@@ -27,11 +27,21 @@ class Outcome(NamedTuple):
     message: str | None = None
 
 
-def run_job(shared: Mapping[str, Instance], job: Job) -> Outcome:
+class Measurement(NamedTuple):
+    """An experiment's job: `function(instance, **arguments)`. The arguments and the result are fit for JSON."""
+
+    instance: str
+    function: Callable[..., Any]
+    arguments: dict[str, Any]
+
+
+def run_job(shared: Mapping[str, Instance], job: Job | Measurement) -> Any:
     try:
         _compile_for(shared[job.instance])
     except Exception as error:
         return Outcome(BROKEN, message=f"{type(error).__name__}: {error}")
+    if isinstance(job, Measurement):
+        return job.function(shared[job.instance], **job.arguments)
     from solver import Params, solve
 
     result = solve(shared[job.instance], job.bound, params=Params(**job.params), seed=job.seed, work_limit=job.cap)

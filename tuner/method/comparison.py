@@ -14,11 +14,12 @@ SIGNIFICANCE = 0.05
 _CLOCK_RESOLUTION = 1e-6
 
 Runs = Sequence[EvaluationRun]
+Measure = Literal["seconds", "work", "branches"]
 
 
-def compare(ours: Runs, theirs: Runs) -> Comparison:
+def compare(ours: Runs, theirs: Runs, measure: Measure = "seconds") -> Comparison:
     instances = [run["instance"] for run in ours]
-    gains = independent(_gains(ours, theirs, "seconds", _CLOCK_RESOLUTION), instances)
+    gains = independent(_gains(ours, theirs, measure), instances)
     estimate = Estimate.of(gains)
     speedup, low, high = estimate.ratios()
     return Comparison(
@@ -29,8 +30,8 @@ def compare(ours: Runs, theirs: Runs) -> Comparison:
         high=high,
         p_t_test=estimate.p_different(),
         p_wilcoxon=p_wilcoxon(gains),
-        work_speedup=math.exp(fmean(_gains(ours, theirs, "work", 1))),
-        branch_speedup=math.exp(fmean(_gains(ours, theirs, "branches", 1))),
+        work_speedup=math.exp(fmean(_gains(ours, theirs, "work"))),
+        branch_speedup=math.exp(fmean(_gains(ours, theirs, "branches"))),
         pairs=len(gains),
         unit="instance" if len(set(instances)) >= LEAST_INSTANCES else "run",
         verdict=_verdict(estimate, ours if speedup > 1 else theirs),
@@ -41,7 +42,8 @@ def all_proved(runs: Runs) -> bool:
     return all(run["status"] == PROVED for run in runs)
 
 
-def _gains(ours: Runs, theirs: Runs, measure: Literal["seconds", "work", "branches"], least: float) -> list[float]:
+def _gains(ours: Runs, theirs: Runs, measure: Measure) -> list[float]:
+    least = _CLOCK_RESOLUTION if measure == "seconds" else 1
     return log_ratios([max(run[measure], least) for run in theirs], [max(run[measure], least) for run in ours])
 
 

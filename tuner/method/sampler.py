@@ -7,7 +7,6 @@ import optuna
 from optuna.samplers import BaseSampler, RandomSampler, TPESampler
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from solver import PARAMETERS
 from tuner.configuration import Configuration, derived_seed
 from tuner.findings import Values
 from tuner.method.effects import Effects, Evidence, Floats
@@ -81,10 +80,7 @@ class Sampler:
         study = self._history()
         study.sampler = sampler
         trial = study.ask()
-        values: Values = {}
-        for name in self._names:
-            if PARAMETERS[name].when is None or name in self._space.configure(values).active:
-                values[name] = self._space.dimensions[name].suggest(trial)
+        values = self._space.suggest(trial, self._names)
         study.tell(trial, state=TrialState.FAIL)  # samplers ignore it; `tell` adds the result, rounded
         return values
 

@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING
 
-from tuner.settings.schema import COMMANDS, KEYS
+from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS
 
 _USAGE = """\
 usage: python -m tuner.run stage=STAGE [key=value ...]      (or: fds-tune ...)
@@ -17,6 +17,7 @@ examples:
   python -m tuner.run stage=evaluation out=results compare=original,other/best.json
   python -m tuner.run stage=fetch && python -m tuner.run stage=tuning instances=paper
   python -m tuner.run stage=tuning study=paper workers=500 dry_run=true
+  python -m tuner.run stage=experiment name=strategies tiers.hard=3e7
 
 exit status: 0 done, 1 the study cannot go on, 2 bad input, 130 interrupted"""
 
@@ -30,6 +31,7 @@ def help_text() -> str:
     keys = {name: key.metadata["meaning"] + _default(key.default) for name, key in KEYS.items()}
     sections = {
         "stages": COMMANDS,
+        "experiments": EXPERIMENTS,
         "keys": {name: text for name, text in keys.items() if "." not in name} | _PARAMETER_KEYS,
         "sizes (study= sets them)": {name: text for name, text in keys.items() if "." in name},
     }

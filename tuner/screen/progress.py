@@ -29,27 +29,41 @@ class Screen:
         self._console.print(printable(line))
 
     def show(self, meter: Meter) -> None:
-        if time.monotonic() < self._due:
+        if not self._is_due():
             return
         note = f"{counted(meter.runs, 'run')}, about {describe_duration(meter.seconds_left())} left"
         note = note if meter.runs else _WAITING
         if self._console.is_terminal:
-            self._draw(meter, note)
+            for problem, stage in meter.stage.items():
+                self._draw(problem, f"{problem} {stage}", meter.share_done(problem), note)
+                note = ""
+            self._bars.refresh()
         else:
             shares = (f"{problem} {meter.share_done(problem):.0%} ({stage})" for problem, stage in meter.stage.items())
             self.say(f"{', '.join(shares)}: {note}")
-        self._due = time.monotonic() + (_REDRAW_SECONDS if self._console.is_terminal else _LOG_SECONDS)
+
+    def count(self, label: str, done: int, total: int) -> None:
+        """Progress of work that has no estimate."""
+        if not self._is_due():
+            return
+        if self._console.is_terminal:
+            self._draw("", label, done / total, f"{done:,} of {total:,}")
+            self._bars.refresh()
+        else:
+            self.say(f"{label}: {done:,} of {total:,}")
 
     def close(self) -> None:
         if self._tasks:
             self._bars.stop()
 
-    def _draw(self, meter: Meter, note: str) -> None:
-        if not self._tasks:
-            self._tasks = {problem: self._bars.add_task(problem, total=1, note="") for problem in meter.stage}
+    def _is_due(self) -> bool:
+        if time.monotonic() < self._due:
+            return False
+        self._due = time.monotonic() + (_REDRAW_SECONDS if self._console.is_terminal else _LOG_SECONDS)
+        return True
+
+    def _draw(self, bar: str, description: str, share: float, note: str) -> None:
+        if bar not in self._tasks:
+            self._tasks[bar] = self._bars.add_task(description, total=1, note=note)
             self._bars.start()
-        for problem, task in self._tasks.items():
-            description = f"{problem} {meter.stage[problem]}"
-            self._bars.update(task, description=description, completed=meter.share_done(problem), note=note)
-            note = ""
-        self._bars.refresh()
+        self._bars.update(self._tasks[bar], description=description, completed=share, note=note)

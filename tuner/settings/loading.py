@@ -13,7 +13,7 @@ import yaml
 from instances.errors import InputError
 from instances.text import read_text
 from solver.params import parameter_named
-from tuner.settings.schema import COMMANDS, KEYS, SECTIONS, Settings
+from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS, SECTIONS, Settings
 from tuner.settings.values import did_you_mean, word, words
 
 SHIPPED_STUDIES = ("smoke", "quick", "standard", "paper")
@@ -21,6 +21,10 @@ SHIPPED_STUDIES = ("smoke", "quick", "standard", "paper")
 Flat = dict[str, Any]  # by dotted key
 
 _PARAMETER_GROUPS = {"space": words, "fixed": word}
+_OF_EXPERIMENTS = {
+    *("stage", "name", "experiment", "study", "problem", "instances", "baseline", "compare", "seed", "tiers"),
+    *("cases.eval", "out", "storage", "workers", "ray_address", "dry_run"),
+}
 _DEEPEST_KEY = 2
 _SPACING = re.compile(r"^[ \xa0]+|(?<=[:,-])[ \xa0]+|[ \xa0]+$")
 
@@ -45,6 +49,7 @@ def load_settings(overrides: Flat, stored: Mapping[str, Any] | None = None) -> S
     flat = _read_shipped("quick") | _read_shipped(base) | own | dict(stored or {}) | overrides
     if "stage" not in flat:
         raise InputError(f"say what to do with stage=, one of {', '.join(COMMANDS)}; see --help")
+    _check_experiment_keys(flat, overrides)
     return build(flat, frozenset(own) | frozenset(overrides))
 
 
@@ -54,7 +59,8 @@ def build(flat: Mapping[str, Any], given: frozenset[str]) -> Settings:
     groups: Flat = {name: _group(parsed, name) for name in _PARAMETER_GROUPS}
     plain = {key: value for key, value in parsed.items() if "." not in key}
     settings = Settings(**plain, **sections, **groups, given=given)
-    if not (tiers := settings.tiers).easy <= tiers.medium <= tiers.hard:
+    tiers = settings.tiers
+    if settings.stage != "experiment" and not tiers.easy <= tiers.medium <= tiers.hard:  # it uses only the hard tier
         raise InputError(f"tiers must grow from easy to hard, got {tiers.easy:g}, {tiers.medium:g} and {tiers.hard:g}")
     return settings
 
@@ -72,6 +78,20 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 
 def output_folder(settings: Settings) -> Path:
     return Path(settings.out or Path("studies", "runs", Path(settings.study).stem)).expanduser()
+
+
+def _check_experiment_keys(flat: Flat, overrides: Flat) -> None:
+    """A study file may serve both tuning and experiments, but a typed key that would do nothing is a mistake."""
+    is_experiment = flat["stage"] == "experiment"
+    if is_experiment and not flat.get("name"):
+        raise InputError(f"say which experiment with name=, one of {', '.join(EXPERIMENTS)}; see --help")
+    for key in overrides:
+        section = key.partition(".")[0]
+        if section in ("name", "experiment") and not is_experiment:
+            raise InputError(f"{key} needs stage=experiment")
+        if is_experiment and section not in _OF_EXPERIMENTS and key not in _OF_EXPERIMENTS:
+            hint = did_you_mean(key.rpartition(".")[2], [known for known in KEYS if known.startswith("experiment.")])
+            raise InputError(f"{key} has no effect on an experiment{hint}")
 
 
 def _group(flat: Flat, name: str) -> Flat:

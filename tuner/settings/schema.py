@@ -16,6 +16,14 @@ COMMANDS = {
     "export": "write the best configurations as JSON and as flags",
     "report": "rebuild report.html from the database",
     "fetch": "download the paper's instances",
+    "experiment": "repeat one of the paper's experiments, chosen with name=",
+}
+EXPERIMENTS = {
+    "presets": "the presets against each other, and against CP Optimizer",
+    "strategies": "the 20 selection strategies, and the share of picks rolled back",
+    "ratings": "ratings carried over ten runs, and then frozen",
+    "depth": "the mean local rating by depth, and the comparison replaced by an initial rating",
+    "lower_bounds": "lower bounds on open instances, beside the published ones",
 }
 TIERS = ("easy", "medium", "hard")
 
@@ -104,6 +112,20 @@ class Export:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Experiment:
+    seeds: int = _key(whole(1, 1000), "runs of each configuration on each case", 7)
+    cap: int = _key(whole(1), "a run stops at this multiple of tiers.hard", 20)
+    presets: tuple[str, ...] = _key(words, "name=presets: those to time; by default all", ())
+    cp_optimizer: str | None = _key(optional(word), "name=presets: a Python that has cplex and docplex", None)
+    case: str = _key(word, "name=depth: INSTANCE:BOUND", "ta50:1832")
+    limit: float | None = _key(
+        optional(duration), "of one run: 900s for lower_bounds, 1h for depth, 60s for CP Optimizer", None
+    )
+    draw: int | None = _key(optional(whole(1)), "name=lower_bounds: draw so many that the paper improved", None)
+    stop_at_paper: bool = _key(truth, "name=lower_bounds: end a run once it has the paper's new bound", False)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     stage: str = _key(one_of(*COMMANDS), "what to do; it first runs whatever it needs that the store lacks")
     study: str = _key(word, "quick, standard, paper, smoke, or a YAML file of these keys", "quick")
@@ -120,6 +142,7 @@ class Settings:
     on_change: str = _key(one_of("refuse", "restart"), "refuse or restart, if the stored study differs", "refuse")
     dry_run: bool = _key(truth, "check the input, print the estimated cost and stop", False)
     source: str | None = _key(optional(word), "for stage=fetch: a mirror's folder or URL", None)
+    name: str | None = _key(optional(one_of(*EXPERIMENTS)), "for stage=experiment: which one", None)
     tiers: Tiers
     cases: CaseCounts
     racing: Racing
@@ -131,6 +154,7 @@ class Settings:
     ablation: Ablation
     evaluation: Evaluation
     export: Export
+    experiment: Experiment
     space: Mapping[str, tuple[str, ...]]  # by parameter
     fixed: Mapping[str, str]
     given: frozenset[str]  # the keys that the user set, which a budget leaves alone

@@ -4,9 +4,8 @@ import asyncio
 from collections.abc import Sequence
 
 from instances import InputError
-from instances.identity import content_key
-from tuner.cases.calibration import calibrate
 from tuner.cases.case import Case, CaseSets, Entry
+from tuner.cases.choosing import Chooser
 from tuner.cases.manifest import write_manifest
 from tuner.cases.sources import Gathered
 from tuner.cases.split import LEAST_TO_SPLIT, deal
@@ -14,10 +13,6 @@ from tuner.findings import CaseRow, Cases
 from tuner.settings.loading import output_folder
 from tuner.settings.schema import TIERS
 from tuner.stages.context import Context
-
-_LEAST_WAVE = 8
-_ENOUGH = 12  # with fewer instances that fill the hard tier, shorter proofs make up the number
-_NAMES_SHOWN = 8
 
 
 async def calibration(context: Context, gathered: Gathered) -> CaseSets:
@@ -28,11 +23,16 @@ async def calibration(context: Context, gathered: Gathered) -> CaseSets:
     wanted = {"dev": counts.dev, "eval": counts.eval, None: counts.dev + counts.eval}
     groups = {split: [entry for entry in gathered.entries if entry.split == split] for split in wanted}
     expected = sum(min(wanted[split], len(group)) for split, group in groups.items())
-    chooser = _Chooser(context, expected, len(gathered.entries))
+
+    def report(found: int, tried: int) -> None:
+        share = max(found / expected, tried / len(gathered.entries))
+        context.meter.report(context.problem, "calibration", min(share, 0.99))
+
+    chooser = Chooser(context.runner, context.space.baseline, list(context.settings.tiers.by_name().values()), report)
     chosen = await asyncio.gather(*(chooser.choose(group, wanted[split]) for split, group in groups.items()))
     entries = deal([entry for group in chosen for entry in group], counts.eval / wanted[None])
     entries.sort(key=lambda entry: (entry.split, entry.instance.name))
-    notes = gathered.notes + chooser.notes(entries)
+    notes = gathered.notes + chooser.notes(entries, len(gathered.entries))
     cases = _case_sets(context, entries, notes)
     if "cases" not in context.findings:
         context.store.put(
@@ -45,63 +45,6 @@ async def calibration(context: Context, gathered: Gathered) -> CaseSets:
         context.say(f"{context.problem}: {note}")
     context.meter.report(context.problem, "calibration", 1)
     return cases
-
-
-class _Chooser:
-    """Calibrates in waves, and stops when it has enough: a large folder costs no more than a small one."""
-
-    def __init__(self, context: Context, expected: int, total: int) -> None:
-        self._context, self._expected, self._total = context, expected, total
-        self._found = 0
-        self._hard = context.settings.tiers.hard
-        self._calibrated: list[Entry] = []
-
-    async def choose(self, entries: Sequence[Entry], count: int) -> list[Entry]:
-        waiting = sorted(entries, key=lambda entry: content_key(entry.instance))  # a fair sample, whatever the names
-        done: list[Entry] = []
-        while waiting and (lacking := count - sum(map(self._fills, done))) > 0:
-            size = max(lacking, _LEAST_WAVE) if done else lacking
-            done += await asyncio.gather(*map(self._calibrate, waiting[:size]))
-            del waiting[:size]
-        full = [entry for entry in done if self._fills(entry)][:count]
-        short = [entry for entry in done if entry.proof(self._hard).usable and not self._fills(entry)]
-        short.sort(key=lambda entry: -entry.proof(self._hard).work)
-        return full + short[: max(0, min(count, _ENOUGH) - len(full))]
-
-    def notes(self, chosen: Sequence[Entry]) -> list[str]:
-        used = {entry.instance.name for entry in chosen}
-        left = sorted((e for e in self._calibrated if e.instance.name not in used), key=lambda e: e.instance.name)
-        notes = [f"left out {entry.instance.name}: {entry.fault}" for entry in left if entry.fault]
-        unusable = [entry for entry in left if not entry.fault and not self._fills(entry)]
-        if unusable:
-            why = (
-                "Each bound is refuted almost at once, feasible, or too hard; a larger tiers.hard admits the last kind"
-            )
-            notes.append(f"left out {len(unusable)} with no usable bound: {_names(unusable)}. {why}")
-        if short := [entry for entry in chosen if not self._fills(entry)]:
-            notes.append(f"kept {len(short)} whose longest proof is far shorter than tiers.hard: {_names(short)}")
-        if spare := self._total - len(chosen) - len(unusable) - sum(bool(entry.fault) for entry in left):
-            notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
-        return notes
-
-    def _fills(self, entry: Entry) -> bool:
-        proof = entry.proof(self._hard)
-        return proof.fills(self._hard) or (entry.bound is not None and proof.usable)
-
-    async def _calibrate(self, entry: Entry) -> Entry:
-        context = self._context
-        tiers = list(context.settings.tiers.by_name().values())
-        entry = await calibrate(context.runner, context.space.baseline, entry, tiers)
-        self._calibrated.append(entry)
-        self._found += self._fills(entry)
-        share = max(self._found / self._expected, len(self._calibrated) / self._total)
-        context.meter.report(context.problem, "calibration", min(share, 0.99))
-        return entry
-
-
-def _names(entries: Sequence[Entry]) -> str:
-    more = f" and {len(entries) - _NAMES_SHOWN} more" * (len(entries) > _NAMES_SHOWN)
-    return ", ".join(entry.instance.name for entry in entries[:_NAMES_SHOWN]) + more
 
 
 def _case_sets(context: Context, entries: Sequence[Entry], notes: list[str]) -> CaseSets:

@@ -11,10 +11,8 @@ from dashboards import write_csv, write_text
 from solver import PARAMETERS, Params
 from solver.params import CONFIG_FORMAT_VERSION
 from tuner.dimension import show
-from tuner.findings import Finalist, Findings, Invocation, Value
+from tuner.findings import Finalist, Findings, Invocation, Provenance, Value
 from tuner.reporting.summary import current_evaluation
-
-_PROVENANCE = ("command", "started", "versions", "hardware")
 
 
 def export(problem: str, findings: Findings, invocations: list[Invocation], out: Path, top: int) -> None:
@@ -33,7 +31,9 @@ def export(problem: str, findings: Findings, invocations: list[Invocation], out:
         "tiers": findings["setup"]["tiers"],
         "seed": invocations[-1]["settings"]["seed"],
         "instances": invocations[-1]["settings"]["instances"],
-        "starts": [{key: value for key, value in start.items() if key in _PROVENANCE} for start in invocations],
+        "starts": [
+            {key: value for key, value in start.items() if key in Provenance.__annotations__} for start in invocations
+        ],
     }
     documents = [_document(problem, rank, finalist) for rank, finalist in enumerate(winner["ranking"][:top], 1)]
     documents[0] |= {"improved": winner["improved"], "evaluation": None}

@@ -1,0 +1,1 @@
+"""This tuner beside plain Optuna, random search and irace."""

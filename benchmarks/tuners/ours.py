@@ -1,0 +1,47 @@
+"""This tuner, as `budget=` sizes it, on a clock that counts only the solver's work."""
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.simulation import SimulatedPool
+from benchmarks.tuners.arena import Arena, Pick, study_keys
+from instances import Instance
+from tuner.cases.manifest import write_manifest
+from tuner.driver.study import Driver
+from tuner.engine.jobs import Job, Outcome, run_job
+from tuner.planning.estimate import END_SECONDS, SECONDS_PER_WORK
+from tuner.screen.progress import Screen
+from tuner.settings.loading import load_settings
+from tuner.store import read_snapshot
+
+# The stages after the final race only explain its winner, so they are as small as they can be, and are not counted.
+_AFTERMATH = {"ablation.runs": 2, "cases.eval": 1, "evaluation.seeds": 1, "evaluation.presets": ()}
+
+
+@dataclass
+class _CountedSolver:
+    spent: int = 0
+
+    def __call__(self, shared: Mapping[str, Instance], job: Job) -> Outcome:
+        outcome: Outcome = run_job(shared, job)
+        self.spent += min(int(outcome.work), job.cap)
+        return outcome._replace(seconds=outcome.work * SECONDS_PER_WORK)
+
+
+def staged(arena: Arena, budget: int, seed: int) -> list[Pick]:
+    """One pick: it has no answer before its final race."""
+    problem, solver = arena.space.problem, _CountedSolver()
+    spent_by_stage: dict[str, int] = {}
+    with tempfile.TemporaryDirectory() as folder:
+        keys = study_keys(problem, arena.tier, Path(folder)) | _AFTERMATH
+        keys |= {"instances": str(write_manifest(arena.dev, Path(folder, "dev.csv"))), "cases.dev": len(arena.dev)}
+        keys |= {"stage": "tuning", "seed": seed, "budget": budget * SECONDS_PER_WORK + END_SECONDS}
+
+        def note(_: str, stage: str) -> None:
+            spent_by_stage[stage] = solver.spent
+
+        Driver(SimulatedPool(solver).backend(), Screen(quiet=True), on_stage=note).run(load_settings(keys))
+        winner = read_snapshot(folder).problems[problem].findings["winner"]
+    return [Pick(spent_by_stage.get("ablation", spent_by_stage["evaluation"]), winner["changes"])]

@@ -1,0 +1,131 @@
+"""Lower bounds on open instances, beside the published ones. A new record counts only once it is proved again."""
+
+import math
+import random
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+
+from dashboards.experiment_page import Results
+from dashboards.figures.experiments import bound_gaps
+from dashboards.wording import counted
+from instances import InputError, load, published
+from instances.model import PROBLEMS
+from solver import DEFAULT_PRESET, Params
+from tuner.cases.case import Case, Entry
+from tuner.cases.sources import SUITES, gather
+from tuner.configuration import Configuration, derived_seed
+from tuner.engine.cache import PROVED
+from tuner.engine.soundness import check_bounds
+from tuner.experiments.contest import checked_run
+from tuner.experiments.lab import Call, Lab, Part, base_configuration
+from tuner.experiments.measurements import Record, back_to_back, climb
+from tuner.method.statistics import p_wilcoxon
+from tuner.settings.schema import Settings
+from tuner.settings.values import describe_duration
+
+_SECONDS = 900.0
+_SECOND_PROOF_FACTOR = 5  # times the limit: it has no ratings to start from, and a slower preset
+_SECOND_PRESETS = ("extended", "enhanced")
+_PUBLISHED = {"paper_old": "paper_old_lower", "paper_new": "paper_new_lower", "best_published": "lower"}
+
+
+def plan(settings: Settings) -> list[Part]:
+    seconds, parts = settings.experiment.limit or _SECONDS, []
+    for problem, entries in _entries(settings).items():
+        scale = f"{counted(len(entries), 'instance')}, one seed, {seconds:g} s each"
+        scale += ", or until the paper's new bound" * settings.experiment.stop_at_paper
+        scale += f": up to {describe_duration(seconds * len(entries))} of CPU time"
+        base = base_configuration(settings, problem, DEFAULT_PRESET)
+        parts.append(Part(problem, scale, partial(_conduct, entries, base, seconds)))
+    return parts
+
+
+def chosen_names(problem: str, draw: int | None, seed: int) -> list[str]:
+    """From published numbers alone: a draw among those that the paper improved, or else those and all open ones."""
+    known = [entry for entry in published.entries().values() if entry.problem == problem]
+    if draw is None:
+        return sorted(entry.name for entry in known if entry.paper_new_lower or entry.lower < entry.upper)
+    improved = sorted(entry.name for entry in known if entry.paper_new_lower)
+    if draw > len(improved):
+        raise InputError(f"experiment.draw is {draw}, but the paper improved only {len(improved)} {problem} bounds")
+    return sorted(random.Random(seed).sample(improved, draw))
+
+
+def _entries(settings: Settings) -> dict[str, list[Entry]]:
+    draw = settings.experiment.draw
+    if settings.instances not in SUITES:
+        if draw is not None:
+            raise InputError("experiment.draw picks among the paper's instances: give it or instances=, not both")
+        return {problem: own.entries for problem, own in gather(settings.instances, settings.problem).items()}
+    return {
+        problem: [
+            Entry(instance=load(name), source=name, feasible=published.entries()[name].upper)
+            for name in chosen_names(problem, draw, settings.seed)
+        ]
+        for problem in PROBLEMS
+        if settings.problem in (None, problem)
+    }
+
+
+def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab: Lab) -> Results:
+    problem, seed = entries[0].instance.problem, lab.settings.seed
+    rows = [_known(entry) for entry in entries]
+    targets = [row["paper_new"] if lab.settings.experiment.stop_at_paper else None for row in rows]
+    calls = [
+        Call(entry.instance, climb, dict(params=base.active, seed=seed, seconds=seconds, target=target))
+        for entry, target in zip(entries, targets, strict=True)
+    ]
+    climbs = lab.measure(f"{problem} bounds", calls)
+    for entry, row, steps in zip(entries, rows, climbs, strict=True):
+        check_bounds(base, entry, seed, steps[-1]["lower_bound"], steps[-1]["makespan"], row["best_published"])
+        reached = (step["seconds"] for step in steps if (step["lower_bound"] or 0) >= (row["paper_new"] or math.inf))
+        row |= {"ours": steps[-1]["lower_bound"], "seconds_to_paper_new": next(reached, None), "record": ""}
+    _prove_records_again(lab, list(zip(entries, rows, strict=True)), base, seconds)
+    bounds = pd.DataFrame(rows).astype(dict.fromkeys([*_PUBLISHED, "best_schedule", "ours"], "Int64"))
+    runs = pd.DataFrame(
+        {"instance": row["instance"], **step}
+        for row, steps in zip(rows, climbs, strict=True)
+        for step in steps
+        if not row["record"].startswith("not") or step["lower_bound"] <= row["ours"]
+    )
+    notes = ["A bound is the highest makespan proved infeasible, plus 1. The search is told no published bound."]
+    notes += ["Runs stopped at the paper's new bound, so they say little about passing it."] * any(targets)
+    return Results({"summary": _summary(bounds), "bounds": bounds}, runs, [bound_gaps(bounds)], notes)
+
+
+def _known(entry: Entry) -> Record:
+    known = published.identify(entry.instance)
+    bounds = {column: known and getattr(known, field) for column, field in _PUBLISHED.items()}
+    paper_seconds = known and known.paper_seconds
+    return {"instance": entry.instance.name, **bounds, "best_schedule": entry.feasible, "paper_seconds": paper_seconds}
+
+
+def _prove_records_again(lab: Lab, rows: Sequence[tuple[Entry, Record]], base: Configuration, seconds: float) -> None:
+    """With another seed and preset, and no ratings. Failing that, a row reports only the published bound."""
+    records = [(entry, row) for entry, row in rows if (row["ours"] or 0) > (row["best_published"] or math.inf)]
+    problem = rows[0][0].instance.problem
+    presets = {name: Configuration.of(Params.preset(name, problem), problem) for name in _SECOND_PRESETS}
+    preset, other = next((name, own) for name, own in presets.items() if own != base)
+    seed = derived_seed(lab.settings.seed, "second proof")
+    entrants = [{"params": other.active, "cap": round(_SECOND_PROOF_FACTOR * seconds * 1e9)}]
+    calls = [
+        Call(entry.instance, back_to_back, dict(bound=row["ours"] - 1, seed=seed, entrants=entrants))
+        for entry, row in records
+    ]
+    for (entry, row), [result] in zip(records, lab.measure(f"{problem} second proofs", calls), strict=True):
+        case = Case(entry, row["ours"] - 1, row["ours"] - 1)
+        if checked_run(preset, other, case, seed, result)["status"] == PROVED:
+            row["record"] = f"proved again with {preset}, seed {seed}"
+        else:
+            row |= {"ours": row["best_published"], "record": "not proved again, so a higher bound is withheld"}
+
+
+def _summary(bounds: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for column in _PUBLISHED:
+        gaps = (bounds["ours"] - bounds[column]).dropna().astype(int)
+        counts = {"higher": (gaps > 0).sum(), "equal": (gaps == 0).sum(), "lower": (gaps < 0).sum()}
+        rows.append({"against": column, "instances": len(gaps), **counts, "p_wilcoxon": p_wilcoxon(gaps.tolist())})
+    return pd.DataFrame(rows)
