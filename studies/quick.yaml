@@ -5,7 +5,7 @@ racing: {block: 3}
 preprocessing: {points: 4, runs: 5}
 exploration: {singles: 12, pairs: 24, triples: 8, runs: 8}
 selection: {keep: 10, probes: 2, key_parameters: 8, runs: 6}
-tuning: {trials: 50, parallel: 4, runs: 12}
+tuning: {survey: 220, trials: 16, parallel: 4, runs: 12}
 final: {leaders: 3, runs: 24}
 ablation: {runs: 10}
 evaluation: {seeds: 2, presets: [enhanced], cap: 6}

@@ -5,7 +5,7 @@ racing: {block: 2}
 preprocessing: {points: 2, runs: 2}
 exploration: {singles: 5, pairs: 6, triples: 2, runs: 4}
 selection: {keep: 4, probes: 1, key_parameters: 4, runs: 3}
-tuning: {trials: 12, parallel: 3, runs: 6}
+tuning: {survey: 24, trials: 12, parallel: 3, runs: 6}
 final: {leaders: 2, runs: 6}
 ablation: {runs: 4}
 evaluation: {seeds: 1, presets: [enhanced]}

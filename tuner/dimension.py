@@ -41,6 +41,9 @@ class Choices:
     def for_optuna(self, value: Value) -> dict[str, tuple[Value, BaseDistribution]]:
         return {self.name: (value, CategoricalDistribution(self.values))}
 
+    def place(self, value: Value) -> None:
+        return None
+
     def features(self, value: Value) -> list[float]:
         return [float(value == allowed) for allowed in self.values]
 
@@ -83,9 +86,13 @@ class Range:
             params[self.name] = (value, self._distribution)
         return params
 
+    def place(self, value: Value) -> float | None:
+        """From 0 to 1, for a value that lies in the range."""
+        return None if value == self.off else self._position_of(float(value))
+
     def features(self, value: Value, ramps: int = 4) -> list[float]:
         """A basis of the piecewise linear curves over the range."""
-        position = 0.0 if value == self.off else self._position_of(float(value))
+        position = self.place(value) or 0.0
         return [float(value == self.off), *(min(max(position * ramps - ramp, 0), 1) for ramp in range(ramps))]
 
     @property

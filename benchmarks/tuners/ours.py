@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +10,14 @@ from benchmarks.simulation import SimulatedPool
 from benchmarks.tuners.arena import Arena, Pick, study_keys
 from instances import Instance
 from tuner.cases.manifest import write_manifest
+from tuner.driver.backend import Backend
 from tuner.driver.study import Driver
 from tuner.engine.jobs import Job, Outcome, run_job
-from tuner.planning.estimate import END_SECONDS, SECONDS_PER_WORK
+from tuner.planning.estimate import SECONDS_PER_WORK, START_SECONDS, wall_seconds
+from tuner.pool import Pool
 from tuner.screen.progress import Screen
 from tuner.settings.loading import load_settings
+from tuner.settings.schema import Settings
 from tuner.store import read_snapshot
 
 # The stages after the final race only explain its winner, so they are as small as they can be, and are not counted.
@@ -37,11 +41,22 @@ def staged(arena: Arena, budget: int, seed: int) -> list[Pick]:
     with tempfile.TemporaryDirectory() as folder:
         keys = study_keys(problem, arena.tier, Path(folder)) | _AFTERMATH
         keys |= {"instances": str(write_manifest(arena.dev, Path(folder, "dev.csv"))), "cases.dev": len(arena.dev)}
-        keys |= {"stage": "tuning", "seed": seed, "budget": budget * SECONDS_PER_WORK + END_SECONDS}
+        keys |= {"tiers.easy": arena.tier // 10, "tiers.medium": arena.tier // 3}  # it pays for calibrating these
+        keys |= {"stage": "tuning", "seed": seed, "budget": wall_seconds(budget, 1)}
 
         def note(_: str, stage: str) -> None:
             spent_by_stage[stage] = solver.spent
 
-        Driver(SimulatedPool(solver).backend(), Screen(quiet=True), on_stage=note).run(load_settings(keys))
+        Driver(_backend(SimulatedPool(solver)), Screen(quiet=True), on_stage=note).run(load_settings(keys))
         winner = read_snapshot(folder).problems[problem].findings["winner"]
     return [Pick(spent_by_stage.get("ablation", spent_by_stage["evaluation"]), winner["changes"])]
+
+
+def _backend(pool: SimulatedPool) -> Backend:
+    """A budget allows for the workers' start, so that must pass on the clock, or it would buy more runs."""
+
+    def start(_: Settings) -> AbstractContextManager[Pool]:
+        pool.skip(START_SECONDS)
+        return nullcontext(pool)
+
+    return pool.backend()._replace(open_pool=start)

@@ -50,7 +50,7 @@ def identity(settings: Settings, space: Space, gathered: Gathered, solver_versio
 def stored_settings(store: Store) -> Flat | None:
     """Those of the latest start that got past the checks."""
     stored: Flat | None = store.documents(STATE).get("settings")
-    return stored
+    return stored and {"tuning.survey": 0} | stored  # a study may be older than that key
 
 
 def check_identities(store: Store, settings: Settings, identities: Mapping[str, Identity]) -> dict[str, str]:

@@ -20,8 +20,9 @@ Floats = NDArray[np.float64]
 _GRID_POINTS = 9
 _PRIOR_SPREAD = 0.3  # of one coefficient
 _LEAST_NOISE = 0.02
-# How far a result of this stage may be from the same on the hard tier, beyond the noise of its runs.
-_DOUBT = {"preprocessing": 0.08, "exploration": 0.08, "selection": 0.04, "tuning": 0.0}
+# How far a result of this stage may be from the same on the hard tier, beyond the noise of its runs. The survey's
+# runs are on that tier, but are tightly capped and far from the baseline.
+_DOUBT = {"preprocessing": 0.08, "exploration": 0.08, "selection": 0.04, "survey": 0.3, "tuning": 0.0}
 
 
 class Curve(NamedTuple):

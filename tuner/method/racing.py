@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from tuner.cases.case import Case
+from tuner.cases.case import GENEROUS_CAP, Case
 from tuner.configuration import Configuration
 from tuner.engine.cache import CRASHED, PROVED, Answer, Request
 from tuner.engine.runner import Runner
@@ -83,14 +83,14 @@ class Race:
         answers: dict[int, Answer] = {}  # by slot
         while len(answers) < total and trial.state == "complete":
             block = order[len(answers) : max(self.rules.block, 2 * len(answers))]
-            answers |= await self._run(trial, block, self.rules.cap)
+            answers |= await self._run(trial, {index: self._cap(index) for index in block})
             loss = self._score(trial, answers)
             # A capped run counts at its cap, which can only flatter the candidate.
             beaten = loss.p_above(math.log(self.rules.tolerance)) < self.rules.alpha
             if trial.state == "complete" and len(answers) < total and beaten:
                 trial.state = "raced_out"
         if trial.state == "complete" and trial.cost < self.rival.cost and (capped := _unproved(answers)):
-            answers |= await self._run(trial, capped, self.rules.cap * SECOND_CHANCE)
+            answers |= await self._run(trial, {index: self._second_cap(index) for index in capped})
             self._score(trial, answers)
         if trial.state != "failed" and _unproved(answers):
             trial.state = "capped"
@@ -98,12 +98,18 @@ class Race:
             trial.cost = max(trial.cost, self.rival.cost * LOSER_MARGIN)
         return trial
 
-    async def _run(self, trial: Trial, indices: Sequence[int], cap: float) -> dict[int, Answer]:
-        slots, work = self.track.slots, self.rival.work
-        requests = [Request(trial.configuration, *slots[index], math.ceil(cap * work[index])) for index in indices]
+    def _cap(self, index: int) -> int:
+        return math.ceil(self.rules.cap * self.rival.work[index])
+
+    def _second_cap(self, index: int) -> int:
+        """At least what the baseline was allowed, since the rival's run may have been a lucky one."""
+        return max(SECOND_CHANCE * self._cap(index), GENEROUS_CAP * self.track.slots[index].case.usual_work)
+
+    async def _run(self, trial: Trial, caps: Mapping[int, int]) -> dict[int, Answer]:
+        requests = [Request(trial.configuration, *self.track.slots[index], cap) for index, cap in caps.items()]
         answers = await self.runner.run(requests, self.rank)
         trial.pay(answers)
-        return dict(zip(indices, answers, strict=True))
+        return dict(zip(caps, answers, strict=True))
 
     def _score(self, trial: Trial, answers: Mapping[int, Answer]) -> Estimate:
         """Returns the logarithm of its work over the rival's."""

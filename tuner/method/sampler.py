@@ -53,10 +53,10 @@ class Sampler:
                 return Candidate(configuration, origin)
         return None
 
-    def best_guess(self) -> Configuration:
-        """The model's optimum. It pools all trials, so it owes less to luck than the best single one."""
+    def best_guess(self, incumbent: Configuration) -> Configuration:
+        """The incumbent with the model's key values, which pool all trials and so owe less to luck than its own."""
         effects = self._evidence.fit()
-        return self._space.configure(self._model_optimum(effects, effects.mean))
+        return self._space.configure(self._space.changes(incumbent) | self._model_optimum(effects, effects.mean))
 
     def _attempts(self, number: int, seed: int) -> Iterator[tuple[str, Values]]:
         seeds = (derived_seed(seed, number, attempt) for attempt in range(1 + _TRIES + _RANDOM_TRIES))

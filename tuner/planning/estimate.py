@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tuner.cases.calibration import RUNGS
 from tuner.cases.sources import Gathered
 from tuner.settings.loading import changed, flatten
-from tuner.settings.schema import Settings
+from tuner.settings.schema import MOST_SURVEY, Settings
 from tuner.space import Space
 
 SECONDS_PER_WORK = 1.1e-9  # with the workers' idle time
@@ -30,18 +30,20 @@ _SCALED = {
     "exploration.runs": (0.25, 3, 80),
     "selection.keep": (0.3, 3, 200),
     "selection.runs": (0.3, 3, 80),
-    "tuning.trials": (0.35, 6, 10**5),
-    "tuning.runs": (0.3, 5, 200),
-    "final.runs": (0.35, 8, 600),
+    "tuning.trials": (0.35, 4, 10**5),
+    "tuning.runs": (0.3, 10, 200),
+    "final.runs": (0.35, 20, 600),
     "ablation.runs": (0.3, 3, 200),
     "evaluation.seeds": (0.2, 1, 7),
     "cases.dev": (0.15, 8, 100),
     "cases.eval": (0.15, 6, 100),
 }
-_PLANNED_SHARE = 0.7  # of a budget; the rest is more trials, or the reserve of a slow machine
+_PLANNED_SHARE = 0.8  # of a budget's time for runs; the rest is more trials, or the reserve of a slow machine
+_SURVEY_SHARE = 0.5  # of the same
+_LARGEST_SHARE = 0.95
 _TIER_POWER = 0.4
 _TIER_KEYS = ("tiers.easy", "tiers.medium", "tiers.hard")
-SCALED_KEYS = (*_SCALED, *_TIER_KEYS, "tuning.parallel")
+SCALED_KEYS = (*_SCALED, *_TIER_KEYS, "tuning.parallel", "tuning.survey")
 
 
 class Load(NamedTuple):
@@ -66,12 +68,14 @@ def plan(settings: Settings, space: Space, gathered: Gathered, stages: Collectio
         "preprocessing": Load("easy", sum(grids) * settings.preprocessing.runs * _LOSER),
         "exploration": Load("easy", combinations * exploration.runs),
         "selection": Load("medium", (selection.keep + probes) * _raced(settings, selection.runs, 0.6)),
+        "survey": Load("hard", settings.tuning.survey / TIER_FILL),
         "tuning": Load("hard", settings.tuning.trials * runs_per_trial(settings)),
         "final": Load("hard", (1 + 1.3 * final.leaders) * final.runs),
         "ablation": Load("hard", 0.7 * min(selection.key_parameters, len(grids)) * settings.ablation.runs),
         "evaluation": Load("hard", held_out * settings.evaluation.seeds * (1.9 + _RIVAL * (rivals - 1))),
     }
-    return {stage: load for stage, load in loads.items() if stage == "calibration" or stage in stages}
+    wanted = {"calibration", *stages, *["survey"] * ("tuning" in stages)}
+    return {stage: load for stage, load in loads.items() if stage in wanted}
 
 
 def runs_per_trial(settings: Settings) -> float:
@@ -98,13 +102,26 @@ def fit_to_budget(settings: Settings, workers: int, work_of: Callable[[Settings]
 
 def _largest_that_fits(settings: Settings, workers: int, work_of: Callable[[Settings], float]) -> Settings:
     assert settings.budget is not None
-    target = _PLANNED_SHARE * settings.budget
+    work = max(settings.budget - wall_seconds(0, workers), 0) * workers / SECONDS_PER_WORK
+
+    def at(log_scale: float) -> Settings:
+        return _with_survey(_scaled(settings, math.exp(log_scale), workers), _SURVEY_SHARE * work, work_of)
+
     low, high = -12.0, 14.0  # logarithms of the scale
     for _ in range(12):
         middle = (low + high) / 2
-        fits = wall_seconds(work_of(_scaled(settings, math.exp(middle), workers)), workers) <= target
-        low, high = (middle, high) if fits else (low, middle)
-    return _scaled(settings, math.exp(low), workers)
+        low, high = (middle, high) if work_of(at(middle)) <= _PLANNED_SHARE * work else (low, middle)
+    fitted = at(low)
+    # The other sizes have their floors, so the survey is what gives way in a tiny budget.
+    left = _LARGEST_SHARE * work - work_of(changed(fitted, {"tuning.survey": 0}))
+    return _with_survey(fitted, min(left, _SURVEY_SHARE * work), work_of)
+
+
+def _with_survey(settings: Settings, work: float, work_of: Callable[[Settings], float]) -> Settings:
+    if "tuning.survey" in settings.given:
+        return settings
+    none, one = (work_of(changed(settings, {"tuning.survey": size})) for size in (0, 1))
+    return changed(settings, {"tuning.survey": min(max(round(work / (one - none)), 0), MOST_SURVEY)})
 
 
 def _raced(settings: Settings, runs: int, finishing: float) -> float:

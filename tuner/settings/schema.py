@@ -26,6 +26,7 @@ EXPERIMENTS = {
     "lower_bounds": "lower bounds on open instances, beside the published ones",
 }
 TIERS = ("easy", "medium", "hard")
+MOST_SURVEY = 10**6
 
 _WORK = whole(10**4, 10**15)
 
@@ -82,6 +83,7 @@ class Selection:
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
+    survey: int = _key(whole(0, MOST_SURVEY), "work for varying all parameters at once, in multiples of tiers.hard")
     trials: int = _key(whole(1), "candidates on the hard tier; raise it to continue a study")
     parallel: int = _key(whole(1), "trials in flight; about half the workers keeps them all busy")
     runs: int = _key(whole(2), "most runs of one candidate")

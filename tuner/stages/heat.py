@@ -52,7 +52,8 @@ class Heat:
             await asyncio.sleep(0)  # lets the pool be fed while a long queue of finished races is stored
         return self.trials[first:]
 
-    def close(self, kept: int, **findings: Any) -> None:
+    def close(self, kept: int, other_runs: int = 0, other_seconds: float = 0.0, **findings: Any) -> None:
+        """The `other` ones are what the stage spent outside its races."""
         slots = self.track.slots
         skipped = [
             (trial.paid_seconds + trial.cached_seconds) * (len(slots) / len(trial.work) - 1) for trial in self.trials
@@ -61,9 +62,9 @@ class Heat:
             tier=self.track.tier,
             candidates=len(self.trials),
             kept=kept,
-            runs=sum(len(trial.work) for trial in self.trials),
+            runs=other_runs + sum(len(trial.work) for trial in self.trials),
             seeds=list(dict.fromkeys(slot.seed for slot in slots)),
-            cpu_seconds=sum(trial.paid_seconds for trial in self.trials),
+            cpu_seconds=other_seconds + sum(trial.paid_seconds for trial in self.trials),
             cache_saved_seconds=sum(trial.cached_seconds for trial in self.trials),
             racing_saved_seconds=sum(skipped),
         )

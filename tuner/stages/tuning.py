@@ -1,4 +1,4 @@
-"""Tuning: the best combinations so far, then a search over the key parameters, on the hard tier."""
+"""Tuning, on the hard tier: a survey, its answers and the best combinations so far, then the key parameters."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from tuner.space import Space
 from tuner.stages.context import Context
 from tuner.stages.heat import Heat
 from tuner.stages.selection import Selected, agreement
+from tuner.stages.survey import survey
 
 _LEAST_TRIALS = 2  # however short the budget
 _LEAST_USEFUL_GAIN = 0.04
@@ -26,39 +27,51 @@ class Tuned(NamedTuple):
 
 async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned:
     settings, evidence = context.settings, selected.evidence
+    surveyed = await survey(context, cases.dev["hard"], evidence)
+    openers = _distinct(
+        context.space, [*surveyed.candidates, *(Candidate(t.configuration, "selected") for t in selected.leaders)]
+    )
     sampler = Sampler(context.space, selected.key_parameters, evidence)
     for trial in selected.trials["medium"]:
         sampler.tell("selection", trial)
     track = await context.track(cases.dev["hard"], "hard", settings.tuning.runs)
-    varied = context.space.changed_names(trial.configuration for trial in selected.leaders) | {*selected.key_parameters}
+    varied = context.space.changed_names(opener.configuration for opener in openers) | {*selected.key_parameters}
     heat = Heat(context, "tuning", track, context.rules(), settings.tuning.trials, varied)
-    await heat.race(_candidates(context, heat, selected, sampler), settings.tuning.parallel)
+    await heat.race(_candidates(context, heat, openers, sampler), settings.tuning.parallel)
     if settings.budget and not context.is_finished("tuning") and len(heat.trials) <= settings.tuning.trials // 2:
         context.say(f"{context.problem}: tuning got only {len(heat.trials) - 1} trials; a larger budget continues it")
     evidence.add("tuning", heat.trials)
-    leaders = _leaders(context.space, ranked(heat.trials[1:]), evidence, sampler.best_guess())[: settings.final.leaders]
+    leaders = _leaders(context.space, heat.trials, evidence, sampler)[: settings.final.leaders]
     heat.close(
         len(leaders),
+        surveyed.runs,
+        surveyed.cpu_seconds,
         importance=importance(evidence.fit(), selected.key_parameters, context.seed("importance")),
         agreement=agreement(selected.trials | {"hard": heat.trials}),
     )
     return Tuned(len(heat.trials) - 1, leaders, evidence)
 
 
-def _leaders(space: Space, best_first: Sequence[Trial], evidence: Evidence, guess: Configuration) -> list[Candidate]:
-    """The best trial, that without its idle changes, the model's guess, and then the other trials."""
+def _leaders(space: Space, trials: Sequence[Trial], evidence: Evidence, sampler: Sampler) -> list[Candidate]:
+    """The best trial; those that rest on more runs than any one trial has; then the other trials, best first."""
     unlike: dict[tuple[int, ...], Trial] = {}  # different settings can make the very same search
-    for trial in best_first:
+    for trial in ranked(trials[1:]):
         unlike.setdefault(tuple(trial.work), trial)
     tried = [Candidate(trial.configuration, "leader") for trial in unlike.values()]
+    surveyed = [Candidate(trial.configuration, "survey") for trial in trials if trial.origin == "survey"][:1]
     if not tried:
-        return []
-    derived = [Candidate(_pared(space, tried[0].configuration, evidence), "pared"), Candidate(guess, "model")]
-    leaders: dict[Configuration, Candidate] = {}
-    for leader in (tried[0], *derived, *tried[1:]):
-        if leader.configuration != space.baseline:
-            leaders.setdefault(leader.configuration, leader)
-    return list(leaders.values())
+        return surveyed
+    best = tried[0].configuration
+    derived = [Candidate(_pared(space, best, evidence), "pared"), Candidate(sampler.best_guess(best), "model")]
+    return _distinct(space, [tried[0], *surveyed, *derived, *tried[1:]])
+
+
+def _distinct(space: Space, candidates: Sequence[Candidate]) -> list[Candidate]:
+    first: dict[Configuration, Candidate] = {}
+    for candidate in candidates:
+        if candidate.configuration != space.baseline:
+            first.setdefault(candidate.configuration, candidate)
+    return list(first.values())
 
 
 def _pared(space: Space, configuration: Configuration, evidence: Evidence) -> Configuration:
@@ -69,7 +82,7 @@ def _pared(space: Space, configuration: Configuration, evidence: Evidence) -> Co
     return space.configure({name: value for name, value in changes.items() if name in needed})
 
 
-def _candidates(context: Context, heat: Heat, selected: Selected, sampler: Sampler) -> Iterator[Candidate]:
+def _candidates(context: Context, heat: Heat, openers: Sequence[Candidate], sampler: Sampler) -> Iterator[Candidate]:
     """Stored trials come back as they were proposed, which spares the sampler's time on resuming."""
     stored = list(context.store.trials(heat.study))
     told = 0
@@ -80,8 +93,8 @@ def _candidates(context: Context, heat: Heat, selected: Selected, sampler: Sampl
         candidate: Candidate | None
         if number < len(stored):
             candidate = Candidate(context.space.configure(stored[number].changes), stored[number].origin)
-        elif number <= len(selected.leaders):
-            candidate = Candidate(selected.leaders[number - 1].configuration, "selected")
+        elif number <= len(openers):
+            candidate = openers[number - 1]
         else:
             candidate = sampler.propose(number, context.seed("tuning"), heat.incumbent.configuration, heat.entered)
         if candidate is None or candidate.configuration.key in heat.entered:

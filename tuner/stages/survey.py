@@ -1,0 +1,63 @@
+"""The first part of tuning: a survey of all parameters on the hard tier, one run for each configuration."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tuner.cases.case import Case
+from tuner.engine.cache import PROVED, Request
+from tuner.method.effects import Evidence
+from tuner.method.racing import Candidate, Trial
+from tuner.method.survey import Survey
+from tuner.stages.context import LEAST_RUNS, Context
+
+_RUNS_PER_CASE = 4  # at least, or the cases' own offsets would use up the runs
+_LEAST_GENERATION, _GENERATIONS = 24, 100
+_MOST_RUNS = 20  # times `tuning.survey`, however fast they become
+_CAP = 2.2  # times a typical draw's work
+_CAPPED_PENALTY = 0.7  # in logarithms, beyond the cap. With less, settings that now and then stall look good
+_LEAST_GAINS = (0.01, 0.05)  # of a change, in the bold answer and in the cautious one
+
+
+class Surveyed(NamedTuple):
+    candidates: list[Candidate]  # none has a proof to its name: they are raced like any other
+    runs: int
+    cpu_seconds: float
+
+
+async def survey(context: Context, cases: Sequence[Case], evidence: Evidence) -> Surveyed:
+    """Its runs are added to `evidence`."""
+    space, total = context.space, context.settings.tuning.survey
+    if not total:
+        return Surveyed([], 0, 0.0)
+    context.meter.report(context.problem, "survey", 0)
+    track = await context.track(cases, "hard", max(LEAST_RUNS, min(len(cases), total // _RUNS_PER_CASE)))
+    model, usual = Survey(space, evidence.fit(), len(track.slots)), track.baseline.work
+    allowed, size = total * context.settings.tiers.hard, max(_LEAST_GENERATION, total // _GENERATIONS)
+    runs, spent, seconds = 0, 0, track.baseline.paid_seconds
+    while spent < allowed and runs < _MOST_RUNS * total:
+        draws = model.draw(size, spent / allowed, context.seed("survey", runs))
+        slots, expected = [(runs + step) % len(usual) for step in range(size)], model.expected(spent / allowed)
+        requests = [
+            Request(
+                space.configure(draw.values),
+                track.slots[slot].case,
+                context.seed("survey", runs, step),
+                math.ceil(_CAP * usual[slot] * math.exp(expected[slot])),
+            )
+            for step, (draw, slot) in enumerate(zip(draws, slots, strict=True))
+        ]
+        answers = await context.runner.run(requests)
+        outcomes = [
+            math.log(answer.work / usual[slot]) + _CAPPED_PENALTY * (answer.status != PROVED)
+            for answer, slot in zip(answers, slots, strict=True)
+        ]
+        model.tell(draws, slots, outcomes)
+        pairs = zip(requests, outcomes, strict=True)
+        evidence.add("survey", (Trial(configuration=r.configuration, origin="survey", ratios=[o]) for r, o in pairs))
+        runs, spent = runs + size, spent + sum(answer.work for answer in answers)
+        seconds += sum(answer.seconds for answer in answers if answer.first_use)
+        context.meter.report(context.problem, "survey", min(spent / allowed, 1))
+    context.meter.report(context.problem, "survey", 1)
+    answered = dict.fromkeys(space.configure(model.best(gain)) for gain in _LEAST_GAINS)
+    return Surveyed([Candidate(own, "survey") for own in answered if own != space.baseline], runs, seconds)
