@@ -63,7 +63,7 @@ class Contest:
                     yield {
                         **{"tuner": name, "repeat": repeat, "share": share, "solver_seconds": spent / 1e9},
                         "cpu_seconds": run["cpu_seconds"] if name == OURS or share == 1 else None,
-                        **judged(start, self._held_out_work(changes)),
+                        **judged(start, self._held_out_work(changes), GENEROUS_CAP * self._arena.tier),
                     }
 
     def _tuned(self, name: str, budget: int, repeat: int) -> Record:

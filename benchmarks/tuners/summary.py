@@ -16,18 +16,20 @@ OURS = "ours"
 _TARGETS = ((1, "irace"), (0.2, "tpe"))
 
 
-def judged(start: Sequence[int], work: Sequence[int]) -> Record:
+def judged(start: Sequence[int], work: Sequence[int], cap: int) -> Record:
     """Times less work than `original`. irace minimises the sum, and the others the geometric mean."""
-    return {"gain": geometric_mean(start) / geometric_mean(work), "gain_of_sums": sum(start) / sum(work)}
+    gain = geometric_mean(start) / geometric_mean(work)
+    return {"gain": gain, "gain_of_sums": sum(start) / sum(work), "capped_runs": sum(own >= cap for own in work)}
 
 
 def print_summary(problem: str, table: pd.DataFrame) -> None:
-    header = ["Tuner", "Share", "Solver s", "CPU s in all", "Gain", "Each repeat", "Gain of sums"]
+    header = ["Tuner", "Share", "Solver s", "CPU s in all", "Gain", "Each repeat", "Gain of sums", "Capped runs"]
     rows = [
         [
             *(name, f"{share:.0%}", runs["solver_seconds"].mean()),
             runs["cpu_seconds"].mean() if runs["cpu_seconds"].notna().all() else None,
             *(geometric_mean(runs["gain"]), " ".join(map(figure, runs["gain"])), geometric_mean(runs["gain_of_sums"])),
+            int(runs["capped_runs"].sum()),
         ]
         for (name, share), runs in table.groupby(["tuner", "share"], sort=False)
     ]

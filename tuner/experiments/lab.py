@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from dashboards.experiment_page import Results
+from dashboards.wording import counted
 from instances import InputError, Instance
 from tuner.cases.case import Case, Entry
 from tuner.cases.choosing import Chooser
@@ -114,6 +115,6 @@ def proof_scale(settings: Settings, entries: Sequence[Entry], runs: int) -> str:
     """In words, for `runs` on each case with each seed."""
     cases, seeds, tier = min(settings.cases.eval, len(entries)), settings.experiment.seeds, settings.tiers.hard / 1e9
     return (
-        f"up to {cases} held-out cases of {settings.instances}, {seeds} seeds, {runs} runs for each; "
+        f"up to {cases} held-out cases of {settings.instances}, {counted(seeds, 'seed')}, {runs} runs for each; "
         f"proofs of up to {tier:g} s, capped at {tier * settings.experiment.cap:g} s"
     )

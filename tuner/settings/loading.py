@@ -13,7 +13,8 @@ import yaml
 from instances.errors import InputError
 from instances.text import read_text
 from solver.params import parameter_named
-from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS, SECTIONS, Settings
+from tuner.settings.experiments import check_experiment_keys
+from tuner.settings.schema import COMMANDS, KEYS, SECTIONS, Settings
 from tuner.settings.values import did_you_mean, word, words
 
 SHIPPED_STUDIES = ("smoke", "quick", "standard", "paper")
@@ -21,10 +22,6 @@ SHIPPED_STUDIES = ("smoke", "quick", "standard", "paper")
 Flat = dict[str, Any]  # by dotted key
 
 _PARAMETER_GROUPS = {"space": words, "fixed": word}
-_OF_EXPERIMENTS = {
-    *("stage", "name", "experiment", "study", "problem", "instances", "baseline", "compare", "seed", "tiers"),
-    *("cases.eval", "out", "storage", "workers", "ray_address", "dry_run"),
-}
 _DEEPEST_KEY = 2
 _SPACING = re.compile(r"^[ \xa0]+|(?<=[:,-])[ \xa0]+|[ \xa0]+$")
 
@@ -49,7 +46,7 @@ def load_settings(overrides: Flat, stored: Mapping[str, Any] | None = None) -> S
     flat = _read_shipped("quick") | _read_shipped(base) | own | dict(stored or {}) | overrides
     if "stage" not in flat:
         raise InputError(f"say what to do with stage=, one of {', '.join(COMMANDS)}; see --help")
-    _check_experiment_keys(flat, overrides)
+    check_experiment_keys(flat["stage"], flat.get("name"), overrides)
     return build(flat, frozenset(own) | frozenset(overrides))
 
 
@@ -78,20 +75,6 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 
 def output_folder(settings: Settings) -> Path:
     return Path(settings.out or Path("studies", "runs", Path(settings.study).stem)).expanduser()
-
-
-def _check_experiment_keys(flat: Flat, overrides: Flat) -> None:
-    """A study file may serve both tuning and experiments, but a typed key that would do nothing is a mistake."""
-    is_experiment = flat["stage"] == "experiment"
-    if is_experiment and not flat.get("name"):
-        raise InputError(f"say which experiment with name=, one of {', '.join(EXPERIMENTS)}; see --help")
-    for key in overrides:
-        section = key.partition(".")[0]
-        if section in ("name", "experiment") and not is_experiment:
-            raise InputError(f"{key} needs stage=experiment")
-        if is_experiment and section not in _OF_EXPERIMENTS and key not in _OF_EXPERIMENTS:
-            hint = did_you_mean(key.rpartition(".")[2], [known for known in KEYS if known.startswith("experiment.")])
-            raise InputError(f"{key} has no effect on an experiment{hint}")
 
 
 def _group(flat: Flat, name: str) -> Flat:

@@ -19,7 +19,7 @@ from tuner.stages.context import Context
 from tuner.stages.forgetting import forget
 from tuner.store.trials import TrialEntry, TrialRecord
 
-WINNER_LABEL = "winner"
+WINNER_LABEL = "tuned"
 
 
 def rivals(settings: Settings, space: Space) -> dict[str, Configuration]:

@@ -1,0 +1,43 @@
+"""Which keys each experiment reads. A study file may hold others, but typing one that would do nothing is a mistake."""
+
+from collections.abc import Iterable
+
+from instances.errors import InputError
+from tuner.settings.schema import EXPERIMENTS
+from tuner.settings.values import did_you_mean
+
+_OF_ALL = (
+    "stage",
+    "name",
+    "study",
+    "problem",
+    "baseline",
+    "seed",
+    "out",
+    "storage",
+    "workers",
+    "ray_address",
+    "dry_run",
+)
+_OF_CASES = ("instances", "tiers.hard", "cases.eval", "experiment.seeds", "experiment.cap")
+_OWN = {
+    "presets": (*_OF_CASES, "compare", "experiment.presets", "experiment.cp_optimizer", "experiment.limit"),
+    "strategies": _OF_CASES,
+    "ratings": _OF_CASES,
+    "depth": ("experiment.case", "experiment.seeds", "experiment.limit"),
+    "lower_bounds": ("instances", "experiment.limit", "experiment.draw", "experiment.stop_at_paper"),
+}
+
+
+def check_experiment_keys(stage: str, name: str | None, typed: Iterable[str]) -> None:
+    if stage != "experiment":
+        for key in typed:
+            if key.partition(".")[0] in ("name", "experiment"):
+                raise InputError(f"{key} needs stage=experiment")
+        return
+    if name is None:
+        raise InputError(f"say which experiment with name=, one of {', '.join(EXPERIMENTS)}; see --help")
+    for key in typed:
+        if key not in (*_OF_ALL, *_OWN[name]):
+            hint = did_you_mean(key.rpartition(".")[2], _OWN[name]) or f", whose own keys are {', '.join(_OWN[name])}"
+            raise InputError(f"{key} has no effect on name={name}{hint}")
