@@ -1,7 +1,8 @@
 """Remembers measurements in a file of JSON lines, so that an interrupted benchmark goes on where it stopped."""
 
+import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,11 @@ from instances import InputError
 FORMAT_VERSION = 1
 Key = Sequence[Any]
 Record = dict[str, Any]
+
+
+def source_digest(files: Iterable[Path]) -> str:
+    """For a key, so that a measurement is made again once its code has changed."""
+    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(files))).hexdigest()[:16]
 
 
 class Journal:

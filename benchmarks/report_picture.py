@@ -1,10 +1,9 @@
 """The README's picture: `python -m benchmarks.report_picture STUDY`. It needs Chromium on PATH."""
 
-import argparse
-import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks import command
 from benchmarks.browser import find_chromium, new_tab, open_browser
 from instances import InputError
 from tuner import open_study
@@ -27,19 +26,15 @@ def take_picture(study: str, picture: Path) -> None:
         tab.page.screenshot(path=picture, full_page=True, style=_EXCERPT)
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main() -> list[str]:
+    parser = command.bare_parser(__doc__)
     parser.add_argument("study", help="its folder, file or URL")
-    parser.add_argument("--out", type=Path, default=Path("docs/report.png"), help="default: %(default)s")
+    parser.add_argument("--out", type=Path, default=Path("docs/report.png"), help="the picture")
     options = parser.parse_args()
-    try:
-        take_picture(options.study, options.out)
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
+    take_picture(options.study, options.out)
     print(f"{options.out}: {options.out.stat().st_size // 1024} KB")
-    return 0
+    return []
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    command.run(main)

@@ -17,9 +17,9 @@ from pathlib import Path
 
 from benchmarks.browser import find_chromium, new_tab, open_browser
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
+from instances.model import PROBLEMS
 from tuner import open_study, run
 from tuner.store import storage_url
-from tuner.store.snapshot import PROBLEMS
 from tuner.store.store import open_store
 from tuner.store.trials import TrialEntry
 

@@ -6,12 +6,11 @@ busy    how busy one driver keeps many workers during the `paper` study
 resume  how long a store of a million runs takes to resume
 """
 
-import argparse
 import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.command import add_parts, count, run
+from benchmarks.command import add_parts, bare_parser, count, run
 from benchmarks.output import print_setting, print_table, verdict
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, planted, write_instances
 from tuner.driver.study import Driver
@@ -65,11 +64,11 @@ def resume(folder: Path, runs: int) -> list[str]:
 
 
 def main() -> list[str]:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = bare_parser(__doc__)
     add_parts(parser, ("busy", "resume"))
-    parser.add_argument("--workers", type=count, default=500, help="for busy; default: %(default)s")
+    parser.add_argument("--workers", type=count, default=500, help="for busy")
     parser.add_argument("--keys", nargs="+", default=[], help="more keys for busy, such as tuning.trials=100")
-    parser.add_argument("--runs", type=count, default=10**6, help="for resume, about; default: %(default)s")
+    parser.add_argument("--runs", type=count, default=10**6, help="for resume, about")
     options = parser.parse_args()
     print_setting()
     with tempfile.TemporaryDirectory() as folder:

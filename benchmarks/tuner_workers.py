@@ -4,7 +4,6 @@ speedup  one study, a shortened `quick`, on one worker and then on two
 quick    the `quick` study: its time, and the share of the workers' time inside the solver
 """
 
-import argparse
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.command import add_parts, run
+from benchmarks.command import add_parts, bare_parser, run
 from benchmarks.output import print_setting, print_table, verdict
 from instances import InputError, load
 from instances.catalogue import builtin_suite
@@ -26,7 +25,8 @@ SHORTENED = (
     "exploration.triples=4",
     "selection.probes=1",
     "selection.runs=4",
-    "tuning.trials=12",
+    "tuning.survey=30",
+    "tuning.trials=6",
     "tuning.runs=6",
     "final.runs=8",
     "ablation.runs=3",
@@ -88,7 +88,7 @@ def quick(keys: list[str], finished: Path | None) -> None:
 
 
 def main() -> list[str]:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = bare_parser(__doc__)
     add_parts(parser, ("speedup", "quick"))
     parser.add_argument("--finished", type=Path, help="read `quick` from this study's folder, and do not run it")
     parser.add_argument("--keys", nargs="+", default=[], help="more keys for each study, such as study=smoke")

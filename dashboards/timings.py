@@ -5,7 +5,7 @@ import pandas as pd
 
 from dashboards.tables import Tables
 
-_CLOCK_TICK = 1e-6  # a run measured as zero seconds has no logarithm
+CLOCK_TICK = 1e-6  # a run measured as zero seconds has no logarithm
 
 
 def rivals(tables: Tables) -> tuple[str, str]:
@@ -16,7 +16,7 @@ def rivals(tables: Tables) -> tuple[str, str]:
 def case_means(runs: pd.DataFrame) -> pd.DataFrame:
     """The geometric mean over the seeds. A case counts as proved only if every seed proved it."""
     logs = runs.assign(
-        seconds=np.log(runs["seconds"].astype(float).clip(lower=_CLOCK_TICK)), proved=runs["status"] == "infeasible"
+        seconds=np.log(runs["seconds"].astype(float).clip(lower=CLOCK_TICK)), proved=runs["status"] == "infeasible"
     )
     cases = logs.groupby(["configuration", "instance", "bound"], as_index=False).agg(
         seconds=("seconds", "mean"), proved=("proved", "all")

@@ -26,6 +26,7 @@ from benchmarks import command
 from benchmarks.journal import Journal
 from benchmarks.public_data import PublicData, Published
 from instances import Instance
+from instances.reindex import simple_lower_bound
 from tuner.peers.process import CP_OPTIMIZER, CP_SAT, Peers
 
 TIGHT_LOAD = 0.85
@@ -77,17 +78,9 @@ def load_bound(instance: Instance) -> float:
     return float((energy / instance.capacities).max())
 
 
-def path_bound(instance: Instance) -> int:
-    ends = instance.durations.copy()
-    for task in instance.order:
-        before = instance.precedences[instance.precedences[:, 1] == task, 0]
-        ends[task] += ends[before].max(initial=0)
-    return int(ends.max())
-
-
 def climb(peers: Peers, journal: Journal, group: Group, instance: Instance, ceiling: int) -> tuple[int, float] | None:
     """The first bound on the way up whose proof is slow enough. Steps shrink as the proofs slow down."""
-    proved, share = max(path_bound(instance), int(load_bound(instance))) - 1, 0.0
+    proved, share = simple_lower_bound(instance) - 1, 0.0
     while proved + 1 < ceiling:
         bound = min(proved + max(1, round(share * proved)), (proved + ceiling) // 2)
         run = partial(peers.solve, group.judge, instance, bound, 1, group.cap_seconds)

@@ -8,7 +8,6 @@ No answer may contradict a published bound, and every schedule goes through the 
 """
 
 import argparse
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -17,7 +16,7 @@ from pathlib import Path
 
 import solver
 from benchmarks import command
-from benchmarks.journal import Journal, Record
+from benchmarks.journal import Journal, Record, source_digest
 from benchmarks.output import figure, print_setting, print_table, progress, verdict
 from benchmarks.public_data import PublicData
 from benchmarks.published.checks import Run, decisions, execute, optimisations, short_runs
@@ -51,8 +50,7 @@ def _key(run: Run) -> list[object]:
 @cache
 def _solver_digest() -> str:
     """Wider than the search's version, which covers proofs only."""
-    sources = sorted(Path(solver.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    return source_digest(Path(solver.__file__).parent.rglob("*.py"))
 
 
 def _crashed(crash: Crash) -> Record:

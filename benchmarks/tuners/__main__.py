@@ -6,7 +6,6 @@ budget. The others run once, and are asked what they would have answered by then
 """
 
 import argparse
-import hashlib
 import resource
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -16,7 +15,7 @@ import pandas as pd
 
 import tuner
 from benchmarks import command
-from benchmarks.journal import Journal, Record
+from benchmarks.journal import Journal, Record, source_digest
 from benchmarks.output import print_setting
 from benchmarks.tuners.arena import Arena, Pick, build_arena
 from benchmarks.tuners.irace import irace, require_irace
@@ -88,8 +87,7 @@ def _cpu_seconds() -> float:
 
 
 def _method_version() -> str:
-    files = [file for name in _METHOD_FOLDERS for file in sorted(Path(tuner.__file__).with_name(name).glob("*.py"))]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+    return source_digest(file for name in _METHOD_FOLDERS for file in Path(tuner.__file__).with_name(name).glob("*.py"))
 
 
 def parse_options() -> argparse.Namespace:

@@ -7,7 +7,6 @@ import argparse
 import asyncio
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from instances import InputError, best_known, load
 from instances.catalogue import builtin_suite, paper_split
@@ -22,12 +21,12 @@ from tuner.configuration import Configuration
 from tuner.driver.backend import solver_backend
 from tuner.engine.loop import drive
 from tuner.engine.runner import Runner
-from tuner.settings.loading import load_settings
+from tuner.settings.loading import RUNS_FOLDER, load_settings
 from tuner.store.location import storage_url
 from tuner.store.store import open_store
 
 _EVAL_SHARE = 0.45
-_FOLDER = Path("studies/runs/manifests")
+_FOLDER = RUNS_FOLDER / "manifests"
 
 
 def suite_entries(suite: str, problem: str) -> list[Entry]:

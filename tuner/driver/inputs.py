@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from tuner.cases.sources import Gathered, gather, suited
 from tuner.findings import STAGES
-from tuner.planning.estimate import SCALED_KEYS, Plan, fit_to_budget, plan, planned_work, wall_seconds
+from tuner.planning.budget import SCALED_KEYS, fit_to_budget
+from tuner.planning.estimate import Plan, plan, planned_work, wall_seconds
 from tuner.settings.loading import Flat, changed
 from tuner.settings.schema import Settings
 from tuner.settings.values import describe_duration

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from instances import InputError
+from instances.model import PROBLEMS
 from tuner.cases.sources import Gathered
 from tuner.configuration import short_hash
 from tuner.dimension import show
@@ -12,7 +13,6 @@ from tuner.settings.loading import Flat, flatten
 from tuner.settings.schema import Settings
 from tuner.space import Space
 from tuner.stages.forgetting import forget
-from tuner.store.snapshot import PROBLEMS
 from tuner.store.store import Store
 
 STATE = "state"  # the scope of the documents that only resuming reads

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Literal
 
+from dashboards.timings import CLOCK_TICK
+from dashboards.wording import SIGNIFICANT
 from tuner.engine.cache import PROVED
 from tuner.findings import Comparison, EvaluationRun
 from tuner.method.statistics import LEAST_INSTANCES, Estimate, independent, log_ratios, p_wilcoxon
-
-SIGNIFICANCE = 0.05
-
-_CLOCK_RESOLUTION = 1e-6
 
 Runs = Sequence[EvaluationRun]
 Measure = Literal["seconds", "work", "branches"]
@@ -43,12 +41,12 @@ def all_proved(runs: Runs) -> bool:
 
 
 def _gains(ours: Runs, theirs: Runs, measure: Measure) -> list[float]:
-    least = _CLOCK_RESOLUTION if measure == "seconds" else 1
+    least = CLOCK_TICK if measure == "seconds" else 1
     return log_ratios([max(run[measure], least) for run in theirs], [max(run[measure], least) for run in ours])
 
 
 def _verdict(estimate: Estimate, faster: Runs) -> Literal["faster", "slower", "no_difference", "unproven"]:
-    if (p_value := estimate.p_different()) is None or p_value >= SIGNIFICANCE:
+    if (p_value := estimate.p_different()) is None or p_value >= SIGNIFICANT:
         return "no_difference"
     if not all_proved(faster):
         return "unproven"

@@ -31,9 +31,8 @@ def open_pool(
     *,
     workers: int | None = None,
     ray_address: str | None = None,
-    prepare: Callable[[], object] | None = None,
 ) -> Iterator[Pool]:
-    """A pool whose workers call `prepare()` once, then `function(shared, job)` for each job.
+    """A pool whose workers call `function(shared, job)` for each job.
 
     With no address it starts a private Ray in the background and returns at once. Leaving the block ends all of it.
     """
@@ -43,7 +42,7 @@ def open_pool(
         raise PoolError("the workers need Linux or macOS; on Windows, use WSL")
     if not ray_address or ray_address == "local":  # to Ray, both mean a new Ray with its open defaults
         ray_address, workers = None, workers or usable_cores()
-    setup = Setup(cloudpickle.dumps((function, prepare)), workers, ray_address, _package_folders())
+    setup = Setup(cloudpickle.dumps(function), workers, ray_address, _package_folders())
     with ExitStack() as stack:
         log = stack.enter_context(tempfile.TemporaryFile())
         inbox: SimpleQueue[Any] = SimpleQueue()

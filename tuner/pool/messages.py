@@ -6,7 +6,7 @@ from tuner.pool.contract import Crash
 
 
 class Setup(NamedTuple):
-    program: bytes  # the function and `prepare`
+    program: bytes  # the function
     workers: int | None  # None: every CPU of the cluster
     ray_address: str | None
     packages: list[str]  # folders of code to send to a cluster's nodes

@@ -20,9 +20,7 @@ class Worker:
     def load(self, program: bytes) -> str | None:
         """Get ready for jobs, or say why not."""
         try:
-            self._function, prepare = pickle.loads(program)
-            if prepare:
-                prepare()
+            self._function = pickle.loads(program)
         except Exception as error:
             return f"a worker on {socket.gethostname()} cannot start: {describe(error)}"
         return None

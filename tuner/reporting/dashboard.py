@@ -15,12 +15,12 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from optuna_dashboard import wsgi
 
 from instances.errors import InputError
+from tuner.settings.loading import RUNS_FOLDER
 from tuner.store import read_snapshot, storage_url
 from tuner.store.location import DATABASE_NAME, without_password
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8080
-RUNS_FOLDER = Path("studies/runs")
 
 _REMOVES_STUDY = re.compile(r"(DELETE /api/studies/\d+|POST /api/studies/\d+/rename)/*")
 

@@ -79,6 +79,8 @@ def _response_rows(findings: Findings) -> Rows:
 def _trial_rows(problem: ProblemSnapshot) -> Rows:
     rows, spent = [], 0.0
     for stage, trials in problem.trials.items():
+        if summary := problem.findings.get("stages", {}).get(stage):  # the survey's runs belong to no trial
+            spent += max(summary["cpu_seconds"] - sum(trial.cpu_seconds for trial in trials), 0)
         for trial in trials:
             spent += trial.cpu_seconds
             rows.append(vars(trial) | {"stage": stage, "spent_seconds": spent, "changes": _in_words(trial.changes)})

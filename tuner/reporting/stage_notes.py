@@ -30,8 +30,9 @@ STAGE_GUIDES = {
         ("tier_agreement", "candidates_kept"),
     ),
     "tuning": Guide(
-        "The best combinations, then Optuna's TPE sampler, search the key parameters on the hardest "
-        "cases. The best trial here is the best of many, so it is partly luck: the final race picks the winner.",
+        "On the hardest cases, the answers of a survey of all parameters race the best combinations so far, and "
+        "Optuna's TPE sampler then refines the key parameters. "
+        "The best trial here is the best of many, so it is partly luck: the final race picks the winner.",
         ("importance", "progress"),
     ),
     "final": Guide(

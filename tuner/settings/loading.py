@@ -18,6 +18,7 @@ from tuner.settings.schema import COMMANDS, KEYS, SECTIONS, Settings
 from tuner.settings.values import did_you_mean, word, words
 
 SHIPPED_STUDIES = ("smoke", "quick", "standard", "paper")
+RUNS_FOLDER = Path("studies/runs")
 
 Flat = dict[str, Any]  # by dotted key
 
@@ -74,7 +75,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 
 
 def output_folder(settings: Settings) -> Path:
-    return Path(settings.out or Path("studies", "runs", Path(settings.study).stem)).expanduser()
+    return Path(settings.out or RUNS_FOLDER / Path(settings.study).stem).expanduser()
 
 
 def _group(flat: Flat, name: str) -> Flat:

@@ -9,10 +9,12 @@ from tuner.engine.cache import PROVED, Request
 from tuner.method.effects import Evidence
 from tuner.method.racing import Candidate, Trial
 from tuner.method.survey import Survey
+from tuner.settings.schema import Tuning
 from tuner.stages.context import LEAST_RUNS, Context
 
 _RUNS_PER_CASE = 4  # at least, or the cases' own offsets would use up the runs
 _LEAST_GENERATION, _GENERATIONS = 24, 100
+_RUNS_PER_TRIAL = 6  # in a generation, for each of `tuning.parallel`: about three for each worker
 _MOST_RUNS = 20  # times `tuning.survey`, however fast they become
 _CAP = 2.2  # times a typical draw's work
 _CAPPED_PENALTY = 0.7  # in logarithms, beyond the cap. With less, settings that now and then stall look good
@@ -33,7 +35,7 @@ async def survey(context: Context, cases: Sequence[Case], evidence: Evidence) ->
     context.meter.report(context.problem, "survey", 0)
     track = await context.track(cases, "hard", max(LEAST_RUNS, min(len(cases), total // _RUNS_PER_CASE)))
     model, usual = Survey(space, evidence.fit(), len(track.slots)), track.baseline.work
-    allowed, size = total * context.settings.tiers.hard, max(_LEAST_GENERATION, total // _GENERATIONS)
+    allowed, size = total * context.settings.tiers.hard, _generation_size(context.settings.tuning)
     runs, spent, seconds = 0, 0, track.baseline.paid_seconds
     while spent < allowed and runs < _MOST_RUNS * total:
         draws = model.draw(size, spent / allowed, context.seed("survey", runs))
@@ -61,3 +63,8 @@ async def survey(context: Context, cases: Sequence[Case], evidence: Evidence) ->
     context.meter.report(context.problem, "survey", 1)
     answered = dict.fromkeys(space.configure(model.best(gain)) for gain in _LEAST_GAINS)
     return Surveyed([Candidate(own, "survey") for own in answered if own != space.baseline], runs, seconds)
+
+
+def _generation_size(sizes: Tuning) -> int:
+    """The model learns between generations, and the workers wait for it."""
+    return max(_LEAST_GENERATION, sizes.survey // _GENERATIONS, _RUNS_PER_TRIAL * sizes.parallel)

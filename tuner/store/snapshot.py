@@ -8,12 +8,12 @@ from typing import Any, cast
 from sqlalchemy import Connection, select
 
 from instances.errors import InputError
+from instances.model import PROBLEMS
 from tuner.findings import STAGES, Findings, Invocation
 from tuner.store import schema
 from tuner.store.location import holds_study, new_engine, sqlite_file, storage_url, without_password
 from tuner.store.trials import TrialRecord, read_trials
 
-PROBLEMS = ("jssp", "rcpsp")
 INVOCATIONS = "invocations"
 
 
@@ -41,7 +41,7 @@ def read_snapshot(path_or_url: str | Path) -> Snapshot:
     """
     url = storage_url(path_or_url)
     documents, trials = _read(url)
-    problems = {
+    problems: dict[str, ProblemSnapshot] = {
         problem: ProblemSnapshot(
             cast(Findings, documents[problem]),
             {stage: trials[name] for stage in STAGES if (name := f"{problem}-{stage}") in trials},

@@ -15,13 +15,14 @@ def call(shared, job):
     return job(shared)
 
 
-def mark_prepared():
-    os.environ["PREPARED"] = os.environ.get("PREPARED", "") + "x"
+class NeedsAMissingPackage:
+    def __reduce__(self):
+        return __import__, ("no_such_package",)
 
 
 @pytest.fixture(scope="module")
 def ray_pool():
-    with open_pool(call, workers=2, prepare=mark_prepared) as pool:
+    with open_pool(call, workers=2) as pool:
         yield pool
 
 
@@ -76,16 +77,16 @@ def test_a_result_that_cannot_be_pickled_is_a_crash(ray_pool):
     assert "cannot be sent back" in crash.message
 
 
-def test_a_job_that_kills_its_process_is_isolated_and_new_workers_are_prepared(ray_pool):
+def test_a_job_that_kills_its_process_is_isolated_and_new_workers_get_the_shared_values(ray_pool):
     ray_pool.share("key", 7)
-    jobs = (dict, lambda _: os.kill(os.getpid(), signal.SIGKILL), lambda _: os.environ["PREPARED"])
-    first, crash, prepared = run(ray_pool, *jobs, needs=["key"])
-    assert (first, prepared) == ({"key": 7}, "x")
+    jobs = (dict, lambda _: os.kill(os.getpid(), signal.SIGKILL), dict)
+    first, crash, last = run(ray_pool, *jobs, needs=["key"])
+    assert first == last == {"key": 7}
     assert "killed its worker" in crash.message
 
 
-def test_a_worker_that_cannot_prepare_stops_the_pool_with_the_cause():
-    with open_pool(call, workers=1, prepare=lambda: __import__("no_such_package")) as pool:
+def test_a_worker_that_cannot_load_its_function_stops_the_pool_with_the_cause():
+    with open_pool(NeedsAMissingPackage(), workers=1) as pool:
         pool.submit([dict])
         assert pool.wait(0) == []
         with pytest.raises(PoolError, match=r"cannot start: .*No module named 'no_such_package'"):
