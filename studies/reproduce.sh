@@ -1,0 +1,68 @@
+#!/usr/bin/env bash
+# The commands behind docs/results.md: studies/reproduce.sh STEP [key=value ...], in an activated clone after stage=fetch.
+# Each step resumes from studies/runs, and copies its small tables to studies/results.
+set -euo pipefail
+shopt -s nullglob
+cd "$(dirname "$0")/.."
+
+step=${1:-}
+extra=("${@:2}")
+runs=studies/runs/$step
+
+keep() { # PROBLEM FILE...
+    local file
+    for file in "${@:2}"; do
+        if [[ -e $file ]]; then install -D -m 644 "$file" "studies/results/$step/$1_${file##*/}"; fi
+    done
+}
+
+experiment() { # NAME KEY=VALUE...
+    local problem
+    python -m tuner.run stage=experiment "name=$1" "${@:2}" "out=$runs" "${extra[@]}"
+    for problem in jssp rcpsp; do keep $problem "$runs/$problem/$1"/{summary.csv,tests.csv,depths.csv,bounds.csv,about.json}; done
+}
+
+case $step in
+tuned-jssp | tuned-rcpsp)
+    problem=${step#tuned-}
+    python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
+    step=tuned keep "$problem" "$runs/$problem"/{best.json,importance.csv}
+    ;;
+presets)
+    experiment presets instances=paper tiers.hard=1e8 cases.eval=100
+    ;;
+target)
+    experiment presets instances=paper tiers.hard=3e8 cases.eval=100 experiment.seeds=3 \
+        experiment.presets=enhanced,extended,tuned
+    ;;
+harder)
+    experiment presets instances=paper tiers.hard=3e9 cases.eval=24 experiment.seeds=2 experiment.cap=10 \
+        experiment.presets=enhanced,extended,tuned
+    ;;
+cp-optimizer)
+    experiment presets instances=paper tiers.hard=3e7 cases.eval=80 \
+        "experiment.cp_optimizer=${PEER_PYTHON:?set it to a Python that has cplex and docplex}"
+    ;;
+strategies)
+    experiment strategies instances=paper tiers.hard=3e7 cases.eval=30 experiment.seeds=3 experiment.cap=10
+    ;;
+ratings)
+    experiment ratings instances=paper tiers.hard=3e8 cases.eval=20 experiment.seeds=2
+    ;;
+depth)
+    experiment depth experiment.seeds=3 experiment.limit=60s
+    ;;
+bounds-jssp | bounds-rcpsp)
+    [[ $step == bounds-jssp ]] && draw=20 || draw=30
+    experiment lower_bounds "problem=${step#bounds-}" "experiment.draw=$draw" experiment.limit=120s experiment.stop_at_paper=true
+    ;;
+tuners)
+    python -m benchmarks.tuners "$runs" "${extra[@]}"
+    for table in "$runs"/*.csv; do install -D -m 644 "$table" "studies/results/$step/${table##*/}"; done
+    ;;
+*)
+    echo "error: name a step: tuned-jssp, tuned-rcpsp, presets, target, harder, cp-optimizer, strategies, ratings," \
+        "depth, bounds-jssp, bounds-rcpsp or tuners" >&2
+    exit 2
+    ;;
+esac
