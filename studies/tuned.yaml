@@ -1,13 +1,13 @@
-# The study that found the `tuned` presets: about an hour of one core for each problem.
+# The study that found the `tuned` presets. reproduce.sh runs it, for one problem at a time.
 instances: paper
 baseline: extended
-tiers: {easy: 3e7, medium: 1e8, hard: 3e8}
+tiers: {easy: 1e7, medium: 3e7, hard: 1e8}
 cases: {dev: 100, eval: 100}
 racing: {block: 8}
 preprocessing: {points: 6, runs: 24}
 exploration: {singles: 24, pairs: 60, triples: 30, runs: 32}
 selection: {keep: 20, probes: 2, key_parameters: 14, runs: 32}
-tuning: {survey: 4500, trials: 200, parallel: 2, runs: 100}
+tuning: {survey: 4800, trials: 200, parallel: 2, runs: 100}
 final: {leaders: 5, runs: 200}
 ablation: {runs: 32}
 evaluation: {seeds: 1, presets: [enhanced], cap: 10}
