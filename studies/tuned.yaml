@@ -7,7 +7,7 @@ racing: {block: 8}
 preprocessing: {points: 6, runs: 24}
 exploration: {singles: 24, pairs: 60, triples: 30, runs: 32}
 selection: {keep: 20, probes: 2, key_parameters: 14, runs: 32}
-tuning: {survey: 4800, trials: 200, parallel: 2, runs: 100}
+tuning: {survey: 4800, trials: 100, parallel: 2, runs: 100}
 final: {leaders: 5, runs: 200}
 ablation: {runs: 32}
 evaluation: {seeds: 1, presets: [enhanced], cap: 10}
