@@ -29,41 +29,40 @@ tuned-jssp | tuned-rcpsp)
     python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
     step=tuned keep "$problem" "$runs/$problem"/{best.json,importance.csv}
     ;;
-presets)
-    experiment presets instances=paper tiers.hard=1e8 cases.eval=100
-    ;;
 target)
-    experiment presets instances=paper tiers.hard=3e8 cases.eval=100 experiment.seeds=3 \
+    experiment presets instances=paper tiers.hard=1e8 cases.eval=100 experiment.seeds=3 \
         experiment.presets=enhanced,extended,tuned
     ;;
 harder)
-    experiment presets instances=paper tiers.hard=3e9 cases.eval=24 experiment.seeds=2 experiment.cap=10 \
-        experiment.presets=enhanced,extended,tuned
+    experiment presets instances=paper tiers.hard=1e9 cases.eval=16 experiment.seeds=2 experiment.cap=10 \
+        experiment.presets=enhanced,tuned
     ;;
-cp-optimizer)
-    experiment presets instances=paper tiers.hard=3e7 cases.eval=80 \
-        "experiment.cp_optimizer=${PEER_PYTHON:?set it to a Python that has cplex and docplex}"
+presets-jssp | presets-rcpsp)
+    problem=${step#presets-}
+    [[ $problem == jssp ]] && cases=60 || cases=24 # CP Optimizer takes few of the job shops, but every project
+    step=presets experiment presets instances=paper "problem=$problem" tiers.hard=3e7 "cases.eval=$cases" \
+        "experiment.cp_optimizer=${PEER_PYTHON:-~/peers/bin/python}"
     ;;
 strategies)
-    experiment strategies instances=paper tiers.hard=3e7 cases.eval=30 experiment.seeds=3 experiment.cap=10
+    experiment strategies instances=paper tiers.hard=3e7 cases.eval=20 experiment.seeds=2 experiment.cap=10
     ;;
 ratings)
-    experiment ratings instances=paper tiers.hard=3e8 cases.eval=20 experiment.seeds=2
+    experiment ratings instances=paper tiers.hard=1e8 cases.eval=16 experiment.seeds=2
     ;;
 depth)
-    experiment depth experiment.seeds=3 experiment.limit=60s
+    experiment depth experiment.seeds=1 experiment.limit=30s
     ;;
 bounds-jssp | bounds-rcpsp)
     [[ $step == bounds-jssp ]] && draw=20 || draw=30
     experiment lower_bounds "problem=${step#bounds-}" "experiment.draw=$draw" experiment.limit=120s experiment.stop_at_paper=true
     ;;
 tuners)
-    python -m benchmarks.tuners "$runs" "${extra[@]}"
+    python -m benchmarks.tuners "$runs" --tier 1e7 --budget 25 "${extra[@]}"
     for table in "$runs"/*.csv; do install -D -m 644 "$table" "studies/results/$step/${table##*/}"; done
     ;;
 *)
-    echo "error: name a step: tuned-jssp, tuned-rcpsp, presets, target, harder, cp-optimizer, strategies, ratings," \
-        "depth, bounds-jssp, bounds-rcpsp or tuners" >&2
+    echo "error: name a step: tuned-jssp, tuned-rcpsp, target, harder, presets-jssp, presets-rcpsp," \
+        "strategies, ratings, depth, bounds-jssp, bounds-rcpsp or tuners" >&2
     exit 2
     ;;
 esac
