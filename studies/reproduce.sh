@@ -25,7 +25,7 @@ experiment() { # NAME KEY=VALUE...
 case $step in
 tuned-jssp | tuned-rcpsp)
     problem=${step#tuned-}
-    [[ $problem == rcpsp ]] && extra=(tuning.survey=8800 "${extra[@]}") # its work costs less, so that also takes an hour
+    [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=240 "${extra[@]}") # sized for an hour of a faster core
     python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
     step=tuned keep "$problem" "$runs/$problem"/{best.json,importance.csv}
     ;;
