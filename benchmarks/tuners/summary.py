@@ -14,6 +14,7 @@ OURS = "ours"
 
 # Our share of the budget, and the rival to match at its whole budget.
 _TARGETS = ((1, "irace"), (0.2, "tpe"))
+_OVERRUN = 1.05  # no tuner stops exactly at its budget
 
 
 def judged(start: Sequence[int], work: Sequence[int], cap: int) -> Record:
@@ -36,16 +37,17 @@ def print_summary(problem: str, table: pd.DataFrame) -> None:
     print_table(f"{problem}: times less work than original on the held-out cases", header, rows)
     print()
     for share, rival in _TARGETS:
-        ours, theirs = (_gains(table, *side) for side in ((OURS, share), (rival, 1)))
-        if ours and theirs:
-            ratio = geometric_mean(ours) / geometric_mean(theirs)
-            print(
-                f"Ours at {share:.0%} over {rival} at 100%: {ratio:.2f}{_test(ours, theirs)}; 1: {verdict(ratio >= 1)}"
-            )
+        ours, theirs = (_runs(table, *side) for side in ((OURS, share), (rival, 1)))
+        if len(ours) and len(theirs):
+            ratio = geometric_mean(ours["gain"]) / geometric_mean(theirs["gain"])
+            spent = ours["solver_seconds"].mean() / theirs["solver_seconds"].mean()
+            test = _test(ours["gain"].tolist(), theirs["gain"].tolist())
+            outcome = verdict(ratio >= 1 and spent <= _OVERRUN * share)
+            print(f"Ours over {rival}: {ratio:.2f}{test} for {spent:.0%} of its work; 1 for {share:.0%}: {outcome}")
 
 
-def _gains(table: pd.DataFrame, name: str, share: float) -> list[float]:
-    return table.loc[(table["tuner"] == name) & (table["share"] == share), "gain"].tolist()
+def _runs(table: pd.DataFrame, name: str, share: float) -> pd.DataFrame:
+    return table[(table["tuner"] == name) & (table["share"] == share)]
 
 
 def _test(ours: Sequence[float], theirs: Sequence[float]) -> str:

@@ -61,11 +61,17 @@ def test_our_tuner_keeps_to_the_budget(arena):
     assert spent == pytest.approx(500 * TIER, rel=0.2)
 
 
-def test_the_targets_compare_the_right_shares(capsys):
-    gains = {("ours", 0.2): 1.2, ("ours", 1): 2.0, ("irace", 1): 1.6, ("tpe", 0.2): 1.0, ("tpe", 1): 1.5}
-    rest = {"solver_seconds": 1, "cpu_seconds": 1, "gain_of_sums": 1, "capped_runs": 0}
-    print_summary("jssp", pd.DataFrame({"tuner": t, "share": s, "gain": g, **rest} for (t, s), g in gains.items()))
-    assert capsys.readouterr().out.splitlines()[-2:] == [
-        "Ours at 100% over irace at 100%: 1.25; 1: met",
-        "Ours at 20% over tpe at 100%: 0.80; 1: MISSED",
+@pytest.mark.parametrize(("spent", "ending"), [(1, "100% of its work; 1 for 100%: met"), (1.2, "100%: MISSED")])
+def test_the_targets_compare_the_right_shares_and_what_was_really_spent(capsys, spent, ending):
+    runs = [
+        ("ours", 0.2, 1.2, 0.2),
+        ("ours", 1, 2, spent),
+        ("irace", 1, 1.6, 1),
+        ("tpe", 0.2, 1, 0.2),
+        ("tpe", 1, 1.5, 1),
     ]
+    table = pd.DataFrame(runs, columns=["tuner", "share", "gain", "solver_seconds"])
+    print_summary("jssp", table.assign(cpu_seconds=1, gain_of_sums=1, capped_runs=0))
+    against_irace, against_tpe = capsys.readouterr().out.splitlines()[-2:]
+    assert against_irace.startswith("Ours over irace: 1.25 for") and against_irace.endswith(ending)
+    assert against_tpe == "Ours over tpe: 0.80 for 20% of its work; 1 for 20%: MISSED"
