@@ -17,7 +17,7 @@ _ORIGINAL: dict[str, Value] = _BASIC | {
     "uniform_choice_step": False,
 }
 
-_PRESETS: dict[str, dict[str, Value]] = {"original": _ORIGINAL, "basic": _BASIC, "hybrid": _HYBRID, "enhanced": {}}
+_PAPER: dict[str, dict[str, Value]] = {"original": _ORIGINAL, "basic": _BASIC, "hybrid": _HYBRID, "enhanced": {}}
 _PROBLEM_DEFAULTS: dict[str, dict[str, Value]] = {"jssp": {}, "rcpsp": {"length_step_ratio": 0.4}}
 
 # `enhanced` with our own ideas on, set by hand on the main list of `benchmarks.peers` and some longer proofs.
@@ -26,8 +26,35 @@ _EXTENDED: dict[str, dict[str, Value]] = {
     "rcpsp": {"clique_count": 4, "failure_spread": 0.1, "strong_branching_depth": 3},
 }
 
-PRESETS = (*_PRESETS, "extended")
-DEFAULT_PRESET = "extended"
+# What `studies/reproduce.sh tuned-PROBLEM` changed in `extended`. studies/results/tuned has the provenance.
+_TUNED: dict[str, dict[str, Value]] = {
+    "jssp": {
+        "both_fail_reward_factor": 0.514,
+        "rating_average_comparison": "depth",
+        "start_variable_alpha_n": 3,
+        "failure_spread": 0.261,
+    },
+    "rcpsp": {
+        "additional_step_ratio": 17.8,
+        "event_time_influence": 0.25,
+        "both_fail_reward_factor": 0.738,
+        "rating_average_comparison": "depth",
+        "rating_average_length": 36,
+        "epsilon": 0.5,
+        "epsilon_decay": 0.05,
+        "temperature": 0.501,
+        "strong_branching_size": 8,
+        "initial_restart_limit": 532,
+        "restart_growth_factor": 2.31,
+        "survival_spread": 0.75,
+        "failure_spread": 0.4,
+        "strong_branching_delay": 19,
+        "clique_count": 8,
+    },
+}
+
+PRESETS = (*_PAPER, "extended", "tuned")
+DEFAULT_PRESET = "tuned"
 
 
 def preset_values(name: str, problem: str) -> dict[str, Value]:
@@ -35,4 +62,5 @@ def preset_values(name: str, problem: str) -> dict[str, Value]:
         raise InputError(f"preset must be one of {', '.join(PRESETS)}, got {name!r}")
     if problem not in tuple(_PROBLEM_DEFAULTS):
         raise InputError(f"problem must be jssp or rcpsp, got {problem!r}")
-    return _PROBLEM_DEFAULTS[problem] | (_EXTENDED[problem] if name == "extended" else _PRESETS[name])
+    ours = {"extended": _EXTENDED[problem], "tuned": _EXTENDED[problem] | _TUNED[problem]}
+    return _PROBLEM_DEFAULTS[problem] | (_PAPER | ours)[name]

@@ -25,7 +25,7 @@ experiment() { # NAME KEY=VALUE...
 case $step in
 tuned-jssp | tuned-rcpsp)
     problem=${step#tuned-}
-    [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=240 "${extra[@]}") # sized for an hour of a faster core
+    [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=680 "${extra[@]}") # sized for an hour of a faster core
     python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
     step=tuned keep "$problem" "$runs/$problem"/{best.json,importance.csv}
     ;;

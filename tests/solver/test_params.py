@@ -1,4 +1,6 @@
+import json
 import math
+from importlib import resources
 
 import pytest
 
@@ -102,3 +104,9 @@ def test_our_own_ideas_are_off_in_the_papers_presets_and_on_by_default(problem):
 
     assert not any(any(ideas(preset)) for preset in ("original", "basic", "hybrid", "enhanced"))
     assert any(ideas(DEFAULT_PRESET))
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_the_tuned_preset_is_what_its_study_found(problem):
+    found = json.loads((resources.files("studies") / "results" / "tuned" / f"{problem}_best.json").read_text())
+    assert Params.preset("tuned", problem) == Params(**found["params"])
