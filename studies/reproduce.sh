@@ -50,7 +50,7 @@ ratings)
     experiment ratings instances=paper tiers.hard=1e8 cases.eval=16 experiment.seeds=2
     ;;
 depth)
-    experiment depth experiment.seeds=1 experiment.limit=30s
+    experiment depth experiment.seeds=3 experiment.limit=30s
     ;;
 bounds-jssp | bounds-rcpsp)
     [[ $step == bounds-jssp ]] && draw=20 || draw=30
