@@ -22,10 +22,14 @@ experiment() { # NAME KEY=VALUE...
     for problem in jssp rcpsp; do keep $problem "$runs/$problem/$1"/{summary.csv,tests.csv,depths.csv,bounds.csv,about.json}; done
 }
 
+bounds() { # KEY=VALUE...
+    experiment lower_bounds "$@" experiment.limit=120s experiment.stop_at_paper=true
+}
+
 case $step in
 tuned-jssp | tuned-rcpsp)
     problem=${step#tuned-}
-    [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=680 "${extra[@]}") # sized for an hour of a faster core
+    [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=680 "${extra[@]}") # an hour's worth
     python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
     step=tuned keep "$problem" "$runs/$problem"/{best.json,importance.csv}
     ;;
@@ -35,7 +39,7 @@ target)
     ;;
 harder)
     experiment presets instances=paper tiers.hard=1e9 cases.eval=16 experiment.seeds=2 experiment.cap=10 \
-        experiment.presets=enhanced,tuned
+        experiment.presets=enhanced,extended,tuned
     ;;
 presets-jssp | presets-rcpsp)
     problem=${step#presets-}
@@ -50,11 +54,16 @@ ratings)
     experiment ratings instances=paper tiers.hard=1e8 cases.eval=16 experiment.seeds=2
     ;;
 depth)
-    experiment depth experiment.seeds=3 experiment.limit=30s
+    experiment depth experiment.case=ta50:1822 experiment.seeds=5 experiment.limit=30s
     ;;
-bounds-jssp | bounds-rcpsp)
-    [[ $step == bounds-jssp ]] && draw=20 || draw=30
-    experiment lower_bounds "problem=${step#bounds-}" "experiment.draw=$draw" experiment.limit=120s experiment.stop_at_paper=true
+bounds-jssp)
+    bounds problem=jssp experiment.draw=20
+    ;;
+bounds-jssp-long)
+    bounds problem=jssp experiment.draw=20 baseline=studies/long_job_shop_proofs.json
+    ;;
+bounds-rcpsp)
+    bounds problem=rcpsp experiment.draw=30
     ;;
 tuners)
     python -m benchmarks.tuners "$runs" --tier 1e7 --budget 25 "${extra[@]}"
@@ -62,7 +71,7 @@ tuners)
     ;;
 *)
     echo "error: name a step: tuned-jssp, tuned-rcpsp, target, harder, presets-jssp, presets-rcpsp," \
-        "strategies, ratings, depth, bounds-jssp, bounds-rcpsp or tuners" >&2
+        "strategies, ratings, depth, bounds-jssp, bounds-jssp-long, bounds-rcpsp or tuners" >&2
     exit 2
     ;;
 esac
