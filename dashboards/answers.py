@@ -86,7 +86,7 @@ def _unconfirmed(summary: pd.Series) -> str:
 
 def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"Keep {_name(summary)}: the tuned settings were slower",
+        f"Keep {_name(summary)}: this study's settings were slower",
         f"The baseline {_name(summary)}, unchanged. Do not use best.json, which holds the changes that failed.",
         f"They are not. {_measured(summary, tables)}",
         f"The loss showed on {_sample(tables)} ({_tests(summary)}). "

@@ -27,7 +27,7 @@ def test_a_real_gain_is_given_with_its_interval_its_sample_and_its_cause():
     [
         ({"verdict": "no_difference", "speedup": 1.08}, Verdict.NO_GAIN, "No gain was confirmed"),
         ({"verdict": "unproven", "speedup": 30}, Verdict.UNPROVEN, "No gain was confirmed"),
-        ({"verdict": "slower", "speedup": 0.8}, Verdict.SLOWER, "Keep “enhanced”: the tuned settings were slower"),
+        ({"verdict": "slower", "speedup": 0.8}, Verdict.SLOWER, "Keep “enhanced”: this study's settings were slower"),
         ({"improved": False}, Verdict.BASELINE, "Keep “enhanced”: tuning found nothing faster"),
         ({"held_out": False}, Verdict.NOT_HELD_OUT, "Tuned, but not tested on unseen instances"),
         ({"without": ["evaluation"]}, Verdict.UNFINISHED, "This study is not finished"),

@@ -81,6 +81,13 @@ def test_comparing_tunes_nothing_and_tuning_later_evaluates_again(tmp_path):
     assert [trial.origin for trial in bench.stored().trials["evaluation"]] == ["enhanced", "tuned"]
 
 
+def test_the_winner_is_told_apart_from_the_tuned_preset(tmp_path):
+    evaluation = Bench(tmp_path).run("compare=tuned")["evaluation"]
+    params = {total["configuration"]: total["params"] for total in evaluation["totals"]}
+    assert evaluation["winner"] == "tuned (this study)"
+    assert params["tuned"] != params["tuned (this study)"]
+
+
 def test_a_dry_run_prints_the_cost_and_writes_nothing(tmp_path, capsys):
     assert main(["stage=tuning", "study=standard", "workers=2", "dry_run=yes", f"out={tmp_path / 'out'}"]) == 0
     assert "Estimated cost" in capsys.readouterr().out
