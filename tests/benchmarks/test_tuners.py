@@ -61,8 +61,8 @@ def test_our_tuner_keeps_to_the_budget(arena):
     assert spent == pytest.approx(500 * TIER, rel=0.2)
 
 
-@pytest.mark.parametrize(("spent", "ending"), [(1, "100% of its work; 1 for 100%: met"), (1.2, "100%: MISSED")])
-def test_the_targets_compare_the_right_shares_and_what_was_really_spent(capsys, spent, ending):
+@pytest.mark.parametrize(("spent", "percent", "outcome"), [(1, 100, "met"), (1.2, 120, "MISSED")])
+def test_the_targets_compare_the_right_shares_and_what_was_really_spent(capsys, spent, percent, outcome):
     runs = [
         ("ours", 0.2, 1.2, 0.2),
         ("ours", 1, 2, spent),
@@ -72,6 +72,7 @@ def test_the_targets_compare_the_right_shares_and_what_was_really_spent(capsys, 
     ]
     table = pd.DataFrame(runs, columns=["tuner", "share", "gain", "solver_seconds"])
     print_summary("jssp", table.assign(cpu_seconds=1, gain_of_sums=1, capped_runs=0))
-    against_irace, against_tpe = capsys.readouterr().out.splitlines()[-2:]
-    assert against_irace.startswith("Ours over irace: 1.25 for") and against_irace.endswith(ending)
-    assert against_tpe == "Ours over tpe: 0.80 for 20% of its work; 1 for 20%: MISSED"
+    assert capsys.readouterr().out.splitlines()[-2:] == [
+        f"Ours over irace: 1.25 for {percent}% of its work; 1 for 100%: {outcome}",
+        "Ours over tpe: 0.80 for 20% of its work; 1 for 20%: MISSED",
+    ]

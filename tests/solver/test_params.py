@@ -1,4 +1,3 @@
-import json
 import math
 from importlib import resources
 
@@ -6,6 +5,7 @@ import pytest
 
 from instances import InputError
 from solver import DEFAULT_PRESET, PARAMETERS, Params
+from solver.config_file import read_config
 from tests.solver.samples import PROBLEMS
 
 NUMBERS = [name for name, parameter in PARAMETERS.items() if parameter.kind in (int, float)]
@@ -103,10 +103,11 @@ def test_our_own_ideas_are_off_in_the_papers_presets_and_on_by_default(problem):
         return [getattr(params, name) for name in names]
 
     assert not any(any(ideas(preset)) for preset in ("original", "basic", "hybrid", "enhanced"))
+    assert any(ideas("extended"))
     assert any(ideas(DEFAULT_PRESET))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_tuned_preset_is_what_its_study_found(problem):
-    found = json.loads((resources.files("studies") / "results" / "tuned" / f"{problem}_best.json").read_text())
-    assert Params.preset("tuned", problem) == Params(**found["params"])
+    found = read_config(resources.files("studies") / "results" / "tuned" / f"{problem}_best.json")
+    assert found == (Params.preset("tuned", problem), problem)
