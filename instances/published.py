@@ -25,6 +25,10 @@ class Entry(NamedTuple):
     tasks: int
     lower: int
     upper: int
+    is_open: bool  # a closed instance has lower < upper where its optimum is published, but not in our table
+    source: str  # of `lower` and `upper`, with its date where that is known
+    frozen_lower: int  # these two are never updated: the paper's suite and stored studies rest on them
+    frozen_upper: int
     paper_old_lower: int | None  # these three: only for the lower bounds that the paper improved
     paper_new_lower: int | None
     paper_seconds: float | None
@@ -47,7 +51,10 @@ def identify(instance: Instance) -> Entry | None:
 
 
 def best_known(instance: Instance) -> Bounds | None:
-    """The published bounds on an instance's makespan, whatever its name or layout; None if it is not a classic."""
+    """The published bounds on an instance's makespan, whatever its name or layout; None if it is not a classic.
+
+    A gap between them does not show that the instance is open: `identify(instance).is_open` does.
+    """
     entry = identify(instance)
     return Bounds(entry.lower, entry.upper) if entry else None
 
@@ -70,6 +77,10 @@ def _entry(row: dict[str, str]) -> Entry:
         tasks=int(row["tasks"]),
         lower=int(row["lower"]),
         upper=int(row["upper"]),
+        is_open=row["status"] == "open",
+        source=", ".join(filter(None, (row["source"], row["date"]))),
+        frozen_lower=int(row["frozen_lower"]),
+        frozen_upper=int(row["frozen_upper"]),
         paper_old_lower=int(row["paper_old_lower"]) if row["paper_old_lower"] else None,
         paper_new_lower=int(row["paper_new_lower"]) if row["paper_new_lower"] else None,
         paper_seconds=float(row["paper_seconds"]) if row["paper_seconds"] else None,

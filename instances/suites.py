@@ -67,7 +67,7 @@ def family(name: str) -> str:
 
 def _hard_job_shops() -> list[Entry]:
     """Where the simple bound is the optimum, no bound takes search to refute, so only the others can serve."""
-    usable = [entry for entry in entries().values() if entry.problem == "jssp" and entry.upper > entry.simple_lower]
+    usable = [e for e in entries().values() if e.problem == "jssp" and e.frozen_upper > e.simple_lower]
     usable.sort(key=lambda entry: (family(entry.name) not in _PAPER_FAMILIES, -entry.tasks, _rank(entry)))
     return usable[:_PAPER_JOB_SHOPS]
 
@@ -80,8 +80,12 @@ def _hard_projects() -> list[Entry]:
 
 
 def _rank(entry: Entry) -> tuple[Fraction, Fraction, str]:
-    """Hardest first: by the gap between the published bounds, then by the gap that the simple bound leaves."""
-    return Fraction(entry.lower, entry.upper), Fraction(entry.simple_lower, entry.upper), entry.name
+    """Hardest first: by the gap between the frozen bounds, then by the gap that the simple bound leaves."""
+    return (
+        Fraction(entry.frozen_lower, entry.frozen_upper),
+        Fraction(entry.simple_lower, entry.frozen_upper),
+        entry.name,
+    )
 
 
 def _checked(problem: str) -> str:

@@ -1,10 +1,12 @@
 """Failure-Directed Search for the job shop and RCPSP."""
 
-from solver.api import raise_lower_bound, solve
-from solver.checker import InvalidScheduleError, check_schedule
-from solver.params import PARAMETERS, Params
-from solver.presets import DEFAULT_PRESET, PRESETS
-from solver.result import Interrupted, Progress, Ratings, Result
+TYPE_CHECKING = False  # importing `typing` would delay a command's handling of Ctrl-C
+if TYPE_CHECKING:
+    from solver.api import raise_lower_bound, solve
+    from solver.checker import InvalidScheduleError, check_schedule
+    from solver.params import PARAMETERS, Params
+    from solver.presets import DEFAULT_PRESET, PRESETS
+    from solver.result import Interrupted, Progress, Ratings, Result
 
 __all__ = [
     "DEFAULT_PRESET",
@@ -20,3 +22,17 @@ __all__ = [
     "raise_lower_bound",
     "solve",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # Loaded on demand, so that a command handles Ctrl-C before it imports numpy.
+        from importlib import import_module
+
+        for module in ("presets", "params", "result", "checker", "api") if name in __all__ else ():
+            if name in (found := vars(import_module(f"solver.{module}"))):
+                return globals().setdefault(name, found[name])
+        raise AttributeError(f"module 'solver' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

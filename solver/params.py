@@ -100,7 +100,7 @@ class Params:
     )
     fixed_alpha: float = _declare(
         0.0,
-        "A static learning rate. At 0 the rate is 1 / count.",
+        "A static learning rate: the weight of the newest local rating. At 0 the rate is 1 / count.",
         legal=(0, 1),
         tune=(0.005, 0.3),
         log=True,
@@ -152,7 +152,6 @@ class Params:
         legal=(0, 1),
         tune=(0, 0.2),
         when=_HYBRID,
-        optalcp="fdsEpsilonDecay",
     )
     choice_rollback: bool = _declare(
         True, "Branch on an exploratory pick only if one of its branches fails at once.", when=_HYBRID

@@ -27,6 +27,7 @@ _EXTENDED: dict[str, dict[str, Value]] = {
 }
 
 # What `studies/reproduce.sh tuned-PROBLEM` changed in `extended`. studies/results/tuned has the provenance.
+# instances/data/tuned_on.csv lists the instances behind both presets.
 _TUNED: dict[str, dict[str, Value]] = {
     "jssp": {
         "both_fail_reward_factor": 0.514,

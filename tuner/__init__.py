@@ -1,14 +1,26 @@
 """Tuning Failure-Directed Search: `python -m tuner.run --help`, and `open_study` to read the results."""
 
-from typing import TYPE_CHECKING, Any
+import sys
 
+TYPE_CHECKING = False  # importing `typing` would delay a command's handling of Ctrl-C
 if TYPE_CHECKING:
+    from typing import Any
+
     from tuner.reporting import Study, open_study
 
 __all__ = ["Study", "open_study"]
 
+# Python imports all of `tuner.reporting` before the first line of the dashboard's launcher.
+if sys.argv[:1] == ["-m"] and sys.orig_argv[-len(sys.argv)].endswith("tuner.reporting.dashboard"):
+    try:
+        from instances.interrupts import exit_on_interrupt
 
-def __getattr__(name: str) -> Any:
+        exit_on_interrupt("Interrupted.")
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def __getattr__(name: str) -> "Any":
     # Loaded on demand, so that workers and `--help` do not wait for pandas.
     if name in __all__:
         from tuner import reporting

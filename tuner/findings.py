@@ -5,7 +5,7 @@ lower is better. A *speedup* is the inverse. `low` and `high` bound a 95% interv
 few runs for one.
 """
 
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 Value = bool | int | float | str
 Values = dict[str, Value]
@@ -216,3 +216,6 @@ class Invocation(Provenance):
     busy: float | None  # the share of the workers' time inside the solver, from the first result to the last
     out: str
     settings: dict[str, Any]  # by dotted key; `seed` is among them
+    # The first release stored neither of these.
+    stages: NotRequired[dict[str, list[str]]]  # for each of its problems, the unfinished stages that it worked on
+    began: NotRequired[list[str]]  # the problems that were new, or that it restarted

@@ -2,23 +2,29 @@
 
 import os
 import sys
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from tuner.errors import StudyError
-
+TYPE_CHECKING = False  # importing `typing` would delay the handling of Ctrl-C
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from tuner.driver.backend import Backend
 
+_INTERRUPTED = "Interrupted. What was finished is stored, and the same command resumes."
 
-def main(arguments: Sequence[str] | None = None, backend: "Backend | None" = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
+
+def main(arguments: "Sequence[str] | None" = None, backend: "Backend | None" = None) -> int:
+    """Without `arguments`, the process is taken to be the command's own."""
     try:
+        if arguments is None:
+            from instances.interrupts import exit_on_interrupt
+
+            exit_on_interrupt(_INTERRUPTED)
+            arguments = sys.argv[1:]
         status = _answer_at_once(arguments)
         status = _run(arguments, backend) if status is None else status
         sys.stdout.flush()
     except KeyboardInterrupt:
-        print("Interrupted. What was finished is stored, and the same command resumes.", file=sys.stderr)
+        print(_INTERRUPTED, file=sys.stderr)
         return 130
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -29,7 +35,7 @@ def main(arguments: Sequence[str] | None = None, backend: "Backend | None" = Non
     return status
 
 
-def _answer_at_once(arguments: Sequence[str]) -> int | None:
+def _answer_at_once(arguments: "Sequence[str]") -> int | None:
     if not arguments or not {"-h", "--help"}.isdisjoint(arguments):
         from tuner.screen.help import help_text
 
@@ -43,9 +49,10 @@ def _answer_at_once(arguments: Sequence[str]) -> int | None:
     return None
 
 
-def _run(arguments: Sequence[str], backend: "Backend | None") -> int:
+def _run(arguments: "Sequence[str]", backend: "Backend | None") -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the workers' cores
     from instances.errors import InputError
+    from tuner.errors import StudyError
     from tuner.pool import PoolError
     from tuner.settings.loading import load_settings, parse_arguments
 
@@ -72,8 +79,10 @@ def _run(arguments: Sequence[str], backend: "Backend | None") -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"error: {message}", file=sys.stderr)
-    return status
+    from instances.interrupts import INTERRUPTED, heard
+
+    print(_INTERRUPTED if heard else f"error: {message}", file=sys.stderr)  # after Ctrl-C, a failure is its effect
+    return INTERRUPTED if heard else status
 
 
 if __name__ == "__main__":

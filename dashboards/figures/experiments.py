@@ -76,5 +76,5 @@ def bound_gaps(bounds: pd.DataFrame) -> go.Figure:
         )
         for column, (name, marker) in marks.items()
     ]
-    share_axis = {"title": "Lower bound, as a share of the best published", "tickformat": ".1%"}
+    share_axis = {"title": "Lower bound, as a share of the best published, or else of ours", "tickformat": ".1%"}
     return new_figure(traces, height=440, xaxis={"type": "category"}, yaxis=share_axis, showlegend=True)

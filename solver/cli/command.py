@@ -73,8 +73,11 @@ def _result_text(options: Namespace, instance: Instance, result: Result) -> str:
     published = identify(instance) if options.bound is None else None
     if not options.json:
         return display.describe_result(instance, options.bound, result, published)
-    known = {"lower": published.lower, "upper": published.upper} if published else None
-    return json.dumps(result.to_dict() | ({"best_known": known} if options.lower_bound else {}))
+    known = {
+        "best_known": published and {"lower": published.lower, "upper": published.upper},
+        "published": published and {"open": published.is_open, "source": published.source},
+    }
+    return json.dumps(result.to_dict() | (known if options.lower_bound else {}))
 
 
 def _gantt_path(name: str) -> Path:

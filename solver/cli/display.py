@@ -66,9 +66,12 @@ def _verdict(bound: int | None, result: Result) -> str:
 
 
 def _known_bounds(published: Entry) -> str:
+    origin = f"(published for {published.name}): {published.source}"
+    if published.is_open:
+        return f"lower bound {published.lower}, makespan {published.upper} {origin}"
     if published.lower == published.upper:
-        return f"optimum {published.upper} (published for {published.name})"
-    return f"lower bound {published.lower}, makespan {published.upper} (published for {published.name})"
+        return f"optimum {published.upper} {origin}"
+    return f"closed, with an optimum that our table only puts at {published.lower} to {published.upper} {origin}"
 
 
 def _schedule_lines(instance: Instance, starts: list[int]) -> Iterator[str]:

@@ -18,7 +18,7 @@ Any parameter can then be changed, under the same name everywhere:
 
 | Where | How |
 |---|---|
-| the solver's command | `--length-step-ratio 0.5`, or in OptalCP's spelling, `--fdsLengthStepRatio 0.5` |
+| the solver's command | `--length-step-ratio 0.5`, or in its [second spelling](#flags), `--fdsLengthStepRatio 0.5` |
 | Python | `Params.preset("{default}", "jssp").replace(length_step_ratio=0.5)` |
 | `best.json` | `{{"params": {{"length_step_ratio": 0.5}}}}`; what it leaves out is as in `enhanced` |
 | the tuner | `fixed.length_step_ratio=0.5` holds it, and `space.length_step_ratio=[0.2,1]` narrows its range |
@@ -38,7 +38,9 @@ cannot change one.
 
 ## Flags
 
-Both spellings work for every parameter. The last column says whether OptalCP itself has it.
+Both spellings work for every parameter. The second is OptalCP's name where the last column says that it has one, and
+is otherwise only written in its style. Under either spelling a value has the range and meaning on this page. OptalCP
+reads some values differently, among them `fixed_alpha` and the propagation levels: see [the translation](optalcp.md).
 
 {flags}
 """
@@ -55,7 +57,7 @@ def page() -> str:
         reference=_table(
             ["Parameter", "Default", "Accepts", "Tuned over", "Meaning"], map(_reference_row, PARAMETERS.values())
         ),
-        flags=_table(["Flag", "OptalCP's spelling", "In OptalCP"], map(_flag_row, PARAMETERS.values())),
+        flags=_table(["Flag", "Second spelling", "A flag of OptalCP"], map(_flag_row, PARAMETERS.values())),
     )
 
 

@@ -1,3 +1,4 @@
+import hashlib
 from collections import Counter
 
 import pytest
@@ -49,6 +50,22 @@ def test_the_published_bounds_are_consistent():
     assert len({entry.key for entry in entries().values()}) == 2282
     for entry in entries().values():
         assert max(entry.simple_lower, entry.paper_new_lower or 0) <= entry.lower <= entry.upper
+        assert entry.frozen_lower <= entry.lower <= entry.upper <= entry.frozen_upper
+
+
+def test_open_instances_have_a_dated_source_and_a_gap_does_not_make_one_open():
+    gaps = Counter((e.problem, e.is_open, e.source) for e in entries().values() if e.is_open or e.lower < e.upper)
+    assert gaps == {
+        ("jssp", True, "JSPLib, 2026-08-19"): 60,
+        ("rcpsp", True, "Ghent (second-hand), 2026-11-09"): 354,
+        ("rcpsp", False, "solver runs"): 68,
+    }
+    assert sum(entry.lower > entry.frozen_lower for entry in entries().values()) == 145
+
+
+def test_the_frozen_bounds_are_the_first_releases():
+    frozen = [(entry.name, entry.frozen_lower, entry.frozen_upper) for entry in entries().values()]
+    assert hashlib.sha256(repr(frozen).encode()).hexdigest()[:16] == "4fc254ca97c5e144"
 
 
 @pytest.mark.parametrize(("problem", "sizes"), [("jssp", (81, 80)), ("rcpsp", (100, 100))])

@@ -75,8 +75,12 @@ def test_the_psplib_package_reads_the_same(shared, name, layout):
 
 def test_the_shipped_table_agrees_with_its_sources(shared):
     rows = read_csv(shared / "benchmarks" / "bounds.csv")
-    assert [(e.name, e.file, e.lower, e.upper) for e in entries().values()] == [
+    assert [(e.name, e.file, e.frozen_lower, e.frozen_upper) for e in entries().values()] == [
         (row["name"], row["file"], int(row["lower"]), int(row["upper"])) for row in rows
     ]
+    still_open = read_csv(shared / "benchmarks" / "open.csv")
+    assert {e.name: (e.lower, e.upper) for e in entries().values() if e.is_open} == {
+        row["name"]: (int(row["lower"]), int(row["upper"])) for row in still_open
+    }
     for entry in list(entries().values())[::13]:
         assert derived_columns(shared / "benchmarks" / entry.file).items() <= entry._asdict().items()

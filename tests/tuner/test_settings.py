@@ -63,6 +63,44 @@ def test_a_broken_study_file_is_named_with_its_line(tmp_path, text, message):
         from_file(tmp_path, text)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("seed 5", "Seed\t5", "sede 5", "- seed 5", "seed;5", "seed：5", "seed 5  # note: lucky", "seed", "```seed 5"),
+        *("BASE smoke", "budget 1h 30m", "instances my shop/week 1", "tuning.trials 7", "tuning trials 7", "trials 7"),
+        *("space.epsilon [0, 0.3]", "epsilon 0.1", "tuning"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [
+        ("{}\nworkers: 1\n", 1),
+        ("My shop\n# by: me\n{}\nworkers: 1\n", 3),
+        ("workers: 1\n{}\nproblem: jssp\n", 2),
+        ("workers: 1\n\n{}", 3),
+        ("out: results\n  {}\nworkers: 1\n", 2),
+    ],
+)
+def test_a_setting_without_its_colon_is_refused_wherever_it_is(tmp_path, line, text, number):
+    with pytest.raises(InputError, match=f"mine.yaml, line {number}: expected `key: value`, but .* has no colon"):
+        from_file(tmp_path, text.format(line))
+
+
+@pytest.mark.parametrize(
+    "title", ["Plant 7, week 12", "Budget study", "Study 5", "tuning for week 12", "week 3", "Tuning"]
+)
+def test_a_title_is_skipped_with_one_note(tmp_path, capsys, title):
+    for _ in range(2):
+        assert from_file(tmp_path, f"# mine\n{title}\n\n---\nseed: 5\n").seed == 5
+    note = f"note: {tmp_path / 'mine.yaml'}, line 2: skipped as a title, since it has no colon: {title}\n"
+    assert capsys.readouterr().err == note
+
+
+def test_a_value_may_go_on_the_next_line(tmp_path):
+    loaded = from_file(tmp_path, "out:\n  budget\nevaluation.presets: original,\n  enhanced\n")
+    assert (loaded.out, list(loaded.evaluation.presets)) == ("budget", ["original", "enhanced"])
+
+
 @pytest.mark.parametrize("study", SHIPPED_STUDIES)
 def test_every_shipped_study_loads(study):
     assert settings(f"study={study.upper()}").study == study

@@ -34,7 +34,8 @@ class _Search:
 
     async def run(self, bound: int | None, cap: int) -> Answer:
         proved = max(proof.bound for proof in (self.best, *self.entry.proofs.values()))
-        [answer] = await self.runner.run([Request(self.configuration, Case(self.entry, bound, proved), 0, cap)])
+        case = Case(self.entry.checked(), bound, proved)
+        [answer] = await self.runner.run([Request(self.configuration, case, 0, cap)])
         if answer.status == CRASHED:
             raise _CrashError(f"the solver crashed on it: {answer.message}")
         if answer.makespan is not None and (self.entry.feasible is None or answer.makespan < self.entry.feasible):

@@ -1,10 +1,10 @@
 """Instances on their way to becoming cases."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from instances import Instance
+from instances import Instance, best_known
 
 LEAST_BRANCHES = 30  # a shorter proof is decided by propagation, and says nothing about the search
 LEAST_SHARE_OF_TIER = 0.1
@@ -38,17 +38,22 @@ class Entry:
     position: int | None = None  # in a file that holds several
     split: str | None = None
     bound: int | None = None  # the user's own, for the hard tier
-    feasible: int | None = None  # a makespan that some schedule reaches
+    feasible: int | None = None  # a makespan that some schedule reaches; stored studies rest on it, unlike `checked`
     proofs: Mapping[int, Proof] = field(default_factory=dict)  # by the work of the tier
     fault: str | None = None  # why it cannot be calibrated
 
     def proof(self, tier_work: int) -> Proof:
         return self.proofs.get(tier_work, NO_PROOF)
 
+    def checked(self) -> "Entry":
+        """With the shortest schedule published today, which is what the solver's answers are checked against."""
+        published = best_known(self.instance)
+        return replace(self, feasible=min(published.upper, self.feasible or published.upper)) if published else self
+
     def case(self, tier_work: int) -> "Case":
         proof = self.proofs[tier_work]
         highest = max(known.bound for known in self.proofs.values())
-        return Case(self, proof.bound, highest, max(tier_work, proof.work))
+        return Case(self.checked(), proof.bound, highest, max(tier_work, proof.work))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from dashboards import write_csv
-from instances import InputError, load
+from instances import InputError, Instance, best_known, load
+from instances.identity import content_key
+from instances.reindex import simple_lower_bound
 from instances.table import Row
 from instances.text import read_table
 from tuner.cases.case import Entry, Proof
@@ -38,9 +40,16 @@ def read_manifest(path: Path, *, catalogue_only: bool = False) -> list[Entry]:
         if hint := did_you_mean(column, [known for known in COLUMNS if known not in rows[0]], cutoff=0.8):
             raise InputError(f"{path}: unknown column {column!r}{hint}")
     entries: dict[tuple[str, str], Entry] = {}
+    listed: dict[tuple[str, str], list[Row]] = {}
     for row in rows:
         key = row["instance"], row.get("position", "")
         entries[key] = _with_row(entries.get(key) or _load(row, None if catalogue_only else path.parent), row)
+        listed.setdefault(key, []).append(row)
+    copies: dict[str, list[Row]] = {}
+    for key, entry in entries.items():
+        same = copies.setdefault(content_key(entry.instance), [])
+        same += listed[key]
+        _check_claims(entry.instance, same)
     return list(entries.values())
 
 
@@ -76,14 +85,35 @@ def _with_row(entry: Entry, row: Row) -> Entry:
     entry = replace(entry, split=split, feasible=entry.feasible if feasible is None else feasible)
     if bound is None:
         return entry
-    if entry.feasible is not None and bound >= entry.feasible:
-        raise row.error(f"expected a bound below the feasible makespan {entry.feasible}, found {bound}")
     if tier is not None:
+        if tier in entry.proofs and (earlier := entry.proofs[tier].bound) != bound:
+            raise row.error(f"{row['instance']} already has the bound {earlier} at tier {tier}: give one for each tier")
         proof = Proof(bound, _amount(row, "work") or 0, _amount(row, "branches") or 0)
         return replace(entry, proofs={**entry.proofs, tier: proof})
     if entry.bound not in (None, bound):
         raise row.error(f"{row['instance']} already has the bound {entry.bound}: give one for each instance")
     return replace(entry, bound=bound)
+
+
+def _check_claims(instance: Instance, rows: list[Row]) -> None:
+    """Every bound must lie below every known schedule, and every schedule at or above every known lower bound."""
+    claimed = [(makespan, row) for row in rows if (makespan := _amount(row, "feasible")) is not None]
+    floors = [(simple_lower_bound(instance), "its longest chain or busiest resource needs")]
+    schedules = [(instance.total_duration, "one task after another")]
+    if published := best_known(instance):
+        floors.append((published.lower, "its published lower bound is"))
+        schedules.append((published.upper, "published"))
+    floor, reason = max(floors)
+    for makespan, row in claimed:
+        if makespan < floor:
+            raise row.error(f"{row['instance']} has no schedule of makespan {makespan}: {reason} {floor}")
+    shortest, origin = min(schedules + [(makespan, f"line {row.line}") for makespan, row in claimed])
+    for row in rows:
+        if (bound := _amount(row, "bound")) is not None and bound >= shortest:
+            raise row.error(
+                f"the bound {bound} of {instance.name} cannot be proved infeasible: "
+                f"a schedule of makespan {shortest} is known ({origin})"
+            )
 
 
 def _amount(row: Row, column: str) -> int | None:

@@ -8,9 +8,10 @@ import asyncio
 import sys
 from collections.abc import Sequence
 
-from instances import InputError, best_known, load
+from instances import InputError, load
 from instances.catalogue import builtin_suite, paper_split
 from instances.model import PROBLEMS
+from instances.published import identify
 from solver import Params
 from tuner.cases.calibration import RUNGS, calibrate
 from tuner.cases.case import Entry
@@ -35,8 +36,9 @@ def suite_entries(suite: str, problem: str) -> list[Entry]:
         splits = {name: split for split, names in zip(SPLITS, paper_split(problem), strict=True) for name in names}
     entries = []
     for name, split in splits.items():
-        published = best_known(instance := load(name))
-        entries.append(Entry(instance=instance, source=name, split=split, feasible=published and published.upper))
+        published = identify(instance := load(name))
+        feasible = published.frozen_upper if published else None
+        entries.append(Entry(instance=instance, source=name, split=split, feasible=feasible))
     return entries
 
 

@@ -7,12 +7,13 @@ from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
-from instances import InputError, best_known
+from instances import InputError
 from instances.catalogue import FETCH_COMMAND, is_available, paper_suite
 from instances.errors import NotAnInstanceError
 from instances.folder import scan
 from instances.identity import content_key
 from instances.model import PROBLEMS
+from instances.published import identify
 from instances.text import expanded
 from solver import DEFAULT_PRESET, Params
 from tuner.cases.case import Entry
@@ -81,13 +82,9 @@ def _own(source: str) -> Gathered:
 
 
 def _with_published_schedule(entry: Entry) -> Entry:
-    if published := best_known(entry.instance):
-        entry = replace(entry, feasible=min(published.upper, entry.feasible or published.upper))
-    if entry.bound is not None and entry.feasible is not None and entry.bound >= entry.feasible:
-        raise InputError(
-            f"the bound {entry.bound} of {entry.instance.name} cannot be proved infeasible: "
-            f"a schedule of makespan {entry.feasible} is known"
-        )
+    """The frozen one, since it steers calibration and is part of a stored study's identity."""
+    if published := identify(entry.instance):
+        return replace(entry, feasible=min(published.frozen_upper, entry.feasible or published.frozen_upper))
     return entry
 
 

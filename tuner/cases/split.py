@@ -5,19 +5,27 @@ from dataclasses import replace
 
 from instances.catalogue import family
 from tuner.cases.case import Entry
+from tuner.cases.tuned_on import presets_tuned_on
 
 LEAST_HELD_OUT = 3
 LEAST_TO_SPLIT = 2 * LEAST_HELD_OUT
 
 
 def deal(entries: Sequence[Entry], eval_share: float) -> list[Entry]:
-    """Give a split to each entry that lacks one. Dealing in order of family and size balances both sides."""
+    """Give a split to each entry that lacks one. Dealing in order of family and size balances both sides.
+
+    An instance that a preset was tuned on changes places with the most similar other one in dev, if there is any.
+    """
     free = sorted((entry for entry in entries if entry.split is None), key=_likeness)
     placed = [entry for entry in entries if entry.split is not None]
     wanted = max(LEAST_HELD_OUT, round(eval_share * len(entries))) if len(entries) >= LEAST_TO_SPLIT else 0
     wanted = min(wanted, len(entries) - 1) - sum(entry.split == "eval" for entry in placed)
     count = min(max(wanted, 0), len(free))
     held_out = {(2 * index + 1) * len(free) // (2 * count) for index in range(count)}
+    tuned_on = {index for index, entry in enumerate(free) if presets_tuned_on(entry.instance)}
+    for index in sorted(held_out & tuned_on):
+        if spare := set(range(len(free))) - held_out - tuned_on:
+            held_out ^= {index, min((abs(other - index), other) for other in spare)[1]}
     return placed + [replace(entry, split="eval" if index in held_out else "dev") for index, entry in enumerate(free)]
 
 

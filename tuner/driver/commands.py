@@ -9,6 +9,7 @@ from tuner.driver.inputs import announce, read_inputs, sized
 from tuner.driver.study import Driver, study_url
 from tuner.pool import usable_cores
 from tuner.reporting import annotate_stage, annotate_studies, write_report
+from tuner.reporting.provenance import starts_of
 from tuner.screen.progress import Screen
 from tuner.screen.summary import last_screen
 from tuner.settings.loading import Flat, load_settings, output_folder
@@ -18,7 +19,7 @@ from tuner.stages.pipeline import stages_to_run
 from tuner.store import Snapshot, read_snapshot
 from tuner.store.snapshot import NoStudyError
 
-# These concern one start. `evaluation` and `export` take every other key from the stored study.
+# These concern one start. `evaluation` and `export` take every other key from each problem's last start.
 _OF_ONE_START = ("stage", "out", "storage", "workers", "ray_address", "on_change", "dry_run", "source", "compare")
 
 
@@ -28,20 +29,19 @@ def run_command(overrides: Flat, arguments: Sequence[str], backend: Backend | No
     if settings.stage == "report":
         print(f"Report: {write_report(url, output_folder(settings))}")
         return
-    if settings.stage in ("evaluation", "export") and (snapshot := _stored_study(url)):
-        fresh = {*_OF_ONE_START, *(key for key in settings.given if key.startswith(("evaluation.", "export.")))}
-        stored = {key: value for key, value in snapshot.invocations[-1]["settings"].items() if key not in fresh}
-        settings = load_settings(overrides | {"out": str(output_folder(settings))}, stored)
-        if settings.stage == "export" and not settings.dry_run and _has_winners(snapshot, settings):
-            _export(snapshot, settings)
-            print(last_screen(url, settings, _problems(snapshot, settings)))
-            return
-    if settings.dry_run:
-        _dry_run(settings)
-        return
-    on_stage, on_finish = partial(annotate_stage, url), partial(_publish, url, settings)
-    problems = Driver(backend or solver_backend(), Screen(), arguments, on_stage, on_finish).run(settings)
-    print(last_screen(url, settings, problems))
+    snapshot = _stored_study(url) if settings.stage in ("evaluation", "export") else None
+    done: list[str] = []
+    for own, problems in _stored_settings(snapshot, settings, overrides) if snapshot else [(settings, [])]:
+        if own.dry_run:
+            _dry_run(own)
+        elif snapshot and own.stage == "export" and _has_winners(snapshot, problems):
+            _export(snapshot, own, problems)
+            done += problems
+        else:
+            on_stage, on_finish = partial(annotate_stage, url), partial(_publish, url, own)
+            done += Driver(backend or solver_backend(), Screen(), arguments, on_stage, on_finish).run(own)
+    if done:
+        print(last_screen(url, settings, done))
 
 
 def _stored_study(url: str) -> Snapshot | None:
@@ -52,25 +52,36 @@ def _stored_study(url: str) -> Snapshot | None:
     return snapshot if snapshot.invocations else None
 
 
-def _problems(snapshot: Snapshot, settings: Settings) -> list[str]:
+def _stored_settings(snapshot: Snapshot, settings: Settings, overrides: Flat) -> list[tuple[Settings, list[str]]]:
+    """The command's keys over the stored ones. Problems go together only if their last start was the same."""
     wanted = settings.problem if "problem" in settings.given else None
-    return [name for name, own in snapshot.problems.items() if own.findings and wanted in (None, name)]
+    starts = snapshot.invocations
+    by_start: dict[int, list[str]] = {}
+    for name, own in snapshot.problems.items():
+        if own.findings and wanted in (None, name):
+            by_start.setdefault(starts.index((starts_of(name, own.findings, starts) or starts)[-1]), []).append(name)
+    fresh = {*_OF_ONE_START, *(key for key in settings.given if key.startswith(("evaluation.", "export.")))}
+    groups = []
+    for index, problems in (by_start or {-1: []}).items():
+        stored = {key: value for key, value in starts[index]["settings"].items() if key not in fresh}
+        only = {"problem": problems[0]} if len(problems) == 1 else {}
+        groups.append((load_settings(overrides | only | {"out": str(output_folder(settings))}, stored), problems))
+    return groups
 
 
-def _has_winners(snapshot: Snapshot, settings: Settings) -> bool:
-    problems = _problems(snapshot, settings)
+def _has_winners(snapshot: Snapshot, problems: Sequence[str]) -> bool:
     return bool(problems) and all("winner" in snapshot.problems[name].findings for name in problems)
 
 
-def _export(snapshot: Snapshot, settings: Settings) -> None:
-    for name in _problems(snapshot, settings):
+def _export(snapshot: Snapshot, settings: Settings, problems: Sequence[str]) -> None:
+    for name in problems:
         export(
             name, snapshot.problems[name].findings, snapshot.invocations, output_folder(settings), settings.export.top
         )
 
 
-def _publish(url: str, settings: Settings) -> None:
-    _export(read_snapshot(url), settings)
+def _publish(url: str, settings: Settings, problems: Sequence[str]) -> None:
+    _export(read_snapshot(url), settings, problems)
     write_report(url, output_folder(settings))
     annotate_studies(url)
 

@@ -2,7 +2,7 @@
 
 import platform
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -26,12 +26,13 @@ _PACKAGES = (DISTRIBUTION, "numba", "numpy", "optuna", "ray")
 class Logbook:
     """Saved every few seconds, so that a killed start still counts against the budget."""
 
-    def __init__(self, store: Store, settings: Settings, arguments: Sequence[str], solver_version: str) -> None:
+    def __init__(self, store: Store, settings: Settings, origin: Provenance, is_new: Mapping[str, bool]) -> None:
+        """`is_new` says, for each problem of this start, whether its study begins here."""
         self._store = store
         self._name = f"{len(store.documents(INVOCATIONS)):06d}"
         self.earlier_seconds: float = store.documents(STATE).get("seconds", 0.0)
         self._record = Invocation(
-            **provenance(arguments, solver_version),
+            **origin,
             seconds=0.0,
             workers=0,
             runs=0,
@@ -39,15 +40,27 @@ class Logbook:
             busy=None,
             out=str(output_folder(settings)),
             settings=_public(settings),
+            stages={problem: [] if "cases" in store.documents(problem) else ["calibration"] for problem in is_new},
+            began=[problem for problem, new in is_new.items() if new],
         )
         store.put(STATE, settings=self._record["settings"])
+        self._write()
+
+    def note_stage(self, problem: str, stage: str) -> None:
+        """Stored before the stage can conclude anything, so that no kill leaves a result without its start."""
+        if stage not in (*self._store.documents(problem).get("stages", {}), *self._record["stages"][problem]):
+            self._record["stages"][problem].append(stage)
+            self._write()
 
     def save(self, meter: Meter) -> None:
         record, spent = self._record, meter.spent
         record["seconds"], record["workers"], record["busy"] = spent - self.earlier_seconds, meter.workers, meter.busy
         record["runs"], record["solver_seconds"] = meter.runs, meter.solver_seconds
-        self._store.put(INVOCATIONS, **{self._name: record})
+        self._write()
         self._store.put(STATE, seconds=spent)
+
+    def _write(self) -> None:
+        self._store.put(INVOCATIONS, **{self._name: self._record})
 
 
 def provenance(arguments: Sequence[str], solver_version: str) -> Provenance:

@@ -1,18 +1,20 @@
 """Squaring a stored study with the command that resumes it, so that results of different studies never mix."""
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, cast
 
 from instances import InputError
 from instances.model import PROBLEMS
 from tuner.cases.sources import Gathered
 from tuner.configuration import short_hash
 from tuner.dimension import show
-from tuner.findings import STAGES
+from tuner.findings import STAGES, Findings
+from tuner.reporting.provenance import starts_of
 from tuner.settings.loading import Flat, flatten
 from tuner.settings.schema import Settings
 from tuner.space import Space
 from tuner.stages.forgetting import forget
+from tuner.store.snapshot import INVOCATIONS
 from tuner.store.store import Store
 
 STATE = "state"  # the scope of the documents that only resuming reads
@@ -47,9 +49,12 @@ def identity(settings: Settings, space: Space, gathered: Gathered, solver_versio
     }
 
 
-def stored_settings(store: Store) -> Flat | None:
-    """Those of the latest start that got past the checks."""
-    stored: Flat | None = store.documents(STATE).get("settings")
+def stored_settings(store: Store, problems: Iterable[str]) -> Flat | None:
+    """Those of the latest start on one of these problems, or else of the latest on any."""
+    starts = [start for _, start in sorted(store.documents(INVOCATIONS).items())]
+    findings = {name: cast(Findings, store.documents(name)) for name in problems}
+    own = [start for name in findings if findings[name] for start in starts_of(name, findings[name], starts)]
+    stored: Flat | None = max(own, key=starts.index)["settings"] if own else store.documents(STATE).get("settings")
     return stored and {"tuning.survey": 0} | stored  # a study may be older than that key
 
 

@@ -11,7 +11,7 @@ from typing import Any, cast
 from instances import InputError
 from tuner.driver.backend import Backend
 from tuner.driver.inputs import Inputs, announce, read_inputs, sized
-from tuner.driver.invocation import Logbook
+from tuner.driver.invocation import Logbook, provenance
 from tuner.driver.resuming import check_identities, identity, reconcile, restart, stored_settings
 from tuner.engine.loop import drive
 from tuner.engine.runner import Runner
@@ -44,7 +44,7 @@ class Driver:
     screen: Screen
     arguments: Sequence[str] = ()  # the command line, for the record
     on_stage: Callable[[str, str], None] = lambda problem, stage: None
-    on_finish: Callable[[], None] = lambda: None  # called while the study is still locked
+    on_finish: Callable[[list[str]], None] = lambda problems: None  # called while the study is still locked
 
     def run(self, settings: Settings) -> list[str]:
         """Run what `settings.stage` needs, and return the problem classes."""
@@ -54,29 +54,32 @@ class Driver:
         make_folders(out, url)
         with open_store(url, out) as store:
             with self.backend.open_pool(settings) as pool:
-                settings = sized(settings, inputs, pool.workers, stored_settings(store))
-                self._resume(store, settings, inputs)
-                self._run(store, pool, settings, inputs, began)
-            self.on_finish()
+                settings = sized(settings, inputs, pool.workers, stored_settings(store, inputs))
+                logbook = self._resume(store, settings, inputs)
+                self._run(store, pool, settings, inputs, logbook, began)
+            self.on_finish(list(inputs))
         return list(inputs)
 
-    def _resume(self, store: Store, settings: Settings, inputs: Mapping[str, Inputs]) -> None:
+    def _resume(self, store: Store, settings: Settings, inputs: Mapping[str, Inputs]) -> Logbook:
         version = self.backend.solver_version
         identities = {name: identity(settings, own.space, own.gathered, version) for name, own in inputs.items()}
         for problem, what in check_identities(store, settings, identities).items():
             self.screen.say(f"{problem}: dropping the stored results, since {what}")
             withdraw(output_folder(settings) / problem)
             restart(store, problem)
+        is_new = {problem: "setup" not in store.documents(problem) for problem in inputs}
         for problem, own in inputs.items():
             reconcile(store, settings, problem, identities[problem], self.screen.say)
             store.put(problem, setup=own.space.describe(settings))
+        return Logbook(store, settings, provenance(self.arguments, version), is_new)
 
-    def _run(self, store: Store, pool: Pool, settings: Settings, inputs: Mapping[str, Inputs], began: float) -> None:
+    def _run(
+        self, store: Store, pool: Pool, settings: Settings, inputs: Mapping[str, Inputs], logbook: Logbook, began: float
+    ) -> None:
         clock, say = self.backend.clock, self.screen.say
         stages = {name: stages_to_run(settings, cast(Findings, store.documents(name))) for name in inputs}
         plans = {name: own.plan(settings, stages[name]) for name, own in inputs.items()}
         announce(settings, plans, pool.workers, say)
-        logbook = Logbook(store, settings, self.arguments, self.backend.solver_version)
         meter = Meter(settings, plans, pool.workers, clock, logbook.earlier_seconds + clock() - began)
         runner = Runner(pool, store.run_log(self.backend.solver_version), meter.count)
         if runner.stored_runs:
@@ -91,10 +94,12 @@ class Driver:
             runner.pump(idle)
             self.screen.show(meter)
 
+        def on_stage(problem: str, stage: str) -> None:
+            logbook.note_stage(problem, stage)
+            self.on_stage(problem, stage)
+
         pipelines = (
-            run_stages(
-                Context(settings, own.space, store, runner, meter, say, self.on_stage), own.gathered, stages[name]
-            )
+            run_stages(Context(settings, own.space, store, runner, meter, say, on_stage), own.gathered, stages[name])
             for name, own in inputs.items()
         )
         try:

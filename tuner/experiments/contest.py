@@ -5,6 +5,7 @@ from typing import cast
 
 import pandas as pd
 
+from dashboards.wording import SIGNIFICANT
 from instances import InputError
 from tuner.cases.case import Case
 from tuner.configuration import Configuration
@@ -87,11 +88,13 @@ def standings(played: Played, reference: str, measure: Measure = "seconds") -> p
 
 
 def significance(played: Played, pairs: Iterable[tuple[str, str]], measure: Measure = "seconds") -> pd.DataFrame:
-    """`p_adjusted` is the t-test's, times the number of pairs in the table (Bonferroni)."""
+    """`p_adjusted` is the t-test's, times the number of pairs in the table (Bonferroni), and decides the verdict."""
     paired = [_paired(played[ours], played[theirs]) for ours, theirs in pairs]
     table = pd.DataFrame([compare(ours, theirs, measure) for ours, theirs in paired], columns=_TEST_COLUMNS)
     table.insert(6, "speedup_of_sums", [_ratio_of_sums(theirs, ours, measure) for ours, theirs in paired])
     table.insert(9, "p_adjusted", (table["p_t_test"].astype(float) * len(table)).clip(upper=1))
+    chance = table["verdict"].isin(["faster", "slower", "unproven"]) & (table["p_adjusted"] >= SIGNIFICANT)
+    table.loc[chance, "verdict"] = "no_difference"
     return table
 
 

@@ -11,6 +11,7 @@ from dashboards.figures.experiments import ratings_by_depth, speedups
 from dashboards.wording import counted, p_value
 from instances import InputError, best_known, load
 from tuner.cases.case import Case, Entry
+from tuner.cases.tuned_on import tuned_on_notes
 from tuner.configuration import Configuration
 from tuner.experiments.contest import contest, runs_table, significance, standings
 from tuner.experiments.lab import Lab, Part, base_configuration
@@ -62,6 +63,7 @@ def _conduct(case: Case, base: Configuration, seconds: float, lab: Lab) -> Resul
     notes = [
         f"Speed-ups are in CPU time, over the {_REFERENCE}. A capped run counts at its cap.",
         _trend(played[_REFERENCE], len(depths)),
+        *tuned_on_notes([case.entry], [lab.settings.baseline]),
     ]
     figures = [ratings_by_depth(depths), speedups(summary, _REFERENCE)]
     return Results({"summary": summary, "tests": tests, "depths": depths}, runs_table(played), figures, notes)

@@ -9,7 +9,8 @@ from dashboards.wording import counted
 from instances import InputError, Instance
 from tuner.cases.case import Case, Entry
 from tuner.cases.choosing import Chooser
-from tuner.cases.sources import gather, suited
+from tuner.cases.sources import SUITES, gather, suited
+from tuner.cases.tuned_on import without_tuned_on
 from tuner.configuration import Configuration, derived_seed, named_params, short_hash
 from tuner.engine.jobs import Measurement, Outcome
 from tuner.engine.loop import drive
@@ -97,10 +98,11 @@ class Part(NamedTuple):
 
 
 def held_out(settings: Settings) -> dict[str, list[Entry]]:
-    """By problem class, the instances that are not marked for tuning."""
+    """By problem class, the instances that are not marked for tuning, nor in a shipped suite were used for it."""
     found = {}
     for problem, gathered in gather(settings.instances, settings.problem).items():
-        found[problem] = [entry for entry in gathered.entries if entry.split != "dev"]
+        entries = without_tuned_on(gathered.entries)[0] if settings.instances in SUITES else gathered.entries
+        found[problem] = [entry for entry in entries if entry.split != "dev"]
         if not found[problem]:
             raise InputError(f"experiments use held-out instances, and every {problem} one is marked dev")
     return found

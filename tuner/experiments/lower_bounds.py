@@ -15,6 +15,7 @@ from instances.model import PROBLEMS
 from solver import DEFAULT_PRESET, Params
 from tuner.cases.case import Case, Entry
 from tuner.cases.sources import SUITES, gather
+from tuner.cases.tuned_on import tuned_on_notes
 from tuner.configuration import Configuration, derived_seed
 from tuner.engine.cache import PROVED
 from tuner.engine.soundness import check_bounds
@@ -28,7 +29,8 @@ from tuner.settings.values import describe_duration
 _SECONDS = 900.0
 _SECOND_PROOF_FACTOR = 5  # times the limit: it has no ratings to start from, and a slower preset
 _SECOND_PRESETS = ("extended", "enhanced")
-_PUBLISHED = {"paper_old": "paper_old_lower", "paper_new": "paper_new_lower", "best_published": "lower"}
+_PUBLISHED = ("paper_old", "paper_new", "best_published")
+_CLOSED = "none possible: closed, with an optimum that is not in our table"
 
 
 def plan(settings: Settings) -> list[Part]:
@@ -46,7 +48,7 @@ def chosen_names(problem: str, draw: int | None, seed: int) -> list[str]:
     """From published numbers alone: a draw among those that the paper improved, or else those and all open ones."""
     known = [entry for entry in published.entries().values() if entry.problem == problem]
     if draw is None:
-        return sorted(entry.name for entry in known if entry.paper_new_lower or entry.lower < entry.upper)
+        return sorted(entry.name for entry in known if entry.paper_new_lower or entry.is_open)
     improved = sorted(entry.name for entry in known if entry.paper_new_lower)
     if draw > len(improved):
         raise InputError(f"experiment.draw is {draw}, but the paper improved only {len(improved)} {problem} bounds")
@@ -58,7 +60,8 @@ def _entries(settings: Settings) -> dict[str, list[Entry]]:
     if settings.instances not in SUITES:
         if draw is not None:
             raise InputError("experiment.draw picks among the paper's instances: give it or instances=, not both")
-        return {problem: own.entries for problem, own in gather(settings.instances, settings.problem).items()}
+        gathered = gather(settings.instances, settings.problem)
+        return {problem: [entry.checked() for entry in own.entries] for problem, own in gathered.items()}
     return {
         problem: [
             Entry(instance=load(name), source=name, feasible=published.entries()[name].upper)
@@ -79,27 +82,40 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
     ]
     climbs = lab.measure(f"{problem} bounds", calls)
     for entry, row, steps in zip(entries, rows, climbs, strict=True):
-        check_bounds(base, entry, seed, steps[-1]["lower_bound"], steps[-1]["makespan"], row["best_published"])
+        known = published.best_known(entry.instance)
+        check_bounds(base, entry, seed, steps[-1]["lower_bound"], steps[-1]["makespan"], known.lower if known else None)
         reached = (step["seconds"] for step in steps if (step["lower_bound"] or 0) >= (row["paper_new"] or math.inf))
-        row |= {"ours": steps[-1]["lower_bound"], "seconds_to_paper_new": next(reached, None), "record": ""}
+        row |= {"ours": steps[-1]["lower_bound"], "seconds_to_paper_new": next(reached, None)}
+        row["record"] = _CLOSED if known and row["best_published"] is None else ""
     _prove_records_again(lab, list(zip(entries, rows, strict=True)), base, seconds)
     bounds = pd.DataFrame(rows).astype(dict.fromkeys([*_PUBLISHED, "best_schedule", "ours"], "Int64"))
     runs = pd.DataFrame(
         {"instance": row["instance"], **step}
         for row, steps in zip(rows, climbs, strict=True)
         for step in steps
-        if not row["record"].startswith("not") or step["lower_bound"] <= row["ours"]
+        if not row["record"].startswith("not proved") or step["lower_bound"] <= row["ours"]
     )
     notes = ["A bound is the highest makespan proved infeasible, plus 1. The search is told no published bound."]
     notes += ["Runs stopped at the paper's new bound, so they say little about passing it."] * any(targets)
+    notes += ["A record is a bound above the source that it names. A paper may hold a higher one."] * any(
+        row["record"].startswith("proved") for row in rows
+    )
+    notes += tuned_on_notes(entries, [lab.settings.baseline or DEFAULT_PRESET])
     return Results({"summary": _summary(bounds), "bounds": bounds}, runs, [bound_gaps(bounds)], notes)
 
 
 def _known(entry: Entry) -> Record:
+    """The best bound of a closed instance is its optimum, so it is blank where the table does not have that."""
     known = published.identify(entry.instance)
-    bounds = {column: known and getattr(known, field) for column, field in _PUBLISHED.items()}
-    paper_seconds = known and known.paper_seconds
-    return {"instance": entry.instance.name, **bounds, "best_schedule": entry.feasible, "paper_seconds": paper_seconds}
+    return {
+        "instance": entry.instance.name,
+        "paper_old": known and known.paper_old_lower,
+        "paper_new": known and known.paper_new_lower,
+        "best_published": known.lower if known and (known.is_open or known.lower == known.upper) else None,
+        "best_schedule": entry.feasible,
+        "source": known and known.source,
+        "paper_seconds": known and known.paper_seconds,
+    }
 
 
 def _prove_records_again(lab: Lab, rows: Sequence[tuple[Entry, Record]], base: Configuration, seconds: float) -> None:
@@ -117,7 +133,7 @@ def _prove_records_again(lab: Lab, rows: Sequence[tuple[Entry, Record]], base: C
     for (entry, row), [result] in zip(records, lab.measure(f"{problem} second proofs", calls), strict=True):
         case = Case(entry, row["ours"] - 1, row["ours"] - 1)
         if checked_run(preset, other, case, seed, result)["status"] == PROVED:
-            row["record"] = f"proved again with {preset}, seed {seed}"
+            row["record"] = f"proved again with {preset}, seed {seed}: above {row['best_published']} in {row['source']}"
         else:
             row |= {"ours": row["best_published"], "record": "not proved again, so a higher bound is withheld"}
 

@@ -11,6 +11,7 @@ from dashboards.figures.experiments import speedups
 from instances import InputError, Instance
 from solver import PRESETS
 from tuner.cases.case import Entry
+from tuner.cases.tuned_on import tuned_on_notes
 from tuner.configuration import Configuration, label_of, named_params
 from tuner.experiments.contest import contest, runs_table, significance, standings
 from tuner.experiments.lab import Lab, Part, base_configuration, held_out, proof_scale
@@ -52,10 +53,12 @@ def _conduct(
     peer: Record | None,
     lab: Lab,
 ) -> Results:
-    played = contest(lab, lab.cases(entries, base), configurations, lab.cap, peer)
+    cases = lab.cases(entries, base)
+    played = contest(lab, cases, configurations, lab.cap, peer)
     reference = next(iter(configurations))
     summary = standings(played, reference)
     notes = [f"Speed-ups are in CPU time, over {reference}. A capped run counts at its cap."]
+    notes += tuned_on_notes((case.entry for case in cases), configurations)
     if peer:
         accepted = len({run["instance"] for run in played.get(CP_OPTIMIZER, [])})
         notes.append(f"CP Optimizer accepted {accepted} of the cases, and is compared on those alone.")

@@ -5,6 +5,7 @@ from functools import partial
 from dashboards.experiment_page import Results
 from dashboards.figures.experiments import branch_shares
 from tuner.cases.case import Entry
+from tuner.cases.tuned_on import tuned_on_notes
 from tuner.configuration import Configuration, derived_seed
 from tuner.experiments.contest import checked_run, runs_table, significance, standings
 from tuner.experiments.lab import Call, Lab, Part, base_configuration, held_out, proof_scale
@@ -53,5 +54,6 @@ def _conduct(entries: list[Entry], base: Configuration, lab: Lab) -> Results:
         f"Speed-ups are in branches, over {first}. A capped run counts at its cap.",
         f"First runs took {lengths[0]:,} to {lengths[-1]:,} branches, with a median of {lengths[len(lengths) // 2]:,}.",
         f"Both forms of {_CARRIED[-1]} start from the same ratings.",
+        *tuned_on_notes((case.entry for case in cases), [lab.settings.baseline]),
     ]
     return Results({"summary": summary, "tests": tests}, runs_table(played), [branch_shares(summary)], notes)

@@ -8,6 +8,7 @@ from dashboards.experiment_page import Results
 from dashboards.figures.experiments import speedups
 from solver.params import HYBRID_STRATEGIES, PURE_STRATEGIES
 from tuner.cases.case import Entry
+from tuner.cases.tuned_on import tuned_on_notes
 from tuner.configuration import Configuration
 from tuner.experiments.contest import contest, runs_table, significance, standings
 from tuner.experiments.lab import Lab, Part, base_configuration, held_out, proof_scale
@@ -40,7 +41,8 @@ def plan(settings: Settings) -> list[Part]:
 def _conduct(entries: list[Entry], base: Configuration, lab: Lab) -> Results:
     problem = entries[0].instance.problem
     configurations = {label: Configuration.of(base.params.replace(**own), problem) for label, own in STRATEGIES.items()}
-    played = contest(lab, lab.cases(entries, base), configurations, lab.cap)
+    cases = lab.cases(entries, base)
+    played = contest(lab, cases, configurations, lab.cap)
     summary = standings(played, _REFERENCE)
     summary["rolled_back"] = [_rolled_back(runs) if _ROLLBACK in label else None for label, runs in played.items()]
     summary = summary.sort_values("speedup", ascending=False)
@@ -49,6 +51,7 @@ def _conduct(entries: list[Entry], base: Configuration, lab: Lab) -> Results:
     notes = [
         f"Speed-ups are in CPU time, over {_REFERENCE}. A capped run counts at its cap.",
         "rolled_back is the share of exploratory picks that were not branched on, as a mean over runs.",
+        *tuned_on_notes((case.entry for case in cases), [lab.settings.baseline]),
     ]
     tables = {"summary": summary, "tests": significance(played, pairs)}
     return Results(tables, runs_table(played), [speedups(summary, _REFERENCE)], notes)

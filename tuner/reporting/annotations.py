@@ -1,5 +1,6 @@
 """Our notes and figures, stored where optuna-dashboard shows them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,6 +17,8 @@ from tuner.store import Snapshot, read_snapshot
 from tuner.store.attributes import Attributes, Edit, edit_attributes
 
 _FIGURE_PREFIX = "fds-figure-"
+_FIGURE_NAME = re.compile(rf"{_FIGURE_PREFIX}([\w-]+)")
+_WITHDRAWN = "This figure no longer applies."
 
 
 def annotate_studies(url: str) -> None:
@@ -43,15 +46,20 @@ def _edit(stage: str, tables: Tables) -> Edit:
 
 
 def _annotated(stored: Attributes, *, note: str, figures: Mapping[str, go.Figure]) -> Attributes:
-    """The dashboard's own functions do the encoding, on a scratch study. Our earlier figures go."""
+    """The dashboard's own functions do the encoding, on a scratch study. A stale figure is blanked."""
     storage = optuna.storages.InMemoryStorage()
     study_id = storage.create_new_study([optuna.study.StudyDirection.MINIMIZE], "scratch")
     for key, value in stored.items():
-        if _FIGURE_PREFIX not in key:
-            storage.set_study_system_attr(study_id, key, value)
+        storage.set_study_system_attr(study_id, key, value)
     study = optuna.load_study(study_name="scratch", storage=storage, sampler=optuna.samplers.RandomSampler())
     if (merged := merged_note(note, get_note(study))) != get_note(study):
         save_note(study, merged)
-    for name, figure in figures.items():
+    stale = {name: _blank() for name in set(_FIGURE_NAME.findall(" ".join(stored))) - set(figures)}
+    for name, figure in {**figures, **stale}.items():
         save_plotly_graph_object(study, figure, graph_object_id=_FIGURE_PREFIX + name)
     return storage.get_study_system_attrs(study_id)
+
+
+def _blank() -> go.Figure:
+    hidden = {"visible": False}
+    return go.Figure(layout={"title": _WITHDRAWN, "template": "none", "xaxis": hidden, "yaxis": hidden})

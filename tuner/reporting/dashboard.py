@@ -17,7 +17,8 @@ from optuna_dashboard import wsgi
 from instances.errors import InputError
 from tuner.settings.loading import RUNS_FOLDER
 from tuner.store import read_snapshot, storage_url
-from tuner.store.location import DATABASE_NAME, without_password
+from tuner.store.location import DATABASE_NAME, is_read_only, needs_copy, reading_url, without_password
+from tuner.store.studies import as_template
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8080
@@ -28,7 +29,10 @@ _REMOVES_STUDY = re.compile(r"(DELETE /api/studies/\d+|POST /api/studies/\d+/ren
 def dashboard_command(path_or_url: str | Path) -> str:
     """The line to paste into a shell. It names the program by its path, since `make` activates no environment."""
     program = Path(sys.executable).with_name("optuna-dashboard")
-    url = without_password(storage_url(path_or_url))
+    url = storage_url(path_or_url)
+    if needs_copy(url):
+        return shlex.join([sys.executable, "-m", "tuner.reporting.dashboard", url])
+    url = as_template(without_password(reading_url(url)))
     return shlex.join([str(program) if program.exists() else program.name, url, "--host", HOST])
 
 
@@ -55,14 +59,18 @@ class _QuietHandler(WSGIRequestHandler):
         pass
 
 
-def _keeping_studies(application: WSGIApplication) -> WSGIApplication:
+def _keeping_studies(application: WSGIApplication, read_only: bool) -> WSGIApplication:
     """Each study's card has buttons that delete and rename it, and the tuner could not go on after either."""
 
     def guarded(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
-        if _REMOVES_STUDY.fullmatch(f"{request['REQUEST_METHOD']} {request['PATH_INFO']}"):
-            respond("403 Forbidden", [("Content-Type", "application/json")])
-            return [json.dumps({"reason": "The tuner and its report need every stage, under its own name."}).encode()]
-        return application(request, respond)
+        if read_only and request["REQUEST_METHOD"] not in ("GET", "HEAD"):
+            reason = "The study is read-only."
+        elif _REMOVES_STUDY.fullmatch(f"{request['REQUEST_METHOD']} {request['PATH_INFO']}"):
+            reason = "The tuner and its report need every stage, under its own name."
+        else:
+            return application(request, respond)
+        respond("403 Forbidden", [("Content-Type", "application/json")])
+        return [json.dumps({"reason": reason}).encode()]
 
     return guarded
 
@@ -71,9 +79,10 @@ def open_server(url: str, port: int | None) -> WSGIServer:
     """A dashboard that listens on `port`, or else on the usual one, or else on any."""
     if port is not None and not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, got {port}")
+    application = _keeping_studies(wsgi(as_template(reading_url(url))), is_read_only(url))
     for candidate in [DEFAULT_PORT, 0] if port is None else [port]:
         try:
-            return make_server(HOST, candidate, _keeping_studies(wsgi(url)), _Server, _QuietHandler)
+            return make_server(HOST, candidate, application, _Server, _QuietHandler)
         except OSError as error:
             reason = error.strerror
     raise InputError(f"cannot listen on port {candidate}: {reason}")

@@ -23,7 +23,8 @@ def build_tables(snapshot: Snapshot) -> Tables:
     rows["provenance"] = [{"problem": "", **row} for row in _fact_rows(study_facts(snapshot))]
     for name, problem in snapshot.problems.items():
         if "setup" in problem.findings:
-            for table, found in _problem_rows(name, problem).items():
+            own = _problem_rows(name, problem) | {"provenance": _fact_rows(problem_facts(snapshot, name))}
+            for table, found in own.items():
                 rows[table] += [{"problem": name, **row} for row in found]
     return Tables({table: _frame(found, _MIXED_COLUMNS.get(table, [])) for table, found in rows.items()})
 
@@ -45,7 +46,6 @@ def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
         "evidence": findings.get("evidence", []),
         "trials": _trial_rows(problem),
         "stages": _stage_rows(problem),
-        "provenance": _fact_rows(problem_facts(findings)),
         **_case_rows(findings),
         **_tier_rows(findings),
         **_evaluation_rows(findings),

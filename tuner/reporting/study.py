@@ -10,6 +10,7 @@ from dashboards import CHARTS, render_report, titled_figure, write_csv, write_te
 from instances.errors import InputError
 from solver.params import Params
 from tuner.reporting.frames import build_tables
+from tuner.reporting.provenance import current_starts
 from tuner.store import Snapshot, read_snapshot
 
 
@@ -55,8 +56,11 @@ class Study:
         return write_text(render_report(self._tables, self._title()), Path(out, "report.html"))
 
     def _title(self) -> str:
-        starts = self._snapshot.invocations
-        return f"{Path(starts[-1]['out']).name}, {starts[0]['started'][:10]}" if starts else ""
+        starts = current_starts(self._snapshot)
+        if not starts:
+            return ""
+        days = dict.fromkeys(start["started"][:10] for start in (starts[0], starts[-1]))
+        return f"{Path(starts[-1]['out']).name}, {' to '.join(days)}"
 
     def _checked(self, problem: str) -> str:
         if problem not in self.problems:

@@ -1,18 +1,19 @@
 """Reading settings. Later sources win: quick.yaml, the study's base, the study, a stored study, the command line."""
 
 import re
+import sys
 from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
+from difflib import get_close_matches
+from functools import cache, reduce
 from importlib import resources
-from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from instances.errors import InputError
-from instances.text import read_text
-from solver.params import parameter_named
+from instances.text import printable, read_text
+from solver.params import PARAMETERS, parameter_named
 from tuner.settings.experiments import check_experiment_keys
 from tuner.settings.schema import COMMANDS, KEYS, SECTIONS, Settings
 from tuner.settings.values import did_you_mean, word, words
@@ -24,6 +25,9 @@ Flat = dict[str, Any]  # by dotted key
 
 _PARAMETER_GROUPS = {"space": words, "fixed": word}
 _DEEPEST_KEY = 2
+_FENCE = re.compile(r"```\s*\w*\s*")
+_COMMENT = re.compile(r"(^|\s)#.*")
+_FIRST_WORD = re.compile(r"\W*([\w.-]*\w)[\s\"';,：]*(.*)")
 _SPACING = re.compile(r"^[ \xa0]+|(?<=[:,-])[ \xa0]+|[ \xa0]+$")
 
 
@@ -123,15 +127,20 @@ def _read_own_study(study: str) -> Flat:
 
 def _read_yaml(text: str, source: str) -> Flat:
     """Scalars stay text until a key's own parser reads them, so `off` is never false and `1:30` never 90."""
+    lines = _tidied(text, source)
     try:
-        document = yaml.compose(_tidied(text), Loader=yaml.BaseLoader)
+        document = yaml.compose("\n".join(lines), Loader=yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        _require_colons(lines, range(line), source)
         raise InputError(f"{source}, line {line}: not valid YAML: {error.problem}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
     flat: Flat = {}
     for key, node in _leaves(document) if document else ():
+        if isinstance(node, yaml.ScalarNode):  # YAML joins an indented line to the value above it
+            last = node.end_mark.line + bool(node.end_mark.column)
+            _require_colons(lines, range(node.start_mark.line + (key not in SECTIONS), last), source)
         try:
             flat[key] = _read_entry(key, node, flat)
         except InputError as error:
@@ -141,12 +150,53 @@ def _read_yaml(text: str, source: str) -> Flat:
     return flat
 
 
-def _tidied(text: str) -> str:
+def _tidied(text: str, source: str) -> list[str]:
     """Without what an editor, a web page or a title adds. Lines keep their numbers."""
-    lines = ["" if line.startswith("```") else line for line in text.expandtabs(4).split("\n")]
+    lines = ["" if _FENCE.fullmatch(line) else line for line in text.expandtabs(4).split("\n")]
     lines = [_SPACING.sub(lambda match: " " * len(match[0]), line) for line in lines]
-    title = sum(1 for _ in takewhile(lambda line: ":" not in line and "=" not in line and "{" not in line, lines))
-    return "\n".join([""] * title + lines[title:])
+    for index, line in enumerate(lines):
+        content = _COMMENT.sub("", line).strip()
+        if any(sign in content for sign in ":={"):
+            break
+        _require_colons(lines, range(index, index + 1), source)
+        if content not in ("", "---"):
+            _note(f"{source}, line {index + 1}: skipped as a title, since it has no colon: {printable(content)}")
+        lines[index] = ""
+    return lines
+
+
+@cache  # a command may read its study file several times
+def _note(message: str) -> None:
+    print(f"note: {message}", file=sys.stderr)
+
+
+def _require_colons(lines: Sequence[str], indices: range, source: str) -> None:
+    for index, line in enumerate(lines[indices.start : indices.stop], indices.start):
+        content = _COMMENT.sub("", line).strip()
+        if ":" not in content and _looks_like_setting(content):
+            raise InputError(f"{source}, line {index + 1}: expected `key: value`, but {content!r} has no colon")
+
+
+def _looks_like_setting(line: str) -> bool:
+    """`seed 5`, `Seed 5` and `sede 5` do. `Budget study` and `tuning for week 12` are titles."""
+    if not (match := _FIRST_WORD.fullmatch(line)):
+        return False
+    name, value = _normalised(match[1]), match[2]
+    groups = [*SECTIONS, *_PARAMETER_GROUPS]
+    names = ["base", *KEYS, *PARAMETERS, *(key.partition(".")[2] for key in KEYS if "." in key)]
+    if name in groups:
+        return _looks_like_setting(value) if value else match[1].islower()
+    if "." in name and name.partition(".")[0] in groups:
+        return True
+    one_value = len(re.sub(r"\s*,\s*|\[.*\]", ",", value).split()) <= 1 or value[0].isdigit() or "/" in value
+    if match[1].islower():
+        return one_value and bool(get_close_matches(name, names, cutoff=0.75 if value else 1))
+    if name in KEYS or name == "base":
+        try:
+            _read_entry(name, yaml.ScalarNode("", value), {})
+        except InputError:
+            return False
+    return name in names and one_value and bool(value)
 
 
 def _leaves(node: yaml.Node, path: tuple[str, ...] = ()) -> Iterator[tuple[str, yaml.Node]]:

@@ -1,17 +1,17 @@
 """Export: the best configurations as JSON, as flags for `python -m solver`, and as flags for OptalCP."""
 
 import json
-import shlex
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from dashboards import write_csv, write_text
-from solver import PARAMETERS, Params
+from solver import Params
 from solver.params import CONFIG_FORMAT_VERSION
-from tuner.dimension import show
-from tuner.findings import Finalist, Findings, Invocation, Provenance, Value
+from tuner.findings import Finalist, Findings, Invocation
+from tuner.optalcp import CAVEAT, translate
+from tuner.reporting.provenance import winner_provenance
 from tuner.reporting.summary import current_evaluation
 
 
@@ -25,16 +25,7 @@ def export(problem: str, findings: Findings, invocations: list[Invocation], out:
     if "winner" not in findings:
         return
     winner = findings["winner"]
-    provenance = {
-        "baseline": findings["setup"]["baseline"],
-        "trials": winner["trials"],
-        "tiers": findings["setup"]["tiers"],
-        "seed": invocations[-1]["settings"]["seed"],
-        "instances": invocations[-1]["settings"]["instances"],
-        "starts": [
-            {key: value for key, value in start.items() if key in Provenance.__annotations__} for start in invocations
-        ],
-    }
+    provenance = winner_provenance(problem, findings, invocations)
     documents = [_document(problem, rank, finalist) for rank, finalist in enumerate(winner["ranking"][:top], 1)]
     documents[0] |= {"improved": winner["improved"], "evaluation": None}
     if evaluation and evaluation["headline"]:
@@ -56,23 +47,8 @@ def withdraw(folder: Path) -> None:
             file.unlink()
 
 
-def _optalcp_flags(params: Params, problem: str) -> tuple[str, list[str]]:
-    """The flags, and the active settings that OptalCP has no name for."""
-    words, unmatched = [], []
-    for name, value in params.active(problem).items():
-        if counterpart := PARAMETERS[name].optalcp:
-            words += [f"--{counterpart}", _optalcp_value(value)]
-        else:
-            unmatched.append(f"{name}={show(value)}")
-    return shlex.join(words), unmatched
-
-
-def _optalcp_value(value: Value) -> str:
-    return value.capitalize() if isinstance(value, str) else show(value)
-
-
 def _document(problem: str, rank: int, finalist: Finalist) -> dict[str, Any]:
-    flags, unmatched = _optalcp_flags(Params().replace(**finalist["params"]), problem)
+    optalcp = translate(Params().replace(**finalist["params"]), problem)
     return {
         "format_version": CONFIG_FORMAT_VERSION,
         "problem": problem,
@@ -80,7 +56,7 @@ def _document(problem: str, rank: int, finalist: Finalist) -> dict[str, Any]:
         "params": finalist["params"],
         "changes": finalist["changes"],
         "flags": finalist["flags"],
-        "optalcp": {"flags": flags, "no_counterpart": unmatched},
+        "optalcp": {"flags": optalcp.flags, "no_counterpart": optalcp.no_counterpart, "note": CAVEAT},
         "dev": {"cost": finalist["cost"], "low": finalist["low"], "high": finalist["high"]},
     }
 
@@ -90,6 +66,7 @@ def _flags_text(document: dict[str, Any]) -> str:
     return (
         f"# Rank {document['rank']}: {what}\n"
         f"# For python -m solver INSTANCE\n{document['flags']}\n"
-        f"# For OptalCP, which has no counterpart of: {', '.join(document['optalcp']['no_counterpart']) or 'none'}\n"
+        f"# For OptalCP. {CAVEAT}\n"
+        f"# Settings with no equivalent there: {', '.join(document['optalcp']['no_counterpart']) or 'none'}\n"
         f"{document['optalcp']['flags']}\n"
     )

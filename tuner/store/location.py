@@ -1,10 +1,16 @@
 """Finding a study's database, and connecting to it without changing it."""
 
+import atexit
+import os
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
-from sqlalchemy import URL, Engine, create_engine, func, inspect, make_url, select
+from sqlalchemy import URL, Engine, create_engine, event, func, inspect, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from instances.errors import InputError
@@ -39,10 +45,52 @@ def without_password(url: str) -> str:
     return parsed.difference_update_query(["password"]).render_as_string(hide_password=True)
 
 
-def new_engine(url: str) -> Engine:
-    options = {"connect_args": {"timeout": BUSY_SECONDS}} if sqlite_file(url) else {}
+def is_read_only(url: str) -> bool:
+    """SQLite writes beside the file too, so the folder counts."""
+    file = sqlite_file(url)
+    return file is not None and any(path.exists() and not os.access(path, os.W_OK) for path in (file, file.parent))
+
+
+def needs_copy(url: str) -> bool:
+    """SQLite cannot read a write-ahead log without an index, which it cannot make in a read-only folder."""
+    file = sqlite_file(url)
+    return is_read_only(url) and Path(f"{file}-wal").exists() and not Path(f"{file}-shm").exists()
+
+
+def reading_url(url: str) -> str:
+    """A URL by which the database can be read, even where nothing can be written."""
+    file = sqlite_file(url)
+    if file is None or not is_read_only(url):
+        return url
     try:
-        return create_engine(url, pool_pre_ping=not options, **options)
+        if needs_copy(url):
+            folder = tempfile.mkdtemp(prefix="fds-study-")
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            for suffix in ("", "-wal"):
+                shutil.copyfile(f"{file}{suffix}", Path(folder, DATABASE_NAME + suffix))
+            file = Path(folder, DATABASE_NAME)
+        with file.open("rb") as header:
+            wants_log = header.read(19)[18:] == b"\x02"
+    except OSError as error:
+        raise InputError(f"cannot open {url}: {error.strerror}") from None
+    mode = {"immutable": "1"} if wants_log and not Path(f"{file}-wal").exists() else {"mode": "ro"}
+    return URL.create("sqlite", database=f"file:{quote(bytes(file))}", query=mode | {"uri": "true"}).render_as_string()
+
+
+def engine_options(url: str) -> dict[str, Any]:
+    return {"connect_args": {"timeout": BUSY_SECONDS}} if sqlite_file(url) else {"pool_pre_ping": True}
+
+
+def spare_flushes(engine: Engine) -> None:
+    """With a write-ahead log this cannot corrupt the file, and it spares a disk flush for each transaction."""
+    if engine.dialect.name == "sqlite":
+        event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA synchronous=NORMAL"))
+        engine.dispose()  # a connection that is open already would miss it
+
+
+def new_engine(url: str) -> Engine:
+    try:
+        return create_engine(url, **engine_options(url))
     except ImportError as error:
         raise InputError(f"storage needs a database driver that is not installed: {error.name or error}") from None
     except ArgumentError as error:

@@ -11,8 +11,9 @@ from instances.errors import InputError
 from instances.model import PROBLEMS
 from tuner.findings import STAGES, Findings, Invocation
 from tuner.store import schema
-from tuner.store.location import holds_study, new_engine, sqlite_file, storage_url, without_password
-from tuner.store.trials import TrialRecord, read_trials
+from tuner.store.location import holds_study, new_engine, reading_url, sqlite_file, storage_url, without_password
+from tuner.store.studies import open_studies
+from tuner.store.trials import COPIES, TrialRecord, read_trials
 
 INVOCATIONS = "invocations"
 
@@ -44,7 +45,7 @@ def read_snapshot(path_or_url: str | Path) -> Snapshot:
     problems: dict[str, ProblemSnapshot] = {
         problem: ProblemSnapshot(
             cast(Findings, documents[problem]),
-            {stage: trials[name] for stage in STAGES if (name := f"{problem}-{stage}") in trials},
+            {stage: own for stage in STAGES if (own := trials[f"{problem}-{stage}"])},
         )
         for problem in PROBLEMS
         if problem in documents
@@ -64,11 +65,15 @@ def _read(url: str) -> tuple[dict[str, dict[str, Any]], dict[str, list[TrialReco
     missing = NoStudyError(f"there is no study in {sqlite_file(url) or without_password(url)}: run stage=tuning first")
     if (file := sqlite_file(url)) and not file.is_file():
         raise missing
-    engine = new_engine(url)
+    readable = reading_url(url)
+    engine = new_engine(readable)
     try:
         if not holds_study(engine, url):
             raise missing
         with engine.connect() as connection:
-            return read_documents(connection), read_trials(connection)
+            documents = read_documents(connection)
     finally:
         engine.dispose()
+    names = [f"{problem}-{stage}" for problem in PROBLEMS if problem in documents for stage in STAGES]
+    with open_studies(readable) as storage:
+        return documents, {name: read_trials(storage, name, documents.get(COPIES + name, {})) for name in names}

@@ -3,32 +3,40 @@
 import json
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import optuna
-from sqlalchemy import Engine, delete, event, insert
+from sqlalchemy import Engine, delete, insert
 from sqlalchemy.exc import DBAPIError
 
 from tuner.errors import StudyError
 from tuner.store import schema
-from tuner.store.location import BUSY_SECONDS, first_line, holds_study, new_engine, sqlite_file, without_password
+from tuner.store.location import (
+    first_line,
+    holds_study,
+    is_read_only,
+    new_engine,
+    spare_flushes,
+    sqlite_file,
+    without_password,
+)
 from tuner.store.lock import driver_lock
 from tuner.store.runs import RunLog
 from tuner.store.snapshot import read_documents
-from tuner.store.trials import TrialEntry, TrialRecord, delete_trials, insert_trial, read_trials
+from tuner.store.studies import open_studies, transaction
+from tuner.store.trials import COPIES, TrialEntry, TrialRecord, add_trial, drop_trials, read_trials
 
 
 class Store:
     def __init__(self, engine: Engine, studies: optuna.storages.RDBStorage) -> None:
         self._engine = engine
         self._studies = studies
-        self._study_ids: dict[str, int] = {}
+        self._trials: dict[str, list[TrialRecord]] = {}
         with engine.connect() as connection:
             self._documents = read_documents(connection)
-            self._trials = read_trials(connection)
 
     def run_log(self, solver_version: str) -> RunLog:
         return RunLog(self._engine, solver_version)
@@ -54,7 +62,12 @@ class Store:
                 opened.set_metric_names([metric])
 
     def trials(self, study: str) -> list[TrialRecord]:
-        return self._trials.setdefault(study, [])
+        if study not in self._trials:
+            copies = self._documents.pop(COPIES + study, {})
+            records = self._trials[study] = read_trials(self._studies, study, copies)
+            if copies != {str(record.number): vars(record) for record in records}:
+                self._copy(study, records, afresh=True)
+        return self._trials[study]
 
     def holds_trial(self, study: str, record: TrialRecord) -> bool:
         stored = self.trials(study)
@@ -62,32 +75,48 @@ class Store:
 
     def put_trial(self, study: str, entry: TrialEntry) -> None:
         """Store the next trial. If one holds its number, that and all later ones are out of date, and go."""
-        if study not in self._study_ids:
-            self._study_ids[study] = self._studies.get_study_id_from_name(study)
-        study_id, number, stored = self._study_ids[study], entry.record.number, self.trials(study)
-        with self._engine.begin() as connection:
+        number, stored = entry.record.number, self.trials(study)
+        with transaction(self._studies):
             if number < len(stored):
-                delete_trials(connection, study_id, number)
-            insert_trial(connection, study_id, entry)
+                drop_trials(self._studies, study, number)
+                self._copy(study, stored[:number], afresh=True)
+            add_trial(self._studies, study, entry)
+            self._copy(study, [entry.record])
         stored[number:] = [entry.record]
 
     def delete_study(self, study: str) -> None:
-        if study in optuna.get_all_study_names(self._studies):
-            optuna.delete_study(study_name=study, storage=self._studies)
-        self._trials.pop(study, None)
-        self._study_ids.pop(study, None)
+        with transaction(self._studies):
+            with suppress(KeyError):
+                self._studies.delete_study(self._studies.get_study_id_from_name(study))
+            self._copy(study, [], afresh=True)
+        self._trials[study] = []
+
+    def _copy(self, study: str, records: list[TrialRecord], *, afresh: bool = False) -> None:
+        """For `read_trials`. They go through Optuna's connection, to be part of its transaction."""
+        table, scope = schema.documents, COPIES + study
+        rows = [{"scope": scope, "name": str(record.number), "body": json.dumps(vars(record))} for record in records]
+        with self._studies.engine.begin() as connection:
+            if afresh:
+                connection.execute(delete(table).where(table.c.scope == scope))
+            if rows:
+                connection.execute(insert(table), rows)
 
 
 @contextmanager
 def open_store(url: str, out: Path) -> Iterator[Store]:
     """The study at `url`, made if need be, and locked against other drivers."""
+    if is_read_only(url):
+        raise StudyError(f"cannot write to {sqlite_file(url)}: it or its folder is read-only. Work on a writable copy.")
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
     engine = new_engine(url)
-    if sqlite_file(url):
-        # With a write-ahead log this cannot corrupt the file, and it spares a disk flush for each batch of runs.
-        event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA synchronous=NORMAL"))
+    spare_flushes(engine)
     try:
         holds_study(engine, url)
-        with driver_lock(engine, url, out), _prepared(engine, url) as studies:
+        with driver_lock(engine, url, out), _write_ahead_log(engine), open_studies(url, create=True) as studies:
+            if not holds_study(engine, url):
+                with engine.begin() as connection:
+                    schema.metadata.create_all(connection)
+                    connection.execute(insert(schema.format_table), {"version": schema.FORMAT_VERSION})
             yield Store(engine, studies)
     except (DBAPIError, optuna.exceptions.StorageInternalError) as error:
         raise StudyError(
@@ -99,18 +128,19 @@ def open_store(url: str, out: Path) -> Iterator[Store]:
 
 
 @contextmanager
-def _prepared(engine: Engine, url: str) -> Iterator[optuna.storages.RDBStorage]:
-    if sqlite_file(url):
-        with engine.connect() as connection:
-            connection.exec_driver_sql("PRAGMA journal_mode=WAL")  # readers and the driver never block each other
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    options = {"connect_args": {"timeout": BUSY_SECONDS}} if sqlite_file(url) else {"pool_pre_ping": True}
-    studies = optuna.storages.RDBStorage(url, engine_kwargs=options)
+def _write_ahead_log(engine: Engine) -> Iterator[None]:
+    """With it, readers and the driver never block each other. Without it, any program can read a read-only copy."""
+
+    def pragmas(*settings: str) -> None:
+        if engine.dialect.name == "sqlite":
+            with engine.connect() as connection:
+                for setting in settings:
+                    connection.exec_driver_sql(f"PRAGMA {setting}").close()
+
+    pragmas("journal_mode=WAL")
     try:
-        if not holds_study(engine, url):
-            with engine.begin() as connection:
-                schema.metadata.create_all(connection)
-                connection.execute(insert(schema.format_table), {"version": schema.FORMAT_VERSION})
-        yield studies
+        yield
     finally:
-        studies.engine.dispose()
+        engine.dispose()
+        with suppress(DBAPIError):  # while a dashboard has the file open, the log stays
+            pragmas("busy_timeout=0", "journal_mode=DELETE")

@@ -1,26 +1,21 @@
-"""Our trials as rows of Optuna's tables.
+"""Our trials as Optuna's. A trial is added once it has finished, so a kill never leaves one running."""
 
-A trial is written once it has finished, so a kill never leaves one running. The rows go in by bulk inserts, since
-Optuna's own `add_trial` makes several queries for each parameter.
-"""
-
-import json
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, asdict, dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
-from optuna.distributions import BaseDistribution, distribution_to_json
-from optuna.storages._rdb import models
-from optuna.trial import TrialState
-from sqlalchemy import Connection, delete, insert, select
+from optuna.distributions import BaseDistribution
+from optuna.storages import RDBStorage
+from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from tuner.findings import State, Values
 
-_TABLES = models.BaseModel.metadata.tables
-_STUDIES, _TRIALS, _ATTRIBUTES = _TABLES["studies"], _TABLES["trials"], _TABLES["trial_user_attributes"]
-_PARAMS, _VALUES, _STEPS = _TABLES["trial_params"], _TABLES["trial_values"], _TABLES["trial_intermediate_values"]
+COPIES = "trials:"  # before a study's name, the scope of the documents that repeat its records
+
+_NUMBER = "fds:number"  # differs from Optuna's number after somebody else has added a trial
+_TRIAL_NOTE = re.compile(r"(?<=^dashboard:)\d+(?=:)")  # a trial's id, in the keys of a note on it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,69 +43,70 @@ class TrialEntry:
     started: datetime = field(default_factory=datetime.now)
 
 
-def read_trials(connection: Connection) -> dict[str, list[TrialRecord]]:
-    """Each study's trials in order, by the study's name."""
-    rows = connection.execute(
-        select(_STUDIES.c.study_name, _TRIALS.c.number, _ATTRIBUTES.c.key, _ATTRIBUTES.c.value_json)
-        .select_from(_STUDIES.join(_TRIALS).join(_ATTRIBUTES))
-        .where(_ATTRIBUTES.c.key.in_(list(TrialRecord.__dataclass_fields__)))
-    )
-    attributes: dict[tuple[str, int], dict[str, Any]] = defaultdict(dict)
-    for study, number, key, text in rows:
-        attributes[study, number][key] = json.loads(text)
-    trials = defaultdict(list)
-    for (study, number), values in sorted(attributes.items()):
-        if "configuration" in values:  # others may keep their own studies in the same database
-            trials[study].append(TrialRecord(number=number, **values))
-    return dict(trials)
+def read_trials(storage: RDBStorage, study: str, copies: Mapping[str, Any]) -> list[TrialRecord]:
+    """Optuna is slow to load trials, so our `copies` of their records answer if both end with the same trial."""
+    records = [TrialRecord(**copies[number]) for number in sorted(copies, key=int)]
+    try:
+        study_id = storage.get_study_id_from_name(study)
+        last, beyond = (_trial_id(storage, study_id, len(records) + offset) for offset in (-1, 0))
+        if last and not beyond and _record(len(records) - 1, storage.get_trial_user_attrs(last)) == records[-1]:
+            return records
+        return list(_own(storage.get_all_trials(study_id, deepcopy=False)).values())
+    except KeyError:  # it has not begun, or was deleted
+        return []
 
 
-def insert_trial(connection: Connection, study_id: int, entry: TrialEntry) -> None:
+def add_trial(storage: RDBStorage, study: str, entry: TrialEntry) -> None:
     record = entry.record
-    inserted = connection.execute(
-        insert(_TRIALS),
-        {
-            "study_id": study_id,
-            "number": record.number,
-            # Optuna's importance ignores pruned trials. A loser cannot be its best trial: see tuner.findings.State.
-            "state": TrialState.FAIL if record.cost is None else TrialState.COMPLETE,
-            "datetime_start": entry.started,
-            "datetime_complete": datetime.now(),
-        },
+    trial = create_trial(
+        # Optuna's importance ignores pruned trials. A loser cannot be its best trial: see tuner.findings.State.
+        state=TrialState.FAIL if record.cost is None else TrialState.COMPLETE,
+        value=record.cost,
+        user_attrs={key: value for key, value in asdict(record).items() if key != "number" and value != ""},
+        system_attrs={_NUMBER: record.number},
+        intermediate_values=dict(entry.steps),
     )
-    assert inserted.inserted_primary_key is not None
-    owner = {"trial_id": inserted.inserted_primary_key[0]}
-    for table, rows in _detail_rows(entry):
-        if rows:
-            connection.execute(insert(table), [owner | row for row in rows])
+    # Set afterwards, since `create_trial` refuses a value outside the range that is tuned.
+    trial.params = {name: value for name, (value, _) in entry.params.items()}
+    trial.distributions = {name: shape for name, (_, shape) in entry.params.items()}
+    trial.datetime_start = entry.started
+    storage.create_new_trial(storage.get_study_id_from_name(study), trial)
 
 
-def delete_trials(connection: Connection, study_id: int, first_number: int) -> None:
-    doomed = (_TRIALS.c.study_id == study_id) & (_TRIALS.c.number >= first_number)
-    for table in _TABLES.values():
-        if table is not _TRIALS and "trial_id" in table.c:
-            connection.execute(delete(table).where(table.c.trial_id.in_(select(_TRIALS.c.trial_id).where(doomed))))
-    connection.execute(delete(_TRIALS).where(doomed))
+def drop_trials(storage: RDBStorage, study: str, first_number: int) -> None:
+    """Optuna cannot delete a trial, so the study is built again with all else that it holds."""
+    old = storage.get_study_id_from_name(study)
+    trials, directions = storage.get_all_trials(old, deepcopy=False), storage.get_study_directions(old)
+    user, system = storage.get_study_user_attrs(old), storage.get_study_system_attrs(old)
+    outdated = set(list(_own(trials))[first_number:])
+    kept = {str(_trial_id(storage, old, trial.number)): trial for trial in trials if trial.number not in outdated}
+    storage.delete_study(old)
+    new = storage.create_new_study(directions, study)
+    new_ids = {old_id: str(storage.create_new_trial(new, trial)) for old_id, trial in kept.items()}
+    for key, value in user.items():
+        storage.set_study_user_attr(new, key, value)
+    for key, value in system.items():
+        if all(old_id in kept for old_id in _TRIAL_NOTE.findall(key)):
+            storage.set_study_system_attr(new, _TRIAL_NOTE.sub(lambda old_id: new_ids[old_id[0]], key), value)
 
 
-def _detail_rows(entry: TrialEntry) -> Sequence[tuple[Any, list[dict[str, Any]]]]:
-    cost = entry.record.cost
-    attributes = [
-        {"key": key, "value_json": json.dumps(value)}
-        for key, value in asdict(entry.record).items()
-        if key != "number" and value != ""
-    ]
-    params = [
-        {
-            "param_name": name,
-            "param_value": shape.to_internal_repr(value),
-            "distribution_json": distribution_to_json(shape),
-        }
-        for name, (value, shape) in entry.params.items()
-    ]
-    values = [] if cost is None else [{"objective": 0, "value": cost, "value_type": "FINITE"}]
-    steps = [
-        {"step": step, "intermediate_value": value, "intermediate_value_type": "FINITE"}
-        for step, value in entry.steps.items()
-    ]
-    return [(_ATTRIBUTES, attributes), (_PARAMS, params), (_VALUES, values), (_STEPS, steps)]
+def _own(trials: Iterable[FrozenTrial]) -> dict[int, TrialRecord]:
+    """By Optuna's number, without the trials that others have added."""
+    own: dict[int, TrialRecord] = {}
+    for trial in trials:
+        is_next = trial.state.is_finished() and trial.system_attrs.get(_NUMBER, trial.number) == len(own)
+        if is_next and (record := _record(len(own), trial.user_attrs)):
+            own[trial.number] = record
+    return own
+
+
+def _record(number: int, attributes: Mapping[str, Any]) -> TrialRecord | None:
+    values = {item.name: attributes.get(item.name, item.default) for item in fields(TrialRecord)} | {"number": number}
+    return None if MISSING in values.values() else TrialRecord(**values)
+
+
+def _trial_id(storage: RDBStorage, study_id: int, number: int) -> int | None:
+    try:
+        return storage.get_trial_id_from_study_id_trial_number(study_id, number)
+    except KeyError:
+        return None

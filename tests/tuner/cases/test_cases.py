@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
-from instances import InputError, best_known, load
+from instances import InputError, load, published
 from instances.catalogue import builtin_suite, paper_split
 from instances.model import PROBLEMS
 from instances.text import read_table
@@ -15,6 +15,7 @@ from tuner.cases.manifest import SPLITS
 from tuner.cases.sources import gather, shipped_manifest
 from tuner.cases.split import deal
 from tuner.engine.jobs import Outcome
+from tuner.errors import ContradictionError
 
 MANIFEST = "instance,split,bound\nta01,dev,1200\nta02,eval,\nta03,,1100\n"
 
@@ -125,6 +126,15 @@ def test_a_manifest_reads_the_same_however_it_was_saved(tmp_path, way):
         ("instance,split\nta01,dev\nta01,eval\n", "line 3: ta01 is in both dev and eval"),
         ("instance,bound\nta01,12x\n", "line 2: expected a whole number"),
         ("instance,bound\nta01,1231\n", "a schedule of makespan 1231 is known"),
+        ("instance,tier,bound\nta01,1000,1231\n", r"line 2: .* makespan 1231 is known \(published\)"),
+        ("instance,feasible\nta01,1230\n", "line 2: .* makespan 1230: its published lower bound is 1231"),
+        ("instance,feasible\nta01,0\n", "line 2: ta01 has no schedule of makespan 0"),
+        ("instance,feasible\ngen30_c15_f100_s10_1,9\n", "line 2: .* longest chain or busiest resource"),
+        ("instance,tier,bound\ngen30_c15_f100_s10_1,1000,999\n", "line 2: .*one task after another"),
+        ("instance,tier,bound,feasible\nta30,1000,1570,\nta30,,,1570\n", r"line 2: .* is known \(line 3\)"),
+        ("instance,bound,feasible\nta30,,1570\nta30,1575,1580\n", r"line 3: .* is known \(line 2\)"),
+        ("instance,bound,feasible\nta30,1570,\nTA30,,1565\n", r"line 2: .* is known \(line 3\)"),
+        ("instance,tier,bound\nta01,1000,1200\nta01,1000,1201\n", "line 3: .* the bound 1200 at tier 1000"),
         ("instance,bounds\nta01,1200\n", "did you mean bound"),
         ("instance\nnone.txt\n", "line 2: .*none.txt: no such file"),
         ("name,bound\nta01,1200\n", "a manifest needs a column named instance"),
@@ -136,6 +146,28 @@ def test_a_broken_manifest_is_refused(tmp_path, text, message):
         gather(str(tmp_path / "list.csv"), None)
 
 
+def test_a_manifest_may_improve_on_either_published_bound(tmp_path):
+    (tmp_path / "list.csv").write_text("instance,bound,feasible\nta30,1561,1562\nta47,1888,\n")
+    entries = gather(str(tmp_path / "list.csv"), None)["jssp"].entries
+    assert [(entry.bound, entry.feasible) for entry in entries] == [(1561, 1562), (1888, 1889)]
+
+
+def test_a_shorter_published_schedule_tightens_the_checks_and_leaves_a_stored_study_whole(tmp_path, monkeypatch):
+    def solver(shared, job):
+        return Outcome("infeasible", job.cap // 2, 100) if job.bound <= 1500 else Outcome("unknown", job.cap)
+
+    bench = Bench(tmp_path, solver)
+    manifest = with_manifest(bench, "instance\nta30\n")
+    cases, runs, entry = calibrated(bench, manifest), len(bench.jobs), published.entries()["ta30"]
+    monkeypatch.setitem(published._by_key(), entry.key, entry._replace(lower=1565, upper=1570))
+    assert (calibrated(bench, manifest), len(bench.jobs)) == (cases, runs)
+    [listed] = gather(str(bench.out / "jssp/cases.csv"), None)["jssp"].entries
+    assert (listed.feasible, listed.case(max(listed.proofs)).entry.feasible) == (1584, 1570)
+    monkeypatch.setitem(published._by_key(), entry.key, entry._replace(lower=700, upper=700))
+    with pytest.raises(ContradictionError, match="a schedule of makespan 700 is known"):
+        calibrated(bench, manifest, f"out={tmp_path / 'other'}")
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_builtin_manifests_are_disjoint_and_hold_infeasible_bounds(problem):
     entries, notes = gather("builtin", problem)[problem]
@@ -144,7 +176,7 @@ def test_the_builtin_manifests_are_disjoint_and_hold_infeasible_bounds(problem):
     assert all(sum(entry.split == split for entry in entries) >= 12 for split in SPLITS)
     for entry in entries:
         assert max(proof.bound for proof in entry.proofs.values()) < entry.feasible
-        assert problem == "rcpsp" or entry.feasible == best_known(entry.instance).upper
+        assert problem == "rcpsp" or entry.feasible == published.identify(entry.instance).frozen_upper
 
 
 @pytest.mark.parametrize(("problem", "sizes"), [("jssp", (81, 80)), ("rcpsp", (100, 100))])
@@ -154,7 +186,8 @@ def test_the_papers_manifests_follow_the_stated_rule(problem, sizes):
     assert tuple(map(len, listed)) == sizes
 
 
-def test_the_split_balances_sizes(tmp_path):
+def test_the_split_balances_sizes(tmp_path, monkeypatch):
+    monkeypatch.setattr("tuner.cases.tuned_on._presets_by_key", dict)
     (tmp_path / "list.csv").write_text("\n".join(["instance", *builtin_suite("jssp")[:30]]))
     entries = deal(gather(str(tmp_path / "list.csv"), None)["jssp"].entries, 0.4)
     assert (

@@ -11,6 +11,7 @@ import pytest
 from benchmarks.simulation import write_instances
 from solver import Params
 from tests.tuner.harness import Bench
+from tuner.optalcp import translate
 from tuner.run import main
 from tuner.settings.schema import COMMANDS, KEYS
 
@@ -51,8 +52,10 @@ def test_export_needs_only_the_folder_and_ends_with_the_last_screen(tuned, capsy
     flags = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
     assert Params().replace(**flags).active("jssp") == Params(**best["params"]).active("jssp")
     assert "--fdsStrongBranchingCriterion Both" in best["optalcp"]["flags"]
-    assert f"strategy={best['params']['strategy']}" in best["optalcp"]["no_counterpart"]
-    assert best["optalcp"]["flags"] in (folder / "flags.txt").read_text()
+    optalcp, text = best["optalcp"], (folder / "flags.txt").read_text()
+    assert (optalcp["flags"], optalcp["no_counterpart"]) == translate(Params(**best["params"]), "jssp")
+    assert "A gain measured on our solver is not a gain measured on OptalCP." in optalcp["note"]
+    assert all(part in text for part in (optalcp["flags"], optalcp["note"], *optalcp["no_counterpart"]))
     screen = capsys.readouterr().out
     changes = [f"{name} = " for name in best["changes"]]
     for words in ("95% interval", *changes, "Importance: length", "report.html", "optuna-dashboard"):

@@ -13,7 +13,7 @@ def on_ta01(experiment, tmp_path, monkeypatch):
 
     def run(*keys, **bounds):
         entry = published.entries()["ta01"]
-        monkeypatch.setitem(published._by_key(), entry.key, entry._replace(**bounds))
+        monkeypatch.setitem(published._by_key(), entry.key, entry._replace(**{"is_open": "lower" in bounds} | bounds))
         return experiment("lower_bounds", f"instances={tmp_path / 'list.csv'}", *keys)
 
     return run
@@ -36,13 +36,23 @@ def test_a_run_stops_at_the_papers_bound_if_asked(experiment, on_ta01):
 
 
 def test_a_record_is_proved_again_with_another_seed_and_preset(experiment, on_ta01):
-    assert on_ta01(lower=1200) == 0
+    assert on_ta01(lower=1200, source="A list, 2020-02-02") == 0
     first, second = (job.arguments for job in experiment.measured)
     assert (second["bound"], "ratings" in second) == (OPTIMUM - 1, False)
     assert first["seed"] != second["seed"]
     assert first["params"] != second["entrants"][0]["params"]
     row = experiment.table("bounds").loc["ta01"]
     assert (row["ours"], row["record"].startswith("proved again")) == (OPTIMUM, True)
+    assert row["record"].endswith("above 1200 in A list, 2020-02-02")
+
+
+def test_a_closed_instance_is_no_place_for_a_record_though_its_optimum_is_not_known(experiment, on_ta01):
+    assert on_ta01(lower=1200, upper=1240, is_open=False) == 0
+    row = experiment.table("bounds").loc["ta01"]
+    assert (row["ours"], row.isna()["best_published"], len(experiment.measured)) == (OPTIMUM, True, 1)
+    assert row["record"].startswith("none possible: closed")
+    assert experiment.table("summary").at["best_published", "instances"] == 0
+    assert {"j609_1", "j12012_2"} & set(chosen_names("rcpsp", None, 0)) == {"j12012_2"}
 
 
 def test_a_record_that_is_not_proved_again_appears_nowhere(experiment, on_ta01):

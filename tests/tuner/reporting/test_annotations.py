@@ -48,7 +48,7 @@ def test_a_stage_that_begins_gets_its_note_and_the_last_one_its_figures(url):
     assert get_note(load(url, "selection")) == ""
 
 
-def test_a_continued_study_drops_stale_figures_and_keeps_what_the_user_wrote(url, tmp_path):
+def test_a_continued_study_blanks_stale_figures_and_keeps_what_the_user_wrote(url, tmp_path):
     study = load(url, "ablation")
     save_note(study, "before")
     study.set_user_attr("owner", "me")
@@ -57,7 +57,8 @@ def test_a_continued_study_drops_stale_figures_and_keeps_what_the_user_wrote(url
     with open_store(url, tmp_path) as store:
         store.put("jssp", winner=None, ablation=None)
     annotate_studies(url)
-    assert figures(study) == {}
+    [blank] = figures(study).values()
+    assert (blank["data"], blank["layout"]["title"]["text"]) == ([], "This figure no longer applies.")
     assert "1.25" not in get_note(study)
     assert get_note(study).endswith("\n\nbefore and after")
     assert study.user_attrs["owner"] == "me"

@@ -7,11 +7,14 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import optuna
 import pytest
+from sqlalchemy.exc import DBAPIError
 
 from instances import InputError
 from tests.tuner.harness import Bench
 from tuner.store.store import open_store
+from tuner.store.studies import open_studies, transaction
 
 PASSWORD = "s3cret-word"
 
@@ -55,6 +58,20 @@ def test_a_study_runs_resumes_and_reports_as_in_sqlite_and_shows_no_password(tmp
     written = [path.read_text() for path in bench.out.rglob("*") if path.is_file()]
     assert (bench.out / "report.html").exists()
     assert not any(PASSWORD in text for text in (*written, *capsys.readouterr()))
+
+
+def test_a_write_that_breaks_off_changes_nothing_and_a_dropped_connection_is_replaced(tmp_path, url):
+    with open_store(url, tmp_path) as store, open_studies(url) as storage:
+        store.open_trials("mine", "cost")
+        with pytest.raises(KeyboardInterrupt), transaction(storage):
+            storage.delete_study(storage.get_study_id_from_name("mine"))
+            raise KeyboardInterrupt
+        study_id = storage.get_study_id_from_name("mine")
+        with pytest.raises(DBAPIError), storage.engine.connect() as connection:
+            connection.exec_driver_sql("SELECT pg_terminate_backend(pg_backend_pid())")
+        with transaction(storage):
+            storage.set_study_user_attr(study_id, "owner", "me")
+    assert optuna.load_study(study_name="mine", storage=url).user_attrs == {"owner": "me"}
 
 
 def test_a_second_driver_is_refused_wherever_its_output_goes(tmp_path, url):

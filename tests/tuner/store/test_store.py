@@ -33,6 +33,6 @@ def test_a_file_that_is_no_database_is_refused_untouched(tmp_path):
 
 def test_any_folder_name_serves(tmp_path):
     bench = Bench(tmp_path)
-    bench.out = tmp_path / "it's 100% ü?a=b #1"
+    bench.out = tmp_path / "it's 100% ü?a=b #1 {x}"
     assert "cases" in bench.run("stage=preprocessing")
     assert (bench.out / "study.db").exists()
