@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from instances import Instance
+from instances.reindex import simple_lower_bound
 from solver import Params
 from tuner.driver.backend import Backend
 from tuner.engine.jobs import Job, Outcome
@@ -42,7 +43,7 @@ def no_effect(params: Values, _: float) -> float:
 
 @cache
 def optimum(instance: Instance) -> int:
-    return instance.total_duration // 2
+    return max(instance.total_duration // 2, simple_lower_bound(instance))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ class Verdict(StrEnum):
     NO_GAIN = "no_gain"  # held-out cases cannot tell the winner from the baseline
     SLOWER = "slower"  # significantly slower on held-out cases
     UNPROVEN = "unproven"  # the side that looks faster left runs unfinished
+    TOO_FEW = "too_few"  # under five instances were held out
     BASELINE = "baseline"  # no candidate beat the baseline in tuning, so the baseline is exported
     NOT_HELD_OUT = "not_held_out"  # there is a winner, but nothing was set aside to test it on
     COMPARED = "compared"  # configurations were evaluated, and nothing was tuned
@@ -77,6 +78,15 @@ def _unproven(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     )
 
 
+def _too_few(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        "Too few held-out instances to tell",
+        _unconfirmed(summary),
+        _measured(summary, tables),
+        f"No. The test had {_sample(tables)}, and a verdict takes finished runs on five. Add instances and run again.",
+    )
+
+
 def _unconfirmed(summary: pd.Series) -> str:
     return (
         f"The baseline {_name(summary)} is the safe choice. "
@@ -88,7 +98,7 @@ def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"Keep {_name(summary)}: this study's settings were slower",
         f"The baseline {_name(summary)}, unchanged. Do not use best.json, which holds the changes that failed.",
-        f"They are not. {_measured(summary, tables)}",
+        _measured(summary, tables),
         f"The loss showed on {_sample(tables)} ({_tests(summary)}). "
         "The changes seem to suit only the runs that they were tuned on.",
     )
@@ -98,7 +108,7 @@ def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"Keep {_name(summary)}: tuning found nothing faster",
         f"The baseline {_name(summary)}, unchanged. That is what best.json holds.",
-        f"Not measurably. No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
+        f"No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
         f"No gain is claimed. This covers {counted(len(tables['trials']), 'trial')}; "
         "a larger budget may still find one.",
     )
@@ -121,7 +131,9 @@ def _compared(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"Nothing was tuned: {counted(len(tables['configurations']), 'configuration')} compared",
         f"There are no tuned settings yet: run stage=tuning. This runs the baseline {_name(summary)}:",
-        f"Significantly faster than {_name(summary)}: {listed(faster or ['none'])}.",
+        "Too few instances to tell: a verdict takes five."
+        if (comparisons["verdict"] == "too_few").all()
+        else f"Significantly faster than {_name(summary)}: {listed(faster or ['none'])}.",
         f"The comparison covers {_instances(tables)}. The table below tests every pair.",
     )
 
@@ -144,6 +156,7 @@ _WORDS = {
     Verdict.GAIN: _gain,
     Verdict.NO_GAIN: _no_gain,
     Verdict.UNPROVEN: _unproven,
+    Verdict.TOO_FEW: _too_few,
     Verdict.SLOWER: _slower,
     Verdict.COMPARED: _compared,
     Verdict.BASELINE: _baseline,
@@ -158,6 +171,8 @@ def _name(summary: pd.Series) -> str:
 
 def _measured(summary: pd.Series, tables: Tables) -> str:
     """The median is given too, since one lucky case can carry the mean."""
+    if pd.isna(summary["speedup"]):
+        return "Not measured: one side or the other crashed on every case."
     spread = interval(summary["low"], summary["high"])
     bounds = "too few instances for an interval" if pd.isna(summary["low"]) else f"95% interval {spread}"
     where = "" if summary["held_out"] else ", on the instances used for tuning"
@@ -197,10 +212,12 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
         cautions.append(f"The proofs took about {duration(typical)}; much longer ones may differ.")
     if Verdict(summary["verdict"]).is_gain and summary["p_wilcoxon"] >= SIGNIFICANT:
         cautions.append("Only one of the two tests confirms the gain.")
-    if summary["unit"] == "run" and summary["held_out"]:
+    if summary["unit"] == "run":
         cautions.append("With so few instances the tests compare single runs, so they speak for these instances only.")
-    if capped := int((rivals["status"] != "infeasible").sum()):
-        cautions.append(f"{capped:,} of {len(rivals):,} runs did not finish, so the speed is an estimate.")
+    if capped := int((rivals["status"] == "capped").sum()):
+        cautions.append(f"{capped:,} of {len(rivals):,} runs did not finish, and count at their cap.")
+    for name, crashes in runs[runs["status"] == "crashed"].groupby("configuration"):
+        cautions.append(f"“{name}” crashed in {counted(len(crashes), 'run')}, which the comparisons leave out.")
     agreement = tables["agreement"]
     if ((agreement["spearman"] < _POOR_AGREEMENT) & (agreement["configurations"] >= _LEAST_RANKED)).any():
         cautions.append("Easy and hard cases ranked the candidates differently.")

@@ -39,16 +39,16 @@ CHARTS = {
     "importance": Chart(
         causes.importance,
         "Which parameters matter",
-        "A bar is the parameter's share of the variation in cost, for better or worse. Where two whiskers (95% "
-        "intervals) overlap, the order is uncertain.",
+        "A bar is the parameter's share of the variation in cost over its whole range, so one bad value makes it long. "
+        "It does not say where the gain came from. Whiskers are 95% intervals.",
         "the end of the tuning stage",
         partial(causes.importance, most=12),
     ),
     "ablation": Chart(
         causes.ablation,
-        "What each change buys",
+        "Which changes made it better",
         "Read downwards from the baseline: each row adds one of the winner's changes, and a bar to the left is a "
-        "saving. If its whisker (95% interval) reaches back to the bar's start, it may be noise.",
+        "saving. If its whisker (95% interval) reaches back to the bar's start, it may be noise. A grey bar had capped runs.",
         "a winner that differs from the baseline",
     ),
     "responses": Chart(

@@ -26,7 +26,11 @@ def configuration_grid(tables: Tables) -> Grid:
         if name in against.index:
             pair = against.loc[name].to_dict()
             speed = [times(pair["speedup"]), interval(pair["low"], pair["high"])]
-        sums = [f"{total['seconds']:,.3f}", whole(total["branches"]), whole(total["work"] / 1e6)]
+        sums = [
+            f"{total['seconds']:,.3f}".replace("nan", MISSING),
+            whole(total["branches"]),
+            whole(total["work"] / 1e6),
+        ]
         rows.append([name, f"{total['proved']:,} of {total['runs']:,}", *sums, *speed])
     header = ["Configuration", "Runs proved", "CPU seconds", "Branches", "Work (millions)", "Speed", "95% interval"]
     return Grid(header, rows)

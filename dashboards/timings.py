@@ -25,9 +25,12 @@ def case_means(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def paired_cases(tables: Tables) -> pd.DataFrame:
-    """The baseline beside the winner on each case. Empty if they are the same."""
+    """The baseline beside the winner on each case. Empty if they are the same. A crash takes its pair along."""
     baseline, winner = rivals(tables)
-    cases = case_means(tables["evaluation"])
+    runs = tables["evaluation"]
+    runs = runs[runs["configuration"].isin([baseline, winner])]
+    crashed = runs["status"].eq("crashed").groupby([runs["instance"], runs["seed"]]).transform("any")
+    cases = case_means(runs[~crashed.astype(bool)])
     names = cases["configuration"]
     pairs = cases[names == baseline].merge(
         cases[(names == winner) & (names != baseline)], on=["instance", "bound"], suffixes=("_baseline", "_winner")

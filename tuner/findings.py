@@ -102,6 +102,7 @@ class Importance(TypedDict):
     swing: float  # cost at its worst value over cost at its best
     clear: bool  # the effect stands out from the noise
     key: bool
+    at_least: bool  # no run with one of its values finished, so its share is a floor
 
 
 class AblationStep(TypedDict):
@@ -115,6 +116,7 @@ class AblationStep(TypedDict):
     low: float | None  # of the speedup
     high: float | None
     state: State
+    figure: Literal["measured", "at_least", "at_most", "unknown"]  # what the speedup is, given the capped runs
 
 
 class Finalist(TypedDict):
@@ -131,6 +133,7 @@ class Winner(Finalist):
     p_value: float | None  # of the best finalist against the baseline, corrected for the number of finalists
     trials: int
     ranking: list[Finalist]  # the winner first; the baseline is among them
+    dropped: NotRequired[Values]  # the changes that the ablation took out, since they gained nothing
 
 
 class EvaluationRun(TypedDict):
@@ -138,8 +141,8 @@ class EvaluationRun(TypedDict):
     instance: str
     bound: int
     seed: int
-    status: str  # infeasible is a proof; capped and crashed are not, and their figures are lower bounds
-    seconds: float
+    status: str  # infeasible is a proof; the figures of a capped run are floors
+    seconds: float | None  # None if it crashed
     branches: int
     work: int
 
@@ -149,16 +152,17 @@ class Comparison(TypedDict):
 
     configuration: str
     against: str
-    speedup: float
+    speedup: float | None  # None if every pair holds a crash
     low: float | None
     high: float | None
     p_t_test: float | None
     p_wilcoxon: float | None
-    work_speedup: float
-    branch_speedup: float
+    work_speedup: float | None
+    branch_speedup: float | None
     pairs: int
-    unit: Literal["instance", "run"]  # what is paired: runs, when there are under five instances
-    verdict: Literal["faster", "slower", "no_difference", "unproven"]  # unproven: the faster side left runs unfinished
+    unit: Literal["instance", "run"]  # what is paired: runs, when under five instances are judged for themselves
+    # unproven: the faster side left runs unfinished. too_few: under five instances say nothing of others
+    verdict: Literal["faster", "slower", "no_difference", "unproven", "too_few"]
 
 
 class Total(TypedDict):
@@ -166,9 +170,9 @@ class Total(TypedDict):
 
     configuration: str
     params: Values
-    seconds: float
-    branches: float
-    work: float
+    seconds: float | None  # these three are None if a run crashed
+    branches: float | None
+    work: float | None
     runs: int
     proved: int
 

@@ -67,6 +67,13 @@ class Space:
                 values[name] = self.dimensions[name].suggest(trial)
         return values
 
+    def features(self, name: str, value: Value) -> list[float]:
+        """Switching a child off is the parent's doing, so the child is judged only where it is active."""
+        conditions = (PARAMETERS[child].when for child in self.dimensions)
+        switches = {when.text: float(when.holds(value)) for when in conditions if when and when.parent == name}
+        dimension = self.dimensions[name]
+        return dimension.features(value) + [*switches.values()] * isinstance(dimension, Range)
+
     def ancestors(self, name: str) -> list[str]:
         """The tuned parameters that decide whether this one is active, outermost first."""
         condition = PARAMETERS[name].when

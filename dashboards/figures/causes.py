@@ -1,12 +1,12 @@
 """Which parameters matter, and which changes bring the gain."""
 
-from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import cast
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from dashboards.figures.style import BLUE, COST_TITLE, GREY, GUIDE, VERMILION, error_bars, new_figure, plain
+from dashboards.reasons import step_figure
 from dashboards.tables import Tables
 from dashboards.wording import setting
 
@@ -21,6 +21,7 @@ def importance(tables: Tables, most: int | None = None) -> go.Figure | None:
             y=group["parameter"].map(plain).tolist(),
             error_x=error_bars(group["importance"], group["low"], group["high"]),
             orientation="h",
+            text=["at least" if floor is True else "" for floor in group["at_least"].tolist()],
             name="a clear effect" if clear else "within the noise",
             marker={"color": BLUE if clear else GREY},
             hovertemplate="%{y}: %{x:.1%}<extra></extra>",
@@ -40,10 +41,10 @@ def importance(tables: Tables, most: int | None = None) -> go.Figure | None:
 
 def ablation(tables: Tables) -> go.Figure | None:
     """A waterfall: each bar starts where the one above it ends."""
-    steps = tables["ablation"].dropna(subset=["cost", "speedup"])
-    if steps.empty:
+    steps = tables["ablation"]
+    if steps["cost"].isna().all():
         return None
-    starts = steps["cost"] * steps["speedup"]
+    starts = steps["cost"].shift(fill_value=1.0)
     lowest, highest = starts / steps["high"], starts / steps["low"]
     rows = [
         f"{plain(step.parameter)}<br>{plain(setting(step.before))} → {plain(setting(step.after))}"
@@ -56,14 +57,19 @@ def ablation(tables: Tables) -> go.Figure | None:
         error_x=error_bars(steps["cost"], lowest, highest),
         orientation="h",
         width=0.55,
-        marker={"color": [BLUE if speedup > 1 else VERMILION for speedup in steps["speedup"]]},
+        marker={
+            "color": [
+                GREY if s.figure != "measured" else BLUE if cast(float, s.speedup) > 1 else VERMILION
+                for s in steps.itertuples()
+            ]
+        },
         customdata=steps["cost"].tolist(),
         hovertemplate="cost so far %{customdata:.3f}<extra></extra>",
     )
     ends = pd.concat([starts, steps["cost"], lowest, highest]).astype(float)
     room = 0.05 * (ends.max() - ends.min()) + 0.01
     effects = [
-        {"text": _effect(step), "y": row, "x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
+        {"text": step_figure(step), "y": row, "x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
         for row, step in zip(rows, steps.to_dict("records"), strict=True)
     ]
     figure = new_figure(
@@ -72,11 +78,6 @@ def ablation(tables: Tables) -> go.Figure | None:
         xaxis={"title": COST_TITLE, "range": [ends.min() - room, ends.max() + room]},
         yaxis={"autorange": "reversed", "ticklabelstandoff": 6},
         annotations=effects,
-        margin={"r": 70},
+        margin={"r": 95},
     )
     return figure.add_vline(1, line=GUIDE)
-
-
-def _effect(step: Mapping[Hashable, Any]) -> str:
-    change = f"{1 / step['speedup'] - 1:+.1%}"
-    return change if step["state"] == "complete" else f"{change}<br>(estimate)"

@@ -15,7 +15,7 @@ _PAGE_HEIGHT = 1200  # what a sheet of Letter paper holds below the caption
 _MARKS = {
     "measured": {"color": BLUE, "size": 7},
     "baseline": {"color": INK, "size": 10, "symbol": "diamond"},
-    "stopped early as a loser: an estimate": {"color": VERMILION, "size": 10, "symbol": "triangle-up"},
+    "stopped early: an estimate, or a floor if capped": {"color": VERMILION, "size": 10, "symbol": "triangle-up"},
 }
 
 

@@ -78,7 +78,7 @@ def test_every_column_and_row_is_still_there(table, studies, original):
 
 
 def test_the_verdicts_that_were_plainly_right_stand(studies):
-    assert studies["finished"].tables["summary"].set_index("problem").loc["rcpsp", "verdict"] == "gain"
+    assert studies["finished"].tables["summary"].set_index("problem").loc["jssp", "verdict"] == "gain"
     assert list(studies["unfinished"].tables["summary"]["verdict"]) == ["unfinished"]
 
 

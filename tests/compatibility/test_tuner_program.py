@@ -42,12 +42,12 @@ ACCEPTED = [
     f"stage=tuning {OWN} " + " ".join(f"{part}.{key}={SIZES[part][key]}" for part in SIZES for key in SIZES[part]),
     "stage=evaluation out=finished compare=original,finished/jssp/best.json problem=jssp evaluation.seeds=7",
     f"stage=experiment name=presets {OWN} problem=jssp compare=finished/jssp/best.json experiment.presets=basic,tuned "
-    f"experiment.limit=60s experiment.cp_optimizer={sys.executable}",
+    "experiment.limit=60s experiment.cp_optimizer=none",
     "stage=experiment name=strategies study=smoke tiers.hard=3e7 cases.eval=4 experiment.seeds=2 experiment.cap=5",
     f"stage=experiment name=ratings {OWN} baseline=basic seed=1 workers=2 storage=sqlite:///other.db out=results",
     "stage=experiment name=depth experiment.case=ta01:1200 experiment.limit=1h",
     f"stage=experiment name=lower_bounds {OWN} experiment.limit=120s experiment.stop_at_paper=true",
-    "stage=experiment name=lower_bounds instances=classics.csv experiment.draw=1",
+    "stage=experiment name=lower_bounds instances=classics.csv experiment.draw=none",
 ]
 
 

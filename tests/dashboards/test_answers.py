@@ -18,8 +18,11 @@ def test_a_real_gain_is_given_with_its_interval_its_sample_and_its_cause():
     assert "95% interval 1.15× to 1.35×" in said.speed
     assert said.trust.startswith("Yes")
     assert "6 instances that tuning never saw (t-test p < 0.001, Wilcoxon p = 0.030)" in said.trust
-    assert said.why.startswith("The largest saving, 20% of the work, came from changing length_step_ratio from 0.7 to")
-    assert said.why.endswith("Speed depends most on length_step_ratio and strategy.")
+    assert said.why == (
+        "The gain came from changing length_step_ratio from 0.7 to 0.45 (1.25×) and strategy from b_greedy to t_greedy "
+        "(1.08×). Over their whole ranges, bad values included, the result varies most with length_step_ratio (60%) "
+        "and strategy (30%)."
+    )
 
 
 @pytest.mark.parametrize(
@@ -28,6 +31,7 @@ def test_a_real_gain_is_given_with_its_interval_its_sample_and_its_cause():
         ({"verdict": "no_difference", "speedup": 1.08}, Verdict.NO_GAIN, "No gain was confirmed"),
         ({"verdict": "unproven", "speedup": 30}, Verdict.UNPROVEN, "No gain was confirmed"),
         ({"verdict": "slower", "speedup": 0.8}, Verdict.SLOWER, "Keep “enhanced”: this study's settings were slower"),
+        ({"verdict": "too_few"}, Verdict.TOO_FEW, "Too few held-out instances to tell"),
         ({"improved": False}, Verdict.BASELINE, "Keep “enhanced”: tuning found nothing faster"),
         ({"held_out": False}, Verdict.NOT_HELD_OUT, "Tuned, but not tested on unseen instances"),
         ({"without": ["evaluation"]}, Verdict.UNFINISHED, "This study is not finished"),
@@ -55,14 +59,13 @@ def test_one_lucky_case_does_not_pass_for_the_usual_gain():
     assert answer(sample.tables(found)).speed.endswith("Faster on 5 of 6 cases; median 1.25×.")
 
 
-def test_a_saving_within_the_noise_and_a_parameter_left_alone_are_called_so():
+def test_a_saving_within_the_noise_and_a_change_that_was_left_out_are_called_so():
     found = sample.findings()
-    del found["winner"]["changes"]["strategy"]
+    found["winner"]["dropped"] = {"epsilon": 0.3}
     for step in found["ablation"]:
         step["low"] = 0.9
-    assert answer(sample.tables(found)).why == (
-        "No single change stands out from the noise; changing length_step_ratio from 0.7 to 0.45 seems to save the "
-        "most, 20% of the work. Speed depends most on length_step_ratio and strategy; the winner leaves strategy alone."
+    assert answer(sample.tables(found)).why.startswith(
+        "No single change stands out from the noise. Changes to epsilon showed no gain, and were left out."
     )
 
 
@@ -75,8 +78,8 @@ def test_durations_read_naturally(seconds, words):
 
 
 def test_noise_is_not_explained():
-    assert "saving" not in answers(verdict="no_difference").why
-    assert answers(improved=False).why.endswith("where nothing was shown to beat the baseline.")
+    assert "came from" not in answers(verdict="no_difference").why
+    assert answers(improved=False).why.startswith("Over their whole ranges")
     assert "use_nogoods" not in answers().why
 
 

@@ -100,7 +100,7 @@ def test_findings_without_intervals_or_costs_still_draw():
     found["ablation"][-1] |= {"cost": None, "speedup": None, "state": "failed"}
     found["agreement"][0]["spearman"] = None
     assert not any(colour > 0 for row in draw("interactions", found).data[0].z for colour in row)
-    assert len(draw("ablation", found).data[0].x) == 3
+    assert len(draw("ablation", found).data[0].x) == 4
     assert ("0.1", "0.4", "0.7") in {trace.x for trace in draw("responses", found).data}
     assert "too few to rank" in draw("tier_agreement", found).data[1].name
 

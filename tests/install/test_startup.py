@@ -29,7 +29,7 @@ class Hook:
             try:
                 _signal.raise_signal(_signal.SIGINT)
             except KeyboardInterrupt as error:
-                exec(os.environ["THEN"])
+                exec(compile(os.environ["THEN"], "", "exec"))  # text would mark the interrupt as unhandled
 
 sys.meta_path.insert(0, Hook())
 """

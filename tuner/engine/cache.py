@@ -37,6 +37,7 @@ class Answer(NamedTuple):
     makespan: int | None
     message: str | None
     first_use: bool  # no earlier request had this run
+    share_done: float = 1.0  # of its cap, by a run that gave up
 
 
 class RunCache:
@@ -86,7 +87,9 @@ def to_row(request: Request, outcome: Outcome) -> RunRow:
 def _as_seen_under(cap: int, row: RunRow, first_use: bool) -> Answer:
     if row.status in (CRASHED, GAVE_UP):
         status = CRASHED if row.status == CRASHED else CAPPED
-        return Answer(status, cap, row.branches, row.seconds, None, row.message, first_use)
+        return Answer(
+            status, cap, row.branches, row.seconds, None, row.message, first_use, min(max(row.work, 1) / cap, 1)
+        )
     if row.work < cap or row.bound is None:
         return Answer(row.status, max(row.work, 1), row.branches, row.seconds, row.makespan, None, first_use)
     # A verdict that came after the cap counts as capped, even from a fresh run that overshot by one node.

@@ -60,6 +60,9 @@ class Runner:
             await self._order(requests, 0).done.wait()
         return await self.run(requests)
 
+    def holds(self, request: Request) -> bool:
+        return self._cache.holds(request)
+
     def pump(self, idle: bool) -> None:
         """Feed the pool and store its results. If the stages are `idle`, wait a little for some."""
         self._submit()

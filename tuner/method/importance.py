@@ -1,32 +1,36 @@
-"""Which parameters matter, from the model of their effects."""
+"""Which parameters the cost is sensitive to, for better or worse, from the model of their effects."""
 
 from collections.abc import Collection
 
 import numpy as np
 
 from tuner.findings import Importance
-from tuner.method.effects import Effects, Floats
+from tuner.method.effects import Effects, Floats, Observations
 
 _DRAWS = 1000
 _ALPHA = 0.05  # shared among the parameters
 
 
-def importance(effects: Effects, key_parameters: Collection[str], seed: int) -> list[Importance]:
+def importance(observations: Observations, key_parameters: Collection[str], seed: int) -> list[Importance]:
     """Each parameter's share of the variance of the log cost over the space, largest first."""
+    effects, floors = observations.fit(), observations.never_finished()
     shares = _shares(effects, effects.mean)
     lows, highs = np.quantile(_shares(effects, effects.draws(_DRAWS, seed)), [0.025, 0.975], axis=1)
-    rows = [
-        Importance(
-            parameter=name,
-            importance=float(share),
-            low=float(min(low, share)),
-            high=float(max(high, share)),
-            swing=float(np.exp(np.ptp(effects.curve(name)))),
-            clear=effects.p_value(name) < _ALPHA / len(shares),
-            key=name in key_parameters,
+    rows = []
+    for name, share, low, high in zip(effects.curves, shares, lows, highs, strict=True):
+        clear = effects.p_value(name) < _ALPHA / len(shares)
+        rows.append(
+            Importance(
+                parameter=name,
+                importance=float(share),
+                low=float(min(low, share)) if clear else 0.0,  # a variance drawn at random is never 0, but may be
+                high=1.0 if name in floors else float(max(high, share)),
+                swing=float(np.exp(np.ptp(effects.curve(name)))),
+                clear=clear,
+                key=name in key_parameters,
+                at_least=name in floors,
+            )
         )
-        for name, share, low, high in zip(effects.curves, shares, lows, highs, strict=True)
-    ]
     return sorted(rows, key=lambda row: -row["importance"])
 
 

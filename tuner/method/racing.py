@@ -11,7 +11,7 @@ from tuner.configuration import Configuration
 from tuner.engine.cache import CRASHED, PROVED, Answer, Request
 from tuner.engine.runner import Runner
 from tuner.findings import State
-from tuner.method.statistics import Estimate, independent, log_ratios
+from tuner.method.statistics import LEAST_INSTANCES, Estimate, instance_means, log_ratios
 
 LOSER_MARGIN = 1.001  # a loser's cost is at least this times its rival's, so it is never the best trial
 SECOND_CHANCE = 4  # times the cap, for the capped runs of a candidate that would otherwise win
@@ -44,6 +44,8 @@ class Trial:
     cost: float = math.inf  # stays so if it failed
     work: list[int] = field(default_factory=list)  # in the order of its slots; the cap where there was no proof
     ratios: list[float] = field(default_factory=list)  # the logarithm of that over the baseline's
+    indices: list[int] = field(default_factory=list)  # of those runs among the track's
+    capped: list[int] = field(default_factory=list)  # the positions of those that are only floors
     steps: dict[int, float] = field(default_factory=dict)  # the cost after so many runs
     message: str = ""
     paid_seconds: float = 0.0
@@ -64,7 +66,9 @@ class Track:
     baseline: Trial
 
     def estimate(self, differences: Sequence[float]) -> Estimate:
-        return Estimate.of(independent(differences, [slot.case.entry.instance.name for slot in self.slots]))
+        """Over instances; or over runs where they are few, and then it speaks for those instances only."""
+        means = instance_means(differences, [slot.case.entry.instance.name for slot in self.slots])
+        return Estimate.of(means if len(means) >= LEAST_INSTANCES else differences)
 
 
 @dataclass(frozen=True)
@@ -113,8 +117,9 @@ class Race:
 
     def _score(self, trial: Trial, answers: Mapping[int, Answer]) -> Estimate:
         """Returns the logarithm of its work over the rival's."""
-        indices = sorted(answers)
+        indices = trial.indices = sorted(answers)
         trial.work = [answers[index].work for index in indices]
+        trial.capped = [position for position, index in enumerate(indices) if answers[index].status != PROVED]
         trial.ratios = log_ratios(trial.work, [self.track.baseline.work[index] for index in indices])
         loss = Estimate.of(log_ratios(trial.work, [self.rival.work[index] for index in indices]))
         if crashes := [answer for answer in answers.values() if answer.status == CRASHED]:

@@ -9,7 +9,7 @@ from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from tuner.configuration import Configuration, derived_seed
 from tuner.findings import Values
-from tuner.method.effects import Effects, Evidence, Floats
+from tuner.method.effects import Effects, Observations, Floats
 from tuner.method.racing import Candidate, Trial
 from tuner.space import Space
 
@@ -25,7 +25,7 @@ _FAILED_COST = 100.0  # what TPE is told, so that it keeps away from crashes
 
 
 class Sampler:
-    def __init__(self, space: Space, key_parameters: Sequence[str], evidence: Evidence) -> None:
+    def __init__(self, space: Space, key_parameters: Sequence[str], evidence: Observations) -> None:
         self._space = space
         self._names = [name for name in space.dimensions if name in key_parameters]
         self._evidence = evidence

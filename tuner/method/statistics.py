@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scipy.special import stdtr, stdtrit
 
-LEAST_INSTANCES = 5  # with fewer, single runs are paired instead
+LEAST_INSTANCES = 5  # fewer say too little about others
 
 
 class Estimate(NamedTuple):
@@ -51,12 +51,16 @@ def log_ratios(numerators: Sequence[float], denominators: Sequence[float]) -> li
     return [math.log(above / below) for above, below in zip(numerators, denominators, strict=False)]
 
 
-def independent(differences: Sequence[float], instances: Sequence[str]) -> list[float]:
-    """One mean for each instance, since the seeds of an instance say little about other instances."""
+def differences(first: Sequence[float], second: Sequence[float]) -> list[float]:
+    return [one - other for one, other in zip(first, second, strict=False)]
+
+
+def instance_means(values: Sequence[float], instances: Sequence[str]) -> list[float]:
+    """The seeds of an instance say little about other instances."""
     groups = defaultdict(list)
-    for difference, instance in zip(differences, instances, strict=False):
-        groups[instance].append(difference)
-    return [fmean(group) for group in groups.values()] if len(groups) >= LEAST_INSTANCES else list(differences)
+    for value, instance in zip(values, instances, strict=False):
+        groups[instance].append(value)
+    return [fmean(group) for group in groups.values()]
 
 
 def p_wilcoxon(differences: Sequence[float]) -> float | None:

@@ -42,6 +42,7 @@ class Survey:
     """Models the logarithm of a run's work over the baseline's: a level, the case's offset, and each value's effect."""
 
     def __init__(self, space: Space, hints: Effects, cases: int) -> None:
+        self._space = space
         self._axes: dict[str, _Axis] = {}
         width = 0
         for name, curve in hints.curves.items():
@@ -70,8 +71,9 @@ class Survey:
         effects = sum(chances @ self._effect(name) for name, chances in self._chances(progress).items())
         return min(self._mean[self._level] + effects, 0) + self._mean[self._level + 1 :]
 
-    def tell(self, draws: Sequence[Draw], cases: Sequence[int], outcomes: Sequence[float]) -> None:
-        rows = np.array([self._row(*run) for run in zip(draws, cases, outcomes, strict=True)])
+    def tell(self, draws: Sequence[Draw], cases: Sequence[int], outcomes: Sequence[float], progress: float) -> None:
+        chances = self._chances(progress)
+        rows = np.array([self._row(*run, chances) for run in zip(draws, cases, outcomes, strict=True)])
         # Later runs count for more: effects depend on the other values, and those have moved.
         weights = np.sqrt(self._runs + 1 + np.arange(len(rows)))
         self._products += (rows.T * weights) @ rows
@@ -103,13 +105,13 @@ class Survey:
             chances[name] = weights / weights.sum()
         return chances
 
-    def _row(self, draw: Draw, case: int, outcome: float) -> Floats:
-        """An inactive parameter counts too. So a parent's effect is that with its children as they are now drawn."""
-        row = np.zeros(len(self._products))
+    def _row(self, draw: Draw, case: int, outcome: float, chances: Mapping[str, Floats]) -> Floats:
+        """An inactive parameter stands at its mean draw, so the run says nothing of its values, only of its parent."""
+        row, active = np.zeros(len(self._products)), self._space.configure(draw.values).active
         row[[self._level, self._level + 1 + case, -1]] = 1, 1, outcome
-        for axis, index in zip(self._axes.values(), draw.indices, strict=True):
-            row[axis.columns] = axis.basis[index]
-            row[-1] -= axis.hint[index]
+        for (name, axis), index in zip(self._axes.items(), draw.indices, strict=True):
+            row[axis.columns] = axis.basis[index] if name in active else chances[name] @ axis.basis
+            row[-1] -= axis.hint[index] if name in active else chances[name] @ axis.hint
         return row
 
     def _refit(self) -> None:

@@ -40,7 +40,7 @@ def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
         "settings": setting_rows(findings),
         "finalists": _finalist_rows(findings),
         "importance": findings.get("importance", []),
-        "ablation": [{"step": number, **step} for number, step in enumerate(findings.get("ablation", []), 1)],
+        "ablation": _ablation_rows(findings),
         "responses": _response_rows(findings),
         "interactions": findings.get("interactions", []),
         "evidence": findings.get("evidence", []),
@@ -66,6 +66,15 @@ def _finalist_rows(findings: Findings) -> Rows:
         _without(finalist, "params") | {"rank": rank, "changes": _in_words(finalist["changes"])}
         for rank, finalist in enumerate(ranking, 1)
     ]
+
+
+def _ablation_rows(findings: Findings) -> Rows:
+    rows: list[Row] = [{"step": number, **step} for number, step in enumerate(findings.get("ablation", []), 1)]
+    for row in rows:
+        if "figure" not in row:  # the first release did not say which end of a step was capped
+            unknown = {"figure": "unknown", "speedup": None, "low": None, "high": None}
+            row |= {"figure": "measured"} if row["state"] == "complete" else unknown
+    return rows
 
 
 def _response_rows(findings: Findings) -> Rows:

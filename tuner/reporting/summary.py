@@ -7,6 +7,7 @@ from dashboards import Verdict
 from solver.params import PARAMETERS, Params
 from solver.presets import PRESETS
 from tuner.findings import Evaluation, Findings, Values
+from tuner.method.comparison import corrected
 
 Row = dict[str, Any]
 
@@ -16,6 +17,7 @@ _VERDICTS = {
     "slower": Verdict.SLOWER,
     "no_difference": Verdict.NO_GAIN,
     "unproven": Verdict.UNPROVEN,
+    "too_few": Verdict.TOO_FEW,
 }
 
 
@@ -25,7 +27,7 @@ def current_evaluation(findings: Findings) -> Evaluation | None:
     if evaluation is None:
         return None
     tested = [total["params"] for total in evaluation["totals"] if total["configuration"] == evaluation["winner"]]
-    return evaluation if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
+    return corrected(evaluation) if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
 
 
 def summary_row(problem: str, findings: Findings, *, searching: bool) -> Row:
@@ -38,6 +40,7 @@ def summary_row(problem: str, findings: Findings, *, searching: bool) -> Row:
         "winner": evaluation["winner"] if evaluation else None,
         "held_out": findings["cases"]["held_out"] if "cases" in findings else True,
         **{field: headline.get(field) for field in _HEADLINE_FIELDS},
+        "dropped": ", ".join(winner.get("dropped", {})) if winner else "",
         "dev_cost": winner["cost"] if winner else None,
         "command": _command(problem, findings, tuned=verdict is not Verdict.SLOWER),
     }

@@ -13,8 +13,6 @@ from tuner.settings.loading import output_folder
 from tuner.settings.schema import Settings
 from tuner.store import read_snapshot
 
-_MOST_IMPORTANT = 5
-
 
 def last_screen(url: str, settings: Settings, problems: Sequence[str]) -> str:
     tables, out = build_tables(read_snapshot(url)), output_folder(settings)
@@ -41,7 +39,7 @@ def _problem(tables: Tables, settings: Settings, folder: Path) -> Iterator[str]:
     if answers.verdict is not Verdict.COMPARED:
         yield f"  Settings:   {answers.use}"
         yield from _changes(tables) if answers.verdict is not Verdict.SLOWER else ()
-        yield f"  Importance: {_importance(tables)}"
+        yield f"  Why:        {answers.why}"
     if settings.stage == "evaluation":
         yield from _comparisons(tables)
     yield f"  Try:        {tables['summary'].at[0, 'command']!s}"
@@ -53,11 +51,6 @@ def _changes(tables: Tables) -> Iterator[str]:
     for row in tables["settings"].to_dict("records"):
         if row["changed"]:
             yield f"                {row['parameter']} = {show(row['value'])} (was {show(row['baseline'])})"
-
-
-def _importance(tables: Tables) -> str:
-    clear = [row for row in tables["importance"].to_dict("records") if row["clear"]][:_MOST_IMPORTANT]
-    return ", ".join(f"{row['parameter']} {row['importance']:.0%}" for row in clear) or "none stands out from the noise"
 
 
 def _comparisons(tables: Tables) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Mapping, Sequence
-from itertools import permutations
 
 from optuna.distributions import CategoricalDistribution
 
@@ -10,8 +9,8 @@ from solver import PRESETS, Params
 from tuner.cases.case import GENEROUS_CAP, CaseSets
 from tuner.configuration import Configuration, label_of, named_params, short_hash
 from tuner.engine.cache import CRASHED, PROVED, Answer, Request
-from tuner.findings import Evaluation, EvaluationRun, StageSummary, State, Total
-from tuner.method.comparison import Runs, all_proved, compare
+from tuner.findings import Evaluation, EvaluationRun, StageSummary, State
+from tuner.method.comparison import Runs, all_proved, judge
 from tuner.method.racing import LOSER_MARGIN, Slot
 from tuner.settings.schema import Settings
 from tuner.space import Space
@@ -50,22 +49,15 @@ async def evaluation(context: Context, cases: CaseSets) -> None:
     timed = await _time(context, slots, caps)
     answers = {label: [group[configuration] for group in timed] for label, configuration in contestants.items()}
     runs = {label: [_run(label, *pair) for pair in zip(slots, answers[label], strict=True)] for label in answers}
-    comparisons = {pair: compare(runs[pair[0]], runs[pair[1]]) for pair in permutations(runs, 2)}
+    params = {label: configuration.params.to_dict() for label, configuration in contestants.items()}
+    result = judge(runs, params, baseline, winner, cases.held_out)
+    gains = {row["configuration"]: row["speedup"] for row in result["comparisons"] if row["against"] == baseline}
     for number, (label, configuration) in enumerate(contestants.items()):
-        cost = 1.0 if label == baseline else comparisons[baseline, label]["speedup"]
+        cost = (gain := gains.get(label, 1.0)) and 1 / gain
         record = _record(context, number, configuration, runs[label], cost)
         if not context.store.holds_trial(study, record):
-            params = {"configuration": (label, CategoricalDistribution(list(contestants)))}
-            context.store.put_trial(study, TrialEntry(record, params))
-    result = Evaluation(
-        baseline=baseline,
-        winner=winner,
-        held_out=cases.held_out,
-        headline=comparisons.get((winner or baseline, baseline)),
-        totals=[_total(configuration, runs[label], len(seeds)) for label, configuration in contestants.items()],
-        comparisons=list(comparisons.values()),
-        runs=[run for own in runs.values() for run in own],
-    )
+            shown = {"configuration": (label, CategoricalDistribution(list(contestants)))}
+            context.store.put_trial(study, TrialEntry(record, shown))
     context.close_stage("evaluation", _summary(result, seeds), evaluation=result)
 
 
@@ -108,13 +100,13 @@ def _run(label: str, slot: Slot, answer: Answer) -> EvaluationRun:
         bound=slot.case.bound,
         seed=slot.seed,
         status=answer.status,
-        seconds=answer.seconds,
+        seconds=None if answer.status == CRASHED else answer.seconds / answer.share_done,  # giving up is not fast
         branches=answer.branches,
         work=answer.work,
     )
 
 
-def _record(context: Context, number: int, configuration: Configuration, runs: Runs, cost: float) -> TrialRecord:
+def _record(context: Context, number: int, configuration: Configuration, runs: Runs, cost: float | None) -> TrialRecord:
     state: State = "complete" if all_proved(runs) else "capped"
     crashed = any(run["status"] == CRASHED for run in runs)
     return TrialRecord(
@@ -123,21 +115,9 @@ def _record(context: Context, number: int, configuration: Configuration, runs: R
         changes=context.space.changes(configuration),
         origin=runs[0]["configuration"],
         state="failed" if crashed else state,
-        cost=None if crashed else cost if state == "complete" else max(cost, LOSER_MARGIN),
+        cost=None if crashed or cost is None else cost if state == "complete" else max(cost, LOSER_MARGIN),
         runs=len(runs),
-        cpu_seconds=sum(run["seconds"] for run in runs),
-    )
-
-
-def _total(configuration: Configuration, runs: Runs, seeds: int) -> Total:
-    return Total(
-        configuration=runs[0]["configuration"],
-        params=configuration.params.to_dict(),
-        seconds=sum(run["seconds"] for run in runs) / seeds,
-        branches=sum(run["branches"] for run in runs) / seeds,
-        work=sum(run["work"] for run in runs) / seeds,
-        runs=len(runs),
-        proved=sum(run["status"] == PROVED for run in runs),
+        cpu_seconds=sum(run["seconds"] or 0 for run in runs),
     )
 
 
@@ -148,7 +128,7 @@ def _summary(result: Evaluation, seeds: list[int]) -> StageSummary:
         kept=1,
         runs=len(result["runs"]),
         seeds=seeds,
-        cpu_seconds=sum(run["seconds"] for run in result["runs"]),
+        cpu_seconds=sum(run["seconds"] or 0 for run in result["runs"]),
         cache_saved_seconds=0.0,
         racing_saved_seconds=0.0,
     )

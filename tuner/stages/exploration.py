@@ -68,7 +68,7 @@ def _best_unions(space: Space, options: Iterable[Parts], count: int, heat: Heat)
 def _interactions(
     space: Space, track: Track, trials: Sequence[Trial], parts: Mapping[Configuration, Parts]
 ) -> list[Interaction]:
-    measured = {trial.configuration: trial for trial in trials if trial.state != "failed"}
+    measured = {trial.configuration: trial for trial in trials if not trial.capped}  # a floor has no ratio
     excesses = defaultdict(list)
     for union, (one_part, other_part) in parts.items():
         pair, first, second = map(measured.get, (union, one_part.configuration, other_part.configuration))

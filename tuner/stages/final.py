@@ -18,7 +18,9 @@ _RUNS_PER_CHECK = 4  # a finalist meets one feasible bound for this many runs in
 
 class Crowned(NamedTuple):
     winner: Trial
-    purpose: tuple[object, ...]  # of the race's track
+    summary: Winner
+    track: Track
+    purpose: tuple[object, ...]  # of that track
 
 
 async def final(context: Context, cases: CaseSets, tuned: Tuned) -> Crowned:
@@ -34,11 +36,11 @@ async def final(context: Context, cases: CaseSets, tuned: Tuned) -> Crowned:
     winner = _simplest_of_the_best(context, track, proven) if proven else track.baseline
     p_value = p_values.get(winner.configuration, min(p_values.values(), default=None))
     others = [trial for trial in ranked(heat.trials) if trial is not winner]
-    ranking = [_finalist(context, track, trial) for trial in (winner, *others)]
-    heat.close(
-        1, winner=Winner(**ranking[0], improved=bool(proven), p_value=p_value, trials=tuned.trials, ranking=ranking)
-    )
-    return Crowned(winner, purpose)
+    ranking = [finalist(context, track, trial) for trial in (winner, *others)]
+    summary = Winner(**ranking[0], improved=bool(proven), p_value=p_value, trials=tuned.trials, ranking=ranking)
+    heat.close(1, winner=summary)
+    tuned.evidence.add("final", heat.trials)
+    return Crowned(winner, summary, track, purpose)
 
 
 def full_course(context: Context, track: Track) -> Rules:
@@ -62,7 +64,7 @@ async def _check_on_feasible_bounds(context: Context, cases: Sequence[Case], fin
     await context.runner.run([Request(trial.configuration, case, seed, cap) for trial in finalists for case in checks])
 
 
-def _finalist(context: Context, track: Track, trial: Trial) -> Finalist:
+def finalist(context: Context, track: Track, trial: Trial) -> Finalist:
     cost, low, high = track.estimate(trial.ratios).ratios()
     configuration = trial.configuration
     return Finalist(

@@ -28,6 +28,8 @@ def stages_to_run(settings: Settings, findings: Findings) -> tuple[str, ...]:
 
 async def run_stages(context: Context, gathered: Gathered, stages: tuple[str, ...]) -> None:
     cases = await calibration(context, gathered)
+    if all(context.is_finished(stage) and context.store.trials(f"{context.problem}-{stage}") for stage in STAGES[:-1]):
+        stages = tuple(stage for stage in stages if stage == "evaluation")  # whichever release concluded the others
     if "preprocessing" in stages:
         grid = await preprocessing(context, cases)
     if "exploration" in stages:

@@ -1,22 +1,25 @@
 """Preprocessing: a grid over each parameter alone, on the easy tier."""
 
-from collections.abc import Mapping
+import asyncio
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tuner.cases.case import CaseSets
 from tuner.findings import Response, Value
-from tuner.method.racing import Candidate, Track, Trial
+from tuner.method.racing import Candidate, Race, Rules, Track, Trial
 from tuner.space import Space
-from tuner.stages.context import Context
+from tuner.stages.context import LEAST_RUNS, Context
 from tuner.stages.heat import Heat
 
 _VALUES_PER_PARAMETER = 2  # among the promising ones, so that one parameter cannot fill the list
+_SLOW_CAP = 30.0  # times the baseline's work
 
 
 class Grid(NamedTuple):
     trials: list[Trial]
     curves: Mapping[str, Mapping[Value, Trial]]  # by parameter and value, without the baseline's value
     promising: list[Trial]  # best first
+    slow: list[Trial]  # those that were mostly capped, run again to see how slow they are
 
 
 async def preprocessing(context: Context, cases: CaseSets) -> Grid:
@@ -40,8 +43,17 @@ async def preprocessing(context: Context, cases: CaseSets) -> Grid:
         for name, curve in curves.items()
         for value, trial in {space.usual(name): trials[space.configure(space.contexts[name])], **curve}.items()
     ]
-    heat.close(len(promising), responses=responses)
-    return Grid(heat.trials, curves, promising)
+    slow = await _measure_slow(context, track, heat.trials)
+    heat.close(len(promising), other_seconds=sum(trial.paid_seconds for trial in slow), responses=responses)
+    return Grid(heat.trials, curves, promising, slow)
+
+
+async def _measure_slow(context: Context, track: Track, trials: Sequence[Trial]) -> list[Trial]:
+    """No model can tell 4 times slower from 40 while both stop at the cap, and importance depends on it."""
+    first = Track(track.tier, track.slots[:LEAST_RUNS], track.baseline)
+    race = Race(context.runner, first, Rules(LEAST_RUNS, _SLOW_CAP, 0.0), track.baseline, 0)
+    slow = [trial for trial in trials if trial.state == "capped" and 2 * len(trial.capped) > len(trial.ratios)]
+    return await asyncio.gather(*(race.run(Candidate(trial.configuration, trial.origin)) for trial in slow))
 
 
 def _promising(curves: Mapping[str, Mapping[Value, Trial]], ruinous: float) -> list[Trial]:
@@ -60,7 +72,7 @@ def _response(space: Space, track: Track, name: str, value: Value, trial: Trial)
         value=value,
         cost=cost,
         low=low,
-        high=high,
+        high=None if trial.capped else high,  # the cost is then a floor
         state=trial.state,
         is_baseline=value == space.usual(name),
         context=space.contexts[name],

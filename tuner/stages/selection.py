@@ -10,7 +10,7 @@ import numpy as np
 from tuner import findings
 from tuner.cases.case import CaseSets
 from tuner.findings import Agreement, Value
-from tuner.method.effects import Effects, Evidence
+from tuner.method.effects import Effects, Observations
 from tuner.method.racing import Candidate, Trial, ranked
 from tuner.method.statistics import spearman
 from tuner.space import Space
@@ -24,7 +24,7 @@ _SWING_WEIGHT = 0.1  # a sensitive parameter may have a better value between the
 
 class Selected(NamedTuple):
     trials: dict[str, list[Trial]]  # all so far, by tier
-    evidence: Evidence  # of the same
+    evidence: Observations  # of the same
     leaders: list[Trial]
     key_parameters: list[str]
 
@@ -39,12 +39,12 @@ async def selection(context: Context, cases: CaseSets, grid: Grid, explored: Exp
     heat = Heat(context, "selection", track, context.rules(), len(candidates), space.dimensions)
     await heat.race(candidates)
     trials = {"easy": grid.trials + explored.trials, "medium": heat.trials}
-    medium = Evidence(space).add("selection", heat.trials)
-    both = Evidence(space).add("preprocessing", grid.trials).add("exploration", explored.trials)
+    medium = Observations(space).add("selection", heat.trials)
+    both = Observations(space).add("preprocessing", grid.trials + grid.slow).add("exploration", explored.trials)
     weighed = _weigh(space, medium.fit(), both.add("selection", heat.trials).fit(), sizes.key_parameters)
     leaders = undominated(space, ranked(heat.trials[1:]), max(1, sizes.keep // 2))
     heat.close(len(leaders), evidence=weighed, agreement=agreement(trials))
-    return Selected(trials, both, leaders, [row["parameter"] for row in weighed if row["key"]])
+    return Selected(trials, both, leaders, [row["parameter"] for row in context.findings["evidence"] if row["key"]])
 
 
 def agreement(trials: Mapping[str, Sequence[Trial]]) -> list[Agreement]:

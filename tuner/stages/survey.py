@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tuner.cases.case import Case
 from tuner.engine.cache import PROVED, Request
-from tuner.method.effects import Evidence
+from tuner.method.effects import Observations
 from tuner.method.racing import Candidate, Trial
 from tuner.method.survey import Survey
 from tuner.settings.schema import Tuning
@@ -27,7 +27,7 @@ class Surveyed(NamedTuple):
     cpu_seconds: float
 
 
-async def survey(context: Context, cases: Sequence[Case], evidence: Evidence) -> Surveyed:
+async def survey(context: Context, cases: Sequence[Case], evidence: Observations) -> Surveyed:
     """Its runs are added to `evidence`."""
     space, total = context.space, context.settings.tuning.survey
     if not total:
@@ -37,6 +37,7 @@ async def survey(context: Context, cases: Sequence[Case], evidence: Evidence) ->
     model, usual = Survey(space, evidence.fit(), len(track.slots)), track.baseline.work
     allowed, size = total * context.settings.tiers.hard, _generation_size(context.settings.tuning)
     runs, spent, seconds = 0, 0, track.baseline.paid_seconds
+    is_replay = len(context.store.trials(f"{context.problem}-tuning")) > 1
     while spent < allowed and runs < _MOST_RUNS * total:
         draws = model.draw(size, spent / allowed, context.seed("survey", runs))
         slots, expected = [(runs + step) % len(usual) for step in range(size)], model.expected(spent / allowed)
@@ -49,14 +50,21 @@ async def survey(context: Context, cases: Sequence[Case], evidence: Evidence) ->
             )
             for step, (draw, slot) in enumerate(zip(draws, slots, strict=True))
         ]
+        if is_replay and not all(map(context.runner.holds, requests)):
+            break  # an earlier release drew others, and its answers are among the stored trials
         answers = await context.runner.run(requests)
-        outcomes = [
-            math.log(answer.work / usual[slot]) + _CAPPED_PENALTY * (answer.status != PROVED)
-            for answer, slot in zip(answers, slots, strict=True)
+        trials = [
+            Trial(
+                configuration=request.configuration,
+                origin="survey",
+                ratios=[math.log(answer.work / usual[slot])],
+                indices=[slot],
+                capped=[0] * (answer.status != PROVED),
+            )
+            for request, answer, slot in zip(requests, answers, slots, strict=True)
         ]
-        model.tell(draws, slots, outcomes)
-        pairs = zip(requests, outcomes, strict=True)
-        evidence.add("survey", (Trial(configuration=r.configuration, origin="survey", ratios=[o]) for r, o in pairs))
+        model.tell(draws, slots, [own.ratios[0] + _CAPPED_PENALTY * len(own.capped) for own in trials], spent / allowed)
+        evidence.add("survey", trials)
         runs, spent = runs + size, spent + sum(answer.work for answer in answers)
         seconds += sum(answer.seconds for answer in answers if answer.first_use)
         context.meter.report(context.problem, "survey", min(spent / allowed, 1))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tuner.cases.case import CaseSets
 from tuner.configuration import Configuration
-from tuner.method.effects import Evidence
+from tuner.method.effects import Observations
 from tuner.method.importance import importance
 from tuner.method.racing import Candidate, Trial, ranked
 from tuner.method.sampler import Sampler
@@ -22,7 +22,7 @@ _LEAST_USEFUL_GAIN = 0.04
 class Tuned(NamedTuple):
     trials: int
     leaders: list[Candidate]
-    evidence: Evidence
+    evidence: Observations
 
 
 async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned:
@@ -46,13 +46,13 @@ async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned
         len(leaders),
         surveyed.runs,
         surveyed.cpu_seconds,
-        importance=importance(evidence.fit(), selected.key_parameters, context.seed("importance")),
+        importance=importance(evidence, selected.key_parameters, context.seed("importance")),
         agreement=agreement(selected.trials | {"hard": heat.trials}),
     )
     return Tuned(len(heat.trials) - 1, leaders, evidence)
 
 
-def _leaders(space: Space, trials: Sequence[Trial], evidence: Evidence, sampler: Sampler) -> list[Candidate]:
+def _leaders(space: Space, trials: Sequence[Trial], evidence: Observations, sampler: Sampler) -> list[Candidate]:
     """The best trial; those that rest on more runs than any one trial has; then the other trials, best first."""
     unlike: dict[tuple[int, ...], Trial] = {}  # different settings can make the very same search
     for trial in ranked(trials[1:]):
@@ -74,10 +74,10 @@ def _distinct(space: Space, candidates: Sequence[Candidate]) -> list[Candidate]:
     return list(first.values())
 
 
-def _pared(space: Space, configuration: Configuration, evidence: Evidence) -> Configuration:
+def _pared(space: Space, configuration: Configuration, evidence: Observations) -> Configuration:
     """Without the changes that seem only to have come along for the ride."""
     changes = space.changes(configuration)
-    useful = [name for name, gain in evidence.gains(changes).items() if gain > _LEAST_USEFUL_GAIN]
+    useful = [name for name, gain in evidence.gains(changes).items() if gain.mean > _LEAST_USEFUL_GAIN]
     needed = {needed for name in useful for needed in (*space.ancestors(name), name)}
     return space.configure({name: value for name, value in changes.items() if name in needed})
 

@@ -26,7 +26,7 @@ from tuner.store.location import (
 from tuner.store.lock import driver_lock
 from tuner.store.runs import RunLog
 from tuner.store.snapshot import read_documents
-from tuner.store.studies import open_studies, transaction
+from tuner.store.studies import open_studies, reconnect, transaction
 from tuner.store.trials import COPIES, TrialEntry, TrialRecord, add_trial, drop_trials, read_trials
 
 
@@ -56,6 +56,7 @@ class Store:
         self._documents[scope] = kept | {name: json.loads(text) for name, text in texts.items()}
 
     def open_trials(self, study: str, metric: str) -> None:
+        reconnect(self._studies)
         opened = optuna.create_study(storage=self._studies, study_name=study, direction="minimize", load_if_exists=True)
         if opened.metric_names != [metric]:
             with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
@@ -63,6 +64,7 @@ class Store:
 
     def trials(self, study: str) -> list[TrialRecord]:
         if study not in self._trials:
+            reconnect(self._studies)
             copies = self._documents.pop(COPIES + study, {})
             records = self._trials[study] = read_trials(self._studies, study, copies)
             if copies != {str(record.number): vars(record) for record in records}:

@@ -58,7 +58,7 @@ def test_export_needs_only_the_folder_and_ends_with_the_last_screen(tuned, capsy
     assert all(part in text for part in (optalcp["flags"], optalcp["note"], *optalcp["no_counterpart"]))
     screen = capsys.readouterr().out
     changes = [f"{name} = " for name in best["changes"]]
-    for words in ("95% interval", *changes, "Importance: length", "report.html", "optuna-dashboard"):
+    for words in ("95% interval", *changes, "Why:        The gain came from changing length", "report.html", "optuna-dashboard"):
         assert words in screen
 
 

@@ -52,7 +52,7 @@ def test_a_closed_instance_is_no_place_for_a_record_though_its_optimum_is_not_kn
     assert (row["ours"], row.isna()["best_published"], len(experiment.measured)) == (OPTIMUM, True, 1)
     assert row["record"].startswith("none possible: closed")
     assert experiment.table("summary").at["best_published", "instances"] == 0
-    assert {"j609_1", "j12012_2"} & set(chosen_names("rcpsp", None, 0)) == {"j12012_2"}
+    assert {"j609_10", "j12012_2"} & set(chosen_names("rcpsp", None, 0)) == {"j12012_2"}
 
 
 def test_a_record_that_is_not_proved_again_appears_nowhere(experiment, on_ta01):

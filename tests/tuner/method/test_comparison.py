@@ -4,7 +4,8 @@ import random
 import pytest
 from scipy import stats
 
-from tuner.method.comparison import compare
+from tests.dashboards import sample
+from tuner.method.comparison import compare, corrected
 
 
 def runs(label, seconds, instances, status="infeasible"):
@@ -28,7 +29,20 @@ def test_unfinished_runs_prove_no_gain_but_may_prove_a_loss():
     assert compare(runs("a", fast, 5), runs("b", slow, 5, "capped"))["verdict"] == "faster"
 
 
-@pytest.mark.parametrize("seconds", [[0.0], [1.0] * 6])
-def test_equal_or_single_runs_show_no_difference(seconds):
+@pytest.mark.parametrize(("seconds", "verdict"), [([0.0], "too_few"), ([1.0] * 6, "no_difference")])
+def test_equal_or_single_runs_show_no_difference(seconds, verdict):
     result = compare(runs("a", seconds, 6), runs("b", seconds, 6))
-    assert (result["speedup"], result["verdict"]) == (1, "no_difference")
+    assert (result["speedup"], result["verdict"]) == (1, verdict)
+
+
+def test_few_instances_speak_only_for_themselves():
+    fast, slow = runs("a", [1, 1.1, 0.9] * 4, 4), runs("b", [2] * 12, 4)
+    assert compare(fast, slow)["verdict"] == "too_few"
+    assert compare(fast, slow, these_only=True)["verdict"] == "faster"
+
+
+def test_a_crash_that_the_first_release_stored_as_no_time_is_corrected_on_reading():
+    stored = sample.findings()["evaluation"]
+    stored["runs"][0] |= {"status": "crashed", "seconds": 0.0}
+    headline = corrected(stored)["headline"]
+    assert (headline["speedup"], headline["verdict"]) == (pytest.approx(1.25, rel=0.06), "unproven")
