@@ -16,9 +16,9 @@ from instances import Instance
 from instances.reindex import simple_lower_bound
 from solver import Params
 from tuner.driver.backend import Backend
-from tuner.engine.jobs import Job, Outcome
+from tuner.execution.pool.contract import Finished, JobFunction, run_job
 from tuner.findings import Values
-from tuner.pool.contract import Finished, JobFunction, run_job
+from tuner.runs import Job, Outcome
 
 _HARDEST = 1e13  # the work of proving the optimum less 1
 _SLOPE = 0.05  # of the logarithm of the work, for each unit of the bound
@@ -48,22 +48,39 @@ def optimum(instance: Instance) -> int:
 
 @dataclass(frozen=True)
 class SyntheticSolver:
-    """Like the solver, it is a pure function of the job, and a capped run is a prefix of the full one."""
+    """Like the solver, it is a pure function of the job, and a capped run is a prefix of the full one.
+
+    With no bound, both bounds close in on the optimum, by `closing` of it for each e-fold of the work still needed.
+    """
 
     effect: Effect = planted
     noise: float = 0.13  # how far one seed moves a run
+    solve_work: float = _LEAST_WORK  # of a typical instance
+    closing: float = 0.01
 
     def __call__(self, shared: Mapping[str, Instance], job: Job) -> Outcome:
         best = optimum(shared[job.instance])
+        if job.bound is None and self.solve_work > _LEAST_WORK:
+            return self._optimise(job, best)
         if job.bound is None or job.bound >= best:
             return Outcome("feasible", _LEAST_WORK, 5, _LEAST_WORK / 1e9, best)
-        usual = max(_HARDEST * math.exp(-_SLOPE * (best - 1 - job.bound)), _LEAST_WORK)
+        work = self.work(job, max(_HARDEST * math.exp(-_SLOPE * (best - 1 - job.bound)), _LEAST_WORK))
+        spent = min(work, job.cap)
+        return Outcome("infeasible" if work < job.cap else "unknown", spent, spent // _WORK_PER_BRANCH, spent / 1e9)
+
+    def work(self, job: Job, usual: float) -> int:
         # By the changes alone, so that a new parameter of the solver's leaves every draw as it was.
         changes = [(name, value) for name, value in job.params.items() if value != _DEFAULTS[name]]
         luck = random.Random(f"{job.instance} {job.bound} {job.seed} {changes}").gauss(0, self.noise)
-        work = round(usual * math.exp(self.effect(job.params, usual) - self.effect(_DEFAULTS, usual) + luck))
-        spent = min(work, job.cap)
-        return Outcome("infeasible" if work < job.cap else "unknown", spent, spent // _WORK_PER_BRANCH, spent / 1e9)
+        return round(usual * math.exp(self.effect(job.params, usual) - self.effect(_DEFAULTS, usual) + luck))
+
+    def _optimise(self, job: Job, best: int) -> Outcome:
+        work = self.work(job, self.solve_work * random.Random(job.instance).lognormvariate(0, 1.5))
+        spent, off = min(work, job.cap), max(work / job.cap, 1) ** self.closing
+        status = "optimal" if work <= job.cap else "feasible" if job.cap == job.limit else "unknown"
+        return Outcome(
+            status, spent, spent // _WORK_PER_BRANCH, spent / 1e9, math.ceil(best * off), None, int(best / off)
+        )
 
 
 class SimulatedPool:

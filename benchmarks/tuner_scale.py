@@ -13,9 +13,9 @@ from pathlib import Path
 from benchmarks.command import add_parts, bare_parser, count, run
 from benchmarks.output import print_setting, print_table, verdict
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, planted, write_instances
+from tuner.driver.progress import Screen
 from tuner.driver.study import Driver
 from tuner.findings import Invocation, Values
-from tuner.screen.progress import Screen
 from tuner.settings.loading import load_settings, parse_arguments
 from tuner.store import read_snapshot
 

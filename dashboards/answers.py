@@ -1,5 +1,6 @@
 """The first screen in plain words: what to use, how much faster it is, whether to trust that, and why."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -7,8 +8,8 @@ import pandas as pd
 
 from dashboards.reasons import why
 from dashboards.tables import Tables
-from dashboards.timings import paired_cases
-from dashboards.wording import SIGNIFICANT, counted, duration, interval, listed, p_value, times
+from dashboards.timings import gaps, paired_cases
+from dashboards.wording import SIGNIFICANT, counted, duration, listed, p_value
 
 _POOR_AGREEMENT = 0.3  # rank correlation between two tiers
 _LEAST_RANKED = 10  # a correlation among fewer candidates is mostly chance
@@ -20,6 +21,7 @@ class Verdict(StrEnum):
     SLOWER = "slower"  # significantly slower on held-out cases
     UNPROVEN = "unproven"  # the side that looks faster left runs unfinished
     TOO_FEW = "too_few"  # under five instances were held out
+    PRESET = "preset"  # on held-out cases, a shipped preset beat what would otherwise be advised
     BASELINE = "baseline"  # no candidate beat the baseline in tuning, so the baseline is exported
     NOT_HELD_OUT = "not_held_out"  # there is a winner, but nothing was set aside to test it on
     COMPARED = "compared"  # configurations were evaluated, and nothing was tuned
@@ -36,6 +38,7 @@ class Answers:
     headline: str
     use: str
     speed: str
+    longer: str  # the same on longer runs, if they were made
     trust: str
     cautions: list[str]
     why: str
@@ -47,15 +50,44 @@ def answer(tables: Tables) -> Answers:
     verdict = Verdict(summary["verdict"])
     headline, use, speed, trust = _WORDS[verdict](summary, tables)
     cautions = [] if verdict in (Verdict.UNFINISHED, Verdict.BASELINE) else _cautions(summary, tables)
-    return Answers(verdict, headline, use, speed, trust, cautions, why(tables, gained=verdict.is_gain))
+    if (tables["longer"]["verdict"] == "slower").any():
+        headline += f", but {tables.words.worse} on longer runs"
+        use = f"For long runs, keep {_name(summary)}. For short ones: {use[0].lower()}{use[1:]}"
+    return Answers(
+        verdict,
+        headline,
+        use,
+        speed,
+        _on_longer_runs(summary, tables),
+        trust,
+        cautions,
+        why(tables, gained=verdict.is_gain),
+    )
 
 
 def _gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"The tuned settings are {times(summary['speedup'])} as fast",
-        f"The baseline {_name(summary)} with these changes:",
+        f"The tuned settings {tables.words.claim(summary['speedup'])}",
+        f"The preset “{summary['preset']}”, which is {_name(summary)} with these changes:"
+        if pd.notna(summary["preset"])
+        else f"The baseline {_name(summary)} with these changes:",
         _measured(summary, tables),
         f"Yes, for cases like these: the gain held on {_sample(tables)} ({_tests(summary)}).",
+    )
+
+
+def _preset(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    name, rows, words = f"“{summary['preset']}”", tables["comparisons"], tables.words
+    own = rows[rows["configuration"] == summary["preset"]].set_index("against")
+    figures = [
+        f"{words.against(row['speedup'], f'“{other}”')} ({_bounds(row, tables)})"
+        for other, row in own.loc[list(dict.fromkeys([summary["baseline"], summary["winner"]]))].iterrows()
+    ]
+    return (
+        f"Use the preset {name}",
+        f"The shipped preset {name}, unchanged. It did better than the settings in best.json.",
+        f"Measured at {listed(figures)}.",
+        f"Yes, for cases like these: its lead held on {_sample(tables)}, allowing for the number of presets compared.",
     )
 
 
@@ -74,7 +106,8 @@ def _unproven(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
         "No gain was confirmed",
         _unconfirmed(summary),
         _measured(summary, tables),
-        "No. The side that looks faster left some proofs unfinished, and a run that gives up looks faster than it is.",
+        f"No. The side that looks {tables.words.better} left some {tables.words.runs} unfinished, "
+        "and what those would have taken is not known.",
     )
 
 
@@ -96,7 +129,7 @@ def _unconfirmed(summary: pd.Series) -> str:
 
 def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"Keep {_name(summary)}: this study's settings were slower",
+        f"Keep {_name(summary)}: this study's settings were {tables.words.worse}",
         f"The baseline {_name(summary)}, unchanged. Do not use best.json, which holds the changes that failed.",
         _measured(summary, tables),
         f"The loss showed on {_sample(tables)} ({_tests(summary)}). "
@@ -106,7 +139,7 @@ def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 
 def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"Keep {_name(summary)}: tuning found nothing faster",
+        f"Keep {_name(summary)}: tuning found nothing {tables.words.better}",
         f"The baseline {_name(summary)}, unchanged. That is what best.json holds.",
         f"No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
         f"No gain is claimed. This covers {counted(len(tables['trials']), 'trial')}; "
@@ -127,13 +160,13 @@ def _not_held_out(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 def _compared(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     comparisons = tables["comparisons"]
     wins = comparisons[(comparisons["against"] == summary["baseline"]) & (comparisons["verdict"] == "faster")]
-    faster = [f"“{win['configuration']}” ({times(win['speedup'])})" for win in wins.to_dict("records")]
+    faster = [f"“{win['configuration']}” ({tables.words.gain(win['speedup'])})" for win in wins.to_dict("records")]
     return (
         f"Nothing was tuned: {counted(len(tables['configurations']), 'configuration')} compared",
         f"There are no tuned settings yet: run stage=tuning. This runs the baseline {_name(summary)}:",
         "Too few instances to tell: a verdict takes five."
         if (comparisons["verdict"] == "too_few").all()
-        else f"Significantly faster than {_name(summary)}: {listed(faster or ['none'])}.",
+        else f"Significantly {tables.words.better} than {_name(summary)}: {listed(faster or ['none'])}.",
         f"The comparison covers {_instances(tables)}. The table below tests every pair.",
     )
 
@@ -147,13 +180,14 @@ def _unfinished(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
         "This study is not finished",
         f"The baseline {_name(summary)} for now. "
         + ("These changes won in tuning, and await their test:" if untested else "There is no winner yet."),
-        f"Not known yet. {_on_dev(summary) if untested else ''}".strip(),
+        f"Not known yet. {_on_dev(summary, tables) if untested else ''}".strip(),
         f"Not yet. {so_far} If the study has stopped, its command with stage=tuning resumes it.",
     )
 
 
 _WORDS = {
     Verdict.GAIN: _gain,
+    Verdict.PRESET: _preset,
     Verdict.NO_GAIN: _no_gain,
     Verdict.UNPROVEN: _unproven,
     Verdict.TOO_FEW: _too_few,
@@ -173,17 +207,43 @@ def _measured(summary: pd.Series, tables: Tables) -> str:
     """The median is given too, since one lucky case can carry the mean."""
     if pd.isna(summary["speedup"]):
         return "Not measured: one side or the other crashed on every case."
-    spread = interval(summary["low"], summary["high"])
-    bounds = "too few instances for an interval" if pd.isna(summary["low"]) else f"95% interval {spread}"
+    words, speedups = tables.words, paired_cases(tables)["speedup"]
     where = "" if summary["held_out"] else ", on the instances used for tuning"
-    speedups = paired_cases(tables)["speedup"]
     return (
-        f"Measured at {times(summary['speedup'])} the speed of {_name(summary)} in CPU time ({bounds}){where}. "
-        f"Faster on {(speedups > 1).sum()} of {counted(len(speedups), 'case')}; median {times(speedups.median())}."
+        f"Measured at {words.against(summary['speedup'], _name(summary))} ({_bounds(summary, tables)}){where}. "
+        f"{words.better.capitalize()} on {(speedups > 1).sum()} of {counted(len(speedups), 'case')}; "
+        f"median {words.gain(speedups.median())}."
     )
 
 
-def _on_dev(summary: pd.Series) -> str:
+def _bounds(row: pd.Series, tables: Tables) -> str:
+    if pd.isna(row["low"]):
+        return "too few instances for an interval"
+    return f"95% interval {tables.words.interval(row['low'], row['high'])}"
+
+
+def _on_longer_runs(summary: pd.Series, tables: Tables) -> str:
+    """Where the test itself had the longer runs, the other figure is that of the final race."""
+    words = tables.words
+    for _, row in tables["longer"].dropna(subset="speedup").iterrows():
+        held = {"faster": "the gain holds", "slower": "the gain turns into a loss"}
+        return (
+            f"On {counted(row['cases'], 'case')} with runs about {row['times_longer']:.0f} times as long "
+            f"({duration(row['seconds'])}): {words.gain(row['speedup'])} ({_bounds(row, tables)}), "
+            f"so {held.get(row['verdict'], 'a gain is not confirmed there')}."
+        )
+    if summary.get("tuned_seconds", math.inf) * 2 <= summary["time_limit"] and Verdict(summary["verdict"]).is_gain:
+        return (
+            f"That is at the time limit of {duration(summary['time_limit'])}. On the runs of "
+            f"{duration(summary['tuned_seconds'])} that it was tuned on, it was {words.gain(1 / summary['dev_cost'])}."
+        )
+    return ""
+
+
+def _on_dev(summary: pd.Series, tables: Tables) -> str:
+    if not tables.words.is_speed:
+        change = tables.words.gain(1 / summary["dev_cost"])
+        return f"On the cases used for tuning, the {tables.words.judged} changed by {change}."
     return (
         f"On the cases used for tuning, the changes needed {summary['dev_cost']:.0%} of the work of {_name(summary)}."
     )
@@ -209,7 +269,13 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
     rivals = runs[runs["configuration"].isin([summary["baseline"], summary["winner"]])]
     if not rivals.empty:
         typical = runs.loc[runs["configuration"] == summary["baseline"], "seconds"].median()
-        cautions.append(f"The proofs took about {duration(typical)}; much longer ones may differ.")
+        unchecked = "; much longer ones may differ" * tables["longer"].empty
+        cautions.append(f"The {tables.words.runs} took about {duration(typical)}{unchecked}.")
+    if tables.words.is_speed and (unsolved := gaps(rivals) > 0).any():
+        counts = unsolved.groupby(rivals["configuration"]).sum().items()
+        cautions.append(
+            f"Runs unsolved at the time limit count at that time: {listed(f'{n} of “{name}”' for name, n in counts)}."
+        )
     if Verdict(summary["verdict"]).is_gain and summary["p_wilcoxon"] >= SIGNIFICANT:
         cautions.append("Only one of the two tests confirms the gain.")
     if summary["unit"] == "run":

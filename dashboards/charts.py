@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import plotly.graph_objects as go
@@ -26,9 +26,9 @@ CHARTS = {
     "cases_solved": Chart(
         held_out.cases_solved,
         "Cases solved against time",
-        "Each line counts the cases that one configuration proves within a given time: higher and further left is "
+        "Each line counts the cases that one configuration finishes within a given time: higher and further left is "
         "better.",
-        "a case that was proved in the evaluation",
+        "a case that was finished in the evaluation",
     ),
     "case_by_case": Chart(
         held_out.case_by_case,
@@ -48,7 +48,8 @@ CHARTS = {
         causes.ablation,
         "Which changes made it better",
         "Read downwards from the baseline: each row adds one of the winner's changes, and a bar to the left is a "
-        "saving. If its whisker (95% interval) reaches back to the bar's start, it may be noise. A grey bar had capped runs.",
+        "saving. If its whisker (95% interval) reaches back to the bar's start, it may be noise. A grey bar had "
+        "capped runs.",
         "a winner that differs from the baseline",
     ),
     "responses": Chart(
@@ -98,16 +99,34 @@ CHARTS = {
 }
 
 
+_AT_A_TIME_LIMIT = CHARTS | {
+    "cases_solved": replace(
+        CHARTS["cases_solved"],
+        title="Cases near the best result",
+        reading="Each line counts the cases on which one configuration ends within a given distance of the best result "
+        "that any reached: higher and further left is better.",
+    ),
+    "case_by_case": replace(
+        CHARTS["case_by_case"],
+        reading="Each bar is one case, averaged over the seeds. Where it is blue, the winner did better.",
+    ),
+}
+
+
+def charts_for(tables: Tables) -> dict[str, Chart]:
+    return CHARTS if tables.words.is_speed else _AT_A_TIME_LIMIT
+
+
 def titled_figure(name: str, tables: Tables) -> go.Figure | None:
     """A figure that carries its own title and reading, for use outside the report's page."""
-    chart = CHARTS[name]
+    chart = charts_for(tables)[name]
     figure = chart.draw(tables)
     return None if figure is None else _add_title(figure, chart.title, chart.reading)
 
 
 def card_figure(name: str, tables: Tables) -> go.Figure | None:
     """The same for one of optuna-dashboard's cards, which cut off whatever is taller."""
-    chart = CHARTS[name]
+    chart = charts_for(tables)[name]
     figure = (chart.excerpt or chart.draw)(tables)
     title = chart.title + (" (the largest effects)" if chart.excerpt else "")
     return None if figure is None else _add_title(figure, title, chart.reading).update_layout(height=CARD_HEIGHT)

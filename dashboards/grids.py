@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from dashboards.tables import Tables
-from dashboards.wording import MISSING, SIGNIFICANT, duration, interval, setting, times, whole
+from dashboards.wording import MISSING, SIGNIFICANT, duration, setting, whole
 
 _STARS = ((0.005, "**"), (SIGNIFICANT, "*"))  # the paper's two levels
 
@@ -16,7 +16,7 @@ class Grid:
 
 def configuration_grid(tables: Tables) -> Grid:
     """The paper's main table: sums over the cases, and the speed against the baseline."""
-    baseline = tables["summary"].at[0, "baseline"]
+    baseline, words = tables["summary"].at[0, "baseline"], tables.words
     comparisons = tables["comparisons"]
     against = comparisons[comparisons["against"] == baseline].set_index("configuration")
     rows = []
@@ -25,21 +25,23 @@ def configuration_grid(tables: Tables) -> Grid:
         speed = ["baseline" if name == baseline else MISSING, ""]
         if name in against.index:
             pair = against.loc[name].to_dict()
-            speed = [times(pair["speedup"]), interval(pair["low"], pair["high"])]
+            speed = [words.gain(pair["speedup"]), words.interval(pair["low"], pair["high"])]
         sums = [
             f"{total['seconds']:,.3f}".replace("nan", MISSING),
             whole(total["branches"]),
             whole(total["work"] / 1e6),
         ]
         rows.append([name, f"{total['proved']:,} of {total['runs']:,}", *sums, *speed])
-    header = ["Configuration", "Runs proved", "CPU seconds", "Branches", "Work (millions)", "Speed", "95% interval"]
+    finished = "Runs proved" if words.runs == "proofs" else "Runs solved"
+    compared = "Speed" if words.is_speed else words.judged.capitalize()
+    header = ["Configuration", finished, "CPU seconds", "Branches", "Work (millions)", compared, "95% interval"]
     return Grid(header, rows)
 
 
 def significance_grid(tables: Tables) -> Grid:
     comparisons = tables["comparisons"].to_dict("records")
     cells = {
-        (pair["configuration"], pair["against"]): f"{times(pair['speedup'])} "
+        (pair["configuration"], pair["against"]): f"{tables.words.gain(pair['speedup'])} "
         f"({stars(pair['p_t_test'])}/{stars(pair['p_wilcoxon'])})"
         for pair in comparisons
     }
@@ -68,8 +70,9 @@ def evidence_grid(tables: Tables) -> Grid:
 def finalist_grid(tables: Tables) -> Grid:
     rows = []
     for row in tables["finalists"].to_dict("records"):
-        spread = interval(row["low"], row["high"]) if row["changes"] else ""
-        rows.append([str(row["rank"]), times(row["cost"]), spread, row["changes"] or "none: the baseline"])
+        cost, low, high = (f"{row[key]:.{2 if tables.words.is_speed else 4}f}×" for key in ("cost", "low", "high"))
+        spread = f"{low} to {high}".replace("nan×", MISSING) if row["changes"] else ""
+        rows.append([str(row["rank"]), cost, spread, row["changes"] or "none: the baseline"])
     return Grid(["", "Cost", "95% interval", "Changes"], rows)
 
 

@@ -9,14 +9,14 @@ from plotly.offline import get_plotlyjs
 
 from dashboards import grids, wording
 from dashboards.answers import Verdict, answer
-from dashboards.charts import CHARTS
+from dashboards.charts import CHARTS, charts_for
 from dashboards.reasons import clear_gains
 from dashboards.tables import Tables
 
 
 def render_report(tables: Tables, title: str) -> str:
     problems = [_problem(name, tables.of(name)) for name in tables.problems]
-    return render("report.html", title=title, problems=problems, **_remarks(tables.of("")))
+    return render("report.html", title=title, problems=problems, words=tables.words, **_remarks(tables.of("")))
 
 
 def render(template: str, **values: Any) -> str:
@@ -28,7 +28,6 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     templates.filters["setting"] = wording.setting
-    templates.globals["charts"] = CHARTS
     assets = files("dashboards") / "templates"
     return templates.get_template(template).render(
         **values,
@@ -45,8 +44,12 @@ def _problem(name: str, tables: Tables) -> dict[str, Any]:
         "name": name,
         "title": wording.problem_title(name),
         "answers": answers,
+        "words": tables.words,
+        "charts": charts_for(tables),
         "summary": tables["summary"].iloc[0].to_dict(),
-        "changes": [] if answers.verdict is Verdict.SLOWER else settings[settings["changed"]].to_dict("records"),
+        "changes": []
+        if answers.verdict in (Verdict.SLOWER, Verdict.PRESET)
+        else settings[settings["changed"]].to_dict("records"),
         "paying": set(clear_gains(tables)["parameter"]) if answers.verdict.is_gain else set(),
         "figures": {key: json.loads(figure.to_json()) for key, figure in figures.items() if figure is not None},
         "configurations": grids.configuration_grid(tables),

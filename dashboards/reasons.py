@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from dashboards.objectives import Words
 from dashboards.tables import Tables
-from dashboards.wording import listed, setting, times
+from dashboards.wording import listed, setting
 
 _MOST_NAMED = 3
 
@@ -23,18 +24,24 @@ def clear_gains(tables: Tables) -> pd.DataFrame:
     return steps[steps["low"] > 1].sort_values("speedup", ascending=False)
 
 
-def step_figure(step: Mapping[Hashable, Any]) -> str:
+def step_figure(step: Mapping[Hashable, Any], words: Words) -> str:
     if step["figure"] == "unknown":
         return "unknown"
-    return {"at_least": "at least ", "at_most": "at most "}.get(step["figure"], "") + times(step["speedup"])
+    return {"at_least": "at least ", "at_most": "at most "}.get(step["figure"], "") + words.gain(step["speedup"])
 
 
 def what_gained(tables: Tables) -> str:
     """Which changes made it faster."""
     steps, dropped = clear_gains(tables).head(_MOST_NAMED).to_dict("records"), tables["summary"].at[0, "dropped"]
-    named = [f"{s['parameter']} from {setting(s['before'])} to {setting(s['after'])} ({step_figure(s)})" for s in steps]
+    named = [f"{_change(step)} ({step_figure(step, tables.words)})" for step in steps]
     said = f"The gain came from changing {listed(named)}." if named else "No single change stands out from the noise."
-    return f"{said} Changes to {dropped} showed no gain, and were left out." if dropped else said
+    return f"{said} Changes to {dropped!s} showed no gain, and were left out." if dropped else said
+
+
+def _change(step: Mapping[Hashable, Any]) -> str:
+    if step["after"] == "":
+        return f"{step['parameter']} together"
+    return f"{step['parameter']} from {setting(step['before'])} to {setting(step['after'])}"
 
 
 def sensitivity(tables: Tables) -> str:

@@ -4,11 +4,15 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from dashboards.objectives import WORDS, Words
+
 _COLUMNS = {
-    "summary": "verdict baseline winner held_out speedup low high p_t_test p_wilcoxon unit dev_cost command",
+    "summary": "verdict baseline winner held_out speedup low high p_t_test p_wilcoxon unit dev_cost command "
+    "objective time_limit preset",
     "settings": "parameter baseline value changed tuned_over meaning",
     "finalists": "rank cost low high changes flags",
-    "evaluation": "configuration instance bound seed status seconds branches work",
+    "evaluation": "configuration instance bound seed status seconds branches work makespan lower_bound",
+    "longer": "configuration against cases seconds times_longer speedup low high p_t_test verdict",
     "configurations": "configuration runs proved seconds branches work",
     "comparisons": "configuration against speedup low high p_t_test p_wilcoxon verdict",
     "importance": "parameter importance low high swing clear key at_least",
@@ -53,6 +57,11 @@ class Tables(Mapping[str, pd.DataFrame]):
     @property
     def problems(self) -> list[str]:
         return list(self["summary"]["problem"])
+
+    @property
+    def words(self) -> Words:
+        """Those of the first problem's objective."""
+        return WORDS.get(next(iter(self["summary"]["objective"]), ""), WORDS["proof"])
 
     def of(self, problem: str) -> "Tables":
         """The rows of one problem."""

@@ -36,7 +36,9 @@ class Parameter:
     when: Condition | None = None
     problem: str | None = None  # the only problem class that it affects
     in_proofs: bool = True  # False: it cannot change a run that ends in a proof of infeasibility
-    optalcp: str | None = None  # OptalCP's name for it, where it has one; tuner/optalcp.py translates the values
+    optalcp: str | None = (
+        None  # OptalCP's name for it, where it has one; tuner/targets/fds/optalcp.py translates the values
+    )
 
     @property
     def kind(self) -> type:

@@ -1,4 +1,4 @@
-"""Tuning Failure-Directed Search: `python -m tuner.run --help`, and `open_study` to read the results."""
+"""Tuning Failure-Directed Search: `python -m tuner.run --help`, or `tune`; `open_study` reads the results."""
 
 import sys
 
@@ -6,9 +6,10 @@ TYPE_CHECKING = False  # importing `typing` would delay a command's handling of 
 if TYPE_CHECKING:
     from typing import Any
 
+    from tuner.api import tune
     from tuner.reporting import Study, open_study
 
-__all__ = ["Study", "open_study"]
+__all__ = ["Study", "open_study", "tune"]
 
 # Python imports all of `tuner.reporting` before the first line of the dashboard's launcher.
 if sys.argv[:1] == ["-m"] and sys.orig_argv[-len(sys.argv)].endswith("tuner.reporting.dashboard"):
@@ -23,7 +24,7 @@ if sys.argv[:1] == ["-m"] and sys.orig_argv[-len(sys.argv)].endswith("tuner.repo
 def __getattr__(name: str) -> "Any":
     # Loaded on demand, so that workers and `--help` do not wait for pandas.
     if name in __all__:
-        from tuner import reporting
+        from importlib import import_module
 
-        return getattr(reporting, name)
+        return getattr(import_module("tuner.api" if name == "tune" else "tuner.reporting"), name)
     raise AttributeError(f"module 'tuner' has no attribute {name!r}")

@@ -1,35 +1,72 @@
-"""A configuration as the tuner sees it: only the parameters that can change a proof."""
+"""Parameters and configurations, as the tuner sees those of any solver."""
 
 import hashlib
 import json
-import shlex
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import Protocol
 
-from instances.errors import InputError
-from solver import PARAMETERS, PRESETS, Params
-from tuner.dimension import show
-from tuner.findings import Values
-from tuner.settings.values import did_you_mean
+from tuner.findings import Value, Values
+
+
+class Condition(Protocol):
+    """A parameter has an effect only while `holds(value of parent)`."""
+
+    @property
+    def parent(self) -> str: ...
+    @property
+    def holds(self) -> Callable[[Value], bool]: ...
+    @property
+    def text(self) -> str: ...
+
+
+class Parameter(Protocol):
+    """A target's declaration of one setting. `solver.declaration` explains the fields."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def meaning(self) -> str: ...
+    @property
+    def default(self) -> Value: ...
+    @property
+    def kind(self) -> type: ...
+    @property
+    def options(self) -> tuple[str, ...]: ...
+    @property
+    def tune(self) -> tuple[float, float] | None: ...
+    @property
+    def log(self) -> bool: ...
+    @property
+    def off(self) -> float | None: ...
+    @property
+    def when(self) -> Condition | None: ...
+    def check(self, value: object) -> Value: ...
 
 
 @dataclass(frozen=True)
 class Configuration:
     key: str  # a hash of `active`, so configurations that run alike are equal
-    active: Values = field(compare=False)
-    params: Params = field(compare=False)
+    active: Values = field(compare=False)  # the values that can change a run
+    values: Values = field(compare=False)
 
     @classmethod
-    def of(cls, params: Params, problem: str) -> "Configuration":
-        active = params.active(problem)
-        return cls(short_hash(active), active, params)
+    def of(cls, values: Values, parameters: Mapping[str, Parameter]) -> "Configuration":
+        active = active_values(values, parameters)
+        return cls(short_hash(active), active, values)
 
     def changes_from(self, baseline: "Configuration") -> Values:
-        return {name: value for name, value in self.active.items() if value != getattr(baseline.params, name)}
+        return {name: value for name, value in self.active.items() if value != baseline.values[name]}
 
-    def flags(self) -> str:
-        """Every active value, so that the command means the same whatever the solver's default preset is."""
-        return shlex.join(part for name, value in self.active.items() for part in (PARAMETERS[name].flag, show(value)))
+
+def active_values(values: Values, parameters: Mapping[str, Parameter]) -> Values:
+    """`parameters` are those that bear on the study, parents before their children."""
+    active: Values = {}
+    for name, parameter in parameters.items():
+        when = parameter.when
+        if when is None or (when.parent in active and when.holds(active[when.parent])):
+            active[name] = values[name]
+    return active
 
 
 def short_hash(value: object) -> str:
@@ -41,18 +78,8 @@ def derived_seed(*parts: object) -> int:
     return int(short_hash(parts), 16) % 2**31
 
 
-def label_of(name: str) -> str:
-    return name.lower() if name.lower() in PRESETS else name
-
-
-def named_params(name: str, problem: str) -> Params:
-    """A preset, or a best.json file."""
-    if name.lower() in PRESETS:
-        return Params.preset(name.lower(), problem)
-    path = Path(name).expanduser()
-    if path.is_dir():  # a study's output folder
-        path = path / problem / "best.json"
-    if not path.suffix and not path.exists():
-        presets = ", ".join(PRESETS)
-        raise InputError(f"{name!r} is neither a preset ({presets}) nor a file{did_you_mean(name, PRESETS)}")
-    return Params.load(path)
+def show(value: Value) -> str:
+    """A value as the user would type it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

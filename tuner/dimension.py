@@ -9,7 +9,8 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 from optuna.trial import Trial
 
 from instances.errors import InputError
-from solver.declaration import Parameter, Value
+from tuner.configuration import Parameter, show
+from tuner.findings import Value
 
 _FEW_VALUES = 5  # a whole-number range this short is treated as a list
 _DIGITS = 3  # further digits of a tuned value are noise
@@ -124,13 +125,6 @@ class Range:
 
 
 Dimension = Choices | Range
-
-
-def show(value: Value) -> str:
-    """A value as the user would type it."""
-    return (
-        str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if isinstance(value, float) else str(value)
-    )
 
 
 def declared_dimension(parameter: Parameter, baseline: Value) -> Dimension | None:

@@ -1,4 +1,7 @@
-"""Reasons to stop a study that are not the user's input. The command prints them and exits with status 1."""
+"""Reasons to stop a study that are not the user's input, for which the command exits with status 1; and hints."""
+
+import difflib
+from collections.abc import Iterable
 
 
 class StudyError(RuntimeError):
@@ -7,3 +10,9 @@ class StudyError(RuntimeError):
 
 class ContradictionError(StudyError):
     """The solver contradicted a known fact, so no result of this study can be trusted."""
+
+
+def did_you_mean(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    known = list(known)
+    close = [key for key in known if key.endswith(f".{name}")] or difflib.get_close_matches(name, known, 1, cutoff)
+    return f"; did you mean {' or '.join(close[:3])}?" if close else ""

@@ -1,8 +1,8 @@
 """What the stages conclude, as it is stored: plain JSON values that a report can show without the solver.
 
-A *cost* is a geometric mean of work relative to the baseline on the same cases and seeds: 1 is the baseline and
-lower is better. A *speedup* is the inverse. `low` and `high` bound a 95% interval, and are None where there are too
-few runs for one.
+A *cost* is a geometric mean of the objective's cost relative to the baseline on the same cases and seeds: 1 is the
+baseline and lower is better. A *speedup* is the inverse, whether the cost is work or a makespan.
+`low` and `high` bound a 95% interval, and are None where there are too few runs for one.
 """
 
 from typing import Any, Literal, NotRequired, TypedDict
@@ -11,9 +11,9 @@ Value = bool | int | float | str
 Values = dict[str, Value]
 
 # In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
-STAGES = ("preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation")
+STAGES = ("presets", "preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation", "longer")
 
-# Only a complete trial has a proof for every run. The cost of a raced-out or capped one is an estimate from the runs
+# Only a complete trial finished every run. The cost of a raced-out or capped one is an estimate from the runs
 # that it had, always above that of the complete trial it raced against. A failed one crashed, and has no cost.
 State = Literal["complete", "raced_out", "capped", "failed"]
 
@@ -24,7 +24,10 @@ class Setup(TypedDict):
     space: dict[str, str]  # each tuned parameter's range, in words
     log_scale: list[str]
     fixed: Values
-    tiers: dict[str, float]  # easy, medium, hard: the work of one proof
+    tiers: dict[str, float]  # easy, medium, hard: the work of one run
+    # The first release stored neither of these, and tuned proofs.
+    objective: NotRequired[str]
+    time_limit: NotRequired[float | None]  # seconds
 
 
 class CaseRow(TypedDict):
@@ -34,9 +37,10 @@ class CaseRow(TypedDict):
     fingerprint: str
     tasks: int
     split: str  # dev or eval
-    tier: str
-    bound: int
-    work: int  # of the proof that calibrated it
+    tier: str  # easy, medium, hard or longer
+    bound: int | None  # of a proof
+    work: int  # of the run that calibrated it
+    feasible: NotRequired[int | None]  # the shortest makespan known by then
 
 
 class Cases(TypedDict):
@@ -80,7 +84,7 @@ class Interaction(TypedDict):
     pairs: int  # how many pairs of values it averages
 
 
-class Evidence(TypedDict):
+class ParameterEvidence(TypedDict):
     parameter: str
     key: bool
     score: float
@@ -139,16 +143,18 @@ class Winner(Finalist):
 class EvaluationRun(TypedDict):
     configuration: str
     instance: str
-    bound: int
+    bound: int | None
     seed: int
-    status: str  # infeasible is a proof; the figures of a capped run are floors
+    status: str  # capped, crashed or the target's own word; the figures of a capped run are floors
     seconds: float | None  # None if it crashed
     branches: int
     work: int
+    makespan: NotRequired[int | None]  # neither is there for a proof
+    lower_bound: NotRequired[int | None]
 
 
 class Comparison(TypedDict):
-    """How much faster `configuration` is than `against`, in CPU seconds."""
+    """How much better `configuration` is than `against`, in the objective's measure. `faster` means better."""
 
     configuration: str
     against: str
@@ -174,7 +180,7 @@ class Total(TypedDict):
     branches: float | None
     work: float | None
     runs: int
-    proved: int
+    proved: int  # the runs that finished with no gap
 
 
 class Evaluation(TypedDict):
@@ -193,14 +199,17 @@ class Findings(TypedDict, total=False):
     setup: Setup
     cases: Cases
     stages: dict[str, StageSummary]
+    presets: list[str]  # those that beat the baseline on dev, best first
     responses: list[Response]
     interactions: list[Interaction]
-    evidence: list[Evidence]  # strongest first
+    evidence: list[ParameterEvidence]  # strongest first
     agreement: list[Agreement]
     winner: Winner
     importance: list[Importance]  # largest first
     ablation: list[AblationStep]  # empty if the winner is the baseline
     evaluation: Evaluation
+    longer: Evaluation  # the same on longer runs
+    unchecked: str  # why there is no such check
 
 
 class Provenance(TypedDict):

@@ -37,7 +37,7 @@ def main(arguments: "Sequence[str] | None" = None, backend: "Backend | None" = N
 
 def _answer_at_once(arguments: "Sequence[str]") -> int | None:
     if not arguments or not {"-h", "--help"}.isdisjoint(arguments):
-        from tuner.screen.help import help_text
+        from tuner.driver.help import help_text
 
         print(help_text(), file=sys.stdout if arguments else sys.stderr)
         return 0 if arguments else 2
@@ -53,7 +53,7 @@ def _run(arguments: "Sequence[str]", backend: "Backend | None") -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the workers' cores
     from instances.errors import InputError
     from tuner.errors import StudyError
-    from tuner.pool import PoolError
+    from tuner.execution.pool import PoolError
     from tuner.settings.loading import load_settings, parse_arguments
 
     try:
@@ -69,8 +69,10 @@ def _run(arguments: "Sequence[str]", backend: "Backend | None") -> int:
             run_experiment(settings, arguments, backend)
         else:
             from tuner.driver.commands import run_command
+            from tuner.driver.progress import Screen
 
-            run_command(overrides, arguments, backend)
+            if last_screen := run_command(overrides, arguments, backend, Screen()):
+                print(last_screen)
     except InputError as error:
         return _fail(str(error), 2)
     except (StudyError, PoolError) as error:

@@ -24,7 +24,7 @@ from benchmarks.settings import add_presets
 from instances.model import PROBLEMS
 from solver import Params
 from solver.version import SEARCH_VERSION
-from tuner.peers.process import CP_OPTIMIZER, CP_SAT, Peers
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, Peers
 
 
 class Comparison:

@@ -27,7 +27,7 @@ from benchmarks.journal import Journal
 from benchmarks.public_data import PublicData, Published
 from instances import Instance
 from instances.reindex import simple_lower_bound
-from tuner.peers.process import CP_OPTIMIZER, CP_SAT, Peers
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, Peers
 
 TIGHT_LOAD = 0.85
 COLUMNS = ("list", "group", "instance", "bound", "judge", "judge_seconds")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from benchmarks.output import figure, print_table, verdict
 from benchmarks.peers.cases import Listed
 from benchmarks.proofs import Cost, bound_sign
-from tuner.peers.process import CP_OPTIMIZER, CP_SAT
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 
 Costs = dict[Listed, dict[str, Cost]]  # by solver
 

@@ -21,7 +21,7 @@ from benchmarks.output import figure, print_setting, print_table, progress, verd
 from benchmarks.public_data import PublicData
 from benchmarks.published.checks import Run, decisions, execute, optimisations, short_runs
 from solver import DEFAULT_PRESET, PRESETS
-from tuner.pool import Crash, InlinePool, Pool, open_pool, usable_cores
+from tuner.execution.pool import Crash, InlinePool, Pool, open_pool, usable_cores
 
 PARTS = {"bounds": short_runs, "optima": optimisations, "decisions": decisions}
 SLOWEST_SHOWN = 5

@@ -25,16 +25,16 @@ from benchmarks.tuners.summary import OURS, judged, print_summary
 from dashboards import write_csv
 from instances.model import PROBLEMS
 from solver.version import SEARCH_VERSION
-from tuner.cases.case import GENEROUS_CAP
-from tuner.cases.sources import SUITES
 from tuner.configuration import derived_seed, short_hash
 from tuner.errors import ContradictionError
 from tuner.findings import Values
+from tuner.runs import GENEROUS_CAP
+from tuner.targets.sources import SUITES
 
 Tuner = Callable[[Arena, int, int], list[Pick]]
 
 TUNERS: dict[str, Tuner] = {OURS: staged, "irace": irace, "tpe": tpe, "random": random_search}
-_METHOD_FOLDERS = ("method", "planning", "stages")
+_METHOD_FOLDERS = ("method", "settings", "stages")
 
 
 class Contest:
@@ -45,7 +45,7 @@ class Contest:
         )
         self._journal = Journal(options.out / problem / "journal.jsonl")
         cases = [
-            (case.entry.source, case.bound) for case in self._arena.cases([*self._arena.dev, *self._arena.held_out])
+            (case.known.source, case.bound) for case in self._arena.cases([*self._arena.dev, *self._arena.held_out])
         ]
         self._identity = short_hash([SEARCH_VERSION, cases, list(map(str, self._arena.space.dimensions.values()))])
 

@@ -6,19 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from solver import solve
-from tuner.cases.case import Case, Entry
-from tuner.cases.manifest import read_manifest
-from tuner.driver.backend import solver_backend
+from solver import Params, solve
+from solver.version import SEARCH_VERSION
+from tuner.driver.backend import Backend
+from tuner.driver.progress import Screen
 from tuner.driver.study import Driver
-from tuner.engine.jobs import run_job
 from tuner.errors import ContradictionError
+from tuner.execution.pool import InlinePool
 from tuner.findings import Value, Values
-from tuner.pool import InlinePool
-from tuner.screen.progress import Screen
+from tuner.runs import Case
 from tuner.settings.loading import Flat, load_settings
 from tuner.settings.schema import TIERS
 from tuner.space import Space, build_space
+from tuner.targets import target_for
+from tuner.targets.entry import Entry
+from tuner.targets.fds.jobs import run_job
+from tuner.targets.manifest import read_manifest
 
 START = "original"
 CAP = 3  # times the tier; this tuner's `racing.cap`, for those that have no cap of their own
@@ -40,7 +43,7 @@ class Arena:
 
     def work(self, changes: Mapping[str, Value], case: Case, seed: int, cap: int) -> int:
         """Of one proof, or the cap."""
-        instance, params = case.entry.instance, self.space.configure(changes).params
+        instance, params = case.known.instance, Params().replace(**self.space.configure(changes).values)
         result = solve(instance, case.bound, params=params, seed=seed, work_limit=cap)
         if result.makespan is not None:
             raise ContradictionError(f"{dict(changes)} found a schedule for {instance.name}:{case.bound}, seed {seed}")
@@ -58,8 +61,8 @@ def build_arena(problem: str, suite: str, tier: int, dev: int, held_out: int, ou
     """Calibrates with `original` too, so that not even the cases know of a later preset."""
     keys = {"stage": "calibrate", "instances": suite, "cases.dev": dev, "cases.eval": held_out, "on_change": "restart"}
     settings = load_settings(keys | study_keys(problem, tier, out))
-    backend = solver_backend()._replace(open_pool=lambda _: nullcontext(InlinePool(run_job)))
+    backend = Backend(lambda _: nullcontext(InlinePool(run_job)), SEARCH_VERSION)
     Driver(backend, Screen(quiet=True)).run(settings)
     entries = read_manifest(out / problem / "cases.csv")
     sides = ([entry for entry in entries if entry.split == split] for split in ("dev", "eval"))
-    return Arena(build_space(settings, problem), tier, *sides)
+    return Arena(build_space(target_for(problem), START, {}, {}), tier, *sides)

@@ -9,19 +9,21 @@ from pathlib import Path
 from benchmarks.simulation import SimulatedPool
 from benchmarks.tuners.arena import Arena, Pick, study_keys
 from instances import Instance
-from tuner.cases.manifest import write_manifest
 from tuner.driver.backend import Backend
+from tuner.driver.progress import Screen
 from tuner.driver.study import Driver
-from tuner.engine.jobs import Job, Outcome, run_job
-from tuner.planning.estimate import SECONDS_PER_WORK, START_SECONDS, wall_seconds
-from tuner.pool import Pool
-from tuner.screen.progress import Screen
+from tuner.execution.pool import Pool
+from tuner.runs import Job, Outcome
+from tuner.settings.estimate import SECONDS_PER_WORK, START_SECONDS, wall_seconds
 from tuner.settings.loading import load_settings
 from tuner.settings.schema import Settings
 from tuner.store import read_snapshot
+from tuner.targets.fds.jobs import run_job
+from tuner.targets.manifest import write_manifest
 
 # The stages after the final race only explain its winner, so they are as small as they can be, and are not counted.
-_AFTERMATH = {"ablation.runs": 2, "cases.eval": 1, "evaluation.seeds": 1, "evaluation.presets": ()}
+_AFTERMATH = {"ablation.runs": 2, "cases.eval": 1, "evaluation.seeds": 1, "evaluation.presets": (), "longer.cases": 0}
+_NO_HINTS = {"presets.runs": 0, "preprocessing.parameters": 100}  # the other tuners know nothing of the solver
 
 
 @dataclass
@@ -36,10 +38,10 @@ class _CountedSolver:
 
 def staged(arena: Arena, budget: int, seed: int) -> list[Pick]:
     """One pick: it has no answer before its final race."""
-    problem, solver = arena.space.problem, _CountedSolver()
+    problem, solver = arena.dev[0].instance.problem, _CountedSolver()
     spent_by_stage: dict[str, int] = {}
     with tempfile.TemporaryDirectory() as folder:
-        keys = study_keys(problem, arena.tier, Path(folder)) | _AFTERMATH
+        keys = study_keys(problem, arena.tier, Path(folder)) | _AFTERMATH | _NO_HINTS
         keys |= {"instances": str(write_manifest(arena.dev, Path(folder, "dev.csv"))), "cases.dev": len(arena.dev)}
         keys |= {"tiers.easy": arena.tier // 10, "tiers.medium": arena.tier // 3}  # it pays for calibrating these
         keys |= {"stage": "tuning", "seed": seed, "budget": wall_seconds(budget, 1)}

@@ -26,10 +26,10 @@ def _optimise(arena: Arena, budget: int, seed: int, sampler: optuna.samplers.Bas
     spent = 0
     while spent < budget:
         trial = study.ask()
-        values = space.suggest(trial, space.dimensions)
+        values = space.changes(space.suggest(trial, space.dimensions, space.baseline))
         work = [arena.work(values, case, derived_seed(seed), CAP * arena.tier) for case in arena.cases(arena.dev)]
         study.tell(trial, geometric_mean(work))
         spent += sum(work)
         is_best = study.best_trial.number == trial.number
-        picks.append(Pick(spent, space.changes(space.configure(values)) if is_best else picks[-1].changes))
+        picks.append(Pick(spent, values if is_best else picks[-1].changes))
     return picks

@@ -47,7 +47,7 @@ def ablation(tables: Tables) -> go.Figure | None:
     starts = steps["cost"].shift(fill_value=1.0)
     lowest, highest = starts / steps["high"], starts / steps["low"]
     rows = [
-        f"{plain(step.parameter)}<br>{plain(setting(step.before))} → {plain(setting(step.after))}"
+        plain(step.parameter) + f"<br>{plain(setting(step.before))} → {plain(setting(step.after))}" * (step.after != "")
         for step in steps.itertuples()
     ]
     bars = go.Bar(
@@ -67,9 +67,16 @@ def ablation(tables: Tables) -> go.Figure | None:
         hovertemplate="cost so far %{customdata:.3f}<extra></extra>",
     )
     ends = pd.concat([starts, steps["cost"], lowest, highest]).astype(float)
-    room = 0.05 * (ends.max() - ends.min()) + 0.01
+    room = 0.05 * (ends.max() - ends.min()) + 0.001
     effects = [
-        {"text": step_figure(step), "y": row, "x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
+        {
+            "text": step_figure(step, tables.words),
+            "y": row,
+            "x": 1,
+            "xref": "paper",
+            "xanchor": "left",
+            "showarrow": False,
+        }
         for row, step in zip(rows, steps.to_dict("records"), strict=True)
     ]
     figure = new_figure(

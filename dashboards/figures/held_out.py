@@ -11,15 +11,17 @@ from dashboards.timings import case_means, paired_cases, rivals
 
 
 def cases_solved(tables: Tables) -> go.Figure | None:
+    if not tables.words.is_speed:
+        return _cases_near_the_best(tables)
     cases = case_means(tables["evaluation"])
     solved = cases[cases["proved"]]
     if solved.empty:
         return None
-    axis = log_axis(cases["seconds"], "CPU seconds allowed for each case")
+    axis = log_axis(cases["value"], "CPU seconds allowed for each case")
     end = 10 ** axis["range"][1]
     traces = []
     for name, line in _lines(tables).items():
-        seconds = sorted(solved.loc[solved["configuration"] == name, "seconds"])
+        seconds = sorted(solved.loc[solved["configuration"] == name, "value"])
         traces.append(
             go.Scatter(
                 x=[*seconds[:1], *seconds, end],
@@ -40,9 +42,11 @@ def case_by_case(tables: Tables) -> go.Figure | None:
     pairs = paired_cases(tables)
     if pairs.empty:
         return None
+    if not tables.words.is_speed:
+        return _changes_by_case(pairs, tables)
     baseline, winner = rivals(tables)
     proved, faster = pairs["proved_baseline"] & pairs["proved_winner"], pairs["speedup"] > 1
-    axis = log_axis([*pairs["seconds_baseline"], *pairs["seconds_winner"]])
+    axis = log_axis([*pairs["value_baseline"], *pairs["value_winner"]])
     ends = [10**end for end in axis["range"]]
     traces = [
         go.Scatter(x=ends, y=ends, mode="lines", line=GUIDE, showlegend=False, hoverinfo="skip"),
@@ -58,11 +62,44 @@ def case_by_case(tables: Tables) -> go.Figure | None:
     )
 
 
+def _cases_near_the_best(tables: Tables) -> go.Figure | None:
+    column = tables.words.column
+    cases = case_means(tables["evaluation"], column).dropna(subset="value")
+    if cases.empty:
+        return None
+    best = cases.groupby("instance")["value"].transform("min" if column == "makespan" else "max")
+    distances = (cases["value"] / best - 1).abs()
+    end, traces = 1.05 * distances.max() or 0.01, []
+    for name, line in _lines(tables).items():
+        own = sorted(distances[cases["configuration"] == name])
+        steps = {"x": [*own, end], "y": [*range(1, len(own) + 1), len(own)], "line": {"shape": "hv", **line}}
+        traces.append(go.Scatter(**steps, name=plain(name), mode="lines", hovertemplate="%{y} within %{x:.2%}"))
+    across = {"title": f"Distance from the best {tables.words.judged} found", "tickformat": ".2~%"}
+    up = {"title": f"Cases, of {cases['instance'].nunique()}", "rangemode": "tozero"}
+    return new_figure(traces, height=360 + 20 * max(len(traces) - 3, 0), xaxis=across, yaxis=up, showlegend=True)
+
+
+def _changes_by_case(pairs: pd.DataFrame, tables: Tables) -> go.Figure:
+    pairs = pairs.sort_values("speedup", ascending=False)
+    bars = go.Bar(
+        x=pairs["instance"].map(plain).tolist(),
+        y=(pairs["value_winner"] / pairs["value_baseline"] - 1).tolist(),
+        customdata=pairs[["value_baseline", "value_winner"]].to_numpy().tolist(),
+        marker={"color": [BLUE if gain > 1 else VERMILION for gain in pairs["speedup"]]},
+        hovertemplate="%{x}<br>%{customdata[0]:.1f} → %{customdata[1]:.1f}<extra></extra>",
+    )
+    change = {"title": f"Change in {tables.words.judged}", "tickformat": "+.2~%"}
+    return new_figure([bars], xaxis={"type": "category"}, yaxis=change).add_hline(0, line=GUIDE)
+
+
 def _case_marks(pairs: pd.DataFrame, name: str, **marker: str) -> go.Scatter:
     return go.Scatter(
-        x=pairs["seconds_baseline"].tolist(),
-        y=pairs["seconds_winner"].tolist(),
-        text=[f"{plain(case.instance)}, bound {case.bound}" for case in pairs.itertuples()],
+        x=pairs["value_baseline"].tolist(),
+        y=pairs["value_winner"].tolist(),
+        text=[
+            plain(case.instance) + (f", bound {case.bound}" if pd.notna(case.bound) else "")
+            for case in pairs.itertuples()
+        ],
         name=f"{name} ({len(pairs)})",
         mode="markers",
         marker={"size": 8, "opacity": 0.85, **marker},

@@ -13,15 +13,18 @@ def interactions(tables: Tables, most: int | None = None) -> go.Figure | None:
     if pairs.empty:
         return None
     extra, clear = pairs["ratio"] - 1, (pairs["low"] > 1) | (pairs["high"] < 1)
+    digits, least = (".0%", 0.2) if tables.words.is_speed else (".1%", 0.004)
     cells = pairs.assign(
-        colour=extra.where(clear, 0), label=extra.map("{:+.0%}".format), strength=extra.abs() + clear.astype(float)
+        colour=extra.where(clear, 0),
+        label=extra.map(f"{{:+{digits}}}".format),
+        strength=extra.abs() + clear.astype(float),
     )
     cells = pd.concat([cells, cells.rename(columns={"first": "second", "second": "first"})])
     names = sorted(cells.groupby("first")["strength"].max().sort_values(ascending=False).index[:most])
     colours, labels = (
         cells.pivot(index="first", columns="second", values=column).loc[names, names] for column in ("colour", "label")
     )
-    reach = min(max(cells["colour"].abs().max(), 0.2), 1)  # small effects must not look dramatic
+    reach = min(max(cells["colour"].abs().max(), least), 1)  # small effects must not look dramatic
     heat = go.Heatmap(
         z=colours.to_numpy().tolist(),
         x=list(map(plain, names)),
@@ -34,7 +37,7 @@ def interactions(tables: Tables, most: int | None = None) -> go.Figure | None:
         zmax=reach,
         xgap=2,
         ygap=2,
-        colorbar={"tickformat": "+.0%", "thickness": 12, "outlinewidth": 0},
+        colorbar={"tickformat": f"+{digits}", "thickness": 12, "outlinewidth": 0},
         hoverongaps=False,
         hovertemplate="%{y} with %{x}: %{text}<extra></extra>",
     )

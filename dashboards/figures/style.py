@@ -68,13 +68,18 @@ def plain(text: object) -> str:
 def log_axis(values: Iterable[float], title: str | None = None, *, most_ticks: int = 8) -> dict[str, Any]:
     """A logarithmic axis around `values`, with its ticks written in full: Plotly's own label 0.2 as "2"."""
     logs = [math.log10(value) for value in values if 0 < value < math.inf] or [0.0]
-    margin = max(0.07 * (max(logs) - min(logs)), 0.02)
+    margin = max(0.07 * (max(logs) - min(logs)), 0.002)
     low, high = min(logs) - margin, max(logs) + margin
     for steps in _TICK_STEPS:
         grid = [step * 10.0**power for power in range(math.floor(low), math.ceil(high)) for step in steps]
         ticks = [tick for tick in grid if low <= math.log10(tick) <= high]
         if len(ticks) <= most_ticks:
             break
+    if len(ticks) < 3 and high - low < 0.1:  # costs within a few percent, as makespans are
+        step = next(s for s in (0.002, 0.005, 0.01, 0.02, 0.05, math.inf) if (10**high - 10**low) / s <= most_ticks)
+        ticks = (
+            [n * step for n in range(math.ceil(10**low / step), math.floor(10**high / step) + 1)] if step < 1 else ticks
+        )
     labels = [f"{tick:g}" for tick in ticks]
     return {"type": "log", "range": [low, high], "tickvals": ticks, "ticktext": labels, "title": title}
 

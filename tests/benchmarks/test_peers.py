@@ -5,7 +5,7 @@ import pytest
 from benchmarks.peers.cases import Listed, listed_cases
 from benchmarks.peers.summary import print_gains
 from benchmarks.proofs import Case, Cost
-from tuner.peers.process import CP_OPTIMIZER
+from tuner.targets.peers.process import CP_OPTIMIZER
 
 
 def test_the_list_has_twelve_cases_of_each_problem_and_no_instance_twice():

@@ -22,9 +22,9 @@ def runs(monkeypatch):
     asked = []
 
     def work(self, changes, case, seed, cap):
-        asked.append((self.space.configure(changes), case.entry, cap))
-        params = asked[-1][0].params
-        return min(cap, round(TIER * (0.2 + params.initial_rating + params.fixed_alpha)))
+        asked.append((self.space.configure(changes), case.known, cap))
+        params = asked[-1][0].values
+        return min(cap, round(TIER * (0.2 + params["initial_rating"] + params["fixed_alpha"])))
 
     monkeypatch.setattr(Arena, "work", work)
     return asked

@@ -179,7 +179,11 @@ def test_a_makespan_is_minimised_and_checked():
     seen = []
     limited = solve(load("ta01"), work_limit=10**7, on_progress=seen.append)
     assert isinstance(seen[-1], Progress)
-    assert (limited.status, limited.lower_bound, limited.makespan) == ("feasible", seen[-1].lower_bound, seen[-1].makespan)
+    assert (limited.status, limited.lower_bound, limited.makespan) == (
+        "feasible",
+        seen[-1].lower_bound,
+        seen[-1].makespan,
+    )
     assert min(seen[-1].seconds, seen[-1].branches) >= 0
 
     shop = Instance.jobshop(JOBS)

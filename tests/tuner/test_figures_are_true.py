@@ -9,14 +9,14 @@ from benchmarks.simulation import SyntheticSolver
 from dashboards import Verdict, answer
 from tests.tuner.harness import Bench, space_with
 from tuner import open_study
-from tuner.engine.jobs import Outcome
 from tuner.method.effects import Observations
 from tuner.method.importance import importance
 from tuner.method.racing import Trial
-from tuner.settings.loading import load_settings
+from tuner.runs import Outcome
 from tuner.space import build_space
+from tuner.targets import target_for
 
-SPACE = build_space(load_settings({"stage": "tuning", "baseline": "enhanced"}), "jssp")
+SPACE = build_space(target_for("jssp"), "enhanced", {}, {})
 
 
 def both(params):
@@ -71,7 +71,7 @@ def test_a_conditional_parameter_is_judged_where_it_is_active():
         runs.append((changes, 0.6 if depth == 0 else -0.4 * (criterion == "both")))
     effects = surveyed(runs).fit()
     assert effects.curve("strong_branching_criterion") == pytest.approx([0, 0, -0.4], abs=0.06)
-    assert shares(importance(surveyed(runs), [], 0))["strong_branching_criterion"] > 0.4
+    assert shares(importance(surveyed(runs), SPACE.dimensions, [], 0))["strong_branching_criterion"] > 0.4
 
 
 def test_the_winner_keeps_no_change_that_gains_nothing(tmp_path):

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from solver import PARAMETERS, PRESETS, Params
-from tuner.optalcp import translate
+from tuner.targets.fds.optalcp import translate
 
 PROBLEMS = ("jssp", "rcpsp")
 TRUTH = ("true", "false")

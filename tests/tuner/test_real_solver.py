@@ -7,13 +7,14 @@ from contextlib import nullcontext
 
 from instances import load
 from solver import Params, solve
-from tuner.driver.backend import solver_backend
-from tuner.engine.jobs import run_job
-from tuner.pool import InlinePool
+from solver.version import SEARCH_VERSION
+from tuner.driver.backend import Backend
+from tuner.execution.pool import InlinePool
 from tuner.run import main
 from tuner.store import read_snapshot
+from tuner.targets.fds.jobs import run_job
 
-INLINE = solver_backend()._replace(open_pool=lambda settings: nullcontext(InlinePool(run_job)))
+INLINE = Backend(lambda settings: nullcontext(InlinePool(run_job)), SEARCH_VERSION)
 
 
 def test_the_smoke_study_runs_on_ray_and_its_advice_can_be_followed(tmp_path):

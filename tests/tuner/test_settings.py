@@ -7,6 +7,7 @@ from solver import PARAMETERS
 from tests.instances.test_saved_files import RESAVES
 from tuner.settings.loading import SHIPPED_STUDIES, load_settings, parse_arguments
 from tuner.space import build_space
+from tuner.targets import target_for
 
 STUDY = """\
 base: smoke
@@ -29,8 +30,12 @@ def from_file(folder, content, *arguments):
     return settings(f"study={folder / 'mine.yaml'}", *arguments)
 
 
+def space_of(own, problem):
+    return build_space(target_for(problem), own.baseline or "tuned", own.space, own.fixed)
+
+
 def space(*arguments, problem="jssp"):
-    return build_space(settings("baseline=enhanced", *arguments), problem)
+    return space_of(settings("baseline=enhanced", *arguments), problem)
 
 
 def test_the_command_line_wins_over_the_file_and_that_over_its_base(tmp_path):
@@ -44,7 +49,7 @@ def test_the_command_line_wins_over_the_file_and_that_over_its_base(tmp_path):
 def test_a_study_file_reads_the_same_however_it_was_saved(tmp_path, way):
     clean, saved = from_file(tmp_path, STUDY), from_file(tmp_path, (RESAVES | YAML_RESAVES)[way](STUDY))
     assert replace(saved, fixed={}) == replace(clean, fixed={})
-    assert build_space(saved, "jssp") == build_space(clean, "jssp")
+    assert space_of(saved, "jssp") == space_of(clean, "jssp")
 
 
 @pytest.mark.parametrize(
@@ -130,7 +135,7 @@ def test_narrowing_moves_the_baseline_into_the_space_and_says_so():
 
 
 def test_a_parameter_that_the_baseline_leaves_inactive_is_tried_with_its_parent():
-    own = build_space(settings("baseline=original"), "jssp")
+    own = space_of(settings("baseline=original"), "jssp")
     assert own.single("epsilon", 0.3).active["epsilon"] == 0.3
     assert own.single("rating_average_length", 9).active["fixed_alpha"] == 0
 

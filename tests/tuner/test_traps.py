@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
 from tests.tuner.harness import Bench
-from tuner.engine.jobs import Outcome
 from tuner.errors import ContradictionError, StudyError
+from tuner.runs import Outcome
 
 HONEST = SyntheticSolver()
 
@@ -66,7 +66,7 @@ def test_a_finalist_that_proves_a_feasible_bound_stops_the_study(tmp_path):
 
 def test_a_baseline_that_always_crashes_is_an_error_that_names_the_cause(tmp_path):
     bench = Bench(tmp_path, lambda shared, job: (crash if job.seed else HONEST)(shared, job))
-    with pytest.raises(StudyError, match=r"baseline proved only 0 of .*in the kernel"):
+    with pytest.raises(StudyError, match=r"baseline finished only 0 of .*in the kernel"):
         bench.run()
 
 

@@ -12,19 +12,21 @@ from instances import InputError, load
 from instances.catalogue import builtin_suite, paper_split
 from instances.model import PROBLEMS
 from instances.published import identify
-from solver import Params
-from tuner.cases.calibration import RUNGS, calibrate
-from tuner.cases.case import Entry
-from tuner.cases.manifest import SPLITS, write_manifest
-from tuner.cases.sources import CALIBRATED_WITH, SUITES, shipped_manifest
-from tuner.cases.split import deal
 from tuner.configuration import Configuration
-from tuner.driver.backend import solver_backend
-from tuner.engine.loop import drive
-from tuner.engine.runner import Runner
+from tuner.driver.backend import ray_backend
+from tuner.execution.loop import drive
+from tuner.execution.runner import Runner
 from tuner.settings.loading import RUNS_FOLDER, load_settings
 from tuner.store.location import storage_url
 from tuner.store.store import open_store
+from tuner.targets import target_for
+from tuner.targets.entry import Entry
+from tuner.targets.fds.calibration import calibrate
+from tuner.targets.fds.target import CALIBRATED_WITH
+from tuner.targets.manifest import SPLITS, write_manifest
+from tuner.targets.sources import SUITES, shipped_manifest
+from tuner.targets.split import deal
+from tuner.targets.target import RUNGS
 
 _EVAL_SHARE = 0.45
 _FOLDER = RUNS_FOLDER / "manifests"
@@ -44,7 +46,8 @@ def suite_entries(suite: str, problem: str) -> list[Entry]:
 
 async def recalibrate(runner: Runner, suite: str, problem: str, entries: Sequence[Entry], tiers: Sequence[int]) -> None:
     """The paper's suite keeps its sizes and its split. The builtin one is split after the unusable are dropped."""
-    configuration = Configuration.of(Params.preset(CALIBRATED_WITH, problem), problem)
+    target = target_for(problem)
+    configuration = Configuration.of(target.named(CALIBRATED_WITH), target.parameters)
     entries = await asyncio.gather(*(calibrate(runner, configuration, entry, tiers) for entry in entries))
     unusable = [entry.source for entry in entries if not entry.proof(tiers[-1]).fills(tiers[-1])]
     if suite == "builtin":
@@ -59,7 +62,7 @@ async def recalibrate(runner: Runner, suite: str, problem: str, entries: Sequenc
 def _run(suites: Sequence[str], top: float) -> None:
     tiers = [rung for rung in RUNGS[1:] if rung <= max(top, RUNGS[1])]
     work = [(suite, problem, suite_entries(suite, problem)) for suite in suites for problem in PROBLEMS]
-    backend = solver_backend()
+    backend = ray_backend(target := target_for(PROBLEMS[0]))
     _FOLDER.mkdir(parents=True, exist_ok=True)
 
     async def everything(runner: Runner) -> None:
@@ -67,7 +70,7 @@ def _run(suites: Sequence[str], top: float) -> None:
 
     settings = load_settings({"stage": "calibrate"})
     with open_store(storage_url(_FOLDER / "runs.db"), _FOLDER) as store, backend.open_pool(settings) as pool:
-        runner = Runner(pool, store.run_log(backend.solver_version), lambda rows: None)
+        runner = Runner(pool, store.run_log(backend.solver_version), target.checker())
         print(
             f"Calibrating {sum(len(item[2]) for item in work)} instances; {runner.stored_runs:,} runs are stored",
             flush=True,

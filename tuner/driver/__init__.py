@@ -1,1 +1,1 @@
-"""One start of the tuner: checking the input, resuming, running the stages, and writing the results."""
+"""One start of the tuner: checking the input, resuming, running the stages, and what the terminal shows."""

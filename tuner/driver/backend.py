@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import NamedTuple
 
-from tuner.engine.jobs import run_job
-from tuner.pool import Pool, open_pool
+from tuner.execution.pool import Pool, open_pool
 from tuner.settings.schema import Settings
+from tuner.targets import Target
 
 
 class Backend(NamedTuple):
@@ -16,11 +16,5 @@ class Backend(NamedTuple):
     clock: Callable[[], float] = time.monotonic
 
 
-def solver_backend() -> Backend:
-    from solver.version import SEARCH_VERSION
-
-    return Backend(_open_ray_pool, SEARCH_VERSION)
-
-
-def _open_ray_pool(settings: Settings) -> AbstractContextManager[Pool]:
-    return open_pool(run_job, workers=settings.workers, ray_address=settings.ray_address)
+def ray_backend(target: Target) -> Backend:
+    return Backend(lambda own: open_pool(target.run, workers=own.workers, ray_address=own.ray_address), target.version)

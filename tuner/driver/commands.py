@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from functools import partial
 
+from optuna.samplers import BaseSampler
+
 from instances import InputError
-from tuner.driver.backend import Backend, solver_backend
-from tuner.driver.inputs import announce, read_inputs, sized
+from tuner.driver.backend import Backend
+from tuner.driver.inputs import announce, introduce, read_inputs, sized, with_defaults
+from tuner.driver.progress import Screen
 from tuner.driver.study import Driver, study_url
-from tuner.pool import usable_cores
+from tuner.driver.summary import last_screen
+from tuner.execution.pool import usable_cores
 from tuner.reporting import annotate_stage, annotate_studies, write_report
+from tuner.reporting.export import export
 from tuner.reporting.provenance import starts_of
-from tuner.screen.progress import Screen
-from tuner.screen.summary import last_screen
 from tuner.settings.loading import Flat, load_settings, output_folder
 from tuner.settings.schema import Settings
-from tuner.stages.export import export
 from tuner.stages.pipeline import stages_to_run
 from tuner.store import Snapshot, read_snapshot
 from tuner.store.snapshot import NoStudyError
@@ -23,12 +25,18 @@ from tuner.store.snapshot import NoStudyError
 _OF_ONE_START = ("stage", "out", "storage", "workers", "ray_address", "on_change", "dry_run", "source", "compare")
 
 
-def run_command(overrides: Flat, arguments: Sequence[str], backend: Backend | None) -> None:
+def run_command(
+    overrides: Flat,
+    arguments: Sequence[str],
+    backend: Backend | None,
+    screen: Screen,
+    sampler: BaseSampler | None = None,
+) -> str:
+    """Returns the last screen."""
     settings = load_settings(overrides)
     url = study_url(settings)
     if settings.stage == "report":
-        print(f"Report: {write_report(url, output_folder(settings))}")
-        return
+        return f"Report: {write_report(url, output_folder(settings))}"
     snapshot = _stored_study(url) if settings.stage in ("evaluation", "export") else None
     done: list[str] = []
     for own, problems in _stored_settings(snapshot, settings, overrides) if snapshot else [(settings, [])]:
@@ -39,9 +47,8 @@ def run_command(overrides: Flat, arguments: Sequence[str], backend: Backend | No
             done += problems
         else:
             on_stage, on_finish = partial(annotate_stage, url), partial(_publish, url, own)
-            done += Driver(backend or solver_backend(), Screen(), arguments, on_stage, on_finish).run(own)
-    if done:
-        print(last_screen(url, settings, done))
+            done += Driver(backend, screen, arguments, on_stage, on_finish, sampler).run(own)
+    return last_screen(url, settings, done) if done else ""
 
 
 def _stored_study(url: str) -> Snapshot | None:
@@ -89,11 +96,16 @@ def _publish(url: str, settings: Settings, problems: Sequence[str]) -> None:
 def _dry_run(settings: Settings) -> None:
     if settings.ray_address and not settings.workers:
         raise InputError("dry_run does not ask the cluster for its size: give workers= too")
+    settings = with_defaults(settings)
     inputs, workers = read_inputs(settings), settings.workers or usable_cores()
     settings = sized(settings, inputs, workers, None)
     for problem, own in inputs.items():
-        print(f"{problem}: {len(own.gathered.entries)} instances, {len(own.space.dimensions)} parameters to tune")
+        tuned = own.describe(settings)["space"]
+        print(f"{problem}: {len(own.gathered.entries)} instances, {len(tuned)} parameters to tune")
         for note in own.gathered.notes:
             print(f"{problem}: {note}")
     plans = {name: own.plan(settings, stages_to_run(settings, {})) for name, own in inputs.items()}
+    introduce(settings, inputs, print)
     announce(settings, plans, workers, print)
+    if settings.objective == "solve":
+        print("Calibration shows how long a solve takes, and the sizes are then fitted to that")

@@ -9,16 +9,18 @@ from dashboards import write_csv, write_text
 from dashboards.experiment_page import Results, render_experiment, text_table
 from dashboards.wording import problem_title
 from instances.text import printable
-from tuner.driver.backend import Backend, solver_backend
+from tuner.driver.backend import Backend, ray_backend
 from tuner.driver.invocation import provenance
+from tuner.driver.progress import Screen
 from tuner.driver.study import make_folders, study_url
-from tuner.experiments import depth, lower_bounds, presets, ratings, strategies
+from tuner.execution.runner import Runner
+from tuner.experiments import depth, first_release, lower_bounds, presets, ratings, strategies
 from tuner.experiments.lab import Lab, Part
 from tuner.findings import Provenance
-from tuner.screen.progress import Screen
 from tuner.settings.loading import output_folder
 from tuner.settings.schema import EXPERIMENTS, Settings
 from tuner.store.store import open_store
+from tuner.targets import target_for
 
 DATABASE_NAME = "experiments.db"  # apart from the study's, so that both can run at once
 
@@ -39,11 +41,14 @@ def run_experiment(settings: Settings, arguments: Sequence[str], backend: Backen
             (print if settings.dry_run else screen.say)(printable(f"{part.problem}: {part.scale}"))
         if settings.dry_run:
             return
-        backend = backend or solver_backend()
+        target = target_for(parts[0].problem)
+        backend = backend or ray_backend(target)
         origin = provenance(arguments, backend.solver_version)
         make_folders(out, url)
         with open_store(url, out) as store, backend.open_pool(settings) as pool:
-            lab = Lab(settings, store, pool, screen, backend.solver_version)
+            runner = Runner(pool, store.run_log(backend.solver_version), target.checker())
+            earlier = store.documents(first_release.SCOPE)
+            lab = Lab(settings, runner, screen.say, screen.count, earlier, backend.solver_version)
             reports = [_publish(name, part, part.conduct(lab), origin, out / part.problem / name) for part in parts]
     print("\n\n".join(reports))
 

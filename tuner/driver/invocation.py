@@ -11,11 +11,11 @@ import psutil
 
 from instances.release import DISTRIBUTION
 from tuner.driver.resuming import STATE
+from tuner.execution.pool import usable_cores
 from tuner.findings import Invocation, Provenance
-from tuner.planning.meter import Meter
-from tuner.pool import usable_cores
 from tuner.settings.loading import Flat, flatten, output_folder
 from tuner.settings.schema import Settings
+from tuner.stages.meter import Meter
 from tuner.store.location import without_password
 from tuner.store.snapshot import INVOCATIONS
 from tuner.store.store import Store
@@ -23,7 +23,7 @@ from tuner.store.store import Store
 _PACKAGES = (DISTRIBUTION, "numba", "numpy", "optuna", "ray")
 
 
-class Logbook:
+class StartRecorder:
     """Saved every few seconds, so that a killed start still counts against the budget."""
 
     def __init__(self, store: Store, settings: Settings, origin: Provenance, is_new: Mapping[str, bool]) -> None:
@@ -39,11 +39,15 @@ class Logbook:
             solver_seconds=0.0,
             busy=None,
             out=str(output_folder(settings)),
-            settings=_public(settings),
+            settings={},
             stages={problem: [] if "cases" in store.documents(problem) else ["calibration"] for problem in is_new},
             began=[problem for problem, new in is_new.items() if new],
         )
-        store.put(STATE, settings=self._record["settings"])
+        self.note_settings(settings)
+
+    def note_settings(self, settings: Settings) -> None:
+        self._record["settings"] = _public(settings)
+        self._store.put(STATE, settings=self._record["settings"])
         self._write()
 
     def note_stage(self, problem: str, stage: str) -> None:

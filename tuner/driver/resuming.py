@@ -5,17 +5,16 @@ from typing import Any, cast
 
 from instances import InputError
 from instances.model import PROBLEMS
-from tuner.cases.sources import Gathered
-from tuner.configuration import short_hash
-from tuner.dimension import show
+from tuner.configuration import show
+from tuner.driver.inputs import Inputs
 from tuner.findings import STAGES, Findings
 from tuner.reporting.provenance import starts_of
-from tuner.settings.loading import Flat, flatten
+from tuner.settings.loading import Flat, changed, flatten
 from tuner.settings.schema import Settings
-from tuner.space import Space
 from tuner.stages.forgetting import forget
 from tuner.store.snapshot import INVOCATIONS
 from tuner.store.store import Store
+from tuner.targets import target_for
 
 STATE = "state"  # the scope of the documents that only resuming reads
 
@@ -23,29 +22,28 @@ Identity = dict[str, dict[str, Any]]
 
 # The first stage that a key bears on, where that is not its own section.
 _FIRST_STAGE = {
-    "racing": "preprocessing",
+    "racing": "presets",
+    "sampler": "tuning",
     "exploration.singles": "preprocessing",
     "selection.keep": "exploration",
     "budget": "tuning",
 }
+# What the first release did, which had none of these keys.
+_FIRST_RELEASE = {"presets.runs": 0, "preprocessing.parameters": 100, "longer.cases": 0, "sampler": "model"}
 _MORE_TRIALS = ("budget", "tuning.trials")
 _CHANGES_SHOWN = 6
 
 
-def identity(settings: Settings, space: Space, gathered: Gathered, solver_version: str) -> Identity:
+def identity(settings: Settings, inputs: Inputs, solver_version: str) -> Identity:
     """All that makes two results comparable."""
-    flat = flatten(settings)
+    flat, space = flatten(settings), inputs.space
     return {
+        "the study's": {"objective": settings.objective, "time_limit": settings.time_limit or "none"},
         "the solver's": {"version": solver_version},
         "the space of": {name: str(dimension) for name, dimension in space.dimensions.items()},
         "the baseline's": {"name": space.baseline_label, **space.baseline.active},
         "the key": {key: flat[key] for key in flat if key == "seed" or key.startswith(("tiers.", "cases."))},
-        "the instance": {
-            e.instance.name: short_hash(
-                [e.instance.fingerprint, e.split, e.bound, e.feasible, sorted(e.proofs.items())]
-            )
-            for e in gathered.entries
-        },
+        "the instance": inputs.gathered.identities(),
     }
 
 
@@ -55,7 +53,17 @@ def stored_settings(store: Store, problems: Iterable[str]) -> Flat | None:
     findings = {name: cast(Findings, store.documents(name)) for name in problems}
     own = [start for name in findings if findings[name] for start in starts_of(name, findings[name], starts)]
     stored: Flat | None = max(own, key=starts.index)["settings"] if own else store.documents(STATE).get("settings")
-    return stored and {"tuning.survey": 0} | stored  # a study may be older than that key
+    return stored and {"tuning.survey": 0} | _FIRST_RELEASE | stored  # a study may be older than those keys
+
+
+def carried_over(settings: Settings, stored: Flat | None) -> Settings:
+    """A stored study keeps what this release would choose differently for a new one."""
+    if stored is None or settings.on_change == "restart":
+        return settings
+    kept = {key: stored[key] for key in _FIRST_RELEASE if key == "sampler" or not stored["presets.runs"]}
+    if settings.instances == stored["instances"] == "builtin":
+        kept["baseline"] = stored["baseline"] or target_for(PROBLEMS[0]).default
+    return changed(settings, {key: value for key, value in kept.items() if key not in settings.given})
 
 
 def check_identities(store: Store, settings: Settings, identities: Mapping[str, Identity]) -> dict[str, str]:
@@ -88,12 +96,12 @@ def reconcile(store: Store, settings: Settings, problem: str, now: Identity, say
     sizes = {
         key: value for key, value in flatten(settings).items() if _first_stage(key) and key != "evaluation.presets"
     }
-    before = store.documents(STATE).get(problem, {}).get("sizes", sizes)
-    changed = [key for key in sizes if before.get(key) != sizes[key]]
-    if any(key in changed and (sizes[key] or 0) > (before.get(key) or 0) for key in _MORE_TRIALS):
+    before = _FIRST_RELEASE | store.documents(STATE).get(problem, {}).get("sizes", sizes)
+    altered = [key for key in sizes if before.get(key) != sizes[key]]
+    if any(key in altered and (sizes[key] or 0) > (before.get(key) or 0) for key in _MORE_TRIALS):
         forget(store, problem, "tuning", keep_first_trials=True)
         say(f"{problem}: continuing the stored study with more trials")
-    if reshaping := [key for key in changed if key not in _MORE_TRIALS]:
+    if reshaping := [key for key in altered if key not in _MORE_TRIALS]:
         first = min(map(_first_stage, reshaping), key=STAGES.index)
         if any(store.trials(f"{problem}-{stage}") for stage in STAGES[STAGES.index(first) :]):
             say(f"{problem}: {', '.join(reshaping)} changed, so {first} and what follows are done again")
@@ -110,7 +118,7 @@ def _first_stage(key: str) -> str:
 
 def _differences(before: Identity, now: Identity) -> Iterator[str]:
     for subject, new in now.items():
-        old = before.get(subject, {})
+        old = before.get(subject, {"objective": "proof", "time_limit": "none"})  # the first release's
         for name in {**old, **new}:
             if name not in old or name not in new:
                 yield f"{subject} {name} was {'added' if name in new else 'removed'}"

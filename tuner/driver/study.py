@@ -2,30 +2,35 @@
 
 import asyncio
 import gc
-from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
+
+from optuna.samplers import BaseSampler
 
 from instances import InputError
-from tuner.driver.backend import Backend
-from tuner.driver.inputs import Inputs, announce, read_inputs, sized
-from tuner.driver.invocation import Logbook, provenance
-from tuner.driver.resuming import check_identities, identity, reconcile, restart, stored_settings
-from tuner.engine.loop import drive
-from tuner.engine.runner import Runner
+from tuner.driver.backend import Backend, ray_backend
+from tuner.driver.inputs import Inputs, announce, introduce, read_inputs, resized, sized, with_defaults
+from tuner.driver.invocation import StartRecorder, provenance
+from tuner.driver.progress import Screen
+from tuner.driver.resuming import carried_over, check_identities, identity, reconcile, restart, stored_settings
+from tuner.execution.loop import drive
+from tuner.execution.pool import Pool
+from tuner.execution.runner import Runner
 from tuner.findings import Findings
-from tuner.planning.meter import Meter
-from tuner.pool import Pool
-from tuner.screen.progress import Screen
-from tuner.settings.loading import output_folder
-from tuner.settings.schema import Settings
+from tuner.reporting.export import withdraw
+from tuner.settings.estimate import Plan
+from tuner.settings.loading import Flat, output_folder
+from tuner.settings.schema import OWN_SAMPLER, Settings
+from tuner.stages.calibrate import calibration
 from tuner.stages.context import Context
-from tuner.stages.export import withdraw
+from tuner.stages.meter import Meter
 from tuner.stages.pipeline import run_stages, stages_to_run
 from tuner.store.location import DATABASE_NAME, sqlite_file, storage_url
 from tuner.store.store import Store, open_store
+from tuner.targets import CaseSets
 
 _OBJECTS_PER_COLLECTION = 100_000  # at Python's default, a quarter of resuming goes on scanning stored runs
 _SAVE_SECONDS = 2
@@ -40,81 +45,141 @@ def study_url(settings: Settings, file_name: str = DATABASE_NAME) -> str:
 
 @dataclass(frozen=True)
 class Driver:
-    backend: Backend
+    backend: Backend | None  # by default, the target on Ray
     screen: Screen
     arguments: Sequence[str] = ()  # the command line, for the record
     on_stage: Callable[[str, str], None] = lambda problem, stage: None
     on_finish: Callable[[list[str]], None] = lambda problems: None  # called while the study is still locked
+    sampler: BaseSampler | None = None
 
     def run(self, settings: Settings) -> list[str]:
         """Run what `settings.stage` needs, and return the problem classes."""
-        gc.set_threshold(_OBJECTS_PER_COLLECTION)
-        began = self.backend.clock()
+        settings = with_defaults(settings)
         inputs, url, out = read_inputs(settings), study_url(settings), output_folder(settings)
+        backend = self.backend or ray_backend(next(iter(inputs.values())).target)
+        began = backend.clock()
         make_folders(out, url)
-        with open_store(url, out) as store:
-            with self.backend.open_pool(settings) as pool:
-                settings = sized(settings, inputs, pool.workers, stored_settings(store, inputs))
-                logbook = self._resume(store, settings, inputs)
-                self._run(store, pool, settings, inputs, logbook, began)
+        with _fewer_collections(), open_store(url, out) as store:
+            stored = stored_settings(store, inputs)
+            if (kept := carried_over(settings, stored)).baseline != settings.baseline:
+                inputs = read_inputs(kept)
+            if kept.sampler == OWN_SAMPLER and not self.sampler and kept.stage == "tuning":
+                raise InputError(f"sampler={OWN_SAMPLER} stands for an object: give it to tuner.tune, or name another")
+            with backend.open_pool(kept) as pool:
+                _Start(self, backend, store, pool, inputs).run(kept, stored, began)
             self.on_finish(list(inputs))
         return list(inputs)
 
-    def _resume(self, store: Store, settings: Settings, inputs: Mapping[str, Inputs]) -> Logbook:
-        version = self.backend.solver_version
-        identities = {name: identity(settings, own.space, own.gathered, version) for name, own in inputs.items()}
-        for problem, what in check_identities(store, settings, identities).items():
-            self.screen.say(f"{problem}: dropping the stored results, since {what}")
-            withdraw(output_folder(settings) / problem)
-            restart(store, problem)
-        is_new = {problem: "setup" not in store.documents(problem) for problem in inputs}
-        for problem, own in inputs.items():
-            reconcile(store, settings, problem, identities[problem], self.screen.say)
-            store.put(problem, setup=own.space.describe(settings))
-        return Logbook(store, settings, provenance(self.arguments, version), is_new)
 
-    def _run(
-        self, store: Store, pool: Pool, settings: Settings, inputs: Mapping[str, Inputs], logbook: Logbook, began: float
-    ) -> None:
-        clock, say = self.backend.clock, self.screen.say
-        stages = {name: stages_to_run(settings, cast(Findings, store.documents(name))) for name in inputs}
-        plans = {name: own.plan(settings, stages[name]) for name, own in inputs.items()}
-        announce(settings, plans, pool.workers, say)
-        meter = Meter(settings, plans, pool.workers, clock, logbook.earlier_seconds + clock() - began)
-        runner = Runner(pool, store.run_log(self.backend.solver_version), meter.count)
+@dataclass
+class _Start:
+    driver: Driver
+    backend: Backend
+    store: Store
+    pool: Pool
+    inputs: Mapping[str, Inputs]
+
+    def run(self, unscaled: Settings, stored: Flat | None, began: float) -> None:
+        screen, clock, workers = self.driver.screen, self.backend.clock, self.pool.workers
+        is_other_job = (
+            stored and unscaled.on_change == "restart" and stored.get("objective", "proof") != unscaled.objective
+        )
+        settings = sized(unscaled, self.inputs, workers, None if is_other_job else stored)
+        record = self._resume(settings)
+        introduce(settings, self.inputs, screen.say)
+        meter = Meter(settings, self._plans(settings), workers, clock, record.earlier_seconds + clock() - began)
+        check = next(iter(self.inputs.values())).target.checker()
+        runner = Runner(self.pool, self.store.run_log(self.backend.solver_version), check, meter.count)
         if runner.stored_runs:
-            say(f"Resuming with {runner.stored_runs:,} stored runs")
+            screen.say(f"Resuming with {runner.stored_runs:,} stored runs")
         due = 0.0
 
         def pump(idle: bool) -> None:
             nonlocal due
             if meter.spent >= due:
-                logbook.save(meter)
+                record.save(meter)
                 due = max(meter.spent + _SAVE_SECONDS, meter.spent * _SAVE_GROWTH)
             runner.pump(idle)
-            self.screen.show(meter)
+            screen.show(meter)
 
         def on_stage(problem: str, stage: str) -> None:
-            logbook.note_stage(problem, stage)
-            self.on_stage(problem, stage)
+            record.note_stage(problem, stage)
+            self.driver.on_stage(problem, stage)
 
-        pipelines = (
-            run_stages(Context(settings, own.space, store, runner, meter, say, on_stage), own.gathered, stages[name])
-            for name, own in inputs.items()
-        )
+        contexts = [
+            Context(
+                settings, own.target, own.space, self.store, runner, meter, screen.say, on_stage, self.driver.sampler
+            )
+            for own in self.inputs.values()
+        ]
         try:
-            drive(_together(pipelines), pump)
+            drive(self._stages(contexts, unscaled, record), pump)
         except BaseException:
             with suppress(Exception):  # the database may be what failed
-                logbook.save(meter)
+                record.save(meter)
             raise
         finally:
-            self.screen.close()
-        logbook.save(meter)
+            screen.close()
+        record.save(meter)
+
+    async def _stages(self, contexts: list[Context], unscaled: Settings, record: StartRecorder) -> None:
+        """Where the instances decide how long a run is, all are calibrated before the sizes are settled."""
+        settings, meter, say = contexts[0].settings, contexts[0].meter, self.driver.screen.say
+        calibrating = [asyncio.create_task(calibration(own, self.inputs[own.problem].gathered)) for own in contexts]
+        if settings.objective == "solve":
+            before, found = self.inputs, await asyncio.gather(*calibrating)
+            self.inputs = {
+                name: replace(own, measured=cases.measured)
+                for (name, own), cases in zip(before.items(), found, strict=True)
+            }
+            if not any(context.findings.get("stages") for context in contexts):
+                settings = resized(unscaled, settings, before, self.inputs, meter.workers)
+                self._adopt(settings)
+                record.note_settings(settings)
+            meter.follow(settings, self._plans(settings))
+            for name in self.inputs:
+                meter.report(name, "calibration", 1)
+        announce(settings, self._plans(settings), meter.workers, say)
+
+        async def search(context: Context, cases: Awaitable[CaseSets]) -> None:
+            await run_stages(
+                replace(context, settings=settings), await cases, stages_to_run(settings, context.findings)
+            )
+
+        await asyncio.gather(*map(search, contexts, calibrating))
+
+    def _plans(self, settings: Settings) -> dict[str, Plan]:
+        findings = {name: cast(Findings, self.store.documents(name)) for name in self.inputs}
+        return {name: own.plan(settings, stages_to_run(settings, findings[name])) for name, own in self.inputs.items()}
+
+    def _resume(self, settings: Settings) -> StartRecorder:
+        store, version = self.store, self.backend.solver_version
+        identities = {name: identity(settings, own, version) for name, own in self.inputs.items()}
+        changes = check_identities(store, settings, identities)
+        store.upgrade()
+        for problem, what in changes.items():
+            self.driver.screen.say(f"{problem}: dropping the stored results, since {what}")
+            withdraw(output_folder(settings) / problem)
+            restart(store, problem)
+        is_new = {problem: "setup" not in store.documents(problem) for problem in self.inputs}
+        self._adopt(settings)
+        return StartRecorder(store, settings, provenance(self.driver.arguments, version), is_new)
+
+    def _adopt(self, settings: Settings) -> None:
+        for problem, own in self.inputs.items():
+            now = identity(settings, own, self.backend.solver_version)
+            reconcile(self.store, settings, problem, now, self.driver.screen.say)
+            self.store.put(problem, setup=own.describe(settings))
 
 
-async def _together(pipelines: Iterable[Coroutine[Any, Any, None]]) -> None:
-    await asyncio.gather(*pipelines)
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def make_folders(out: Path, url: str) -> None:

@@ -1,21 +1,22 @@
 """Timing configurations on the same cases and seeds, and the tables of who was faster."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import cast
 
 import pandas as pd
 
-from dashboards.wording import SIGNIFICANT
 from instances import InputError
-from tuner.cases.case import Case
 from tuner.configuration import Configuration
-from tuner.engine.cache import CAPPED, PROVED, Answer, Request
-from tuner.engine.soundness import check_answer
 from tuner.errors import ContradictionError
-from tuner.experiments.lab import Call, Lab
-from tuner.experiments.measurements import Record, back_to_back
-from tuner.method.comparison import Measure, Runs, compare
-from tuner.peers.process import CP_OPTIMIZER, REFUSED
+from tuner.execution.timing import side_by_side
+from tuner.experiments.lab import Lab, Record
+from tuner.method.comparison import Runs, compare
+from tuner.method.statistics import SIGNIFICANT
+from tuner.objectives import Measure
+from tuner.runs import CAPPED, UNFINISHED, Case, CaseSeed
+from tuner.targets.fds.soundness import PROVED
+from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED
 
 Played = Mapping[str, list[Record]]  # each label's runs, in the same order of cases and seeds
 
@@ -23,39 +24,23 @@ _RUN_COLUMNS = ["configuration", "instance", "bound", "seed", "status", "seconds
 _TEST_COLUMNS = ["configuration", "against", "pairs", "speedup", "low", "high", "p_t_test", "p_wilcoxon", "verdict"]
 
 
-def contest(
-    lab: Lab, cases: Sequence[Case], configurations: Mapping[str, Configuration], cap: int, peer: Record | None = None
-) -> Played:
-    """A case's runs with one seed go back to back on one worker, in an order that rotates, so drift favours nobody."""
-    entrants = {label: {"params": own.active, "cap": cap} for label, own in configurations.items()}
-    entrants |= {CP_OPTIMIZER: peer} if peer else {}
-    labels = list(entrants)
-    slots = [(case, seed) for seed in lab.seeds() for case in cases]
-    orders = [labels[turn % len(labels) :] + labels[: turn % len(labels)] for turn in range(len(slots))]
-    calls = [
-        Call(
-            case.entry.instance, back_to_back, dict(bound=case.bound, seed=seed, entrants=[entrants[n] for n in order])
-        )
-        for (case, seed), order in zip(slots, orders, strict=True)
-    ]
-    played: dict[str, list[Record]] = {label: [] for label in labels}
-    measured = lab.measure(f"{cases[0].entry.instance.problem} runs", calls)
-    for (case, seed), order, records in zip(slots, orders, measured, strict=True):
-        for label, record in zip(order, records, strict=True):
-            if record["status"] != REFUSED:
-                played[label].append(checked_run(label, configurations.get(label), case, seed, record))
+def contest(lab: Lab, cases: Sequence[Case], configurations: Mapping[str, Configuration], cap: int) -> Played:
+    pairs = [CaseSeed(replace(case, options={"statistics": True}), seed) for seed in lab.seeds() for case in cases]
+    groups = side_by_side(pairs, dict.fromkeys(configurations.values(), cap), lambda _, allowed: allowed)
+    played: dict[str, list[Record]] = {label: [] for label in configurations}
+    for pair, answers in zip(pairs, lab.run(f"{cases[0].known.instance.problem} runs", groups), strict=True):
+        for label, configuration in configurations.items():
+            if (answer := answers[configuration]).status != REFUSED:
+                played[label].append(checked_run(label, *pair, answer._asdict() | (answer.details or {})))
     return {label: runs for label, runs in played.items() if runs}
 
 
-def checked_run(label: str, configuration: Configuration | None, case: Case, seed: int, record: Record) -> Record:
-    """`configuration` is None for a peer. Raises unless the run is a proof, or stopped at its cap."""
-    name, status = case.entry.instance.name, CAPPED if record["status"] == "unknown" else record["status"]
-    if configuration:
-        answer = Answer(status, record["work"], record["branches"], record["seconds"], record["makespan"], None, True)
-        check_answer(Request(configuration, case, seed, 0), answer)
-    if status not in (PROVED, CAPPED) and configuration:
-        raise InputError(f"the bound {case.bound} of {name} is feasible: a schedule of {record['makespan']} exists")
+def checked_run(label: str, case: Case, seed: int, record: Record) -> Record:
+    """Raises unless the run is a proof, or stopped at its cap."""
+    name, status = case.instance.name, CAPPED if record["status"] == UNFINISHED else record["status"]
     if status not in (PROVED, CAPPED):
+        if label != CP_OPTIMIZER and (case.bound or 0) > case.known.infeasible:
+            raise InputError(f"the bound {case.bound} of {name} is feasible: a schedule of {record['makespan']} exists")
         raise ContradictionError(
             f"{label} found a schedule for {name} at bound {case.bound}, which we proved infeasible"
         )
@@ -72,7 +57,7 @@ def standings(played: Played, reference: str, measure: Measure = "seconds") -> p
     for label, runs in played.items():
         seeds = len({run["seed"] for run in runs})
         ours, theirs = _paired(runs, played[reference])
-        comparison = compare(ours, theirs, measure)
+        comparison = compare(ours, theirs, measure, these_only=_is_one_case(ours))
         rows.append(
             {
                 "configuration": label,
@@ -90,12 +75,20 @@ def standings(played: Played, reference: str, measure: Measure = "seconds") -> p
 def significance(played: Played, pairs: Iterable[tuple[str, str]], measure: Measure = "seconds") -> pd.DataFrame:
     """`p_adjusted` is the t-test's, times the number of pairs in the table (Bonferroni), and decides the verdict."""
     paired = [_paired(played[ours], played[theirs]) for ours, theirs in pairs]
-    table = pd.DataFrame([compare(ours, theirs, measure) for ours, theirs in paired], columns=_TEST_COLUMNS)
+    table = pd.DataFrame(
+        [compare(ours, theirs, measure, these_only=_is_one_case(ours)) for ours, theirs in paired],
+        columns=_TEST_COLUMNS,
+    )
     table.insert(6, "speedup_of_sums", [_ratio_of_sums(theirs, ours, measure) for ours, theirs in paired])
     table.insert(9, "p_adjusted", (table["p_t_test"].astype(float) * len(table)).clip(upper=1))
     chance = table["verdict"].isin(["faster", "slower", "unproven"]) & (table["p_adjusted"] >= SIGNIFICANT)
     table.loc[chance, "verdict"] = "no_difference"
     return table
+
+
+def _is_one_case(runs: Runs) -> bool:
+    """An experiment on one case speaks of that case, so its seeds are what is paired."""
+    return len({run["instance"] for run in runs}) == 1
 
 
 def _paired(ours: Sequence[Record], theirs: Sequence[Record]) -> tuple[Runs, Runs]:
@@ -106,4 +99,4 @@ def _paired(ours: Sequence[Record], theirs: Sequence[Record]) -> tuple[Runs, Run
 
 
 def _ratio_of_sums(above: Runs, below: Runs, measure: Measure) -> float:
-    return sum(run[measure] for run in above) / (sum(run[measure] for run in below) or float("nan"))
+    return sum(run[measure] or 0 for run in above) / (sum(run[measure] or 0 for run in below) or float("nan"))

@@ -10,15 +10,15 @@ from dashboards.experiment_page import Results
 from dashboards.figures.experiments import ratings_by_depth, speedups
 from dashboards.wording import counted, p_value
 from instances import InputError, best_known, load
-from tuner.cases.case import Case, Entry
-from tuner.cases.tuned_on import tuned_on_notes
 from tuner.configuration import Configuration
 from tuner.experiments.contest import contest, runs_table, significance, standings
-from tuner.experiments.lab import Lab, Part, base_configuration
-from tuner.experiments.measurements import Record
+from tuner.experiments.lab import Lab, Part, Record, configuration_of
 from tuner.findings import Values
 from tuner.method.statistics import Estimate
+from tuner.runs import Case
 from tuner.settings.schema import Settings
+from tuner.targets.entry import Entry
+from tuner.targets.tuned_on import tuned_on_notes
 
 _SECONDS = 3600.0
 _REFERENCE = "comparison by depth"
@@ -32,12 +32,14 @@ _VARIANTS: dict[str, Values] = {
 
 def plan(settings: Settings) -> list[Part]:
     case = _case(settings.experiment.case)
-    problem, seconds = case.entry.instance.problem, settings.experiment.limit or _SECONDS
+    problem, seconds = case.known.instance.problem, settings.experiment.limit or _SECONDS
     if settings.problem not in (None, problem):
         raise InputError(f"experiment.case={settings.experiment.case} is no {settings.problem} case: give another")
     scale = f"{settings.experiment.case}, {counted(settings.experiment.seeds, 'seed')}, "
     scale += f"{len(_VARIANTS)} runs for each, capped at {seconds:g} s"
-    return [Part(problem, scale, partial(_conduct, case, base_configuration(settings, problem, "original"), seconds))]
+    base = settings.baseline or "original"
+    configurations = {label: configuration_of(base, problem, **own) for label, own in _VARIANTS.items()}
+    return [Part(problem, scale, partial(_conduct, case, configurations, seconds))]
 
 
 def _case(text: str) -> Case:
@@ -48,22 +50,19 @@ def _case(text: str) -> Case:
     published = best_known(instance)
     if published and int(bound) >= published.upper:
         raise InputError(f"the bound {bound} of {instance.name} is feasible: a schedule of {published.upper} is known")
-    entry = Entry(instance=instance, source=source, feasible=published and published.upper)
-    return Case(entry, int(bound), published.lower - 1 if published else -1)
+    return Case(instance, Entry(instance=instance, source=source).checked(), int(bound))
 
 
-def _conduct(case: Case, base: Configuration, seconds: float, lab: Lab) -> Results:
-    problem = case.entry.instance.problem
-    configurations = {label: Configuration.of(base.params.replace(**own), problem) for label, own in _VARIANTS.items()}
+def _conduct(case: Case, configurations: dict[str, Configuration], seconds: float, lab: Lab) -> Results:
     played = contest(lab, [case], configurations, round(seconds * 1e9))
     summary, depths = standings(played, _REFERENCE), _by_depth(played[_REFERENCE])
     if depths.empty:
-        raise InputError(f"propagation alone refutes the bound {case.bound} of {case.entry.instance.name}: raise it")
+        raise InputError(f"propagation alone refutes the bound {case.bound} of {case.instance.name}: raise it")
     tests = significance(played, [(label, _REFERENCE) for label in played if label != _REFERENCE])
     notes = [
         f"Speed-ups are in CPU time, over the {_REFERENCE}. A capped run counts at its cap.",
         _trend(played[_REFERENCE], len(depths)),
-        *tuned_on_notes([case.entry], [lab.settings.baseline]),
+        *tuned_on_notes([case.known], [lab.settings.baseline]),
     ]
     figures = [ratings_by_depth(depths), speedups(summary, _REFERENCE)]
     return Results({"summary": summary, "tests": tests, "depths": depths}, runs_table(played), figures, notes)

@@ -1,4 +1,4 @@
-"""What every experiment works with: calibrated cases, and measurements that are made once and stored."""
+"""What every experiment works with: calibrated cases, and the same runner and cache as a study."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,38 +6,33 @@ from typing import Any, NamedTuple
 
 from dashboards.experiment_page import Results
 from dashboards.wording import counted
-from instances import InputError, Instance
-from tuner.cases.case import Case, Entry
-from tuner.cases.choosing import Chooser
-from tuner.cases.sources import SUITES, gather, suited
-from tuner.cases.tuned_on import without_tuned_on
-from tuner.configuration import Configuration, derived_seed, named_params, short_hash
-from tuner.engine.jobs import Measurement, Outcome
-from tuner.engine.loop import drive
-from tuner.engine.runner import Runner
+from instances import InputError
+from tuner.configuration import Configuration, derived_seed
 from tuner.errors import StudyError
-from tuner.pool import Crash, Pool
-from tuner.screen.progress import Screen
+from tuner.execution.cache import to_row
+from tuner.execution.loop import drive
+from tuner.execution.runner import Runner
+from tuner.execution.timing import run_groups
+from tuner.experiments.first_release import stored_outcomes
+from tuner.findings import Value
+from tuner.runs import CRASHED, Answer, Case, Request
 from tuner.settings.schema import Settings
-from tuner.store.store import Store
+from tuner.targets import target_for
+from tuner.targets.entry import Entry
+from tuner.targets.fds.choosing import Chooser
+from tuner.targets.sources import SUITES, Gathered, gather
+from tuner.targets.tuned_on import without_tuned_on
 
-_SCOPE = "measurements"
-_CALLS_PER_WORKER = 2
-_WAIT_SECONDS = 0.25
-
-
-class Call(NamedTuple):
-    instance: Instance
-    function: Callable[..., Any]
-    arguments: dict[str, Any]
+Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Lab:
     settings: Settings
-    store: Store
-    pool: Pool
-    screen: Screen
+    runner: Runner
+    say: Callable[[str], None]
+    count: Callable[[str, int, int], None]  # hears what is under way, how much is done, and the total
+    earlier: Record  # the first release's measurements
     solver_version: str
 
     def seeds(self, *purpose: object) -> list[int]:
@@ -51,42 +46,29 @@ class Lab:
     def cases(self, entries: list[Entry], configuration: Configuration) -> list[Case]:
         """Up to `cases.eval`, each with a bound that `configuration` proves within the hard tier."""
         problem, tier, wanted = entries[0].instance.problem, self.settings.tiers.hard, self.settings.cases.eval
-        runner = Runner(self.pool, self.store.run_log(self.solver_version), lambda rows: None)
+        suited = target_for(problem).suited(Gathered(entries, []), self.settings.instances, configuration)
         label, total = f"{problem} calibration", min(wanted, len(entries))
-        chooser = Chooser(runner, configuration, [tier], lambda found, _: self.screen.count(label, found, total))
-        chosen = drive(chooser.choose(suited(entries, self.settings.instances, configuration), wanted), runner.pump)
+        chooser = Chooser(self.runner, configuration, [tier], lambda found, _: self.count(label, found, total))
+        chosen = drive(chooser.choose(suited.entries, wanted), self.runner.pump)
         notes = chooser.notes(chosen, len(entries))
         if not chosen:
             raise InputError(f"there is no {problem} instance to run on: {'; '.join(notes)}")
         for note in notes:
-            self.screen.say(f"{problem}: {note}")
-        return sorted((entry.case(tier) for entry in chosen), key=lambda case: case.entry.instance.name)
+            self.say(f"{problem}: {note}")
+        return sorted((entry.case(tier) for entry in chosen), key=lambda case: case.instance.name)
 
-    def measure(self, label: str, calls: Sequence[Call]) -> list[Any]:
-        keys = [self._key(call) for call in calls]
-        stored = self.store.documents(_SCOPE)
-        waiting = list({key: call for key, call in zip(keys, calls, strict=True) if key not in stored}.items())[::-1]
-        flying: dict[int, tuple[str, Call]] = {}
-        while waiting or flying:
-            while waiting and len(flying) < _CALLS_PER_WORKER * self.pool.workers:
-                key, call = waiting.pop()
-                flying[self._submit(call)] = key, call
-            for ticket, [result] in self.pool.wait(_WAIT_SECONDS):
-                key, call = flying.pop(ticket)
-                if isinstance(result, Crash | Outcome):  # the latter, if the solver cannot be prepared
-                    raise StudyError(f"a worker failed on {call.instance.name}: {result.message}")
-                self.store.put(_SCOPE, **{key: result})
-            self.screen.count(label, len(keys) - len(waiting) - len(flying), len(keys))
-        stored = self.store.documents(_SCOPE)
-        return [stored[key] for key in keys]
-
-    def _key(self, call: Call) -> str:
-        return short_hash([self.solver_version, call.instance.fingerprint, call.function.__name__, call.arguments])
-
-    def _submit(self, call: Call) -> int:
-        fingerprint = call.instance.fingerprint
-        self.pool.share(fingerprint, call.instance)
-        return self.pool.submit([Measurement(fingerprint, call.function, call.arguments)], needs=[fingerprint])
+    def run(self, label: str, groups: Sequence[Sequence[Request]]) -> list[dict[Configuration, Answer]]:
+        """Each group's runs go back to back on one worker."""
+        for group in groups if self.earlier else ():
+            if not self.runner.holds(group[0]) and (found := stored_outcomes(self.earlier, self.solver_version, group)):
+                self.runner.keep(group, list(map(to_row, group, found)))
+        answers = drive(
+            run_groups(self.runner, groups, lambda done: self.count(label, done, len(groups))), self.runner.pump
+        )
+        for group, own in zip(groups, answers, strict=True):
+            for crash in (answer for answer in own.values() if answer.status == CRASHED):
+                raise StudyError(f"a worker failed on {group[0].case.instance.name}: {crash.message}")
+        return answers
 
 
 class Part(NamedTuple):
@@ -108,9 +90,10 @@ def held_out(settings: Settings) -> dict[str, list[Entry]]:
     return found
 
 
-def base_configuration(settings: Settings, problem: str, preset: str, **changes: object) -> Configuration:
-    """`preset` is what the paper used, and `baseline=` takes its place."""
-    return Configuration.of(named_params(settings.baseline or preset, problem).replace(**changes), problem)
+def configuration_of(name: str, problem: str, **changes: Value) -> Configuration:
+    """A preset or an exported file, with some changes."""
+    target = target_for(problem)
+    return Configuration.of(target.named(name) | changes, target.parameters)
 
 
 def proof_scale(settings: Settings, entries: Sequence[Entry], runs: int) -> str:

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -12,19 +13,17 @@ from dashboards.figures.experiments import bound_gaps
 from dashboards.wording import counted
 from instances import InputError, load, published
 from instances.model import PROBLEMS
-from solver import DEFAULT_PRESET, Params
-from tuner.cases.case import Case, Entry
-from tuner.cases.sources import SUITES, gather
-from tuner.cases.tuned_on import tuned_on_notes
 from tuner.configuration import Configuration, derived_seed
-from tuner.engine.cache import PROVED
-from tuner.engine.soundness import check_bounds
-from tuner.experiments.contest import checked_run
-from tuner.experiments.lab import Call, Lab, Part, base_configuration
-from tuner.experiments.measurements import Record, back_to_back, climb
+from tuner.experiments.lab import Lab, Part, Record, configuration_of
 from tuner.method.statistics import p_wilcoxon
+from tuner.runs import WORK_PER_SECOND, Case, Request
 from tuner.settings.schema import Settings
 from tuner.settings.values import describe_duration
+from tuner.targets import target_for
+from tuner.targets.entry import Entry
+from tuner.targets.fds.soundness import PROVED
+from tuner.targets.sources import SUITES, gather
+from tuner.targets.tuned_on import tuned_on_notes
 
 _SECONDS = 900.0
 _SECOND_PROOF_FACTOR = 5  # times the limit: it has no ratings to start from, and a slower preset
@@ -39,7 +38,7 @@ def plan(settings: Settings) -> list[Part]:
         scale = f"{counted(len(entries), 'instance')}, one seed, {seconds:g} s each"
         scale += ", or until the paper's new bound" * settings.experiment.stop_at_paper
         scale += f": up to {describe_duration(seconds * len(entries))} of CPU time"
-        base = base_configuration(settings, problem, DEFAULT_PRESET)
+        base = configuration_of(settings.baseline or target_for(problem).default, problem)
         parts.append(Part(problem, scale, partial(_conduct, entries, base, seconds)))
     return parts
 
@@ -76,14 +75,21 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
     problem, seed = entries[0].instance.problem, lab.settings.seed
     rows = [_known(entry) for entry in entries]
     targets = [row["paper_new"] if lab.settings.experiment.stop_at_paper else None for row in rows]
-    calls = [
-        Call(entry.instance, climb, dict(params=base.active, seed=seed, seconds=seconds, target=target))
+    limit, options = round(seconds * WORK_PER_SECOND), {"lower_bound": True, "clock": True}
+    groups = [
+        [
+            Request(
+                base,
+                Case(entry.instance, entry.checked(), limit=limit, options=options | {"steps": target}),
+                seed,
+                limit,
+            )
+        ]
         for entry, target in zip(entries, targets, strict=True)
     ]
-    climbs = lab.measure(f"{problem} bounds", calls)
+    climbs = [answers[base].details for answers in lab.run(f"{problem} bounds", groups)]
     for entry, row, steps in zip(entries, rows, climbs, strict=True):
         known = published.best_known(entry.instance)
-        check_bounds(base, entry, seed, steps[-1]["lower_bound"], steps[-1]["makespan"], known.lower if known else None)
         reached = (step["seconds"] for step in steps if (step["lower_bound"] or 0) >= (row["paper_new"] or math.inf))
         row |= {"ours": steps[-1]["lower_bound"], "seconds_to_paper_new": next(reached, None)}
         row["record"] = _CLOSED if known and row["best_published"] is None else ""
@@ -100,7 +106,7 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
     notes += ["A record is a bound above the source that it names. A paper may hold a higher one."] * any(
         row["record"].startswith("proved") for row in rows
     )
-    notes += tuned_on_notes(entries, [lab.settings.baseline or DEFAULT_PRESET])
+    notes += tuned_on_notes(entries, [lab.settings.baseline or target_for(problem).default])
     return Results({"summary": _summary(bounds), "bounds": bounds}, runs, [bound_gaps(bounds)], notes)
 
 
@@ -122,17 +128,23 @@ def _prove_records_again(lab: Lab, rows: Sequence[tuple[Entry, Record]], base: C
     """With another seed and preset, and no ratings. Failing that, a row reports only the published bound."""
     records = [(entry, row) for entry, row in rows if (row["ours"] or 0) > (row["best_published"] or math.inf)]
     problem = rows[0][0].instance.problem
-    presets = {name: Configuration.of(Params.preset(name, problem), problem) for name in _SECOND_PRESETS}
+    presets = {name: configuration_of(name, problem) for name in _SECOND_PRESETS}
     preset, other = next((name, own) for name, own in presets.items() if own != base)
     seed = derived_seed(lab.settings.seed, "second proof")
-    entrants = [{"params": other.active, "cap": round(_SECOND_PROOF_FACTOR * seconds * 1e9)}]
-    calls = [
-        Call(entry.instance, back_to_back, dict(bound=row["ours"] - 1, seed=seed, entrants=entrants))
+    cap = round(_SECOND_PROOF_FACTOR * seconds * WORK_PER_SECOND)
+    groups = [
+        [
+            Request(
+                other,
+                Case(entry.instance, replace(entry.checked(), infeasible=row["ours"] - 1), row["ours"] - 1),
+                seed,
+                cap,
+            )
+        ]
         for entry, row in records
     ]
-    for (entry, row), [result] in zip(records, lab.measure(f"{problem} second proofs", calls), strict=True):
-        case = Case(entry, row["ours"] - 1, row["ours"] - 1)
-        if checked_run(preset, other, case, seed, result)["status"] == PROVED:
+    for (_, row), answers in zip(records, lab.run(f"{problem} second proofs", groups), strict=True):
+        if answers[other].status == PROVED:
             row["record"] = f"proved again with {preset}, seed {seed}: above {row['best_published']} in {row['source']}"
         else:
             row |= {"ours": row["best_published"], "record": "not proved again, so a higher bound is withheld"}

@@ -4,23 +4,30 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 from statistics import fmean
-from typing import Any, Literal
+from typing import Literal
 
-from dashboards.timings import CLOCK_TICK
-from dashboards.wording import SIGNIFICANT
-from tuner.engine.cache import CRASHED, PROVED
 from tuner.findings import Comparison, Evaluation, EvaluationRun, Total, Values
-from tuner.method.statistics import LEAST_INSTANCES, Estimate, instance_means, p_wilcoxon
+from tuner.method.statistics import LEAST_INSTANCES, SIGNIFICANT, Estimate, instance_means, p_wilcoxon
+from tuner.objectives import Measure, unsolved_penalty
+from tuner.runs import CAPPED, CRASHED
 
 Runs = Sequence[EvaluationRun]
-Measure = Literal["seconds", "work", "branches"]
+
+_CLOCK_TICK = 1e-6  # a run measured as zero seconds has no logarithm
 
 
 def judge(
-    runs: Mapping[str, Runs], params: Mapping[str, Values], baseline: str, winner: str | None, held_out: bool
+    runs: Mapping[str, Runs],
+    params: Mapping[str, Values],
+    baseline: str,
+    winner: str | None,
+    held_out: bool,
+    measure: Measure = "seconds",
 ) -> Evaluation:
     """`runs` and `params` are by the configurations' labels."""
-    comparisons = {(a, b): compare(runs[a], runs[b], these_only=not held_out) for a, b in permutations(runs, 2)}
+    comparisons = {
+        (a, b): compare(runs[a], runs[b], measure, these_only=not held_out) for a, b in permutations(runs, 2)
+    }
     return Evaluation(
         baseline=baseline,
         winner=winner,
@@ -53,8 +60,8 @@ def compare(ours: Runs, theirs: Runs, measure: Measure = "seconds", *, these_onl
     few = len(set(instances)) < LEAST_INSTANCES
     by_run = few and these_only
 
-    def gains(measure: Measure) -> list[float]:
-        each = [_logarithm(their[measure], measure) - _logarithm(our[measure], measure) for our, their in pairs]
+    def gains(measure: Measure, *, penalised: bool = False) -> list[float]:
+        each = [_log_cost(their, measure, penalised) - _log_cost(our, measure, penalised) for our, their in pairs]
         return each if by_run else instance_means(each, instances)
 
     def mean(measure: Measure) -> float | None:
@@ -78,18 +85,36 @@ def compare(ours: Runs, theirs: Runs, measure: Measure = "seconds", *, these_onl
         estimate = Estimate.of(gains(measure))
         _, result["low"], result["high"] = estimate.ratios()
         result["p_t_test"], result["p_wilcoxon"] = estimate.p_different(), p_wilcoxon(gains(measure))
-        result["verdict"] = _verdict(estimate, ours if estimate.mean > 0 else theirs)
+        by_gap = Estimate.of(gains(measure, penalised=True))
+        result["verdict"] = _verdict(estimate, by_gap, ours if estimate.mean > 0 else theirs)
     return result
 
 
-def all_proved(runs: Runs) -> bool:
-    return all(run["status"] == PROVED for run in runs)
+def better_preset(evaluation: Evaluation, presets: Sequence[str]) -> str | None:
+    """The best preset that beats what would otherwise be advised, allowing for the number of presets tried."""
+    headline, winner = evaluation["headline"], evaluation["winner"]
+    advised = winner if headline and headline["verdict"] == "faster" else evaluation["baseline"]
+    rows = [
+        row
+        for row in evaluation["comparisons"]
+        if row["against"] == advised and row["configuration"] in presets and row["configuration"] != winner
+    ]
+    clear = [row for row in rows if row["verdict"] == "faster" and (row["p_t_test"] or 0) * len(rows) < SIGNIFICANT]
+    return (
+        max(clear, key=lambda row: row["speedup"] or 0)["configuration"]
+        if clear and winner and evaluation["held_out"]
+        else None
+    )
+
+
+def all_finished(runs: Runs) -> bool:
+    return all(run["status"] not in (CAPPED, CRASHED) for run in runs)
 
 
 def _total(runs: Runs, params: Values) -> Total:
     seeds, crashed = len({run["seed"] for run in runs}), any(run["status"] == CRASHED for run in runs)
 
-    def total(measure: Measure) -> float | None:
+    def total(measure: Literal["seconds", "branches", "work"]) -> float | None:
         return None if crashed else sum(run[measure] or 0 for run in runs) / seeds
 
     return Total(
@@ -99,17 +124,30 @@ def _total(runs: Runs, params: Values) -> Total:
         branches=total("branches"),
         work=total("work"),
         runs=len(runs),
-        proved=sum(run["status"] == PROVED for run in runs),
+        proved=sum(all_finished([run]) and _penalty(run) == 1 for run in runs),
     )
 
 
-def _logarithm(value: Any, measure: Measure) -> float:
-    return math.log(max(value, CLOCK_TICK if measure == "seconds" else 1))
+def _penalty(run: EvaluationRun) -> float:
+    return unsolved_penalty(run.get("makespan"), run.get("lower_bound"))
 
 
-def _verdict(estimate: Estimate, faster: Runs) -> Literal["faster", "slower", "no_difference", "unproven"]:
-    if (p_value := estimate.p_different()) is None or p_value >= SIGNIFICANT:
+def _log_cost(run: EvaluationRun, measure: Measure, penalised: bool) -> float:
+    if measure == "seconds":
+        return math.log(max(run["seconds"] or 0, _CLOCK_TICK) * (_penalty(run) if penalised else 1))
+    return math.log(max(run[measure] or 0, 1)) * (-1 if measure == "lower_bound" else 1)
+
+
+def _verdict(
+    estimate: Estimate, by_gap: Estimate, better: Runs
+) -> Literal["faster", "slower", "no_difference", "unproven"]:
+    """An unsolved run's time is only a floor, so the verdict must also hold when such runs rank last."""
+    if not _is_clear(estimate):
         return "no_difference"
-    if not all_proved(faster):
+    if not all_finished(better) or not _is_clear(by_gap) or by_gap.mean * estimate.mean < 0:
         return "unproven"
     return "faster" if estimate.mean > 0 else "slower"
+
+
+def _is_clear(estimate: Estimate) -> bool:
+    return (p_value := estimate.p_different()) is not None and p_value < SIGNIFICANT

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc, log_ndtr
 
+from tuner.configuration import Configuration
 from tuner.findings import Value, Values
 from tuner.method.racing import Trial
 from tuner.space import Space
@@ -26,14 +27,12 @@ _LEAST_NOISE = 0.02
 _ROUNDS = 12
 # How far a result of this stage may be from the same on the hard tier, beyond the noise of its runs.
 _DOUBT = {
-    "presets": 0.0,
     "preprocessing": 0.08,
     "exploration": 0.08,
     "selection": 0.04,
     "survey": 0.1,
     "tuning": 0.0,
     "final": 0.0,
-    "ablation": 0.0,
 }
 
 
@@ -112,19 +111,25 @@ class _Runs:
         for _ in range(_ROUNDS):
             luck = self.luck(self.means(luck))
         residuals = (self._ratios - luck[self._pairings] - self.means(luck)[self._owners])[repeated]
-        free = len(residuals) - np.count_nonzero(self.counts > 1) - len(np.unique(self._pairings[repeated]))
+        free = len(residuals) - int(np.count_nonzero(self.counts > 1)) - len(np.unique(self._pairings[repeated]))
         return luck, max(float(residuals @ residuals) / max(free, len(residuals) / 4, 1), _LEAST_NOISE**2)
 
 
 class Observations:
     """The trials that a model is fitted to."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, start: Configuration | None = None) -> None:
+        """The values of `start` are on each parameter's grid."""
         self._space = space
+        self._fitted: Effects | None = None
         self._curves: dict[str, Curve] = {}
         self._width = 0
         for name, dimension in space.dimensions.items():
-            values = list(dict.fromkeys([space.usual(name), *dimension.grid(_GRID_POINTS)]))
+            values = list(
+                dict.fromkeys(
+                    [space.usual(name), (start or space.baseline).values[name], *dimension.grid(_GRID_POINTS)]
+                )
+            )
             basis = np.array([space.features(name, value) for value in values])
             self._curves[name] = Curve(values, basis - basis[0], slice(self._width, self._width + basis.shape[1]))
             self._width += basis.shape[1]
@@ -132,14 +137,15 @@ class Observations:
         self._pairings: dict[tuple[str, int], int] = {}
 
     def add(self, stage: str, trials: Iterable[Trial]) -> "Observations":
-        """A trial takes the place of an earlier one of that stage and configuration. Every run of the survey counts."""
+        """A configuration counts once in a stage, so no run counts twice. Every run of the survey counts."""
+        self._fitted = None
         offset = [stage == other for other in _DOUBT]  # a stage's runs may all be of another length
         for trial in trials:
             if trial.state != "failed":
                 changes = self._space.changes(trial.configuration)
                 key = len(self._observations) if stage == "survey" else trial.configuration.key
                 places = range(len(trial.ratios))
-                self._observations[stage, key] = _Observation(
+                observation = _Observation(
                     np.append(self._features(changes), offset),
                     _DOUBT[stage],
                     changes,
@@ -147,9 +153,14 @@ class Observations:
                     [place in trial.capped for place in places],
                     [self._pairings.setdefault((stage, i), len(self._pairings)) for i in trial.indices or places],
                 )
+                self._observations.setdefault((stage, key), observation)
         return self
 
     def fit(self) -> Effects:
+        self._fitted = self._fitted or self._fit()
+        return self._fitted
+
+    def _fit(self) -> Effects:
         """Each round is a Newton step for the capped runs, and one of MacKay's updates of the spreads."""
         seen = list(self._observations.values())
         design, doubt = np.array([own.row for own in seen]), np.array([own.doubt for own in seen])

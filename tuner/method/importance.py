@@ -11,9 +11,12 @@ _DRAWS = 1000
 _ALPHA = 0.05  # shared among the parameters
 
 
-def importance(observations: Observations, key_parameters: Collection[str], seed: int) -> list[Importance]:
+def importance(
+    observations: Observations, tuned: Collection[str], key_parameters: Collection[str], seed: int, scale: float = 1.0
+) -> list[Importance]:
     """Each parameter's share of the variance of the log cost over the space, largest first."""
-    effects, floors = observations.fit(), observations.never_finished()
+    fitted, floors = observations.fit(), observations.never_finished()
+    effects = Effects({name: fitted.curves[name] for name in tuned}, fitted.mean, fitted.covariance)
     shares = _shares(effects, effects.mean)
     lows, highs = np.quantile(_shares(effects, effects.draws(_DRAWS, seed)), [0.025, 0.975], axis=1)
     rows = []
@@ -25,7 +28,7 @@ def importance(observations: Observations, key_parameters: Collection[str], seed
                 importance=float(share),
                 low=float(min(low, share)) if clear else 0.0,  # a variance drawn at random is never 0, but may be
                 high=1.0 if name in floors else float(max(high, share)),
-                swing=float(np.exp(np.ptp(effects.curve(name)))),
+                swing=float(np.exp(np.ptp(effects.curve(name)) / scale)),
                 clear=clear,
                 key=name in key_parameters,
                 at_least=name in floors,

@@ -6,20 +6,15 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from tuner.cases.case import GENEROUS_CAP, Case
 from tuner.configuration import Configuration
-from tuner.engine.cache import CRASHED, PROVED, Answer, Request
-from tuner.engine.runner import Runner
+from tuner.execution.runner import Runner
 from tuner.findings import State
-from tuner.method.statistics import LEAST_INSTANCES, Estimate, instance_means, log_ratios
+from tuner.method.statistics import LEAST_INSTANCES, Estimate, instance_means
+from tuner.objectives import Objective
+from tuner.runs import CRASHED, GENEROUS_CAP, Answer, CaseSeed, Request
 
 LOSER_MARGIN = 1.001  # a loser's cost is at least this times its rival's, so it is never the best trial
 SECOND_CHANCE = 4  # times the cap, for the capped runs of a candidate that would otherwise win
-
-
-class Slot(NamedTuple):
-    case: Case
-    seed: int
 
 
 class Candidate(NamedTuple):
@@ -36,15 +31,16 @@ class Rules(NamedTuple):
 
 @dataclass(kw_only=True)
 class Trial:
-    """A candidate's runs on a track."""
+    """A candidate's runs on a set of cases and seeds."""
 
     configuration: Configuration
     origin: str
     state: State = "complete"
-    cost: float = math.inf  # stays so if it failed
-    work: list[int] = field(default_factory=list)  # in the order of its slots; the cap where there was no proof
-    ratios: list[float] = field(default_factory=list)  # the logarithm of that over the baseline's
-    indices: list[int] = field(default_factory=list)  # of those runs among the track's
+    cost: float = math.inf  # the exponential of its mean loss; infinite if it failed
+    work: list[int] = field(default_factory=list)  # in the order of its slots; the cap where it did not finish
+    costs: list[float] = field(default_factory=list)  # the objective's
+    ratios: list[float] = field(default_factory=list)  # its losses against the baseline
+    indices: list[int] = field(default_factory=list)  # of those runs among the set's
     capped: list[int] = field(default_factory=list)  # the positions of those that are only floors
     steps: dict[int, float] = field(default_factory=dict)  # the cost after so many runs
     message: str = ""
@@ -58,23 +54,28 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Track:
-    """The slots that a stage's candidates share. The baseline has proved every one."""
+class RunSet:
+    """The cases and seeds that a stage's candidates share. The baseline has finished every one."""
 
     tier: str
-    slots: list[Slot]
+    slots: list[CaseSeed]
     baseline: Trial
+    objective: Objective
 
     def estimate(self, differences: Sequence[float]) -> Estimate:
         """Over instances; or over runs where they are few, and then it speaks for those instances only."""
-        means = instance_means(differences, [slot.case.entry.instance.name for slot in self.slots])
+        means = instance_means(differences, [slot.case.instance.name for slot in self.slots])
         return Estimate.of(means if len(means) >= LEAST_INSTANCES else differences)
+
+    def ratios(self, differences: Sequence[float]) -> tuple[float, float | None, float | None]:
+        """As a ratio of costs, with the ends of its 95% interval."""
+        return self.estimate([difference / self.objective.scale for difference in differences]).ratios()
 
 
 @dataclass(frozen=True)
 class Race:
     runner: Runner
-    track: Track
+    run_set: RunSet
     rules: Rules
     rival: Trial  # a complete one
     rank: int
@@ -82,7 +83,7 @@ class Race:
 
     async def run(self, candidate: Candidate) -> Trial:
         trial = Trial(configuration=candidate.configuration, origin=candidate.origin)
-        total = len(self.track.slots)
+        total = len(self.run_set.slots)
         order = [(self.first_slot + step) % total for step in range(total)]
         answers: dict[int, Answer] = {}  # by slot
         while len(answers) < total and trial.state == "complete":
@@ -93,10 +94,10 @@ class Race:
             beaten = loss.p_above(math.log(self.rules.tolerance)) < self.rules.alpha
             if trial.state == "complete" and len(answers) < total and beaten:
                 trial.state = "raced_out"
-        if trial.state == "complete" and trial.cost < self.rival.cost and (capped := _unproved(answers)):
+        if trial.state == "complete" and trial.cost < self.rival.cost and (capped := _unfinished(answers)):
             answers |= await self._run(trial, {index: self._second_cap(index) for index in capped})
             self._score(trial, answers)
-        if trial.state != "failed" and _unproved(answers):
+        if trial.state != "failed" and _unfinished(answers):
             trial.state = "capped"
         if trial.state != "complete":
             trial.cost = max(trial.cost, self.rival.cost * LOSER_MARGIN)
@@ -107,21 +108,24 @@ class Race:
 
     def _second_cap(self, index: int) -> int:
         """At least what the baseline was allowed, since the rival's run may have been a lucky one."""
-        return max(SECOND_CHANCE * self._cap(index), GENEROUS_CAP * self.track.slots[index].case.usual_work)
+        return max(SECOND_CHANCE * self._cap(index), GENEROUS_CAP * self.run_set.slots[index].case.usual_work)
 
     async def _run(self, trial: Trial, caps: Mapping[int, int]) -> dict[int, Answer]:
-        requests = [Request(trial.configuration, *self.track.slots[index], cap) for index, cap in caps.items()]
+        slots, allowed = self.run_set.slots, self.run_set.objective.cap
+        requests = [Request(trial.configuration, *slots[i], allowed(slots[i].case, cap)) for i, cap in caps.items()]
         answers = await self.runner.run(requests, self.rank)
         trial.pay(answers)
         return dict(zip(caps, answers, strict=True))
 
     def _score(self, trial: Trial, answers: Mapping[int, Answer]) -> Estimate:
-        """Returns the logarithm of its work over the rival's."""
+        """Returns its loss against the rival."""
         indices = trial.indices = sorted(answers)
         trial.work = [answers[index].work for index in indices]
-        trial.capped = [position for position, index in enumerate(indices) if answers[index].status != PROVED]
-        trial.ratios = log_ratios(trial.work, [self.track.baseline.work[index] for index in indices])
-        loss = Estimate.of(log_ratios(trial.work, [self.rival.work[index] for index in indices]))
+        trial.capped = [position for position, index in enumerate(indices) if not answers[index].finished]
+        objective, usual, rival = self.run_set.objective, self.run_set.baseline.costs, self.rival.costs
+        trial.costs = [objective.cost(self.run_set.slots[i].case, answers[i]) or usual[i] for i in indices]
+        trial.ratios = [objective.loss(cost, usual[i]) for cost, i in zip(trial.costs, indices, strict=True)]
+        loss = Estimate.of([objective.loss(cost, rival[i]) for cost, i in zip(trial.costs, indices, strict=True)])
         if crashes := [answer for answer in answers.values() if answer.status == CRASHED]:
             trial.state, trial.cost, trial.message = "failed", math.inf, crashes[0].message or "the solver crashed"
         else:
@@ -129,8 +133,8 @@ class Race:
         return loss
 
 
-def _unproved(answers: Mapping[int, Answer]) -> list[int]:
-    return [index for index, answer in answers.items() if answer.status != PROVED]
+def _unfinished(answers: Mapping[int, Answer]) -> list[int]:
+    return [index for index, answer in answers.items() if not answer.finished]
 
 
 def ranked(trials: Sequence[Trial]) -> list[Trial]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from scipy.special import stdtr, stdtrit
 
+SIGNIFICANT = 0.05
 LEAST_INSTANCES = 5  # fewer say too little about others
 
 
@@ -44,11 +45,6 @@ class Estimate(NamedTuple):
             return math.exp(self.mean), None, None
         margin = float(stdtrit(self.size - 1, 0.975)) * self.error
         return math.exp(self.mean), math.exp(self.mean - margin), math.exp(self.mean + margin)
-
-
-def log_ratios(numerators: Sequence[float], denominators: Sequence[float]) -> list[float]:
-    """As many as there are numerators."""
-    return [math.log(above / below) for above, below in zip(numerators, denominators, strict=False)]
 
 
 def differences(first: Sequence[float], second: Sequence[float]) -> list[float]:

@@ -1,7 +1,7 @@
 """A search over all parameters at once, in which every run has a configuration of its own.
 
 Each run then says a little about every parameter, where a race spends many runs on a few. A regression finds each
-parameter's effect, and values are drawn with weight `exp(-effect / temperature)`, ever colder.
+parameter's effect, and values are drawn with weight `exp(-effect / temperature)`, at a falling temperature.
 """
 
 import math
@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tuner.configuration import Configuration
 from tuner.findings import Value, Values
 from tuner.method.effects import Effects, Floats
 from tuner.space import Space
 
 _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.045, 0.013
-_BASELINE_WEIGHT = 0.4  # of a value's chance, before any evidence; for a switch it is higher
+_START_WEIGHT = 0.4  # of a value's chance, before any evidence; for a switch it is higher
 _SWITCH_WEIGHT = 0.7
 _STRAY_SHARE = 0.03  # of draws ignore the model, so that no value is written off for good
 _HINT_TRUST = 0.5  # in what the easier tiers found
@@ -32,23 +33,27 @@ class Draw(NamedTuple):
 
 
 class _Axis(NamedTuple):
-    values: Sequence[Value]  # the baseline's is first
+    values: Sequence[Value]
+    start: int  # the index of the value that it starts from
     hint: Floats  # [value]
     basis: Floats  # [value, coefficient]
     columns: slice
 
 
 class Survey:
-    """Models the logarithm of a run's work over the baseline's: a level, the case's offset, and each value's effect."""
+    """Models a run's loss against the baseline: a level, the case's offset, and each value's effect."""
 
-    def __init__(self, space: Space, hints: Effects, cases: int) -> None:
-        self._space = space
+    def __init__(self, space: Space, tuned: Sequence[str], start: Configuration, hints: Effects, cases: int) -> None:
+        """It varies the `tuned` parameters, around their values in `start`."""
+        self._space, self._start = space, space.changes(start)
         self._axes: dict[str, _Axis] = {}
         width = 0
-        for name, curve in hints.curves.items():
+        for name in tuned:
+            curve = hints.curves[name]
             basis = _smooth_basis([space.dimensions[name].place(value) for value in curve.values])
             hint = _HINT_TRUST * hints.curve(name)
-            self._axes[name] = _Axis(curve.values, hint, basis, slice(width, width + basis.shape[1]))
+            first = curve.values.index(start.values[name])
+            self._axes[name] = _Axis(curve.values, first, hint, basis, slice(width, width + basis.shape[1]))
             width += basis.shape[1]
         self._level = width  # the cases' columns follow it
         self._prior = np.array([_SPREAD] * width + [_LEVEL_SPREAD] + [_CASE_SPREAD] * cases) ** 2
@@ -83,12 +88,13 @@ class Survey:
         self._refit()
 
     def best(self, least_gain: float) -> Values:
-        """Each parameter's best value, or the baseline's if that is within `least_gain` of it."""
-        effects = map(self._effect, self._axes)
-        return self._values([int(own.argmin()) if own[0] - own.min() > least_gain else 0 for own in effects])
+        """Each parameter's best value, or its first if that is within `least_gain` of it."""
+        effects = [(self._effect(name), axis.start) for name, axis in self._axes.items()]
+        return self._values([int(own.argmin()) if own[at] - own.min() > least_gain else at for own, at in effects])
 
     def _values(self, indices: Sequence[int]) -> Values:
-        return {name: axis.values[index] for (name, axis), index in zip(self._axes.items(), indices, strict=True)}
+        axes = zip(self._axes.items(), indices, strict=True)
+        return self._start | {name: axis.values[index] for (name, axis), index in axes}
 
     def _effect(self, name: str) -> Floats:
         axis = self._axes[name]
@@ -97,11 +103,11 @@ class Survey:
     def _chances(self, progress: float) -> Mapping[str, Floats]:
         temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** progress
         chances = {}
-        for name in self._axes:
+        for name, axis in self._axes.items():
             effect = self._effect(name)
             weights = np.exp((effect.min() - effect) / temperature)
-            usual = _BASELINE_WEIGHT if len(effect) > 2 else _SWITCH_WEIGHT
-            weights[0] *= usual / (1 - usual) * (len(effect) - 1)
+            usual = _START_WEIGHT if len(effect) > 2 else _SWITCH_WEIGHT
+            weights[axis.start] *= usual / (1 - usual) * (len(effect) - 1)
             chances[name] = weights / weights.sum()
         return chances
 

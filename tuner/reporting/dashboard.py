@@ -15,25 +15,25 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from optuna_dashboard import wsgi
 
 from instances.errors import InputError
+from tuner.findings import STAGES, Importance
 from tuner.settings.loading import RUNS_FOLDER
 from tuner.store import read_snapshot, storage_url
-from tuner.store.location import DATABASE_NAME, is_read_only, needs_copy, reading_url, without_password
-from tuner.store.studies import as_template
+from tuner.store.location import DATABASE_NAME, is_read_only, reading_url, sqlite_file, without_password
+from tuner.store.studies import as_template, open_studies
 
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8080
 
 _REMOVES_STUDY = re.compile(r"(DELETE /api/studies/\d+|POST /api/studies/\d+/rename)/*")
+_ASKS_IMPORTANCE = re.compile(r"/api/studies/(\d+)/param_importances")
 
 
 def dashboard_command(path_or_url: str | Path) -> str:
-    """The line to paste into a shell. It names the program by its path, since `make` activates no environment."""
-    program = Path(sys.executable).with_name("optuna-dashboard")
+    """The line to paste into a shell. It names Python by its path, since `make` activates no environment."""
     url = storage_url(path_or_url)
-    if needs_copy(url):
-        return shlex.join([sys.executable, "-m", "tuner.reporting.dashboard", url])
-    url = as_template(without_password(reading_url(url)))
-    return shlex.join([str(program) if program.exists() else program.name, url, "--host", HOST])
+    return shlex.join(
+        [sys.executable, "-m", "tuner.reporting.dashboard", str(sqlite_file(url) or without_password(url))]
+    )
 
 
 def latest_study(folder: Path) -> Path:
@@ -75,11 +75,36 @@ def _keeping_studies(application: WSGIApplication, read_only: bool) -> WSGIAppli
     return guarded
 
 
+def _with_our_importance(application: WSGIApplication, url: str) -> WSGIApplication:
+    """Optuna's own rests on the few trials of one stage. Until the study has ours, the chart stays empty."""
+
+    def answering(request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
+        rows = _importance(url, int(asked[1])) if (asked := _ASKS_IMPORTANCE.fullmatch(request["PATH_INFO"])) else None
+        if rows is None:
+            return application(request, respond)
+        shares = [{"name": row["parameter"], "importance": row["importance"], "distribution": ""} for row in rows]
+        respond("200 OK", [("Content-Type", "application/json")])
+        return [json.dumps({"param_importances": [shares]}).encode()]
+
+    return answering
+
+
+def _importance(url: str, study_id: int) -> list[Importance] | None:
+    """None if the study is not one of ours."""
+    with open_studies(reading_url(url)) as storage:
+        try:
+            problem, _, stage = storage.get_study_name_from_id(study_id).partition("-")
+        except KeyError:
+            return None
+    own = read_snapshot(url).problems.get(problem)
+    return own.findings.get("importance", []) if own and stage in STAGES else None
+
+
 def open_server(url: str, port: int | None) -> WSGIServer:
     """A dashboard that listens on `port`, or else on the usual one, or else on any."""
     if port is not None and not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, got {port}")
-    application = _keeping_studies(wsgi(as_template(reading_url(url))), is_read_only(url))
+    application = _keeping_studies(_with_our_importance(wsgi(as_template(reading_url(url))), url), is_read_only(url))
     for candidate in [DEFAULT_PORT, 0] if port is None else [port]:
         try:
             return make_server(HOST, candidate, application, _Server, _QuietHandler)

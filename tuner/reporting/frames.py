@@ -9,7 +9,7 @@ import pandas as pd
 from dashboards import Tables
 from tuner.findings import STAGES, Findings, Values
 from tuner.reporting.provenance import problem_facts, study_facts
-from tuner.reporting.summary import Row, current_evaluation, setting_rows, summary_row
+from tuner.reporting.summary import Row, current_evaluation, longer_rows, setting_rows, stored_target, summary_row
 from tuner.store import ProblemSnapshot, Snapshot
 
 Rows = Sequence[Mapping[str, Any]]
@@ -34,10 +34,11 @@ def _frame(rows: list[Row], mixed: list[str]) -> pd.DataFrame:
 
 
 def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
-    findings = problem.findings
+    findings, target = problem.findings, stored_target(name, problem.findings)
     return {
-        "summary": [summary_row(name, findings, searching=bool(problem.trials.keys() - {"evaluation"}))],
-        "settings": setting_rows(findings),
+        "summary": [summary_row(target, findings, searching=bool(problem.trials.keys() - {"evaluation", "longer"}))],
+        "settings": setting_rows(target, findings),
+        "longer": longer_rows(findings),
         "finalists": _finalist_rows(findings),
         "importance": findings.get("importance", []),
         "ablation": _ablation_rows(findings),
@@ -113,9 +114,10 @@ def _case_rows(findings: Findings) -> dict[str, Rows]:
     if "cases" not in findings:
         return {}
     cases = findings["cases"]
+    unchecked = [f"no check on longer runs: {findings['unchecked']}"] if "unchecked" in findings else []
     return {
         "cases": cases["rows"],
-        "notes": [{"note": note} for note in cases["notes"]],
+        "notes": [{"note": note} for note in cases["notes"] + unchecked],
     }
 
 

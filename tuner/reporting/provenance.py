@@ -11,7 +11,7 @@ from tuner.findings import Findings, Invocation, Provenance
 from tuner.store import Snapshot
 
 # A start that changes one of these for a stored problem is refused, unless it restarts that problem.
-_IDENTIFYING_KEYS = ("seed", "instances", "baseline", "tiers.", "cases.", "space.", "fixed.")
+_IDENTIFYING_KEYS = ("seed", "objective", "time_limit", "instances", "baseline", "tiers.", "cases.", "space.", "fixed.")
 _EVALUATION_KEYS = ("evaluation.", "compare")
 
 
@@ -134,7 +134,7 @@ def problem_facts(snapshot: Snapshot, problem: str) -> dict[str, str]:
             timed = _settings_behind("evaluation", made, lambda keys: keys.get("stage") in ("tuning", "evaluation"))
             facts["Evaluation"] = _pairs({k: v for k, v in timed.items() if k.startswith(_EVALUATION_KEYS)}, "=")
     tiers = findings["setup"]["tiers"].items()
-    facts["Tiers"] = "; ".join(f"{tier}: proofs of up to {work:,.0f} work" for tier, work in tiers)
+    facts["Tiers"] = "; ".join(f"{tier}: {work:,.0f} work" for tier, work in tiers)
     if stages := findings.get("stages"):
         facts["Seeds"] = "; ".join(f"{name}: {', '.join(map(str, stage['seeds']))}" for name, stage in stages.items())
     return facts

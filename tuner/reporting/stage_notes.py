@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from dashboards import Tables, answer
+from dashboards.reasons import sensitivity
 from dashboards.wording import counted, duration, problem_title
 from tuner.findings import STAGES
 
@@ -16,6 +17,9 @@ class Guide(NamedTuple):
 
 
 STAGE_GUIDES = {
+    "presets": Guide(
+        "The shipped presets race the baseline, one trial each: `origin` names it. The search starts from the best.", ()
+    ),
     "preprocessing": Guide(
         "Each trial moves one parameter and leaves the rest at the baseline, on the easiest cases. "
         "This finds the promising values, and the ruinous ones.",
@@ -31,7 +35,7 @@ STAGE_GUIDES = {
     ),
     "tuning": Guide(
         "On the hardest cases, the answers of a survey of all parameters race the best combinations so far, and "
-        "Optuna's TPE sampler then refines the key parameters. "
+        "the study's sampler then refines the key parameters. "
         "The best trial here is the best of many, so it is partly luck: the final race picks the winner.",
         ("importance", "progress"),
     ),
@@ -50,30 +54,39 @@ STAGE_GUIDES = {
         "names it. This stage judges the winner and never chooses it.",
         ("cases_solved", "case_by_case"),
     ),
+    "longer": Guide("What the study advises meets the baseline again, on runs about ten times as long.", ()),
 }
 
 _READING = """\
-* **The value** of a trial is its {measure} divided by the baseline's. Lower is better, and 1 is the baseline.
+* **The value** of a trial is its {measure} relative to the baseline's. Lower is better, and 1 is the baseline.
 * **A trial's attributes** tell more. `changes` is how it differs from the baseline. `state` is `complete` if it \
-proved every case, and `raced_out` or `capped` if it was stopped as a loser: then its value is an estimate.
+finished every run, and `raced_out` or `capped` if it was stopped as a loser: then its value is an estimate.
 * **Intermediate values** are the value after so many runs.
-* **Hyperparameter Importance** is Optuna's own measure, from this stage alone. Ours has intervals: see \
-*Which parameters matter*, in the tuning study or in `report.html`."""
+* **Hyperparameter Importance:** {importance}"""
+_IMPORTANCE = (
+    "Under `python -m tuner.reporting.dashboard`, the chart shows the report's figures, from every run of the study. "
+    "Under plain optuna-dashboard it is Optuna's own estimate from this stage's trials alone, "
+    "which are too few to rank so many parameters."
+)
 
 
 def stage_facts(stage: str, tables: Tables) -> dict[str, str]:
     """For the page that a study opens on, which does not show the note."""
-    return {"stage": f"{_step(stage)} The Note page explains it.", "verdict": answer(tables).headline}
+    return {
+        "stage": f"{_step(stage)} The Note page explains it.",
+        "verdict": answer(tables).headline,
+        "importance": f"{sensitivity(tables)} {_IMPORTANCE.replace('`', '')}".strip(),
+    }
 
 
 def stage_note(stage: str, tables: Tables) -> str:
-    answers = answer(tables)
+    answers, words, is_timed = answer(tables), tables.words, stage in ("evaluation", "longer")
     problem = problem_title(tables.problems[0])
     paragraphs = [
         f"## {problem}: {stage}",
         f"{_step(stage)} {STAGE_GUIDES[stage].purpose}{_extent(stage, tables)}",
-        _READING.format(measure="CPU time" if stage == "evaluation" else "work (a repeatable stand-in for CPU time)"),
-        f"**{_literal(answers.headline)}.** " + _literal(" ".join([answers.speed, *answers.cautions])),
+        _READING.format(measure=words.judged if is_timed and words.is_speed else words.cost, importance=_IMPORTANCE),
+        f"**{_literal(answers.headline)}.** " + _literal(" ".join([answers.speed, answers.longer, *answers.cautions])),
     ]
     return "\n\n".join(paragraphs)
 

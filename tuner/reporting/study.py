@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
 from dashboards import CHARTS, render_report, titled_figure, write_csv, write_text
 from instances.errors import InputError
-from solver.params import Params
 from tuner.reporting.frames import build_tables
 from tuner.reporting.provenance import current_starts
+from tuner.reporting.summary import stored_target
 from tuner.store import Snapshot, read_snapshot
 
 
@@ -33,12 +34,12 @@ class Study:
         """Every table by name, each with a `problem` column. One that the study has not reached is empty."""
         return self._tables
 
-    def best(self, problem: str) -> Params:
-        """The settings in `best.json`: the winner, or the baseline if nothing beat it."""
+    def best(self, problem: str) -> Any:
+        """The settings in `best.json`, as `solver.Params`: the winner, or the baseline if nothing beat it."""
         findings = self._snapshot.problems[self._checked(problem)].findings
         if "winner" not in findings:
             raise InputError(f"the study has no winner for {problem} yet: run stage=tuning")
-        return Params().replace(**findings["winner"]["params"])
+        return stored_target(problem, findings).settings(findings["winner"]["params"])
 
     def figure(self, name: str, problem: str) -> go.Figure:
         """One of the report's figures, with its title."""

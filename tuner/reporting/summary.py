@@ -1,13 +1,14 @@
 """One problem's outcome: the verdict, the settings and the command that runs them."""
 
-import shlex
+from statistics import geometric_mean
 from typing import Any
 
 from dashboards import Verdict
-from solver.params import PARAMETERS, Params
-from solver.presets import PRESETS
+from tuner.configuration import Configuration
 from tuner.findings import Evaluation, Findings, Values
-from tuner.method.comparison import corrected
+from tuner.method.comparison import better_preset, corrected
+from tuner.runs import WORK_PER_SECOND
+from tuner.targets import Target, target_for
 
 Row = dict[str, Any]
 
@@ -21,6 +22,10 @@ _VERDICTS = {
 }
 
 
+def stored_target(problem: str, findings: Findings) -> Target:
+    return target_for(problem, findings["setup"].get("objective", "proof"))
+
+
 def current_evaluation(findings: Findings) -> Evaluation | None:
     """The evaluation, unless the study has since moved on to a winner that it never saw."""
     evaluation = findings.get("evaluation")
@@ -30,10 +35,14 @@ def current_evaluation(findings: Findings) -> Evaluation | None:
     return corrected(evaluation) if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
 
 
-def summary_row(problem: str, findings: Findings, *, searching: bool) -> Row:
+def summary_row(target: Target, findings: Findings, *, searching: bool) -> Row:
     evaluation, winner = current_evaluation(findings), findings.get("winner")
     headline: Row = dict(evaluation["headline"] or {}) if evaluation else {}
-    verdict = _verdict(findings, evaluation, searching)
+    setup, verdict = findings["setup"], _verdict(findings, evaluation, searching)
+    values = winner["params"] if winner and verdict is not Verdict.SLOWER else setup["baseline_params"]
+    if evaluation and (better := better_preset(evaluation, target.presets)):
+        verdict, values = Verdict.PRESET, target.named(better)
+    example = [row for row in findings["cases"]["rows"] if row["tier"] == "hard"][-1] if "cases" in findings else None
     return {
         "verdict": str(verdict),
         "baseline": findings["setup"]["baseline"],
@@ -42,8 +51,34 @@ def summary_row(problem: str, findings: Findings, *, searching: bool) -> Row:
         **{field: headline.get(field) for field in _HEADLINE_FIELDS},
         "dropped": ", ".join(winner.get("dropped", {})) if winner else "",
         "dev_cost": winner["cost"] if winner else None,
-        "command": _command(problem, findings, tuned=verdict is not Verdict.SLOWER),
+        "command": target.command(values, setup, example),
+        "objective": target.objective.name,
+        "time_limit": setup.get("time_limit"),
+        "preset": _preset_with(target, values),
+        **({} if target.objective.is_speed else {"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND}),
     }
+
+
+def longer_rows(findings: Findings) -> list[Row]:
+    usual, longer = current_evaluation(findings), findings.get("longer")
+    if not usual or not longer or not longer["headline"]:
+        return []
+    seconds, cases = _typical_seconds(longer), len({run["instance"] for run in longer["runs"]})
+    return [
+        {**longer["headline"], "cases": cases, "seconds": seconds, "times_longer": seconds / _typical_seconds(usual)}
+    ]
+
+
+def _typical_seconds(evaluation: Evaluation) -> float:
+    own = [run["seconds"] for run in evaluation["runs"] if run["configuration"] == evaluation["baseline"]]
+    return geometric_mean(list(filter(None, own)) or [1])
+
+
+def _preset_with(target: Target, values: Values) -> str | None:
+    own = Configuration.of(target.named(target.default) | values, target.parameters)
+    return next(
+        (name for name in target.presets if Configuration.of(target.named(name), target.parameters) == own), None
+    )
 
 
 def _verdict(findings: Findings, evaluation: Evaluation | None, searching: bool) -> Verdict:
@@ -57,33 +92,7 @@ def _verdict(findings: Findings, evaluation: Evaluation | None, searching: bool)
     return Verdict.NOT_HELD_OUT if verdict is Verdict.GAIN and not evaluation["held_out"] else verdict
 
 
-def _command(problem: str, findings: Findings, *, tuned: bool) -> str:
-    """A preset and what differs from it, on one of the study's own cases: short, and it runs as copied."""
-    setup = findings["setup"]
-    values = findings["winner"]["params"] if tuned and "winner" in findings else setup["baseline_params"]
-    presets = [setup["baseline"]] if setup["baseline"] in PRESETS else PRESETS
-    flags = min((_flags(preset, problem, values) for preset in presets), key=len)
-    return shlex.join(["python", "-m", "solver", *_example(findings), *flags])
-
-
-def _flags(preset: str, problem: str, values: Values) -> list[str]:
-    words = ["--preset", preset]
-    for name, usual in Params.preset(preset, problem).to_dict().items():
-        if values.get(name, usual) != usual:
-            words += [PARAMETERS[name].flag, str(values[name]).lower()]
-    return words
-
-
-def _example(findings: Findings) -> list[str]:
-    if "cases" not in findings:
-        return ["INSTANCE"]
-    case = findings["cases"]["rows"][-1]
-    position = [] if case["position"] is None else ["--instance", str(case["position"])]
-    source = "./" * case["source"].startswith("-") + case["source"]  # or it would be read as an option
-    return [source, *position, "--bound", str(case["bound"])]
-
-
-def setting_rows(findings: Findings) -> list[Row]:
+def setting_rows(target: Target, findings: Findings) -> list[Row]:
     setup = findings["setup"]
     changes = findings["winner"]["changes"] if "winner" in findings else {}
     return [
@@ -93,7 +102,7 @@ def setting_rows(findings: Findings) -> list[Row]:
             "value": changes.get(name, value),
             "changed": name in changes,
             "tuned_over": setup["space"].get(name, "fixed" if name in setup["fixed"] else "not tuned"),
-            "meaning": PARAMETERS[name].meaning if name in PARAMETERS else "",  # another release may have stored it
+            "meaning": getattr(target.declared.get(name), "meaning", ""),  # another release may have stored it
         }
         for name, value in setup["baseline_params"].items()
     ]

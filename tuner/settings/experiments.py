@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from instances.errors import InputError
+from tuner.errors import did_you_mean
 from tuner.settings.schema import EXPERIMENTS
-from tuner.settings.values import did_you_mean
 
 _OF_ALL = (
     "stage",

@@ -13,10 +13,11 @@ import yaml
 
 from instances.errors import InputError
 from instances.text import printable, read_text
-from solver.params import PARAMETERS, parameter_named
+from tuner.errors import did_you_mean
 from tuner.settings.experiments import check_experiment_keys
 from tuner.settings.schema import COMMANDS, KEYS, SECTIONS, Settings
-from tuner.settings.values import did_you_mean, word, words
+from tuner.settings.values import word, words
+from tuner.targets import target_for
 
 SHIPPED_STUDIES = ("smoke", "quick", "standard", "paper")
 RUNS_FOLDER = Path("studies/runs")
@@ -93,7 +94,8 @@ def _normalised(key: str) -> str:
 def _parse(key: str, text: Any) -> Any:
     group, _, name = key.partition(".")
     if group in _PARAMETER_GROUPS and name:
-        parameter_named(name)
+        if name not in (known := _parameters()):
+            raise InputError(f"unknown parameter {name!r}{did_you_mean(name, known)}")
         parser = _PARAMETER_GROUPS[group]
     elif key in KEYS:
         parser = KEYS[key].metadata["parse"]
@@ -105,10 +107,13 @@ def _parse(key: str, text: Any) -> Any:
         raise InputError(f"{key} must be {error}, got {text!r}") from None
 
 
+@cache
+def _parameters() -> list[str]:
+    return list(target_for("jssp").declared)
+
+
 def _hint(key: str) -> str:
-    try:
-        parameter_named(key)
-    except InputError:
+    if key not in _parameters():
         return did_you_mean(key, KEYS) or "; see --help"
     return f"; did you mean fixed.{key} or space.{key}?"
 
@@ -183,7 +188,7 @@ def _looks_like_setting(line: str) -> bool:
         return False
     name, value = _normalised(match[1]), match[2]
     groups = [*SECTIONS, *_PARAMETER_GROUPS]
-    names = ["base", *KEYS, *PARAMETERS, *(key.partition(".")[2] for key in KEYS if "." in key)]
+    names = ["base", *KEYS, *_parameters(), *(key.partition(".")[2] for key in KEYS if "." in key)]
     if name in groups:
         return _looks_like_setting(value) if value else match[1].islower()
     if "." in name and name.partition(".")[0] in groups:

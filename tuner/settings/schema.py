@@ -7,7 +7,7 @@ from typing import Any
 from tuner.settings.values import Parser, duration, number, one_of, optional, truth, whole, word, words
 
 COMMANDS = {
-    "calibrate": "find each instance's bounds, and split the instances into dev and eval",
+    "calibrate": "choose the instances and their bounds, and split them into dev and eval",
     "preprocessing": "try a grid of values of each parameter alone",
     "exploration": "try singles, pairs and triples of the promising values",
     "selection": "race the best on harder cases, and name the key parameters",
@@ -25,6 +25,15 @@ EXPERIMENTS = {
     "depth": "the mean local rating by depth, and the comparison replaced by an initial rating",
     "lower_bounds": "lower bounds on open instances, beside the published ones",
 }
+OBJECTIVES = {
+    "proof": "the time to prove that no schedule meets a bound",
+    "solve": "the time to find the optimum and prove it",
+    "makespan": "the makespan reached within time_limit",
+    "bound": "the lower bound reached within time_limit",
+}
+SAMPLERS = ("model", "tpe", "gp", "cmaes", "qmc", "random")
+OWN_SAMPLER = "custom"  # stands for an object that was given in Python
+SOLVE_SECONDS = 60.0
 TIERS = ("easy", "medium", "hard")
 MOST_SURVEY = 10**6
 
@@ -37,7 +46,7 @@ def _key(parse: Parser, meaning: str, default: Any = MISSING) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Tiers:
-    easy: int = _key(_WORK, "work of one proof in preprocessing and exploration; 1e9 is about a second")
+    easy: int = _key(_WORK, "work of one run in preprocessing and exploration; 1e9 is about a second")
     medium: int = _key(_WORK, "the same in selection")
     hard: int = _key(_WORK, "the same in tuning and evaluation")
 
@@ -60,7 +69,13 @@ class Racing:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Presets:
+    runs: int = _key(whole(0), "most runs of each shipped preset, before anything else; 0 races none")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Preprocessing:
+    parameters: int = _key(whole(1), "most parameters to tune; those known to matter come first")
     points: int = _key(whole(2, 100), "grid points for each numeric parameter")
     runs: int = _key(whole(2), "most runs of one candidate")
 
@@ -93,7 +108,7 @@ class Tuning:
 class Final:
     leaders: int = _key(whole(1, 1000), "best trials raced again on fresh seeds")
     runs: int = _key(whole(2), "runs of each")
-    alpha: float = _key(number(1e-9, 0.5), "accepted chance of crowning a winner that gains nothing", 0.05)
+    alpha: float = _key(number(1e-9, 0.5), "significance level of the final test against the baseline", 0.05)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,10 +117,15 @@ class Ablation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class EvaluationSizes:
     seeds: int = _key(whole(1, 1000), "runs of each configuration on each held-out case")
     presets: tuple[str, ...] = _key(words, "presets timed beside the baseline and the winner; [all] for every one")
     cap: int = _key(whole(1), "their runs, and those of compare=, stop at this multiple of tiers.hard")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Longer:
+    cases: int = _key(whole(0), "held-out cases for the check on runs ten times longer; 0 makes none")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,9 +153,16 @@ class Settings:
     study: str = _key(word, "quick, standard, paper, smoke, or a YAML file of these keys", "quick")
     problem: str | None = _key(optional(one_of("jssp", "rcpsp")), "jssp or rcpsp; by default each that is there", None)
     instances: str = _key(word, "builtin, paper, a folder, a glob or a CSV manifest", "builtin")
+    objective: str = _key(one_of(*OBJECTIVES), "what to tune for; see above", "proof")
+    time_limit: float | None = _key(
+        optional(duration), "of one run, such as 30s; for solve it is 60s if not given", None
+    )
+    sampler: str = _key(one_of(*SAMPLERS, OWN_SAMPLER), f"proposes the trials: {', '.join(SAMPLERS)}", "model")
     out: str | None = _key(optional(word), "output folder; by default studies/runs/<study>", None)
     budget: float | None = _key(optional(duration), "wall-clock time of the whole study, such as 30m", None)
-    baseline: str | None = _key(optional(word), "preset or best.json to beat; by default the solver's", None)
+    baseline: str | None = _key(
+        optional(word), "preset or best.json to beat; by default the solver's, or enhanced on builtin", None
+    )
     compare: tuple[str, ...] = _key(words, "more presets or best.json files to evaluate", ())
     seed: int = _key(whole(0, 2**31 - 1), "seed of every random choice", 0)
     workers: int | None = _key(optional(whole(1)), "solver processes; by default all usable cores", None)
@@ -148,13 +175,15 @@ class Settings:
     tiers: Tiers
     cases: CaseCounts
     racing: Racing
+    presets: Presets
     preprocessing: Preprocessing
     exploration: Exploration
     selection: Selection
     tuning: Tuning
     final: Final
     ablation: Ablation
-    evaluation: Evaluation
+    evaluation: EvaluationSizes
+    longer: Longer
     export: Export
     experiment: Experiment
     space: Mapping[str, tuple[str, ...]]  # by parameter

@@ -1,9 +1,8 @@
 """Turning the text of a setting into its value. Each parser raises ValueError with what it expected."""
 
-import difflib
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 Parser = Callable[[Any], Any]
@@ -82,12 +81,6 @@ def describe_duration(seconds: float) -> str:
         if seconds >= 1.5 * size:
             return f"{seconds / size:.1f} {unit}" if seconds < 10 * size else f"{seconds / size:,.0f} {unit}"
     return f"{seconds:.0f} s"
-
-
-def did_you_mean(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
-    known = list(known)
-    close = [key for key in known if key.endswith(f".{name}")] or difflib.get_close_matches(name, known, 1, cutoff)
-    return f"; did you mean {' or '.join(close[:3])}?" if close else ""
 
 
 def _as_float(text: Any) -> float:

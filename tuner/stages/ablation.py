@@ -4,100 +4,119 @@ import asyncio
 import math
 from collections.abc import Collection, Sequence
 from itertools import accumulate, pairwise
+from operator import or_
 from statistics import fmean
 
-from tuner.cases.case import CaseSets
 from tuner.findings import AblationStep, Values
 from tuner.method.effects import Observations
-from tuner.method.racing import Candidate, Race, Track, Trial
+from tuner.method.racing import Candidate, Race, RunSet, Trial
 from tuner.method.statistics import differences
+from tuner.settings.estimate import MOST_STEPS
 from tuner.space import Space
 from tuner.stages.context import LEAST_RUNS, Context
-from tuner.stages.final import Crowned, finalist, full_course
-from tuner.stages.heat import Heat
+from tuner.stages.final import FinalResult, finalist, without_elimination
+from tuner.stages.recorder import StageRecorder
+from tuner.stages.tuning import Tuned
+from tuner.targets import CaseSets
 
 _CAP = 12.0  # times the baseline's work: a step on the way may be slow, and a capped one gives only a floor
-_CLEAR = 2.0  # standard errors, beyond which a gain is not noise
+_CLEAR = 2.5  # standard errors, beyond which a gain is not noise; the search has picked the lucky ones
 _LEAST_GAIN = 0.01
-_MOST_LOST = 0.08  # the expected gains of the unclear changes that go, together
-_ALPHA = 0.05  # of the test that the winner is slower without them
+_MOST_LOST = (0.08, 0.02)  # the expected gains of the unclear changes that go, together: at the first try, and the next
+_ALPHA = 0.01  # of the test that the winner is worse without them, on runs that it was chosen for being good at
 
 
-async def ablation(context: Context, cases: CaseSets, crowned: Crowned, observations: Observations) -> None:
-    space, winner = context.space, crowned.winner
+async def ablation(context: Context, cases: CaseSets, result: FinalResult, tuned: Tuned) -> None:
+    space, winner, observations = context.space, result.winner, tuned.observations
     changes = space.changes(winner.configuration)
-    # The final race's slots, on which both ends of the path have run already.
+    # The final race's cases and seeds, on which both ends of the path have run already.
     runs = context.settings.ablation.runs if changes else LEAST_RUNS
-    track = await context.track(cases.dev["hard"], "hard", runs, *crowned.purpose)
-    rules = full_course(context, track)._replace(cap=_CAP)
-    order = _order(space, changes, observations)
-    race = Race(context.runner, track, rules, track.baseline, 0)
-    trials = [track.baseline, *await asyncio.gather(*map(race.run, _path(space, changes, order)))]
-    observations.add("ablation", trials)
-    inert = {name for name, (a, b) in zip(order, pairwise(trials), strict=True) if a.work == b.work and not b.capped}
-    for idle in (inert | _unclear(changes, observations), inert):
-        if pared := await _without(context, crowned, idle):
-            winner, trials = pared, [*trials, pared]
-            break
+    run_set = await context.run_set(cases.dev["hard"], "hard", runs, *result.purpose)
+    rules = without_elimination(context, run_set)._replace(cap=_CAP)
+    race = Race(context.runner, run_set, rules, run_set.baseline, 0)
+    steps = _steps(space, changes, observations)
+    trials = [run_set.baseline, *await asyncio.gather(*map(race.run, _path(space, steps)))]
+    observations.add("final", trials)
+    same = [(a.work, a.costs) == (b.work, b.costs) and not b.capped for a, b in pairwise(trials)]
+    inert = {name for step, is_inert in zip(steps, same, strict=True) if is_inert for name in step}
+    preset = space.changes(tuned.start)
+    if not any(row["changes"] == preset and (row["high"] or 1) < 1 for row in result.summary["ranking"]):
+        preset = {}  # it did not clearly beat the baseline
+    if changes != preset:  # a preset is advised as it is
+        for idle in (*(inert | _unclear(changes, preset, observations, most) for most in _MOST_LOST), inert):
+            if smaller := await _without(context, result, idle):
+                winner, trials = smaller, [*trials, smaller]
+                break
     kept = space.changes(winner.configuration)
-    order = [name for name in order if name in kept]
-    heat = Heat(context, "ablation", track, rules, len(order), order)
-    await heat.race(_path(space, kept, order))
-    steps = [_step(track, name, space, *pair) for name, pair in zip(order, pairwise(heat.trials), strict=True)]
-    best = crowned.summary
-    if winner is not crowned.winner:
-        first = finalist(context, crowned.track, winner)
+    steps = [left for step in steps if (left := {name: step[name] for name in step if name in kept})]
+    recorder = StageRecorder(context, "ablation", run_set, rules, len(steps), kept)
+    await recorder.race(_path(space, steps))
+    rows = [_row(run_set, step, space, *pair) for step, pair in zip(steps, pairwise(recorder.trials), strict=True)]
+    best = result.summary
+    if winner is not result.winner:
+        first = finalist(context, result.run_set, winner)
         others = [row for row in best["ranking"] if row["changes"] != kept]
-        best = best | first | {"ranking": [first, *others]}  # type: ignore[assignment]
+        best = best | first | {"ranking": [first, *others]}
     dropped = {name: value for name, value in changes.items() if name not in kept}
     paid = sum(trial.paid_seconds for trial in trials[1:])
-    heat.close(1, other_seconds=paid, ablation=steps, winner=best | {"dropped": dropped})
+    recorder.close(1, other_seconds=paid, ablation=rows, winner=best | {"dropped": dropped})
 
 
-def _order(space: Space, changes: Values, observations: Observations) -> list[str]:
-    """The largest expected gain first, but no change before those that make it active."""
+def _steps(space: Space, changes: Values, observations: Observations) -> list[Values]:
+    """The largest expected gain first, but no change before those that make it active. The least share a step."""
     gains = observations.gains(changes)
     by_gain = sorted(gains, key=lambda name: -gains[name].mean)
-    return list(dict.fromkeys(step for name in by_gain for step in (*space.ancestors(name), name) if step in changes))
+    parents = {name: space.ancestors(name) * (name not in space.baseline.active) for name in changes}
+    order = list(dict.fromkeys(own for name in by_gain for own in (*parents[name], name) if own in changes))
+    groups = [*([name] for name in order[: MOST_STEPS - 1]), order[MOST_STEPS - 1 :]]
+    return [{name: changes[name] for name in group} for group in groups if group]
 
 
-def _path(space: Space, changes: Values, order: Sequence[str]) -> list[Candidate]:
-    steps = accumulate(({name: changes[name]} for name in order), lambda so_far, step: so_far | step)
-    return [Candidate(space.configure(step), "step") for step in steps]
+def _path(space: Space, steps: Sequence[Values]) -> list[Candidate]:
+    return [Candidate(space.configure(so_far), "step") for so_far in accumulate(steps, or_)]
 
 
-def _unclear(changes: Values, observations: Observations) -> set[str]:
-    """Least gain first, and only so many: a dozen small gains are unclear one by one, and large together."""
+def _unclear(changes: Values, from_preset: Values, observations: Observations, most_lost: float) -> set[str]:
+    """Least gain first, and only so many: a dozen small gains are unclear one by one, and large together.
+
+    A preset's own changes have gained elsewhere, so one goes only on evidence against it.
+    """
     gains, idle, lost = observations.gains(changes), set(), 0.0
     for name in sorted(gains, key=lambda name: gains[name].mean)[:-1]:
         mean, error = gains[name]
-        if mean < _LEAST_GAIN or (mean < _CLEAR * error and lost + mean <= _MOST_LOST):
+        if from_preset.get(name) == changes[name] and mean + error >= 3 * _LEAST_GAIN:
+            continue
+        if mean < _LEAST_GAIN or (mean < _CLEAR * error and lost + mean <= most_lost):
             idle.add(name)
             lost += max(mean, 0)
     return idle
 
 
-async def _without(context: Context, crowned: Crowned, idle: Collection[str]) -> Trial | None:
-    """The winner less those changes, if on the final race's runs it is no slower, and still beats the baseline."""
-    space, track = context.space, crowned.track
-    changes = space.changes(crowned.winner.configuration)
-    needed = {step for name in changes if name not in idle for step in (*space.ancestors(name), name)}
+async def _without(context: Context, result: FinalResult, idle: Collection[str]) -> Trial | None:
+    """The winner less those changes, if on the final race's runs it is no worse, and still beats the baseline."""
+    space, run_set = context.space, result.run_set
+    changes = space.changes(result.winner.configuration)
+    useful = {name: value for name, value in changes.items() if name not in idle}
+    inactive = useful.keys() - space.configure(useful).active.keys()
+    needed = {*useful, *(parent for name in inactive for parent in space.ancestors(name))}
     if not needed or needed >= changes.keys():
         return None
-    candidate = Candidate(space.configure({name: changes[name] for name in changes if name in needed}), "pared")
-    trial = await Race(context.runner, track, full_course(context, track), track.baseline, 0).run(candidate)
-    if trial.state != "complete" or track.estimate(trial.ratios).p_below() >= context.settings.final.alpha:
+    candidate = Candidate(space.configure({name: changes[name] for name in changes if name in needed}), "smaller")
+    race = Race(context.runner, run_set, without_elimination(context, run_set), run_set.baseline, 0)
+    trial = await race.run(candidate)
+    if trial.state != "complete" or run_set.estimate(trial.ratios).p_below() >= context.settings.final.alpha:
         return None
-    return trial if track.estimate(differences(trial.ratios, crowned.winner.ratios)).p_above() >= _ALPHA else None
+    return trial if run_set.estimate(differences(trial.ratios, result.winner.ratios)).p_above() >= _ALPHA else None
 
 
-def _step(track: Track, name: str, space: Space, before: Trial, after: Trial) -> AblationStep:
+def _row(run_set: RunSet, step: Values, space: Space, before: Trial, after: Trial) -> AblationStep:
     """Capped runs make a trial's cost a floor, and so the step's speed-up a floor or a ceiling."""
-    step = AblationStep(
-        parameter=name,
-        before=space.usual(name),
-        after=after.configuration.active[name],
-        cost=None if after.state == "failed" else math.exp(fmean(after.ratios)),
+    (name, value), *more = step.items()
+    row = AblationStep(
+        parameter=f"the other {len(step)}" if more else name,
+        before="" if more else space.usual(name),
+        after="" if more else value,
+        cost=None if after.state == "failed" else run_set.objective.ratio(math.exp(fmean(after.ratios))),
         speedup=None,
         low=None,
         high=None,
@@ -105,7 +124,7 @@ def _step(track: Track, name: str, space: Space, before: Trial, after: Trial) ->
         figure="unknown",
     )
     if "failed" not in (before.state, after.state) and not (before.capped and after.capped):
-        step["speedup"], low, high = track.estimate(differences(before.ratios, after.ratios)).ratios()
-        step["low"], step["high"] = None if after.capped else low, None if before.capped else high
-        step["figure"] = "at_least" if before.capped else "at_most" if after.capped else "measured"
-    return step
+        row["speedup"], low, high = run_set.ratios(differences(before.ratios, after.ratios))
+        row["low"], row["high"] = None if after.capped else low, None if before.capped else high
+        row["figure"] = "at_least" if before.capped else "at_most" if after.capped else "measured"
+    return row

@@ -6,36 +6,45 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, cast
 
+from optuna.samplers import BaseSampler
+
 from dashboards.wording import counted
-from tuner.cases.case import GENEROUS_CAP, Case
 from tuner.configuration import derived_seed
-from tuner.engine.cache import PROVED, Request
-from tuner.engine.runner import Runner
-from tuner.engine.soundness import reproduction
 from tuner.errors import StudyError
+from tuner.execution.runner import Runner
 from tuner.findings import Findings, StageSummary
-from tuner.method.racing import Rules, Slot, Track, Trial
-from tuner.planning.meter import Meter
+from tuner.method.racing import Rules, RunSet, Trial
+from tuner.runs import GENEROUS_CAP, Case, CaseSeed, Request
+from tuner.settings.estimate import tuned_parameters
 from tuner.settings.schema import Settings
 from tuner.space import Space
+from tuner.stages.meter import Meter
 from tuner.store.store import Store
+from tuner.targets import Target
 
-LEAST_RUNS = 2  # of a track
+LEAST_RUNS = 2  # of a stage
 
 
 @dataclass(frozen=True)
 class Context:
     settings: Settings
+    target: Target
     space: Space
     store: Store
     runner: Runner
     meter: Meter
     say: Callable[[str], None]
     on_stage: Callable[[str, str], None]  # called with the problem and the stage, once that has an Optuna study
+    sampler: BaseSampler | None = None  # the user's own
 
     @property
     def problem(self) -> str:
-        return self.space.problem
+        return self.target.problem
+
+    @property
+    def tuned(self) -> list[str]:
+        """The parameters that the search varies. A preset may change others."""
+        return tuned_parameters(self.settings, self.target, self.space)
 
     @property
     def findings(self) -> Findings:
@@ -67,24 +76,30 @@ class Context:
             size = f"{counted(summary['candidates'], 'configuration')} in {counted(summary['runs'], 'run')}"
             self.say(f"{self.problem}: {stage} done, {size}")
 
-    async def track(self, cases: Sequence[Case], tier: str, runs: int, *purpose: object) -> Track:
-        """Every case once before any gets a second seed. Tracks of one tier and purpose share their first slots."""
+    async def run_set(self, cases: Sequence[Case], tier: str, runs: int, *purpose: object) -> RunSet:
+        """Every case once before any gets a second seed. Sets of one tier and purpose share their first slots."""
         order = random.Random(self.seed(tier, *purpose)).sample(cases, len(cases))
-        slots = [Slot(order[run % len(order)], self.seed(tier, *purpose, run // len(order))) for run in range(runs)]
-        requests = [Request(self.space.baseline, *slot, GENEROUS_CAP * slot.case.usual_work) for slot in slots]
+        slots = [CaseSeed(order[run % len(order)], self.seed(tier, *purpose, run // len(order))) for run in range(runs)]
+        objective, configuration = self.target.objective, self.space.baseline
+        caps = [objective.cap(slot.case, GENEROUS_CAP * slot.case.usual_work) for slot in slots]
+        requests = [Request(configuration, *slot, cap) for slot, cap in zip(slots, caps, strict=True)]
         answers = await self.runner.run(requests)
-        proved = [index for index, answer in enumerate(answers) if answer.status == PROVED]
-        if len(proved) < runs:
-            request, answer = next(pair for pair in zip(requests, answers, strict=True) if pair[1].status != PROVED)
+        finished = [(slot, answer) for slot, answer in zip(slots, answers, strict=True) if answer.finished]
+        if len(finished) < runs:
+            request, answer = next(pair for pair in zip(requests, answers, strict=True) if not pair[1].finished)
             cause = f"it crashed: {answer.message}" if answer.message else "it needed far more work than the tier"
-            message = f"{self.problem}: the baseline proved only {len(proved)} of {runs} {tier} cases ({cause})"
-            if len(proved) < LEAST_RUNS:
-                raise StudyError(f"{message}. To reproduce it:\n{reproduction(request)}")
+            message = f"{self.problem}: the baseline finished only {len(finished)} of {runs} {tier} cases ({cause})"
+            if len(finished) < min(LEAST_RUNS, runs):
+                raise StudyError(f"{message}. To reproduce it:\n{self.target.reproduction(request)}")
             self.say(f"{message}; the others are left out of this stage")
-        work = [answers[index].work for index in proved]
         baseline = Trial(
-            configuration=self.space.baseline, origin="baseline", cost=1.0, work=work, ratios=[0.0] * len(work)
+            configuration=configuration,
+            origin="baseline",
+            cost=1.0,
+            work=[answer.work for _, answer in finished],
+            costs=[objective.cost(slot.case, answer) or 1 for slot, answer in finished],
+            ratios=[0.0] * len(finished),
         )
         baseline.pay(answers)
-        self.meter.measure(self.problem, tier, fmean(work))
-        return Track(tier, [slots[index] for index in proved], baseline)
+        self.meter.measure(self.problem, tier, fmean(baseline.work))
+        return RunSet(tier, [slot for slot, _ in finished], baseline, objective)

@@ -1,113 +1,132 @@
 """Evaluation: time the winner, the baseline and others on the held-out cases. It judges, and never chooses."""
 
-import asyncio
 from collections.abc import Mapping, Sequence
 
 from optuna.distributions import CategoricalDistribution
 
-from solver import PRESETS, Params
-from tuner.cases.case import GENEROUS_CAP, CaseSets
-from tuner.configuration import Configuration, label_of, named_params, short_hash
-from tuner.engine.cache import CRASHED, PROVED, Answer, Request
+from dashboards.objectives import WORDS
+from tuner.configuration import Configuration
+from tuner.execution.timing import run_groups, side_by_side
 from tuner.findings import Evaluation, EvaluationRun, StageSummary, State
-from tuner.method.comparison import Runs, all_proved, judge
-from tuner.method.racing import LOSER_MARGIN, Slot
+from tuner.method.comparison import Runs, all_finished, better_preset, judge
+from tuner.method.racing import LOSER_MARGIN
+from tuner.runs import CRASHED, GENEROUS_CAP, Answer, Case, CaseSeed
 from tuner.settings.schema import Settings
 from tuner.space import Space
+from tuner.stages.calibrate import wanted
 from tuner.stages.context import Context
 from tuner.stages.forgetting import forget
 from tuner.store.trials import TrialEntry, TrialRecord
+from tuner.targets import CaseSets, Target
 
 WINNER_LABEL = "tuned"
 
+_UP_TO_THE_LIMIT = 10**6  # times a case's usual work
 
-def rivals(settings: Settings, space: Space) -> dict[str, Configuration]:
+
+def rivals(settings: Settings, target: Target, space: Space, more: Sequence[str] = ()) -> dict[str, Configuration]:
     """The baseline, the presets and `compare`, by label. Raises InputError if one cannot be read."""
     found = {space.baseline_label: space.baseline}
-    for name in (*settings.evaluation.presets, *settings.compare):
-        for label in PRESETS if name.lower() == "all" else [label_of(name)]:
-            found.setdefault(label, Configuration.of(named_params(label, space.problem), space.problem))
+    for name in (*settings.evaluation.presets, *settings.compare, *more):
+        for label in target.presets if name.lower() == "all" else [target.label(name)]:
+            found.setdefault(label, Configuration.of(target.named(label), target.parameters))
     return found
 
 
 async def evaluation(context: Context, cases: CaseSets) -> None:
     contestants, winner = _contestants(context)
     stored = context.findings.get("evaluation")
-    wanted = [(label, configuration.params.to_dict()) for label, configuration in contestants.items()]
-    if (
-        not stored
-        or stored["winner"] != winner
-        or wanted != [(t["configuration"], t["params"]) for t in stored["totals"]]
-    ):
+    timed = stored and [(total["configuration"], total["params"]) for total in stored["totals"]]
+    if not stored or stored["winner"] != winner or timed != [(k, own.values) for k, own in contestants.items()]:
         forget(context.store, context.problem, "evaluation")
-    study = context.open_stage("evaluation", "CPU time relative to the baseline")
     seeds = [context.seed("evaluation", repeat) for repeat in range(context.settings.evaluation.seeds)]
-    slots = [Slot(case, seed) for seed in seeds for case in cases.eval]
-    baseline = context.space.baseline_label
-    caps = dict.fromkeys(contestants.values(), context.settings.evaluation.cap)
-    caps |= {contestants[label]: max(GENEROUS_CAP, *caps.values()) for label in (baseline, winner or baseline)}
-    timed = await _time(context, slots, caps)
-    answers = {label: [group[configuration] for group in timed] for label, configuration in contestants.items()}
-    runs = {label: [_run(label, *pair) for pair in zip(slots, answers[label], strict=True)] for label in answers}
-    params = {label: configuration.params.to_dict() for label, configuration in contestants.items()}
-    result = judge(runs, params, baseline, winner, cases.held_out)
-    gains = {row["configuration"]: row["speedup"] for row in result["comparisons"] if row["against"] == baseline}
-    for number, (label, configuration) in enumerate(contestants.items()):
-        cost = (gain := gains.get(label, 1.0)) and 1 / gain
-        record = _record(context, number, configuration, runs[label], cost)
-        if not context.store.holds_trial(study, record):
-            shown = {"configuration": (label, CategoricalDistribution(list(contestants)))}
-            context.store.put_trial(study, TrialEntry(record, shown))
-    context.close_stage("evaluation", _summary(result, seeds), evaluation=result)
+    await _judge(context, "evaluation", contestants, winner, cases.eval, seeds, cases.record["held_out"])
+
+
+async def longer(context: Context, cases: CaseSets) -> None:
+    """What would be advised meets the baseline again, on runs about ten times as long."""
+    (contestants, _), result = _contestants(context), context.findings["evaluation"]
+    advised = better_preset(result, context.target.presets) or result["winner"]
+    if context.settings.longer.cases and advised not in (None, result["baseline"]):
+        context.meter.report(context.problem, "longer", 0)
+        request = wanted(context)
+        found = await context.target.longer(context.runner, cases, request, context.settings.longer.cases)
+        if isinstance(found, str):
+            context.store.put(context.problem, unchecked=found)
+        else:
+            pair = {label: contestants[label] for label in (result["baseline"], str(advised))}
+            await _judge(context, "longer", pair, advised, found, [context.seed("longer")], cases.record["held_out"])
+    context.meter.report(context.problem, "longer", 1)
 
 
 def _contestants(context: Context) -> tuple[dict[str, Configuration], str | None]:
-    """And the winner's label among them."""
-    contestants = rivals(context.settings, context.space)
-    winner = context.findings.get("winner")
+    """And the winner's label among them. A preset that the user's ranges exclude is no contender."""
+    target, space = context.target, context.space
+    contenders = [
+        name
+        for name in context.findings.get("presets", [])
+        if space.nearest(values := target.named(name)) == Configuration.of(values, target.parameters)
+    ]
+    contestants, winner = rivals(context.settings, target, space, contenders), context.findings.get("winner")
     if winner is None or not winner["improved"]:
-        return contestants, winner and context.space.baseline_label
+        return contestants, winner and space.baseline_label
     label = WINNER_LABEL if WINNER_LABEL not in contestants else f"{WINNER_LABEL} (this study)"
-    return contestants | {label: Configuration.of(Params().replace(**winner["params"]), context.problem)}, label
+    return contestants | {label: Configuration.of(space.baseline.values | winner["params"], target.parameters)}, label
 
 
-async def _time(
-    context: Context, slots: Sequence[Slot], caps: Mapping[Configuration, int]
-) -> list[Mapping[Configuration, Answer]]:
-    """A slot's runs go back to back on one worker, in an order that rotates, so a drift in speed favours nobody."""
-    configurations = list(caps)
-    series = short_hash(sorted((configuration.key, cap) for configuration, cap in caps.items()))
-    finished = 0
+async def _judge(
+    context: Context,
+    stage: str,
+    contestants: Mapping[str, Configuration],
+    winner: str | None,
+    cases: Sequence[Case],
+    seeds: list[int],
+    held_out: bool,
+) -> None:
+    objective, baseline = context.target.objective, context.space.baseline_label
+    study = context.open_stage(stage, f"{WORDS[objective.name].judged} relative to the baseline")
+    pairs = [CaseSeed(case, seed) for seed in seeds for case in cases]
+    caps = dict.fromkeys(contestants.values(), context.settings.evaluation.cap)
+    generous = max(_UP_TO_THE_LIMIT if cases[0].limit else GENEROUS_CAP, *caps.values())
+    advisable = (baseline, winner, *context.findings.get("presets", []))
+    caps |= {configuration: generous for label, configuration in contestants.items() if label in advisable}
+    groups = side_by_side(pairs, caps, lambda case, times: objective.cap(case, times * case.usual_work))
+    timed = await run_groups(
+        context.runner, groups, lambda done: context.meter.report(context.problem, stage, done / (len(pairs) + 1))
+    )
+    runs = {
+        label: [_run(label, pair, group[configuration]) for pair, group in zip(pairs, timed, strict=True)]
+        for label, configuration in contestants.items()
+    }
+    params = {label: configuration.values for label, configuration in contestants.items()}
+    result = judge(runs, params, baseline, winner, held_out, objective.measure)
+    gains = {row["configuration"]: row["speedup"] for row in result["comparisons"] if row["against"] == baseline}
+    is_stored = context.is_finished(stage) and len(context.store.trials(study)) == len(contestants)
+    for number, (label, configuration) in enumerate(() if is_stored else contestants.items()):
+        record = _record(context, number, configuration, runs[label], gains.get(label, 1.0))
+        shown = {"configuration": (label, CategoricalDistribution(list(contestants)))}
+        context.store.put_trial(study, TrialEntry(record, shown))
+    context.close_stage(stage, _summary(result, "hard" if stage == "evaluation" else stage, seeds), **{stage: result})
 
-    async def time_slot(number: int, slot: Slot) -> Mapping[Configuration, Answer]:
-        nonlocal finished
-        turn = number % len(configurations)
-        order = [*configurations[turn:], *configurations[:turn]]
-        requests = [Request(item, *slot, caps[item] * slot.case.usual_work, series) for item in order]
-        answers = await context.runner.run_together(requests)
-        finished += 1
-        context.meter.report(context.problem, "evaluation", finished / (len(slots) + 1))
-        return dict(zip(order, answers, strict=True))
 
-    return await asyncio.gather(*(time_slot(number, slot) for number, slot in enumerate(slots)))
-
-
-def _run(label: str, slot: Slot, answer: Answer) -> EvaluationRun:
-    assert slot.case.bound is not None
-    return EvaluationRun(
+def _run(label: str, pair: CaseSeed, answer: Answer) -> EvaluationRun:
+    run = EvaluationRun(
         configuration=label,
-        instance=slot.case.entry.instance.name,
-        bound=slot.case.bound,
-        seed=slot.seed,
+        instance=pair.case.instance.name,
+        bound=pair.case.bound,
+        seed=pair.seed,
         status=answer.status,
         seconds=None if answer.status == CRASHED else answer.seconds / answer.share_done,  # giving up is not fast
         branches=answer.branches,
         work=answer.work,
     )
+    if pair.case.limit:
+        run["makespan"], run["lower_bound"] = answer.makespan, answer.lower_bound
+    return run
 
 
-def _record(context: Context, number: int, configuration: Configuration, runs: Runs, cost: float | None) -> TrialRecord:
-    state: State = "complete" if all_proved(runs) else "capped"
+def _record(context: Context, number: int, configuration: Configuration, runs: Runs, gain: float | None) -> TrialRecord:
+    state: State = "complete" if all_finished(runs) else "capped"
     crashed = any(run["status"] == CRASHED for run in runs)
     return TrialRecord(
         number=number,
@@ -115,15 +134,15 @@ def _record(context: Context, number: int, configuration: Configuration, runs: R
         changes=context.space.changes(configuration),
         origin=runs[0]["configuration"],
         state="failed" if crashed else state,
-        cost=None if crashed or cost is None else cost if state == "complete" else max(cost, LOSER_MARGIN),
+        cost=None if crashed or gain is None else 1 / gain if state == "complete" else max(1 / gain, LOSER_MARGIN),
         runs=len(runs),
         cpu_seconds=sum(run["seconds"] or 0 for run in runs),
     )
 
 
-def _summary(result: Evaluation, seeds: list[int]) -> StageSummary:
+def _summary(result: Evaluation, tier: str, seeds: list[int]) -> StageSummary:
     return StageSummary(
-        tier="hard",
+        tier=tier,
         candidates=len(result["totals"]),
         kept=1,
         runs=len(result["runs"]),

@@ -7,14 +7,14 @@ from operator import le
 from statistics import fmean
 from typing import NamedTuple
 
-from tuner.cases.case import CaseSets
 from tuner.configuration import Configuration
 from tuner.findings import Interaction, Values
-from tuner.method.racing import Candidate, Track, Trial, ranked
+from tuner.method.racing import Candidate, RunSet, Trial, ranked
 from tuner.space import Space
 from tuner.stages.context import Context
-from tuner.stages.heat import Heat
 from tuner.stages.preprocessing import Grid
+from tuner.stages.recorder import StageRecorder
+from tuner.targets import CaseSets
 
 Parts = tuple[Trial, Trial]
 
@@ -27,46 +27,52 @@ class Explored(NamedTuple):
 async def exploration(context: Context, cases: CaseSets, grid: Grid) -> Explored:
     space, settings, sizes = context.space, context.settings, context.settings.exploration
     # Fresh runs: the luck that made a value look promising would come back as a clash in each of its pairs.
-    track = await context.track(cases.dev["easy"], "easy", sizes.runs, "exploration")
+    run_set = await context.run_set(cases.dev["easy"], "easy", sizes.runs, "exploration")
     expected = len(grid.promising) + sizes.pairs + sizes.triples
     varied = space.changed_names(trial.configuration for trial in grid.promising)
-    heat = Heat(context, "exploration", track, context.rules(settings.racing.ruinous), expected, varied)
-    singles = await heat.race(Candidate(trial.configuration, "single") for trial in grid.promising)
-    parts = _best_unions(space, combinations(grid.promising, 2), sizes.pairs, heat)
-    pairs = await heat.race(Candidate(union, "pair") for union in parts)
+    recorder = StageRecorder(context, "exploration", run_set, context.rules(settings.racing.ruinous), expected, varied)
+    singles = await recorder.race(Candidate(trial.configuration, "single") for trial in grid.promising)
+    parts = _best_unions(space, combinations(grid.promising, 2), sizes.pairs, recorder)
+    pairs = await recorder.race(Candidate(union, "pair") for union in parts)
     extensions = product(ranked(pairs)[: sizes.triples], ranked(singles))
-    await heat.race(Candidate(union, "triple") for union in _best_unions(space, extensions, sizes.triples, heat))
-    sound = [trial for trial in ranked(heat.trials[1:]) if trial.cost < settings.racing.ruinous]
+    await recorder.race(
+        Candidate(union, "triple") for union in _best_unions(space, extensions, sizes.triples, recorder)
+    )
+    sound = [trial for trial in ranked(recorder.trials[1:]) if trial.cost < settings.racing.ruinous]
     kept = undominated(space, sound, settings.selection.keep)
-    heat.close(len(kept), interactions=_interactions(space, track, heat.trials, parts))
-    return Explored(heat.trials, kept)
+    recorder.close(len(kept), interactions=_interactions(space, run_set, recorder.trials, parts))
+    return Explored(recorder.trials, kept)
 
 
 def undominated(space: Space, best_first: Sequence[Trial], count: int) -> list[Trial]:
-    """A trial is dominated by a cheaper one that makes only some of its changes, or that is no slower on any run."""
+    """A trial is dominated by a cheaper one that makes only some of its changes, or that is no worse on any run."""
     kept: list[tuple[Trial, Values]] = []
     for trial in best_first:
         if len(kept) == count:
             break
         changes = space.changes(trial.configuration)
-        if not any(fewer.items() <= changes.items() or all(map(le, better.work, trial.work)) for better, fewer in kept):
+        if not any(
+            fewer.items() <= changes.items() or all(map(le, better.costs, trial.costs)) for better, fewer in kept
+        ):
             kept.append((trial, changes))
     return [trial for trial, _ in kept]
 
 
-def _best_unions(space: Space, options: Iterable[Parts], count: int, heat: Heat) -> dict[Configuration, Parts]:
+def _best_unions(
+    space: Space, options: Iterable[Parts], count: int, recorder: StageRecorder
+) -> dict[Configuration, Parts]:
     unions: dict[Configuration, Parts] = {}
     for first, second in sorted(options, key=lambda parts: parts[0].cost * parts[1].cost):
         if len(unions) == count:
             break
         union = space.combine([first.configuration, second.configuration])
-        if union is not None and union.key not in heat.entered:
+        if union is not None and union.key not in recorder.entered:
             unions.setdefault(union, (first, second))
     return unions
 
 
 def _interactions(
-    space: Space, track: Track, trials: Sequence[Trial], parts: Mapping[Configuration, Parts]
+    space: Space, run_set: RunSet, trials: Sequence[Trial], parts: Mapping[Configuration, Parts]
 ) -> list[Interaction]:
     measured = {trial.configuration: trial for trial in trials if not trial.capped}  # a floor has no ratio
     excesses = defaultdict(list)
@@ -79,6 +85,6 @@ def _interactions(
             excesses[tuple(names)].append([both - one - other for both, one, other in runs])
     rows = []
     for (one, other), by_pair in sorted(excesses.items()):
-        ratio, low, high = track.estimate([fmean(slot) for slot in zip(*by_pair, strict=False)]).ratios()
+        ratio, low, high = run_set.ratios([fmean(slot) for slot in zip(*by_pair, strict=False)])
         rows.append(Interaction(first=one, second=other, ratio=ratio, low=low, high=high, pairs=len(by_pair)))
     return rows

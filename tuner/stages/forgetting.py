@@ -4,6 +4,7 @@ from tuner.findings import STAGES
 from tuner.store.store import Store
 
 _FINDINGS = {
+    "presets": ["presets"],
     "preprocessing": ["responses"],
     "exploration": ["interactions"],
     "selection": ["evidence", "agreement"],
@@ -11,6 +12,7 @@ _FINDINGS = {
     "final": ["winner"],
     "ablation": ["ablation"],
     "evaluation": ["evaluation"],
+    "longer": ["longer", "unchecked"],
 }
 
 

@@ -7,50 +7,52 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tuner import findings
-from tuner.cases.case import CaseSets
-from tuner.findings import Agreement, Value
+from tuner.configuration import Configuration
+from tuner.findings import Agreement, ParameterEvidence, Value
 from tuner.method.effects import Effects, Observations
 from tuner.method.racing import Candidate, Trial, ranked
 from tuner.method.statistics import spearman
-from tuner.space import Space
 from tuner.stages.context import Context
 from tuner.stages.exploration import Explored, undominated
-from tuner.stages.heat import Heat
 from tuner.stages.preprocessing import Grid
+from tuner.stages.recorder import StageRecorder
+from tuner.targets import CaseSets
 
 _SWING_WEIGHT = 0.1  # a sensitive parameter may have a better value between the points that were tried
 
 
 class Selected(NamedTuple):
     trials: dict[str, list[Trial]]  # all so far, by tier
-    evidence: Observations  # of the same
+    observations: Observations  # of the same
     leaders: list[Trial]
     key_parameters: list[str]
 
 
-async def selection(context: Context, cases: CaseSets, grid: Grid, explored: Explored) -> Selected:
+async def selection(
+    context: Context, cases: CaseSets, grid: Grid, explored: Explored, start: Configuration
+) -> Selected:
     space, sizes = context.space, context.settings.selection
     candidates = [Candidate(trial.configuration, "kept") for trial in explored.kept]
     for name, curve in grid.curves.items():
         values = _probe_order(curve, space.usual(name))[: sizes.probes]
         candidates += [Candidate(curve[value].configuration, "probe") for value in values]
-    track = await context.track(cases.dev["medium"], "medium", sizes.runs)
-    heat = Heat(context, "selection", track, context.rules(), len(candidates), space.dimensions)
-    await heat.race(candidates)
-    trials = {"easy": grid.trials + explored.trials, "medium": heat.trials}
-    medium = Observations(space).add("selection", heat.trials)
-    both = Observations(space).add("preprocessing", grid.trials + grid.slow).add("exploration", explored.trials)
-    weighed = _weigh(space, medium.fit(), both.add("selection", heat.trials).fit(), sizes.key_parameters)
-    leaders = undominated(space, ranked(heat.trials[1:]), max(1, sizes.keep // 2))
-    heat.close(len(leaders), evidence=weighed, agreement=agreement(trials))
+    run_set = await context.run_set(cases.dev["medium"], "medium", sizes.runs)
+    recorder = StageRecorder(context, "selection", run_set, context.rules(), len(candidates), context.tuned)
+    await recorder.race(candidates)
+    trials = {"easy": grid.trials + explored.trials, "medium": recorder.trials}
+    medium = Observations(space).add("selection", recorder.trials)
+    both = Observations(space, start).add("preprocessing", grid.slow + grid.trials).add("exploration", explored.trials)
+    weighed = _weigh(context, medium.fit(), both.add("selection", recorder.trials).fit())
+    leaders = undominated(space, ranked(recorder.trials[1:]), max(1, sizes.keep // 2))
+    recorder.close(len(leaders), evidence=weighed, agreement=agreement(context, trials))
     return Selected(trials, both, leaders, [row["parameter"] for row in context.findings["evidence"] if row["key"]])
 
 
-def agreement(trials: Mapping[str, Sequence[Trial]]) -> list[Agreement]:
+def agreement(context: Context, trials: Mapping[str, Sequence[Trial]]) -> list[Agreement]:
     """How alike each two tiers rank the configurations that ran on both."""
+    scale = context.target.objective.scale
     costs = {
-        tier: {t.configuration.key: math.exp(np.mean(t.ratios)) for t in tried if t.state != "failed"}
+        tier: {t.configuration.key: math.exp(np.mean(t.ratios) / scale) for t in tried if t.state != "failed"}
         for tier, tried in trials.items()
     }
     rows = []
@@ -70,18 +72,20 @@ def _probe_order(curve: Mapping[Value, Trial], usual: Value) -> list[Value]:
     return [value for value in chain(*zip_longest(same_side, other_side)) if value is not None]
 
 
-def _weigh(space: Space, medium: Effects, both: Effects, count: int) -> list[findings.Evidence]:
+def _weigh(context: Context, medium: Effects, both: Effects) -> list[ParameterEvidence]:
     """A parameter scores what changing it could gain. The medium tier can speak for it alone."""
+    space, count, scale = context.space, context.settings.selection.key_parameters, context.target.objective.scale
     rows = []
-    for name in space.dimensions:
+    for name in context.tuned:
         gains = [abs(float(effects.curve(name).min())) for effects in (medium, both)]
         swing = float(np.ptp(both.curve(name)))
+        saved = [f"{100 - 100 * math.exp(-gain / scale):.2g}%" for gain in gains]
         reason = (
-            f"its best value saves {1 - math.exp(-gains[0]):.0%} on the medium tier and {1 - math.exp(-gains[1]):.0%} "
-            f"on both tiers; its worst costs {math.exp(swing):.2f} times its best"
+            f"its best value saves {saved[0]} on the medium tier and {saved[1]} on both tiers; "
+            f"its worst costs {100 * math.expm1(swing / scale):.3g}% more than its best"
         )
         score = sum(gains) + _SWING_WEIGHT * min(swing, 1)
-        rows.append(findings.Evidence(parameter=name, key=False, score=score, reason=reason))
+        rows.append(ParameterEvidence(parameter=name, key=False, score=score, reason=reason))
     rows.sort(key=lambda row: -row["score"])
     strongest = [row["parameter"] for row in rows[:count]]
     enabling = {parent: name for name in strongest for parent in space.contexts[name] if parent not in strongest}

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tuner.cases.case import Case
-from tuner.engine.cache import PROVED, Request
+from tuner.configuration import Configuration
 from tuner.method.effects import Observations
 from tuner.method.racing import Candidate, Trial
 from tuner.method.survey import Survey
+from tuner.runs import CRASHED, Case, Request
 from tuner.settings.schema import Tuning
 from tuner.stages.context import LEAST_RUNS, Context
 
@@ -22,21 +22,22 @@ _LEAST_GAINS = (0.01, 0.05)  # of a change, in the bold answer and in the cautio
 
 
 class Surveyed(NamedTuple):
-    candidates: list[Candidate]  # none has a proof to its name: they are raced like any other
+    candidates: list[Candidate]  # they are raced like any other
     runs: int
     cpu_seconds: float
 
 
-async def survey(context: Context, cases: Sequence[Case], evidence: Observations) -> Surveyed:
-    """Its runs are added to `evidence`."""
+async def survey(context: Context, cases: Sequence[Case], start: Configuration, observations: Observations) -> Surveyed:
+    """Its runs are added to `observations`."""
     space, total = context.space, context.settings.tuning.survey
     if not total:
         return Surveyed([], 0, 0.0)
     context.meter.report(context.problem, "survey", 0)
-    track = await context.track(cases, "hard", max(LEAST_RUNS, min(len(cases), total // _RUNS_PER_CASE)))
-    model, usual = Survey(space, evidence.fit(), len(track.slots)), track.baseline.work
+    run_set = await context.run_set(cases, "hard", max(LEAST_RUNS, min(len(cases), total // _RUNS_PER_CASE)))
+    model = Survey(space, context.tuned, start, observations.fit(), len(run_set.slots))
+    objective, usual, costs = run_set.objective, run_set.baseline.work, run_set.baseline.costs
     allowed, size = total * context.settings.tiers.hard, _generation_size(context.settings.tuning)
-    runs, spent, seconds = 0, 0, track.baseline.paid_seconds
+    runs, spent, seconds = 0, 0, run_set.baseline.paid_seconds
     is_replay = len(context.store.trials(f"{context.problem}-tuning")) > 1
     while spent < allowed and runs < _MOST_RUNS * total:
         draws = model.draw(size, spent / allowed, context.seed("survey", runs))
@@ -44,9 +45,9 @@ async def survey(context: Context, cases: Sequence[Case], evidence: Observations
         requests = [
             Request(
                 space.configure(draw.values),
-                track.slots[slot].case,
+                run_set.slots[slot].case,
                 context.seed("survey", runs, step),
-                math.ceil(_CAP * usual[slot] * math.exp(expected[slot])),
+                objective.cap(run_set.slots[slot].case, _CAP * usual[slot] * math.exp(expected[slot])),
             )
             for step, (draw, slot) in enumerate(zip(draws, slots, strict=True))
         ]
@@ -57,14 +58,15 @@ async def survey(context: Context, cases: Sequence[Case], evidence: Observations
             Trial(
                 configuration=request.configuration,
                 origin="survey",
-                ratios=[math.log(answer.work / usual[slot])],
+                state="failed" if answer.status == CRASHED else "complete",  # a crash says nothing of the cost
+                ratios=[objective.loss(objective.cost(request.case, answer) or costs[slot], costs[slot])],
                 indices=[slot],
-                capped=[0] * (answer.status != PROVED),
+                capped=[0] * (not answer.finished),
             )
             for request, answer, slot in zip(requests, answers, slots, strict=True)
         ]
         model.tell(draws, slots, [own.ratios[0] + _CAPPED_PENALTY * len(own.capped) for own in trials], spent / allowed)
-        evidence.add("survey", trials)
+        observations.add("survey", trials)
         runs, spent = runs + size, spent + sum(answer.work for answer in answers)
         seconds += sum(answer.seconds for answer in answers if answer.first_use)
         context.meter.report(context.problem, "survey", min(spent / allowed, 1))

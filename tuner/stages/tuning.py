@@ -1,69 +1,88 @@
-"""Tuning, on the hard tier: a survey, its answers and the best combinations so far, then the key parameters."""
+"""Tuning, on the hard tier: a survey, its answers and the best candidates so far, then the key parameters."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tuner.cases.case import CaseSets
 from tuner.configuration import Configuration
 from tuner.method.effects import Observations
 from tuner.method.importance import importance
 from tuner.method.racing import Candidate, Trial, ranked
-from tuner.method.sampler import Sampler
+from tuner.method.samplers import ModelSampler, model_optimum, optuna_sampler
+from tuner.method.search import Search
+from tuner.settings.schema import OWN_SAMPLER
 from tuner.space import Space
 from tuner.stages.context import Context
-from tuner.stages.heat import Heat
+from tuner.stages.presets import Raced
+from tuner.stages.recorder import StageRecorder
 from tuner.stages.selection import Selected, agreement
 from tuner.stages.survey import survey
+from tuner.targets import CaseSets
 
 _LEAST_TRIALS = 2  # however short the budget
-_LEAST_USEFUL_GAIN = 0.04
 
 
 class Tuned(NamedTuple):
     trials: int
     leaders: list[Candidate]
-    evidence: Observations
+    observations: Observations
+    start: Configuration  # the best preset, or the baseline
 
 
-async def tuning(context: Context, cases: CaseSets, selected: Selected) -> Tuned:
-    settings, evidence = context.settings, selected.evidence
-    surveyed = await survey(context, cases.dev["hard"], evidence)
+async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Selected) -> Tuned:
+    settings, space, observations = context.settings, context.space, selected.observations
+    key = [name for name in space.dimensions if name in selected.key_parameters]
+    observations.add("tuning", raced.trials)  # on the same cases and seeds
+    surveyed = await survey(context, cases.dev["hard"], raced.start, observations)
+    # The earlier stages found changes to the baseline, which may also help the best preset.
+    combined = [space.configure(space.changes(raced.start) | space.changes(t.configuration)) for t in selected.leaders]
     openers = _distinct(
-        context.space, [*surveyed.candidates, *(Candidate(t.configuration, "selected") for t in selected.leaders)]
+        space, [*surveyed.candidates, *raced.contenders, *(Candidate(own, "selected") for own in combined)]
     )
-    sampler = Sampler(context.space, selected.key_parameters, evidence)
+    search = _search(context, key, observations)
     for trial in selected.trials["medium"]:
-        sampler.tell("selection", trial)
-    track = await context.track(cases.dev["hard"], "hard", settings.tuning.runs)
-    varied = context.space.changed_names(opener.configuration for opener in openers) | {*selected.key_parameters}
-    heat = Heat(context, "tuning", track, context.rules(), settings.tuning.trials, varied)
-    await heat.race(_candidates(context, heat, openers, sampler), settings.tuning.parallel)
-    if settings.budget and not context.is_finished("tuning") and len(heat.trials) <= settings.tuning.trials // 2:
-        context.say(f"{context.problem}: tuning got only {len(heat.trials) - 1} trials; a larger budget continues it")
-    evidence.add("tuning", heat.trials)
-    leaders = _leaders(context.space, heat.trials, evidence, sampler)[: settings.final.leaders]
-    heat.close(
+        search.tell(trial.configuration, max(trial.cost, trial.cost**0.5))  # a gain on an easier tier is a hint
+    run_set = await context.run_set(cases.dev["hard"], "hard", settings.tuning.runs)
+    varied = space.changed_names(opener.configuration for opener in openers) | {*key}
+    recorder = StageRecorder(context, "tuning", run_set, context.rules(), settings.tuning.trials, varied)
+    await recorder.race(_candidates(context, recorder, openers, search, observations), settings.tuning.parallel)
+    tried = len(recorder.trials) - 1
+    if settings.budget and not context.is_finished("tuning") and tried < settings.tuning.trials // 2:
+        context.say(f"{context.problem}: tuning got only {tried} trials; a larger budget continues it")
+    observations.add("tuning", recorder.trials)
+    leaders = _leaders(space, recorder.trials, observations, key)[: settings.final.leaders]
+    leaders = _distinct(space, [*leaders, *raced.contenders[:1]])
+    scale = context.target.objective.scale
+    recorder.close(
         len(leaders),
         surveyed.runs,
         surveyed.cpu_seconds,
-        importance=importance(evidence, selected.key_parameters, context.seed("importance")),
-        agreement=agreement(selected.trials | {"hard": heat.trials}),
+        importance=importance(observations, context.tuned, key, context.seed("importance"), scale),
+        agreement=agreement(context, selected.trials | {"hard": recorder.trials}),
     )
-    return Tuned(len(heat.trials) - 1, leaders, evidence)
+    return Tuned(tried, leaders, observations, raced.start)
 
 
-def _leaders(space: Space, trials: Sequence[Trial], evidence: Observations, sampler: Sampler) -> list[Candidate]:
+def _search(context: Context, names: Sequence[str], observations: Observations) -> Search:
+    name, seed = context.settings.sampler, context.seed("tuning")
+    if name == OWN_SAMPLER and context.sampler:
+        return Search(context.space, names, context.sampler)
+    if name in ("model", OWN_SAMPLER):  # without the object, stored trials can still be gone through
+        return Search(context.space, names, ModelSampler(context.space, names, observations, seed))
+    return Search(context.space, names, optuna_sampler(name, seed))
+
+
+def _leaders(space: Space, trials: Sequence[Trial], observations: Observations, key: Sequence[str]) -> list[Candidate]:
     """The best trial; those that rest on more runs than any one trial has; then the other trials, best first."""
-    unlike: dict[tuple[int, ...], Trial] = {}  # different settings can make the very same search
+    unlike: dict[tuple[float, ...], Trial] = {}  # different settings can make the very same search
     for trial in ranked(trials[1:]):
-        unlike.setdefault(tuple(trial.work), trial)
+        unlike.setdefault((*trial.work, *trial.costs), trial)
     tried = [Candidate(trial.configuration, "leader") for trial in unlike.values()]
     surveyed = [Candidate(trial.configuration, "survey") for trial in trials if trial.origin == "survey"][:1]
     if not tried:
         return surveyed
-    best = tried[0].configuration
-    derived = [Candidate(_pared(space, best, evidence), "pared"), Candidate(sampler.best_guess(best), "model")]
-    return _distinct(space, [tried[0], *surveyed, *derived, *tried[1:]])
+    effects = observations.fit()
+    modelled = space.configure(space.changes(tried[0].configuration) | model_optimum(effects, effects.mean, key))
+    return _distinct(space, [tried[0], *surveyed, Candidate(modelled, "model"), *tried[1:]])
 
 
 def _distinct(space: Space, candidates: Sequence[Candidate]) -> list[Candidate]:
@@ -74,42 +93,34 @@ def _distinct(space: Space, candidates: Sequence[Candidate]) -> list[Candidate]:
     return list(first.values())
 
 
-def _pared(space: Space, configuration: Configuration, evidence: Observations) -> Configuration:
-    """Without the changes that seem only to have come along for the ride."""
-    changes = space.changes(configuration)
-    useful = [name for name, gain in evidence.gains(changes).items() if gain.mean > _LEAST_USEFUL_GAIN]
-    needed = {needed for name in useful for needed in (*space.ancestors(name), name)}
-    return space.configure({name: value for name, value in changes.items() if name in needed})
-
-
-def _candidates(context: Context, heat: Heat, openers: Sequence[Candidate], sampler: Sampler) -> Iterator[Candidate]:
-    """Stored trials come back as they were proposed, which spares the sampler's time on resuming."""
-    stored = list(context.store.trials(heat.study))
-    told = 0
-    while (number := len(heat.entered)) < len(stored) or _wants_more(context, heat):
-        for trial in heat.trials[told:]:
-            sampler.tell("tuning", trial)
-        told = len(heat.trials)
-        candidate: Candidate | None
+def _candidates(
+    context: Context, recorder: StageRecorder, openers: Sequence[Candidate], search: Search, observations: Observations
+) -> Iterator[Candidate]:
+    """On resuming, the sampler is asked and told again, so that it goes on as it would have. Stored trials prevail."""
+    stored, told = list(context.store.trials(recorder.study)), 0
+    while (number := len(recorder.entered)) < len(stored) or _wants_more(context, recorder):
+        observations.add("tuning", recorder.trials[told:])
+        for trial in recorder.trials[told:]:
+            search.tell(trial.configuration, trial.cost)
+        told = len(recorder.trials)
+        candidate = next((own for own in openers if own.configuration.key not in recorder.entered), None)
+        if candidate is None and (asked := search.ask(recorder.incumbent.configuration, recorder.entered)):
+            candidate = Candidate(asked, context.settings.sampler)
         if number < len(stored):
             candidate = Candidate(context.space.configure(stored[number].changes), stored[number].origin)
-        elif number <= len(openers):
-            candidate = openers[number - 1]
-        else:
-            candidate = sampler.propose(number, context.seed("tuning"), heat.incumbent.configuration, heat.entered)
-        if candidate is None or candidate.configuration.key in heat.entered:
+        if candidate is None or candidate.configuration.key in recorder.entered:
             return
         yield candidate
 
 
-def _wants_more(context: Context, heat: Heat) -> bool:
-    settings, proposed = context.settings, len(heat.entered) - 1
+def _wants_more(context: Context, recorder: StageRecorder) -> bool:
+    settings, proposed = context.settings, len(recorder.entered) - 1
     if context.is_finished("tuning"):
-        return len(heat.entered) < context.findings["stages"]["tuning"]["candidates"]
+        return len(recorder.entered) < context.findings["stages"]["tuning"]["candidates"]
     if settings.budget is None:
         return proposed < settings.tuning.trials
-    room = context.meter.trials_that_fit(context.problem, settings.budget) - (len(heat.entered) - len(heat.trials))
+    room = context.meter.trials_that_fit(context.problem, settings.budget) - (proposed + 1 - len(recorder.trials))
     if "tuning.trials" in settings.given:
         room = min(room, settings.tuning.trials - proposed)
-    heat.expected = proposed + max(int(room), 0)
+    recorder.expected = proposed + max(int(room), 0)
     return room > 0 or proposed < min(_LEAST_TRIALS, settings.tuning.trials)

@@ -24,6 +24,8 @@ class RunRow(NamedTuple):
     seconds: float
     makespan: int | None
     message: str | None
+    lower_bound: int | None
+    details: str | None  # JSON
 
 
 class RunLog:

@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, Double, Integer, MetaData, String, Table, Text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _LONG_TEXT = Text().with_variant(Text(2**31), "mysql", "mariadb")
 
@@ -41,4 +41,6 @@ runs = Table(
     Column("seconds", Double, nullable=False),
     Column("makespan", BigInteger),
     Column("message", Text),
+    Column("lower_bound", BigInteger),  # these two came with version 2
+    Column("details", _LONG_TEXT),
 )

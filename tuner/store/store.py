@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import optuna
-from sqlalchemy import Engine, delete, insert
+from sqlalchemy import Engine, delete, insert, inspect, update
 from sqlalchemy.exc import DBAPIError
+from sqlalchemy.schema import CreateColumn
 
 from tuner.errors import StudyError
 from tuner.store import schema
@@ -38,7 +39,18 @@ class Store:
         with engine.connect() as connection:
             self._documents = read_documents(connection)
 
+    def upgrade(self) -> None:
+        """From version 1. Each step may be repeated, so a kill part-way does no harm."""
+        with self._engine.begin() as connection:
+            present = {column["name"] for column in inspect(connection).get_columns(schema.runs.name)}
+            for column in schema.runs.columns:
+                if column.name not in present:
+                    definition = CreateColumn(column).compile(connection)
+                    connection.exec_driver_sql(f"ALTER TABLE {schema.runs.name} ADD COLUMN {definition}")
+            connection.execute(update(schema.format_table).values(version=schema.FORMAT_VERSION))
+
     def run_log(self, solver_version: str) -> RunLog:
+        self.upgrade()
         return RunLog(self._engine, solver_version)
 
     def documents(self, scope: str) -> dict[str, Any]:

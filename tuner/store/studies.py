@@ -38,13 +38,16 @@ def transaction(storage: RDBStorage) -> Iterator[None]:
     """All of the block or none. Optuna commits after every call, so SQLAlchemy is made to wait until the end."""
     engine = storage.engine
     reconnect(storage)
+    # It also rolls back after a lookup that finds nothing, which would undo the writes before it.
+    held_back = dict.fromkeys(("do_commit", "do_rollback"), lambda connection: None)
     try:
-        vars(engine.dialect)["do_commit"] = lambda connection: None
+        vars(engine.dialect).update(held_back)
         yield
     except BaseException:
         engine.dispose()  # closing the connection rolls back
         raise
     finally:
-        del vars(engine.dialect)["do_commit"]
+        for name in held_back:
+            del vars(engine.dialect)[name]
     with engine.begin():
         pass

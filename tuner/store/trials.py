@@ -27,7 +27,7 @@ class TrialRecord:
     changes: Values  # how it differs from the baseline
     origin: str  # why it was tried, such as baseline, grid, pair, probe or tpe; in the evaluation, its label
     state: State
-    cost: float | None  # see tuner.findings; in the evaluation, of CPU seconds and not of work
+    cost: float | None  # see tuner.findings; in the evaluation, CPU seconds take the place of work
     runs: int
     cpu_seconds: float  # of the runs that no earlier trial had paid for
     message: str = ""  # why it failed
@@ -62,13 +62,12 @@ def add_trial(storage: RDBStorage, study: str, entry: TrialEntry) -> None:
         # Optuna's importance ignores pruned trials. A loser cannot be its best trial: see tuner.findings.State.
         state=TrialState.FAIL if record.cost is None else TrialState.COMPLETE,
         value=record.cost,
+        params={name: value for name, (value, _) in entry.params.items()},
+        distributions={name: shape for name, (_, shape) in entry.params.items()},
         user_attrs={key: value for key, value in asdict(record).items() if key != "number" and value != ""},
         system_attrs={_NUMBER: record.number},
         intermediate_values=dict(entry.steps),
     )
-    # Set afterwards, since `create_trial` refuses a value outside the range that is tuned.
-    trial.params = {name: value for name, (value, _) in entry.params.items()}
-    trial.distributions = {name: shape for name, (_, shape) in entry.params.items()}
     trial.datetime_start = entry.started
     storage.create_new_trial(storage.get_study_id_from_name(study), trial)
 
@@ -101,7 +100,8 @@ def _own(trials: Iterable[FrozenTrial]) -> dict[int, TrialRecord]:
 
 
 def _record(number: int, attributes: Mapping[str, Any]) -> TrialRecord | None:
-    values = {item.name: attributes.get(item.name, item.default) for item in fields(TrialRecord)} | {"number": number}
+    values = {item.name: attributes.get(item.name, item.default) for item in fields(TrialRecord)}
+    values["number"] = number
     return None if MISSING in values.values() else TrialRecord(**values)
 
 

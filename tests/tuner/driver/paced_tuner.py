@@ -11,7 +11,7 @@ import cloudpickle
 
 from benchmarks import simulation
 from tuner.driver.backend import Backend
-from tuner.pool import InlinePool, open_pool
+from tuner.execution.pool import InlinePool, open_pool
 from tuner.run import main
 
 SOLVER = simulation.SyntheticSolver()

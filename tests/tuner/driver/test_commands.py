@@ -11,9 +11,9 @@ import pytest
 from benchmarks.simulation import write_instances
 from solver import Params
 from tests.tuner.harness import Bench
-from tuner.optalcp import translate
 from tuner.run import main
 from tuner.settings.schema import COMMANDS, KEYS
+from tuner.targets.fds.optalcp import translate
 
 
 def rows(path):
@@ -58,7 +58,13 @@ def test_export_needs_only_the_folder_and_ends_with_the_last_screen(tuned, capsy
     assert all(part in text for part in (optalcp["flags"], optalcp["note"], *optalcp["no_counterpart"]))
     screen = capsys.readouterr().out
     changes = [f"{name} = " for name in best["changes"]]
-    for words in ("95% interval", *changes, "Why:        The gain came from changing length", "report.html", "optuna-dashboard"):
+    for words in (
+        "95% interval",
+        *changes,
+        "Why:        The gain came from changing ",
+        "report.html",
+        "-m tuner.reporting.dashboard",
+    ):
         assert words in screen
 
 

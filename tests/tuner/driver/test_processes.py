@@ -16,8 +16,8 @@ import psutil
 import pytest
 
 from instances import InputError
+from tests.tuner.execution.loopback_cluster import ROOT, loopback_cluster
 from tests.tuner.harness import Bench
-from tests.tuner.pool.loopback_cluster import ROOT, loopback_cluster
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from tuner import open_study
 from tuner.findings import STAGES
 from tuner.store import read_snapshot
 
-EVERY_STAGE = ["calibration", *STAGES]
+EVERY_STAGE = ["calibration", *STAGES[:-1]]  # smoke makes no longer runs
 
 
 def provenance(bench, problem="jssp"):
@@ -154,7 +154,7 @@ def test_another_evaluation_takes_credit_for_the_evaluation_alone(bench):
 def test_a_continued_study_names_both_starts_and_their_machines(bench):
     edit_starts(bench, "json_set(body, '$.hardware.cpu', 'Older', '$.started', '2020-01-02T03:04:05+00:00')")
     tune(bench, "seed=1", "tuning.trials=30")
-    assert starts(bench) == [("seed=1", EVERY_STAGE[:4]), ("tuning.trials=30", EVERY_STAGE[4:])]
+    assert starts(bench) == [("seed=1", EVERY_STAGE[:5]), ("tuning.trials=30", EVERY_STAGE[5:])]
     assert "tuning.trials=30," in facts(bench)["Settings"]
     assert ["Older" in facts(bench, "")[f"Hardware {number}"] for number in (1, 2)] == [True, False]
     assert "out, 2020-01-02 to 20" in (bench.out / "report.html").read_text()
@@ -173,9 +173,9 @@ def test_an_interrupted_start_is_named_but_has_no_result(tmp_path):
     bench.solver = SyntheticSolver()
     tune(bench, "workers=2")
     assert starts(bench) == [
-        ("stage=preprocessing", EVERY_STAGE[:2]),
+        ("stage=preprocessing", EVERY_STAGE[:3]),
         ("workers=1", []),
-        ("workers=2", EVERY_STAGE[2:]),
+        ("workers=2", EVERY_STAGE[3:]),
     ]
 
 

@@ -62,7 +62,7 @@ def test_stages_deleted_in_a_dashboard_come_back_with_no_run(undisturbed):
 def test_stage_by_stage_gives_the_same_study(tmp_path, undisturbed):
     bench = Bench(tmp_path)
     assert "stages" not in bench.run("stage=calibrate")
-    assert list(bench.run("stage=exploration")["stages"]) == ["preprocessing", "exploration"]
+    assert list(bench.run("stage=exploration")["stages"]) == ["presets", "preprocessing", "exploration"]
     bench.run()
     assert bench.outcome() == undisturbed.outcome()
 
@@ -77,7 +77,7 @@ def test_more_trials_continue_the_study_and_fewer_take_nothing_away(tmp_path, un
     assert bench.outcome() == undisturbed.outcome()
 
 
-@pytest.mark.parametrize(("change", "stage"), [("selection.runs=5", "selection"), ("racing.cap=2", "preprocessing")])
+@pytest.mark.parametrize(("change", "stage"), [("selection.runs=5", "selection"), ("racing.cap=2", "presets")])
 def test_a_changed_size_redoes_the_stages_that_it_bears_on(tmp_path, undisturbed, change, stage):
     bench = Bench(tmp_path)
     bench.run(change)

@@ -4,11 +4,12 @@ from contextlib import nullcontext
 import pandas as pd
 import pytest
 
+from solver.version import SEARCH_VERSION
 from tests.dashboards.browsing import browser, tab  # noqa: F401
-from tuner.driver.backend import solver_backend
-from tuner.engine.jobs import Measurement, run_job
-from tuner.pool import InlinePool
+from tuner.driver.backend import Backend
+from tuner.execution.pool import InlinePool
 from tuner.run import main
+from tuner.targets.fds.jobs import run_job
 
 
 class Experimenter:
@@ -18,7 +19,7 @@ class Experimenter:
         self.out, self.measured, self.tamper = out, [], lambda job, result: result
 
     def __call__(self, name, *keys):
-        backend = solver_backend()._replace(open_pool=lambda settings: nullcontext(InlinePool(self._run)))
+        backend = Backend(lambda settings: nullcontext(InlinePool(self._run)), SEARCH_VERSION)
         self.name = name
         usual = ["stage=experiment", f"name={name}", "study=smoke", f"out={self.out}"]
         usual += ["experiment.seeds=2"] * (name != "lower_bounds")
@@ -35,7 +36,7 @@ class Experimenter:
 
     def _run(self, shared, job):
         result = run_job(shared, job)
-        if isinstance(job, Measurement):
+        if job.options or job.seed:  # not calibration
             result = self.tamper(job, result)
             self.measured.append(job)
         return result

@@ -37,10 +37,10 @@ def test_a_run_stops_at_the_papers_bound_if_asked(experiment, on_ta01):
 
 def test_a_record_is_proved_again_with_another_seed_and_preset(experiment, on_ta01):
     assert on_ta01(lower=1200, source="A list, 2020-02-02") == 0
-    first, second = (job.arguments for job in experiment.measured)
-    assert (second["bound"], "ratings" in second) == (OPTIMUM - 1, False)
-    assert first["seed"] != second["seed"]
-    assert first["params"] != second["entrants"][0]["params"]
+    first, second = experiment.measured
+    assert (second.bound, second.options) == (OPTIMUM - 1, {})
+    assert first.seed != second.seed
+    assert first.params != second.params
     row = experiment.table("bounds").loc["ta01"]
     assert (row["ours"], row["record"].startswith("proved again")) == (OPTIMUM, True)
     assert row["record"].endswith("above 1200 in A list, 2020-02-02")
@@ -56,7 +56,7 @@ def test_a_closed_instance_is_no_place_for_a_record_though_its_optimum_is_not_kn
 
 
 def test_a_record_that_is_not_proved_again_appears_nowhere(experiment, on_ta01):
-    experiment.tamper = lambda job, result: [result[0] | {"status": "unknown"}] if "bound" in job.arguments else result
+    experiment.tamper = lambda job, result: result._replace(status="unknown") if job.bound else result
     assert on_ta01(lower=1200) == 0
     assert experiment.table("bounds").at["ta01", "ours"] == 1200
     assert experiment.table("runs")["lower_bound"].max() <= 1200
@@ -74,7 +74,7 @@ def test_contradicting_a_published_bound_is_a_fault(experiment, on_ta01, capsys,
     assert on_ta01(**bounds) == 1
     message = capsys.readouterr().err
     assert claim in message
-    assert message.rstrip().endswith("--lower-bound")
+    assert " --lower-bound " in message
     assert not experiment.folder().exists()
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from instances import load
 from solver import PRESETS, Params, solve
-from tuner.cases.sources import gather
+from tuner.targets.sources import gather
 
 TWO = ("problem=jssp", "experiment.presets=[original,enhanced]")
 
@@ -34,17 +34,16 @@ def test_every_preset_runs_the_same_held_out_cases_and_the_table_sums_them(exper
     run = runs.loc["basic"].iloc[0]
     again = solve(load(run["instance"]), run["bound"], params=Params.preset("basic", "jssp"), seed=run["seed"])
     assert again.branches == run["branches"]
-    firsts = Counter(repr(job.arguments["entrants"][0]) for job in experiment.measured)
+    firsts = Counter(repr(job.params) for job in experiment.measured[:: len(PRESETS)])
     assert len(firsts) == len(PRESETS)
 
 
 def test_a_known_gain_is_found_and_a_capped_winner_is_unproven(experiment):
-    def tamper(job, records):
-        for entrant, record in zip(job.arguments["entrants"], records, strict=True):
-            is_enhanced = entrant["params"]["uniform_choice_step"]
-            record["seconds"] = (1 + job.arguments["bound"] % 7 / 100) * (1 if is_enhanced else 3)
-            record["status"] = "unknown" if is_enhanced else "infeasible"
-        return records
+    def tamper(job, outcome):
+        seconds = 1 + job.bound % 7 / 100
+        if job.params["uniform_choice_step"]:  # enhanced
+            return outcome._replace(status="unknown", work=job.cap, seconds=seconds)
+        return outcome._replace(status="infeasible", work=1, seconds=3 * seconds)
 
     experiment.tamper = tamper
     experiment("presets", *TWO)
@@ -56,7 +55,7 @@ def test_a_known_gain_is_found_and_a_capped_winner_is_unproven(experiment):
 
 def test_it_resumes_after_ctrl_c_and_more_seeds_repeat_nothing(experiment):
     def interrupt(job, records):
-        if len(experiment.measured) == 4:
+        if len(experiment.measured) == 8:
             experiment.tamper = lambda job, records: records
             raise KeyboardInterrupt
         return records
@@ -66,12 +65,12 @@ def test_it_resumes_after_ctrl_c_and_more_seeds_repeat_nothing(experiment):
     assert experiment("presets", *TWO) == 0
     first = experiment.table("runs")
     assert experiment("presets", *TWO, "experiment.seeds=3") == 0
-    assert len(experiment.measured) == 15
+    assert len(experiment.measured) == 30
     assert len(experiment.table("runs").merge(first)) == len(first) == 20
 
 
 def test_a_schedule_on_a_proved_case_stops_it_with_a_command(experiment, capsys):
-    experiment.tamper = lambda job, records: [r | {"status": "feasible", "makespan": 5} for r in records]
+    experiment.tamper = lambda job, outcome: outcome._replace(status="feasible", makespan=5, lower_bound=None)
     assert experiment("presets", *TWO) == 1
     assert "python -m solver ta" in capsys.readouterr().err
     assert not experiment.folder().exists()
@@ -96,7 +95,7 @@ def test_a_peer_that_finds_a_schedule_stops_it(experiment, tmp_path, capsys):
 
 def test_the_twenty_strategies_differ_and_only_rollback_has_a_share(experiment):
     assert experiment("strategies", "problem=rcpsp", "experiment.seeds=1", "experiment.cap=2", "cases.eval=3") == 0
-    assert len({repr(entrant) for entrant in experiment.measured[0].arguments["entrants"]}) == 20
+    assert len({repr(job.params) for job in experiment.measured[:20]}) == 20
     shares = experiment.table("summary", "rcpsp")["rolled_back"].dropna()
     assert len(shares) == 8
     assert all(label.endswith("with rollback") and 0 < share < 1 for label, share in shares.items())

@@ -6,22 +6,23 @@ import pytest
 
 from benchmarks.simulation import SimulatedPool
 from instances import load
-from tuner.cases.case import Case, Entry
-from tuner.configuration import Configuration
-from tuner.engine.cache import Request, RunCache, to_row
-from tuner.engine.jobs import Outcome
-from tuner.engine.loop import drive
-from tuner.engine.runner import Runner
-from tuner.method.racing import Candidate, Race, Rules, Slot, Track, Trial
-from tuner.settings.loading import load_settings
+from tuner.execution.cache import RunCache, to_row
+from tuner.execution.loop import drive
+from tuner.execution.runner import Runner
+from tuner.method.racing import Candidate, Race, Rules, RunSet, Trial
+from tuner.objectives import OBJECTIVES
+from tuner.runs import Case, CaseSeed, Outcome, Request
 from tuner.space import build_space
 from tuner.stages.exploration import undominated
 from tuner.store.location import storage_url
 from tuner.store.store import open_store
+from tuner.targets import target_for
 
-SPACE = build_space(load_settings({"stage": "tuning", "baseline": "enhanced"}), "jssp")
-CASE = Case(Entry(instance=load("ta01"), source="ta01"), 1000, 1000)
-RIVAL = Trial(configuration=SPACE.baseline, origin="baseline", cost=1.0, work=[100] * 8, ratios=[0.0] * 8)
+SPACE = build_space(target_for("jssp"), "enhanced", {}, {})
+CASE = Case(load("ta01"), None, 1000)
+RIVAL = Trial(
+    configuration=SPACE.baseline, origin="baseline", cost=1.0, work=[100] * 8, costs=[100] * 8, ratios=[0.0] * 8
+)
 
 
 def outcome(work, cap):
@@ -33,10 +34,10 @@ def race(tmp_path):
     def run(works, tolerance=1.0):
         jobs = []
         pool = SimulatedPool(lambda _, job: jobs.append(job) or outcome(works[job.seed], job.cap))
-        track = Track("hard", [Slot(CASE, seed) for seed in range(8)], RIVAL)
+        run_set = RunSet("hard", [CaseSeed(CASE, seed) for seed in range(8)], RIVAL, OBJECTIVES["proof"])
         with open_store(storage_url(tmp_path), tmp_path) as store:
-            runner = Runner(pool, store.run_log("test"), lambda rows: None)
-            contest = Race(runner, track, Rules(2, 3.0, 0.2, tolerance), RIVAL, 0)
+            runner = Runner(pool, store.run_log("test"), lambda request, answer: None)
+            contest = Race(runner, run_set, Rules(2, 3.0, 0.2, tolerance), RIVAL, 0)
             trial = drive(contest.run(Candidate(SPACE.configure({"epsilon": 0.3}), "test")), runner.pump)
         return trial, [job.cap for job in jobs]
 
@@ -53,7 +54,7 @@ def test_a_slower_candidate_is_raced_out(race):
     assert (trial.state, len(trial.work)) == ("raced_out", 2)
 
 
-def test_the_easy_tier_keeps_what_is_not_ruinous(race):
+def test_the_easy_tier_keeps_what_is_not_far_slower(race):
     assert race([120, 130] * 4, tolerance=1.5)[0].state == "complete"
 
 
@@ -69,7 +70,7 @@ def test_a_candidate_with_an_unfinished_run_never_looks_better_than_its_rival(ra
 
 
 def test_the_cache_answers_as_a_fresh_run_would_whatever_it_holds():
-    draw, configuration = random.Random(0), Configuration.of(SPACE.baseline.params, "jssp")
+    draw, configuration = random.Random(0), SPACE.baseline
     for _ in range(300):
         work, cache, longest = draw.randint(1, 12), RunCache([]), 0
         for cap in (draw.randint(1, 12) for _ in range(6)):
@@ -83,7 +84,7 @@ def test_the_cache_answers_as_a_fresh_run_would_whatever_it_holds():
 
 def test_dominated_configurations_are_removed():
     def trial(work, **changes):
-        return Trial(configuration=SPACE.configure(changes), origin="", work=work)
+        return Trial(configuration=SPACE.configure(changes), origin="", costs=work)
 
     best = trial([50, 90], epsilon=0.3)
     with_a_passenger = trial([95, 50], epsilon=0.3, initial_rating=1.0)

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver
 from tests.tuner.harness import Bench
-from tuner.engine.jobs import Outcome
+from tuner.runs import Outcome
 
 FEW_TRIALS = ("tuning.survey=500", "tuning.trials=2", "tuning.runs=12", "final.runs=20", "selection.key_parameters=1")
 

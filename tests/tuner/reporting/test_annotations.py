@@ -43,7 +43,7 @@ def test_every_stage_is_explained_and_every_figure_fits_a_card(url):
 
 def test_a_stage_that_begins_gets_its_note_and_the_last_one_its_figures(url):
     annotate_stage(url, "jssp", "exploration")
-    assert "Step 2" in get_note(load(url, "exploration"))
+    assert "Step 3" in get_note(load(url, "exploration"))
     assert list(figures(load(url, "preprocessing"))) == ["responses"]
     assert get_note(load(url, "selection")) == ""
 

@@ -69,21 +69,23 @@ def watched(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(commands, "annotate_stage", look)
-        assert bench.command(bench.arguments("final.runs=12")) == 0
+        assert bench.command(bench.arguments("final.runs=12", "longer.cases=5")) == 0
     return seen
 
 
-def test_during_a_run_the_dashboard_explains_each_stage_and_ranks_the_parameters(watched):
+def test_the_dashboard_explains_each_stage_and_ranks_the_parameters_as_the_report_does(watched):
+    reported = open_study(watched.out).tables["importance"].set_index("parameter")["importance"].to_dict()
     for position, stage in enumerate(STAGES):
         assert STAGE_GUIDES[stage].purpose in watched.details[stage]["note"]["body"]
         assert "relative to the baseline" in watched.details[stage]["objective_names"][0]
         for earlier in STAGES[:position]:
             [ranking] = watched.importances[stage][earlier]["param_importances"]
-            assert sum(row["importance"] for row in ranking) == pytest.approx(1)
+            shown = {row["name"]: row["importance"] for row in ranking}
+            assert shown == (reported if position > STAGES.index("tuning") else {})
 
 
 def test_during_a_run_the_report_claims_nothing_and_fills_up(watched):
-    pages = [watched.reports[stage] for stage in STAGES]
+    pages = [watched.reports[stage] for stage in STAGES[:-1]]
     assert all("This study is not finished" in page for page in pages)
     figures = [page.count('class="plot"') for page in pages]
     assert figures == sorted(figures)

@@ -71,5 +71,5 @@ def test_what_is_not_a_study_is_refused_in_one_line(arguments, message, tmp_path
 
 def test_the_command_to_paste_is_quoted_and_holds_no_password(tmp_path):
     file = tmp_path / "my study; $x.db"
-    assert shlex.split(dashboard.dashboard_command(file))[1:] == [f"sqlite:///{file}", "--host", "127.0.0.1"]
+    assert shlex.split(dashboard.dashboard_command(file))[1:] == ["-m", "tuner.reporting.dashboard", str(file)]
     assert "secret" not in dashboard.dashboard_command("postgresql://me:secret@127.0.0.1/fds")

@@ -14,10 +14,9 @@ from tests.install.environments import _bound_by_permissions
 from tests.tuner.harness import Bench
 
 USER = """
-import os, shlex, sys, threading
+import os, sys, threading
 from pathlib import Path
 import requests
-from optuna_dashboard import wsgi
 from tuner import open_study
 from tuner.reporting import dashboard
 from tuner.run import main
@@ -38,11 +37,6 @@ with dashboard.open_server(url, 0) as server, requests.Session() as direct:
     assert direct.get(address).json()["trials"]
     assert direct.put(f"{address}/note", json={}).json() == {"reason": "The study is read-only."}
     server.shutdown()
-command = shlex.split(dashboard.dashboard_command(folder))
-if log == "unindexed":
-    assert command[1:3] == ["-m", dashboard.__name__]
-else:
-    wsgi(command[1])  # this reads the database, as the printed command would
 
 assert main(tuning) == 1
 assert main(["stage=report", f"out={folder}"]) == 1

@@ -13,6 +13,7 @@ from optuna_dashboard import get_note, save_note
 from tests.dashboards.sample import trial_records
 from tuner.store import read_snapshot, storage_url
 from tuner.store import store as store_module
+from tuner.store.attributes import Edit, edit_attributes
 from tuner.store.store import open_store
 from tuner.store.trials import TrialEntry
 
@@ -122,3 +123,11 @@ def test_copies_that_are_missing_or_behind_are_passed_over_until_a_driver_mends_
         assert store.holds_trial(STUDY, RECORDS[3])
     monkeypatch.setattr(RDBStorage, "get_all_trials", None)  # the slow way
     assert read(tmp_path) == RECORDS
+
+
+def test_a_lookup_that_finds_nothing_undoes_no_earlier_write(tmp_path):
+    url, edit = storage_url(tmp_path), Edit(lambda stored: stored | {"owner": "me"}, dict)
+    with open_store(url, tmp_path) as store:
+        store.open_trials("there", "cost")
+    edit_attributes(url, {"there": edit, "absent": edit})
+    assert optuna.load_study(study_name="there", storage=url).user_attrs == {"owner": "me"}

@@ -1,0 +1,80 @@
+"""Each objective's words and units."""
+
+import math
+from dataclasses import dataclass
+
+from dashboards.wording import MISSING, times
+
+
+@dataclass(frozen=True)
+class Words:
+    task: str
+    case: str  # what a case is
+    runs: str
+    cost: str  # what the search compares
+    judged: str  # what the evaluation compares
+    column: str  # of the evaluation's runs
+    cost_meaning: str
+    better: str = "faster"
+    worse: str = "slower"
+
+    @property
+    def is_speed(self) -> bool:
+        return self.column == "seconds"
+
+    def gain(self, ratio: float) -> str:
+        """A speed-up, or else the change in the makespan or the bound. Above 1, `ratio` is a gain."""
+        if self.is_speed or not math.isfinite(ratio):
+            return times(ratio)
+        return f"{self._change(ratio):+.2%}".replace("-", "−")
+
+    def interval(self, low: float, high: float) -> str:
+        ends = (high, low) if self.column == "makespan" else (low, high)
+        return " to ".join(map(self.gain, ends)) if math.isfinite(low + high) else MISSING
+
+    def against(self, ratio: float, name: str) -> str:
+        if self.is_speed:
+            return f"{self.gain(ratio)} the speed of {name} in CPU time"
+        return f"{self.gain(ratio)} in {self.judged} against {name}, in the same time"
+
+    def claim(self, ratio: float) -> str:
+        """Completes "The tuned settings ..."."""
+        if self.is_speed:
+            return f"are {times(ratio)} as fast" + " at solving" * (self.runs == "solves")
+        found = "schedules {:.2%} shorter" if self.column == "makespan" else "lower bounds {:.2%} higher"
+        return "give " + found.format(abs(self._change(ratio)))
+
+    def _change(self, ratio: float) -> float:
+        return (1 / ratio if self.column == "makespan" else ratio) - 1
+
+
+_WORK = "Work is the solver's repeatable stand-in for CPU time."
+
+WORDS = {
+    "proof": Words(
+        "proving a bound infeasible",
+        "An instance with a makespan bound that cannot be met. The solver's job is to prove that.",
+        *("proofs", "work", "CPU time", "seconds"),
+        f"{_WORK} Cost is work divided by the baseline's.",
+    ),
+    "solve": Words(
+        "solving to the proved optimum",
+        "An instance. The solver's job is to find its shortest schedule, and to prove that none is shorter.",
+        *("solves", "work", "CPU time", "seconds"),
+        f"{_WORK} Cost is work divided by the baseline's. A run unsolved at the time limit costs more, by its gap.",
+    ),
+    "makespan": Words(
+        "the shortest schedule within a time limit",
+        "An instance with a time limit. The solver's job is to find as short a schedule as it can.",
+        *("runs", "makespan", "makespan", "makespan"),
+        f"{_WORK} Cost is the makespan divided by the baseline's, after the same work.",
+        *("better", "worse"),
+    ),
+    "bound": Words(
+        "the highest lower bound within a time limit",
+        "An instance with a time limit. The solver's job is to prove as high a lower bound as it can.",
+        *("runs", "inverse lower bound", "lower bound", "lower_bound"),
+        f"{_WORK} Cost is the baseline's lower bound divided by the candidate's, after the same work.",
+        *("better", "worse"),
+    ),
+}

@@ -1,0 +1,116 @@
+"""`tuner.tune`."""
+
+import _thread
+import asyncio
+import shlex
+import time
+from contextlib import nullcontext
+from datetime import timedelta
+
+import optuna
+import pytest
+
+import tuner
+from benchmarks.simulation import SimulatedPool, SyntheticSolver
+from instances import InputError, Instance, load
+from solver import solve
+from tests.tuner.harness import SMALL_SPACE, Bench, outcome
+from tuner import api
+from tuner.driver.backend import Backend
+from tuner.targets.manifest import read_manifest
+from tuner.targets.saving import save_instances
+
+FIXED = dict(key.removeprefix("fixed.").split("=") for key in SMALL_SPACE)
+KEYS = {"study": "smoke", "baseline": "enhanced", "fixed": FIXED}
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    bench = Bench(tmp_path)
+    monkeypatch.setattr(api, "_backend", Backend(lambda _: nullcontext(SimulatedPool(bench._solve, 2)), "synthetic"))
+    return bench
+
+
+def test_paths_and_objects_give_the_commands_study(bench, tmp_path, capsys):
+    files = sorted(bench.instances.iterdir())
+    bench.run()
+    for name, instances in {"folder": bench.instances, "mixed": [*files[:4], *map(load, files[4:])]}.items():
+        study = tuner.tune(instances, out=tmp_path / name, **KEYS)
+        assert isinstance(study, tuner.Study)
+        assert outcome(tmp_path / name) == bench.outcome()
+    assert "final done" in capsys.readouterr().err
+    jobs, command = len(bench.jobs), study.tables["provenance"].set_index("item").at["Command", "value"]
+    assert bench.command(shlex.split(command)[3:]) == 0
+    assert len(bench.jobs) == jobs
+
+
+def test_a_sampler_object_is_asked_and_told(bench):
+    class Counting(optuna.samplers.RandomSampler):
+        def after_trial(self, study, trial, state, values):
+            told.extend(values or [])
+
+    told = []
+    trials = tuner.tune(bench.instances, sampler=Counting(seed=0), out=bench.out, **KEYS).tables["trials"]
+    assert (trials["origin"] == "custom").sum() >= 5
+    assert len(told) >= 3
+    with pytest.raises(InputError, match="stands for an object"):
+        tuner.tune(bench.instances, out=bench.out, **KEYS)
+
+
+def test_in_a_running_event_loop_an_interrupt_loses_nothing(bench, tmp_path):
+    def interrupting(shared, job):
+        if len(bench.jobs) == 300:
+            _thread.interrupt_main()
+            time.sleep(0.5)  # for the main thread to hear of it
+        return SyntheticSolver()(shared, job)
+
+    async def cell():
+        with pytest.raises(KeyboardInterrupt):
+            tuner.tune(bench.instances, out=bench.out, **KEYS)
+        assert tuner.open_study(bench.out).tables["summary"].at[0, "verdict"] == "unfinished"
+        return tuner.tune(bench.instances, out=bench.out, **KEYS)
+
+    bench.solver, loop, other = interrupting, asyncio.new_event_loop(), Bench(tmp_path / "other")
+    try:
+        loop.run_until_complete(cell())
+    finally:
+        loop.close()
+    other.run()
+    assert outcome(bench.out) == other.outcome()
+    assert len(bench.jobs) < 1.1 * len(other.jobs)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"objectve": "solve"}, "did you mean objective"),
+        ({"tuning": {"trials": 0}}, "tuning.trials must be"),
+        ({"budget": -3}, "budget must be"),
+        ({"time_limit": timedelta(seconds=2)}, "time_limit needs objective"),
+        ({"sampler": "tpee"}, "sampler must be one of"),
+        ({"instances": []}, "instances is empty"),
+        ({"instances": [3]}, "got int"),
+        ({"dry_run": True}, "make no study"),
+    ],
+)
+def test_bad_input_raises_before_anything_is_written(bench, keys, message):
+    with pytest.raises(InputError, match=message):
+        tuner.tune(**{"instances": bench.instances, "out": bench.out} | keys)
+    assert not bench.out.exists()
+
+
+def test_saved_instances_read_back_the_same_whatever_their_names(tmp_path):
+    given = [
+        Instance.jobshop([[(1, 3), (2, 0), (1, 2)], [(2, 4)]], name="../=odd name", machines=5),
+        Instance.jobshop([[(0, 1)], [(0, 2)]]),
+        Instance.jobshop([[(0, 5)], [(1, 2)]]),
+        Instance.rcpsp(durations=[3, 2], demands=[[2, 0], [1, 1]], capacities=[3, 1], successors=[[], [0]]),
+        load("gen30_c15_f50_s20_1"),
+    ]
+    manifest = save_instances([*given, "ta01"], tmp_path / "saved", print)
+    *found, classic = (entry.instance for entry in read_manifest(manifest))
+    assert [(own.durations.tolist(), solve(own).makespan) for own in found] == [
+        (own.durations.tolist(), solve(own).makespan) for own in given
+    ]
+    assert (classic, len({own.name for own in found})) == (load("ta01"), 5)
+    assert {file.parent for file in tmp_path.rglob("*.*")} == {manifest.parent}

@@ -1,0 +1,96 @@
+"""Tuning from Python."""
+
+import asyncio
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import optuna
+from optuna.samplers import BaseSampler
+
+from instances import InputError, Instance
+from instances.text import PathLike
+from tuner.driver.backend import Backend
+from tuner.driver.commands import run_command
+from tuner.driver.progress import Screen
+from tuner.driver.study import study_url
+from tuner.reporting import Study, open_study
+from tuner.settings.loading import load_settings, output_folder, parse_arguments
+from tuner.settings.schema import OWN_SAMPLER
+from tuner.targets.saving import save_instances
+
+_DURATIONS = ("budget", "time_limit")
+_backend: Backend | None = None  # tests put a simulation here
+
+
+def tune(
+    instances: PathLike | Instance | Iterable[PathLike | Instance] = "builtin",
+    *,
+    sampler: str | BaseSampler | None = None,
+    progress: bool = True,
+    **keys: Any,
+) -> Study:
+    """Run a study, as `python -m tuner.run stage=tuning` does, and return it. The same call resumes it.
+
+    `keys` are the command's, such as `objective="solve"`, `budget="10m"` and `out="results"`. A dotted key is given
+    as a mapping, as in `tuning={"trials": 40}`, and a time may also be a number of seconds. Instances that are given
+    as objects are saved under `out`. Bad input raises `instances.InputError`.
+    """
+    own_sampler = sampler if isinstance(sampler, BaseSampler) else None
+    arguments = list(_arguments({"stage": "tuning", **keys, "sampler": OWN_SAMPLER if own_sampler else sampler}))
+    settings, screen = load_settings(parse_arguments(arguments)), Screen(quiet=not progress)
+    if settings.stage in ("fetch", "experiment") or settings.dry_run:
+        raise InputError("stage=fetch, stage=experiment and dry_run make no study: use `python -m tuner.run` for them")
+    if not isinstance(instances, str | os.PathLike):
+        items = instances if isinstance(instances, Iterable) else [instances]
+        instances = save_instances(items, output_folder(settings) / "instances", screen.say)
+    if instances != "builtin":  # a study file or a stored study may name others
+        arguments.append(f"instances={os.fspath(instances)}")
+    verbosity = optuna.logging.get_verbosity()
+    try:
+        run = partial(run_command, parse_arguments(arguments), arguments, _backend, screen, own_sampler)
+        for line in _outside_event_loop(run, screen).splitlines():
+            screen.say(line)
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+    return open_study(study_url(settings))
+
+
+def _arguments(keys: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    """As they would be typed, so that the provenance holds a command that resumes the study."""
+    for name, value in keys.items():
+        key = prefix + name
+        if isinstance(value, Mapping):
+            yield from _arguments(value, f"{key}.")
+        elif isinstance(value, list | tuple):
+            yield f"{key}=[{','.join(map(str, value))}]"
+        elif key in _DURATIONS and isinstance(value, Real | timedelta):
+            yield f"{key}={value.total_seconds() if isinstance(value, timedelta) else float(value):f}s"
+        elif value is not None:
+            yield f"{key}={value}"
+
+
+def _outside_event_loop(run: Callable[[], str], screen: Screen) -> str:
+    """The stages need an event loop of their own, and a notebook's thread already runs one."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        pass
+    else:
+        with ThreadPoolExecutor(1) as thread:
+            running = thread.submit(run)
+            try:
+                while wait([running], timeout=0.2).not_done:
+                    pass
+            except BaseException:
+                screen.interrupted = True
+                with suppress(BaseException):
+                    running.result()
+                raise
+            return running.result()
+    return run()

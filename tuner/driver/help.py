@@ -1,0 +1,49 @@
+"""The text of `--help`, from the declarations of the stages and keys."""
+
+from dataclasses import MISSING
+
+from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS, OBJECTIVES
+
+_USAGE = """\
+usage: python -m tuner.run stage=STAGE [key=value ...]      (or: fds-tune ...)
+
+Tunes Failure-Directed Search for job shop and RCPSP instances. The same command resumes a study that was stopped."""
+
+_EXAMPLES = """\
+examples:
+  python -m tuner.run stage=tuning
+  python -m tuner.run stage=tuning instances=my/folder budget=30m out=results
+  python -m tuner.run stage=tuning instances=my/folder objective=solve budget=10m
+  python -m tuner.run stage=tuning instances=my/folder objective=makespan time_limit=10s sampler=tpe
+  python -m tuner.run stage=tuning study=standard problem=jssp 'space.epsilon=[0,0.3]' fixed.strategy=b_greedy
+  python -m tuner.run stage=evaluation out=results compare=original,other/best.json
+  python -m tuner.run stage=fetch && python -m tuner.run stage=tuning instances=paper
+  python -m tuner.run stage=tuning study=paper workers=500 dry_run=true
+  python -m tuner.run stage=experiment name=strategies tiers.hard=3e7
+
+exit status: 0 done, 1 the study cannot go on, 2 bad input, 130 interrupted"""
+
+_PARAMETER_KEYS = {
+    "space.NAME": "a parameter's range [low,high], or a list of values; `python -m solver --help` names them",
+    "fixed.NAME": "one value for a parameter, which is then not tuned",
+}
+
+
+def help_text() -> str:
+    keys = {name: key.metadata["meaning"] + _default(key.default) for name, key in KEYS.items()}
+    sections = {
+        "stages": COMMANDS,
+        "objectives": OBJECTIVES,
+        "experiments": EXPERIMENTS,
+        "keys": {name: text for name, text in keys.items() if "." not in name} | _PARAMETER_KEYS,
+        "sizes (study= sets them)": {name: text for name, text in keys.items() if "." in name},
+    }
+    blocks = [
+        "\n".join([f"{title}:", *(f"  {name:<26}{text}" for name, text in rows.items())])
+        for title, rows in sections.items()
+    ]
+    return "\n\n".join([_USAGE, *blocks, _EXAMPLES])
+
+
+def _default(value: object) -> str:
+    return "" if value in (MISSING, None, ()) else f" (default: {str(value).lower()})"

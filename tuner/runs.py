@@ -1,0 +1,112 @@
+"""A run, from the request for it to its answer. Workers import this module, so it stays light."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+from tuner.configuration import Configuration, short_hash
+
+# Any other status is the target's own word for a run that finished.
+UNFINISHED = "unknown"  # as a worker reports it; it is stored as one of the next two
+CAPPED = "capped"
+GAVE_UP = "gave_up"  # stopped short of its cap with no answer; no cap would help it
+CRASHED = "crashed"
+BROKEN = "broken"  # the machine, not the configuration, is at fault
+
+GENEROUS_CAP = 20  # times a case's usual work: the cap on a run that has no rival to be measured by
+WORK_PER_SECOND = 10**9
+
+Key = tuple[str, str, int | None, int, str]  # configuration, instance, bound, seed and series
+
+
+class Input(Protocol):
+    """What a solver is given to solve."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def fingerprint(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Case:
+    instance: Input
+    known: Any  # what the target knows of the instance, to check answers against
+    bound: int | None = None
+    usual_work: int = 0
+    limit: int | None = None  # the work at which a run ends, and what it has by then is its answer
+    options: Mapping[str, Any] = field(default_factory=dict)  # for the target; fit for JSON
+
+    @cached_property
+    def variant(self) -> str:
+        """A run under one limit, or with some options, stands in for no other."""
+        return short_hash([self.limit, self.options]) if self.options else str(self.limit or "")
+
+
+class CaseSeed(NamedTuple):
+    case: Case
+    seed: int
+
+
+class Request(NamedTuple):
+    configuration: Configuration
+    case: Case
+    seed: int
+    cap: int
+    series: str = ""  # runs that must be timed together are shared only within their series
+
+    @property
+    def key(self) -> Key:
+        case = self.case
+        series = (self.series + case.variant)[:32]  # the width of its column
+        return self.configuration.key, case.instance.fingerprint, case.bound, self.seed, series
+
+    def job(self) -> "Job":
+        case, params = self.case, self.configuration.active
+        return Job(case.instance.fingerprint, case.bound, params, self.seed, self.cap, case.limit, case.options)
+
+
+class Job(NamedTuple):
+    """A request, as a worker gets it."""
+
+    instance: str  # its fingerprint, under which the pool shares it
+    bound: int | None
+    params: dict[str, Any]
+    seed: int
+    cap: int
+    limit: int | None = None
+    options: Mapping[str, Any] = {}
+
+
+class Outcome(NamedTuple):
+    """What the worker sends back."""
+
+    status: str
+    work: float = 0
+    branches: int = 0
+    seconds: float = 0.0
+    makespan: int | None = None
+    message: str | None = None
+    lower_bound: int | None = None
+    details: Any = None  # what the options asked for; fit for JSON
+
+
+class Answer(NamedTuple):
+    """An outcome as it looks under the request's cap."""
+
+    status: str
+    work: int  # the cap, if it did not finish
+    branches: int
+    seconds: float
+    makespan: int | None = None
+    message: str | None = None
+    lower_bound: int | None = None
+    details: Any = None
+    first_use: bool = True  # no earlier request had this run
+    share_done: float = 1.0  # of its cap, by a run that gave up
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in (CAPPED, CRASHED)

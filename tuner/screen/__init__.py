@@ -1,1 +1,0 @@
-"""What the terminal shows: the help, progress, and the last screen."""

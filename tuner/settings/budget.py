@@ -1,0 +1,111 @@
+"""Scaling a study's sizes to a budget."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from tuner.settings.loading import changed, flatten
+from tuner.settings.schema import MOST_SURVEY, Settings
+from tuner.targets.target import RUNGS
+
+# Each size that a budget scales: the power of the scale, and the least and most that make sense.
+_SCALED = {
+    "presets.runs": (0.3, 6, 100),
+    "preprocessing.parameters": (0.1, 8, 100),
+    "preprocessing.points": (0.1, 2, 10),
+    "preprocessing.runs": (0.25, 2, 80),
+    "exploration.singles": (0.15, 4, 50),
+    "exploration.pairs": (0.3, 3, 1000),
+    "exploration.triples": (0.3, 1, 500),
+    "exploration.runs": (0.25, 3, 80),
+    "selection.keep": (0.3, 3, 200),
+    "selection.probes": (0.2, 1, 3),
+    "selection.runs": (0.3, 3, 80),
+    "tuning.trials": (0.35, 4, 10**5),
+    "tuning.runs": (0.3, 6, 200),
+    "final.leaders": (0.15, 2, 4),
+    "final.runs": (0.35, 12, 600),
+    "ablation.runs": (0.3, 3, 200),
+    "evaluation.seeds": (0.2, 1, 7),
+    "longer.cases": (0.15, 5, 24),
+    "cases.dev": (0.15, 8, 100),
+    "cases.eval": (0.15, 6, 100),
+}
+_PLANNED_SHARE = 0.8  # of a budget's time for runs; the rest is more trials, or the reserve of a slow machine
+_SURVEY_SHARE = 0.5  # of the same
+_LARGEST_SHARE = 0.95
+_TIER_POWER = 0.4
+_TIER_KEYS = ("tiers.easy", "tiers.medium", "tiers.hard")
+_CASE_KEYS = (*_TIER_KEYS, "cases.dev", "cases.eval")
+_LEAST_SURVEY_RUNS = 48  # fewer teach its model nothing
+SCALED_KEYS = (*_SCALED, *_TIER_KEYS, "tuning.parallel", "tuning.survey")
+
+
+def fit_to_budget(settings: Settings, work: float, workers: int, work_of: Callable[[Settings], float]) -> Settings:
+    """The largest scale whose estimate fits in `work`. Keys that the user set stay as they are."""
+    coarse = _largest_that_fits(settings, work, workers, work_of)
+    # The tiers move in steps of three, so the other sizes take up what the last step left.
+    return _with_pinned(settings, coarse, _TIER_KEYS, work, workers, work_of)
+
+
+def fit_to_cases(
+    unscaled: Settings,
+    calibrated: Settings,
+    work: float,
+    length: float,
+    workers: int,
+    work_of: Callable[[Settings], float],
+) -> Settings:
+    """The same once the cases are chosen, and a hard run is known to take about `length`."""
+    fitted = _with_pinned(unscaled, calibrated, _CASE_KEYS, work, workers, work_of)
+    is_futile = fitted.tuning.survey * fitted.tiers.hard < _LEAST_SURVEY_RUNS * length
+    return changed(fitted, {"tuning.survey": 0}) if is_futile and "tuning.survey" not in fitted.given else fitted
+
+
+def _with_pinned(
+    settings: Settings,
+    source: Settings,
+    keys: tuple[str, ...],
+    work: float,
+    workers: int,
+    work_of: Callable[[Settings], float],
+) -> Settings:
+    values = flatten(source)
+    pinned = replace(changed(settings, {key: values[key] for key in keys}), given=settings.given | set(keys))
+    return replace(_largest_that_fits(pinned, work, workers, work_of), given=settings.given)
+
+
+def _largest_that_fits(settings: Settings, work: float, workers: int, work_of: Callable[[Settings], float]) -> Settings:
+    def at(log_scale: float) -> Settings:
+        return _with_survey(_scaled(settings, math.exp(log_scale), workers), _SURVEY_SHARE * work, work_of)
+
+    low, high = -12.0, 14.0  # logarithms of the scale
+    for _ in range(12):
+        middle = (low + high) / 2
+        low, high = (middle, high) if work_of(at(middle)) <= _PLANNED_SHARE * work else (low, middle)
+    fitted = at(low)
+    # The other sizes have their floors, so the survey is what gives way in a tiny budget.
+    left = _LARGEST_SHARE * work - work_of(changed(fitted, {"tuning.survey": 0}))
+    return _with_survey(fitted, min(left, _SURVEY_SHARE * work), work_of)
+
+
+def _with_survey(settings: Settings, work: float, work_of: Callable[[Settings], float]) -> Settings:
+    if "tuning.survey" in settings.given:
+        return settings
+    none, one = (work_of(changed(settings, {"tuning.survey": size})) for size in (0, 1))
+    return changed(settings, {"tuning.survey": min(max(round(work / (one - none)), 0), MOST_SURVEY)})
+
+
+def _scaled(settings: Settings, scale: float, workers: int) -> Settings:
+    flat = flatten(settings)
+    sizes: dict[str, Any] = {
+        key: min(max(round(flat[key] * scale**power), min(least, flat[key])), max(most, flat[key]))
+        for key, (power, least, most) in _SCALED.items()
+    }
+    sizes["tuning.parallel"] = max(flat["tuning.parallel"], min(workers // 2, sizes["tuning.trials"] // 4))
+    if settings.given.isdisjoint(_TIER_KEYS):
+        # On the calibration's ladder, where the shipped manifests have their bounds.
+        for key in _TIER_KEYS:
+            sizes[key] = min(RUNGS[1:-1], key=lambda rung: abs(math.log(rung / flat[key] / scale**_TIER_POWER)))
+    return changed(settings, {key: value for key, value in sizes.items() if key not in settings.given})

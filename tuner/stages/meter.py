@@ -1,0 +1,90 @@
+"""How far a running study has come, and how long the rest will take."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from tuner.settings.estimate import END_SECONDS, SECONDS_PER_WORK, Plan, runs_per_trial
+from tuner.settings.schema import Settings
+from tuner.store.runs import RunRow
+
+_PRIOR_SECONDS = 2  # for each worker: how much the assumed pace weighs against the measured one
+_COMPILING_SECONDS = 10  # a longer silence than this, beyond the length of the runs, is no guide to the pace
+
+
+class Meter:
+    def __init__(
+        self, settings: Settings, plans: Mapping[str, Plan], workers: int, clock: Callable[[], float], spent: float
+    ) -> None:
+        """`spent` is the study's wall-clock time until now, earlier starts included."""
+        self.workers = workers
+        self.runs = 0
+        self.solver_seconds = 0.0
+        self.stage = dict.fromkeys(plans, "calibration")
+        self._clock = clock
+        self._origin = clock() - spent
+        self.follow(settings, plans)
+        self._last_result: float | None = None
+        self._working_seconds = 0.0  # from the first result to the last
+        self._paced_seconds = 0.0
+        self._work = 0.0
+
+    def follow(self, settings: Settings, plans: Mapping[str, Plan]) -> None:
+        self._settings, self._plans = settings, {problem: plan.loads for problem, plan in plans.items()}
+        self._done = {problem: dict.fromkeys(plan.loads, 0.0) for problem, plan in plans.items()}
+        self._lengths = {(name, tier): work for name, plan in plans.items() for tier, work in plan.lengths.items()}
+
+    @property
+    def spent(self) -> float:
+        return self._clock() - self._origin
+
+    @property
+    def busy(self) -> float | None:
+        return min(1.0, self.solver_seconds / self._working_seconds / self.workers) if self._working_seconds else None
+
+    def count(self, rows: Sequence[RunRow]) -> None:
+        if not rows:
+            return
+        now, seconds = self._clock(), sum(row.seconds for row in rows)
+        gap = seconds / self.workers if self._last_result is None else now - self._last_result
+        self._last_result = now
+        self._working_seconds += gap
+        self._paced_seconds += gap if gap < _COMPILING_SECONDS + seconds else seconds / self.workers
+        self._work += sum(row.work for row in rows)
+        self.runs += len(rows)
+        self.solver_seconds += seconds
+
+    def report(self, problem: str, stage: str, share: float) -> None:
+        self.stage[problem] = stage
+        self._done[problem][stage] = share
+
+    def measure(self, problem: str, tier: str, work: float) -> None:
+        self._lengths[problem, tier] = work
+
+    def share_done(self, problem: str) -> float:
+        whole = sum(self._work_of(problem, stage) for stage in self._plans[problem])
+        return 1 - self._work_left(problem) / whole if whole else self._done[problem]["calibration"]
+
+    def seconds_left(self) -> float:
+        if self._settings.budget is not None and any(done.get("tuning", 1) < 1 for done in self._done.values()):
+            return max(self._settings.budget - self.spent, self._seconds_besides_tuning())
+        return self._seconds(sum(map(self._work_left, self._plans)))
+
+    def trials_that_fit(self, problem: str, budget: float) -> float:
+        """How many more tuning trials this problem has time for, if all that still tune share it equally."""
+        sharing = sum(done.get("tuning", 1) < 1 for done in self._done.values())
+        trial = self._seconds(runs_per_trial(self._settings) * self._lengths[problem, "hard"])
+        return (budget - self.spent - self._seconds_besides_tuning() - END_SECONDS) / sharing / trial
+
+    def _seconds_besides_tuning(self) -> float:
+        return self._seconds(sum(self._work_left(problem, but="tuning") for problem in self._plans))
+
+    def _work_left(self, problem: str, but: str = "") -> float:
+        done = self._done[problem]
+        return sum(self._work_of(problem, stage) * (1 - share) for stage, share in done.items() if stage != but)
+
+    def _work_of(self, problem: str, stage: str) -> float:
+        load = self._plans[problem][stage]
+        return load.runs * self._lengths[problem, load.tier]
+
+    def _seconds(self, work: float) -> float:
+        prior_work = _PRIOR_SECONDS * self.workers / SECONDS_PER_WORK
+        return work * (self._paced_seconds + _PRIOR_SECONDS) / (self._work + prior_work)

@@ -1,0 +1,1 @@
+"""Our own solver as a target."""

@@ -1,0 +1,148 @@
+"""Choosing instances by how the baseline fares when it solves them."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import median
+
+from instances import InputError
+from instances.identity import content_key
+from tuner.execution.runner import Runner
+from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
+from tuner.targets.entry import LEAST_BRANCHES, Entry
+from tuner.targets.fds.choosing import some_names
+from tuner.targets.target import Wanted
+
+_FIRST_FEW = 6  # instances, which show how long a solve takes
+_SOLVES_IN_A_STUDY = 25  # a budget must hold this many of the longest solve that is waited for
+_FAR_LONGER, _TOO_LONG = 4, 20  # times the median solve
+_LEAST_LONG = 3
+_LEAST_WAVE = 4
+
+
+@dataclass
+class Probed:
+    usual: list[Entry] = field(default_factory=list)
+    long: list[Entry] = field(default_factory=list)  # set aside for the check on longer runs
+    notes: list[str] = field(default_factory=list)
+    answers: dict[str, Answer] = field(default_factory=dict)  # by instance
+
+    def answer_of(self, entry: Entry) -> Answer:
+        return self.answers[entry.instance.name]
+
+    def work_of(self, entry: Entry) -> int:
+        return self.answer_of(entry).work
+
+    def leave_out(self, entries: Sequence[Entry], which: str) -> None:
+        self.notes += [f"left out {len(entries)} that {which}: {some_names(entries)}"] * bool(entries)
+
+
+async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Wanted) -> Probed:
+    """Those that need search, and that the baseline solves in a time that the study can afford."""
+    assert wanted.limit is not None
+    probed, limit = Probed(), wanted.limit
+    most = round(min(limit, wanted.budget / _SOLVES_IN_A_STUDY))
+    first, cap = _in_fair_order(entries)[:_FIRST_FEW], min(3 * wanted.tiers["hard"], most)
+    while True:
+        answers = [probed.answer_of(entry) for entry in await _probe(runner, first, wanted, probed, cap, limit)]
+        searched = [answer.work for answer in answers if _is_solved(answer) and answer.branches >= LEAST_BRANCHES]
+        are_solvable = len(searched) >= sum(not answer.finished or _has_gap(answer) for answer in answers)
+        if are_solvable or cap == most:
+            break
+        cap = min(4 * cap, most)
+    if not searched and not are_solvable and cap < limit:
+        raise InputError(
+            f"the baseline did not solve {some_names(first)} within {_seconds(cap)}, and the budget holds too few "
+            "longer solves. Give a larger budget, or tune on shorter runs with objective=makespan, bound or proof"
+        )
+    cap = min(max(cap, round(_TOO_LONG * median(searched))), most) if searched else most
+
+    def serves(answer: Answer) -> bool:
+        """Unsolved instances serve, by their gaps, only where they are the rule."""
+        solved = _is_solved(answer) or (_has_gap(answer) and not are_solvable)
+        return solved and answer.branches >= LEAST_BRANCHES
+
+    others = await _choose(runner, entries, wanted, probed, (cap, limit), serves)
+    probed.leave_out([e for e in others if _is_solved(probed.answer_of(e))], "need next to no search")
+    probed.leave_out([e for e in others if not _is_solved(probed.answer_of(e))], f"take over {_seconds(cap)} to solve")
+    if unsolved := [entry for entry in probed.usual if _has_gap(probed.answer_of(entry))]:
+        probed.notes.append(f"kept {len(unsolved)} that are not solved within time_limit: such runs rank by their gap")
+    if probed.usual:
+        threshold = _FAR_LONGER * median(map(probed.work_of, probed.usual))
+        long = [entry for entry in probed.usual if probed.work_of(entry) > threshold and entry.split is None]
+        if len(long) >= _LEAST_LONG:
+            probed.usual, probed.long = [entry for entry in probed.usual if entry not in long], long
+            probed.notes.append(f"set aside {len(long)} far longer solves, for the last check: {some_names(long)}")
+    return probed
+
+
+async def choose_unsolved(runner: Runner, entries: Sequence[Entry], wanted: Wanted) -> Probed:
+    """Where the baseline proves the optimum in time, no configuration can do better."""
+    probed, cap = Probed(), min(wanted.tiers["hard"], wanted.limit or wanted.tiers["hard"])
+    solved = await _choose(runner, entries, wanted, probed, (cap, cap), _has_gap)
+    probed.leave_out(solved, f"are solved within {_seconds(cap)}, which objective=solve suits")
+    return probed
+
+
+async def _choose(
+    runner: Runner,
+    entries: Sequence[Entry],
+    wanted: Wanted,
+    probed: Probed,
+    cap_and_limit: tuple[int, int],
+    serves: Callable[[Answer], bool],
+) -> list[Entry]:
+    """In waves, until there are enough. Returns those that ran soundly and do not serve."""
+    tried: list[Entry] = []
+    for split, count in {"dev": wanted.dev, "eval": wanted.eval, None: wanted.dev + wanted.eval}.items():
+        waiting, found = _in_fair_order([entry for entry in entries if entry.split == split]), list[Entry]()
+        while waiting and (lacking := count - len(found)) > 0:
+            size = max(lacking, _LEAST_WAVE)
+            wave, waiting = await _probe(runner, waiting[:size], wanted, probed, *cap_and_limit), waiting[size:]
+            found += [entry for entry in wave if serves(probed.answer_of(entry))]
+            tried += wave
+        probed.usual += found[:count]
+    others = [entry for entry in tried if not serves(probed.answer_of(entry))]
+    faults = {e.instance.name: fault for e in others if (fault := _fault(probed.answer_of(e)))}
+    probed.notes += [f"left out {name}: {fault}" for name, fault in faults.items()]
+    if spare := len(entries) - len(probed.usual) - len(others):
+        probed.notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
+    return [entry for entry in others if entry.instance.name not in faults]
+
+
+async def _probe(
+    runner: Runner, entries: Sequence[Entry], wanted: Wanted, probed: Probed, cap: int, limit: int
+) -> list[Entry]:
+    """The entries, each with the shortest makespan that is known now."""
+
+    async def probe(entry: Entry) -> Entry:
+        [answer] = await runner.run(
+            [Request(wanted.baseline, Case(entry.instance, entry.checked(), limit=limit), 0, cap)]
+        )
+        probed.answers[entry.instance.name] = answer
+        wanted.on_progress(len(probed.answers) / (wanted.dev + wanted.eval))
+        return replace(entry, feasible=min(filter(None, (entry.feasible, answer.makespan)), default=None))
+
+    return await asyncio.gather(*map(probe, entries))
+
+
+def _in_fair_order(entries: Sequence[Entry]) -> list[Entry]:
+    return sorted(entries, key=lambda entry: content_key(entry.instance))
+
+
+def _is_solved(answer: Answer) -> bool:
+    return answer.status == "optimal"
+
+
+def _has_gap(answer: Answer) -> bool:
+    return answer.status == "feasible"
+
+
+def _fault(answer: Answer) -> str | None:
+    if answer.message:
+        return f"the solver crashed on it: {answer.message}"
+    return "it has no schedule at all" if answer.status == "infeasible" else None
+
+
+def _seconds(work: int) -> str:
+    return f"{work / WORK_PER_SECOND:.3g} s"

@@ -1,0 +1,34 @@
+"""Stopping the study when the solver contradicts what is known, or what it said before."""
+
+import math
+
+from tuner.errors import ContradictionError
+from tuner.runs import Answer, Request
+from tuner.targets.fds.commands import reproduction
+
+PROVED = "infeasible"
+
+
+class Checker:
+    def __init__(self) -> None:
+        self._seen: dict[str, tuple[int, float]] = {}  # the highest infeasible bound and the shortest makespan
+
+    def __call__(self, request: Request, answer: Answer) -> None:
+        if "peer" in request.configuration.active:
+            return
+        case, entry = request.case, request.case.known
+        infeasible, feasible = self._seen.get(case.instance.fingerprint, (-1, math.inf))
+        infeasible, feasible = max(infeasible, entry.infeasible), min(feasible, entry.feasible or math.inf)
+        proved = case.bound if answer.status == PROVED and case.bound is not None else (answer.lower_bound or 0) - 1
+        makespan = math.inf if answer.makespan is None else answer.makespan
+        if proved >= feasible:
+            claim = f"proved bound {proved} infeasible, but a schedule of makespan {feasible} is known"
+        elif makespan <= infeasible:
+            claim = f"found a schedule of makespan {makespan}, but bound {infeasible} was proved infeasible"
+        else:
+            self._seen[case.instance.fingerprint] = max(infeasible, proved), min(feasible, makespan)
+            return
+        raise ContradictionError(
+            f"on {case.instance.name} the solver {claim}. This is a fault in the solver, and the study's results "
+            f"cannot be trusted. To reproduce it:\n{reproduction(request)}"
+        )

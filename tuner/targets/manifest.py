@@ -1,0 +1,130 @@
+"""Manifests: CSV files that list instances, and perhaps their split and bounds. docs/tuning.md has the columns."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from dashboards import write_csv
+from instances import InputError, Instance, best_known, load
+from instances.identity import content_key
+from instances.reindex import simple_lower_bound
+from instances.table import Row
+from instances.text import read_table
+from tuner.errors import did_you_mean
+from tuner.targets.entry import Entry, Proof
+
+COLUMNS = ("instance", "position", "split", "feasible", "tier", "bound", "work", "branches")
+SPLITS = ("dev", "eval")
+
+
+def is_manifest(path: Path) -> bool:
+    """A job shop saved as a table of tasks is a CSV file too."""
+    if not path.is_file():
+        return False
+    try:
+        rows = read_table(path, ["instance"])
+    except InputError as error:
+        return ", line " in str(error)  # it has the header, and a fault below it
+    return not rows or "duration" not in rows[0]
+
+
+def read_manifest(path: Path, *, catalogue_only: bool = False) -> list[Entry]:
+    """One entry for each instance, however many rows it has. Paths are relative to the manifest."""
+    rows = read_table(path, ["instance"])
+    if not rows:
+        raise InputError(f"{path}: expected a row for each instance under the header")
+    for column in rows[0].keys() - set(COLUMNS):
+        if hint := did_you_mean(column, [known for known in COLUMNS if known not in rows[0]], cutoff=0.8):
+            raise InputError(f"{path}: unknown column {column!r}{hint}")
+    entries: dict[tuple[str, str], Entry] = {}
+    listed: dict[tuple[str, str], list[Row]] = {}
+    for row in rows:
+        key = row["instance"], row.get("position", "")
+        entries[key] = _with_row(entries.get(key) or _load(row, None if catalogue_only else path.parent), row)
+        listed.setdefault(key, []).append(row)
+    copies: dict[str, list[Row]] = {}
+    for key, entry in entries.items():
+        same = copies.setdefault(content_key(entry.instance), [])
+        same += listed[key]
+        _check_claims(entry.instance, same)
+    return list(entries.values())
+
+
+def write_manifest(entries: Iterable[Entry], path: Path, omit: Iterable[str] = ()) -> Path:
+    rows = [row for entry in entries for row in _rows(entry, path.parent)]
+    return write_csv(pd.DataFrame(rows, columns=COLUMNS, dtype=object).drop(columns=list(omit)), path)
+
+
+def _load(row: Row, folder: Path | None) -> Entry:
+    if not (name := row["instance"]):
+        raise row.error("expected a file or a catalogue name under instance")
+    source = name if folder is None else _beside(name, folder)
+    try:
+        instance = load(source, row.get("position") or None)
+    except InputError as error:
+        raise row.error(str(error)) from None
+    return Entry(instance=instance, source=source, position=row.integer("position"))
+
+
+def _beside(name: str, folder: Path) -> str:
+    path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path.expanduser raises on ~name)
+    is_path = os.path.isfile(path) or path.name != name or "." in name  # noqa: PTH113 (a long name must not raise)
+    return os.path.normpath(path) if is_path else name
+
+
+def _with_row(entry: Entry, row: Row) -> Entry:
+    split = row.get("split", "").lower() or entry.split
+    if split not in (None, *SPLITS):
+        raise row.error(f"expected dev or eval under split, found {row['split']!r}")
+    if entry.split not in (None, split):
+        raise row.error(f"{row['instance']} is in both dev and eval: an instance must be on one side only")
+    tier, bound, feasible = (_amount(row, column) for column in ("tier", "bound", "feasible"))
+    entry = replace(entry, split=split, feasible=entry.feasible if feasible is None else feasible)
+    if bound is None:
+        return entry
+    if tier is not None:
+        if tier in entry.proofs and (earlier := entry.proofs[tier].bound) != bound:
+            raise row.error(f"{row['instance']} already has the bound {earlier} at tier {tier}: give one for each tier")
+        proof = Proof(bound, _amount(row, "work") or 0, _amount(row, "branches") or 0)
+        return replace(entry, proofs={**entry.proofs, tier: proof})
+    if entry.bound not in (None, bound):
+        raise row.error(f"{row['instance']} already has the bound {entry.bound}: give one for each instance")
+    return replace(entry, bound=bound)
+
+
+def _check_claims(instance: Instance, rows: list[Row]) -> None:
+    """Every bound must lie below every known schedule, and every schedule at or above every known lower bound."""
+    claimed = [(makespan, row) for row in rows if (makespan := _amount(row, "feasible")) is not None]
+    floors = [(simple_lower_bound(instance), "its longest chain or busiest resource needs")]
+    schedules = [(instance.total_duration, "one task after another")]
+    if published := best_known(instance):
+        floors.append((published.lower, "its published lower bound is"))
+        schedules.append((published.upper, "published"))
+    floor, reason = max(floors)
+    for makespan, row in claimed:
+        if makespan < floor:
+            raise row.error(f"{row['instance']} has no schedule of makespan {makespan}: {reason} {floor}")
+    shortest, origin = min(schedules + [(makespan, f"line {row.line}") for makespan, row in claimed])
+    for row in rows:
+        if (bound := _amount(row, "bound")) is not None and bound >= shortest:
+            raise row.error(
+                f"the bound {bound} of {instance.name} cannot be proved infeasible: "
+                f"a schedule of makespan {shortest} is known ({origin})"
+            )
+
+
+def _amount(row: Row, column: str) -> int | None:
+    if (value := row.integer(column)) is not None and value < 0:
+        raise row.error(f"expected 0 or more under {column}, found {value}")
+    return value
+
+
+def _rows(entry: Entry, folder: Path) -> list[tuple[object, ...]]:
+    # The leading dot keeps a file apart from a catalogue name, and from a spreadsheet's formula.
+    source = f"./{os.path.relpath(entry.source, folder)}" if Path(entry.source).is_file() else entry.source
+    shared = source, entry.position, entry.split, entry.feasible
+    proofs = [(tier, *proof) for tier, proof in sorted(entry.proofs.items()) if proof.bound >= 0]
+    return [(*shared, *proof) for proof in proofs] or [(*shared, None, None, None, None)]

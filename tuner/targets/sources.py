@@ -1,0 +1,113 @@
+"""What `instances=` names: a shipped suite, a manifest, or the user's own files."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+from instances import InputError
+from instances.catalogue import FETCH_COMMAND, is_available, paper_suite
+from instances.errors import NotAnInstanceError
+from instances.folder import scan
+from instances.identity import content_key
+from instances.model import PROBLEMS
+from instances.published import identify
+from instances.text import expanded
+from tuner.configuration import short_hash
+from tuner.errors import did_you_mean
+from tuner.targets.entry import Entry
+from tuner.targets.manifest import SPLITS, is_manifest, read_manifest
+
+SUITES = ("builtin", "paper")
+
+
+class Gathered(NamedTuple):
+    entries: list[Entry]
+    notes: list[str]
+
+    def identities(self) -> dict[str, str]:
+        """By name, a hash of each instance with all that the user or a manifest said of it."""
+        return {
+            e.instance.name: short_hash(
+                [e.instance.fingerprint, e.split, e.bound, e.feasible, sorted(e.proofs.items())]
+            )
+            for e in self.entries
+        }
+
+    def uncalibrated_share(self, tier_work: int) -> float:
+        return sum(tier_work not in entry.proofs for entry in self.entries) / len(self.entries)
+
+
+def gather(source: str, problem: str | None) -> dict[str, Gathered]:
+    """The distinct instances of each problem class that is wanted and present. Any broken file raises InputError."""
+    wanted: list[str] = [name for name in PROBLEMS if problem in (None, name)]
+    entries, skipped = Gathered(list(_suite(source, wanted)), []) if source in SUITES else read_own(source)
+    found: dict[str, Gathered] = {}
+    for name in wanted:
+        if own := [_with_published_schedule(entry) for entry in entries if entry.instance.problem == name]:
+            distinct, duplicates = _distinct(own)
+            found[name] = Gathered(_named_apart(distinct), duplicates + (skipped if not found else []))
+    if not found:
+        raise InputError(f"{source} holds no {problem} instances: leave out problem={problem}")
+    return found
+
+
+def shipped_manifest(suite: str, problem: str, split: str) -> Path:
+    return Path(str(resources.files("instances")), split, f"{suite}_{problem}.csv")
+
+
+def _suite(suite: str, problems: list[str]) -> Iterator[Entry]:
+    if suite == "paper" and not all(is_available(name) for problem in problems for name in paper_suite(problem)):
+        raise InputError(f"instances=paper needs files that are not downloaded yet: run `{FETCH_COMMAND}`")
+    for problem in problems:
+        for split in SPLITS:
+            entries = read_manifest(shipped_manifest(suite, problem, split), catalogue_only=True)
+            yield from (replace(entry, split=split) for entry in entries)
+
+
+def read_own(source: str) -> Gathered:
+    if is_manifest(path := expanded(source)):
+        return Gathered(read_manifest(path), [])
+    try:
+        found = scan(source)
+    except NotAnInstanceError as error:
+        hint = "; a manifest needs a column named instance" * (path.suffix.lower() == ".csv")
+        raise InputError(f"{error}{hint}") from None
+    except InputError as error:
+        raise InputError(f"{error}{'' if os.path.lexists(path) else did_you_mean(source, SUITES)}") from None
+    entries = [
+        Entry(instance=instance, source=str(file), position=position)
+        for instance, (file, position) in zip(found.instances, found.origins, strict=True)
+    ]
+    return Gathered(entries, found.notes)
+
+
+def _with_published_schedule(entry: Entry) -> Entry:
+    """The frozen one, since it steers calibration and is part of a stored study's identity."""
+    if published := identify(entry.instance):
+        return replace(entry, feasible=min(published.frozen_upper, entry.feasible or published.frozen_upper))
+    return entry
+
+
+def _distinct(entries: list[Entry]) -> Gathered:
+    """By content, so that a copy under another name or layout never sits on both sides of the split."""
+    first: dict[str, Entry] = {}
+    notes = []
+    for entry in entries:
+        kept = first.setdefault(content_key(entry.instance), entry)
+        if kept is entry:
+            continue
+        if {kept.split, entry.split} == set(SPLITS):
+            raise InputError(f"{kept.source} and {entry.source} are the same instance, but are in both dev and eval")
+        notes.append(f"left out {entry.instance.name}: it is a duplicate of {kept.instance.name}")
+    return Gathered(list(first.values()), notes)
+
+
+def _named_apart(entries: list[Entry]) -> list[Entry]:
+    """Results are paired by name, and a manifest may list files of one name from several folders."""
+    if len({entry.instance.name for entry in entries}) == len(entries):
+        return entries
+    names = [entry.source + (f":{entry.position}" if entry.position else "") for entry in entries]
+    return [replace(e, instance=replace(e.instance, name=name)) for e, name in zip(entries, names, strict=True)]

@@ -1,0 +1,36 @@
+"""Dealing instances into dev and eval."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from instances.catalogue import family
+from tuner.method.statistics import LEAST_INSTANCES
+from tuner.targets.entry import Entry
+from tuner.targets.tuned_on import presets_tuned_on
+
+LEAST_TO_SPLIT = 6
+_LEAST_ON_A_SIDE = 3
+
+
+def deal(entries: Sequence[Entry], eval_share: float, most: int = LEAST_INSTANCES) -> list[Entry]:
+    """Give a split to each entry that lacks one. Dealing in order of family and size balances both sides.
+
+    An instance that a preset was tuned on changes places with the most similar other one in dev, if there is any.
+    """
+    free = sorted((entry for entry in entries if entry.split is None), key=_likeness)
+    placed = [entry for entry in entries if entry.split is not None]
+    least = max(_LEAST_ON_A_SIDE, min(LEAST_INSTANCES, most, len(entries) - _LEAST_ON_A_SIDE))  # for a verdict
+    wanted = max(least, round(eval_share * len(entries))) if len(entries) >= LEAST_TO_SPLIT else 0
+    wanted = min(wanted, len(entries) - 1) - sum(entry.split == "eval" for entry in placed)
+    count = min(max(wanted, 0), len(free))
+    held_out = {(2 * index + 1) * len(free) // (2 * count) for index in range(count)}
+    tuned_on = {index for index, entry in enumerate(free) if presets_tuned_on(entry.instance)}
+    for index in sorted(held_out & tuned_on):
+        if spare := set(range(len(free))) - held_out - tuned_on:
+            held_out ^= {index, min((abs(other - index), other) for other in spare)[1]}
+    return placed + [replace(entry, split="eval" if index in held_out else "dev") for index, entry in enumerate(free)]
+
+
+def _likeness(entry: Entry) -> tuple[str, int, str]:
+    instance = entry.instance
+    return family(instance.name.lower()), instance.tasks, instance.name
