@@ -13,7 +13,8 @@ Values = dict[str, Value]
 # In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
 STAGES = ("presets", "preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation", "longer")
 
-# Only a complete trial finished every run. The cost of a raced-out or capped one is an estimate from the runs
+# A complete trial made every run. Only `presets` and `final` let a few stay capped, at ten times the cap.
+# The cost of a raced-out or capped one is an estimate from the runs
 # that it had, always above that of the complete trial it raced against. A failed one crashed, and has no cost.
 State = Literal["complete", "raced_out", "capped", "failed"]
 

@@ -15,6 +15,8 @@ from tuner.runs import CRASHED, GENEROUS_CAP, Answer, CaseSeed, Request
 
 LOSER_MARGIN = 1.001  # a loser's cost is at least this times its rival's, so it is never the best trial
 SECOND_CHANCE = 4  # times the cap, for the capped runs of a candidate that would otherwise win
+FORGIVEN_SHARE = 0.1  # of its runs may stay capped even then, where the rules allow it
+_CAPPED_FACTOR = 10  # each of those counts as so many times its cap
 
 
 class Candidate(NamedTuple):
@@ -27,6 +29,7 @@ class Rules(NamedTuple):
     cap: float  # times the rival's work
     alpha: float
     tolerance: float = 1.0  # only a candidate that is this many times slower than its rival is dropped
+    forgiven: float = 0.0  # the share of a complete trial's runs that may be capped
 
 
 @dataclass(kw_only=True)
@@ -86,6 +89,7 @@ class Race:
         total = len(self.run_set.slots)
         order = [(self.first_slot + step) % total for step in range(total)]
         answers: dict[int, Answer] = {}  # by slot
+        is_forgiven = False
         while len(answers) < total and trial.state == "complete":
             block = order[len(answers) : max(self.rules.block, 2 * len(answers))]
             answers |= await self._run(trial, {index: self._cap(index) for index in block})
@@ -96,8 +100,9 @@ class Race:
                 trial.state = "raced_out"
         if trial.state == "complete" and trial.cost < self.rival.cost and (capped := _unfinished(answers)):
             answers |= await self._run(trial, {index: self._second_cap(index) for index in capped})
-            self._score(trial, answers)
-        if trial.state != "failed" and _unfinished(answers):
+            is_forgiven = len(_unfinished(answers)) <= self.rules.forgiven * total
+            self._score(trial, answers, _CAPPED_FACTOR if is_forgiven else 1)
+        if trial.state != "failed" and _unfinished(answers) and not is_forgiven:
             trial.state = "capped"
         if trial.state != "complete":
             trial.cost = max(trial.cost, self.rival.cost * LOSER_MARGIN)
@@ -117,13 +122,15 @@ class Race:
         trial.pay(answers)
         return dict(zip(caps, answers, strict=True))
 
-    def _score(self, trial: Trial, answers: Mapping[int, Answer]) -> Estimate:
+    def _score(self, trial: Trial, answers: Mapping[int, Answer], capped_factor: float = 1) -> Estimate:
         """Returns its loss against the rival."""
         indices = trial.indices = sorted(answers)
         trial.work = [answers[index].work for index in indices]
         trial.capped = [position for position, index in enumerate(indices) if not answers[index].finished]
         objective, usual, rival = self.run_set.objective, self.run_set.baseline.costs, self.rival.costs
         trial.costs = [objective.cost(self.run_set.slots[i].case, answers[i]) or usual[i] for i in indices]
+        for position in trial.capped:
+            trial.costs[position] *= capped_factor
         trial.ratios = [objective.loss(cost, usual[i]) for cost, i in zip(trial.costs, indices, strict=True)]
         loss = Estimate.of([objective.loss(cost, rival[i]) for cost, i in zip(trial.costs, indices, strict=True)])
         if crashes := [answer for answer in answers.values() if answer.status == CRASHED]:

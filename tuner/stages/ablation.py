@@ -32,7 +32,7 @@ async def ablation(context: Context, cases: CaseSets, result: FinalResult, tuned
     # The final race's cases and seeds, on which both ends of the path have run already.
     runs = context.settings.ablation.runs if changes else LEAST_RUNS
     run_set = await context.run_set(cases.dev["hard"], "hard", runs, *result.purpose)
-    rules = without_elimination(context, run_set)._replace(cap=_CAP)
+    rules = without_elimination(context, run_set)._replace(cap=_CAP, forgiven=0.0)
     race = Race(context.runner, run_set, rules, run_set.baseline, 0)
     steps = _steps(space, changes, observations)
     trials = [run_set.baseline, *await asyncio.gather(*map(race.run, _path(space, steps)))]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tuner.findings import Finalist, Winner
-from tuner.method.racing import Rules, RunSet, Trial, ranked
+from tuner.method.racing import FORGIVEN_SHARE, Rules, RunSet, Trial, ranked
 from tuner.runs import Case, Request
 from tuner.stages.context import LEAST_RUNS, Context
 from tuner.stages.recorder import StageRecorder
@@ -44,8 +44,8 @@ async def final(context: Context, cases: CaseSets, tuned: Tuned) -> FinalResult:
 
 
 def without_elimination(context: Context, run_set: RunSet) -> Rules:
-    """Nobody is dropped early."""
-    return context.rules()._replace(block=len(run_set.slots))
+    """Nobody is dropped early, nor for a rare capped run: with heavy tails, every configuration has some."""
+    return context.rules()._replace(block=len(run_set.slots), forgiven=FORGIVEN_SHARE)
 
 
 async def _audit(context: Context, cases: Sequence[Case], finalists: Sequence[Trial]) -> None:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from tuner.configuration import Configuration
-from tuner.method.racing import Candidate, Trial, ranked
+from tuner.method.racing import FORGIVEN_SHARE, Candidate, Trial, ranked
 from tuner.stages.context import LEAST_RUNS, Context
 from tuner.stages.recorder import StageRecorder
 from tuner.targets import CaseSets
@@ -26,7 +26,8 @@ async def presets(context: Context, cases: CaseSets) -> Raced:
         return Raced([], [], space.baseline)
     run_set = await context.run_set(cases.dev["hard"], "hard", max(runs, LEAST_RUNS))
     varied = space.changed_names(candidate.configuration for candidate in candidates)
-    recorder = StageRecorder(context, "presets", run_set, context.rules(), len(candidates), varied)
+    rules = context.rules()._replace(forgiven=FORGIVEN_SHARE)
+    recorder = StageRecorder(context, "presets", run_set, rules, len(candidates), varied)
     better = [trial for trial in ranked(await recorder.race(candidates)) if trial.cost < 1][:_CONTENDERS]
     recorder.close(len(better), presets=[trial.origin for trial in better])
     contenders = [Candidate(trial.configuration, trial.origin) for trial in better]

@@ -31,13 +31,13 @@ def outcome(work, cap):
 
 @pytest.fixture
 def race(tmp_path):
-    def run(works, tolerance=1.0):
+    def run(works, tolerance=1.0, forgiven=0.0):
         jobs = []
         pool = SimulatedPool(lambda _, job: jobs.append(job) or outcome(works[job.seed], job.cap))
         run_set = RunSet("hard", [CaseSeed(CASE, seed) for seed in range(8)], RIVAL, OBJECTIVES["proof"])
         with open_store(storage_url(tmp_path), tmp_path) as store:
             runner = Runner(pool, store.run_log("test"), lambda request, answer: None)
-            contest = Race(runner, run_set, Rules(2, 3.0, 0.2, tolerance), RIVAL, 0)
+            contest = Race(runner, run_set, Rules(2, 3.0, 0.2, tolerance, forgiven), RIVAL, 0)
             trial = drive(contest.run(Candidate(SPACE.configure({"epsilon": 0.3}), "test")), runner.pump)
         return trial, [job.cap for job in jobs]
 
@@ -67,6 +67,15 @@ def test_a_candidate_with_an_unfinished_run_never_looks_better_than_its_rival(ra
     trial, _ = race([1] * 7 + [10**9])
     assert trial.state == "capped"
     assert trial.cost > RIVAL.cost
+
+
+def test_a_rare_capped_run_may_be_forgiven_at_ten_times_its_cap(race):
+    trial, _ = race([10] * 7 + [10**9], forgiven=0.125)
+    assert (trial.state, trial.cost) == ("complete", pytest.approx((0.1**7 * 120) ** (1 / 8)))
+
+
+def test_frequent_capped_runs_are_not_forgiven(race):
+    assert race([1] * 6 + [10**9] * 2, forgiven=0.125)[0].state == "capped"
 
 
 def test_the_cache_answers_as_a_fresh_run_would_whatever_it_holds():
