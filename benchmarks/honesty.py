@@ -33,7 +33,7 @@ from tuner.findings import STAGES, Evaluation, Findings, Values
 from tuner.method.comparison import better_preset, judge
 from tuner.objectives import OBJECTIVES
 from tuner.runs import Job, Outcome
-from tuner.settings.loading import changed, load_settings, parse_arguments
+from tuner.settings.loading import Flat, changed, load_settings, parse_arguments
 from tuner.settings.schema import Settings
 from tuner.stages.calibrate import calibration
 from tuner.stages.context import Context
@@ -102,13 +102,13 @@ def _inputs(folder: Path, objective: str) -> tuple[Settings, Inputs]:
     return settings, read_inputs(settings)["jssp"]
 
 
-def simulate(folder: Path, objective: str, strength: float, seed: int) -> Findings | None:
+def simulate(folder: Path, objective: str, strength: float, seed: int, keys: Flat | None = None) -> Findings | None:
     """None if the baseline itself crashed so often that the study stopped."""
     settings, own = _inputs(folder, objective)
     pool = SimulatedPool(HardSolver(solve_work=_SOLVE_WORK[objective], strength=strength, population=seed))
     store: Any = MemoryStore()
     with tempfile.TemporaryDirectory() as out:
-        settings = changed(settings, {"seed": seed, "out": out})
+        settings = changed(settings, {"seed": seed, "out": out} | (keys or {}))
         runner = Runner(pool, store, own.target.checker())
         meter = Meter(settings, {"jssp": own.plan(settings)}, 1, pool.clock, 0)
         context = Context(settings, own.target, own.space, store, runner, meter, lambda _: None, lambda *_: None)

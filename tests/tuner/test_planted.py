@@ -86,7 +86,7 @@ def test_losers_are_stopped_early_yet_keep_a_cost(planted):
     losers = [trial for trial in trials if trial.state != "complete"]
     assert min(trial.runs for trial in losers) < trials[0].runs
     assert min(trial.cost for trial in losers) > min(trial.cost for trial in trials)
-    assert {"selected", "model"} <= {trial.origin for trial in trials}
+    assert {"selected", "tpe"} <= {trial.origin for trial in trials}
     assert findings["stages"]["tuning"]["racing_saved_seconds"] > 0
     assert findings["stages"]["ablation"]["cache_saved_seconds"] > 0
 

@@ -29,7 +29,7 @@ _FIRST_STAGE = {
     "budget": "tuning",
 }
 # What the first release did, which had none of these keys.
-_FIRST_RELEASE = {"presets.runs": 0, "preprocessing.parameters": 100, "longer.cases": 0, "sampler": "model"}
+_FIRST_RELEASE = {"presets.runs": 0, "preprocessing.parameters": 100, "longer.cases": 0, "sampler": "tpe"}
 _MORE_TRIALS = ("budget", "tuning.trials")
 _CHANGES_SHOWN = 6
 

@@ -31,7 +31,7 @@ OBJECTIVES = {
     "makespan": "the makespan reached within time_limit",
     "bound": "the lower bound reached within time_limit",
 }
-SAMPLERS = ("model", "tpe", "gp", "cmaes", "qmc", "random")
+SAMPLERS = ("tpe", "model", "gp", "cmaes", "qmc", "random")
 OWN_SAMPLER = "custom"  # stands for an object that was given in Python
 SOLVE_SECONDS = 60.0
 TIERS = ("easy", "medium", "hard")
@@ -157,7 +157,7 @@ class Settings:
     time_limit: float | None = _key(
         optional(duration), "of one run, such as 30s; for solve it is 60s if not given", None
     )
-    sampler: str = _key(one_of(*SAMPLERS, OWN_SAMPLER), f"proposes the trials: {', '.join(SAMPLERS)}", "model")
+    sampler: str = _key(one_of(*SAMPLERS, OWN_SAMPLER), f"proposes the trials: {', '.join(SAMPLERS)}", "tpe")
     out: str | None = _key(optional(word), "output folder; by default studies/runs/<study>", None)
     budget: float | None = _key(optional(duration), "wall-clock time of the whole study, such as 30m", None)
     baseline: str | None = _key(
