@@ -52,7 +52,7 @@ def answer(tables: Tables) -> Answers:
     cautions = [] if verdict in (Verdict.UNFINISHED, Verdict.BASELINE) else _cautions(summary, tables)
     if (tables["longer"]["verdict"] == "slower").any():
         headline += f", but {tables.words.worse} on longer runs"
-        use = f"For long runs, keep {_name(summary)}. For short ones: {use[0].lower()}{use[1:]}"
+        use = f"Not for long runs: tune on longer ones for those. For short runs, {use[0].lower()}{use[1:]}"
     return Answers(
         verdict,
         headline,

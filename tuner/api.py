@@ -15,7 +15,6 @@ from optuna.samplers import BaseSampler
 
 from instances import InputError, Instance
 from instances.text import PathLike
-from tuner.driver.backend import Backend
 from tuner.driver.commands import run_command
 from tuner.driver.progress import Screen
 from tuner.driver.study import study_url
@@ -25,7 +24,6 @@ from tuner.settings.schema import OWN_SAMPLER
 from tuner.targets.saving import save_instances
 
 _DURATIONS = ("budget", "time_limit")
-_backend: Backend | None = None  # tests put a simulation here
 
 
 def tune(
@@ -53,7 +51,7 @@ def tune(
         arguments.append(f"instances={os.fspath(instances)}")
     verbosity = optuna.logging.get_verbosity()
     try:
-        run = partial(run_command, parse_arguments(arguments), arguments, _backend, screen, own_sampler)
+        run = partial(run_command, parse_arguments(arguments), arguments, None, screen, own_sampler)
         for line in _outside_event_loop(run, screen).splitlines():
             screen.say(line)
     finally:

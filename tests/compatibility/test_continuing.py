@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from solver import Params
+from solver.version import SEARCH_VERSION
 from tests.compatibility.release import PROBLEMS, command, contents, lost, query, read_json, runs
 from tuner import open_study
 from tuner.run import main
@@ -115,3 +116,15 @@ def test_an_experiment_resumes_and_writes_the_same_files(copy, original):
     if searches(database) == old:  # CPU times never repeat, so equal ones are the stored ones
         then = pd.read_csv(original / folder / "runs.csv")
         assert pd.read_csv(folder / "runs.csv")[then.columns].equals(then)
+
+
+def test_continuing_upgrades_the_database_and_keeps_the_builtin_studys_baseline(copy):
+    database = "unfinished/study.db"
+    keys = [key for key in command("unfinished") if not key.startswith("baseline=")]
+    assert query(database, "SELECT version FROM fds_format") == [(1,)]
+    if searches(database) != {SEARCH_VERSION}:
+        pytest.skip("this release has another search")
+    assert main(keys) == 0
+    assert query(database, "SELECT version FROM fds_format") == [(2,)]
+    assert query(database, "SELECT DISTINCT lower_bound, details FROM fds_runs") == [(None, None)]
+    assert open_study("unfinished").tables["summary"]["baseline"].item() == "extended"

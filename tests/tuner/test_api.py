@@ -15,7 +15,7 @@ from benchmarks.simulation import SimulatedPool, SyntheticSolver
 from instances import InputError, Instance, load
 from solver import solve
 from tests.tuner.harness import SMALL_SPACE, Bench, outcome
-from tuner import api
+from tuner.driver import study as driver
 from tuner.driver.backend import Backend
 from tuner.targets.manifest import read_manifest
 from tuner.targets.saving import save_instances
@@ -27,7 +27,8 @@ KEYS = {"study": "smoke", "baseline": "enhanced", "fixed": FIXED}
 @pytest.fixture
 def bench(tmp_path, monkeypatch):
     bench = Bench(tmp_path)
-    monkeypatch.setattr(api, "_backend", Backend(lambda _: nullcontext(SimulatedPool(bench._solve, 2)), "synthetic"))
+    backend = Backend(lambda _: nullcontext(SimulatedPool(bench._solve, 2)), "synthetic")
+    monkeypatch.setattr(driver, "ray_backend", lambda target: backend)
     return bench
 
 

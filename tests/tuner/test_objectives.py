@@ -129,7 +129,7 @@ def test_a_gain_that_turns_into_a_loss_on_longer_runs_is_said_first(tmp_path):
     bench = Bench(tmp_path, SyntheticSolver(effect))
     bench.run("longer.cases=5")
     assert said(bench).headline.endswith("but slower on longer runs")
-    assert said(bench).use.startswith("For long runs, keep “enhanced”")
+    assert said(bench).use.startswith("Not for long runs")
 
 
 @pytest.mark.parametrize("objective", ["solve", "bound"])

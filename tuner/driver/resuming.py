@@ -61,6 +61,8 @@ def carried_over(settings: Settings, stored: Flat | None) -> Settings:
     if stored is None or settings.on_change == "restart":
         return settings
     kept = {key: stored[key] for key in _FIRST_RELEASE if key == "sampler" or not stored["presets.runs"]}
+    if not stored["presets.runs"] and stored["study"] == settings.study:
+        kept["tuning.survey"] = stored["tuning.survey"]  # `quick` had a longer one
     if settings.instances == stored["instances"] == "builtin":
         kept["baseline"] = stored["baseline"] or target_for(PROBLEMS[0]).default
     return changed(settings, {key: value for key, value in kept.items() if key not in settings.given})

@@ -74,7 +74,7 @@ def plan(settings: Settings, shape: Shape, stages: Collection[str]) -> Plan:
         "selection": Load("medium", (selection.keep + probes) * _raced(settings, selection.runs, 0.6)),
         "survey": Load("hard", settings.tuning.survey * settings.tiers.hard / lengths["hard"]),
         "tuning": Load("hard", settings.tuning.trials * runs_per_trial(settings)),
-        "final": Load("hard", (1 + loser * final.leaders) * final.runs),
+        "final": Load("hard", (1 + loser * final.leaders + raced_presets) * final.runs),
         "ablation": Load("hard", min(MOST_STEPS, len(grids)) * settings.ablation.runs),
         "evaluation": Load("hard", timed),
         "longer": Load("hard", longer),

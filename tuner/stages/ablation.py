@@ -39,11 +39,10 @@ async def ablation(context: Context, cases: CaseSets, result: FinalResult, tuned
     observations.add("final", trials)
     same = [(a.work, a.costs) == (b.work, b.costs) and not b.capped for a, b in pairwise(trials)]
     inert = {name for step, is_inert in zip(steps, same, strict=True) if is_inert for name in step}
-    preset = space.changes(tuned.start)
-    if not any(row["changes"] == preset and (row["high"] or 1) < 1 for row in result.summary["ranking"]):
-        preset = {}  # it did not clearly beat the baseline
-    if changes != preset:  # a preset is advised as it is
-        for idle in (*(inert | _unclear(changes, preset, observations, most) for most in _MOST_LOST), inert):
+    better = [row["changes"] for row in result.summary["ranking"] if (row["high"] or 1) < 1]
+    presets = [own for own in map(space.changes, tuned.presets) if own in better]
+    if changes not in presets:  # a preset is advised as it is
+        for idle in (*(inert | _unclear(changes, presets, observations, most) for most in _MOST_LOST), inert):
             if smaller := await _without(context, result, idle):
                 winner, trials = smaller, [*trials, smaller]
                 break
@@ -76,7 +75,7 @@ def _path(space: Space, steps: Sequence[Values]) -> list[Candidate]:
     return [Candidate(space.configure(so_far), "step") for so_far in accumulate(steps, or_)]
 
 
-def _unclear(changes: Values, from_preset: Values, observations: Observations, most_lost: float) -> set[str]:
+def _unclear(changes: Values, presets: Sequence[Values], observations: Observations, most_lost: float) -> set[str]:
     """Least gain first, and only so many: a dozen small gains are unclear one by one, and large together.
 
     A preset's own changes have gained elsewhere, so one goes only on evidence against it.
@@ -84,7 +83,7 @@ def _unclear(changes: Values, from_preset: Values, observations: Observations, m
     gains, idle, lost = observations.gains(changes), set(), 0.0
     for name in sorted(gains, key=lambda name: gains[name].mean)[:-1]:
         mean, error = gains[name]
-        if from_preset.get(name) == changes[name] and mean + error >= 3 * _LEAST_GAIN:
+        if any(preset.get(name) == changes[name] for preset in presets) and mean + error >= 3 * _LEAST_GAIN:
             continue
         if mean < _LEAST_GAIN or (mean < _CLEAR * error and lost + mean <= most_lost):
             idle.add(name)

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tuner.configuration import Configuration
 from tuner.findings import Finalist, Winner
 from tuner.method.racing import FORGIVEN_SHARE, Rules, RunSet, Trial, ranked
+from tuner.method.statistics import differences
 from tuner.runs import Case, Request
 from tuner.stages.context import LEAST_RUNS, Context
 from tuner.stages.recorder import StageRecorder
@@ -33,7 +35,7 @@ async def final(context: Context, cases: CaseSets, tuned: Tuned) -> FinalResult:
     await _audit(context, cases.dev["hard"], finishers)
     p_values = {t.configuration: min(1.0, run_set.estimate(t.ratios).p_below() * len(tuned.leaders)) for t in finishers}
     proven = [trial for trial in finishers if p_values[trial.configuration] < settings.alpha]
-    winner = proven[0] if proven else run_set.baseline
+    winner = _best(run_set, proven, tuned.presets) if proven else run_set.baseline
     p_value = p_values.get(winner.configuration, min(p_values.values(), default=None))
     others = [trial for trial in ranked(recorder.trials) if trial is not winner]
     ranking = [finalist(context, run_set, trial) for trial in (winner, *others)]
@@ -46,6 +48,15 @@ async def final(context: Context, cases: CaseSets, tuned: Tuned) -> FinalResult:
 def without_elimination(context: Context, run_set: RunSet) -> Rules:
     """Nobody is dropped early, nor for a rare capped run: with heavy tails, every configuration has some."""
     return context.rules()._replace(block=len(run_set.slots), forgiven=FORGIVEN_SHARE)
+
+
+def _best(run_set: RunSet, best_first: Sequence[Trial], presets: Sequence[Configuration]) -> Trial:
+    """A preset is known to do well on other runs too, so it takes a lead of a standard error to displace one."""
+    for preset in (trial for trial in best_first if trial.configuration in presets):
+        loss = run_set.estimate(differences(preset.ratios, best_first[0].ratios))
+        if loss.mean <= loss.error:
+            return preset
+    return best_first[0]
 
 
 async def _audit(context: Context, cases: Sequence[Case], finalists: Sequence[Trial]) -> None:

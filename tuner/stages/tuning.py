@@ -25,7 +25,7 @@ class Tuned(NamedTuple):
     trials: int
     leaders: list[Candidate]
     observations: Observations
-    start: Configuration  # the best preset, or the baseline
+    presets: list[Configuration]  # those among the leaders
 
 
 async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Selected) -> Tuned:
@@ -50,7 +50,7 @@ async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Sele
         context.say(f"{context.problem}: tuning got only {tried} trials; a larger budget continues it")
     observations.add("tuning", recorder.trials)
     leaders = _leaders(space, recorder.trials, observations, key)[: settings.final.leaders]
-    leaders = _distinct(space, [*leaders, *raced.contenders[:1]])
+    leaders = _distinct(space, [*leaders, *raced.contenders])
     scale = context.target.objective.scale
     recorder.close(
         len(leaders),
@@ -59,7 +59,7 @@ async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Sele
         importance=importance(observations, context.tuned, key, context.seed("importance"), scale),
         agreement=agreement(context, selected.trials | {"hard": recorder.trials}),
     )
-    return Tuned(tried, leaders, observations, raced.start)
+    return Tuned(tried, leaders, observations, [own.configuration for own in raced.contenders])
 
 
 def _search(context: Context, names: Sequence[str], observations: Observations) -> Search:

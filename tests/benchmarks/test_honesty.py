@@ -1,0 +1,27 @@
+"""A few of the benchmark's studies, so that a fault that makes most of them wrong fails here."""
+
+from collections import defaultdict
+from statistics import fmean
+
+import pytest
+
+from benchmarks.honesty import outcomes
+from benchmarks.simulation import write_instances
+from tuner.objectives import OBJECTIVES
+
+
+@pytest.fixture(scope="module")
+def shares(tmp_path_factory):
+    folder, found = write_instances(tmp_path_factory.mktemp("honesty"), 48), defaultdict(list)
+    for seed, objective in enumerate([*OBJECTIVES] * 2):
+        for strength in (0, 1):
+            for question, answer in outcomes(folder, objective, strength, seed):
+                found[question].append(answer)
+    return {question: fmean(answers) for question, answers in found.items()}
+
+
+def test_noise_is_rarely_a_gain_and_true_effects_are_found_and_covered(shares):
+    assert shares["noise: a gain is claimed, 16 held out"] <= 1 / 8
+    assert shares["noise: some parameter has a clear effect"] <= 2 / 8  # a value that crashes has no effect on the cost
+    assert shares["the planted parameters rank first"] >= 6 / 8
+    assert min(share for question, share in shares.items() if "covers" in question) >= 5 / 8
