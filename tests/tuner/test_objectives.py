@@ -15,7 +15,7 @@ from tuner import open_study
 from tuner.errors import ContradictionError
 from tuner.method.comparison import compare
 from tuner.objectives import OBJECTIVES
-from tuner.runs import Answer, Case
+from tuner.runs import Answer, Case, Outcome
 
 SOLVERS = {
     "proof": SyntheticSolver(),
@@ -168,3 +168,17 @@ def test_own_instances_with_no_objective_get_a_line_on_what_else_there_is(tmp_pa
     assert any("objective=solve" in line and "to prove" in line for line in bench.said.splitlines())
     bench.run("stage=calibrate", "objective=proof")
     assert "objective=solve" not in bench.said
+
+
+def test_trivial_and_hopeless_instances_neither_serve_nor_make_calibration_long(tmp_path):
+    def mixed(shared, job):
+        kind = int(shared[job.instance].name[-2:]) % 8
+        if kind < 4:
+            return Outcome("optimal", 1e4, 0, 1e-5, (best := optimum(shared[job.instance])), None, best)
+        return SOLVERS["solve" if kind < 7 else "makespan"](shared, job)
+
+    bench = Bench(tmp_path, mixed, instances=40)
+    rows = bench.run("stage=calibrate", "objective=solve", "cases.dev=20", "cases.eval=20")["cases"]["rows"]
+    assert {int(row["instance"][-2:]) % 8 for row in rows} == {4, 5, 6}
+    assert "left out 20 that need next to no search" in bench.said
+    assert max(job.cap for job in bench.jobs) < 2e9

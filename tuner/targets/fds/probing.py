@@ -13,7 +13,7 @@ from tuner.targets.entry import LEAST_BRANCHES, Entry
 from tuner.targets.fds.choosing import some_names
 from tuner.targets.target import Wanted
 
-_FIRST_FEW = 6  # instances, which show how long a solve takes
+_FIRST_FEW = 6  # instances that need search, which show how long a solve takes
 _SOLVES_IN_A_STUDY = 25  # a budget must hold this many of the longest solve that is waited for
 _FAR_LONGER, _TOO_LONG = 4, 20  # times the median solve
 _LEAST_LONG = 3
@@ -42,11 +42,14 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
     assert wanted.limit is not None
     probed, limit = Probed(), wanted.limit
     most = round(min(limit, wanted.budget / _SOLVES_IN_A_STUDY))
-    first, cap = _in_fair_order(entries)[:_FIRST_FEW], min(3 * wanted.tiers["hard"], most)
+    waiting, first, cap = _in_fair_order(entries), list[Entry](), min(3 * wanted.tiers["hard"], most)
+    while waiting and (lacking := _FIRST_FEW - len(first)):
+        wave, waiting = await _probe(runner, waiting[:lacking], wanted, probed, cap, limit), waiting[lacking:]
+        first += [entry for entry in wave if not _is_trivial(probed.answer_of(entry))]
     while True:
         answers = [probed.answer_of(entry) for entry in await _probe(runner, first, wanted, probed, cap, limit)]
-        searched = [answer.work for answer in answers if _is_solved(answer) and answer.branches >= LEAST_BRANCHES]
-        are_solvable = len(searched) >= sum(not answer.finished or _has_gap(answer) for answer in answers)
+        searched = [answer.work for answer in answers if _is_solved(answer)]
+        are_solvable = 3 * len(searched) >= len(first)
         if are_solvable or cap == most:
             break
         cap = min(4 * cap, most)
@@ -60,7 +63,7 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
     def serves(answer: Answer) -> bool:
         """Unsolved instances serve, by their gaps, only where they are the rule."""
         solved = _is_solved(answer) or (_has_gap(answer) and not are_solvable)
-        return solved and answer.branches >= LEAST_BRANCHES
+        return solved and not _is_trivial(answer)
 
     others = await _choose(runner, entries, wanted, probed, (cap, limit), serves)
     probed.leave_out([e for e in others if _is_solved(probed.answer_of(e))], "need next to no search")
@@ -132,6 +135,10 @@ def _in_fair_order(entries: Sequence[Entry]) -> list[Entry]:
 
 def _is_solved(answer: Answer) -> bool:
     return answer.status == "optimal"
+
+
+def _is_trivial(answer: Answer) -> bool:
+    return answer.finished and answer.branches < LEAST_BRANCHES
 
 
 def _has_gap(answer: Answer) -> bool:
