@@ -27,9 +27,9 @@ from tuner.execution.pool import usable_cores
 from tuner.method.statistics import Estimate
 from tuner.targets.saving import save_instances
 
-MEMBERS, HARDER_MEMBERS, HARDER_SEEDS = 60, 12, 2
+MEMBERS, HARDER_MEMBERS, HARDER_SEEDS = 60, 10, 1
 _HARDER = (4, 25)  # times the median solve
-_MOST_SCREENED = 80
+_MOST_SCREENED = 40
 _LIMIT = 100  # times the median solve, on the harder members
 
 

@@ -38,7 +38,7 @@ _SIZES: dict[str, Any] = {
 
 
 def gains(out: Path, sampler: str, seed: int, trials: int) -> dict[str, Any]:
-    keys = _SIZES | {"tuning": {"survey": 0, "trials": trials}, "out": out / str(seed), "seed": seed}
+    keys: dict[str, Any] = _SIZES | {"tuning": {"survey": 0, "trials": trials}, "out": out / str(seed), "seed": seed}
     tables = tuner.tune(baseline="original", sampler=sampler, progress=False, **keys).tables
     rows = tables["comparisons"].query("against == 'original'")
     return dict.fromkeys(PROBLEMS, 1.0) | dict(zip(rows["problem"], rows["work_speedup"], strict=True))

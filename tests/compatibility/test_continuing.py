@@ -122,9 +122,10 @@ def test_continuing_upgrades_the_database_and_keeps_the_builtin_studys_baseline(
     database = "unfinished/study.db"
     keys = [key for key in command("unfinished") if not key.startswith("baseline=")]
     assert query(database, "SELECT version FROM fds_format") == [(1,)]
+    stored = query(database, "SELECT COUNT(*) FROM fds_runs")
     if searches(database) != {SEARCH_VERSION}:
         pytest.skip("this release has another search")
     assert main(keys) == 0
     assert query(database, "SELECT version FROM fds_format") == [(2,)]
-    assert query(database, "SELECT DISTINCT lower_bound, details FROM fds_runs") == [(None, None)]
+    assert query(database, "SELECT COUNT(*) FROM fds_runs WHERE lower_bound IS NULL AND details IS NULL") == stored
     assert open_study("unfinished").tables["summary"]["baseline"].item() == "extended"

@@ -34,6 +34,7 @@ _SCALED = {
 }
 _PLANNED_SHARE = 0.8  # of a budget's time for runs; the rest is more trials, or the reserve of a slow machine
 _SURVEY_SHARE = 0.5  # of the same
+_LONGER_SHARE = 0.2  # at most, or the check would starve the search that it checks
 _LARGEST_SHARE = 0.95
 _TIER_POWER = 0.4
 _TIER_KEYS = ("tiers.easy", "tiers.medium", "tiers.hard")
@@ -78,7 +79,10 @@ def _with_pinned(
 
 def _largest_that_fits(settings: Settings, work: float, workers: int, work_of: Callable[[Settings], float]) -> Settings:
     def at(log_scale: float) -> Settings:
-        return _with_survey(_scaled(settings, math.exp(log_scale), workers), _SURVEY_SHARE * work, work_of)
+        scaled = _with_longer_check(
+            _scaled(settings, math.exp(log_scale), workers), _LONGER_SHARE * work, workers, work_of
+        )
+        return _with_survey(scaled, _SURVEY_SHARE * work, work_of)
 
     low, high = -12.0, 14.0  # logarithms of the scale
     for _ in range(12):
@@ -88,6 +92,14 @@ def _largest_that_fits(settings: Settings, work: float, workers: int, work_of: C
     # The other sizes have their floors, so the survey is what gives way in a tiny budget.
     left = _LARGEST_SHARE * work - work_of(changed(fitted, {"tuning.survey": 0}))
     return _with_survey(fitted, min(left, _SURVEY_SHARE * work), work_of)
+
+
+def _with_longer_check(settings: Settings, work: float, workers: int, work_of: Callable[[Settings], float]) -> Settings:
+    """Fewer cases than workers would take no less time."""
+    cases, needed = settings.longer.cases, work_of(settings) - work_of(changed(settings, {"longer.cases": 0}))
+    if "longer.cases" in settings.given or needed <= work:
+        return settings
+    return changed(settings, {"longer.cases": max(int(cases * work / needed), min(workers, cases))})
 
 
 def _with_survey(settings: Settings, work: float, work_of: Callable[[Settings], float]) -> Settings:

@@ -122,7 +122,7 @@ def test_restarting_on_another_solver_uses_no_old_run(tmp_path, undisturbed):
     assert bench.outcome() == undisturbed.outcome()
 
 
-@pytest.mark.parametrize(("budget", "workers", "extra"), [(60, 1, ()), (7200, 4, ("tiers.hard=1e11",))])
+@pytest.mark.parametrize(("budget", "workers", "extra"), [(60, 1, ()), (14400, 4, ("tiers.hard=1e11",))])
 def test_a_study_fills_its_budget_and_keeps_to_it(tmp_path, budget, workers, extra):
     bench = Bench(tmp_path, MILD, instances=30)
     findings = bench.run("study=quick", *extra, f"budget={budget}s", workers=workers)
@@ -132,11 +132,11 @@ def test_a_study_fills_its_budget_and_keeps_to_it(tmp_path, budget, workers, ext
 
 def test_a_larger_budget_continues_and_the_same_one_adds_nothing(tmp_path):
     bench = Bench(tmp_path, MILD)
-    first = bench.run(*LONG_RUNS, "budget=20m")
+    first = bench.run(*LONG_RUNS, "budget=40m")
     trials, jobs, spent = bench.stored().trials["tuning"], len(bench.jobs), bench.pool.clock()
-    assert bench.run(*LONG_RUNS, "budget=20m") == first
+    assert bench.run(*LONG_RUNS, "budget=40m") == first
     assert len(bench.jobs) == jobs
-    second = bench.run(*LONG_RUNS, "budget=30m")
+    second = bench.run(*LONG_RUNS, "budget=60m")
     assert second["winner"]["trials"] > first["winner"]["trials"]
     assert bench.stored().trials["tuning"][: len(trials)] == trials
-    assert 0.8 * 1800 < spent + bench.pool.clock() < 1.05 * 1800
+    assert 0.8 * 3600 < spent + bench.pool.clock() < 1.05 * 3600
