@@ -85,7 +85,7 @@ def _preset(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     ]
     return (
         f"Use the preset {name}",
-        f"The shipped preset {name}, unchanged. It did better than the settings in best.json.",
+        f"The shipped preset {name}, unchanged. That is not what best.json holds.",
         f"Measured at {listed(figures)}.",
         f"Yes, for cases like these: its lead held on {_sample(tables)}, allowing for the number of presets compared.",
     )

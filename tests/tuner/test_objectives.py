@@ -182,3 +182,14 @@ def test_trivial_and_hopeless_instances_neither_serve_nor_make_calibration_long(
     assert {int(row["instance"][-2:]) % 8 for row in rows} == {4, 5, 6}
     assert "left out 20 that need next to no search" in bench.said
     assert max(job.cap for job in bench.jobs) < 2e9
+
+
+@pytest.mark.parametrize("objective", ["solve", "bound"])
+def test_a_budget_is_kept_on_a_slower_machine(tmp_path, objective):
+    def slow(shared, job):
+        outcome = SyntheticSolver(solve_work=3e8 if objective == "solve" else 1e14)(shared, job)
+        return outcome._replace(seconds=1.7 * outcome.seconds)
+
+    bench = Bench(tmp_path, slow, instances=40)
+    bench.run("study=quick", f"objective={objective}", "budget=10m")
+    assert 0.7 * 600 < bench.pool.clock() < 1.1 * 600

@@ -15,6 +15,7 @@ from tuner.settings.schema import OBJECTIVES, SOLVE_SECONDS, Settings
 from tuner.settings.values import describe_duration
 from tuner.space import Space, build_space
 from tuner.stages.evaluation import rivals
+from tuner.stages.meter import Meter
 from tuner.targets import Target, target_for
 from tuner.targets.sources import SUITES, Gathered, gather
 
@@ -84,17 +85,17 @@ def sized(settings: Settings, inputs: Mapping[str, Inputs], workers: int, stored
 
 
 def resized(
-    unscaled: Settings, settings: Settings, before: Mapping[str, Inputs], after: Mapping[str, Inputs], workers: int
+    unscaled: Settings, settings: Settings, before: Mapping[str, Inputs], after: Mapping[str, Inputs], meter: Meter
 ) -> Settings:
     """Once the length of a run is known: to the budget, or else down to the work that the study usually takes."""
     if settings.budget:
-        work = affordable_work(settings.budget, workers)
+        work = affordable_work(settings.budget, meter.workers) / max(meter.slowness, 1)
     elif _work_of(after)(unscaled) > (usual := _work_of(before)(unscaled)):
         work = usual
     else:
         return unscaled
     length = max(own.measured["hard"] for own in after.values() if own.measured)
-    return fit_to_cases(unscaled, settings, work, length, workers, _work_of(after))
+    return fit_to_cases(unscaled, settings, work, length, meter.workers, _work_of(after))
 
 
 def _work_of(inputs: Mapping[str, Inputs]) -> Callable[[Settings], float]:

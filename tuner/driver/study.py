@@ -133,7 +133,7 @@ class _Start:
                 for (name, own), cases in zip(before.items(), found, strict=True)
             }
             if not any(context.findings.get("stages") for context in contexts):
-                settings = resized(unscaled, settings, before, self.inputs, meter.workers)
+                settings = resized(unscaled, settings, before, self.inputs, meter)
                 self._adopt(settings)
                 record.note_settings(settings)
             meter.follow(settings, self._plans(settings))

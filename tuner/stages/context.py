@@ -89,7 +89,7 @@ class Context:
             request, answer = next(pair for pair in zip(requests, answers, strict=True) if not pair[1].finished)
             cause = f"it crashed: {answer.message}" if answer.message else "it needed far more work than the tier"
             message = f"{self.problem}: the baseline finished only {len(finished)} of {runs} {tier} cases ({cause})"
-            if len(finished) < min(LEAST_RUNS, runs):
+            if len(finished) < min(LEAST_RUNS, runs - 1):
                 raise StudyError(f"{message}. To reproduce it:\n{self.target.reproduction(request)}")
             self.say(f"{message}; the others are left out of this stage")
         baseline = Trial(

@@ -74,6 +74,16 @@ class Meter:
         trial = self._seconds(runs_per_trial(self._settings) * self._lengths[problem, "hard"])
         return (budget - self.spent - self._seconds_besides_tuning() - END_SECONDS) / sharing / trial
 
+    @property
+    def slowness(self) -> float:
+        """How many times longer than assumed the workers have taken so far."""
+        return self._seconds(1) * self.workers / SECONDS_PER_WORK
+
+    def has_time_for_survey(self, budget: float) -> bool:
+        """It is the one stage that can end early, so it gives way on a slow machine."""
+        others = sum(self._work_left(problem, but="survey") for problem in self._plans)
+        return self.spent + self._seconds(others) + END_SECONDS < budget
+
     def _seconds_besides_tuning(self) -> float:
         return self._seconds(sum(self._work_left(problem, but="tuning") for problem in self._plans))
 

@@ -29,7 +29,7 @@ class Surveyed(NamedTuple):
 
 async def survey(context: Context, cases: Sequence[Case], start: Configuration, observations: Observations) -> Surveyed:
     """Its runs are added to `observations`."""
-    space, total = context.space, context.settings.tuning.survey
+    space, total, budget = context.space, context.settings.tuning.survey, context.settings.budget
     if not total:
         return Surveyed([], 0, 0.0)
     context.meter.report(context.problem, "survey", 0)
@@ -51,8 +51,9 @@ async def survey(context: Context, cases: Sequence[Case], start: Configuration, 
             )
             for step, (draw, slot) in enumerate(zip(draws, slots, strict=True))
         ]
-        if is_replay and not all(map(context.runner.holds, requests)):
-            break  # an earlier release drew others, and its answers are among the stored trials
+        is_late = runs and budget and not context.meter.has_time_for_survey(budget)
+        if (is_replay or is_late) and not all(map(context.runner.holds, requests)):
+            break  # on a replay, it ended here or an earlier release drew others; its answers are stored trials
         answers = await context.runner.run(requests)
         trials = [
             Trial(
