@@ -34,6 +34,7 @@ _SCALED = {
 }
 _PLANNED_SHARE = 0.8  # of a budget's time for runs; the rest is more trials, or the reserve of a slow machine
 _SURVEY_SHARE = 0.5  # of the same
+_SURVEY_SHARE_TO_SOLVE = 0.35  # whole solves are noisy, so the final race needs more of a budget
 _LONGER_SHARE = 0.2  # at most, or the check would starve the search that it checks
 _LARGEST_SHARE = 0.95
 _TIER_POWER = 0.4
@@ -82,8 +83,9 @@ def _largest_that_fits(settings: Settings, work: float, workers: int, work_of: C
         scaled = _with_longer_check(
             _scaled(settings, math.exp(log_scale), workers), _LONGER_SHARE * work, workers, work_of
         )
-        return _with_survey(scaled, _SURVEY_SHARE * work, work_of)
+        return _with_survey(scaled, survey, work_of)
 
+    survey = work * (_SURVEY_SHARE_TO_SOLVE if settings.objective == "solve" else _SURVEY_SHARE)
     low, high = -12.0, 14.0  # logarithms of the scale
     for _ in range(12):
         middle = (low + high) / 2
@@ -91,7 +93,7 @@ def _largest_that_fits(settings: Settings, work: float, workers: int, work_of: C
     fitted = at(low)
     # The other sizes have their floors, so the survey is what gives way in a tiny budget.
     left = _LARGEST_SHARE * work - work_of(changed(fitted, {"tuning.survey": 0}))
-    return _with_survey(fitted, min(left, _SURVEY_SHARE * work), work_of)
+    return _with_survey(fitted, min(left, survey), work_of)
 
 
 def _with_longer_check(settings: Settings, work: float, workers: int, work_of: Callable[[Settings], float]) -> Settings:

@@ -1,17 +1,18 @@
-"""The first part of tuning: a survey of all parameters on the hard tier, one run for each configuration."""
+"""The first part of tuning: a survey of all parameters at once, with one run for each configuration."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from tuner.configuration import Configuration
 from tuner.method.effects import Observations
 from tuner.method.racing import Candidate, Trial
 from tuner.method.survey import Survey
-from tuner.runs import CRASHED, Case, Request
+from tuner.runs import CRASHED, Request
 from tuner.settings.schema import Tuning
 from tuner.stages.context import LEAST_RUNS, Context
+from tuner.targets import CaseSets
 
+_FEW_SOLVES = 1000  # a survey that holds fewer leaves out the longest third of the instances
 _RUNS_PER_CASE = 4  # at least, or the cases' own offsets would use up the runs
 _LEAST_GENERATION, _GENERATIONS = 24, 100
 _RUNS_PER_TRIAL = 6  # in a generation, for each of `tuning.parallel`: about three for each worker
@@ -27,16 +28,18 @@ class Surveyed(NamedTuple):
     cpu_seconds: float
 
 
-async def survey(context: Context, cases: Sequence[Case], start: Configuration, observations: Observations) -> Surveyed:
+async def survey(context: Context, cases: CaseSets, start: Configuration, observations: Observations) -> Surveyed:
     """Its runs are added to `observations`."""
     space, total, budget = context.space, context.settings.tuning.survey, context.settings.budget
     if not total:
         return Surveyed([], 0, 0.0)
     context.meter.report(context.problem, "survey", 0)
-    run_set = await context.run_set(cases, "hard", max(LEAST_RUNS, min(len(cases), total // _RUNS_PER_CASE)))
+    allowed, size = total * context.settings.tiers.hard, _generation_size(context.settings.tuning)
+    tier = "medium" if cases.measured and allowed < _FEW_SOLVES * cases.measured["hard"] else "hard"
+    count = max(LEAST_RUNS, min(len(cases.dev[tier]), total // _RUNS_PER_CASE))
+    run_set = await context.run_set(cases.dev[tier], tier, count)
     model = Survey(space, context.tuned, start, observations.fit(), len(run_set.slots))
     objective, usual, costs = run_set.objective, run_set.baseline.work, run_set.baseline.costs
-    allowed, size = total * context.settings.tiers.hard, _generation_size(context.settings.tuning)
     runs, spent, seconds = 0, 0, run_set.baseline.paid_seconds
     is_replay = len(context.store.trials(f"{context.problem}-tuning")) > 1
     while spent < allowed and runs < _MOST_RUNS * total:

@@ -32,7 +32,7 @@ async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Sele
     settings, space, observations = context.settings, context.space, selected.observations
     key = [name for name in space.dimensions if name in selected.key_parameters]
     observations.add("tuning", raced.trials)  # on the same cases and seeds
-    surveyed = await survey(context, cases.dev["hard"], raced.start, observations)
+    surveyed = await survey(context, cases, raced.start, observations)
     # The earlier stages found changes to the baseline, which may also help the best preset.
     combined = [space.configure(space.changes(raced.start) | space.changes(t.configuration)) for t in selected.leaders]
     openers = _distinct(

@@ -18,6 +18,7 @@ _SOLVES_IN_A_STUDY = 25  # a budget must hold this many of the longest solve tha
 _FAR_LONGER, _TOO_LONG = 4, 20  # times the median solve
 _LEAST_LONG = 3
 _LEAST_WAVE = 4
+_SCREENING = 0.5  # times tiers.hard, for each instance wanted: short solves leave time to look for longer ones
 
 
 @dataclass
@@ -65,7 +66,7 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
         solved = _is_solved(answer) or (_has_gap(answer) and not are_solvable)
         return solved and not _is_trivial(answer)
 
-    others = await _choose(runner, entries, wanted, probed, (cap, limit), serves)
+    others = await _choose(runner, entries, wanted, probed, (cap, limit), serves, _SCREENING * wanted.tiers["hard"])
     probed.leave_out([e for e in others if _is_solved(probed.answer_of(e))], "need next to no search")
     probed.leave_out([e for e in others if not _is_solved(probed.answer_of(e))], f"take over {_seconds(cap)} to solve")
     if unsolved := [entry for entry in probed.usual if _has_gap(probed.answer_of(entry))]:
@@ -94,16 +95,25 @@ async def _choose(
     probed: Probed,
     cap_and_limit: tuple[int, int],
     serves: Callable[[Answer], bool],
+    screening: float = 0,
 ) -> list[Entry]:
-    """In waves, until there are enough. Returns those that ran soundly and do not serve."""
+    """In waves, until there are enough. Returns those that ran soundly and do not serve.
+
+    Until `screening` is spent for each instance wanted, it goes on, and then keeps the longest runs.
+    """
     tried: list[Entry] = []
     for split, count in {"dev": wanted.dev, "eval": wanted.eval, None: wanted.dev + wanted.eval}.items():
         waiting, found = _in_fair_order([entry for entry in entries if entry.split == split]), list[Entry]()
-        while waiting and (lacking := count - len(found)) > 0:
-            size = max(lacking, _LEAST_WAVE)
+        spent, is_screening = 0, False
+        while waiting and (len(found) < count or (is_screening := spent < screening * count)):
+            size = max(count - len(found), count // 2 * is_screening, _LEAST_WAVE)
             wave, waiting = await _probe(runner, waiting[:size], wanted, probed, *cap_and_limit), waiting[size:]
             found += [entry for entry in wave if serves(probed.answer_of(entry))]
             tried += wave
+            spent += sum(map(probed.work_of, wave))
+        if len(found) >= count + _LEAST_WAVE:
+            found.sort(key=lambda entry: -probed.work_of(entry))
+            probed.notes.append(f"kept the {count} that take longest to solve, of {len(found)} that were timed")
         probed.usual += found[:count]
     others = [entry for entry in tried if not serves(probed.answer_of(entry))]
     faults = {e.instance.name: fault for e in others if (fault := _fault(probed.answer_of(e)))}
