@@ -24,7 +24,8 @@ from benchmarks.output import print_table, progress
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
 from instances import Instance
 from solver import PRESETS, Params
-from tuner.driver.inputs import Inputs, read_inputs, with_defaults
+from tuner.driver.defaults import with_defaults
+from tuner.driver.inputs import Inputs, read_inputs
 from tuner.errors import StudyError
 from tuner.execution.loop import drive
 from tuner.execution.pool import usable_cores
@@ -124,7 +125,7 @@ def _on_first(evaluation: Evaluation, count: int, objective: str) -> Evaluation:
     params = {total["configuration"]: total["params"] for total in evaluation["totals"]}
     kept = [run for run in evaluation["runs"] if run["instance"] in names]
     runs = {label: [run for run in kept if run["configuration"] == label] for label in params}
-    return judge(runs, params, evaluation["baseline"], evaluation["winner"], True, OBJECTIVES[objective].measure)
+    return judge(runs, params, evaluation["baseline"], evaluation["winner"], True, OBJECTIVES[objective])
 
 
 def _covers(row: Mapping[str, Any], truth: float) -> bool:

@@ -85,7 +85,7 @@ def _preset(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     ]
     return (
         f"Use the preset {name}",
-        f"The shipped preset {name}, unchanged. That is not what best.json holds.",
+        f"The preset {name}, unchanged. That is not what best.json holds.",
         f"Measured at {listed(figures)}.",
         f"Yes, for cases like these: its lead held on {_sample(tables)}, allowing for the number of presets compared.",
     )
@@ -213,7 +213,14 @@ def _measured(summary: pd.Series, tables: Tables) -> str:
         f"Measured at {words.against(summary['speedup'], _name(summary))} ({_bounds(summary, tables)}){where}. "
         f"{words.better.capitalize()} on {(speedups > 1).sum()} of {counted(len(speedups), 'case')}; "
         f"median {words.gain(speedups.median())}."
-    )
+    ) + _mean_costs(tables)
+
+
+def _mean_costs(tables: Tables) -> str:
+    if tables.words.column != "cost":
+        return ""
+    before, after = paired_cases(tables)[["value_baseline", "value_winner"]].mean()
+    return f" The mean cost went from {before:.6g} to {after:.6g}."
 
 
 def _bounds(row: pd.Series, tables: Tables) -> str:
@@ -276,6 +283,8 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
         cautions.append(
             f"Runs unsolved at the time limit count at that time: {listed(f'{n} of “{name}”' for name, n in counts)}."
         )
+    if timeouts := int((rivals["status"] == "timeout").sum()):
+        cautions.append(f"{timeouts:,} of {len(rivals):,} runs reached the time limit, and count with its penalty.")
     if Verdict(summary["verdict"]).is_gain and summary["p_wilcoxon"] >= SIGNIFICANT:
         cautions.append("Only one of the two tests confirms the gain.")
     if summary["unit"] == "run":

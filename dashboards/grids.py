@@ -35,6 +35,9 @@ def configuration_grid(tables: Tables) -> Grid:
     finished = "Runs proved" if words.runs == "proofs" else "Runs solved"
     compared = "Speed" if words.is_speed else words.judged.capitalize()
     header = ["Configuration", finished, "CPU seconds", "Branches", "Work (millions)", compared, "95% interval"]
+    if words.cost in ("cost", "time"):  # an outside program counts neither branches nor work
+        header[1:5] = ["Runs finished", "Seconds"]
+        rows = [row[:3] + row[5:] for row in rows]
     return Grid(header, rows)
 
 

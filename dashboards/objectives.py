@@ -1,9 +1,11 @@
 """Each objective's words and units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dashboards.wording import MISSING, times
+
+_MINIMISED = ("makespan", "cost")
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Words:
     cost_meaning: str
     better: str = "faster"
     worse: str = "slower"
+    unit: float | None = None  # where costs are compared by their difference: the one that a ratio of e stands for
 
     @property
     def is_speed(self) -> bool:
@@ -26,26 +29,29 @@ class Words:
         """A speed-up, or else the change in the makespan or the bound. Above 1, `ratio` is a gain."""
         if self.is_speed or not math.isfinite(ratio):
             return times(ratio)
-        return f"{self._change(ratio):+.2%}".replace("-", "−")
+        change = f"{-self.unit * math.log(ratio) + 0:+.4g}" if self.unit else f"{self._change(ratio):+.2%}"
+        return change.replace("-", "−")
 
     def interval(self, low: float, high: float) -> str:
-        ends = (high, low) if self.column == "makespan" else (low, high)
+        ends = (high, low) if self.column in _MINIMISED else (low, high)
         return " to ".join(map(self.gain, ends)) if math.isfinite(low + high) else MISSING
 
     def against(self, ratio: float, name: str) -> str:
         if self.is_speed:
-            return f"{self.gain(ratio)} the speed of {name} in CPU time"
-        return f"{self.gain(ratio)} in {self.judged} against {name}, in the same time"
+            return f"{self.gain(ratio)} the speed of {name} in {self.judged}"
+        return f"{self.gain(ratio)} in {self.judged} against {name}" + ", in the same time" * (self.column != "cost")
 
     def claim(self, ratio: float) -> str:
         """Completes "The tuned settings ..."."""
         if self.is_speed:
             return f"are {times(ratio)} as fast" + " at solving" * (self.runs == "solves")
+        if self.column == "cost":
+            return f"lower the cost by {self.gain(ratio)[1:]}"
         found = "schedules {:.2%} shorter" if self.column == "makespan" else "lower bounds {:.2%} higher"
         return "give " + found.format(abs(self._change(ratio)))
 
     def _change(self, ratio: float) -> float:
-        return (1 / ratio if self.column == "makespan" else ratio) - 1
+        return (1 / ratio if self.column in _MINIMISED else ratio) - 1
 
 
 _WORK = "Work is the solver's repeatable stand-in for CPU time."
@@ -77,4 +83,29 @@ WORDS = {
         f"{_WORK} Cost is the baseline's lower bound divided by the candidate's, after the same work.",
         *("better", "worse"),
     ),
+    "cost": Words(
+        "the lowest cost",
+        "One of the instances that the program is given.",
+        *("runs", "cost", "cost", "cost"),
+        "Work is the time that a run takes. Cost is what the program reports, divided by the baseline's.",
+        *("better", "worse"),
+    ),
+    "time": Words(
+        "the shortest running time",
+        "One of the instances that the program is given.",
+        *("runs", "time", "running time", "seconds"),
+        "Work is the time that a run takes. Cost is that time divided by the baseline's.",
+    ),
 }
+
+
+def words_for(objective: str, target: str, unit: float | None) -> Words:
+    words = WORDS.get(objective, WORDS["proof"])
+    if unit:
+        meaning = (
+            f"Costs may be zero or negative, so a figure shows a difference d from the baseline's as exp(d / {unit:g})."
+        )
+        return replace(words, unit=unit, cost_meaning=f"Work is the time that a run takes. {meaning}")
+    if target == "fds":
+        return words
+    return replace(words, cost_meaning=words.cost_meaning.replace(_WORK, "Work is CPU time, in nanoseconds."))

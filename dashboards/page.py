@@ -16,7 +16,10 @@ from dashboards.tables import Tables
 
 def render_report(tables: Tables, title: str) -> str:
     problems = [_problem(name, tables.of(name)) for name in tables.problems]
-    return render("report.html", title=title, problems=problems, words=tables.words, **_remarks(tables.of("")))
+    solver = next(iter(tables["summary"]["solver"].dropna()), "FDS")
+    heading = "Tuning report" if tables.words.cost in ("cost", "time") else f"{solver} tuning report"
+    facts = {"heading": heading, "title": title, "problems": problems, "words": tables.words}
+    return render("report.html", **facts, **_remarks(tables.of("")))
 
 
 def render(template: str, **values: Any) -> str:

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from dashboards.objectives import WORDS, Words
+from dashboards.objectives import Words, words_for
 
 _COLUMNS = {
     "summary": "verdict baseline winner held_out speedup low high p_t_test p_wilcoxon unit dev_cost command "
-    "objective time_limit preset",
+    "objective time_limit preset target solver cost_unit",
     "settings": "parameter baseline value changed tuned_over meaning",
     "finalists": "rank cost low high changes flags",
-    "evaluation": "configuration instance bound seed status seconds branches work makespan lower_bound",
+    "evaluation": "configuration instance bound seed status seconds branches work makespan lower_bound cost",
     "longer": "configuration against cases seconds times_longer speedup low high p_t_test verdict",
     "configurations": "configuration runs proved seconds branches work",
     "comparisons": "configuration against speedup low high p_t_test p_wilcoxon verdict",
@@ -61,7 +61,8 @@ class Tables(Mapping[str, pd.DataFrame]):
     @property
     def words(self) -> Words:
         """Those of the first problem's objective."""
-        return WORDS.get(next(iter(self["summary"]["objective"]), ""), WORDS["proof"])
+        first = next(iter(self["summary"].head(1).dropna(axis="columns").to_dict("records")), {})
+        return words_for(first.get("objective", "proof"), first.get("target", "fds"), first.get("cost_unit"))
 
     def of(self, problem: str) -> "Tables":
         """The rows of one problem."""

@@ -5,7 +5,9 @@ import pandas as pd
 
 from dashboards.tables import Tables
 
-_CLOCK_TICK = 1e-6  # a run measured as zero seconds has no logarithm
+CLOCK_TICK = 1e-6  # a run measured as zero seconds has no logarithm
+
+_TINY, _LARGEST = 1e-150, 700  # keep a ratio of costs within a float
 
 
 def rivals(tables: Tables) -> tuple[str, str]:
@@ -19,15 +21,21 @@ def gaps(runs: pd.DataFrame) -> pd.Series:
 
 
 def case_means(runs: pd.DataFrame, column: str = "seconds") -> pd.DataFrame:
-    """The geometric mean over the seeds, as `value`. A case counts as proved only if every seed proved it."""
+    """The mean over the seeds, as `value`. A case counts as proved only if every seed proved it.
+
+    The mean is geometric, but for a reported cost, which may be negative.
+    """
+    values, is_geometric = runs[column].astype(float), column != "cost"
     logs = runs.assign(
-        value=np.log(runs[column].astype(float).clip(lower=_CLOCK_TICK)),
-        proved=~runs["status"].isin(["capped", "crashed"]) & (gaps(runs) == 0),
+        value=np.log(values.clip(lower=CLOCK_TICK)) if is_geometric else values,
+        proved=~runs["status"].isin(["capped", "crashed", "timeout"]) & (gaps(runs) == 0),
     )
     cases = logs.groupby(["configuration", "instance", "bound"], as_index=False, dropna=False).agg(
         value=("value", "mean"), proved=("proved", "all")
     )
-    return cases.assign(value=np.exp(cases["value"]), proved=cases["proved"].astype(bool))
+    return cases.assign(
+        value=np.exp(cases["value"]) if is_geometric else cases["value"], proved=cases["proved"].astype(bool)
+    )
 
 
 def paired_cases(tables: Tables) -> pd.DataFrame:
@@ -41,5 +49,8 @@ def paired_cases(tables: Tables) -> pd.DataFrame:
     pairs = cases[names == baseline].merge(
         cases[(names == winner) & (names != baseline)], on=["instance", "bound"], suffixes=("_baseline", "_winner")
     )
-    ratios = pairs["value_baseline"] / pairs["value_winner"]
+    before, after = pairs["value_baseline"], pairs["value_winner"]
+    if unit := tables.words.unit:
+        return pairs.assign(speedup=np.exp(((before - after) / unit).clip(-_LARGEST, _LARGEST)))
+    ratios = before.clip(lower=_TINY) / after.clip(lower=_TINY)
     return pairs.assign(speedup=1 / ratios if column == "lower_bound" else ratios)

@@ -35,7 +35,7 @@ def scan(source: PathLike) -> Scan:
 
     Files that hold something else are skipped with a note. A broken or unsupported instance raises InputError.
     """
-    paths, label = _paths(source), printable(source)
+    paths, label = files_at(source), printable(source)
     if paths == [expanded(source)]:
         return _scan_of([(paths[0], instance) for instance in load_all(source)], [])
     found: list[tuple[Path, Instance]] = []
@@ -57,8 +57,11 @@ def scan(source: PathLike) -> Scan:
     return _scan_of(found, notes)
 
 
-def _paths(source: PathLike) -> list[Path]:
-    """A path that exists is never a pattern, though its name may hold brackets."""
+def files_at(source: PathLike) -> list[Path]:
+    """Those in a folder and under it, or that a glob matches.
+
+    A path that exists is never a pattern, though its name may hold brackets.
+    """
     path = os.fspath(expanded(source))
     matches = [path] if os.path.lexists(path) else glob.glob(path, recursive=True)  # noqa: PTH207
     if not matches:

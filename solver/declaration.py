@@ -20,6 +20,13 @@ class Condition:
     holds: Callable[[Value], bool]
     text: str
 
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return (self.parent,)
+
+    def is_met(self, active: Mapping[str, Value]) -> bool:
+        return self.parent in active and self.holds(active[self.parent])
+
 
 @dataclass(frozen=True, kw_only=True)
 class Parameter:
@@ -36,9 +43,7 @@ class Parameter:
     when: Condition | None = None
     problem: str | None = None  # the only problem class that it affects
     in_proofs: bool = True  # False: it cannot change a run that ends in a proof of infeasibility
-    optalcp: str | None = (
-        None  # OptalCP's name for it, where it has one; tuner/targets/fds/optalcp.py translates the values
-    )
+    optalcp: str | None = None  # OptalCP's name for it; tuner/targets/fds/optalcp.py translates the values
 
     @property
     def kind(self) -> type:
@@ -52,7 +57,7 @@ class Parameter:
         """Can it change a proof on `problem`, given the `active` parameters declared before it?"""
         if not self.in_proofs or self.problem not in (None, problem):
             return False
-        return self.when is None or (self.when.parent in active and self.when.holds(active[self.when.parent]))
+        return self.when is None or self.when.is_met(active)
 
     def check(self, value: object) -> Value:
         """Return `value` in this parameter's type. Text is parsed, so that flags and files share the checks."""

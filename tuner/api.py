@@ -21,14 +21,16 @@ from tuner.driver.study import study_url
 from tuner.reporting import Study, open_study
 from tuner.settings.loading import load_settings, output_folder, parse_arguments
 from tuner.settings.schema import OWN_SAMPLER
+from tuner.targets.outside.function import Function, Given
 from tuner.targets.saving import save_instances
 
-_DURATIONS = ("budget", "time_limit")
+_DURATIONS = ("budget", "time_limit", "max_time")
 
 
 def tune(
-    instances: PathLike | Instance | Iterable[PathLike | Instance] = "builtin",
+    instances: PathLike | Instance | Iterable[Any] | None = None,
     *,
+    target: str | Function | None = None,
     sampler: str | BaseSampler | None = None,
     progress: bool = True,
     **keys: Any,
@@ -38,20 +40,32 @@ def tune(
     `keys` are the command's, such as `objective="solve"`, `budget="10m"` and `out="results"`. A dotted key is given
     as a mapping, as in `tuning={"trials": 40}`, and a time may also be a number of seconds. Instances that are given
     as objects are saved under `out`. Bad input raises `instances.InputError`.
+
+    `target` may be a function of `(params, instance, seed)` that returns a cost. Its `space` then maps names to
+    Optuna's distributions, `conditions` maps names to expressions, `forbidden` lists expressions, `baseline` may be
+    a mapping of values, and its instances are any objects.
     """
+    function = None
+    if callable(target):
+        baseline = keys.pop("baseline") if isinstance(keys.get("baseline"), Mapping) else None
+        rules = keys.pop("space", {}), keys.pop("conditions", None) or {}, keys.pop("forbidden", None) or ()
+        function, target, instances = Given(target, *rules, baseline, instances), "function", None
     own_sampler = sampler if isinstance(sampler, BaseSampler) else None
-    arguments = list(_arguments({"stage": "tuning", **keys, "sampler": OWN_SAMPLER if own_sampler else sampler}))
+    keys = {"stage": "tuning", **keys, "target": target, "sampler": OWN_SAMPLER if own_sampler else sampler}
+    arguments = list(_arguments(keys))
     settings, screen = load_settings(parse_arguments(arguments)), Screen(quiet=not progress)
     if settings.stage in ("fetch", "experiment") or settings.dry_run:
         raise InputError("stage=fetch, stage=experiment and dry_run make no study: use `python -m tuner.run` for them")
-    if not isinstance(instances, str | os.PathLike):
+    if instances is not None and not isinstance(instances, str | os.PathLike):
+        if settings.scenario:
+            raise InputError("a scenario's instances are a folder, a glob, or a file that lists them")
         items = instances if isinstance(instances, Iterable) else [instances]
         instances = save_instances(items, output_folder(settings) / "instances", screen.say)
-    if instances != "builtin":  # a study file or a stored study may name others
+    if instances is not None:
         arguments.append(f"instances={os.fspath(instances)}")
     verbosity = optuna.logging.get_verbosity()
     try:
-        run = partial(run_command, parse_arguments(arguments), arguments, None, screen, own_sampler)
+        run = partial(run_command, parse_arguments(arguments), arguments, None, screen, own_sampler, function)
         for line in _outside_event_loop(run, screen).splitlines():
             screen.say(line)
     finally:

@@ -2,22 +2,24 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from tuner.findings import Value, Values
 
+TRUTH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+
 
 class Condition(Protocol):
-    """A parameter has an effect only while `holds(value of parent)`."""
+    """A parameter has an effect only while this is met."""
 
     @property
-    def parent(self) -> str: ...
-    @property
-    def holds(self) -> Callable[[Value], bool]: ...
+    def parents(self) -> tuple[str, ...]: ...
     @property
     def text(self) -> str: ...
+    def is_met(self, active: Mapping[str, Value]) -> bool:
+        """`active` holds the values of those parents that are active themselves."""
 
 
 class Parameter(Protocol):
@@ -63,8 +65,7 @@ def active_values(values: Values, parameters: Mapping[str, Parameter]) -> Values
     """`parameters` are those that bear on the study, parents before their children."""
     active: Values = {}
     for name, parameter in parameters.items():
-        when = parameter.when
-        if when is None or (when.parent in active and when.holds(active[when.parent])):
+        if parameter.when is None or parameter.when.is_met(active):
             active[name] = values[name]
     return active
 

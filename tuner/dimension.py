@@ -1,8 +1,8 @@
 """The values that one parameter may take in a study."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
@@ -59,6 +59,7 @@ class Range:
     whole: bool
     log: bool
     off: float | None = None
+    allowed: Callable[[float], Value] = field(default=lambda value: value, compare=False)  # rounds to a step
 
     def __str__(self) -> str:
         off = "" if self.off is None else f"{self.off:g} (off), or "
@@ -121,7 +122,7 @@ class Range:
         return self._typed(min(max(value if self.whole else float(f"{value:.{digits}g}"), self.low), self.high))
 
     def _typed(self, value: float) -> Value:
-        return round(value) if self.whole else float(value)
+        return self.allowed(round(value) if self.whole else float(value))
 
 
 Dimension = Choices | Range
@@ -158,6 +159,6 @@ def narrowed_dimension(parameter: Parameter, texts: Sequence[str]) -> Dimension:
 def _numbers(parameter: Parameter, low: float, high: float, off: float | None) -> Dimension:
     whole = parameter.kind is int
     if whole and high - low < _FEW_VALUES:
-        extra = () if off is None else (int(off),)
-        return Choices(parameter.name, tuple(dict.fromkeys((*extra, *range(int(low), int(high) + 1)))))
-    return Range(parameter.name, low, high, whole, parameter.log and low > 0, off)
+        values = [*([] if off is None else [int(off)]), *range(int(low), int(high) + 1)]
+        return Choices(parameter.name, tuple(dict.fromkeys(map(parameter.check, values))))
+    return Range(parameter.name, low, high, whole, parameter.log and low > 0, off, parameter.check)

@@ -10,6 +10,9 @@ from typing import Any, Literal, NotRequired, TypedDict
 Value = bool | int | float | str
 Values = dict[str, Value]
 
+# What a study's results are kept under: a problem class, or the kind of target that has none.
+SUBJECTS = ("jssp", "rcpsp", "scenario", "function")
+
 # In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
 STAGES = ("presets", "preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation", "longer")
 
@@ -29,6 +32,8 @@ class Setup(TypedDict):
     # The first release stored neither of these, and tuned proofs.
     objective: NotRequired[str]
     time_limit: NotRequired[float | None]  # seconds
+    target: NotRequired[str]  # fds if absent
+    description: NotRequired[dict[str, Any]]  # of a scenario or a function: all that a report needs of it
 
 
 class CaseRow(TypedDict):
@@ -48,6 +53,8 @@ class Cases(TypedDict):
     rows: list[CaseRow]
     held_out: bool  # False: too few instances, so the evaluation reuses the tuning instances with fresh seeds
     notes: list[str]  # duplicates, skipped files, instances with no usable bound
+    costs: NotRequired[dict[str, float]]  # how reported costs are compared: the fields of `Objective`
+    limit: NotRequired[int]  # of an outside program's run, as work
 
 
 class StageSummary(TypedDict):
@@ -152,6 +159,7 @@ class EvaluationRun(TypedDict):
     work: int
     makespan: NotRequired[int | None]  # neither is there for a proof
     lower_bound: NotRequired[int | None]
+    cost: NotRequired[float | None]  # as an outside program reported it
 
 
 class Comparison(TypedDict):

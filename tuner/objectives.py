@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from tuner.runs import Answer, Case
+from tuner.runs import WORK_PER_SECOND, Answer, Case
 
-Measure = Literal["seconds", "work", "branches", "makespan", "lower_bound"]
+Measure = Literal["seconds", "work", "branches", "makespan", "lower_bound", "cost"]
+
+_LARGEST_DIFFERENCE = 20.0  # of one run, so that a penalty of 1e100 does not drown all other runs
 
 
 @dataclass(frozen=True)
@@ -14,29 +16,57 @@ class Objective:
     name: str
     measure: Measure  # what the evaluation compares
     scale: float = 1.0  # of the logarithm, so that one set of thresholds suits a speed-up of 2 and a gain of 1%
+    # Calibration sets one of these for `cost`, whose values may be zero or negative.
+    unit: float | None = None  # costs are compared by their difference, in multiples of this
+    floor: float | None = None  # or by their ratio, which fades into a difference below this
 
     @property
     def is_speed(self) -> bool:
-        """Otherwise every run takes its whole limit, and none is capped."""
+        """Otherwise no run is capped before its limit."""
         return self.measure == "seconds"
+
+    @property
+    def is_reported(self) -> bool:
+        """The target says what a run cost."""
+        return self.name in ("cost", "time")
+
+    @property
+    def has_own_length(self) -> bool:
+        """The instances decide how long a run is, so the tiers do not."""
+        return self.name == "solve" or self.is_reported
 
     def cap(self, case: Case, work: float) -> int:
         if case.limit is None:
             return math.ceil(work)
         return min(math.ceil(work), case.limit) if self.is_speed else case.limit
 
-    def cost(self, case: Case, answer: Answer) -> float | None:
-        """Lower is better. It is a floor if the run was capped, and None if the run says nothing."""
+    def cost(self, case: Case, answer: Answer, unknown: float = math.nan) -> float:
+        """Lower is better. It is a floor if the run was capped, and `unknown` if the run says nothing."""
+        if self.is_reported and answer.finished:
+            return float(answer.details["cost"])
+        if self.name == "time":
+            return answer.work / WORK_PER_SECOND
         if self.is_speed:
             penalty = unsolved_penalty(answer.makespan, answer.lower_bound)
             return answer.work if penalty == 1 else (case.limit or answer.work) * penalty
         if not answer.finished:
-            return None
+            return unknown
         return max(answer.makespan or 0, 1) if self.measure == "makespan" else 1 / max(answer.lower_bound or 0, 1)
 
+    def difference(self, cost: float, other: float) -> float:
+        """How much worse `cost` is, as the logarithm of a ratio."""
+        if self.unit:
+            difference = (cost - other) / self.unit
+        elif self.floor:
+            difference = math.asinh(cost / self.floor) - math.asinh(other / self.floor)
+        else:
+            return math.log(cost / other)
+        return min(max(difference, -_LARGEST_DIFFERENCE), _LARGEST_DIFFERENCE)
+
     def loss(self, cost: float, other: float) -> float:
-        """How much worse `cost` is. Losses are what the search averages, tests and models."""
-        return self.scale * math.log(cost / other)
+        """Losses are what the search averages, tests and models."""
+        loss = self.scale * self.difference(cost, other)
+        return min(max(loss, -_LARGEST_DIFFERENCE), _LARGEST_DIFFERENCE) if self.measure == "cost" else loss
 
     def ratio(self, factor: float) -> float:
         """From the exponential of a loss to the ratio of the costs."""
@@ -57,5 +87,7 @@ OBJECTIVES = {
         Objective("solve", "seconds"),
         Objective("makespan", "makespan", 50),
         Objective("bound", "lower_bound", 150),
+        Objective("cost", "cost"),
+        Objective("time", "seconds"),
     )
 }

@@ -13,6 +13,8 @@ CAPPED = "capped"
 GAVE_UP = "gave_up"  # stopped short of its cap with no answer; no cap would help it
 CRASHED = "crashed"
 BROKEN = "broken"  # the machine, not the configuration, is at fault
+UNFIT = "unfit"  # the instance is at fault: the solver does not take it
+TIMEOUT = "timeout"  # an outside program used its whole time limit, and the run has the cost that this earns
 
 GENEROUS_CAP = 20  # times a case's usual work: the cap on a run that has no rival to be measured by
 WORK_PER_SECOND = 10**9
@@ -38,6 +40,8 @@ class Case:
     usual_work: int = 0
     limit: int | None = None  # the work at which a run ends, and what it has by then is its answer
     options: Mapping[str, Any] = field(default_factory=dict)  # for the target; fit for JSON
+    is_noisy: bool = False  # timed by the clock, so a run may differ when it is repeated
+    seed: int | None = None  # for every run, where the seed is known to change nothing
 
     @cached_property
     def variant(self) -> str:
@@ -61,11 +65,15 @@ class Request(NamedTuple):
     def key(self) -> Key:
         case = self.case
         series = (self.series + case.variant)[:32]  # the width of its column
-        return self.configuration.key, case.instance.fingerprint, case.bound, self.seed, series
+        return self.configuration.key, case.instance.fingerprint, case.bound, self._seed, series
 
     def job(self) -> "Job":
         case, params = self.case, self.configuration.active
-        return Job(case.instance.fingerprint, case.bound, params, self.seed, self.cap, case.limit, case.options)
+        return Job(case.instance.fingerprint, case.bound, params, self._seed, self.cap, case.limit, case.options)
+
+    @property
+    def _seed(self) -> int:
+        return self.seed if self.case.seed is None else self.case.seed
 
 
 class Job(NamedTuple):

@@ -17,7 +17,7 @@ def cases_solved(tables: Tables) -> go.Figure | None:
     solved = cases[cases["proved"]]
     if solved.empty:
         return None
-    axis = log_axis(cases["value"], "CPU seconds allowed for each case")
+    axis = log_axis(cases["value"], "Seconds allowed for each case")
     end = 10 ** axis["range"][1]
     traces = []
     for name, line in _lines(tables).items():
@@ -67,29 +67,36 @@ def _cases_near_the_best(tables: Tables) -> go.Figure | None:
     cases = case_means(tables["evaluation"], column).dropna(subset="value")
     if cases.empty:
         return None
-    best = cases.groupby("instance")["value"].transform("min" if column == "makespan" else "max")
-    distances = (cases["value"] / best - 1).abs()
+    best = cases.groupby("instance")["value"].transform("max" if column == "lower_bound" else "min")
+    distances, form = _changes(best, cases["value"], tables)
+    distances = distances.abs()
     end, traces = 1.05 * distances.max() or 0.01, []
     for name, line in _lines(tables).items():
         own = sorted(distances[cases["configuration"] == name])
         steps = {"x": [*own, end], "y": [*range(1, len(own) + 1), len(own)], "line": {"shape": "hv", **line}}
-        traces.append(go.Scatter(**steps, name=plain(name), mode="lines", hovertemplate="%{y} within %{x:.2%}"))
-    across = {"title": f"Distance from the best {tables.words.judged} found", "tickformat": ".2~%"}
+        traces.append(go.Scatter(**steps, name=plain(name), mode="lines", hovertemplate=f"%{{y}} within %{{x:{form}}}"))
+    across = {"title": f"Distance from the best {tables.words.judged} found", "tickformat": form}
     up = {"title": f"Cases, of {cases['instance'].nunique()}", "rangemode": "tozero"}
     return new_figure(traces, height=360 + 20 * max(len(traces) - 3, 0), xaxis=across, yaxis=up, showlegend=True)
 
 
 def _changes_by_case(pairs: pd.DataFrame, tables: Tables) -> go.Figure:
     pairs = pairs.sort_values("speedup", ascending=False)
+    changes, form = _changes(pairs["value_baseline"], pairs["value_winner"], tables)
     bars = go.Bar(
         x=pairs["instance"].map(plain).tolist(),
-        y=(pairs["value_winner"] / pairs["value_baseline"] - 1).tolist(),
+        y=changes.tolist(),
         customdata=pairs[["value_baseline", "value_winner"]].to_numpy().tolist(),
         marker={"color": [BLUE if gain > 1 else VERMILION for gain in pairs["speedup"]]},
-        hovertemplate="%{x}<br>%{customdata[0]:.1f} → %{customdata[1]:.1f}<extra></extra>",
+        hovertemplate="%{x}<br>%{customdata[0]:.6~g} → %{customdata[1]:.6~g}<extra></extra>",
     )
-    change = {"title": f"Change in {tables.words.judged}", "tickformat": "+.2~%"}
+    change = {"title": f"Change in {tables.words.judged}", "tickformat": f"+{form}"}
     return new_figure([bars], xaxis={"type": "category"}, yaxis=change).add_hline(0, line=GUIDE)
+
+
+def _changes(before: pd.Series, after: pd.Series, tables: Tables) -> tuple[pd.Series, str]:
+    """And the format to show them in."""
+    return (after - before, ".4~g") if tables.words.unit or (before <= 0).any() else (after / before - 1, ".2~%")
 
 
 def _case_marks(pairs: pd.DataFrame, name: str, **marker: str) -> go.Scatter:

@@ -16,7 +16,8 @@ def imports(file):
 
 
 def test_only_our_target_imports_the_solver():
-    importing = {file.parent for file in ROOT.rglob("*.py") if any(n.split(".")[0] == "solver" for n in imports(file))}
+    used = {file: {name for name in imports(file) if name.split(".")[0] == "solver"} for file in ROOT.rglob("*.py")}
+    importing = {file.parent for file, names in used.items() if names - {"solver.checker"}}
     assert importing == {ROOT / "targets/fds"}
 
 

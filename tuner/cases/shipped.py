@@ -12,7 +12,6 @@ from instances import InputError, load
 from instances.catalogue import builtin_suite, paper_split
 from instances.model import PROBLEMS
 from instances.published import identify
-from tuner.configuration import Configuration
 from tuner.driver.backend import ray_backend
 from tuner.execution.loop import drive
 from tuner.execution.runner import Runner
@@ -21,9 +20,9 @@ from tuner.store.location import storage_url
 from tuner.store.store import open_store
 from tuner.targets import target_for
 from tuner.targets.entry import Entry
-from tuner.targets.fds.calibration import calibrate
 from tuner.targets.fds.target import CALIBRATED_WITH
 from tuner.targets.manifest import SPLITS, write_manifest
+from tuner.targets.scheduling.calibration import calibrate
 from tuner.targets.sources import SUITES, shipped_manifest
 from tuner.targets.split import deal
 from tuner.targets.target import RUNGS
@@ -46,8 +45,7 @@ def suite_entries(suite: str, problem: str) -> list[Entry]:
 
 async def recalibrate(runner: Runner, suite: str, problem: str, entries: Sequence[Entry], tiers: Sequence[int]) -> None:
     """The paper's suite keeps its sizes and its split. The builtin one is split after the unusable are dropped."""
-    target = target_for(problem)
-    configuration = Configuration.of(target.named(CALIBRATED_WITH), target.parameters)
+    configuration = target_for(problem).configuration(CALIBRATED_WITH)
     entries = await asyncio.gather(*(calibrate(runner, configuration, entry, tiers) for entry in entries))
     unusable = [entry.source for entry in entries if not entry.proof(tiers[-1]).fills(tiers[-1])]
     if suite == "builtin":
@@ -70,6 +68,7 @@ def _run(suites: Sequence[str], top: float) -> None:
 
     settings = load_settings({"stage": "calibrate"})
     with open_store(storage_url(_FOLDER / "runs.db"), _FOLDER) as store, backend.open_pool(settings) as pool:
+        store.upgrade()
         runner = Runner(pool, store.run_log(backend.solver_version), target.checker())
         print(
             f"Calibrating {sum(len(item[2]) for item in work)} instances; {runner.stored_runs:,} runs are stored",

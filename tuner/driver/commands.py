@@ -6,12 +6,16 @@ from functools import partial
 from optuna.samplers import BaseSampler
 
 from instances import InputError
+from instances.model import PROBLEMS
+from tuner.driver.announcing import announce, introduce
 from tuner.driver.backend import Backend
-from tuner.driver.inputs import announce, introduce, read_inputs, sized, with_defaults
+from tuner.driver.defaults import with_defaults
+from tuner.driver.inputs import read_inputs, sized
 from tuner.driver.progress import Screen
 from tuner.driver.study import Driver, study_url
 from tuner.driver.summary import last_screen
 from tuner.execution.pool import usable_cores
+from tuner.method.samplers import require_sampler
 from tuner.reporting import annotate_stage, annotate_studies, write_report
 from tuner.reporting.export import export
 from tuner.reporting.provenance import starts_of
@@ -20,6 +24,7 @@ from tuner.settings.schema import Settings
 from tuner.stages.pipeline import stages_to_run
 from tuner.store import Snapshot, read_snapshot
 from tuner.store.snapshot import NoStudyError
+from tuner.targets.outside.function import Given
 
 # These concern one start. `evaluation` and `export` take every other key from each problem's last start.
 _OF_ONE_START = ("stage", "out", "storage", "workers", "ray_address", "on_change", "dry_run", "source", "compare")
@@ -31,6 +36,7 @@ def run_command(
     backend: Backend | None,
     screen: Screen,
     sampler: BaseSampler | None = None,
+    function: Given | None = None,
 ) -> str:
     """Returns the last screen."""
     settings = load_settings(overrides)
@@ -47,7 +53,7 @@ def run_command(
             done += problems
         else:
             on_stage, on_finish = partial(annotate_stage, url), partial(_publish, url, own)
-            done += Driver(backend, screen, arguments, on_stage, on_finish, sampler).run(own)
+            done += Driver(backend, screen, arguments, on_stage, on_finish, sampler, function).run(own)
     return last_screen(url, settings, done) if done else ""
 
 
@@ -71,7 +77,7 @@ def _stored_settings(snapshot: Snapshot, settings: Settings, overrides: Flat) ->
     groups = []
     for index, problems in (by_start or {-1: []}).items():
         stored = {key: value for key, value in starts[index]["settings"].items() if key not in fresh}
-        only = {"problem": problems[0]} if len(problems) == 1 else {}
+        only = {"problem": problems[0]} if len(problems) == 1 and problems[0] in PROBLEMS else {}
         groups.append((load_settings(overrides | only | {"out": str(output_folder(settings))}, stored), problems))
     return groups
 
@@ -97,15 +103,18 @@ def _dry_run(settings: Settings) -> None:
     if settings.ray_address and not settings.workers:
         raise InputError("dry_run does not ask the cluster for its size: give workers= too")
     settings = with_defaults(settings)
+    require_sampler(settings.sampler)
     inputs, workers = read_inputs(settings), settings.workers or usable_cores()
     settings = sized(settings, inputs, workers, None)
     for problem, own in inputs.items():
         tuned = own.describe(settings)["space"]
+        _ = settings.target == "fds" or own.target.version  # raises if the solver is not installed
         print(f"{problem}: {len(own.gathered.entries)} instances, {len(tuned)} parameters to tune")
         for note in own.gathered.notes:
             print(f"{problem}: {note}")
     plans = {name: own.plan(settings, stages_to_run(settings, {})) for name, own in inputs.items()}
     introduce(settings, inputs, print)
-    announce(settings, plans, workers, print)
-    if settings.objective == "solve":
-        print("Calibration shows how long a solve takes, and the sizes are then fitted to that")
+    if not settings.is_outside:
+        announce(settings, plans, workers, print)
+    if next(iter(inputs.values())).target.objective.has_own_length:
+        print("Calibration shows how long a run takes, and the sizes are then fitted to that")

@@ -8,6 +8,7 @@ from pathlib import Path
 from dashboards import write_csv, write_text
 from dashboards.experiment_page import Results, render_experiment, text_table
 from dashboards.wording import problem_title
+from instances.errors import InputError
 from instances.text import printable
 from tuner.driver.backend import Backend, ray_backend
 from tuner.driver.invocation import provenance
@@ -34,6 +35,8 @@ _PLANS = {
 
 
 def run_experiment(settings: Settings, arguments: Sequence[str], backend: Backend | None) -> None:
+    if settings.target != "fds":
+        raise InputError("the paper's experiments run on our own solver: leave out target= and scenario=")
     name, out, url = str(settings.name), output_folder(settings), study_url(settings, DATABASE_NAME)
     parts = _PLANS[name](settings)
     with closing(Screen()) as screen:
@@ -46,6 +49,7 @@ def run_experiment(settings: Settings, arguments: Sequence[str], backend: Backen
         origin = provenance(arguments, backend.solver_version)
         make_folders(out, url)
         with open_store(url, out) as store, backend.open_pool(settings) as pool:
+            store.upgrade()
             runner = Runner(pool, store.run_log(backend.solver_version), target.checker())
             earlier = store.documents(first_release.SCOPE)
             lab = Lab(settings, runner, screen.say, screen.count, earlier, backend.solver_version)

@@ -2,12 +2,13 @@
 
 from dataclasses import MISSING
 
-from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS, OBJECTIVES
+from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS, OBJECTIVES, TARGETS
 
 _USAGE = """\
 usage: python -m tuner.run stage=STAGE [key=value ...]      (or: fds-tune ...)
 
-Tunes Failure-Directed Search for job shop and RCPSP instances. The same command resumes a study that was stopped."""
+Tunes Failure-Directed Search, CP-SAT or CP Optimizer for job shop and RCPSP instances, or any irace scenario.
+The same command resumes a study that was stopped."""
 
 _EXAMPLES = """\
 examples:
@@ -16,6 +17,8 @@ examples:
   python -m tuner.run stage=tuning instances=my/folder objective=solve budget=10m
   python -m tuner.run stage=tuning instances=my/folder objective=makespan time_limit=10s sampler=tpe
   python -m tuner.run stage=tuning study=standard problem=jssp 'space.epsilon=[0,0.3]' fixed.strategy=b_greedy
+  python -m tuner.run stage=tuning target=cpsat instances=my/folder objective=solve budget=30m
+  python -m tuner.run stage=tuning scenario=scenario.txt out=results
   python -m tuner.run stage=evaluation out=results compare=original,other/best.json
   python -m tuner.run stage=fetch && python -m tuner.run stage=tuning instances=paper
   python -m tuner.run stage=tuning study=paper workers=500 dry_run=true
@@ -33,6 +36,7 @@ def help_text() -> str:
     keys = {name: key.metadata["meaning"] + _default(key.default) for name, key in KEYS.items()}
     sections = {
         "stages": COMMANDS,
+        "targets": TARGETS,
         "objectives": OBJECTIVES,
         "experiments": EXPERIMENTS,
         "keys": {name: text for name, text in keys.items() if "." not in name} | _PARAMETER_KEYS,

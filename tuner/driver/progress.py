@@ -12,7 +12,7 @@ from tuner.stages.meter import Meter
 
 _REDRAW_SECONDS = 0.25
 _LOG_SECONDS = 20
-_WAITING = "starting; a first run compiles the solver"
+_WAITING = "starting, which takes longer the first time"
 
 
 class Screen:

@@ -7,7 +7,7 @@ from instances import InputError
 from instances.model import PROBLEMS
 from tuner.configuration import show
 from tuner.driver.inputs import Inputs
-from tuner.findings import STAGES, Findings
+from tuner.findings import STAGES, SUBJECTS, Findings
 from tuner.reporting.provenance import starts_of
 from tuner.settings.loading import Flat, changed, flatten
 from tuner.settings.schema import Settings
@@ -27,10 +27,13 @@ _FIRST_STAGE = {
     "exploration.singles": "preprocessing",
     "selection.keep": "exploration",
     "budget": "tuning",
+    "max_runs": "tuning",
+    "max_time": "tuning",
 }
 # What the first release did, which had none of these keys.
 _FIRST_RELEASE = {"presets.runs": 0, "preprocessing.parameters": 100, "longer.cases": 0, "sampler": "tpe"}
-_MORE_TRIALS = ("budget", "tuning.trials")
+_LATER_KEYS = {"tuning.survey": 0, "objective": "proof", "time_limit": "none", "target": "fds"}  # the same
+_MORE_TRIALS = ("budget", "max_runs", "max_time", "tuning.trials")
 _CHANGES_SHOWN = 6
 
 
@@ -39,12 +42,23 @@ def identity(settings: Settings, inputs: Inputs, solver_version: str) -> Identit
     flat, space = flatten(settings), inputs.space
     return {
         "the study's": {"objective": settings.objective, "time_limit": settings.time_limit or "none"},
+        "the tuned": {"target": settings.target},
         "the solver's": {"version": solver_version},
         "the space of": {name: str(dimension) for name, dimension in space.dimensions.items()},
         "the baseline's": {"name": space.baseline_label, **space.baseline.active},
         "the key": {key: flat[key] for key in flat if key == "seed" or key.startswith(("tiers.", "cases."))},
+        "the rules": _rules(inputs.target.description or {}),
         "the instance": inputs.gathered.identities(),
     }
+
+
+def _rules(description: Mapping[str, Any]) -> dict[str, str]:
+    """Of a scenario or a function."""
+    conditions = {
+        f"for {spec['name']}": str([spec.get("condition"), spec.get("ends")])
+        for spec in description.get("parameters", ())
+    }
+    return conditions | {f"that forbid {text}": "" for text in description.get("forbidden", ())}
 
 
 def stored_settings(store: Store, problems: Iterable[str]) -> Flat | None:
@@ -53,7 +67,7 @@ def stored_settings(store: Store, problems: Iterable[str]) -> Flat | None:
     findings = {name: cast(Findings, store.documents(name)) for name in problems}
     own = [start for name in findings if findings[name] for start in starts_of(name, findings[name], starts)]
     stored: Flat | None = max(own, key=starts.index)["settings"] if own else store.documents(STATE).get("settings")
-    return stored and {"tuning.survey": 0} | _FIRST_RELEASE | stored  # a study may be older than those keys
+    return stored and _LATER_KEYS | _FIRST_RELEASE | stored
 
 
 def carried_over(settings: Settings, stored: Flat | None) -> Settings:
@@ -63,7 +77,9 @@ def carried_over(settings: Settings, stored: Flat | None) -> Settings:
     kept = {key: stored[key] for key in _FIRST_RELEASE if key == "sampler" or not stored["presets.runs"]}
     if not stored["presets.runs"] and stored["study"] == settings.study:
         kept["tuning.survey"] = stored["tuning.survey"]  # `quick` had a longer one
-    if settings.instances == stored["instances"] == "builtin":
+    if settings.is_outside and not settings.baseline and str(stored["baseline"]).startswith("random "):
+        kept["baseline"] = stored["baseline"]
+    if settings.instances == stored["instances"] == "builtin" and settings.target == stored["target"] == "fds":
         kept["baseline"] = stored["baseline"] or target_for(PROBLEMS[0]).default
     return changed(settings, {key: value for key, value in kept.items() if key not in settings.given})
 
@@ -73,9 +89,15 @@ def check_identities(store: Store, settings: Settings, identities: Mapping[str, 
     state = store.documents(STATE)
     changes = {}
     for problem, now in identities.items():
-        if problem in state and (found := list(_differences(state[problem]["identity"], now))):
+        is_begun = not settings.is_outside or "cases" in store.documents(problem)  # or it failed from the start
+        if problem in state and is_begun and (found := list(_differences(state[problem]["identity"], now))):
             more = f"; and {len(found) - _CHANGES_SHOWN} more" * (len(found) > _CHANGES_SHOWN)
             changes[problem] = "; ".join(found[:_CHANGES_SHOWN]) + more
+    begun = [name for name in SUBJECTS if name not in identities and "cases" in store.documents(name)]
+    others = [
+        name for name in begun if state[name]["identity"].get("the tuned", _LATER_KEYS)["target"] != settings.target
+    ]
+    changes |= {name: "it tuned another target" for name in others}
     if changes and settings.on_change == "refuse":
         problem, what = next(iter(changes.items()))
         raise InputError(
@@ -83,7 +105,7 @@ def check_identities(store: Store, settings: Settings, identities: Mapping[str, 
             "or on_change=restart to replace its results, reusing the runs that still apply"
         )
     if settings.on_change == "restart" and settings.problem is None:
-        changes |= {name: "it has no instances now" for name in PROBLEMS if name in state and name not in identities}
+        changes |= {name: "it has no instances now" for name in SUBJECTS if name in state and name not in identities}
     return changes
 
 
@@ -120,7 +142,7 @@ def _first_stage(key: str) -> str:
 
 def _differences(before: Identity, now: Identity) -> Iterator[str]:
     for subject, new in now.items():
-        old = before.get(subject, {"objective": "proof", "time_limit": "none"})  # the first release's
+        old = before.get(subject) or {name: _LATER_KEYS.get(name) for name in new}
         for name in {**old, **new}:
             if name not in old or name not in new:
                 yield f"{subject} {name} was {'added' if name in new else 'removed'}"

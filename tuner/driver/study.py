@@ -11,28 +11,36 @@ from typing import cast
 from optuna.samplers import BaseSampler
 
 from instances import InputError
+from tuner.driver.announcing import announce, introduce
 from tuner.driver.backend import Backend, ray_backend
-from tuner.driver.inputs import Inputs, announce, introduce, read_inputs, resized, sized, with_defaults
+from tuner.driver.defaults import with_defaults
+from tuner.driver.inputs import Inputs, read_inputs, resized, sized
 from tuner.driver.invocation import StartRecorder, provenance
 from tuner.driver.progress import Screen
 from tuner.driver.resuming import carried_over, check_identities, identity, reconcile, restart, stored_settings
+from tuner.errors import BaselineRejectedError
 from tuner.execution.loop import drive
 from tuner.execution.pool import Pool
 from tuner.execution.runner import Runner
 from tuner.findings import Findings
+from tuner.method.samplers import require_sampler
 from tuner.reporting.export import withdraw
+from tuner.runs import CRASHED
 from tuner.settings.estimate import Plan
-from tuner.settings.loading import Flat, output_folder
+from tuner.settings.loading import Flat, changed, output_folder
 from tuner.settings.schema import OWN_SAMPLER, Settings
 from tuner.stages.calibrate import calibration
 from tuner.stages.context import Context
 from tuner.stages.meter import Meter
 from tuner.stages.pipeline import run_stages, stages_to_run
 from tuner.store.location import DATABASE_NAME, sqlite_file, storage_url
+from tuner.store.runs import RunRow
 from tuner.store.store import Store, open_store
 from tuner.targets import CaseSets
+from tuner.targets.outside.function import Given
 
 _OBJECTS_PER_COLLECTION = 100_000  # at Python's default, a quarter of resuming goes on scanning stored runs
+_FAILURES_SHOWN = 3
 _SAVE_SECONDS = 2
 _SAVE_GROWTH = 1.002  # a long study saves its time less often
 
@@ -51,18 +59,27 @@ class Driver:
     on_stage: Callable[[str, str], None] = lambda problem, stage: None
     on_finish: Callable[[list[str]], None] = lambda problems: None  # called while the study is still locked
     sampler: BaseSampler | None = None
+    function: Given | None = None
 
     def run(self, settings: Settings) -> list[str]:
         """Run what `settings.stage` needs, and return the problem classes."""
-        settings = with_defaults(settings)
-        inputs, url, out = read_inputs(settings), study_url(settings), output_folder(settings)
+        try:
+            return self._run(with_defaults(settings))
+        except BaselineRejectedError as error:
+            self.screen.say(f"The target rejects that baseline, so {error.instead} takes its place")
+            return self.run(changed(settings, {"baseline": error.instead}))
+
+    def _run(self, settings: Settings) -> list[str]:
+        require_sampler(settings.sampler)
+        inputs, url, out = read_inputs(settings, self.function), study_url(settings), output_folder(settings)
         backend = self.backend or ray_backend(next(iter(inputs.values())).target)
         began = backend.clock()
         make_folders(out, url)
         with _fewer_collections(), open_store(url, out) as store:
             stored = stored_settings(store, inputs)
             if (kept := carried_over(settings, stored)).baseline != settings.baseline:
-                inputs = read_inputs(kept)
+                inputs = read_inputs(kept, self.function)
+            require_sampler(kept.sampler)
             if kept.sampler == OWN_SAMPLER and not self.sampler and kept.stage == "tuning":
                 raise InputError(f"sampler={OWN_SAMPLER} stands for an object: give it to tuner.tune, or name another")
             with backend.open_pool(kept) as pool:
@@ -78,18 +95,24 @@ class _Start:
     store: Store
     pool: Pool
     inputs: Mapping[str, Inputs]
+    failures: int = 0
 
     def run(self, unscaled: Settings, stored: Flat | None, began: float) -> None:
         screen, clock, workers = self.driver.screen, self.backend.clock, self.pool.workers
-        is_other_job = (
-            stored and unscaled.on_change == "restart" and stored.get("objective", "proof") != unscaled.objective
-        )
+        job = stored and (stored["target"], stored["objective"])
+        is_other_job = unscaled.on_change == "restart" and job != (unscaled.target, unscaled.objective)
         settings = sized(unscaled, self.inputs, workers, None if is_other_job else stored)
         record = self._resume(settings)
         introduce(settings, self.inputs, screen.say)
         meter = Meter(settings, self._plans(settings), workers, clock, record.earlier_seconds + clock() - began)
         check = next(iter(self.inputs.values())).target.checker()
-        runner = Runner(self.pool, self.store.run_log(self.backend.solver_version), check, meter.count)
+
+        def on_runs(rows: Sequence[RunRow]) -> None:
+            meter.count(rows)
+            self._show_failures(rows if meter.stage != dict.fromkeys(meter.stage, "calibration") else ())
+
+        runner = Runner(self.pool, self.store.run_log(self.backend.solver_version), check, on_runs)
+        meter.stored_runs, meter.stored_work = runner.stored_runs, runner.stored_work
         if runner.stored_runs:
             screen.say(f"Resuming with {runner.stored_runs:,} stored runs")
         due = 0.0
@@ -126,11 +149,10 @@ class _Start:
         """Where the instances decide how long a run is, all are calibrated before the sizes are settled."""
         settings, meter, say = contexts[0].settings, contexts[0].meter, self.driver.screen.say
         calibrating = [asyncio.create_task(calibration(own, self.inputs[own.problem].gathered)) for own in contexts]
-        if settings.objective == "solve":
+        if contexts[0].target.objective.has_own_length:
             before, found = self.inputs, await asyncio.gather(*calibrating)
             self.inputs = {
-                name: replace(own, measured=cases.measured)
-                for (name, own), cases in zip(before.items(), found, strict=True)
+                name: replace(own, cases=cases) for (name, own), cases in zip(before.items(), found, strict=True)
             }
             if not any(context.findings.get("stages") for context in contexts):
                 settings = resized(unscaled, settings, before, self.inputs, meter)
@@ -147,6 +169,14 @@ class _Start:
             )
 
         await asyncio.gather(*map(search, contexts, calibrating))
+
+    def _show_failures(self, rows: Sequence[RunRow]) -> None:
+        for row in (row for row in rows if row.status == CRASHED):
+            self.failures += 1
+            lines = f"A run failed, and its configuration cannot win with it: {row.message}".split("\n")
+            lines += ["Further failures are only stored, as each trial's message"] * (self.failures == _FAILURES_SHOWN)
+            for line in lines if self.failures <= _FAILURES_SHOWN else ():
+                self.driver.screen.say(line)
 
     def _plans(self, settings: Settings) -> dict[str, Plan]:
         findings = {name: cast(Findings, self.store.documents(name)) for name in self.inputs}

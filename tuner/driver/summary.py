@@ -1,5 +1,6 @@
 """The last screen: for each problem, what to use, how much faster it is, and why."""
 
+import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def _problem(tables: Tables, settings: Settings, folder: Path) -> Iterator[str]:
     answers, title = answer(tables), problem_title(tables.problems[0])
     if answers.verdict is Verdict.UNFINISHED:
         yield f"{title}: {settings.stage} is done; stage=tuning goes on from here"
-        yield f"  Cases:      {folder / 'cases.csv'}"
+        yield from [f"  Cases:      {folder / 'cases.csv'}"] * (folder / "cases.csv").exists()
         if key := [row["parameter"] for row in tables["evidence"].to_dict("records") if row["key"]]:
             yield f"  Key parameters: {', '.join(key)}"
         return
@@ -44,6 +45,8 @@ def _problem(tables: Tables, settings: Settings, folder: Path) -> Iterator[str]:
     if settings.stage == "evaluation":
         yield from _comparisons(tables)
     yield f"  Try:        {tables['summary'].at[0, 'command']!s}"
+    if (best := folder / "best.json").exists() and (snippet := json.loads(best.read_text("utf-8")).get("snippet")):
+        yield from [f"  In Python:  {snippet}"] * answers.verdict.is_gain
     files = [name for name in ("best.json", "export", "evaluation.csv") if (folder / name).exists()]
     yield f"  Files:      {', '.join(str(folder / name) for name in files)}"
 
@@ -57,7 +60,7 @@ def _changes(tables: Tables) -> Iterator[str]:
 def _comparisons(tables: Tables) -> Iterator[str]:
     baseline, words = str(tables["summary"].at[0, "baseline"]), tables.words
     verdicts = {"faster": words.better, "slower": words.worse}
-    yield f"  {'Speed in CPU time' if words.is_speed else words.judged.capitalize()}, against {baseline}:"
+    yield f"  {f'Speed in {words.judged}' if words.is_speed else words.judged.capitalize()}, against {baseline}:"
     for row in tables["comparisons"].to_dict("records"):
         if row["against"] == baseline:
             tests = f"t-test {p_value(row['p_t_test'])}, Wilcoxon {p_value(row['p_wilcoxon'])}"

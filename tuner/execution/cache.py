@@ -1,28 +1,39 @@
-"""The run cache. Its answer to a request is what a fresh run would give, whatever else it happens to hold."""
+"""The run cache. Its answer to a request is what a fresh run would give, and later runs never change it.
+
+A run by the clock may be capped once and finish sooner the next time. So the run with the lowest cap answers, which
+is the one that answered first, and a resumed study takes the decisions that it took before.
+"""
 
 import json
 import math
+from bisect import insort
 from collections.abc import Iterable
+from operator import attrgetter
 
 from tuner.runs import CAPPED, CRASHED, GAVE_UP, UNFINISHED, Answer, Key, Outcome, Request
 from tuner.store.runs import RunRow
+
+_cap = attrgetter("cap")
 
 
 class RunCache:
     def __init__(self, rows: Iterable[RunRow]) -> None:
         self._longest: dict[Key, RunRow] = {}
+        self._shorter: dict[Key, list[RunRow]] = {}  # the runs that were made again with a higher cap
         self._crashes: dict[Key, RunRow] = {}
         self._used: dict[Key, RunRow] = {}
-        self.rows = 0
+        self.rows = self.work = 0
         for row in rows:
             self.add(row)
 
     def add(self, row: RunRow) -> None:
-        self.rows += 1
-        table = self._crashes if row.status == CRASHED else self._longest
-        known = table.setdefault(row[:5], row)
-        if known is not row and (row.cap < known.cap if row.status == CRASHED else row.cap > known.cap):
-            table[row[:5]] = row
+        self.rows, self.work, key = self.rows + 1, self.work + row.work, row[:5]
+        if row.status == CRASHED:
+            self._crashes[key] = min(self._crashes.get(key, row), row, key=_cap)
+        elif (known := self._longest.setdefault(key, row)) is not row:
+            shorter, self._longest[key] = (known, row) if row.cap > known.cap else (row, known)
+            if row.cap != known.cap:
+                insort(self._shorter.setdefault(key, []), shorter, key=_cap)
 
     def holds(self, request: Request) -> bool:
         return self._deciding_row(request.key, request.cap) is not None
@@ -36,9 +47,9 @@ class RunCache:
         return _as_seen_by(request, row, first_use)
 
     def _deciding_row(self, key: Key, cap: int) -> RunRow | None:
-        row = self._longest.get(key)
-        if row is not None and (row.status != CAPPED or row.cap >= cap):
-            return row
+        for row in (*self._shorter.get(key, ()), self._longest.get(key)):
+            if row is not None and (row.status != CAPPED or row.cap >= cap):
+                return row
         crash = self._crashes.get(key)
         return crash if crash is not None and crash.cap <= cap else None
 

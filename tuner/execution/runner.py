@@ -3,18 +3,21 @@
 import asyncio
 import heapq
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field
 
+from instances.errors import InputError
+from tuner.configuration import Configuration
 from tuner.errors import StudyError
 from tuner.execution.cache import RunCache, to_row
 from tuner.execution.pool import Crash, Pool
-from tuner.runs import BROKEN, CRASHED, Answer, Key, Outcome, Request
+from tuner.runs import BROKEN, CRASHED, UNFIT, Answer, Key, Outcome, Request
 from tuner.store.runs import RunLog, RunRow
 
 _BATCH_WORK = 4 * 10**8  # in caps; enough that the cost of a call to a worker is a few percent
 _BATCHES_PER_WORKER = 3  # in the pool, to cover the driver's pauses; the rest wait here, in order of rank
 _WAIT_SECONDS = 0.25
+_AGAIN = "+"  # marks the series of a second try
 
 
 @dataclass(order=True)
@@ -40,7 +43,7 @@ class Runner:
         self._log = log
         self._on_runs = on_runs
         self._cache = RunCache(log.read())
-        self.stored_runs = self._cache.rows
+        self.stored_runs, self.stored_work = self._cache.rows, self._cache.work
         self._queue: list[_Order] = []
         self._ordered: dict[Key, _Order] = {}
         self._batches: dict[int, list[_Order]] = {}
@@ -49,6 +52,18 @@ class Runner:
 
     async def run(self, requests: Sequence[Request], rank: int = 0) -> list[Answer]:
         """Requests of a lower `rank` go to the workers first."""
+        answers = await self._answers(requests, rank)
+        sound = {request.configuration for request, own in zip(requests, answers, strict=True) if own.status != CRASHED}
+        return await self._with_second_tries(requests, answers, sound, rank)
+
+    async def run_together(self, requests: Sequence[Request]) -> list[Answer]:
+        """One after another on one worker, so that a drift in its speed touches them alike."""
+        if not all(self._cache.holds(request) for request in requests):
+            await self._order(requests, 0).done.wait()
+        every = {request.configuration for request in requests}
+        return await self._with_second_tries(requests, await self._answers(requests, 0), every, 0)
+
+    async def _answers(self, requests: Sequence[Request], rank: int) -> list[Answer]:
         answers = [self._cache.answer(request) for request in requests]
         while missing := [index for index, answer in enumerate(answers) if answer is None]:
             # A run already under way may have a lower cap than ours, hence the loop.
@@ -61,11 +76,18 @@ class Runner:
             self._check(request, answer)
         return complete
 
-    async def run_together(self, requests: Sequence[Request]) -> list[Answer]:
-        """One after another on one worker, so that a drift in its speed touches them alike."""
-        if not all(self._cache.holds(request) for request in requests):
-            await self._order(requests, 0).done.wait()
-        return await self.run(requests)
+    async def _with_second_tries(
+        self, requests: Sequence[Request], answers: list[Answer], deserving: Container[Configuration], rank: int
+    ) -> list[Answer]:
+        """An outside program may fail by chance, which must not cost a configuration that otherwise works."""
+        again = {
+            index: request._replace(series=_AGAIN + request.series)
+            for index, request in enumerate(requests)
+            if answers[index].status == CRASHED and request.case.is_noisy and request.configuration in deserving
+        }
+        for index, answer in zip(again, await self._answers(list(again.values()), rank), strict=True):
+            answers[index] = answer
+        return answers
 
     def holds(self, request: Request) -> bool:
         return self._cache.holds(request)
@@ -126,4 +148,6 @@ def _row(request: Request, result: Outcome | Crash) -> RunRow:
     outcome = Outcome(CRASHED, message=result.message) if isinstance(result, Crash) else result
     if outcome.status == BROKEN:
         raise StudyError(f"a worker cannot prepare the solver: {outcome.message}")
+    if outcome.status == UNFIT:
+        raise InputError(str(outcome.message))
     return to_row(request, outcome)

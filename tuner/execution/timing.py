@@ -36,3 +36,12 @@ async def run_groups(
         return {request.configuration: answer for request, answer in zip(group, answers, strict=True)}
 
     return await asyncio.gather(*map(run, groups))
+
+
+async def run_in_turn(runner: Runner, requests: Sequence[Request], rivals: Sequence[Configuration]) -> list[Answer]:
+    """Each request back to back with the same for each rival, so that the cache holds runs that were timed alike."""
+    groups = []
+    for number, request in enumerate({request.key: request for request in requests}.values() if rivals else ()):
+        group = [request, *(request._replace(configuration=rival) for rival in rivals)]
+        groups.append(group[number % len(group) :] + group[: number % len(group)])
+    return [answer for group in await run_groups(runner, groups, lambda _: None) for answer in group.values()]

@@ -15,8 +15,8 @@ from tuner.method.comparison import Runs, compare
 from tuner.method.statistics import SIGNIFICANT
 from tuner.objectives import Measure
 from tuner.runs import CAPPED, UNFINISHED, Case, CaseSeed
-from tuner.targets.fds.soundness import PROVED
 from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED
+from tuner.targets.scheduling.soundness import PROVED
 
 Played = Mapping[str, list[Record]]  # each label's runs, in the same order of cases and seeds
 

@@ -15,7 +15,7 @@ from tuner.experiments.contest import contest, runs_table, significance, standin
 from tuner.experiments.lab import Lab, Part, Record, configuration_of
 from tuner.findings import Values
 from tuner.method.statistics import Estimate
-from tuner.runs import Case
+from tuner.runs import WORK_PER_SECOND, Case
 from tuner.settings.schema import Settings
 from tuner.targets.entry import Entry
 from tuner.targets.tuned_on import tuned_on_notes
@@ -54,7 +54,7 @@ def _case(text: str) -> Case:
 
 
 def _conduct(case: Case, configurations: dict[str, Configuration], seconds: float, lab: Lab) -> Results:
-    played = contest(lab, [case], configurations, round(seconds * 1e9))
+    played = contest(lab, [case], configurations, round(seconds * WORK_PER_SECOND))
     summary, depths = standings(played, _REFERENCE), _by_depth(played[_REFERENCE])
     if depths.empty:
         raise InputError(f"propagation alone refutes the bound {case.bound} of {case.instance.name}: raise it")

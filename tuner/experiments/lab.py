@@ -15,11 +15,11 @@ from tuner.execution.runner import Runner
 from tuner.execution.timing import run_groups
 from tuner.experiments.first_release import stored_outcomes
 from tuner.findings import Value
-from tuner.runs import CRASHED, Answer, Case, Request
+from tuner.runs import CRASHED, WORK_PER_SECOND, Answer, Case, Request
 from tuner.settings.schema import Settings
 from tuner.targets import target_for
 from tuner.targets.entry import Entry
-from tuner.targets.fds.choosing import Chooser
+from tuner.targets.scheduling.choosing import Chooser
 from tuner.targets.sources import SUITES, Gathered, gather
 from tuner.targets.tuned_on import without_tuned_on
 
@@ -98,7 +98,8 @@ def configuration_of(name: str, problem: str, **changes: Value) -> Configuration
 
 def proof_scale(settings: Settings, entries: Sequence[Entry], runs: int) -> str:
     """In words, for `runs` on each case with each seed."""
-    cases, seeds, tier = min(settings.cases.eval, len(entries)), settings.experiment.seeds, settings.tiers.hard / 1e9
+    cases, seeds = min(settings.cases.eval, len(entries)), settings.experiment.seeds
+    tier = settings.tiers.hard / WORK_PER_SECOND
     return (
         f"up to {cases} held-out cases of {settings.instances}, {counted(seeds, 'seed')}, {runs} runs for each; "
         f"proofs of up to {tier:g} s, capped at {tier * settings.experiment.cap:g} s"

@@ -21,7 +21,7 @@ from tuner.settings.schema import Settings
 from tuner.settings.values import describe_duration
 from tuner.targets import target_for
 from tuner.targets.entry import Entry
-from tuner.targets.fds.soundness import PROVED
+from tuner.targets.scheduling.soundness import PROVED
 from tuner.targets.sources import SUITES, gather
 from tuner.targets.tuned_on import tuned_on_notes
 

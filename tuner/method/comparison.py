@@ -6,14 +6,13 @@ from itertools import permutations
 from statistics import fmean
 from typing import Literal
 
+from dashboards.timings import CLOCK_TICK
 from tuner.findings import Comparison, Evaluation, EvaluationRun, Total, Values
 from tuner.method.statistics import LEAST_INSTANCES, SIGNIFICANT, Estimate, instance_means, p_wilcoxon
-from tuner.objectives import Measure, unsolved_penalty
-from tuner.runs import CAPPED, CRASHED
+from tuner.objectives import OBJECTIVES, Measure, Objective, unsolved_penalty
+from tuner.runs import CAPPED, CRASHED, TIMEOUT
 
 Runs = Sequence[EvaluationRun]
-
-_CLOCK_TICK = 1e-6  # a run measured as zero seconds has no logarithm
 
 
 def judge(
@@ -22,11 +21,12 @@ def judge(
     baseline: str,
     winner: str | None,
     held_out: bool,
-    measure: Measure = "seconds",
+    objective: Objective = OBJECTIVES["proof"],
 ) -> Evaluation:
     """`runs` and `params` are by the configurations' labels."""
     comparisons = {
-        (a, b): compare(runs[a], runs[b], measure, these_only=not held_out) for a, b in permutations(runs, 2)
+        (a, b): compare(runs[a], runs[b], objective.measure, these_only=not held_out, objective=objective)
+        for a, b in permutations(runs, 2)
     }
     return Evaluation(
         baseline=baseline,
@@ -50,7 +50,14 @@ def corrected(stored: Evaluation) -> Evaluation:
     return judge(runs, params, stored["baseline"], stored["winner"], stored["held_out"])
 
 
-def compare(ours: Runs, theirs: Runs, measure: Measure = "seconds", *, these_only: bool = False) -> Comparison:
+def compare(
+    ours: Runs,
+    theirs: Runs,
+    measure: Measure = "seconds",
+    *,
+    these_only: bool = False,
+    objective: Objective = OBJECTIVES["proof"],
+) -> Comparison:
     """A crash has no time, so its pair is left out, and it bars a verdict in favour of the side that crashed.
 
     A verdict about other instances takes five. One about `these_only` can rest on their single runs.
@@ -61,7 +68,12 @@ def compare(ours: Runs, theirs: Runs, measure: Measure = "seconds", *, these_onl
     by_run = few and these_only
 
     def gains(measure: Measure, *, penalised: bool = False) -> list[float]:
-        each = [_log_cost(their, measure, penalised) - _log_cost(our, measure, penalised) for our, their in pairs]
+        each = [
+            objective.difference(their["cost"] or 0, our["cost"] or 0)
+            if measure == "cost"
+            else _log_cost(their, measure, penalised) - _log_cost(our, measure, penalised)
+            for our, their in pairs
+        ]
         return each if by_run else instance_means(each, instances)
 
     def mean(measure: Measure) -> float | None:
@@ -124,7 +136,7 @@ def _total(runs: Runs, params: Values) -> Total:
         branches=total("branches"),
         work=total("work"),
         runs=len(runs),
-        proved=sum(all_finished([run]) and _penalty(run) == 1 for run in runs),
+        proved=sum(all_finished([run]) and run["status"] != TIMEOUT and _penalty(run) == 1 for run in runs),
     )
 
 
@@ -134,7 +146,7 @@ def _penalty(run: EvaluationRun) -> float:
 
 def _log_cost(run: EvaluationRun, measure: Measure, penalised: bool) -> float:
     if measure == "seconds":
-        return math.log(max(run["seconds"] or 0, _CLOCK_TICK) * (_penalty(run) if penalised else 1))
+        return math.log(max(run["seconds"] or 0, CLOCK_TICK) * (_penalty(run) if penalised else 1))
     return math.log(max(run[measure] or 0, 1)) * (-1 if measure == "lower_bound" else 1)
 
 

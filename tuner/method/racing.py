@@ -128,7 +128,7 @@ class Race:
         trial.work = [answers[index].work for index in indices]
         trial.capped = [position for position, index in enumerate(indices) if not answers[index].finished]
         objective, usual, rival = self.run_set.objective, self.run_set.baseline.costs, self.rival.costs
-        trial.costs = [objective.cost(self.run_set.slots[i].case, answers[i]) or usual[i] for i in indices]
+        trial.costs = [objective.cost(self.run_set.slots[i].case, answers[i], usual[i]) for i in indices]
         for position in trial.capped:
             trial.costs[position] *= capped_factor
         trial.ratios = [objective.loss(cost, usual[i]) for cost, i in zip(trial.costs, indices, strict=True)]

@@ -11,6 +11,8 @@ from scipy.special import stdtr, stdtrit
 SIGNIFICANT = 0.05
 LEAST_INSTANCES = 5  # fewer say too little about others
 
+_LARGEST_MARGIN = 600  # its exponential must be a float
+
 
 class Estimate(NamedTuple):
     """The mean of some differences."""
@@ -43,7 +45,7 @@ class Estimate(NamedTuple):
         """The geometric mean, and the ends of its 95% interval."""
         if self.size < 2:
             return math.exp(self.mean), None, None
-        margin = float(stdtrit(self.size - 1, 0.975)) * self.error
+        margin = min(float(stdtrit(self.size - 1, 0.975)) * self.error, _LARGEST_MARGIN)
         return math.exp(self.mean), math.exp(self.mean - margin), math.exp(self.mean + margin)
 
 

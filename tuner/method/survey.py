@@ -19,6 +19,7 @@ _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.045, 0.013
 _START_WEIGHT = 0.4  # of a value's chance, before any evidence; for a switch it is higher
 _SWITCH_WEIGHT = 0.7
 _STRAY_SHARE = 0.03  # of draws ignore the model, so that no value is written off for good
+_REDRAWS = 50  # where configurations are forbidden; after that, the space mends them
 _HINT_TRUST = 0.5  # in what the easier tiers found
 _SPREAD = 0.12  # of an effect, before the runs show how much its parameter matters
 _SPREAD_WEIGHT = 3  # of that belief, in degrees of freedom
@@ -64,12 +65,17 @@ class Survey:
 
     def draw(self, count: int, progress: float, seed: int) -> list[Draw]:
         """`progress` goes from 0 to 1."""
-        random = np.random.default_rng(seed)
-        columns = [
-            random.choice(len(chances), count, p=(1 - _STRAY_SHARE) * chances + _STRAY_SHARE / len(chances))
-            for chances in self._chances(progress).values()
-        ]
-        return [Draw(indices, self._values(indices)) for indices in map(tuple, np.transpose(columns).tolist())]
+        random, allowed = np.random.default_rng(seed), list[Draw]()
+        for _ in range(_REDRAWS):
+            columns = [
+                random.choice(len(chances), count, p=(1 - _STRAY_SHARE) * chances + _STRAY_SHARE / len(chances))
+                for chances in self._chances(progress).values()
+            ]
+            draws = [Draw(indices, self._values(indices)) for indices in map(tuple, np.transpose(columns).tolist())]
+            allowed += [draw for draw in draws if self._space.allows(draw.values)]
+            if len(allowed) >= count:
+                break
+        return (allowed + draws)[:count]
 
     def expected(self, progress: float) -> Floats:
         """For each case, the outcome of a typical draw; but no worse than the baseline's, or caps would grow."""

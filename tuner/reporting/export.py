@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from dashboards import write_csv, write_text
-from dashboards.objectives import WORDS
+from dashboards.objectives import words_for
 from tuner.findings import Finalist, Findings, Invocation
 from tuner.method.comparison import better_preset
 from tuner.reporting.provenance import winner_provenance
-from tuner.reporting.summary import current_evaluation, longer_rows, stored_target
-from tuner.targets import Target
+from tuner.reporting.summary import current_evaluation, longer_rows
+from tuner.targets import Target, stored_target
 
 
 def export(problem: str, findings: Findings, invocations: list[Invocation], out: Path, top: int) -> None:
@@ -42,7 +42,8 @@ def export(problem: str, findings: Findings, invocations: list[Invocation], out:
         write_text(text, folder / "export" / f"rank{document['rank']}.json")
         if document["rank"] == 1:
             write_text(text, folder / "best.json")
-    write_text("\n".join(_flags_text(target, document) for document in documents), folder / "export" / "flags.txt")
+    unit = findings["cases"].get("costs", {}).get("unit")
+    write_text("\n".join(_flags_text(target, own, unit) for own in documents), folder / "export" / "flags.txt")
 
 
 def withdraw(folder: Path) -> None:
@@ -56,6 +57,7 @@ def _document(target: Target, findings: Findings, rank: int, finalist: Finalist)
     own = target.exported(finalist["params"])
     return {
         "format_version": own.pop("format_version"),
+        "target": target.name,
         "problem": target.problem,
         "objective": target.objective.name,
         "time_limit": findings["setup"].get("time_limit"),
@@ -68,8 +70,8 @@ def _document(target: Target, findings: Findings, rank: int, finalist: Finalist)
     }
 
 
-def _flags_text(target: Target, document: dict[str, Any]) -> str:
-    words, cost = WORDS[target.objective.name], document["dev"]["cost"]
+def _flags_text(target: Target, document: dict[str, Any], unit: float | None) -> str:
+    words, cost = words_for(target.objective.name, target.name, unit), document["dev"]["cost"]
     what = f"{cost:.0%} of the baseline's work" if words.is_speed else f"{words.gain(1 / cost)} in {words.judged}"
     return (
         f"# Rank {document['rank']}: {f'{what} on dev' if document['changes'] else 'the baseline'}\n"

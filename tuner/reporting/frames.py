@@ -7,10 +7,12 @@ from typing import Any
 import pandas as pd
 
 from dashboards import Tables
+from dashboards.wording import counted
 from tuner.findings import STAGES, Findings, Values
 from tuner.reporting.provenance import problem_facts, study_facts
-from tuner.reporting.summary import Row, current_evaluation, longer_rows, setting_rows, stored_target, summary_row
+from tuner.reporting.summary import Row, current_evaluation, longer_rows, setting_rows, summary_row
 from tuner.store import ProblemSnapshot, Snapshot
+from tuner.targets import stored_target
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -47,7 +49,7 @@ def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
         "evidence": findings.get("evidence", []),
         "trials": _trial_rows(problem),
         "stages": _stage_rows(problem),
-        **_case_rows(findings),
+        **_case_rows(findings, _failures(problem)),
         **_tier_rows(findings),
         **_evaluation_rows(findings),
     }
@@ -110,14 +112,20 @@ def _stage_rows(problem: ProblemSnapshot) -> Rows:
     return rows
 
 
-def _case_rows(findings: Findings) -> dict[str, Rows]:
+def _failures(problem: ProblemSnapshot) -> list[str]:
+    failed = [trial for trials in problem.trials.values() for trial in trials if trial.state == "failed"]
+    first = next((trial.message for trial in failed if trial.message), None)
+    return [f"{counted(len(failed), 'trial')} failed, and could not win. The first: {first}"] * bool(first)
+
+
+def _case_rows(findings: Findings, failures: list[str]) -> dict[str, Rows]:
     if "cases" not in findings:
         return {}
     cases = findings["cases"]
     unchecked = [f"no check on longer runs: {findings['unchecked']}"] if "unchecked" in findings else []
     return {
         "cases": cases["rows"],
-        "notes": [{"note": note} for note in cases["notes"] + unchecked],
+        "notes": [{"note": note} for note in cases["notes"] + unchecked + failures],
     }
 
 

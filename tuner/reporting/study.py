@@ -11,8 +11,8 @@ from dashboards import CHARTS, render_report, titled_figure, write_csv, write_te
 from instances.errors import InputError
 from tuner.reporting.frames import build_tables
 from tuner.reporting.provenance import current_starts
-from tuner.reporting.summary import stored_target
 from tuner.store import Snapshot, read_snapshot
+from tuner.targets import stored_target
 
 
 class Study:
@@ -34,9 +34,14 @@ class Study:
         """Every table by name, each with a `problem` column. One that the study has not reached is empty."""
         return self._tables
 
-    def best(self, problem: str) -> Any:
-        """The settings in `best.json`, as `solver.Params`: the winner, or the baseline if nothing beat it."""
-        findings = self._snapshot.problems[self._checked(problem)].findings
+    def best(self, problem: str | None = None) -> Any:
+        """The settings in `best.json`: the winner, or the baseline if nothing beat it.
+
+        They are `solver.Params` for our solver, and a dictionary for any other target. A study of one problem needs
+        no `problem`.
+        """
+        problem = self._checked(self.problems[0] if problem is None and len(self.problems) == 1 else problem)
+        findings = self._snapshot.problems[problem].findings
         if "winner" not in findings:
             raise InputError(f"the study has no winner for {problem} yet: run stage=tuning")
         return stored_target(problem, findings).settings(findings["winner"]["params"])
@@ -63,8 +68,8 @@ class Study:
         days = dict.fromkeys(start["started"][:10] for start in (starts[0], starts[-1]))
         return f"{Path(starts[-1]['out']).name}, {' to '.join(days)}"
 
-    def _checked(self, problem: str) -> str:
-        if problem not in self.problems:
+    def _checked(self, problem: str | None) -> str:
+        if problem is None or problem not in self.problems:
             raise InputError(f"the study holds {' and '.join(self.problems) or 'no problem yet'}, not {problem!r}")
         return problem
 

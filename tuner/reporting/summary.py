@@ -8,7 +8,7 @@ from tuner.configuration import Configuration
 from tuner.findings import Evaluation, Findings, Values
 from tuner.method.comparison import better_preset, corrected
 from tuner.runs import WORK_PER_SECOND
-from tuner.targets import Target, target_for
+from tuner.targets import Target
 
 Row = dict[str, Any]
 
@@ -20,10 +20,6 @@ _VERDICTS = {
     "unproven": Verdict.UNPROVEN,
     "too_few": Verdict.TOO_FEW,
 }
-
-
-def stored_target(problem: str, findings: Findings) -> Target:
-    return target_for(problem, findings["setup"].get("objective", "proof"))
 
 
 def current_evaluation(findings: Findings) -> Evaluation | None:
@@ -43,6 +39,7 @@ def summary_row(target: Target, findings: Findings, *, searching: bool) -> Row:
     if evaluation and (better := better_preset(evaluation, target.presets)):
         verdict, values = Verdict.PRESET, target.named(better)
     example = [row for row in findings["cases"]["rows"] if row["tier"] == "hard"][-1] if "cases" in findings else None
+    is_whole = target.objective.is_speed or target.objective.has_own_length
     return {
         "verdict": str(verdict),
         "baseline": findings["setup"]["baseline"],
@@ -55,7 +52,10 @@ def summary_row(target: Target, findings: Findings, *, searching: bool) -> Row:
         "objective": target.objective.name,
         "time_limit": setup.get("time_limit"),
         "preset": _preset_with(target, values),
-        **({} if target.objective.is_speed else {"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND}),
+        "target": target.name,
+        "solver": target.title,
+        "cost_unit": findings["cases"].get("costs", {}).get("unit") if "cases" in findings else None,
+        **({} if is_whole else {"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND}),
     }
 
 
@@ -76,9 +76,7 @@ def _typical_seconds(evaluation: Evaluation) -> float:
 
 def _preset_with(target: Target, values: Values) -> str | None:
     own = Configuration.of(target.named(target.default) | values, target.parameters)
-    return next(
-        (name for name in target.presets if Configuration.of(target.named(name), target.parameters) == own), None
-    )
+    return next((name for name in target.presets if target.configuration(name) == own), None)
 
 
 def _verdict(findings: Findings, evaluation: Evaluation | None, searching: bool) -> Verdict:

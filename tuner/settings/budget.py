@@ -32,6 +32,21 @@ _SCALED = {
     "cases.dev": (0.15, 8, 100),
     "cases.eval": (0.15, 6, 100),
 }
+# Where the runs are counted, and even the least sizes above need too many.
+_BARE = {
+    "presets.runs": 3,
+    "exploration.singles": 2,
+    "exploration.pairs": 1,
+    "exploration.triples": 0,
+    "exploration.runs": 2,
+    "selection.keep": 1,
+    "selection.runs": 2,
+    "tuning.runs": 4,
+    "tuning.parallel": 2,
+    "final.leaders": 1,
+    "final.runs": 6,
+    "ablation.runs": 2,
+}
 _PLANNED_SHARE = 0.8  # of a budget's time for runs; the rest is more trials, or the reserve of a slow machine
 _SURVEY_SHARE = 0.5  # of the same
 _SURVEY_SHARE_TO_SOLVE = 0.35  # whole solves are noisy, so the final race needs more of a budget
@@ -40,6 +55,8 @@ _LARGEST_SHARE = 0.95
 _TIER_POWER = 0.4
 _TIER_KEYS = ("tiers.easy", "tiers.medium", "tiers.hard")
 _CASE_KEYS = (*_TIER_KEYS, "cases.dev", "cases.eval")
+_OUTSIDE_KEYS = ("preprocessing.parameters", "evaluation.seeds", "longer.cases")
+_BARE_SHARE = 0.75  # of a budget, beyond which the least sizes leave the search too little
 _LEAST_SURVEY_RUNS = 48  # fewer teach its model nothing
 SCALED_KEYS = (*_SCALED, *_TIER_KEYS, "tuning.parallel", "tuning.survey")
 
@@ -60,7 +77,11 @@ def fit_to_cases(
     work_of: Callable[[Settings], float],
 ) -> Settings:
     """The same once the cases are chosen, and a hard run is known to take about `length`."""
-    fitted = _with_pinned(unscaled, calibrated, _CASE_KEYS, work, workers, work_of)
+    pinned = (*_CASE_KEYS, *_OUTSIDE_KEYS) if calibrated.is_outside else _CASE_KEYS
+    fitted = _with_pinned(unscaled, calibrated, pinned, work, workers, work_of)
+    if (fitted.max_runs or fitted.max_time) and work_of(changed(fitted, {"tuning.survey": 0})) > _BARE_SHARE * work:
+        bare = changed(calibrated, {key: size for key, size in _BARE.items() if key not in fitted.given})
+        fitted = _with_pinned(unscaled, bare, (*pinned, *_BARE), work, workers, work_of)
     is_futile = fitted.tuning.survey * fitted.tiers.hard < _LEAST_SURVEY_RUNS * length
     return changed(fitted, {"tuning.survey": 0}) if is_futile and "tuning.survey" not in fitted.given else fitted
 

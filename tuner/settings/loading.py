@@ -53,6 +53,11 @@ def load_settings(overrides: Flat, stored: Mapping[str, Any] | None = None) -> S
     if "stage" not in flat:
         raise InputError(f"say what to do with stage=, one of {', '.join(COMMANDS)}; see --help")
     check_experiment_keys(flat["stage"], flat.get("name"), overrides)
+    if flat.get("scenario") and "target" not in flat:
+        flat["target"] = "scenario"
+    for group, _, name in (key.partition(".") for key in flat if flat.get("target", "fds") == "fds"):
+        if group in _PARAMETER_GROUPS and name not in _parameters():  # another target's are known only later
+            raise InputError(f"unknown parameter {name!r}{did_you_mean(name, _parameters())}")
     return build(flat, frozenset(own) | frozenset(overrides))
 
 
@@ -94,8 +99,6 @@ def _normalised(key: str) -> str:
 def _parse(key: str, text: Any) -> Any:
     group, _, name = key.partition(".")
     if group in _PARAMETER_GROUPS and name:
-        if name not in (known := _parameters()):
-            raise InputError(f"unknown parameter {name!r}{did_you_mean(name, known)}")
         parser = _PARAMETER_GROUPS[group]
     elif key in KEYS:
         parser = KEYS[key].metadata["parse"]

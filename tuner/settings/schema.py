@@ -30,6 +30,15 @@ OBJECTIVES = {
     "solve": "the time to find the optimum and prove it",
     "makespan": "the makespan reached within time_limit",
     "bound": "the lower bound reached within time_limit",
+    "cost": "the cost that a scenario's runner prints, or that a function returns",
+    "time": "the running time of a scenario with capping, or of a function",
+}
+TARGETS = {
+    "fds": "our own solver",
+    "cpsat": "OR-Tools' CP-SAT, on one worker",
+    "cpo": "IBM's CP Optimizer, on one worker",
+    "scenario": "the program behind an irace scenario; scenario= implies it",
+    "function": "a Python function, which is given to tuner.tune",
 }
 SAMPLERS = ("tpe", "model", "gp", "cmaes", "qmc", "random")
 OWN_SAMPLER = "custom"  # stands for an object that was given in Python
@@ -151,8 +160,10 @@ class Experiment:
 class Settings:
     stage: str = _key(one_of(*COMMANDS), "what to do; it first runs whatever it needs that the store lacks")
     study: str = _key(word, "quick, standard, paper, smoke, or a YAML file of these keys", "quick")
+    target: str = _key(one_of(*TARGETS), "the solver to tune; see above", "fds")
+    scenario: str | None = _key(optional(word), "an irace scenario file, whose program is tuned", None)
     problem: str | None = _key(optional(one_of("jssp", "rcpsp")), "jssp or rcpsp; by default each that is there", None)
-    instances: str = _key(word, "builtin, paper, a folder, a glob or a CSV manifest", "builtin")
+    instances: str = _key(word, "builtin, paper, a folder, a glob, a list of paths or a CSV manifest", "builtin")
     objective: str = _key(one_of(*OBJECTIVES), "what to tune for; see above", "proof")
     time_limit: float | None = _key(
         optional(duration), "of one run, such as 30s; for solve it is 60s if not given", None
@@ -160,6 +171,8 @@ class Settings:
     sampler: str = _key(one_of(*SAMPLERS, OWN_SAMPLER), f"proposes the trials: {', '.join(SAMPLERS)}", "tpe")
     out: str | None = _key(optional(word), "output folder; by default studies/runs/<study>", None)
     budget: float | None = _key(optional(duration), "wall-clock time of the whole study, such as 30m", None)
+    max_runs: int | None = _key(optional(whole(1, 10**9)), "a scenario or function: runs for the search", None)
+    max_time: float | None = _key(optional(duration), "the same, as the sum of those runs' times", None)
     baseline: str | None = _key(
         optional(word), "preset or best.json to beat; by default the solver's, or enhanced on builtin", None
     )
@@ -189,6 +202,15 @@ class Settings:
     space: Mapping[str, tuple[str, ...]]  # by parameter
     fixed: Mapping[str, str]
     given: frozenset[str]  # the keys that the user set, which a budget leaves alone
+
+    @property
+    def is_budgeted(self) -> bool:
+        return bool(self.budget or self.max_runs or self.max_time)
+
+    @property
+    def is_outside(self) -> bool:
+        """The target is a program or a function whose instances we cannot read."""
+        return self.target in ("scenario", "function")
 
 
 SECTIONS: dict[str, Any] = {entry.name: entry.type for entry in fields(Settings) if is_dataclass(entry.type)}

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from tuner.configuration import TRUTH_WORDS
+
 Parser = Callable[[Any], Any]
 
 _SECONDS_IN = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
@@ -43,10 +45,9 @@ def optional(parser: Parser) -> Parser:
 
 
 def truth(text: Any) -> bool:
-    word = str(text).strip().lower()
-    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+    if (value := TRUTH_WORDS.get(str(text).strip().lower())) is None:
         raise ValueError("true or false")
-    return word in ("true", "yes", "on", "1")
+    return value
 
 
 def word(text: Any) -> str:

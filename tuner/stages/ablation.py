@@ -22,6 +22,7 @@ from tuner.targets import CaseSets
 _CAP = 12.0  # times the baseline's work: a step on the way may be slow, and a capped one gives only a floor
 _CLEAR = 2.5  # standard errors, beyond which a gain is not noise; the search has picked the lucky ones
 _LEAST_GAIN = 0.01
+_MOST_NAMED = 2  # of the changes that share a step
 _MOST_LOST = (0.08, 0.02)  # the expected gains of the unclear changes that go, together: at the first try, and the next
 _ALPHA = 0.01  # of the test that the winner is worse without them, on runs that it was chosen for being good at
 
@@ -47,7 +48,7 @@ async def ablation(context: Context, cases: CaseSets, result: FinalResult, tuned
                 winner, trials = smaller, [*trials, smaller]
                 break
     kept = space.changes(winner.configuration)
-    steps = [left for step in steps if (left := {name: step[name] for name in step if name in kept})]
+    steps = _possible(space, [{name: step[name] for name in step if name in kept} for step in steps])
     recorder = StageRecorder(context, "ablation", run_set, rules, len(steps), kept)
     await recorder.race(_path(space, steps))
     rows = [_row(run_set, step, space, *pair) for step, pair in zip(steps, pairwise(recorder.trials), strict=True)]
@@ -68,7 +69,19 @@ def _steps(space: Space, changes: Values, observations: Observations) -> list[Va
     parents = {name: space.ancestors(name) * (name not in space.baseline.active) for name in changes}
     order = list(dict.fromkeys(own for name in by_gain for own in (*parents[name], name) if own in changes))
     groups = [*([name] for name in order[: MOST_STEPS - 1]), order[MOST_STEPS - 1 :]]
-    return [{name: changes[name] for name in group} for group in groups if group]
+    return _possible(space, [{name: changes[name] for name in group} for group in groups])
+
+
+def _possible(space: Space, steps: Sequence[Values]) -> list[Values]:
+    """A step joins the next where it would end at a forbidden configuration, or move another parameter too."""
+    joined: list[Values] = []
+    waiting: Values = {}
+    for step, so_far in zip(steps, accumulate(steps, or_), strict=True):
+        waiting |= step
+        if waiting and space.changes(space.configure(so_far)) == so_far:
+            joined.append(waiting)
+            waiting = {}
+    return joined
 
 
 def _path(space: Space, steps: Sequence[Values]) -> list[Candidate]:
@@ -112,7 +125,7 @@ def _row(run_set: RunSet, step: Values, space: Space, before: Trial, after: Tria
     """Capped runs make a trial's cost a floor, and so the step's speed-up a floor or a ceiling."""
     (name, value), *more = step.items()
     row = AblationStep(
-        parameter=f"the other {len(step)}" if more else name,
+        parameter=" and ".join(step) if len(step) <= _MOST_NAMED else f"the other {len(step)}",
         before="" if more else space.usual(name),
         after="" if more else value,
         cost=None if after.state == "failed" else run_set.objective.ratio(math.exp(fmean(after.ratios))),

@@ -6,11 +6,10 @@ from tuner.runs import WORK_PER_SECOND
 from tuner.settings.estimate import affordable_work
 from tuner.settings.loading import output_folder
 from tuner.stages.context import Context
-from tuner.targets import CaseSets, Wanted
-from tuner.targets.sources import Gathered
+from tuner.targets import CaseSets, Offered, Wanted
 
 
-async def calibration(context: Context, gathered: Gathered) -> CaseSets:
+async def calibration(context: Context, gathered: Offered) -> CaseSets:
     problem, stored = context.problem, context.findings.get("cases")
     context.meter.report(problem, "calibration", 0)
     cases = await context.target.prepare(context.runner, gathered, wanted(context), stored)
@@ -29,6 +28,7 @@ def wanted(context: Context) -> Wanted:
     return Wanted(
         source=settings.instances,
         baseline=context.space.baseline,
+        within=context.space.nearest,
         compared=(settings.baseline or context.target.default, *settings.evaluation.presets, *settings.compare),
         tiers=settings.tiers.by_name(),
         dev=settings.cases.dev,

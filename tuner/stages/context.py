@@ -12,8 +12,9 @@ from dashboards.wording import counted
 from tuner.configuration import derived_seed
 from tuner.errors import StudyError
 from tuner.execution.runner import Runner
+from tuner.execution.timing import run_in_turn
 from tuner.findings import Findings, StageSummary
-from tuner.method.racing import Rules, RunSet, Trial
+from tuner.method.racing import Candidate, Rules, RunSet, Trial
 from tuner.runs import GENEROUS_CAP, Case, CaseSeed, Request
 from tuner.settings.estimate import tuned_parameters
 from tuner.settings.schema import Settings
@@ -76,13 +77,20 @@ class Context:
             size = f"{counted(summary['candidates'], 'configuration')} in {counted(summary['runs'], 'run')}"
             self.say(f"{self.problem}: {stage} done, {size}")
 
-    async def run_set(self, cases: Sequence[Case], tier: str, runs: int, *purpose: object) -> RunSet:
-        """Every case once before any gets a second seed. Sets of one tier and purpose share their first slots."""
+    async def run_set(
+        self, cases: Sequence[Case], tier: str, runs: int, *purpose: object, beside: Sequence[Candidate] = ()
+    ) -> RunSet:
+        """Every case once before any gets a second seed. Sets of one tier and purpose share their first slots.
+
+        Where runs are timed by the clock, those of the candidates `beside` are made in turn with the baseline's.
+        """
         order = random.Random(self.seed(tier, *purpose)).sample(cases, len(cases))
         slots = [CaseSeed(order[run % len(order)], self.seed(tier, *purpose, run // len(order))) for run in range(runs)]
         objective, configuration = self.target.objective, self.space.baseline
         caps = [objective.cap(slot.case, GENEROUS_CAP * slot.case.usual_work) for slot in slots]
         requests = [Request(configuration, *slot, cap) for slot, cap in zip(slots, caps, strict=True)]
+        rivals = [candidate.configuration for candidate in beside if cases[0].is_noisy]
+        paired = await run_in_turn(self.runner, requests, rivals)
         answers = await self.runner.run(requests)
         finished = [(slot, answer) for slot, answer in zip(slots, answers, strict=True) if answer.finished]
         if len(finished) < runs:
@@ -97,9 +105,9 @@ class Context:
             origin="baseline",
             cost=1.0,
             work=[answer.work for _, answer in finished],
-            costs=[objective.cost(slot.case, answer) or 1 for slot, answer in finished],
+            costs=[objective.cost(slot.case, answer) for slot, answer in finished],
             ratios=[0.0] * len(finished),
         )
-        baseline.pay(answers)
+        baseline.pay(answers + paired)
         self.meter.measure(self.problem, tier, fmean(baseline.work))
         return RunSet(tier, [slot for slot, _ in finished], baseline, objective)

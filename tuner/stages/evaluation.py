@@ -10,6 +10,7 @@ from tuner.execution.timing import run_groups, side_by_side
 from tuner.findings import Evaluation, EvaluationRun, StageSummary, State
 from tuner.method.comparison import Runs, all_finished, better_preset, judge
 from tuner.method.racing import LOSER_MARGIN
+from tuner.objectives import Objective
 from tuner.runs import CRASHED, GENEROUS_CAP, Answer, Case, CaseSeed
 from tuner.settings.schema import Settings
 from tuner.space import Space
@@ -29,7 +30,7 @@ def rivals(settings: Settings, target: Target, space: Space, more: Sequence[str]
     found = {space.baseline_label: space.baseline}
     for name in (*settings.evaluation.presets, *settings.compare, *more):
         for label in target.presets if name.lower() == "all" else [target.label(name)]:
-            found.setdefault(label, Configuration.of(target.named(label), target.parameters))
+            found.setdefault(label, target.configuration(label))
     return found
 
 
@@ -65,7 +66,7 @@ def _contestants(context: Context) -> tuple[dict[str, Configuration], str | None
     contenders = [
         name
         for name in context.findings.get("presets", [])
-        if space.nearest(values := target.named(name)) == Configuration.of(values, target.parameters)
+        if space.nearest(target.named(name)) == target.configuration(name)
     ]
     contestants, winner = rivals(context.settings, target, space, contenders), context.findings.get("winner")
     if winner is None or not winner["improved"]:
@@ -95,11 +96,11 @@ async def _judge(
         context.runner, groups, lambda done: context.meter.report(context.problem, stage, done / (len(pairs) + 1))
     )
     runs = {
-        label: [_run(label, pair, group[configuration]) for pair, group in zip(pairs, timed, strict=True)]
+        label: [_run(objective, label, pair, group[configuration]) for pair, group in zip(pairs, timed, strict=True)]
         for label, configuration in contestants.items()
     }
     params = {label: configuration.values for label, configuration in contestants.items()}
-    result = judge(runs, params, baseline, winner, held_out, objective.measure)
+    result = judge(runs, params, baseline, winner, held_out, objective)
     gains = {row["configuration"]: row["speedup"] for row in result["comparisons"] if row["against"] == baseline}
     is_stored = context.is_finished(stage) and len(context.store.trials(study)) == len(contestants)
     for number, (label, configuration) in enumerate(() if is_stored else contestants.items()):
@@ -109,7 +110,7 @@ async def _judge(
     context.close_stage(stage, _summary(result, "hard" if stage == "evaluation" else stage, seeds), **{stage: result})
 
 
-def _run(label: str, pair: CaseSeed, answer: Answer) -> EvaluationRun:
+def _run(objective: Objective, label: str, pair: CaseSeed, answer: Answer) -> EvaluationRun:
     run = EvaluationRun(
         configuration=label,
         instance=pair.case.instance.name,
@@ -120,7 +121,10 @@ def _run(label: str, pair: CaseSeed, answer: Answer) -> EvaluationRun:
         branches=answer.branches,
         work=answer.work,
     )
-    if pair.case.limit:
+    if objective.is_reported:
+        run["cost"] = None if answer.status == CRASHED else objective.cost(pair.case, answer)
+        run["seconds"] = run["cost"] if objective.is_speed else run["seconds"]
+    elif pair.case.limit:
         run["makespan"], run["lower_bound"] = answer.makespan, answer.lower_bound
     return run
 

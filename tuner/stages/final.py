@@ -26,7 +26,8 @@ class FinalResult(NamedTuple):
 async def final(context: Context, cases: CaseSets, tuned: Tuned) -> FinalResult:
     settings = context.settings.final
     purpose = ("final", tuned.trials)  # a continued study gets seeds of its own
-    run_set = await context.run_set(cases.dev["hard"], "hard", settings.runs if tuned.leaders else LEAST_RUNS, *purpose)
+    runs = settings.runs if tuned.leaders else LEAST_RUNS
+    run_set = await context.run_set(cases.dev["hard"], "hard", runs, *purpose, beside=tuned.leaders)
     varied = context.space.changed_names(leader.configuration for leader in tuned.leaders)
     recorder = StageRecorder(
         context, "final", run_set, without_elimination(context, run_set), len(tuned.leaders), varied

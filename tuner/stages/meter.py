@@ -1,8 +1,10 @@
 """How far a running study has come, and how long the rest will take."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
-from tuner.settings.estimate import END_SECONDS, SECONDS_PER_WORK, Plan, runs_per_trial
+from tuner.runs import WORK_PER_SECOND
+from tuner.settings.estimate import END_SECONDS, SECONDS_PER_WORK, Plan, runs_after_tuning, runs_per_trial
 from tuner.settings.schema import Settings
 from tuner.store.runs import RunRow
 
@@ -26,9 +28,11 @@ class Meter:
         self._working_seconds = 0.0  # from the first result to the last
         self._paced_seconds = 0.0
         self._work = 0.0
+        self.stored_runs = self.stored_work = 0  # by earlier starts
 
     def follow(self, settings: Settings, plans: Mapping[str, Plan]) -> None:
         self._settings, self._plans = settings, {problem: plan.loads for problem, plan in plans.items()}
+        self._tuned = {problem: plan.parameters for problem, plan in plans.items()}
         self._done = {problem: dict.fromkeys(plan.loads, 0.0) for problem, plan in plans.items()}
         self._lengths = {(name, tier): work for name, plan in plans.items() for tier, work in plan.lengths.items()}
 
@@ -66,23 +70,38 @@ class Meter:
     def seconds_left(self) -> float:
         if self._settings.budget is not None and any(done.get("tuning", 1) < 1 for done in self._done.values()):
             return max(self._settings.budget - self.spent, self._seconds_besides_tuning())
-        return self._seconds(sum(map(self._work_left, self._plans)))
+        filling = sum(max(self._spare_runs(name), 0) * self._lengths[name, "hard"] for name in self._still_counting())
+        return self._seconds(max(sum(map(self._work_left, self._plans)), filling))
 
-    def trials_that_fit(self, problem: str, budget: float) -> float:
-        """How many more tuning trials this problem has time for, if all that still tune share it equally."""
-        sharing = sum(done.get("tuning", 1) < 1 for done in self._done.values())
-        trial = self._seconds(runs_per_trial(self._settings) * self._lengths[problem, "hard"])
-        return (budget - self.spent - self._seconds_besides_tuning() - END_SECONDS) / sharing / trial
+    def trials_that_fit(self, problem: str) -> float:
+        """How many more tuning trials the budgets leave this problem, if all that still tune share them equally."""
+        settings, sharing = self._settings, sum(done.get("tuning", 1) < 1 for done in self._done.values())
+        trial = self._seconds(runs_per_trial(settings) * self._lengths[problem, "hard"])
+        seconds = (settings.budget or math.inf) - self.spent - self._seconds_besides_tuning() - END_SECONDS
+        return min(seconds / trial, self._spare_runs(problem) / settings.tuning.runs - 1) / sharing
 
     @property
     def slowness(self) -> float:
         """How many times longer than assumed the workers have taken so far."""
         return self._seconds(1) * self.workers / SECONDS_PER_WORK
 
-    def has_time_for_survey(self, budget: float) -> bool:
+    def has_room_for_survey(self, runs: int) -> bool:
         """It is the one stage that can end early, so it gives way on a slow machine."""
-        others = sum(self._work_left(problem, but="survey") for problem in self._plans)
-        return self.spent + self._seconds(others) + END_SECONDS < budget
+        settings, others = self._settings, sum(self._work_left(problem, but="survey") for problem in self._plans)
+        in_time = self.spent + self._seconds(others) + END_SECONDS < (settings.budget or math.inf)
+        needed = runs + settings.tuning.trials * runs_per_trial(settings)
+        return in_time and all(self._spare_runs(problem) >= needed for problem in self._plans)
+
+    def _spare_runs(self, problem: str) -> float:
+        """What `max_runs` and `max_time` leave, once the stages after tuning have theirs."""
+        settings = self._settings
+        runs = (settings.max_runs or math.inf) - self.stored_runs - self.runs
+        work = (settings.max_time or math.inf) * WORK_PER_SECOND - self.stored_work - self._work
+        return min(runs, work / self._lengths[problem, "hard"]) - runs_after_tuning(settings, self._tuned[problem])
+
+    def _still_counting(self) -> list[str]:
+        is_counted = self._settings.max_runs or self._settings.max_time
+        return [problem for problem, done in self._done.items() if is_counted and done.get("tuning", 1) < 1]
 
     def _seconds_besides_tuning(self) -> float:
         return self._seconds(sum(self._work_left(problem, but="tuning") for problem in self._plans))

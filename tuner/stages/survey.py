@@ -30,7 +30,7 @@ class Surveyed(NamedTuple):
 
 async def survey(context: Context, cases: CaseSets, start: Configuration, observations: Observations) -> Surveyed:
     """Its runs are added to `observations`."""
-    space, total, budget = context.space, context.settings.tuning.survey, context.settings.budget
+    space, total = context.space, context.settings.tuning.survey
     if not total:
         return Surveyed([], 0, 0.0)
     context.meter.report(context.problem, "survey", 0)
@@ -54,7 +54,7 @@ async def survey(context: Context, cases: CaseSets, start: Configuration, observ
             )
             for step, (draw, slot) in enumerate(zip(draws, slots, strict=True))
         ]
-        is_late = runs and budget and not context.meter.has_time_for_survey(budget)
+        is_late = runs and not context.meter.has_room_for_survey(size)
         if (is_replay or is_late) and not all(map(context.runner.holds, requests)):
             break  # on a replay, it ended here or an earlier release drew others; its answers are stored trials
         answers = await context.runner.run(requests)
@@ -63,7 +63,7 @@ async def survey(context: Context, cases: CaseSets, start: Configuration, observ
                 configuration=request.configuration,
                 origin="survey",
                 state="failed" if answer.status == CRASHED else "complete",  # a crash says nothing of the cost
-                ratios=[objective.loss(objective.cost(request.case, answer) or costs[slot], costs[slot])],
+                ratios=[objective.loss(objective.cost(request.case, answer, costs[slot]), costs[slot])],
                 indices=[slot],
                 capped=[0] * (not answer.finished),
             )

@@ -46,7 +46,7 @@ async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Sele
     recorder = StageRecorder(context, "tuning", run_set, context.rules(), settings.tuning.trials, varied)
     await recorder.race(_candidates(context, recorder, openers, search, observations), settings.tuning.parallel)
     tried = len(recorder.trials) - 1
-    if settings.budget and not context.is_finished("tuning") and tried < settings.tuning.trials // 2:
+    if settings.is_budgeted and not context.is_finished("tuning") and tried < settings.tuning.trials // 2:
         context.say(f"{context.problem}: tuning got only {tried} trials; a larger budget continues it")
     observations.add("tuning", recorder.trials)
     leaders = _leaders(space, recorder.trials, observations, key)[: settings.final.leaders]
@@ -117,9 +117,9 @@ def _wants_more(context: Context, recorder: StageRecorder) -> bool:
     settings, proposed = context.settings, len(recorder.entered) - 1
     if context.is_finished("tuning"):
         return len(recorder.entered) < context.findings["stages"]["tuning"]["candidates"]
-    if settings.budget is None:
+    if not settings.is_budgeted:
         return proposed < settings.tuning.trials
-    room = context.meter.trials_that_fit(context.problem, settings.budget) - (proposed + 1 - len(recorder.trials))
+    room = context.meter.trials_that_fit(context.problem) - (proposed + 1 - len(recorder.trials))
     if "tuning.trials" in settings.given:
         room = min(room, settings.tuning.trials - proposed)
     recorder.expected = proposed + max(int(room), 0)

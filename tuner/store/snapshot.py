@@ -8,8 +8,7 @@ from typing import Any, cast
 from sqlalchemy import Connection, select
 
 from instances.errors import InputError
-from instances.model import PROBLEMS
-from tuner.findings import STAGES, Findings, Invocation
+from tuner.findings import STAGES, SUBJECTS, Findings, Invocation
 from tuner.store import schema
 from tuner.store.location import holds_study, new_engine, reading_url, sqlite_file, storage_url, without_password
 from tuner.store.studies import open_studies
@@ -47,7 +46,7 @@ def read_snapshot(path_or_url: str | Path) -> Snapshot:
             cast(Findings, documents[problem]),
             {stage: own for stage in STAGES if (own := trials[f"{problem}-{stage}"])},
         )
-        for problem in PROBLEMS
+        for problem in SUBJECTS
         if problem in documents
     }
     invocations = [body for _, body in sorted(documents.get(INVOCATIONS, {}).items())]
@@ -74,6 +73,6 @@ def _read(url: str) -> tuple[dict[str, dict[str, Any]], dict[str, list[TrialReco
             documents = read_documents(connection)
     finally:
         engine.dispose()
-    names = [f"{problem}-{stage}" for problem in PROBLEMS if problem in documents for stage in STAGES]
+    names = [f"{problem}-{stage}" for problem in SUBJECTS if problem in documents for stage in STAGES]
     with open_studies(readable) as storage:
         return documents, {name: read_trials(storage, name, documents.get(COPIES + name, {})) for name in names}

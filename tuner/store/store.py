@@ -50,7 +50,6 @@ class Store:
             connection.execute(update(schema.format_table).values(version=schema.FORMAT_VERSION))
 
     def run_log(self, solver_version: str) -> RunLog:
-        self.upgrade()
         return RunLog(self._engine, solver_version)
 
     def documents(self, scope: str) -> dict[str, Any]:

@@ -1,11 +1,13 @@
 """Instances on their way to becoming cases."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from instances import Instance, best_known
-from tuner.runs import Case
+from instances.identity import content_key
+from tuner.runs import Answer, Case
+from tuner.targets.scheduling.soundness import NO_SCHEDULE
 
 LEAST_BRANCHES = 30  # a shorter proof is decided by propagation, and says nothing about the search
 LEAST_SHARE_OF_TIER = 0.1
@@ -54,6 +56,16 @@ class Entry:
             return replace(self, feasible=feasible, infeasible=max(infeasible, published.lower - 1))
         return replace(self, infeasible=infeasible)
 
+    def with_schedule(self, answer: Answer) -> "Entry":
+        if answer.makespan is None or answer.status == NO_SCHEDULE:
+            return self
+        return replace(self, feasible=answer.makespan if self.feasible is None else min(self.feasible, answer.makespan))
+
     def case(self, tier_work: int) -> Case:
         proof = self.proofs[tier_work]
         return Case(self.instance, self.checked(), proof.bound, max(tier_work, proof.work))
+
+
+def in_fair_order(entries: Iterable[Entry]) -> list[Entry]:
+    """The first few are a fair sample, whatever the names."""
+    return sorted(entries, key=lambda entry: content_key(entry.instance))

@@ -7,7 +7,7 @@ from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
 
-from instances import InputError
+from instances import InputError, load
 from instances.catalogue import FETCH_COMMAND, is_available, paper_suite
 from instances.errors import NotAnInstanceError
 from instances.folder import scan
@@ -19,6 +19,7 @@ from tuner.configuration import short_hash
 from tuner.errors import did_you_mean
 from tuner.targets.entry import Entry
 from tuner.targets.manifest import SPLITS, is_manifest, read_manifest
+from tuner.targets.path_list import read_path_list
 
 SUITES = ("builtin", "paper")
 
@@ -70,6 +71,18 @@ def _suite(suite: str, problems: list[str]) -> Iterator[Entry]:
 def read_own(source: str) -> Gathered:
     if is_manifest(path := expanded(source)):
         return Gathered(read_manifest(path), [])
+    if listed := read_path_list(source):
+        parts = [_listed(own) for own in listed.sources]
+        return Gathered([e for part in parts for e in part.entries], listed.notes + [n for p in parts for n in p.notes])
+    return _scanned(source)
+
+
+def _listed(source: str) -> Gathered:
+    return _scanned(source) if os.path.lexists(source) else Gathered([Entry(instance=load(source), source=source)], [])
+
+
+def _scanned(source: str) -> Gathered:
+    path = expanded(source)
     try:
         found = scan(source)
     except NotAnInstanceError as error:

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from tuner.configuration import Configuration, Parameter
-from tuner.findings import CaseRow, Cases, Setup, Values
+from tuner.findings import CaseRow, Cases, Findings, Setup, Values
 from tuner.objectives import OBJECTIVES, Objective
 from tuner.runs import Answer, Case, Job, Outcome, Request
 
 if TYPE_CHECKING:  # slow to import
     from tuner.execution.runner import Runner
-    from tuner.targets.sources import Gathered
 
 RUNGS = tuple(digit * 10**power for power in range(6, 16) for digit in (1, 3))  # the usual sizes of a tier
 LONGER = 10  # how many times longer the runs of the last check are
@@ -23,6 +22,7 @@ class Wanted(NamedTuple):
 
     source: str  # what `instances=` names
     baseline: Configuration
+    within: Callable[[Values], Configuration]  # the nearest that the study's space holds
     compared: Sequence[str]  # the names of all that the evaluation may time
     tiers: Mapping[str, int]
     dev: int
@@ -31,6 +31,22 @@ class Wanted(NamedTuple):
     budget: float  # the work of the whole study
     folder: Path  # for a list of the cases
     on_progress: Callable[[float], None]
+
+    @property
+    def counts(self) -> dict[str | None, int]:
+        """By the split that an instance is marked with."""
+        return {"dev": self.dev, "eval": self.eval, None: self.dev + self.eval}
+
+
+class Offered(Protocol):
+    """The instances that a study was given."""
+
+    @property
+    def entries(self) -> Sequence[Any]: ...
+    @property
+    def notes(self) -> list[str]: ...
+    def identities(self) -> dict[str, str]: ...
+    def uncalibrated_share(self, tier_work: int) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -45,6 +61,8 @@ class CaseSets:
 class Target(Protocol):
     """One solver, on one problem class, for one objective."""
 
+    name: str  # as `target=` takes it
+    title: str
     problem: str
     objective: Objective
     declared: Mapping[str, Parameter]
@@ -61,18 +79,32 @@ class Target(Protocol):
     def run(self) -> Callable[[Mapping[str, Any], Job], Outcome]:
         """What a worker calls, with the instances by fingerprint."""
 
-    def why_not_tunable(self, name: str) -> str | None: ...
+    @property
+    def description(self) -> dict[str, Any] | None:
+        """What `stored_target` needs besides the name, if anything."""
+        return None
+
+    def why_not_tunable(self, name: str) -> str | None:
+        return None
+
+    def legal(self, values: Values) -> Values | None:
+        """With each value inside the bounds that depend on other values. None if that configuration is forbidden."""
+        return values
+
+    def configuration(self, name: str) -> Configuration:
+        return Configuration.of(self.named(name), self.parameters)
 
     def label(self, name: str) -> str:
         """What to call the preset or the file that the user named."""
+        return name.lower() if name.lower() in self.presets else name
 
     def named(self, name: str) -> Values:
         """Every value of a preset or of an exported file. Raises InputError."""
 
-    def suited(self, gathered: "Gathered", source: str, baseline: Configuration) -> "Gathered":
+    def suited(self, gathered: Any, source: str, baseline: Configuration) -> Offered:
         """Without what is known of the instances but does not apply to this study."""
 
-    async def prepare(self, runner: "Runner", gathered: "Gathered", wanted: Wanted, stored: Cases | None) -> CaseSets:
+    async def prepare(self, runner: "Runner", gathered: Any, wanted: Wanted, stored: Cases | None) -> CaseSets:
         """From instances to cases. A study keeps the `stored` ones."""
 
     async def longer(self, runner: "Runner", cases: CaseSets, wanted: Wanted, count: int) -> list[Case] | str:
@@ -102,7 +134,24 @@ class Target(Protocol):
         """The values as the solver's Python interface takes them."""
 
 
-def target_for(problem: str, objective: str = "proof") -> Target:
-    from tuner.targets.fds.target import FdsTarget
+def target_for(problem: str, objective: str = "proof", name: str = "fds") -> Target:
+    """A solver of job shops or projects."""
+    if name == "fds":
+        from tuner.targets.fds.target import FdsTarget
 
-    return FdsTarget(problem, OBJECTIVES[objective])
+        return FdsTarget(problem, OBJECTIVES[objective])
+    from tuner.targets.peers.target import PeerTarget
+
+    return PeerTarget(name, problem, OBJECTIVES[objective])
+
+
+def stored_target(problem: str, findings: Findings) -> Target:
+    """Fit for reports and exports. It needs no file, function or package that the study used."""
+    setup = findings["setup"]
+    if "description" not in setup:
+        return target_for(problem, setup.get("objective", "proof"), setup.get("target", "fds"))
+    from tuner.targets.outside.function import FunctionTarget
+    from tuner.targets.outside.scenario import ScenarioTarget
+
+    kind = ScenarioTarget if problem == "scenario" else FunctionTarget
+    return kind(setup["description"], OBJECTIVES[setup["objective"]])

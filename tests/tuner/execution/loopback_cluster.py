@@ -8,6 +8,7 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+from tuner import descendants
 from tuner.execution.pool import keeper, ray_start
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -50,11 +51,11 @@ def serve(scratch):
 
 
 if __name__ == "__main__":
-    keeper.adopt_orphans()
+    descendants.adopt_orphans()
     folder = keeper.make_scratch()
     try:
         serve(folder)
     finally:
-        keeper.kill_descendants()
+        descendants.kill_descendants()
         shutil.rmtree(folder)
     os._exit(0)

@@ -1,21 +1,16 @@
 """The broker's parent. When the driver or the broker ends, however it ends, this removes all that Ray left."""
 
-import ctypes
 import os
 import shutil
 import signal
-import sys
 import tempfile
 import time
 import traceback
-from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-import psutil
+from tuner.descendants import POLL_SECONDS, adopt_orphans, kill_descendants
 
-POLL_SECONDS = 0.05
-PR_SET_CHILD_SUBREAPER = 36
 LONGEST_TEMP_PATH = 22  # Ray's socket paths add about 80 bytes to it, and macOS allows 103 in all
 
 
@@ -31,28 +26,13 @@ def keep(driver: int, connection_fd: int) -> None:
         while not stop_requests and os.getppid() == driver and os.waitpid(-1, os.WNOHANG)[0] != broker:
             time.sleep(POLL_SECONDS)
     finally:
-        kill_descendants()
+        kill_descendants()  # nothing in Ray is worth a graceful stop
         shutil.rmtree(scratch, ignore_errors=True)
-
-
-def adopt_orphans() -> None:
-    """On Linux, a process whose parent dies becomes our child, so none of Ray's can slip away."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
 
 def make_scratch() -> Path:
     short_enough = len(os.fsencode(tempfile.gettempdir())) <= LONGEST_TEMP_PATH
     return Path(tempfile.mkdtemp(prefix="fds-", dir=None if short_enough else "/tmp"))
-
-
-def kill_descendants() -> None:
-    """Nothing in Ray is worth a graceful stop. Repeat, since a process may fork between the listing and the kill."""
-    while descendants := psutil.Process().children(recursive=True):
-        for process in descendants:
-            with suppress(psutil.Error):
-                process.kill()
-        psutil.wait_procs(descendants, timeout=POLL_SECONDS)
 
 
 def _become_broker(connection_fd: int, scratch: Path) -> NoReturn:

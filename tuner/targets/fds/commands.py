@@ -7,6 +7,7 @@ from solver.presets import PRESETS
 from tuner.configuration import show
 from tuner.findings import CaseRow, Setup, Values
 from tuner.runs import Request
+from tuner.targets.scheduling.target import instance_words
 
 _PROGRAM = ["python", "-m", "solver"]
 
@@ -18,7 +19,7 @@ def flags(values: Values) -> list[str]:
 def reproduction(request: Request) -> str:
     """With every active value, so that it means the same whatever the solver's default preset is."""
     case = request.case
-    words = [*_instance(case.known.source, case.known.position, case.bound), "--seed", str(request.seed)]
+    words = [*instance_words(case.known.source, case.known.position, case.bound), "--seed", str(request.seed)]
     words += ["--lower-bound"] * ("lower_bound" in case.options)
     words += ["--work-limit", str(request.cap)] * (case.limit is not None)
     return shlex.join([*_PROGRAM, *words, *flags(request.configuration.active)])
@@ -26,7 +27,7 @@ def reproduction(request: Request) -> str:
 
 def short_command(problem: str, values: Values, setup: Setup, example: CaseRow | None) -> str:
     """The nearest preset and what differs from it, on one of the study's own cases: it runs as copied."""
-    words = _instance(example["source"], example["position"], example["bound"]) if example else ["INSTANCE"]
+    words = instance_words(example["source"], example["position"], example["bound"]) if example else ["INSTANCE"]
     words += ["--lower-bound"] * (setup.get("objective") == "bound")
     if seconds := setup.get("time_limit"):
         words += ["--time-limit", f"{seconds:g}"]
@@ -38,9 +39,3 @@ def _from(preset: str, problem: str, values: Values) -> list[str]:
     usual = Params.preset(preset, problem).to_dict()
     changes = {name: values[name] for name in usual if values.get(name, usual[name]) != usual[name]}
     return ["--preset", preset, *flags(changes)]
-
-
-def _instance(source: str, position: int | None, bound: int | None) -> list[str]:
-    words = ["./" * source.startswith("-") + source]  # or it would be read as an option
-    words += ["--instance", str(position)] * (position is not None)
-    return words + ["--bound", str(bound)] * (bound is not None)

@@ -1,26 +1,21 @@
-"""The `Target` interface, for our solver. Calibration and the worker's side are imported only when they are used."""
+"""The `Target` interface, for our solver. The worker's side is imported only when it is used."""
 
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from instances.errors import InputError
 from solver.params import CONFIG_FORMAT_VERSION, PARAMETERS, Params
 from solver.presets import DEFAULT_PRESET, PRESETS
 from tuner.configuration import Configuration, Parameter, short_hash
 from tuner.errors import did_you_mean
-from tuner.findings import CaseRow, Cases, Setup, Values
+from tuner.findings import CaseRow, Setup, Values
 from tuner.objectives import Objective
-from tuner.runs import Answer, Case, Job, Outcome, Request
+from tuner.runs import Job, Outcome, Request
 from tuner.targets.fds import commands
 from tuner.targets.fds.optalcp import CAVEAT, translate
-from tuner.targets.target import CaseSets, Wanted
-
-if TYPE_CHECKING:
-    from tuner.execution.runner import Runner
-    from tuner.targets.sources import Gathered
+from tuner.targets.scheduling.target import SchedulingTarget
 
 CALIBRATED_WITH = "extended"  # the shipped bounds; not `tuned`, which was tuned on these very cases
 
@@ -38,7 +33,10 @@ _PRIORITIES = {
 }
 
 
-class FdsTarget:
+class FdsTarget(SchedulingTarget):
+    name, title = "fds", "FDS"
+    calibrated = (CALIBRATED_WITH, DEFAULT_PRESET)
+
     def __init__(self, problem: str, objective: Objective) -> None:
         self.problem, self.objective = problem, objective
         self.declared: Mapping[str, Parameter] = PARAMETERS
@@ -68,9 +66,6 @@ class FdsTarget:
             return None
         return "it has no effect " + ("on a proof of infeasibility" if name in _AFTER_A_SCHEDULE else "here")
 
-    def label(self, name: str) -> str:
-        return name.lower() if name.lower() in PRESETS else name
-
     def named(self, name: str) -> Values:
         if name.lower() in PRESETS:
             return Params.preset(name.lower(), self.problem).to_dict()
@@ -81,40 +76,6 @@ class FdsTarget:
             presets = ", ".join(PRESETS)
             raise InputError(f"{name!r} is neither a preset ({presets}) nor a file{did_you_mean(name, PRESETS)}")
         return Params.load(path).to_dict()
-
-    def suited(self, gathered: "Gathered", source: str, baseline: Configuration) -> "Gathered":
-        """Another baseline may need a hundred times the work for the shipped bounds."""
-        from tuner.targets.sources import SUITES
-
-        entries, notes = gathered
-        if self.objective.name == "proof":
-            usual = [Configuration.of(self.named(name), self.parameters) for name in (CALIBRATED_WITH, DEFAULT_PRESET)]
-            if source not in SUITES or baseline in usual:
-                return gathered
-        elif source not in SUITES and any(entry.proofs or entry.bound is not None for entry in entries):
-            notes = [*notes, f"the manifest's bounds are for proofs, so objective={self.objective.name} ignores them"]
-        return gathered._replace(entries=[replace(entry, proofs={}, bound=None) for entry in entries], notes=notes)
-
-    async def prepare(self, runner: "Runner", gathered: "Gathered", wanted: Wanted, stored: Cases | None) -> CaseSets:
-        from tuner.targets.fds.preparing import prepare
-
-        return await prepare(self.objective, runner, gathered, wanted, stored)
-
-    async def longer(self, runner: "Runner", cases: CaseSets, wanted: Wanted, count: int) -> list[Case] | str:
-        from tuner.targets.fds.preparing import longer
-
-        return await longer(self.objective, runner, cases, wanted, count)
-
-    def audits(self, cases: Sequence[Case]) -> list[Case]:
-        """A configuration that proves false things would look good, so it meets bounds that are feasible."""
-        entries = [case.known for case in cases if case.known.feasible]
-        entries.sort(key=lambda entry: entry.feasible / max(entry.infeasible + 1, 1))
-        return [Case(entry.instance, entry, entry.feasible) for entry in entries]
-
-    def checker(self) -> Callable[[Request, Answer], None]:
-        from tuner.targets.fds.soundness import Checker
-
-        return Checker()
 
     def reproduction(self, request: Request) -> str:
         return commands.reproduction(request)

@@ -1,1 +1,1 @@
-"""CP Optimizer and CP-SAT, for comparison. They are optional, and run in an interpreter of their own."""
+"""CP-SAT and CP Optimizer, as targets and for comparisons. They are optional, and run in a process of their own."""

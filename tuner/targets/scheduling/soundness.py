@@ -1,16 +1,18 @@
 """Stopping the study when the solver contradicts what is known, or what it said before."""
 
 import math
+from collections.abc import Callable
 
 from tuner.errors import ContradictionError
 from tuner.runs import Answer, Request
-from tuner.targets.fds.commands import reproduction
 
 PROVED = "infeasible"
+NO_SCHEDULE = "no_schedule"  # none was found in time; the run counts with the horizon as its makespan
 
 
 class Checker:
-    def __init__(self) -> None:
+    def __init__(self, reproduction: Callable[[Request], str]) -> None:
+        self._reproduction = reproduction
         self._seen: dict[str, tuple[int, float]] = {}  # the highest infeasible bound and the shortest makespan
 
     def __call__(self, request: Request, answer: Answer) -> None:
@@ -20,7 +22,7 @@ class Checker:
         infeasible, feasible = self._seen.get(case.instance.fingerprint, (-1, math.inf))
         infeasible, feasible = max(infeasible, entry.infeasible), min(feasible, entry.feasible or math.inf)
         proved = case.bound if answer.status == PROVED and case.bound is not None else (answer.lower_bound or 0) - 1
-        makespan = math.inf if answer.makespan is None else answer.makespan
+        makespan = math.inf if answer.makespan is None or answer.status == NO_SCHEDULE else answer.makespan
         if proved >= feasible:
             claim = f"proved bound {proved} infeasible, but a schedule of makespan {feasible} is known"
         elif makespan <= infeasible:
@@ -30,5 +32,5 @@ class Checker:
             return
         raise ContradictionError(
             f"on {case.instance.name} the solver {claim}. This is a fault in the solver, and the study's results "
-            f"cannot be trusted. To reproduce it:\n{reproduction(request)}"
+            f"cannot be trusted. To reproduce it:\n{self._reproduction(request)}"
         )

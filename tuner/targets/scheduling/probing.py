@@ -2,15 +2,15 @@
 
 import asyncio
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from statistics import median
 
 from instances import InputError
-from instances.identity import content_key
 from tuner.execution.runner import Runner
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
-from tuner.targets.entry import LEAST_BRANCHES, Entry
-from tuner.targets.fds.choosing import some_names
+from tuner.targets.entry import LEAST_BRANCHES, Entry, in_fair_order
+from tuner.targets.scheduling.choosing import some_names
+from tuner.targets.scheduling.soundness import NO_SCHEDULE
 from tuner.targets.target import Wanted
 
 _FIRST_FEW = 6  # instances that need search, which show how long a solve takes
@@ -43,7 +43,7 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
     assert wanted.limit is not None
     probed, limit = Probed(), wanted.limit
     most = round(min(limit, wanted.budget / _SOLVES_IN_A_STUDY))
-    waiting, first, cap = _in_fair_order(entries), list[Entry](), min(3 * wanted.tiers["hard"], most)
+    waiting, first, cap = in_fair_order(entries), list[Entry](), min(3 * wanted.tiers["hard"], most)
     while waiting and (lacking := _FIRST_FEW - len(first)):
         wave, waiting = await _probe(runner, waiting[:lacking], wanted, probed, cap, limit), waiting[lacking:]
         first += [entry for entry in wave if not _is_trivial(probed.answer_of(entry))]
@@ -102,8 +102,8 @@ async def _choose(
     Until `screening` is spent for each instance wanted, it goes on, and then keeps the longest runs.
     """
     tried: list[Entry] = []
-    for split, count in {"dev": wanted.dev, "eval": wanted.eval, None: wanted.dev + wanted.eval}.items():
-        waiting, found = _in_fair_order([entry for entry in entries if entry.split == split]), list[Entry]()
+    for split, count in wanted.counts.items():
+        waiting, found = in_fair_order([entry for entry in entries if entry.split == split]), list[Entry]()
         spent, is_screening = 0, False
         while waiting and (len(found) < count or (is_screening := spent < screening * count)):
             size = max(count - len(found), count // 2 * is_screening, _LEAST_WAVE)
@@ -134,13 +134,9 @@ async def _probe(
         )
         probed.answers[entry.instance.name] = answer
         wanted.on_progress(len(probed.answers) / (wanted.dev + wanted.eval))
-        return replace(entry, feasible=min(filter(None, (entry.feasible, answer.makespan)), default=None))
+        return entry.with_schedule(answer)
 
     return await asyncio.gather(*map(probe, entries))
-
-
-def _in_fair_order(entries: Sequence[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda entry: content_key(entry.instance))
 
 
 def _is_solved(answer: Answer) -> bool:
@@ -152,7 +148,7 @@ def _is_trivial(answer: Answer) -> bool:
 
 
 def _has_gap(answer: Answer) -> bool:
-    return answer.status == "feasible"
+    return answer.status in ("feasible", NO_SCHEDULE)
 
 
 def _fault(answer: Answer) -> str | None:

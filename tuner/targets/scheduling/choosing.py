@@ -3,11 +3,10 @@
 import asyncio
 from collections.abc import Callable, Sequence
 
-from instances.identity import content_key
 from tuner.configuration import Configuration
 from tuner.execution.runner import Runner
-from tuner.targets.entry import Entry
-from tuner.targets.fds.calibration import calibrate
+from tuner.targets.entry import Entry, in_fair_order
+from tuner.targets.scheduling.calibration import calibrate
 
 _LEAST_WAVE = 8
 _ENOUGH = 12  # with fewer instances that fill the hard tier, shorter proofs make up the number
@@ -31,7 +30,7 @@ class Chooser:
         self._calibrated: list[Entry] = []
 
     async def choose(self, entries: Sequence[Entry], count: int) -> list[Entry]:
-        waiting = sorted(entries, key=lambda entry: content_key(entry.instance))  # a fair sample, whatever the names
+        waiting = in_fair_order(entries)
         done: list[Entry] = []
         while waiting and (lacking := count - sum(map(self._fills, done))) > 0:
             size = max(lacking, _LEAST_WAVE) if done else lacking

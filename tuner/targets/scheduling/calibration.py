@@ -13,7 +13,7 @@ from tuner.configuration import Configuration
 from tuner.execution.runner import Runner
 from tuner.runs import CAPPED, CRASHED, Answer, Case, Request
 from tuner.targets.entry import NO_PROOF, Entry, Proof
-from tuner.targets.fds.soundness import PROVED
+from tuner.targets.scheduling.soundness import PROVED
 from tuner.targets.target import RUNGS
 
 OWN_BOUND_CAP = 100  # times the hard tier
@@ -40,8 +40,7 @@ class _Search:
         [answer] = await self.runner.run([Request(self.configuration, case, 0, cap)])
         if answer.status == CRASHED:
             raise _CrashError(f"the solver crashed on it: {answer.message}")
-        if answer.makespan is not None and (self.entry.feasible is None or answer.makespan < self.entry.feasible):
-            self.entry = replace(self.entry, feasible=answer.makespan)
+        self.entry = self.entry.with_schedule(answer)
         return answer
 
     def reach(self, proof: Proof) -> None:

@@ -13,10 +13,10 @@ from tuner.method.statistics import LEAST_INSTANCES
 from tuner.objectives import Objective
 from tuner.runs import Case
 from tuner.targets.entry import Entry
-from tuner.targets.fds.calibration import longer_proof
-from tuner.targets.fds.choosing import Chooser
-from tuner.targets.fds.probing import Probed, choose_to_solve, choose_unsolved
 from tuner.targets.manifest import write_manifest
+from tuner.targets.scheduling.calibration import longer_proof
+from tuner.targets.scheduling.choosing import Chooser
+from tuner.targets.scheduling.probing import Probed, choose_to_solve, choose_unsolved
 from tuner.targets.sources import SUITES, Gathered
 from tuner.targets.split import LEAST_TO_SPLIT, deal
 from tuner.targets.target import LONGER, CaseSets, Wanted
@@ -94,7 +94,7 @@ def _split(entries: Sequence[Entry], wanted: Wanted) -> list[Entry]:
 
 
 async def _with_proofs(runner: Runner, entries: Sequence[Entry], wanted: Wanted) -> Gathered:
-    counts = {"dev": wanted.dev, "eval": wanted.eval, None: wanted.dev + wanted.eval}
+    counts = wanted.counts
     groups = {split: [entry for entry in entries if entry.split == split] for split in counts}
     expected = sum(min(counts[split], len(group)) for split, group in groups.items())
 

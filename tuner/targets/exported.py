@@ -1,0 +1,45 @@
+"""Reading back the `best.json` of a target other than our own solver."""
+
+import json
+from pathlib import Path
+
+from instances.errors import InputError
+from instances.text import expanded, read_text
+from tuner.errors import did_you_mean
+from tuner.findings import Values
+from tuner.targets.target import Target
+
+FORMAT_VERSION = 1
+
+
+def read_exported(target: Target, name: str) -> Values:
+    """`name` is the file, or its study's folder. A parameter that it lacks has its default."""
+    path = expanded(name)
+    path = path / target.problem / "best.json" if path.is_dir() else path
+    if not path.suffix and not path.exists():
+        known = ", ".join(target.presets)
+        raise InputError(f"{name!r} is neither a preset ({known}) nor a file{did_you_mean(name, target.presets)}")
+    params = _params(path, target.name)
+    if unknown := [key for key in params if key not in target.declared]:
+        raise InputError(f"{path}: unknown parameter {unknown[0]!r}{did_you_mean(unknown[0], target.declared)}")
+    try:
+        values = {key: own.check(params.get(key, own.default)) for key, own in target.declared.items()}
+    except InputError as error:
+        raise error.within(str(path)) from None
+    if (legal := target.legal(values)) is None:
+        raise InputError(f"{path} holds a forbidden configuration")
+    return legal
+
+
+def _params(path: Path, target: str) -> dict[str, object]:
+    try:
+        document = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError):
+        document = None
+    if not isinstance(document, dict) or not isinstance(document.get("params"), dict):
+        raise InputError(f"{path}: expected an exported configuration, which is JSON with a field `params`")
+    if document.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        raise InputError(f"{path} has format version {document['format_version']}: this release reads {FORMAT_VERSION}")
+    if (theirs := document.get("target", "fds" if "problem" in document else target)) != target:
+        raise InputError(f"{path} holds settings for target={theirs}, not for target={target}")
+    return dict(document["params"])

@@ -1,0 +1,175 @@
+"""The part of the `Target` interface that scenarios and functions share."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from statistics import fmean, median
+from typing import TYPE_CHECKING, Any
+
+from tuner.configuration import Configuration, derived_seed
+from tuner.errors import BaselineRejectedError, StudyError
+from tuner.findings import CaseRow, Cases, Values
+from tuner.objectives import Objective
+from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
+from tuner.targets.exported import read_exported
+from tuner.targets.outside.domain import Domain
+from tuner.targets.outside.listing import Item, Listing
+from tuner.targets.split import LEAST_TO_SPLIT
+from tuner.targets.target import CaseSets, Target, Wanted
+
+if TYPE_CHECKING:  # slow to import
+    from tuner.execution.runner import Runner
+
+CENTRE = "centre"
+REJECTED = "the cost is infinite, which rejects the configuration"
+
+_DRAWN = re.compile(r"random ([1-9]\d{0,5})")
+_MOST_BASELINES = 10  # that are drawn, where the target rejects the centre
+_FIRST_TRIES, _PROBES = 3, 6
+_FIRST_LIMIT = 86_400  # seconds, before anything is known
+_PATIENCE, _LEAST_LIMIT = 100, 10  # with no limit given: so many times the longest run so far, and so many seconds
+_TYPICAL_LOSS = 0.5  # between a configuration drawn at random and the baseline
+_LARGEST_SCALE = 10**6
+
+
+class OutsideTarget(Target):
+    def __init__(self, description: dict[str, Any], objective: Objective) -> None:
+        self._description, self.objective, self.problem = description, objective, self.name
+        self.domain = Domain(description["parameters"], description["forbidden"])
+        self.declared = self.parameters = self.domain.parameters
+        self._initial: dict[str, Values] = description["initial"]
+        self.presets = list(self._initial) or [CENTRE]
+        self.default, self.priorities = self.presets[0], list(self.parameters)
+
+    @property
+    def description(self) -> dict[str, Any]:
+        return self._description
+
+    def legal(self, values: Values) -> Values | None:
+        return self.domain.legal(values)
+
+    def named(self, name: str) -> Values:
+        if name.lower() in self._initial:
+            return {key: own.default for key, own in self.parameters.items()} | self._initial[name.lower()]
+        if drawn := _DRAWN.fullmatch(name):
+            return self.domain.draw(int(drawn[1]))
+        return self.domain.centre() if name.lower() == CENTRE else read_exported(self, name)
+
+    def suited(self, gathered: Listing, source: str, baseline: Configuration) -> Listing:
+        return gathered
+
+    async def prepare(self, runner: "Runner", gathered: Listing, wanted: Wanted, stored: Cases | None) -> CaseSets:
+        """It also settles how this study's costs are compared, in `objective`."""
+        record = stored or await self._calibrate(runner, gathered, wanted)
+        self.objective = replace(self.objective, **record["costs"])  # type: ignore[arg-type]
+        items, length = {item.fingerprint: item for item in gathered.entries}, record["rows"][0]["work"]
+
+        def cases(split: str) -> list[Case]:
+            own = [items[row["fingerprint"]] for row in record["rows"] if row["split"] == split]
+            return [self._case(item, record["limit"]) for item in own]
+
+        dev = dict.fromkeys(wanted.tiers, cases("dev"))
+        return CaseSets(dev, cases("eval") or cases("dev"), record, measured=dict.fromkeys(wanted.tiers, length))
+
+    async def longer(self, runner: "Runner", cases: CaseSets, wanted: Wanted, count: int) -> list[Case] | str:
+        return "the program decides how long a run is"
+
+    def audits(self, cases: Sequence[Case]) -> list[Case]:
+        return []
+
+    def checker(self) -> Callable[[Request, Answer], None]:
+        return lambda request, answer: None  # nothing is known of its instances
+
+    def settings(self, values: Values) -> dict[str, Any]:
+        return self.domain.settings(values)
+
+    def _case(self, item: Item, limit: int) -> Case:
+        seed = derived_seed(item.fingerprint) if self._description.get("deterministic") else None
+        return Case(item, None, usual_work=limit, limit=limit, is_noisy=True, seed=seed)
+
+    async def _calibrate(self, runner: "Runner", gathered: Listing, wanted: Wanted) -> Cases:
+        """A few runs show that the target works, how long it takes, and how far apart its costs lie."""
+        chosen = {split: _sample(gathered.entries, split, wanted.counts[split]) for split in ("dev", "eval")}
+        notes = list(gathered.notes)
+        first = await self._first_run(runner, chosen["dev"], wanted)
+        cases = [self._case(item, wanted.limit or _patient_limit([first])) for item in chosen["dev"][:_PROBES]]
+        slots = [(cases[probe % len(cases)], derived_seed("probe", probe)) for probe in range(_PROBES)]
+        drawn = [wanted.within(self.domain.draw(derived_seed("probe", probe))) for probe in range(_PROBES)]
+        requests = [Request(wanted.baseline, case, seed, case.limit or 0) for case, seed in slots]
+        if not self.objective.is_speed:
+            requests += [request._replace(configuration=own) for request, own in zip(requests, drawn, strict=True)]
+        answers = await runner.run(requests)
+        finished = [first, *(answer for answer in answers if answer.finished)]
+        limit = wanted.limit or _patient_limit(finished)
+        if not wanted.limit:
+            notes.append(
+                f"a run that takes over {limit / WORK_PER_SECOND:.0f} s counts as hung; time_limit= changes that"
+            )
+        if spare := len(gathered.entries) - sum(map(len, chosen.values())):
+            notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
+        if not chosen["eval"]:
+            notes.append(
+                f"nothing is held out (a split takes {LEAST_TO_SPLIT} instances), so the evaluation reuses the "
+                "tuning instances with fresh seeds, and says nothing about others"
+            )
+        work = max(round(fmean(answer.work for answer in finished)), 10**4)
+        rows = [_row(item, work) for own in chosen.values() for item in own]
+        costs = {} if self.objective.is_speed else _comparison(self.objective, answers[:_PROBES], answers[_PROBES:])
+        return Cases(rows=rows, held_out=bool(chosen["eval"]), notes=notes, costs=costs, limit=limit)
+
+    async def _first_run(self, runner: "Runner", items: Sequence[Item], wanted: Wanted) -> Answer:
+        """Never from the cache, since the user may have mended the cause of a failure."""
+        limit, series = (
+            wanted.limit or round(min(_FIRST_LIMIT * WORK_PER_SECOND, wanted.budget / 10)),
+            runner.stored_runs,
+        )
+        for attempt in range(_FIRST_TRIES):
+            case = self._case(items[attempt % len(items)], limit)
+            [answer] = await runner.run([Request(wanted.baseline, case, attempt + 1, limit, f"first {series} ")])
+            if answer.finished:
+                return answer
+            if REJECTED in str(answer.message):
+                break
+        message = f"{self.title} fails from the start: {answer.message}"
+        drawn = _DRAWN.fullmatch(wanted.compared[0])
+        number = int(drawn[1]) + 1 if drawn else 1
+        if REJECTED in message and (drawn or wanted.compared[0] == CENTRE) and number <= _MOST_BASELINES:
+            raise BaselineRejectedError(message, f"random {number}")
+        raise StudyError(message)
+
+
+def _sample(items: Sequence[Item], split: str, count: int) -> list[Item]:
+    return sorted((item for item in items if item.split == split), key=lambda item: item.fingerprint)[:count]
+
+
+def _patient_limit(answers: Sequence[Answer]) -> int:
+    return math.ceil(max(_PATIENCE * max(answer.seconds for answer in answers), _LEAST_LIMIT)) * WORK_PER_SECOND
+
+
+def _row(item: Item, work: int) -> CaseRow:
+    return CaseRow(
+        instance=item.name,
+        source=item.source,
+        position=None,
+        fingerprint=item.fingerprint,
+        tasks=0,
+        split=str(item.split),
+        tier="hard",
+        bound=None,
+        work=work,
+    )
+
+
+def _comparison(objective: Objective, usual: Sequence[Answer], drawn: Sequence[Answer]) -> dict[str, float]:
+    """Positive costs are compared by their ratio, so that large instances do not outweigh small ones."""
+    costs = [answer.details["cost"] for answer in (*usual, *drawn) if answer.finished]
+    pairs = [
+        (a.details["cost"], b.details["cost"]) for a, b in zip(usual, drawn, strict=True) if a.finished and b.finished
+    ]
+    if not costs or min(costs) <= 0:
+        typical = median([abs(a - b) for a, b in pairs if a != b] or [1])
+        return {"unit": float(f"{min(typical, 1e300) / _TYPICAL_LOSS:.2g}")}
+    floor = min(costs) / 100
+    typical = median([abs(replace(objective, floor=floor).difference(a, b)) for a, b in pairs if a != b] or [0.01])
+    return {"floor": floor, "scale": float(f"{min(max(_TYPICAL_LOSS / max(typical, 1e-12), 1), _LARGEST_SCALE):.2g}")}

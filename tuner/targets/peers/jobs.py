@@ -1,0 +1,44 @@
+"""What a worker does for CP-SAT or CP Optimizer. A run's work is its CPU time."""
+
+import sys
+from collections.abc import Mapping
+from functools import cache
+
+from instances import Instance
+from solver.checker import InvalidScheduleError, check_schedule
+from tuner.findings import Values
+from tuner.runs import BROKEN, CRASHED, UNFINISHED, UNFIT, WORK_PER_SECOND, Job, Outcome
+from tuner.targets.peers.process import REFUSED, Peers
+from tuner.targets.scheduling.soundness import NO_SCHEDULE
+
+_peers = cache(Peers)  # its process ends with the worker
+
+
+def run_job(peer: str, shared: Mapping[str, Instance], job: Job) -> Outcome:
+    instance, cap = shared[job.instance], job.cap / WORK_PER_SECOND
+    answer = _peers(sys.executable).ask(peer, instance, job.bound, job.seed, cap, own_values(job.params))
+    if "error" in answer:
+        return Outcome(BROKEN if answer.get("is_missing") else CRASHED, message=answer["error"])
+    if answer["status"] == REFUSED:
+        size = f"{instance.name} has {instance.tasks} tasks"
+        return Outcome(UNFIT, message=f"{size}, which is more than the free edition of CP Optimizer takes")
+    try:
+        makespan = check_schedule(instance, answer["starts"], job.bound) if answer.get("starts") else None
+    except InvalidScheduleError as error:
+        return Outcome(CRASHED, message=f"its schedule for {instance.name} is invalid: {error}")
+    status, work = answer["status"], round(answer["seconds"] * WORK_PER_SECOND)
+    lower_bound = None if job.bound is not None or status == "infeasible" else max(answer["lower_bound"], 0)
+    if status == "optimal":
+        lower_bound = makespan
+    elif status == UNFINISHED or (status == "feasible" and job.bound is None):
+        work = max(work, job.cap)
+        if job.cap != job.limit:
+            status = UNFINISHED
+        elif makespan is None:
+            status, makespan = NO_SCHEDULE, instance.total_duration
+    return Outcome(status, work, answer["branches"], answer["seconds"], makespan, lower_bound=lower_bound)
+
+
+def own_values(values: Values) -> Values:
+    """A list of words may hold numbers, which the solver wants as such."""
+    return {name: float(own) if isinstance(own, str) and own[0].isdigit() else own for name, own in values.items()}

@@ -1,0 +1,105 @@
+"""The `Target` interface, for CP-SAT and CP Optimizer."""
+
+import shlex
+from collections.abc import Callable, Mapping
+from functools import partial
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from instances.errors import InputError
+from tuner.configuration import Configuration, short_hash, show
+from tuner.findings import CaseRow, Setup, Values
+from tuner.objectives import Objective
+from tuner.runs import WORK_PER_SECOND, Job, Outcome, Request
+from tuner.targets.exported import FORMAT_VERSION, read_exported
+from tuner.targets.peers.jobs import own_values, run_job
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
+from tuner.targets.peers.spaces import SPACES
+from tuner.targets.scheduling.target import SchedulingTarget, instance_words
+
+
+class Peer(NamedTuple):
+    title: str
+    model: str
+    packages: tuple[str, ...]
+
+
+PEERS = {
+    "cpsat": Peer("CP-SAT", CP_SAT, ("ortools",)),
+    "cpo": Peer("CP Optimizer", CP_OPTIMIZER, ("cplex", "docplex")),
+}
+
+
+class PeerTarget(SchedulingTarget):
+    is_noisy = True
+    default = "default"
+    presets = (default,)
+
+    def __init__(self, name: str, problem: str, objective: Objective) -> None:
+        self.name, self.title, self.problem, self.objective = name, PEERS[name].title, problem, objective
+        self.declared = {own.name: own for key, space in SPACES.items() if key[0] == name for own in space}
+        self.parameters = {own.name: own for own in SPACES[name, problem]}
+        self.priorities = list(self.parameters)
+
+    @property
+    def version(self) -> str:
+        """Raises InputError if the solver is not installed."""
+        packages = PEERS[self.name].packages
+        try:
+            releases = [f"{package} {metadata.version(package)}" for package in packages]
+        except metadata.PackageNotFoundError:
+            raise InputError(
+                f"target={self.name} needs {self.title}, which is not installed: pip install {' '.join(packages)}"
+            ) from None
+        return f"{releases[0]} {short_hash([releases, Path(__file__).with_name('models.py').read_text('utf-8')])[:8]}"
+
+    @property
+    def run(self) -> Callable[[Mapping[str, Any], Job], Outcome]:
+        return partial(run_job, PEERS[self.name].model)
+
+    def named(self, name: str) -> Values:
+        if name.lower() == self.default:
+            return {key: own.default for key, own in self.declared.items()}
+        return read_exported(self, name)
+
+    def reproduction(self, request: Request) -> str:
+        case = request.case
+        words = [*instance_words(case.known.source, case.known.position, case.bound), "--seed", str(request.seed)]
+        return self._command(
+            [*words, "--time-limit", f"{request.cap / WORK_PER_SECOND:g}"], request.configuration.active
+        )
+
+    def flags(self, configuration: Configuration) -> str:
+        """CP-SAT's text format, or the arguments of docplex's `solve`."""
+        changes = self._changes(configuration.values)
+        if self.name == "cpsat":
+            return " ".join(f"{name}:{show(value)}" for name, value in changes.items())
+        return ", ".join(f"{name}={value!r}" for name, value in own_values(changes).items())
+
+    def command(self, values: Values, setup: Setup, example: CaseRow | None) -> str:
+        words = instance_words(example["source"], example["position"], example["bound"]) if example else ["INSTANCE"]
+        seconds = setup.get("time_limit")
+        return self._command([*words, *(["--time-limit", f"{seconds:g}"] if seconds else [])], values)
+
+    def exported(self, values: Values) -> dict[str, Any]:
+        flags = self.flags(Configuration.of(values, self.parameters))
+        if self.name == "cpsat":
+            snippet = f"solver.parameters.merge_text_format({f'num_workers:1 {flags}'.strip()!r})"
+        else:
+            snippet = f"model.solve({', '.join(filter(None, ['Workers=1', flags]))})"
+        return {"format_version": FORMAT_VERSION, "params": self.settings(values), "snippet": snippet}
+
+    def flags_text(self, document: Mapping[str, Any]) -> str:
+        given = "a cp_model.CpSolver named solver" if self.name == "cpsat" else "a docplex CpoModel named model"
+        return f"# For {self.title}, with {given}\n{document['snippet']}\n"
+
+    def settings(self, values: Values) -> Values:
+        return own_values({name: values[name] for name in self.parameters})
+
+    def _changes(self, values: Values) -> Values:
+        return {name: values[name] for name, own in self.parameters.items() if values[name] != own.default}
+
+    def _command(self, words: list[str], values: Values) -> str:
+        changes = [f"{name}={show(value)}" for name, value in self._changes(values).items()]
+        return shlex.join(["python", "-m", "tuner.targets.peers", self.name, *words, *changes])
