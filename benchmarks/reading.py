@@ -5,8 +5,10 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
+
+from openpyxl import Workbook
 
 _MACHINES = 100
 # A fresh process for each file, since peak memory never falls.
@@ -59,20 +61,46 @@ def _minizinc(tasks: int) -> Iterator[str]:
     yield "{}];"
 
 
-_WRITERS: list[Callable[[int], Iterator[str]]] = [_standard, _spreadsheet, _json, _patterson, _psplib, _minizinc]
+def _shop_table(tasks: int) -> Iterator[str]:
+    yield "Order,Step,Work centre,Hours,Release,Note"
+    for index in range(tasks):
+        (job, step), (machine, duration) = divmod(index, _MACHINES), _task(index)
+        yield f"J{job},{step},M{machine},{duration / 4},{job},ok"
+
+
+def _project_table(tasks: int) -> Iterator[str]:
+    yield "Task,Duration,Predecessors,Crew"
+    yield from (f"T{task},5,{f'T{task - 1};T{task // 2}' * bool(task)},2" for task in range(tasks))
+    yield "Capacity,,,9"
+
+
+def _save_as_workbook(path: Path) -> None:
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for line in path.read_text().splitlines():
+        sheet.append([float(cell) if cell[0].isdigit() else cell for cell in line.split(",")])
+    book.save(path)
+
+
+_LAYOUTS = (_standard, _spreadsheet, _json, _patterson, _psplib, _minizinc, _shop_table, _project_table)
+_WRITERS = {writer.__name__.lstrip("_"): writer for writer in _LAYOUTS} | {"workbook": _shop_table}
+_LARGEST_WORKBOOK = 300_000  # rows; more pass the limit on its unpacked size
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tasks", nargs="*", type=int, default=[10**4, 10**5, 10**6], help="multiples of 100")
-    sizes = parser.parse_args().tasks
-    print(f"{'layout':<12} {'tasks':>10} {'CPU s':>8} {'peak MB':>8}")
+    parser.add_argument("--layouts", nargs="+", choices=_WRITERS, default=list(_WRITERS))
+    options = parser.parse_args()
+    print(f"{'layout':<14} {'tasks':>10} {'CPU s':>8} {'peak MB':>8}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "instance")
-        for writer in _WRITERS:
-            for tasks in sizes:
-                path.write_text("\n".join(writer(tasks)) + "\n")
-                print(f"{writer.__name__.lstrip('_'):<12}", end=" ", flush=True)
+        for layout in options.layouts:
+            for tasks in (size for size in options.tasks if layout != "workbook" or size <= _LARGEST_WORKBOOK):
+                path.write_text("\n".join(_WRITERS[layout](tasks)) + "\n")
+                if layout == "workbook":
+                    _save_as_workbook(path)
+                print(f"{layout:<14}", end=" ", flush=True)
                 subprocess.run([sys.executable, "-c", _MEASURE, path], check=True)
 
 

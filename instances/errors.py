@@ -8,7 +8,7 @@ class InputError(ValueError):
 
     def within(self, source: str) -> Self:
         """The same error, with the name of the file in front."""
-        return type(self)(f"{source}{',' if str(self).startswith('line ') else ':'} {self}")
+        return type(self)(f"{source}{',' if str(self).startswith(('line ', 'sheet ')) else ':'} {self}")
 
 
 class NotAnInstanceError(InputError):

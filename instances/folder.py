@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from instances.errors import InputError, NotAnInstanceError
-from instances.files import load_all
+from instances.files import read_file
 from instances.model import Instance
+from instances.reading import AS_IT_IS, Reading
 from instances.text import PathLike, expanded, printable
 
 # Documents may quote an instance, and a study's own output may be large, so these two go by name.
@@ -30,19 +31,19 @@ class Scan(NamedTuple):
     origins: list[tuple[Path, int | None]]  # for each instance: its file, and its position from 1 if that holds several
 
 
-def scan(source: PathLike) -> Scan:
+def scan(source: PathLike, reading: Reading = AS_IT_IS) -> Scan:
     """Every instance in a file, in a folder and those under it, or in what a glob matches.
 
     Files that hold something else are skipped with a note. A broken or unsupported instance raises InputError.
     """
     paths, label = files_at(source), printable(source)
     if paths == [expanded(source)]:
-        return _scan_of([(paths[0], instance) for instance in load_all(source)], [])
+        return _scan_of([(paths[0], instance) for instance in read_file(source, reading)], [])
     found: list[tuple[Path, Instance]] = []
     notes, faults = [], []
     for path in paths:
         try:
-            found += [(path, instance) for instance in _load_unless_document(path)]
+            found += [(path, instance) for instance in _load_unless_document(path, reading)]
         except NotAnInstanceError as reason:
             notes.append(f"skipped {reason}")
         except InputError as fault:
@@ -83,12 +84,12 @@ def _files_under(path: Path, visited: set[Path]) -> Iterator[Path]:
         raise InputError(f"{printable(path)}: cannot be read: {error.strerror}") from None
 
 
-def _load_unless_document(path: Path) -> list[Instance]:
+def _load_unless_document(path: Path, reading: Reading) -> list[Instance]:
     if _DOCUMENT.fullmatch(path.name):
         raise NotAnInstanceError(f"{printable(path)}: not an instance, by its name")
     if path.exists() and not path.is_file():  # reading a pipe would never end
         raise NotAnInstanceError(f"{printable(path)}: not an ordinary file")
-    return load_all(path)
+    return read_file(path, reading)
 
 
 def _describe(faults: list[str]) -> str:

@@ -1,6 +1,7 @@
 """Orders and cycles in a precedence graph."""
 
 import heapq
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,8 @@ Ints = NDArray[np.int64]
 _CYCLE_TASKS_SHOWN = 12
 
 
-def topological_order(tasks: int, precedences: Ints, first_id: int = 0) -> Ints:
-    """The topological order closest to the tasks' own. A cycle is refused, its tasks numbered from `first_id`."""
+def topological_order(tasks: int, precedences: Ints, first_id: int = 0, names: Sequence[str] = ()) -> Ints:
+    """The topological order closest to the tasks' own. A cycle is refused, by `names` or by numbers from `first_id`."""
     if (precedences[:, 0] < precedences[:, 1]).all():
         return np.arange(tasks, dtype=np.int64)
     successors = successor_lists(tasks, precedences)
@@ -27,7 +28,8 @@ def topological_order(tasks: int, precedences: Ints, first_id: int = 0) -> Ints:
             if not waiting[after]:
                 heapq.heappush(ready, after)
     if len(order) < tasks:
-        raise InputError(_describe_cycle([task + first_id for task in _find_cycle(precedences, waiting)]))
+        cycle = _find_cycle(precedences, waiting)
+        raise InputError(_describe_cycle([names[task] if names else str(task + first_id) for task in cycle]))
     return np.array(order, dtype=np.int64)
 
 
@@ -52,6 +54,6 @@ def _find_cycle(precedences: Ints, waiting: list[int]) -> list[int]:
     return cycle[lowest:] + cycle[:lowest]
 
 
-def _describe_cycle(cycle: list[int]) -> str:
-    shown = [str(task) for task in cycle[:_CYCLE_TASKS_SHOWN]] + ["..."] * (len(cycle) > _CYCLE_TASKS_SHOWN)
+def _describe_cycle(cycle: list[str]) -> str:
+    shown = cycle[:_CYCLE_TASKS_SHOWN] + ["..."] * (len(cycle) > _CYCLE_TASKS_SHOWN)
     return f"the precedences form a cycle: tasks {' -> '.join(shown)} -> {cycle[0]}"

@@ -11,9 +11,9 @@ def content_key(instance: Instance) -> str:
 
     Unlike `Instance.fingerprint` it ignores a dummy source and sink, the order of jobs, and the machines' numbers.
     """
-    if instance.jobs is None:
-        return _project_key(instance)
-    return _job_shop_key(instance, instance.jobs)
+    if instance.jobs is not None:
+        return _job_shop_key(instance, instance.jobs)
+    return instance.fingerprint if instance.has_windows else _project_key(instance)
 
 
 def _job_shop_key(instance: Instance, jobs: Ints) -> str:
@@ -22,7 +22,8 @@ def _job_shop_key(instance: Instance, jobs: Ints) -> str:
     order = np.concatenate(routes)
     labels: dict[int, int] = {}
     machines = [labels.setdefault(machine, len(labels)) for machine in instance.usage[order, 1].tolist()]
-    return digest("jssp", np.array([len(tasks) for tasks in routes]), instance.durations[order], np.array(machines))
+    lengths, windows = np.array([len(tasks) for tasks in routes]), [instance.windows[order]] * instance.has_windows
+    return digest("jssp", lengths, instance.durations[order], np.array(machines), *windows)
 
 
 def _project_key(instance: Instance) -> str:

@@ -5,12 +5,15 @@ from instances.errors import InputError
 MAX_FILE_BYTES = 128 * 2**20  # after unpacking too
 MAX_LINES = 10_000_000
 MAX_LINE_LENGTH = 16 * 2**20  # JSON and MiniZinc data, which need no line breaks, are exempt
+MAX_COLUMNS = 200  # of a table with a header
+MAX_CELLS = 20_000_000  # of a workbook
 MAX_TASKS = 1_000_000
 MAX_RESOURCES = 1_000_000
 MAX_PRECEDENCES = 10_000_000
 MAX_DEMANDS = 10_000_000  # (task, resource) pairs with a demand above zero
 MAX_TOTAL_DURATION = 10**12
 MAX_CAPACITY = 10**6  # and the largest demand
+NO_DEADLINE = 10**15  # later than any schedule needs
 
 
 def check_limit(value: int, limit: int, what: str) -> None:

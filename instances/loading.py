@@ -1,24 +1,39 @@
 """`load`: one instance, from a file or from the catalogue."""
 
 import os
+from collections.abc import Iterable, Mapping
 
 from instances import catalogue
 from instances.errors import InputError
-from instances.files import load_all
+from instances.files import read_file
 from instances.model import Instance
 from instances.published import identify
+from instances.reading import Reading
 from instances.text import PathLike, expanded, printable
 
 _NAMES_LISTED = 100
 
 
-def load(source: PathLike, instance: str | int | None = None) -> Instance:
+def load(
+    source: PathLike,
+    instance: str | int | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    ignore: str | Iterable[str] = (),
+    capacities: Mapping[str, int] | None = None,
+) -> Instance:
     """Read a file, or look up a catalogue name such as `ta01`. A file of that name comes first.
 
     Where a file holds several instances, `instance` is the name of one, or its position counted from 1.
+    For a table, `columns` maps fields such as `duration` to headers, and `capacities` maps resources to amounts.
+    `ignore` names columns, fields, sheets or lines to leave out on purpose. The instance's `notes` name what is unused.
     """
+    return load_with(source, instance, Reading.of(columns, ignore, capacities))
+
+
+def load_with(source: PathLike, instance: str | int | None, reading: Reading) -> Instance:
     label = printable(source)
-    found = _instances_at(source, label)
+    found = _instances_at(source, label, reading)
     if instance is not None:
         return _select(found, str(instance).strip(), label)
     if len(found) > 1:
@@ -29,16 +44,16 @@ def load(source: PathLike, instance: str | int | None = None) -> Instance:
     return found[0]
 
 
-def _instances_at(source: PathLike, label: str) -> list[Instance]:
+def _instances_at(source: PathLike, label: str, reading: Reading) -> list[Instance]:
     path = expanded(source)
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-        return load_all(source)
+        return read_file(source, reading)
     if named := catalogue.find(label):
         return [named]
     if label == path.name and not os.path.lexists(path):
         closest = catalogue.closest_name(label)
         raise InputError(f"{label}: no such file or catalogue name" + (f"; did you mean {closest}?" if closest else ""))
-    return load_all(source)
+    return read_file(source, reading)
 
 
 def _select(found: list[Instance], wanted: str, label: str) -> Instance:

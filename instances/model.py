@@ -11,7 +11,9 @@ from instances import validation
 from instances.arrays import as_list, whole_numbers, whole_rows
 from instances.errors import InputError
 from instances.graph import Ints, topological_order
-from instances.limits import MAX_RESOURCES, MAX_TASKS, check_limit
+from instances.labels import Labels
+from instances.limits import MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
+from instances.reading import AS_IT_IS, Reading
 
 Problem = Literal["jssp", "rcpsp"]
 PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
@@ -31,6 +33,11 @@ class Instance:
     capacities: Ints  # [resource]; all 1 for a job shop
     usage: Ints  # rows of (task, resource, demand > 0), sorted; one row per task for a job shop
     jobs: Ints | None = None  # [task]; job shop only
+    releases: Ints | None = None  # [task]: its earliest start; None if all are 0
+    deadlines: Ints | None = None  # [task]: its latest end, or NO_DEADLINE; None if no task has one
+    labels: Labels = field(default_factory=Labels)
+    notes: tuple[str, ...] = ()  # what its file holds that is not used, and what was assumed in reading it
+    reading: Reading = AS_IT_IS
     order: Ints = field(init=False)  # a topological order
     first_id: InitVar[int] = 0  # error messages number tasks and resources from this, as the input does
 
@@ -39,20 +46,35 @@ class Instance:
         validation.check_resources(self.capacities, self.usage, first_id)
         validation.check_precedences(self.precedences, self.tasks, first_id)
         precedences = _sorted_distinct(self.precedences, self.tasks)
-        order = topological_order(self.tasks, precedences, first_id)
-        self.__setstate__(vars(self) | {"precedences": precedences, "order": order})
+        order = topological_order(self.tasks, precedences, first_id, self.labels.tasks)
+        windows = {
+            "releases": validation.checked_times(self.releases, self.tasks, 0, "release date"),
+            "deadlines": validation.checked_times(self.deadlines, self.tasks, NO_DEADLINE, "deadline"),
+        }
+        self.__setstate__(vars(self) | {"precedences": precedences, "order": order} | windows)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Own the arrays and lock them; a pickle does not always keep the lock."""
-        for key, value in state.items():
+        for key, value in ({"labels": Labels()} | state).items():  # an earlier release's has none
             if isinstance(value, np.ndarray):
                 value = np.array(value, dtype=np.int64, order="C")
                 value.flags.writeable = False
             object.__setattr__(self, key, value)
 
     @classmethod
-    def jobshop(cls, jobs: Any, *, name: str = "jobshop", machines: int | None = None) -> "Instance":
-        """`jobs[j]` lists the (machine, duration) pairs of job j in order. Machines are numbered from 0."""
+    def jobshop(
+        cls,
+        jobs: Any,
+        *,
+        name: str = "jobshop",
+        machines: int | None = None,
+        releases: Any = None,
+        deadlines: Any = None,
+    ) -> "Instance":
+        """`jobs[j]` lists the (machine, duration) pairs of job j in order. Machines are numbered from 0.
+
+        `releases` and `deadlines` hold for each job a time, None, or a list of those for its tasks.
+        """
         routes = [as_list(route, f"jobs[{job}]") for job, route in enumerate(as_list(jobs, "jobs"))]
         check_limit(sum(map(len, routes)), MAX_TASKS, "the number of tasks")
         if not routes:
@@ -61,13 +83,26 @@ class Instance:
             raise InputError(f"jobs[{routes.index([])}] has no tasks")
         pairs = np.concatenate([whole_rows(route, 2, f"jobs[{job}]") for job, route in enumerate(routes)])
         count = pairs[:, 0].max() + 1 if machines is None else whole_numbers([machines], "machines")[0]
-        return assemble_jobshop(name, [len(route) for route in routes], pairs[:, 0], pairs[:, 1], int(count))
+        lengths = [len(route) for route in routes]
+        windows = _windows(releases, deadlines, lengths, "jobs")
+        return assemble_jobshop(name, lengths, pairs[:, 0], pairs[:, 1], int(count), **windows)
 
     @classmethod
     def rcpsp(
-        cls, *, durations: Any, demands: Any, capacities: Any, successors: Any, name: str = "rcpsp"
+        cls,
+        *,
+        durations: Any,
+        demands: Any,
+        capacities: Any,
+        successors: Any,
+        name: str = "rcpsp",
+        releases: Any = None,
+        deadlines: Any = None,
     ) -> "Instance":
-        """`demands[t][r]` is task t's use of resource r, and `successors[t]` lists the tasks after t, from 0."""
+        """`demands[t][r]` is task t's use of resource r, and `successors[t]` lists the tasks after t, from 0.
+
+        `releases` and `deadlines` hold a time or None for each task.
+        """
         lengths, limits = whole_numbers(durations, "durations"), whole_numbers(capacities, "capacities")
         table = whole_rows(demands, len(limits), "demands")
         lists = [as_list(row, f"successors[{task}]") for task, row in enumerate(as_list(successors, "successors"))]
@@ -75,7 +110,8 @@ class Instance:
             if rows != len(lengths):
                 raise InputError(f"{what} must have a row for each of the {len(lengths)} tasks, not {rows}")
         after = whole_numbers([task for row in lists for task in row], "successors")
-        return assemble_rcpsp(name, lengths, table, limits, [len(row) for row in lists], after)
+        windows = _windows(releases, deadlines, [1] * len(lengths), "tasks")
+        return assemble_rcpsp(name, lengths, table, limits, [len(row) for row in lists], after, **windows)
 
     @property
     def tasks(self) -> int:
@@ -89,10 +125,36 @@ class Instance:
     def total_duration(self) -> int:
         return int(self.durations.sum())
 
+    @property
+    def horizon(self) -> int:
+        """If there is any schedule, there is one that ends by then."""
+        return self.total_duration + (0 if self.releases is None else int(self.releases.max()))
+
+    @cached_property
+    def windows(self) -> Ints:
+        """Rows of (release date, deadline), by task."""
+        ends = [
+            np.full(self.tasks, usual) if own is None else own
+            for own, usual in ((self.releases, 0), (self.deadlines, NO_DEADLINE))
+        ]
+        (windows := np.column_stack(ends)).flags.writeable = False
+        return windows
+
+    @property
+    def has_windows(self) -> bool:
+        return self.releases is not None or self.deadlines is not None
+
+    def task_name(self, task: int) -> str:
+        """In the user's words."""
+        if self.jobs is None or not self.labels.jobs:
+            return f"task {self.labels.task(task)}"
+        return f"operation {self.labels.task(task)} of job {self.labels.job(self.jobs[task])}"
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that a run can depend on, the order of the tasks included. The name is not part of it."""
-        return digest(self.problem, self.durations, self.precedences, self.capacities, self.usage)
+        windows = [self.windows] if self.has_windows else []
+        return digest(self.problem, self.durations, self.precedences, self.capacities, self.usage, *windows)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and (self.name, self.fingerprint) == (other.name, other.fingerprint)
@@ -104,8 +166,10 @@ class Instance:
         return f"<Instance {self.name!r}: {self.problem}, {self.tasks} tasks, {self.resources} resources>"
 
 
-def assemble_jobshop(name: str, job_lengths: Any, machine_of: Ints, durations: Ints, machines: int) -> Instance:
-    """From flat arrays that list the tasks job by job."""
+def assemble_jobshop(
+    name: str, job_lengths: Any, machine_of: Ints, durations: Ints, machines: int, **fields: Any
+) -> Instance:
+    """From flat arrays that list the tasks job by job. `fields` are further ones of `Instance`."""
     check_limit(machines, MAX_RESOURCES, "the number of machines")
     jobs = np.repeat(np.arange(len(job_lengths)), job_lengths)
     tasks = np.arange(len(jobs))
@@ -118,11 +182,19 @@ def assemble_jobshop(name: str, job_lengths: Any, machine_of: Ints, durations: I
         capacities=np.ones(max(machines, 1), dtype=np.int64),
         usage=np.column_stack([tasks, machine_of, np.ones_like(tasks)]),
         jobs=jobs,
+        **fields,
     )
 
 
 def assemble_rcpsp(
-    name: str, durations: Ints, demands: Ints, capacities: Ints, successor_counts: Any, after: Ints, first_id: int = 0
+    name: str,
+    durations: Ints,
+    demands: Ints,
+    capacities: Ints,
+    successor_counts: Any,
+    after: Ints,
+    first_id: int = 0,
+    **fields: Any,
 ) -> Instance:
     """From a table of demands by task, and all the successor lists end to end, numbered from `first_id`."""
     before = np.repeat(np.arange(len(durations)), np.array(successor_counts, dtype=np.int64))
@@ -135,6 +207,7 @@ def assemble_rcpsp(
         capacities=capacities,
         usage=np.column_stack([task, resource, demands[task, resource]]),
         first_id=first_id,
+        **fields,
     )
 
 
@@ -144,6 +217,24 @@ def digest(label: str, *arrays: Ints) -> str:
     for array in arrays:
         hasher.update(array.astype("<i8").tobytes())
     return hasher.hexdigest()[:32]
+
+
+def _windows(releases: Any, deadlines: Any, lengths: list[int], owners: str) -> dict[str, Any]:
+    windows = {}
+    for what, given, usual in (("releases", releases, 0), ("deadlines", deadlines, NO_DEADLINE)):
+        if given is None:
+            continue
+        if len(items := as_list(given, what)) != len(lengths):
+            raise InputError(f"{what} must have an item for each of the {len(lengths)} {owners}, not {len(items)}")
+        times = [
+            list(item) if isinstance(item, list | tuple | np.ndarray) else [item] * count
+            for item, count in zip(items, lengths, strict=True)
+        ]
+        if list(map(len, times)) != lengths:
+            raise InputError(f"a list in {what} must have an item for each task of its job")
+        flat = [usual if time is None or time != time or time == np.inf else time for own in times for time in own]
+        windows[what] = whole_numbers(flat, what)
+    return windows
 
 
 def _sorted_distinct(precedences: Ints, tasks: int) -> Ints:

@@ -8,11 +8,10 @@ import reprlib
 from collections.abc import Iterator, Sequence
 
 from instances.errors import InputError
-from instances.limits import check_limit
+from instances.limits import MAX_COLUMNS, check_limit
 
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 HEADER_SEARCH_ROWS = 50
-_MAX_COLUMNS = 200
 # One or two zeros after the point are decimals in every locale; three may be a thousands group.
 _WHOLE_NUMBER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,](?:00?|0{4,}))?")
 _SCIENTIFIC = re.compile(r"([-+]?[0-9])(?:[.,]([0-9]{1,30}))?[eE]\+?(0?[0-9]|1[0-7])")
@@ -55,7 +54,7 @@ def whole_number(cell: str) -> int | None:
 
 def parse_table(text: str, source: str, required: Sequence[str] = ()) -> list[Row]:
     separator, header_line, columns = _find_header(text, source, required)
-    check_limit(len(columns), _MAX_COLUMNS, f"{source}, line {header_line}: the number of columns")
+    check_limit(len(columns), MAX_COLUMNS, f"{source}, line {header_line}: the number of columns")
     if repeated := [name for name in columns if name and columns.count(name) > 1]:
         raise InputError(f"{source}, line {header_line}: the column {repeated[0]!r} appears twice")
     rows = []
@@ -72,7 +71,7 @@ def parse_table(text: str, source: str, required: Sequence[str] = ()) -> list[Ro
 def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, int, list[str]]:
     """The separator, line and column names of the first of the widest rows that have the required columns."""
     candidates = []
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         for line, cells in itertools.islice(_records(text, separator, source), HEADER_SEARCH_ROWS):
             if set(required) <= set(columns := _column_names(cells)):
                 candidates.append((separator, line, columns))
@@ -83,18 +82,29 @@ def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, 
     return max(candidates, key=lambda found: (sum(map(bool, found[2])), -found[1]))
 
 
-def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row's line and its cells up to the last one filled, leaving out empty rows and `#` comments."""
+def all_records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's line and its cells up to the last one filled, leaving out empty rows."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for record in reader:
             cells = [cell.strip() for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not cells[0].startswith(("# ", "sep=", "```")) and cells[0] != "#":
+            if cells and not cells[0].startswith(("sep=", "```")):
                 yield reader.line_num, cells
     except csv.Error as error:
-        raise InputError(f"{source}, line {reader.line_num}: expected a table: {error}") from None
+        raise InputError(f"line {reader.line_num}: expected a table: {error}") from None
+
+
+def is_comment(cells: Sequence[str]) -> bool:
+    return cells[0].startswith("# ") or cells[0] == "#"
+
+
+def _records(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    try:
+        yield from (record for record in all_records(text, separator) if not is_comment(record[1]))
+    except InputError as error:
+        raise error.within(source) from None
 
 
 def _column_names(cells: list[str]) -> list[str]:

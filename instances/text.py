@@ -29,12 +29,23 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_ZIP = b"PK\x03\x04"
 _CHUNK_BYTES = 2**20
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")  # control codes that no editor or terminal leaves in text
 
 
 def read_text(path: PathLike) -> str:
     """The file's text, with "\\n" line ends, however it was packed or encoded."""
+    return _decode(_read_bytes(path), printable(path))
+
+
+def read_content(path: PathLike) -> str | bytes:
+    """The same, but the bytes of a ZIP archive, which may be a workbook."""
+    data = _read_bytes(path)
+    return data if data.startswith(_ZIP) else _decode(data, printable(path))
+
+
+def _read_bytes(path: PathLike) -> bytes:
     location, path = expanded(path), printable(path)
     try:
         with location.open("rb") as file:
@@ -46,7 +57,7 @@ def read_text(path: PathLike) -> str:
         raise InputError(f"{path}: expected a file, found a folder") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    return _decode(_unpack(data, path), path)
+    return _unpack(data, path)
 
 
 def read_table(path: PathLike, required: Sequence[str] = ()) -> list[Row]:
@@ -65,7 +76,8 @@ def expanded(path: PathLike) -> Path:
 
 def printable(name: PathLike) -> str:
     """A name fit for a one-line message and for a database, whatever bytes it holds."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in os.fspath(name))
+    text = os.fspath(name)
+    return text if text.isprintable() else "".join(own if own.isprintable() else ascii(own)[1:-1] for own in text)
 
 
 def _check_size(size: int, path: PathLike) -> None:
@@ -93,7 +105,11 @@ def _unpack(data: bytes, path: PathLike) -> bytes:
 
 
 def _decode(data: bytes, path: PathLike) -> str:
-    if data.startswith(b"PK\x03\x04") or data[257:263] in (b"ustar\0", b"ustar "):
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise NotAnInstanceError(
+            f"{path}: this is an old or protected Office file: save it as .xlsx with no password, or as CSV"
+        )
+    if data.startswith(_ZIP) or data[257:263] in (b"ustar\0", b"ustar "):
         raise NotAnInstanceError(f"{path}: expected text, found an archive or a workbook: unpack it, or save it as CSV")
     try:
         text = data.decode(_encoding(data))

@@ -41,6 +41,17 @@ def check_precedences(precedences: Ints, tasks: int, first_id: int) -> None:
         raise InputError(f"task {before} has successor {after}, but the tasks are {first_id} to {tasks - 1 + first_id}")
 
 
+def checked_times(times: Ints | None, tasks: int, usual: int, what: str) -> Ints | None:
+    """None if every task has the `usual` one."""
+    if times is None or (np.asarray(times) == usual).all():
+        return None
+    if np.shape(times) != (tasks,):
+        raise InputError(f"expected a {what} for each of the {tasks} tasks")
+    if (task := _first_outside(np.where(times == usual, 0, times), limits.MAX_TOTAL_DURATION)) is not None:
+        _refuse(f"the {what} of task {task}", int(times[task]), limits.MAX_TOTAL_DURATION)
+    return times
+
+
 def _first_outside(values: Ints, highest: int) -> int | None:
     outside = np.flatnonzero((values < 0) | (values > highest))
     return int(outside[0]) if len(outside) else None

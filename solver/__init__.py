@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from solver.params import PARAMETERS, Params
     from solver.presets import DEFAULT_PRESET, PRESETS
     from solver.result import Interrupted, Progress, Ratings, Result
+    from solver.schedule_table import write_schedule
 
 __all__ = [
     "DEFAULT_PRESET",
@@ -21,6 +22,7 @@ __all__ = [
     "check_schedule",
     "raise_lower_bound",
     "solve",
+    "write_schedule",
 ]
 
 if not TYPE_CHECKING:
@@ -29,7 +31,7 @@ if not TYPE_CHECKING:
         # Loaded on demand, so that a command handles Ctrl-C before it imports numpy.
         from importlib import import_module
 
-        for module in ("presets", "params", "result", "checker", "api") if name in __all__ else ():
+        for module in ("presets", "params", "result", "checker", "api", "schedule_table") if name in __all__ else ():
             if name in (found := vars(import_module(f"solver.{module}"))):
                 return globals().setdefault(name, found[name])
         raise AttributeError(f"module 'solver' has no attribute {name!r}")

@@ -33,6 +33,7 @@ def check_schedule(instance: Instance, starts: Sequence[int] | Ints, bound: int 
     """
     begins = _whole_starts(instance, starts)
     ends = begins + instance.durations
+    _check_windows(instance, begins, ends)
     _check_precedences(instance, begins, ends)
     _check_resources(instance, begins, ends)
     makespan = int(ends.max(initial=0))
@@ -61,6 +62,19 @@ def _whole_starts(instance: Instance, starts: Sequence[int] | Ints) -> Ints:
         if not isinstance(start, int | np.integer) or isinstance(start, bool) or not 0 <= start <= LATEST_START:
             raise InvalidScheduleError(f"task {task} starts at {start!r}, not a whole number from 0 to 2**62")
     return np.array(starts, dtype=np.int64)
+
+
+def _check_windows(instance: Instance, starts: Ints, ends: Ints) -> None:
+    if instance.releases is not None:
+        for task in np.flatnonzero(starts < instance.releases)[:1]:
+            raise InvalidScheduleError(
+                f"task {task} starts at {starts[task]}, before its release at {instance.releases[task]}"
+            )
+    if instance.deadlines is not None:
+        for task in np.flatnonzero(ends > instance.deadlines)[:1]:
+            raise InvalidScheduleError(
+                f"task {task} ends at {ends[task]}, after its deadline of {instance.deadlines[task]}"
+            )
 
 
 def _check_precedences(instance: Instance, starts: Ints, ends: Ints) -> None:

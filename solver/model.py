@@ -1,6 +1,6 @@
 """An instance as the solver sees it: only what constrains a schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -30,12 +30,14 @@ class Model:
     capacities: Ints
     usage: Ints  # rows of (task, resource, demand), sorted; no task of duration 0
     margins: Ints  # [task, side]: the least head and tail
+    deadlines: Ints | None = None  # [task]; `within` turns them into tails
     unit: int = 1  # the instance's time units in one of ours
 
     @classmethod
     def of(cls, instance: Instance) -> "Model":
-        # Some shortest schedule starts every task at a sum of durations, so their common divisor can go.
-        unit = max(int(np.gcd.reduce(instance.durations)), 1)
+        # Some shortest schedule starts every task at a release date plus durations, so their common divisor can go.
+        releases = instance.windows[:, 0]
+        unit = max(int(np.gcd.reduce(np.concatenate([instance.durations, releases]))), 1)
         usage = instance.usage[instance.durations[instance.usage[:, 0]] > 0]
         scarce = totals(usage[:, 1], usage[:, 2], instance.resources) > instance.capacities
         usage = usage[scarce[usage[:, 1]]]
@@ -47,9 +49,22 @@ class Model:
             order=instance.order,
             capacities=instance.capacities[scarce],
             usage=usage,
-            margins=np.zeros((instance.tasks, 2), np.int64),
+            margins=np.column_stack([releases // unit, np.zeros_like(releases)]),
+            deadlines=None if instance.deadlines is None else instance.deadlines // unit,
             unit=unit,
         )
+
+    def within(self, bound: int) -> "Model":
+        """For schedules that end by `bound`, a deadline is a least tail."""
+        if self.deadlines is None:
+            return self
+        tails = np.maximum(self.margins[:, 1], bound - self.deadlines)
+        bounded = replace(self, margins=np.column_stack([self.margins[:, 0], tails]), deadlines=None)
+        vars(bounded).update(ranks=self.ranks, followers=self.followers, energies=self.energies)
+        return bounded
+
+    def meets_deadlines(self, starts: Ints) -> bool:
+        return self.deadlines is None or bool((starts + self.durations <= self.deadlines).all())
 
     def part(self, tasks: Ints, margins: Ints) -> "Model":
         """The model of `tasks` alone, numbered in the order given, which must be topological."""
@@ -76,6 +91,12 @@ class Model:
     @property
     def resources(self) -> int:
         return len(self.capacities)
+
+    @cached_property
+    def horizon(self) -> int:
+        """If there is any schedule, there is one that ends by then."""
+        serial = int(self.margins[:, 0].max() + self.durations.sum())
+        return serial if self.deadlines is None else min(serial, int(self.deadlines.max()))
 
     @cached_property
     def ranks(self) -> Ints:

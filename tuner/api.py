@@ -60,7 +60,7 @@ def tune(
         if settings.scenario:
             raise InputError("a scenario's instances are a folder, a glob, or a file that lists them")
         items = instances if isinstance(instances, Iterable) else [instances]
-        instances = save_instances(items, output_folder(settings) / "instances", screen.say)
+        instances = save_instances(items, output_folder(settings) / "instances", screen.say, settings.reading)
     if instances is not None:
         arguments.append(f"instances={os.fspath(instances)}")
     verbosity = optuna.logging.get_verbosity()

@@ -47,6 +47,8 @@ class CaseRow(TypedDict):
     bound: int | None  # of a proof
     work: int  # of the run that calibrated it
     feasible: NotRequired[int | None]  # the shortest makespan known by then
+    reading: NotRequired[list[str]]  # the options that its file was read with
+    decimals: NotRequired[int]  # of its times: each of ours is the user's, times 10 to this power
 
 
 class Cases(TypedDict):

@@ -1,49 +1,101 @@
 """Pick a file's reader by its content. Names and extensions are unreliable, so they play no part."""
 
 import re
+from dataclasses import replace
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import kinds
+from instances.formats.books import read_book
 from instances.formats.collections import NAME_HEADING, TAILLARD_CAPTION, read_named_blocks, read_taillard_blocks
-from instances.formats.jsplib import read_json
+from instances.formats.job_shop_lib import JOB_SHOP_LIB_MARK, read_job_shop_lib
+from instances.formats.jobshop import PRINTED_HEADER, read_printed_table
+from instances.formats.jsplib import read_jsplib
 from instances.formats.lines import line_at, split_lines
 from instances.formats.minizinc import MINIZINC_MARK, read_minizinc
 from instances.formats.numeric import read_numeric
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
-from instances.formats.task_table import find_task_header, read_task_table
+from instances.formats.sheets import text_header
+from instances.formats.tables import read_text_table
+from instances.formats.unused import Unused
+from instances.formats.workbook import read_sheets
 from instances.json_text import JSON_START
 from instances.limits import MAX_LINES, check_limit
 from instances.model import Instance
+from instances.reading import AS_IT_IS, Reading
 
 _OPENING_CHARACTERS = 2**16  # every layout shows its mark within these
 _TIME_LAG = re.compile(r"^[0-9 \t,;]++\[ *-?[0-9]+[0-9 -]*+\]", re.MULTILINE)
+_LETTERS = re.compile(r"[^\W\d_]")
 
 
-def parse(text: str, name: str, source: str) -> list[Instance]:
-    """Every instance in a text. `name` goes to one that has none of its own; errors start with `source`."""
+def parse(content: str | bytes, name: str, source: str, reading: Reading = AS_IT_IS) -> list[Instance]:
+    """Every instance in a text or a workbook. `name` goes to one that has none; errors start with `source`."""
+    unused = Unused(reading)
     try:
-        return _parse(text, name)
+        found = (
+            read_book(name, read_sheets(content), unused)
+            if isinstance(content, bytes)
+            else _parse(content, name, unused)
+        )
     except InputError as error:
         raise error.within(source) from None
+    if (reading.columns or reading.capacities) and not found[0].labels.tasks and not found[0].has_windows:
+        unused.remark("it is no table with a header, so the columns and capacities that were given are not used")
+    notes = unused.notes
+    return [
+        replace(own, notes=own.notes + notes, reading=reading) if notes or reading != AS_IT_IS else own for own in found
+    ]
 
 
-def _parse(text: str, name: str) -> list[Instance]:
+def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
     check_limit(text.count("\n"), MAX_LINES, "the number of lines")
     if not text.strip():
         raise NotAnInstanceError("expected an instance, but the file is empty")
     opening = text[:_OPENING_CHARACTERS]
     if start := JSON_START.search(opening):
-        return [read_json(name, text, start.start(1))]
-    if lag := _TIME_LAG.search(opening):
+        if JOB_SHOP_LIB_MARK.search(text):
+            return read_job_shop_lib(name, text, start.start(1), unused)
+        return [read_jsplib(name, text, start.start(1), unused)]
+    table = text_header(opening, unused.reading) if _LETTERS.search(opening) else None
+    if (lag := _TIME_LAG.search(opening)) and not (table and table[1].is_project):
         raise line_at(text, lag.start()).refusal(kinds.TIME_LAGS)
     if PSPLIB_MARK.search(opening):
-        return [read_psplib(name, split_lines(text))]
+        return _with_lines([read_psplib(name, split_lines(text))], text, unused, only_trailing=True)
     if MINIZINC_MARK.search(opening):
-        return [read_minizinc(name, text)]
-    if header := find_task_header(opening):
-        return [read_task_table(name, text, header)]
+        return [read_minizinc(name, text, unused)]
+    if printed := PRINTED_HEADER.search(opening):
+        found = read_printed_table(name, list(split_lines(text)), line_at(text, printed.start()).number)
+        return _with_lines([found], text, unused, only_trailing=True)
+    if table and table[1].strength > 2:
+        return read_text_table(name, text, *table, unused)
+    try:
+        return _parse_rows(text, name, unused)
+    except InputError:
+        if table:  # which says what its header lacks
+            return read_text_table(name, text, *table, unused)
+        raise
+
+
+def _parse_rows(text: str, name: str, unused: Unused) -> list[Instance]:
+    opening, lines = text[:_OPENING_CHARACTERS], split_lines(_without_ignored(text, unused))
     if NAME_HEADING.search(opening):
-        return read_named_blocks(name, list(split_lines(text)))
+        return _with_lines(read_named_blocks(name, list(lines)), text, unused, only_trailing=True)
     if TAILLARD_CAPTION.search(opening):
-        return read_taillard_blocks(name, list(split_lines(text)))
-    return [read_numeric(name, split_lines(text))]
+        return _with_lines(read_taillard_blocks(name, list(lines)), text, unused, only_trailing=True)
+    return _with_lines([read_numeric(name, lines)], text, unused, only_trailing=False)
+
+
+def _without_ignored(text: str, unused: Unused) -> str:
+    if not unused.reading.ignore:
+        return text
+    lines = text.split("\n")
+    for match in filter(None, (re.fullmatch(r"(?i)line\W*([0-9]{1,9})", name) for name in unused.reading.ignore)):
+        if 0 < (number := int(match[1])) <= len(lines):
+            unused.line(number, lines[number - 1])
+            lines[number - 1] = ""
+    return "\n".join(lines)
+
+
+def _with_lines(found: list[Instance], text: str, unused: Unused, *, only_trailing: bool) -> list[Instance]:
+    unused.lines(text, only_trailing=only_trailing)
+    return found

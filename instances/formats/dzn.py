@@ -7,6 +7,7 @@ from itertools import islice
 
 from instances.errors import InputError
 from instances.formats.lines import Line, line_at
+from instances.formats.unused import Unused
 from instances.limits import MAX_PRECEDENCES, check_limit
 
 _COMMENT = re.compile(r"%[^\n]*|/\*.*?(?:\*/|\Z)|^[ \t]*#[^\n]*", re.DOTALL | re.MULTILINE)
@@ -90,7 +91,7 @@ class Assignment:
         return Line(self.line.number + line_at(self.value, offset).number - 1)
 
 
-def parse_assignments(text: str) -> dict[str, Assignment]:
+def parse_assignments(text: str, unused: Unused) -> dict[str, Assignment]:
     """By name in lower case. A title above the first is passed over."""
     text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     assignments: dict[str, Assignment] = {}
@@ -104,5 +105,7 @@ def parse_assignments(text: str) -> dict[str, Assignment]:
             if "=" in value:
                 raise where.error(f"expected `;` after the value of `{name}`")
             assignments[name] = Assignment(name, value, where)
+        elif (stray := statement.strip()) and not stray.startswith("```"):
+            unused.line(line + statement.count("\n", 0, statement.index(stray)), stray)
         line += statement.count("\n")
     return assignments

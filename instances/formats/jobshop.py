@@ -1,5 +1,6 @@
 """Job shops as rows of numbers: `machine duration` pairs, or a matrix of durations and one of machines."""
 
+import re
 from collections.abc import Sequence
 from itertools import chain
 
@@ -10,6 +11,11 @@ from instances.limits import MAX_TASKS, check_limit
 from instances.model import Instance, assemble_jobshop
 
 END_OF_JOB = [-1, -1]
+PRINTED_HEADER = re.compile(
+    r"^[^\w\n]*+job(?:[ _]?(?:id|no))?"
+    r"(?:[^a-z\n]++(?:machine|mach|m)[^a-z\n]++(?:dur(?:ation)?|time|t|p)(?![a-z])){2,}[^a-z\n]*+$",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 Route = tuple[Line, list[int], list[int]]  # where a job was read, its machines, its durations
 
@@ -41,6 +47,39 @@ def read_wrapped_pairs(name: str, rows: list[Line], jobs: int, machines: int) ->
     if not all(visits_each_once(numbers[::2]) for numbers in listed):
         return None
     return build(name, [(rows[0], numbers[::2], numbers[1::2]) for numbers in listed], machines)
+
+
+def read_counted(name: str, rows: list[Line], jobs: int, machines: int) -> Instance | None:
+    """Rows that start with their count of tasks, and go on with `machine duration` pairs."""
+    if len(rows) != jobs or any(row.numbers[0] < 1 or len(row.numbers) != 1 + 2 * row.numbers[0] for row in rows):
+        return None
+    return build(name, [(row, row.numbers[1::2], row.numbers[2::2]) for row in rows], machines)
+
+
+def read_without_header(name: str, rows: list[Line]) -> Instance | None:
+    """Standard rows alone, provided that each job visits each machine once."""
+    width = len(rows[0].words)
+    if len(rows) < 2 or width < 4 or width % 2 or not all(row.is_plain and len(row.words) == width for row in rows):
+        return None
+    return read_wrapped_pairs(name, rows, len(rows), width // 2)
+
+
+def read_printed_table(name: str, lines: list[Line], header: int) -> Instance:
+    """Below a header of `job`, `machine`, `duration`, `machine` and so on: a job's number, and then its pairs."""
+    rows = [line for line in lines if line.number > header and line.words and line.is_data]
+    if not rows:
+        raise Line(header).error("expected a row of numbers for each job under this header")
+    for row in rows:
+        if len(row.naturals()) % 2 == 0 or len(row.numbers) < 3:
+            raise row.error(f"expected a job's number and `machine duration` pairs, found {len(row.numbers)} numbers")
+    if len({row.numbers[0] for row in rows}) < len(rows):
+        raise rows[-1].error("expected one row for each job, but a job's number is repeated")
+    for line in (line for line in lines if line.number < header):
+        declared = re.search(r"(?i)\bjobs\W+([0-9]{1,9})\s*$", line.raw)
+        if declared and int(declared[1]) != len(rows):
+            raise rows[-1].error(f"expected {declared[1]} jobs, as line {line.number} declares, found {len(rows)}")
+    used = {machine for row in rows for machine in row.numbers[1::2]}
+    return build(name, [(row, row.numbers[1::2], row.numbers[2::2]) for row in rows], max(used) + (0 in used))
 
 
 def read_matrices(name: str, durations: list[Line], routes: list[Line], machines: int) -> Instance:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import takewhile
 
 from instances.errors import InputError, UnsupportedProblemError
+from instances.formats import kinds
 from instances.limits import MAX_LINE_LENGTH, check_limit
 from instances.table import FULL_WIDTH_DIGITS, whole_number
 
@@ -92,11 +93,7 @@ class Line:
         return InputError(f"line {self.number}: {message}")
 
     def refusal(self, kind: str) -> UnsupportedProblemError:
-        return unsupported(kind, self.number)
-
-
-def unsupported(kind: str, line: int) -> UnsupportedProblemError:
-    return UnsupportedProblemError(f"line {line}: expected a job shop or a single-mode RCPSP, but this is {kind}")
+        return kinds.refusal(kind, f"line {self.number}")
 
 
 def split_lines(text: str) -> Iterator[Line]:

@@ -8,6 +8,7 @@ from instances.errors import NotAnInstanceError
 from instances.formats import kinds
 from instances.formats.dzn import Assignment, parse_assignments
 from instances.formats.jobshop import build
+from instances.formats.unused import Unused
 from instances.limits import MAX_RESOURCES, MAX_TASKS
 from instances.model import Instance, assemble_rcpsp
 
@@ -16,6 +17,7 @@ MINIZINC_MARK = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 
+_DURATIONS = re.compile(r"d|p|pt|dur\w*|\w*times?")
 _RCPSP = ("n_res", "rc", "n_tasks", "d", "rr", "suc")
 _TWO_TABLES = ("n_jobs", "n_machines", "job_task_machine", "job_task_duration")
 _PAIRS = ("n", "m", "job")
@@ -31,8 +33,10 @@ _OTHER_KINDS = {
 Data = dict[str, Assignment]
 
 
-def read_minizinc(name: str, text: str) -> Instance:
-    data = parse_assignments(text)
+def read_minizinc(name: str, text: str, unused: Unused) -> Instance:
+    data = parse_assignments(text, unused)
+    for key in [key for key in data if unused.reading.ignores(key)]:
+        unused.name(data.pop(key).name, "value")
     for key, kind in _OTHER_KINDS.items():
         if key in data:
             raise data[key].line.refusal(kind)
@@ -40,16 +44,24 @@ def read_minizinc(name: str, text: str) -> Instance:
         raise data["job_task_duration"].line.refusal(f"{kinds.OPEN_SHOP}: there is no `job_task_machine`")
     for keys, reader in ((_RCPSP, _read_rcpsp), (_TWO_TABLES, _read_two_tables), (_PAIRS, _read_pairs)):
         if len(data.keys() & keys) >= 2:
-            _check_keys(data, keys)
+            _check_keys(data, keys, unused)
             return reader(name, data)
+    matrices = [own for own in data.values() if "|" in own.value or "array2d" in own.value]
+    if (
+        len(matrices) == 1
+        and _DURATIONS.fullmatch(matrices[0].name)
+        and any("job" in key or key == "n" for key in data)
+    ):
+        raise matrices[0].line.refusal("a flow shop matrix, or an open shop's: it has durations but no machine order")
     raise NotAnInstanceError("expected MiniZinc data of a job shop (`n_jobs`, or `n`) or an RCPSP (`n_res`)")
 
 
-def _check_keys(data: Data, keys: tuple[str, ...]) -> None:
+def _check_keys(data: Data, keys: tuple[str, ...], unused: Unused) -> None:
     if missing := [key for key in keys if key not in data]:
         raise list(data.values())[-1].line.error(f"expected a value for `{missing[0]}`, but the file ends")
     if extra := [key for key in data if key not in keys]:
-        raise data[extra[0]].line.refusal(f"a model with further data (`{extra[0][:40]}`), which may change the answer")
+        cause = f"this is a model with further data (`{extra[0][:40]}`)"
+        raise unused.refusal(extra[0], f"line {data[extra[0]].line.number}", cause)
 
 
 def _count(assignment: Assignment, limit: int, what: str, least: int = 1) -> int:

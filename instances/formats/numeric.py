@@ -1,6 +1,7 @@
 """Tell apart the layouts that are only a header and rows of numbers, by the shape of the rows."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 from instances.errors import InputError, NotAnInstanceError
@@ -35,6 +36,8 @@ def read_numeric(name: str, lines: Iterable[Line]) -> Instance:
         remaining = _within_limits(chain(opening, remaining), *_sizes(header))
     body = list(remaining)
     rows = data_lines(body)
+    if not lone and (headless := jobshop.read_without_header(name, [header, *rows])):
+        return replace(headless, notes=("it has no line `jobs machines`, so each row is read as a job",))
     try:
         return _read_rows(name, header, rows)
     except InputError as error:
@@ -85,6 +88,10 @@ def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
         return classic
     if len(rows) == n and all(_is_flexible_job(row.numbers, m) for row in rows):
         raise header.refusal(kinds.FLEXIBLE + _IF_A_JOB_SHOP * (len(header.words) == 2))
+    if len(header.words) <= 3 and (counted := jobshop.read_counted(name, rows, n, m)):
+        return replace(
+            counted, notes=(f"not used: the third number on line {header.number}",) * (len(header.words) > 2)
+        )
     if len(header.words) > 2:
         return _read_after_long_header(name, header, rows, n, m)
     if _is_duration_matrix(rows, n, m):
@@ -101,6 +108,8 @@ def _read_rows(name: str, header: Line, rows: list[Line]) -> Instance:
 
 
 def _read_after_long_header(name: str, header: Line, rows: list[Line], n: int, m: int) -> Instance:
+    if len(header.words) == 3 and len(rows) > 2 * n and [len(row.numbers) for row in rows[:2]] == header.numbers[1:]:
+        raise header.refusal(kinds.MULTI_MODE)
     if len(header.words) == 3 and rows and len(rows[0].numbers) == m + header.numbers[2]:
         raise header.refusal(kinds.CONSUMPTION)
     if _is_duration_matrix(rows, n, m) and len(header.words) != len(rows[0].words):

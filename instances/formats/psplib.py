@@ -32,7 +32,16 @@ def read_psplib(name: str, lines: Iterable[Line]) -> Instance:
     capacities = np.array(_capacities(sections, resources), dtype=np.int64)
     after = np.array([task for row in successors for task in row], dtype=np.int64)
     counts = [len(row) for row in successors]
-    return assemble_rcpsp(name, requests[:, 0], requests[:, 1:], capacities, counts, after, first_id=1)
+    return assemble_rcpsp(
+        name,
+        requests[:, 0],
+        requests[:, 1:],
+        capacities,
+        counts,
+        after,
+        first_id=1,
+        releases=np.full(tasks, _release_date(sections)),
+    )
 
 
 def _split_sections(lines: Iterable[Line]) -> Sections:
@@ -79,9 +88,12 @@ def _refuse_extensions(sections: Sections) -> None:
     ):
         if (declared := _declared(sections, label)) and declared[1] > most:
             raise declared[0].refusal(kind)
-    for row in data_lines(sections.get(_PROJECT, [])):
-        if any(map(row.integer, row.words[2:3])):
-            raise row.refusal("a project with a release date")
+
+
+def _release_date(sections: Sections) -> int:
+    return max(
+        (row.integer(word) for row in data_lines(sections.get(_PROJECT, [])) for word in row.words[2:3]), default=0
+    )
 
 
 def _section(sections: Sections, title: str) -> list[Line]:

@@ -1,20 +1,17 @@
 """Job shops given as one record for each task, in any order."""
 
 import re
-import reprlib
-from collections.abc import Iterable
 from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 from instances.errors import InputError
 from instances.formats import kinds
 from instances.formats.jobshop import Route, build, check_route, first_machine
-from instances.formats.lines import Line, unsupported
+from instances.formats.lines import Line
 from instances.limits import MAX_TASKS
 from instances.model import Instance
 
 FIELDS = ("job", "operation", "machine", "duration")
-_CONSTRAINT_FIELD = re.compile(r"release|ready|setup|(?<![a-z])lag|deadline|preced|predec|succ|capacit|transport|block")
 
 
 class Record(NamedTuple):
@@ -46,13 +43,6 @@ def refuse_too_many(record: re.Pattern[str], text: str, start: int = 0) -> None:
     """Count the records by a pattern before any is parsed, which would take far more time and memory."""
     if next(islice(record.finditer(text, start), MAX_TASKS, None), None):
         raise InputError(f"the number of tasks is above the limit of {MAX_TASKS:,}")
-
-
-def refuse_further_constraints(fields: Iterable[str], line: int) -> None:
-    """Other fields are ignored, unless their names suggest that they would change the answer."""
-    for field in sorted(fields):
-        if _CONSTRAINT_FIELD.search(field):
-            raise unsupported(f"a job shop with further constraints ({reprlib.repr(field)})", line)
 
 
 def _refuse_alternatives(records: list[Record]) -> None:

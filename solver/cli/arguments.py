@@ -3,12 +3,15 @@
 import argparse
 import difflib
 import math
+import re
 import sys
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NoReturn
 
 from instances.errors import InputError
+from instances.options import add_reading_options
 from instances.text import printable
 from solver.cli.wording import accepted_values, flags
 from solver.params import PARAMETERS
@@ -28,7 +31,9 @@ examples:
   %(prog)s ta21 --lower-bound --time-limit 30
       raise the proved lower bound
   %(prog)s project.sm --config best.json --gantt plan.html --json
-      use tuned settings, draw the schedule, and answer in JSON"""
+      use tuned settings, draw the schedule, and answer in JSON
+  %(prog)s orders.xlsx --column duration='Proc. time' --schedule plan.xlsx
+      solve a planner's table, and write the schedule as one"""
 _EPILOG = """\
 Results go to stdout, and progress to stderr. The exit status is 0 whatever the
 answer, 2 for bad input, and 130 after Ctrl-C."""
@@ -61,7 +66,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("source", metavar="INSTANCE", help="a file, or a catalogue name such as ta01")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     parser.add_argument("--instance", metavar="NAME_OR_POSITION", help="which one, in a file that holds several")
-    for add in (_add_modes, _add_limits, _add_output, _add_settings):
+    for add in (_add_modes, _add_limits, _add_output, add_reading_options, _add_settings):
         add(parser)
     options, unknown = parser.parse_known_args(arguments)
     if unknown:
@@ -72,7 +77,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
 
 def _add_modes(parser: argparse.ArgumentParser) -> None:
     modes = parser.add_argument_group("what to do (by default, minimise the makespan)").add_mutually_exclusive_group()
-    modes.add_argument("--bound", type=_whole, metavar="N", help="find a schedule of makespan <= N, or prove none")
+    modes.add_argument("--bound", type=_time, metavar="N", help="find a schedule of makespan <= N, or prove none")
     modes.add_argument(
         "--lower-bound",
         action="store_true",
@@ -92,6 +97,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print the result as one JSON object")
     output.add_argument("--gantt", metavar="FILE.html", help="draw the schedule")
+    output.add_argument("--schedule", metavar="FILE.csv", help="write the schedule as a table, in .csv or .xlsx")
 
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
@@ -109,8 +115,9 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
 
 
 def _reconcile(options: argparse.Namespace) -> None:
-    if options.info and options.gantt is not None:
-        raise InputError("--gantt needs a schedule, and --info does not search for one")
+    for output in ("gantt", "schedule"):
+        if options.info and getattr(options, output) is not None:
+            raise InputError(f"--{output} needs a schedule, and --info does not search for one")
     if options.lower_bound and all(getattr(options, name) is None for name in LIMITS):
         options.time_limit = LOWER_BOUND_SECONDS
 
@@ -134,6 +141,11 @@ def _whole(text: str) -> int:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"expected a whole number, got {text!r}")
+
+
+def _time(text: str) -> int | Decimal:
+    """In the instance's own units, which may have decimals."""
+    return Decimal(text) if re.fullmatch(r"[0-9]{1,18}\.[0-9]{1,18}", text) else _whole(text)
 
 
 def _seconds(text: str) -> float:

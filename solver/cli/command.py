@@ -6,19 +6,23 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
 
-from instances import InputError, Instance, load
+from instances import InputError, Instance, load_all
+from instances.loading import load_with
+from instances.options import reading_of
 from instances.published import identify
 from instances.text import expanded, printable
 from solver import Interrupted, Params, Progress, Result, raise_lower_bound, solve
-from solver.cli import display
+from solver.cli import display, fields
 from solver.cli.arguments import LIMITS, parse_arguments
 from solver.cli.settings import choose_params
+from solver.schedule_table import SUFFIXES, write_schedule
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
-_INFO_KEYS = ("problem", "tasks", "resources", "total_duration")
+_OUTPUTS = {"gantt": ("a web page", (".html", ".htm")), "schedule": ("a table", SUFFIXES)}
 
 
 def run_command(arguments: Sequence[str]) -> int:
@@ -36,77 +40,104 @@ def run_command(arguments: Sequence[str]) -> int:
 
 
 def _run(options: Namespace) -> int:
-    gantt = None if options.gantt is None else _gantt_path(options.gantt)
-    instance = load(options.source, options.instance)
+    outputs = {flag: _output_path(flag, name) for flag in _OUTPUTS if (name := getattr(options, flag)) is not None}
+    instance = load_with(options.source, options.instance, reading_of(options))
+    bound = _bound(options.bound, instance)
     params, notes = choose_params(options, instance.problem)
-    for note in notes:
+    for note in (*instance.notes, *notes):
         _tell(f"note: {note}")
     if options.info:
-        _answer(_info_text(options, instance))
+        _answer(
+            json.dumps(fields.of_instance(instance))
+            if options.json
+            else display.describe_instance(instance, identify(instance))
+        )
         return 0
+    if "schedule" in outputs:
+        _refuse_overwriting(outputs["schedule"], options.source)
     try:
-        result, status = _search(options, instance, params), 0
+        result, status = _search(options, instance, bound, params), 0
     except Interrupted as interruption:
         result, status = interruption.result, INTERRUPTED
     try:
-        _answer(_result_text(options, instance, result))
+        _answer(_result_text(options, instance, bound, result))
     finally:
-        if gantt:
-            _draw(instance, result, gantt)
+        for flag, path in outputs.items():
+            _write(flag, instance, result, path)
     return status
 
 
-def _search(options: Namespace, instance: Instance, params: Params) -> Result:
+def _bound(given: int | Decimal | None, instance: Instance) -> int | None:
+    if (
+        isinstance(given, Decimal)
+        and not instance.labels.decimals
+        and (given % 1 or not instance.labels.tasks or given.as_tuple().exponent == -3)
+    ):
+        raise InputError(f"argument --bound: expected a whole number, got '{given}'; see --help")
+    return None if given is None else instance.labels.steps(given)
+
+
+def _search(options: Namespace, instance: Instance, bound: int | None, params: Params) -> Result:
     common = {name: getattr(options, name) for name in ("seed", *LIMITS)}
+
+    def show(progress: Progress) -> None:
+        _tell(display.progress_line(progress, instance.labels))
+
     if options.lower_bound:
-        return raise_lower_bound(instance, params=params, on_progress=_show_progress, **common)
-    return solve(instance, options.bound, params=params, on_progress=_show_progress, **common)
+        return raise_lower_bound(instance, params=params, on_progress=show, **common)
+    return solve(instance, bound, params=params, on_progress=show, **common)
 
 
-def _info_text(options: Namespace, instance: Instance) -> str:
-    if options.json:
-        return json.dumps({key: getattr(instance, key) for key in _INFO_KEYS})
-    return display.describe_instance(instance, identify(instance))
-
-
-def _result_text(options: Namespace, instance: Instance, result: Result) -> str:
-    published = identify(instance) if options.bound is None else None
+def _result_text(options: Namespace, instance: Instance, bound: int | None, result: Result) -> str:
+    published = identify(instance) if bound is None and not instance.labels.decimals else None
     if not options.json:
-        return display.describe_result(instance, options.bound, result, published)
-    known = {
-        "best_known": published and {"lower": published.lower, "upper": published.upper},
-        "published": published and {"open": published.is_open, "source": published.source},
-    }
-    return json.dumps(result.to_dict() | (known if options.lower_bound else {}))
+        return display.describe_result(instance, bound, result, published)
+    return json.dumps(
+        fields.of_result(instance, result) | (fields.of_published(published) if options.lower_bound else {})
+    )
 
 
-def _gantt_path(name: str) -> Path:
+def _output_path(flag: str, name: str) -> Path:
     """Tried now, so that no search is lost to it. The suffix keeps a slip from overwriting an instance."""
-    path = expanded(name)
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"--gantt writes a web page: expected a name that ends in .html, got {name!r}")
+    path, (what, suffixes) = expanded(name), _OUTPUTS[flag]
+    if path.suffix.lower() not in suffixes:
+        shown = " or ".join(own for own in suffixes if own != ".htm")
+        raise InputError(f"--{flag} writes {what}: expected a name that ends in {shown}, got {name!r}")
     try:
         existed = path.exists()
         path.open("a").close()
         if not existed:
             path.resolve().unlink()
     except OSError as error:
-        raise InputError(f"--gantt: cannot write {printable(name)}: {error.strerror}") from None
+        raise InputError(f"--{flag}: cannot write {printable(name)}: {error.strerror}") from None
     return path
 
 
-def _draw(instance: Instance, result: Result, path: Path) -> None:
-    if result.starts is None:
-        _tell(f"note: there is no schedule to draw, so {printable(path)} was not written")
+def _refuse_overwriting(path: Path, source: str) -> None:
+    """Only an earlier schedule is replaced."""
+    if not path.exists() or not path.stat().st_size:
         return
-    from solver.gantt import write_gantt
+    try:
+        load_all(path)
+    except InputError as error:
+        if "looks like a schedule" in str(error) and not (
+            expanded(source).exists() and path.samefile(expanded(source))
+        ):
+            return
+    raise InputError(f"--schedule would overwrite {printable(path)}, which is not a schedule: choose another name")
 
-    write_gantt(instance, result.starts, path)
-    _tell(f"drew the schedule in {printable(path)}")
 
+def _write(flag: str, instance: Instance, result: Result, path: Path) -> None:
+    if result.starts is None:
+        _tell(f"note: there is no schedule{' to draw' * (flag == 'gantt')}, so {printable(path)} was not written")
+    elif flag == "gantt":
+        from solver.gantt import write_gantt
 
-def _show_progress(progress: Progress) -> None:
-    _tell(display.progress_line(progress))
+        write_gantt(instance, result.starts, path)
+        _tell(f"drew the schedule in {printable(path)}")
+    else:
+        write_schedule(instance, result.starts, path)
+        _tell(f"wrote the schedule to {printable(path)}")
 
 
 def _answer(text: str) -> None:

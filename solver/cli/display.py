@@ -1,48 +1,69 @@
 """What the command prints for a person to read."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 
 from instances import Instance
+from instances.labels import Labels
+from instances.limits import NO_DEADLINE
 from instances.published import Entry
 from solver import Progress, Result
+from solver.schedule_table import schedule_rows
 
 _WIDTH = 100
+_NAMES_SHOWN = 12
 _LIMITS = {"time": "the time limit", "work": "the work limit", "branches": "the branch limit", "interrupt": "Ctrl-C"}
 
 Row = tuple[str, object]
 
 
-def progress_line(progress: Progress) -> str:
-    makespan = "-" if progress.makespan is None else progress.makespan
+def progress_line(progress: Progress, labels: Labels) -> str:
+    makespan = "-" if progress.makespan is None else labels.text(progress.makespan)
     return (
-        f"{progress.seconds:8.2f} s  lower bound {progress.lower_bound:<7} makespan {makespan:<7}"
+        f"{progress.seconds:8.2f} s  lower bound {labels.text(progress.lower_bound):<7} makespan {makespan:<7}"
         f" {progress.branches:>13,} branches"
     )
 
 
 def describe_instance(instance: Instance, published: Entry | None) -> str:
     rows: list[Row] = [("instance", instance.name), ("problem", instance.problem), ("tasks", instance.tasks)]
-    rows += [("resources", instance.resources)]
+    labels = instance.labels
     if instance.jobs is None:
-        rows += [("precedences", len(instance.precedences))]
+        rows[-1] = ("tasks", _named(instance.tasks, labels.tasks))
+        capacities = [
+            f"{name}: {own}" for name, own in zip(labels.resources, instance.capacities.tolist(), strict=False)
+        ]
+        rows += [("resources", _named(instance.resources, capacities)), ("precedences", len(instance.precedences))]
     else:
-        rows += [("jobs", instance.jobs[-1] + 1)]
-    rows += [("total duration", instance.total_duration)]
-    if published:
+        rows += [
+            ("resources", _named(instance.resources, labels.resources)),
+            ("jobs", _named(int(instance.jobs[-1]) + 1, labels.jobs)),
+        ]
+    rows += [("total duration", labels.with_unit(instance.total_duration))]
+    for what, count in zip(
+        ("release dates", "deadlines"), (instance.windows != (0, NO_DEADLINE)).sum(axis=0), strict=True
+    ):
+        rows += [(what, f"on {count} of the tasks")] * bool(count)
+    if published and not labels.decimals:
         rows += [("best known", _known_bounds(published))]
     return _table(rows)
 
 
+def _named(count: int, names: Sequence[str]) -> str:
+    return f"{count} ({', '.join(names[:_NAMES_SHOWN])}{', ...' * (count > _NAMES_SHOWN)})" if names else str(count)
+
+
 def describe_result(instance: Instance, bound: int | None, result: Result, published: Entry | None) -> str:
     """The schedule comes first, so that a long one does not push the answer off the screen."""
-    rows: list[Row] = [("instance", instance.name), ("status", f"{result.status}: {_verdict(bound, result)}")]
+    labels = instance.labels
+    verdict = _verdict(None if bound is None else labels.with_unit(bound), result)
+    rows: list[Row] = [("instance", instance.name), ("status", f"{result.status}: {verdict}")]
     if result.makespan is not None:
-        rows += [("makespan", result.makespan)]
+        rows += [("makespan", labels.with_unit(result.makespan))]
     if result.lower_bound is not None:
-        rows += [("lower bound", result.lower_bound)]
+        rows += [("lower bound", labels.with_unit(result.lower_bound))]
     if published:
         rows += [("best known", _known_bounds(published))]
     if result.limit:
@@ -53,7 +74,7 @@ def describe_result(instance: Instance, bound: int | None, result: Result, publi
     return "\n".join([*schedule, _table(rows)])
 
 
-def _verdict(bound: int | None, result: Result) -> str:
+def _verdict(bound: str | None, result: Result) -> str:
     if result.reason:
         return result.reason
     if result.status == "optimal":
@@ -75,6 +96,12 @@ def _known_bounds(published: Entry) -> str:
 
 
 def _schedule_lines(instance: Instance, starts: list[int]) -> Iterator[str]:
+    if instance.labels.tasks:
+        rows = schedule_rows(instance, starts)
+        table = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+        return
     if instance.jobs is None:
         yield "starts, in the order of the tasks"
         yield from textwrap.wrap(" ".join(map(str, starts)), _WIDTH, initial_indent="  ", subsequent_indent="  ")

@@ -11,9 +11,10 @@ from solver.modes.decide import decide
 from solver.modes.effort import Effort
 from solver.modes.ladder import raise_bound
 from solver.modes.minimise import minimise
-from solver.modes.standing import Standing
+from solver.modes.standing import Standing, prepared
 from solver.params import Params
 from solver.result import Interrupted, Progress, Ratings, Result, Statistics, Status
+from solver.schedules.paths import longest_paths
 
 
 def answer(
@@ -28,20 +29,8 @@ def answer(
     ratings: Ratings | None = None,
     frozen: bool = False,
 ) -> Result:
-    reason = oversized_task(instance)
-    if reason:
-        return Result(
-            status="infeasible",
-            makespan=None,
-            lower_bound=None,
-            starts=None,
-            branches=0,
-            fails=0,
-            restarts=0,
-            work=1,
-            seconds=effort.seconds,
-            reason=reason,
-        )
+    if reason := evident_conflict(instance):
+        return _no_schedule(effort, reason)
     standing = Standing.at_first(instance, params, seed, effort, on_progress)
     try:
         if bound is not None:
@@ -56,17 +45,45 @@ def answer(
     return _result(instance, standing, bound)
 
 
-def oversized_task(instance: Instance) -> str | None:
-    task, resource, demand = instance.usage.T
+def evident_conflict(instance: Instance) -> str | None:
+    """Why there is no schedule, if that takes no search to see."""
+    labels, (task, resource, demand) = instance.labels, instance.usage.T
     for use in np.flatnonzero((demand > instance.capacities[resource]) & (instance.durations[task] > 0))[:1]:
         return (
-            f"task {task[use]} needs {demand[use]} of resource {resource[use]}, whose capacity is"
-            f" {instance.capacities[resource[use]]} (tasks and resources are numbered from 0)"
+            f"{instance.task_name(task[use])} needs {demand[use]} of resource {labels.resource(resource[use])}, whose"
+            f" capacity is {instance.capacities[resource[use]]}"
+            + " (tasks and resources are numbered from 0)"
+            * (not labels.tasks)
         )
+    if instance.deadlines is not None:
+        model = prepared(instance)[0]
+        ends = (longest_paths(model, model.margins)[:, 0] + model.durations) * model.unit
+        for late in model.order[(ends > instance.deadlines)[model.order]][:1]:
+            return (
+                f"{instance.task_name(late)} cannot end before {labels.with_unit(ends[late])},"
+                f" and its deadline is {labels.with_unit(instance.deadlines[late])}"
+            )
     return None
 
 
-def _status(lower: int, upper: int, bound: int | None) -> Status:
+def _no_schedule(effort: Effort, reason: str) -> Result:
+    return Result(
+        status="infeasible",
+        makespan=None,
+        lower_bound=None,
+        starts=None,
+        branches=effort.branches,
+        fails=effort.fails,
+        restarts=effort.restarts,
+        work=max(effort.work, 1),
+        seconds=effort.seconds,
+        reason=reason,
+    )
+
+
+def _status(lower: int, upper: int | None, bound: int | None) -> Status:
+    if upper is None:
+        return "infeasible" if bound is not None and lower > bound else "unknown"
     if bound is None:
         return "optimal" if lower == upper else "feasible"
     return "feasible" if upper <= bound else "infeasible" if lower > bound else "unknown"
@@ -75,10 +92,12 @@ def _status(lower: int, upper: int, bound: int | None) -> Status:
 def _result(instance: Instance, standing: Standing, bound: int | None) -> Result:
     effort, unit, run = standing.effort, standing.model.unit, standing.last_run
     lower, upper = standing.lower * unit, standing.upper * unit
+    if standing.starts is None and lower >= upper:
+        return _no_schedule(effort, "no schedule meets all the deadlines")
     if lower > upper:
         raise AssertionError(f"the solver proved a bound of {lower} beside a schedule of {upper}: please report this")
-    status = _status(lower, upper, bound)
-    starts = standing.starts * unit if status in ("feasible", "optimal") else None
+    status = _status(lower, None if standing.starts is None else upper, bound)
+    starts = standing.starts * unit if standing.starts is not None and status in ("feasible", "optimal") else None
     is_settled = status == "optimal" or (bound is not None and status != "unknown")
     ratings = run.ratings() if run else None
     return Result(

@@ -6,6 +6,7 @@ from solver.search.state import Phase
 
 
 def decide(standing: Standing, bound: int, ratings: Ratings | None, frozen: bool) -> None:
+    bound = min(bound, standing.model.horizon) if standing.starts is None else bound
     if not standing.lower <= bound < standing.upper:
         return
     standing.require_searchable(bound)

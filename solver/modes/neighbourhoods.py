@@ -19,7 +19,9 @@ class Neighbourhoods:
     def __init__(self, standing: Standing) -> None:
         self.standing, self.model = standing, standing.model
         self.chance = np.random.default_rng(standing.seed)
-        self.starts = standing.starts  # wanders among the schedules as short as the best
+        self.starts = np.full(self.model.tasks, standing.upper)  # wanders among the schedules as short as the best
+        if standing.starts is not None:
+            self.starts = standing.starts
         self.window = 30.0
         self.allowance = float(FIRST_ALLOWANCE)
         self.time_bits = layout_for(self.model, standing.upper).time_bits
@@ -27,7 +29,7 @@ class Neighbourhoods:
     def improve(self, allowance: int) -> None:
         standing, effort = self.standing, self.standing.effort
         pause = effort.work + allowance
-        while standing.is_open and effort.work < pause:
+        while standing.is_open and effort.work < pause and standing.starts is not None:
             if standing.upper < makespan_of(self.model, self.starts):
                 self.starts = justified(self.model, standing.starts)
                 standing.found(self.starts)
@@ -42,6 +44,8 @@ class Neighbourhoods:
         ordered = longest_paths(self.model, np.column_stack([keys, keys]))[:, 0]
         starts = schedule_in_order(self.model, ordered)
         gain = self.standing.upper - makespan_of(self.model, starts)
+        if not self.model.meets_deadlines(starts):
+            return
         if gain > 0:
             self.allowance = max(self.allowance * 0.9, FIRST_ALLOWANCE)
         if gain >= 0:
@@ -71,7 +75,7 @@ class Neighbourhoods:
         model, durations = self.model, self.model.durations[:, None]
         is_free = ~(sides[:, 0] | sides[:, 1])
         floors = (edges[is_free].min(axis=0) - int(durations.mean())).clip(min=0)
-        free_margins = np.maximum(longest_paths(model, edges * sides), floors)
+        free_margins = np.maximum(longest_paths(model, np.maximum(edges * sides, model.within(bound).margins)), floors)
         fixed_margins = np.where(sides, edges, bound - durations - edges[:, ::-1])
         is_near = (sides & (edges + durations > floors)).any(axis=1)
         tasks = model.order[(is_free | is_near)[model.order]]

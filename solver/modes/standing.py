@@ -15,7 +15,7 @@ from solver.search.run import Run
 
 
 @lru_cache(maxsize=64)
-def prepared(instance: Instance) -> tuple[Model, Ints]:
+def prepared(instance: Instance) -> tuple[Model, Ints | None]:
     """Its model and first schedule, which every run on it shares."""
     model = Model.of(instance)
     return model, first_schedule(model)
@@ -31,7 +31,7 @@ class Standing:
     effort: Effort
     on_progress: Callable[[Progress], object] | None
     lower: int
-    starts: Ints
+    starts: Ints | None  # with deadlines, there may be none yet
     last_run: Run | None = None
 
     @classmethod
@@ -48,7 +48,8 @@ class Standing:
 
     @property
     def upper(self) -> int:
-        return makespan_of(self.model, self.starts)
+        """With no schedule, it is past the horizon: a lower bound that reaches it shows that there is none."""
+        return self.model.horizon + 1 if self.starts is None else makespan_of(self.model, self.starts)
 
     @property
     def is_open(self) -> bool:
@@ -66,6 +67,8 @@ class Standing:
         return self.last_run
 
     def found(self, starts: Ints) -> None:
+        if not self.model.meets_deadlines(starts):
+            raise AssertionError("the solver found a schedule that misses a deadline: please report this")
         if makespan_of(self.model, starts) < self.upper:
             self.starts = starts
             self.announce()
@@ -76,6 +79,8 @@ class Standing:
             self.announce()
 
     def announce(self) -> None:
-        if self.on_progress:
-            unit = self.model.unit
-            self.on_progress(Progress(self.lower * unit, self.upper * unit, self.effort.seconds, self.effort.branches))
+        if self.on_progress and self.lower <= self.model.horizon:
+            makespan = None if self.starts is None else self.upper * self.model.unit
+            self.on_progress(
+                Progress(self.lower * self.model.unit, makespan, self.effort.seconds, self.effort.branches)
+            )

@@ -1,4 +1,4 @@
-"""The network for projects small enough for a table over all pairs of tasks, and a profile over all times."""
+"""The network for projects small enough for a table over all pairs of tasks, and one profile of all resources."""
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -6,15 +6,25 @@ from numpy.typing import DTypeLike
 from solver.model import Model
 from solver.native.jit import inline, kernel
 from solver.native.lanes import EVEN_BITS, bits, count_bits, load, lowest_bit, paired, store, swapped, width
-from solver.native.records import Fixed, Record, Times, whole_vectors, zeros
+from solver.native.records import Fixed, Record, Times, zeros
 from solver.params import Params
 from solver.propagation.backoff import Backoff, build_backoff, is_due, report
 from solver.propagation.cliques import heavy_cliques
-from solver.propagation.domains import EVERYTHING, FAILED, PUSHED, QUIET, Domains, build_domains, task_bits
-from solver.propagation.energy import Energy, build_energy, filter_by_energy
+from solver.propagation.domains import EVERYTHING, FAILED, PUSHED, QUIET, Domains, build_domains, highest, task_bits
+from solver.propagation.energy import filter_by_energy
 from solver.propagation.groups import Groups, build_groups, conclusion, filter_group, size_of
 from solver.propagation.relations import Relations, build_relations, order_conflicts, raise_task
-from solver.propagation.timetable import Timetable, build_timetable, clear_profile, first_fit, occupy
+from solver.propagation.steps import clear_times, first_fitting_step, occupy_steps
+from solver.propagation.timetable import (
+    Timetable,
+    build_timetable,
+    clear_profile,
+    first_fit,
+    has_steps,
+    occupy,
+    profile_size,
+)
+from solver.propagation.windows import Energy, build_energy
 from solver.work import Activity, charge
 
 TIMETABLE, DISJUNCTIVE, ENERGY = 1, 2, 3
@@ -36,7 +46,7 @@ class Dense(Record):
 def build_dense(model: Model, horizon: int, time: DTypeLike, params: Params) -> Dense:
     level = params.cumul_propagation_level
     cliques = heavy_cliques(model, params.clique_count) if level >= DISJUNCTIVE and params.clique_count else []
-    profile = model.resources * whole_vectors(horizon, time)
+    profile = profile_size(model, horizon, time)
     domains = build_domains(model.durations, model.margins, horizon, time, profile)
     relations = build_relations(model, domains, level >= DISJUNCTIVE)
     table = build_timetable(model, domains)
@@ -58,6 +68,19 @@ def build_dense(model: Model, horizon: int, time: DTypeLike, params: Params) -> 
 
 
 @inline
+def _grow_part(network: Dense, head: int) -> bool:
+    """Bring a task's compulsory part from what it was when its edges were seen. False if that overloads."""
+    domains, table, length = network.domains, network.table, network.domains.lengths[head]
+    start, end = highest(domains, head), domains.edges[head] + length
+    old_start, old_end = domains.horizon - length - network.seen[head + 1], network.seen[head] + length
+    table.changed_from = min(table.changed_from, old_end if start == old_start and old_end > start else start)
+    table.changed_to = max(table.changed_to, old_start if end == old_end and old_start < end else end)
+    if has_steps(table):
+        return occupy_steps(table, head, start, end, old_start, old_end)
+    return occupy(table, head, start, end, old_start, old_end)
+
+
+@inline
 def _absorb_changes(network: Dense) -> bool:
     """Bring the profile and the disjunctions up to date with the tasks that moved."""
     domains, table = network.domains, network.table
@@ -70,7 +93,7 @@ def _absorb_changes(network: Dense) -> bool:
         moved = task_bits(edges != load(network.seen, at))
         grown = moved & bits((slack < lengths) & (load(table.using, at) != 0))
         while grown:
-            if not occupy(table, at + lowest_bit(grown), network.seen):
+            if not _grow_part(network, at + lowest_bit(grown)):
                 return False
             grown &= grown - 1
         moved &= bits(load(network.relations.conflicted, at) != 0)
@@ -82,11 +105,11 @@ def _absorb_changes(network: Dense) -> bool:
 
 @inline
 def _fit_side(network: Dense, at: int, edges: int, side: int) -> None:
-    wanted = network.relations.wanted
+    wanted, table = network.relations.wanted, network.table
     while edges:
         edge = at + lowest_bit(edges)
         edges &= edges - 1
-        start = first_fit(network.table, edge, side)
+        start = first_fitting_step(table, edge, side) if has_steps(table) else first_fit(table, edge, side)
         if start > wanted[edge]:
             wanted[edge] = start
 
@@ -142,6 +165,8 @@ def _wake_all(network: Dense) -> None:
         raise_task(network.relations, head)
         network.seen[head] = network.seen[head + 1] = -domains.lengths[head] - 1  # so it had no compulsory part
     clear_profile(network.table)
+    if has_steps(network.table):
+        clear_times(network.table)
 
 
 @kernel

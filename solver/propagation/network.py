@@ -18,8 +18,9 @@ NARROW_ENERGY = 32_000
 WIDE_ENERGY = 2_000_000_000
 
 DENSE_TASKS = 512
-DENSE_HORIZON = 4096
-DENSE_PROFILE = 16_384  # resources times the horizon
+DENSE_HORIZON = 200_000_000
+DENSE_PROFILE = 16_384  # resources times the length of a row
+SHORT_HORIZON, SHORT_PER_TASK = 512, 8  # up to the larger of these, a lane for each time beats one for each step
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,17 @@ def layout_for(model: Model, horizon: int) -> Layout:
     if model.is_jobshop:
         return Layout("jobshop", 16 if horizon <= NARROW_HORIZON else 32)
     energy = int(model.capacities.max(initial=0)) * horizon
-    fits_tables = (
-        model.tasks <= DENSE_TASKS
-        and horizon <= DENSE_HORIZON
-        and model.resources * horizon <= DENSE_PROFILE
-        and energy <= WIDE_ENERGY
-    )
     only_machines = model.resources > 0 and sparse.exclusive_uses(model)[1].all()
-    if fits_tables and not only_machines:
-        return Layout("dense", 16 if energy <= NARROW_ENERGY else 32)
+    if model.tasks <= DENSE_TASKS and not only_machines:
+        is_short = horizon <= max(SHORT_HORIZON, SHORT_PER_TASK * model.tasks)
+        if is_short and energy <= NARROW_ENERGY and model.resources * horizon <= DENSE_PROFILE:
+            return Layout("dense", 16)
+        if (
+            horizon <= DENSE_HORIZON
+            and energy <= WIDE_ENERGY
+            and model.resources * min(2 * model.tasks, horizon) <= DENSE_PROFILE
+        ):
+            return Layout("dense", 32)
     return Layout("sparse", 32)
 
 

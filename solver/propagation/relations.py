@@ -7,18 +7,19 @@ import numpy as np
 from solver.model import Flags, Ints, Model
 from solver.native.jit import inline
 from solver.native.lanes import bits, filled, lane_numbers, load, pair, pair_max, store, swapped, where, width
-from solver.native.records import Record, Times, buffer_of, zeros
+from solver.native.records import Fixed, Record, Times, buffer_of, zeros
 from solver.propagation.domains import Domains
 from solver.work import Activity, charge
 
-# Far enough below zero that adding an edge leaves them negative.
-UNRELATED, CONFLICT = -16000, -16001
+# By the bytes of a time: so far below zero that adding an edge leaves it negative. A conflict's mark is 1 lower.
+UNRELATED = {2: -16000, 4: -(2**30)}
 
 
 class Relations(Record):
     domains: Domains
+    conflict: Fixed  # the mark of two tasks that cannot overlap
     rows: Times  # [task, edge]: how far the edge lies past the task's own, by the longest path; or a mark
-    conflicted: Times  # [edge]: 1 if its task's row has a CONFLICT
+    conflicted: Times  # [edge]: 1 if its task's row has that mark
     wanted: Times  # [edge]: where the rules leave their conclusions
 
 
@@ -51,10 +52,10 @@ def conflicts(model: Model) -> Flags:
 
 
 @lru_cache(maxsize=64)
-def _rows(model: Model, span: int, disjunctive: bool) -> Times:
+def _rows(model: Model, span: int, disjunctive: bool, size: int) -> Times:
     ahead = distances(model)
-    marks = np.where(conflicts(model) & disjunctive & (ahead < 0) & (ahead.T < 0), CONFLICT, UNRELATED)
-    rows = np.full((model.tasks, span), UNRELATED, np.int16)
+    marks = np.where(conflicts(model) & disjunctive & (ahead < 0) & (ahead.T < 0), UNRELATED[size] - 1, UNRELATED[size])
+    rows = np.full((model.tasks, span), UNRELATED[size], f"i{size}")
     rows[:, 0 : 2 * model.tasks : 2] = np.where(ahead >= 0, ahead, marks)
     behind = ahead.T + model.durations[:, None] - model.durations
     rows[:, 1 : 2 * model.tasks : 2] = np.where(ahead.T >= 0, behind, marks)
@@ -63,11 +64,13 @@ def _rows(model: Model, span: int, disjunctive: bool) -> Times:
 
 def build_relations(model: Model, domains: Domains, disjunctive: bool) -> Relations:
     """The critical path must fit the horizon."""
-    time, rows = domains.edges.dtype, _rows(model, domains.span, disjunctive)
+    time = domains.edges.dtype
+    rows, conflict = _rows(model, domains.span, disjunctive, time.itemsize), UNRELATED[time.itemsize] - 1
     return Relations(
         domains=domains,
+        conflict=conflict,
         rows=buffer_of(rows, time),
-        conflicted=buffer_of((rows == CONFLICT).any(axis=1).repeat(2), time, domains.span),
+        conflicted=buffer_of((rows == conflict).any(axis=1).repeat(2), time, domains.span),
         wanted=zeros(domains.span, time),
     )
 
@@ -93,7 +96,7 @@ def order_conflicts(relations: Relations, head: int) -> None:
     pull = filled(own, 0)
     for at in range(0, domains.span, width(own)):
         reaches = load(domains.edges, at) + load(domains.lengths, at)
-        follows = (load(relations.rows, row + at) == CONFLICT) & (reaches > room)
+        follows = (load(relations.rows, row + at) == relations.conflict) & (reaches > room)
         store(wanted, at, max(load(wanted, at), where(follows, reach, 0)))
         pull = where(follows, max(pull, swapped(reaches)), pull)
     if bits(swapped(pull) > own):

@@ -1,10 +1,11 @@
 """The timetable rule on a profile with one lane for each time, kept up as the domains shrink.
 
 A task's *compulsory part* runs from its latest start to its earliest end. The parts must fit the capacities, and no
-task may be placed where it does not fit beside them.
+task may be placed where it does not fit beside them. With 32-bit times, `steps` keeps the profile instead.
 """
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from solver.model import Model
 from solver.native.jit import inline, kernel
@@ -21,10 +22,12 @@ from solver.native.lanes import (
     where,
     width,
 )
-from solver.native.records import Fixed, Record, Times, buffer_of, whole_vectors
+from solver.native.records import Fixed, Record, Times, buffer_of, lane_count, whole_vectors
 from solver.propagation.domains import Domains, highest
 from solver.propagation.relations import demand_table
 from solver.work import Activity, charge
+
+NARROW_LANES = lane_count(np.int16)
 
 
 class Timetable(Record):
@@ -41,16 +44,31 @@ class Timetable(Record):
     changed_to: int = 0
 
 
+def _row_length(model: Model, horizon: int, time: DTypeLike) -> int:
+    """With steps, there is room for two more while a task is added, and for the horizon after the last."""
+    return whole_vectors(horizon if np.dtype(time) == np.int16 else min(2 * model.tasks + 3, horizon) + 1, time)
+
+
+def profile_size(model: Model, horizon: int, time: DTypeLike) -> int:
+    return (model.resources + (np.dtype(time) != np.int16)) * _row_length(model, horizon, time)
+
+
 def build_timetable(model: Model, domains: Domains) -> Timetable:
     time, demands = domains.edges.dtype, demand_table(model)
     return Timetable(
         domains=domains,
         resources=model.resources,
-        row_length=whole_vectors(domains.horizon, time),
+        row_length=_row_length(model, domains.horizon, time),
         capacities=buffer_of(model.capacities, time),
         demands=buffer_of(np.pad(demands.T.repeat(2, axis=1), [(0, 0), (0, domains.span - 2 * model.tasks)]), time),
         using=buffer_of(np.any(demands, axis=1).repeat(2), time, domains.span),
     )
+
+
+@inline
+def has_steps(table: Timetable) -> bool:
+    """Known when the kernel is compiled."""
+    return width(table.capacities) < NARROW_LANES
 
 
 @inline
@@ -67,14 +85,9 @@ def clear_profile(table: Timetable) -> None:
 
 
 @inline
-def occupy(table: Timetable, head: int, seen: Times) -> bool:
-    """Add what a task's compulsory part has grown by since its edges were `seen`. False if that overloads."""
+def occupy(table: Timetable, head: int, start: int, end: int, old_start: int, old_end: int) -> bool:
+    """Add what a task's compulsory part has grown by. False if that overloads."""
     domains, profile = table.domains, table.domains.edges
-    length = domains.lengths[head]
-    start, end = highest(domains, head), domains.edges[head] + length
-    old_start, old_end = domains.horizon - length - seen[head + 1], seen[head] + length
-    table.changed_from = min(table.changed_from, old_end if start == old_start and old_end > start else start)
-    table.changed_to = max(table.changed_to, old_start if end == old_end and old_start < end else end)
     scarcest = filled(profile, 0)
     for at in range(start & -width(profile), end, width(profile)):
         times = lane_numbers(profile) + at

@@ -6,7 +6,7 @@ from solver.model import Ints, Model, group_starts
 from solver.native.jit import entry, inline, kernel
 from solver.native.records import Fixed, Int64s, Record
 from solver.native.sorting import last_at_most
-from solver.schedules.paths import longest_paths
+from solver.schedules.paths import longest_paths, simple_bound
 
 LOOK_BACK = 500  # steps of a profile; older gaps are given up, which keeps huge instances linear
 MOST_PASSES = 4
@@ -116,20 +116,23 @@ def makespan_of(model: Model, starts: Ints) -> int:
 
 def latest_tails(model: Model, starts: Ints) -> Ints:
     """Each task's tail once the schedule is pushed against its end."""
-    return schedule_in_order(model, -(starts + model.durations), side=1)
+    return schedule_in_order(model.within(makespan_of(model, starts)), -(starts + model.durations), side=1)
 
 
 def justified(model: Model, starts: Ints) -> Ints:
     """Push the schedule against its end and back against its start, for as long as that shortens it."""
     for _ in range(MOST_PASSES):
         packed = schedule_in_order(model, -(latest_tails(model, starts) + model.durations))
-        if makespan_of(model, packed) >= makespan_of(model, starts):
+        if makespan_of(model, packed) >= makespan_of(model, starts) or not model.meets_deadlines(packed):
             break
         starts = packed
     return starts
 
 
-def first_schedule(model: Model) -> Ints:
-    """Longest remaining path first."""
-    tails = longest_paths(model, model.margins)[:, 1]
-    return justified(model, schedule_in_order(model, -(tails + model.durations)))
+def first_schedule(model: Model) -> Ints | None:
+    """Longest remaining path first; failing that, the deadlines first. None if that misses one too."""
+    for bound in (0,) if model.deadlines is None else (simple_bound(model), 2 * model.horizon):
+        tails = longest_paths(model, model.within(bound).margins)[:, 1]
+        if model.meets_deadlines(starts := schedule_in_order(model, -(tails + model.durations))):
+            return justified(model, starts)
+    return None

@@ -22,6 +22,7 @@ class Run:
     """Looks for a schedule of `model` that ends by `bound`."""
 
     def __init__(self, model: Model, bound: int, params: Params, seed: int, layout: Layout | None = None) -> None:
+        model = model.within(bound)
         self.model, self.bound = model, bound
         self._search: Search | None = None  # None if the root fails
         self._network = None

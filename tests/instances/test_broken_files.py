@@ -24,7 +24,7 @@ BROKEN = [
     (standard().replace(" 15 ", f" {10**12} "), "total duration is .* above the limit"),
     (standard().replace("3 4\n", "4 4\n", 1), "line 4: expected 4 jobs, as line 1 declares, but they end after 3"),
     (standard() + "0 1 1 1 2 1 3 1\n", "line 5: expected no more than the 3 jobs"),
-    (standard().removeprefix("3 4\n"), "line 1: expected a header of two numbers"),
+    (standard().removeprefix("3 4\n") + "0 1\n", "line 1: expected a header of two numbers"),
     (standard().removesuffix(" 2 19\n"), "line 4: expected 4 tasks, as in the other jobs: the file seems cut off"),
     (standard(end=(-1, -1)).replace(" 2 19 -1 -1", ""), "line 4: expected `-1 -1` after the last job"),
     (two_matrices().replace("8 15 10 1", "8 15 10"), "line 3: expected 4 numbers"),

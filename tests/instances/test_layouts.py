@@ -100,13 +100,12 @@ FLOW = [[(0, 5), (1, 6), (2, 7)], [(0, 8), (1, 9), (2, 4)]]
         (psplib().replace("0   N", "1   N"), "non-renewable"),
         (psplib().replace("0   D", "1   D"), "non-renewable"),
         (psplib().replace("projects :  1", "projects :  2"), "multi-project"),
-        (psplib().replace("1 4 0 2", "1 4 7 2"), "release date"),
         ("1 1 0 0\n0 1 1 1 [0]\n1 1 1 2 [-3]\n2 1 0\n", "RCPSP/max"),
         ("2 3 1.5\n2 1 1 4 2 2 5 3 6\n1 2 1 7 3 8\n", "flexible job shop"),
         ("2 3\n1 2 1 3 2 3\n1 2 1 2 3 3\n", "flexible job shop"),  # also valid as ragged pairs
         (samples.jsplib().replace('"operation": 3', '"operation": 2'), "flexible job shop"),
         ('{"operations": [{"operation": 0, "option": 0, "machine": 0, "duration": 3}]}', "flexible job shop"),
-        (samples.jsplib().replace('"duration"', '"release": 4, "duration"'), "further constraints .'release'"),
+        (samples.jsplib().replace('"duration"', '"setup": 4, "duration"'), "'setup' looks like a constraint"),
         ("2 4\n34 2 54 61\n15 89 70 9\n", "open shop or flow shop"),
         ("2 4\n1 2 4 3\n3 1 2 2\n", "open shop or flow shop"),  # also valid as ragged pairs
         ("3 2\n54 83 15\n79 3 11\n", "open shop or flow shop"),
@@ -132,3 +131,8 @@ def test_ending_the_jobs_settles_an_ambiguous_file_as_the_refusal_says(read):
     with pytest.raises(InputError, match="end each job with `-1 -1`"):
         read("2 4\n1 2 4 3\n3 1 2 2\n")
     assert read("2 4\n1 2 4 3 -1 -1\n3 1 2 2 -1 -1\n").durations.tolist() == [2, 3, 1, 2]
+
+
+def test_release_dates_are_read_from_psplib_and_from_json(read):
+    assert set(read(psplib().replace("1 4 0 2", "1 4 7 2")).releases.tolist()) == {7}
+    assert set(read(samples.jsplib().replace('"duration"', '"release": 4, "duration"')).releases.tolist()) == {4}

@@ -8,6 +8,7 @@ from tuner.targets.irace.scenario import Scenario
 BUILTIN_BASELINE = "enhanced"  # the default preset was tuned on instances like the builtin ones
 
 _FUNCTION_RUNS = 1000
+_FOR_SCHEDULING = ("tiers", "problem", "column", "capacity", "ignore")
 _ALL = 10**6
 
 
@@ -30,7 +31,7 @@ def with_defaults(settings: Settings) -> Settings:
 
 def _for_outside(settings: Settings) -> Settings:
     """Nothing is known of which parameters or instances matter, so all take part."""
-    for key in sorted(key for key in settings.given if key.startswith("tiers.") or key == "problem"):
+    for key in sorted(key for key in settings.given if key.partition(".")[0] in _FOR_SCHEDULING):
         raise InputError(f"{key} does not apply to a {settings.target}")
     own = Scenario(settings.scenario).keys if settings.scenario else {"objective": "cost"}
     objectives = [own["objective"]] if settings.scenario else ["cost", "time"]

@@ -29,6 +29,8 @@ exit status: 0 done, 1 the study cannot go on, 2 bad input, 130 interrupted"""
 _PARAMETER_KEYS = {
     "space.NAME": "a parameter's range [low,high], or a list of values; `python -m solver --help` names them",
     "fixed.NAME": "one value for a parameter, which is then not tuned",
+    "column.FIELD": "the header of a table's column, as in 'column.duration=Proc. time'",
+    "capacity.NAME": "the capacity of a resource in a project table",
 }
 
 

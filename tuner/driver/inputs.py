@@ -85,7 +85,7 @@ def _targets(settings: Settings, function: Given | None) -> Iterator[tuple[Targe
     elif settings.target == "function":
         raise InputError("a function is tuned from Python: give it to tuner.tune as target=")
     else:
-        for problem, gathered in gather(settings.instances, settings.problem).items():
+        for problem, gathered in gather(settings.instances, settings.problem, settings.reading).items():
             yield target_for(problem, settings.objective, settings.target), gathered
 
 

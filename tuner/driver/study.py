@@ -173,7 +173,7 @@ class _Start:
     def _show_failures(self, rows: Sequence[RunRow]) -> None:
         for row in (row for row in rows if row.status == CRASHED):
             self.failures += 1
-            lines = f"A run failed, and its configuration cannot win with it: {row.message}".split("\n")
+            lines = f"A run failed: {row.message}".split("\n")
             lines += ["Further failures are only stored, as each trial's message"] * (self.failures == _FAILURES_SHOWN)
             for line in lines if self.failures <= _FAILURES_SHOWN else ():
                 self.driver.screen.say(line)

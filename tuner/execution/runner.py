@@ -17,7 +17,7 @@ from tuner.store.runs import RunLog, RunRow
 _BATCH_WORK = 4 * 10**8  # in caps; enough that the cost of a call to a worker is a few percent
 _BATCHES_PER_WORKER = 3  # in the pool, to cover the driver's pauses; the rest wait here, in order of rank
 _WAIT_SECONDS = 0.25
-_AGAIN = "+"  # marks the series of a second try
+_RETRIES = ("+", "++")  # each marks its series
 
 
 @dataclass(order=True)
@@ -54,14 +54,14 @@ class Runner:
         """Requests of a lower `rank` go to the workers first."""
         answers = await self._answers(requests, rank)
         sound = {request.configuration for request, own in zip(requests, answers, strict=True) if own.status != CRASHED}
-        return await self._with_second_tries(requests, answers, sound, rank)
+        return await self._with_retries(requests, answers, sound, rank)
 
     async def run_together(self, requests: Sequence[Request]) -> list[Answer]:
         """One after another on one worker, so that a drift in its speed touches them alike."""
         if not all(self._cache.holds(request) for request in requests):
             await self._order(requests, 0).done.wait()
         every = {request.configuration for request in requests}
-        return await self._with_second_tries(requests, await self._answers(requests, 0), every, 0)
+        return await self._with_retries(requests, await self._answers(requests, 0), every, 0)
 
     async def _answers(self, requests: Sequence[Request], rank: int) -> list[Answer]:
         answers = [self._cache.answer(request) for request in requests]
@@ -76,17 +76,18 @@ class Runner:
             self._check(request, answer)
         return complete
 
-    async def _with_second_tries(
+    async def _with_retries(
         self, requests: Sequence[Request], answers: list[Answer], deserving: Container[Configuration], rank: int
     ) -> list[Answer]:
         """An outside program may fail by chance, which must not cost a configuration that otherwise works."""
-        again = {
-            index: request._replace(series=_AGAIN + request.series)
-            for index, request in enumerate(requests)
-            if answers[index].status == CRASHED and request.case.is_noisy and request.configuration in deserving
-        }
-        for index, answer in zip(again, await self._answers(list(again.values()), rank), strict=True):
-            answers[index] = answer
+        for mark in _RETRIES:
+            again = {
+                index: request._replace(series=mark + request.series)
+                for index, request in enumerate(requests)
+                if answers[index].status == CRASHED and request.case.is_noisy and request.configuration in deserving
+            }
+            for index, answer in zip(again, await self._answers(list(again.values()), rank), strict=True):
+                answers[index] = answer
         return answers
 
     def holds(self, request: Request) -> bool:

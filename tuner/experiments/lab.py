@@ -82,7 +82,7 @@ class Part(NamedTuple):
 def held_out(settings: Settings) -> dict[str, list[Entry]]:
     """By problem class, the instances that are not marked for tuning, nor in a shipped suite were used for it."""
     found = {}
-    for problem, gathered in gather(settings.instances, settings.problem).items():
+    for problem, gathered in gather(settings.instances, settings.problem, settings.reading).items():
         entries = without_tuned_on(gathered.entries)[0] if settings.instances in SUITES else gathered.entries
         found[problem] = [entry for entry in entries if entry.split != "dev"]
         if not found[problem]:

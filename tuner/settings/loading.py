@@ -24,7 +24,7 @@ RUNS_FOLDER = Path("studies/runs")
 
 Flat = dict[str, Any]  # by dotted key
 
-_PARAMETER_GROUPS = {"space": words, "fixed": word}
+_GROUPS = {"space": words, "fixed": word, "column": word, "capacity": word}  # their keys are the user's names
 _DEEPEST_KEY = 2
 _FENCE = re.compile(r"```\s*\w*\s*")
 _COMMENT = re.compile(r"(^|\s)#.*")
@@ -56,7 +56,7 @@ def load_settings(overrides: Flat, stored: Mapping[str, Any] | None = None) -> S
     if flat.get("scenario") and "target" not in flat:
         flat["target"] = "scenario"
     for group, _, name in (key.partition(".") for key in flat if flat.get("target", "fds") == "fds"):
-        if group in _PARAMETER_GROUPS and name not in _parameters():  # another target's are known only later
+        if group in ("space", "fixed") and name not in _parameters():  # another target's are known only later
             raise InputError(f"unknown parameter {name!r}{did_you_mean(name, _parameters())}")
     return build(flat, frozenset(own) | frozenset(overrides))
 
@@ -64,7 +64,7 @@ def load_settings(overrides: Flat, stored: Mapping[str, Any] | None = None) -> S
 def build(flat: Mapping[str, Any], given: frozenset[str]) -> Settings:
     parsed = {key: _parse(key, value) for key, value in flat.items()}
     sections = {name: section(**_group(parsed, name)) for name, section in SECTIONS.items()}
-    groups: Flat = {name: _group(parsed, name) for name in _PARAMETER_GROUPS}
+    groups: Flat = {name: _group(parsed, name) for name in _GROUPS}
     plain = {key: value for key, value in parsed.items() if "." not in key}
     settings = Settings(**plain, **sections, **groups, given=given)
     tiers = settings.tiers
@@ -75,7 +75,7 @@ def build(flat: Mapping[str, Any], given: frozenset[str]) -> Settings:
 
 def flatten(settings: Settings) -> Flat:
     flat = {key: reduce(getattr, key.split("."), settings) for key in KEYS}
-    for group in _PARAMETER_GROUPS:
+    for group in _GROUPS:
         flat |= {f"{group}.{name}": value for name, value in getattr(settings, group).items()}
     return flat
 
@@ -98,8 +98,8 @@ def _normalised(key: str) -> str:
 
 def _parse(key: str, text: Any) -> Any:
     group, _, name = key.partition(".")
-    if group in _PARAMETER_GROUPS and name:
-        parser = _PARAMETER_GROUPS[group]
+    if group in _GROUPS and name:
+        parser = _GROUPS[group]
     elif key in KEYS:
         parser = KEYS[key].metadata["parse"]
     else:
@@ -190,7 +190,7 @@ def _looks_like_setting(line: str) -> bool:
     if not (match := _FIRST_WORD.fullmatch(line)):
         return False
     name, value = _normalised(match[1]), match[2]
-    groups = [*SECTIONS, *_PARAMETER_GROUPS]
+    groups = [*SECTIONS, *_GROUPS]
     names = ["base", *KEYS, *_parameters(), *(key.partition(".")[2] for key in KEYS if "." in key)]
     if name in groups:
         return _looks_like_setting(value) if value else match[1].islower()
@@ -212,7 +212,7 @@ def _leaves(node: yaml.Node, path: tuple[str, ...] = ()) -> Iterator[tuple[str, 
     if isinstance(node, yaml.MappingNode) and len(path) < _DEEPEST_KEY:
         for name, child in node.value:
             yield from _leaves(child, (*path, _normalised(name.value) if isinstance(name, yaml.ScalarNode) else "?"))
-    elif node.value or key not in ("", *SECTIONS, *_PARAMETER_GROUPS):  # an empty section is harmless
+    elif node.value or key not in ("", *SECTIONS, *_GROUPS):  # an empty section is harmless
         yield key, node
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
 from typing import Any
 
+from instances.reading import Reading
 from tuner.settings.values import Parser, duration, number, one_of, optional, truth, whole, word, words
 
 COMMANDS = {
@@ -164,6 +165,7 @@ class Settings:
     scenario: str | None = _key(optional(word), "an irace scenario file, whose program is tuned", None)
     problem: str | None = _key(optional(one_of("jssp", "rcpsp")), "jssp or rcpsp; by default each that is there", None)
     instances: str = _key(word, "builtin, paper, a folder, a glob, a list of paths or a CSV manifest", "builtin")
+    ignore: tuple[str, ...] = _key(words, "columns, fields or sheets of the instances to leave out on purpose", ())
     objective: str = _key(one_of(*OBJECTIVES), "what to tune for; see above", "proof")
     time_limit: float | None = _key(
         optional(duration), "of one run, such as 30s; for solve it is 60s if not given", None
@@ -201,7 +203,13 @@ class Settings:
     experiment: Experiment
     space: Mapping[str, tuple[str, ...]]  # by parameter
     fixed: Mapping[str, str]
+    column: Mapping[str, str]  # by field
+    capacity: Mapping[str, str]  # by resource
     given: frozenset[str]  # the keys that the user set, which a budget leaves alone
+
+    @property
+    def reading(self) -> Reading:
+        return Reading.of(self.column, self.ignore, self.capacity)
 
     @property
     def is_budgeted(self) -> bool:

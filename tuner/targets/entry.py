@@ -1,6 +1,6 @@
 """Instances on their way to becoming cases."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from tuner.targets.scheduling.soundness import NO_SCHEDULE
 
 LEAST_BRANCHES = 30  # a shorter proof is decided by propagation, and says nothing about the search
 LEAST_SHARE_OF_TIER = 0.1
+
+_NAMES_SHOWN = 8
 
 
 class Proof(NamedTuple):
@@ -69,3 +71,8 @@ class Entry:
 def in_fair_order(entries: Iterable[Entry]) -> list[Entry]:
     """The first few are a fair sample, whatever the names."""
     return sorted(entries, key=lambda entry: content_key(entry.instance))
+
+
+def some_names(entries: Sequence[Entry]) -> str:
+    more = f" and {len(entries) - _NAMES_SHOWN} more" * (len(entries) > _NAMES_SHOWN)
+    return ", ".join(entry.instance.name for entry in entries[:_NAMES_SHOWN]) + more

@@ -1,37 +1,51 @@
 """Manifests: CSV files that list instances, and perhaps their split and bounds. docs/tuning.md has the columns."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 
 import pandas as pd
 
 from dashboards import write_csv
-from instances import InputError, Instance, best_known, load
+from instances import InputError, Instance, best_known
+from instances.formats.sheets import text_header
 from instances.identity import content_key
+from instances.loading import load_with
+from instances.reading import AS_IT_IS, Reading
 from instances.reindex import simple_lower_bound
 from instances.table import Row
-from instances.text import read_table
+from instances.text import read_table, read_text
 from tuner.errors import did_you_mean
 from tuner.targets.entry import Entry, Proof
 
 COLUMNS = ("instance", "position", "split", "feasible", "tier", "bound", "work", "branches")
 SPLITS = ("dev", "eval")
 
+_OPENING = 2**16  # characters
+_DECIMAL = re.compile(r"[0-9]{1,18}[.,][0-9]{1,18}")
 
-def is_manifest(path: Path) -> bool:
-    """A job shop saved as a table of tasks is a CSV file too."""
+
+def is_manifest(path: Path, reading: Reading = AS_IT_IS) -> bool:
+    """A table of tasks may have a column `instance` too."""
     if not path.is_file():
         return False
     try:
+        if (table := text_header(read_text(path)[:_OPENING], reading)) and table[1].strength > 2:
+            return False
         rows = read_table(path, ["instance"])
     except InputError as error:
         return ", line " in str(error)  # it has the header, and a fault below it
     return not rows or "duration" not in rows[0]
 
 
-def read_manifest(path: Path, *, catalogue_only: bool = False) -> list[Entry]:
+def unused_columns(path: Path) -> list[str]:
+    return [column for column in read_table(path, ["instance"])[0] if column not in COLUMNS]
+
+
+def read_manifest(path: Path, reading: Reading = AS_IT_IS, *, catalogue_only: bool = False) -> list[Entry]:
     """One entry for each instance, however many rows it has. Paths are relative to the manifest."""
     rows = read_table(path, ["instance"])
     if not rows:
@@ -43,7 +57,7 @@ def read_manifest(path: Path, *, catalogue_only: bool = False) -> list[Entry]:
     listed: dict[tuple[str, str], list[Row]] = {}
     for row in rows:
         key = row["instance"], row.get("position", "")
-        entries[key] = _with_row(entries.get(key) or _load(row, None if catalogue_only else path.parent), row)
+        entries[key] = _with_row(entries.get(key) or _load(row, None if catalogue_only else path.parent, reading), row)
         listed.setdefault(key, []).append(row)
     copies: dict[str, list[Row]] = {}
     for key, entry in entries.items():
@@ -58,12 +72,12 @@ def write_manifest(entries: Iterable[Entry], path: Path, omit: Iterable[str] = (
     return write_csv(pd.DataFrame(rows, columns=COLUMNS, dtype=object).drop(columns=list(omit)), path)
 
 
-def _load(row: Row, folder: Path | None) -> Entry:
+def _load(row: Row, folder: Path | None, reading: Reading) -> Entry:
     if not (name := row["instance"]):
         raise row.error("expected a file or a catalogue name under instance")
     source = name if folder is None else _beside(name, folder)
     try:
-        instance = load(source, row.get("position") or None)
+        instance = load_with(source, row.get("position") or None, reading)
     except InputError as error:
         raise row.error(str(error)) from None
     return Entry(instance=instance, source=source, position=row.integer("position"))
@@ -81,7 +95,11 @@ def _with_row(entry: Entry, row: Row) -> Entry:
         raise row.error(f"expected dev or eval under split, found {row['split']!r}")
     if entry.split not in (None, split):
         raise row.error(f"{row['instance']} is in both dev and eval: an instance must be on one side only")
-    tier, bound, feasible = (_amount(row, column) for column in ("tier", "bound", "feasible"))
+    tier, bound, feasible = (
+        _amount(row, "tier"),
+        _time(row, "bound", entry.instance),
+        _time(row, "feasible", entry.instance),
+    )
     entry = replace(entry, split=split, feasible=entry.feasible if feasible is None else feasible)
     if bound is None:
         return entry
@@ -97,9 +115,9 @@ def _with_row(entry: Entry, row: Row) -> Entry:
 
 def _check_claims(instance: Instance, rows: list[Row]) -> None:
     """Every bound must lie below every known schedule, and every schedule at or above every known lower bound."""
-    claimed = [(makespan, row) for row in rows if (makespan := _amount(row, "feasible")) is not None]
+    claimed = [(makespan, row) for row in rows if (makespan := _time(row, "feasible", instance)) is not None]
     floors = [(simple_lower_bound(instance), "its longest chain or busiest resource needs")]
-    schedules = [(instance.total_duration, "one task after another")]
+    schedules = [(instance.horizon, "one task after another")]
     if published := best_known(instance):
         floors.append((published.lower, "its published lower bound is"))
         schedules.append((published.upper, "published"))
@@ -109,11 +127,18 @@ def _check_claims(instance: Instance, rows: list[Row]) -> None:
             raise row.error(f"{row['instance']} has no schedule of makespan {makespan}: {reason} {floor}")
     shortest, origin = min(schedules + [(makespan, f"line {row.line}") for makespan, row in claimed])
     for row in rows:
-        if (bound := _amount(row, "bound")) is not None and bound >= shortest:
+        if (bound := _time(row, "bound", instance)) is not None and bound >= shortest:
             raise row.error(
                 f"the bound {bound} of {instance.name} cannot be proved infeasible: "
                 f"a schedule of makespan {shortest} is known ({origin})"
             )
+
+
+def _time(row: Row, column: str, instance: Instance) -> int | None:
+    """In the instance's own units, which may have decimals."""
+    if instance.labels.decimals and _DECIMAL.fullmatch(cell := row.get(column, "")):
+        return instance.labels.steps(Decimal(cell.replace(",", ".")))
+    return None if (whole := _amount(row, column)) is None else instance.labels.steps(whole)
 
 
 def _amount(row: Row, column: str) -> int | None:
@@ -125,6 +150,7 @@ def _amount(row: Row, column: str) -> int | None:
 def _rows(entry: Entry, folder: Path) -> list[tuple[object, ...]]:
     # The leading dot keeps a file apart from a catalogue name, and from a spreadsheet's formula.
     source = f"./{os.path.relpath(entry.source, folder)}" if Path(entry.source).is_file() else entry.source
-    shared = source, entry.position, entry.split, entry.feasible
-    proofs = [(tier, *proof) for tier, proof in sorted(entry.proofs.items()) if proof.bound >= 0]
+    time = entry.instance.labels.time
+    shared = source, entry.position, entry.split, entry.feasible and time(entry.feasible)
+    proofs = [(tier, time(proof.bound), *proof[1:]) for tier, proof in sorted(entry.proofs.items()) if proof.bound >= 0]
     return [(*shared, *proof) for proof in proofs] or [(*shared, None, None, None, None)]

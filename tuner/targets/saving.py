@@ -4,11 +4,15 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby
 from pathlib import Path
+
+import numpy as np
 
 from dashboards import write_text
 from instances import InputError, Instance, catalogue
+from instances.graph import successor_lists
+from instances.limits import NO_DEADLINE
+from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded
 from tuner.configuration import short_hash
 from tuner.targets.entry import Entry
@@ -16,9 +20,11 @@ from tuner.targets.manifest import is_manifest, write_manifest
 from tuner.targets.sources import read_own
 
 
-def save_instances(items: Iterable[object], folder: Path, say: Callable[[str], None]) -> Path:
+def save_instances(
+    items: Iterable[object], folder: Path, say: Callable[[str], None], reading: Reading = AS_IT_IS
+) -> Path:
     """Each item is an instance, a path or a catalogue name. Returns the manifest, whose folder is named by content."""
-    entries = [entry for item in items for entry in _entries(item, say)]
+    entries = [entry for item in items for entry in _entries(item, say, reading)]
     if not entries:
         raise InputError("instances is empty")
     folder /= short_hash([(e.instance.name, e.instance.fingerprint, e.source) for e in entries])[:10]
@@ -33,17 +39,19 @@ def save_instances(items: Iterable[object], folder: Path, say: Callable[[str], N
     return write_manifest(entries, folder / "instances.manifest.csv")
 
 
-def _entries(item: object, say: Callable[[str], None]) -> Iterator[Entry]:
+def _entries(item: object, say: Callable[[str], None], reading: Reading) -> Iterator[Entry]:
     if isinstance(item, Instance):
+        for note in item.notes:
+            say(f"{item.name}: {note}")
         yield Entry(instance=item, source="")
     elif not isinstance(item, str | os.PathLike):
         raise InputError(f"instances must be paths, catalogue names or Instance objects, got {type(item).__name__}")
     elif not os.path.lexists(expanded(item)) and (named := catalogue.find(os.fspath(item))):
         yield Entry(instance=named, source=os.fspath(item))
-    elif is_manifest(expanded(item)):
+    elif is_manifest(expanded(item), reading):
         raise InputError(f"{item} is a manifest: give it alone, not in a list")
     else:
-        entries, notes = read_own(os.fspath(item))
+        entries, notes = read_own(os.fspath(item), reading)
         for note in notes:
             say(note)
         yield from entries
@@ -52,14 +60,8 @@ def _entries(item: object, say: Callable[[str], None]) -> Iterator[Entry]:
 def _write(instance: Instance, stem: Path) -> Path:
     """A table of tasks, or Patterson's layout."""
     durations, usage = instance.durations.tolist(), instance.usage.tolist()
-    if instance.jobs is not None:
-        jobs = instance.jobs.tolist()
-        lines = ["job,operation,machine,duration"] + [
-            f"{job},{step},{usage[task][1]},{durations[task]}"
-            for job, tasks in groupby(range(instance.tasks), jobs.__getitem__)
-            for step, task in enumerate(tasks)
-        ]
-        return write_text("\n".join([*lines, ""]), stem.with_suffix(".csv"))
+    if instance.jobs is not None or instance.has_windows or instance.labels.decimals:
+        return write_text("".join(",".join(map(str, row)) + "\n" for row in _table(instance)), stem.with_suffix(".csv"))
     rows = [[duration, *[0] * instance.resources, 0] for duration in durations]
     for task, resource, demand in usage:
         rows[task][1 + resource] = demand
@@ -68,3 +70,25 @@ def _write(instance: Instance, stem: Path) -> Path:
         rows[before].append(after + 1)
     rows = [[instance.tasks, instance.resources], instance.capacities.tolist(), *rows]
     return write_text("".join(" ".join(map(str, row)) + "\n" for row in rows), stem.with_suffix(".rcp"))
+
+
+def _table(instance: Instance) -> list[list[object]]:
+    """No number gets three decimals, which could be taken for thousands."""
+    windows = ["release", "deadline"] * instance.has_windows
+
+    def times(task: int) -> list[object]:
+        own = [*instance.windows[task][: len(windows)], instance.durations[task]]
+        texts = ["inf" if time == NO_DEADLINE else instance.labels.text(time) for time in own]
+        return [text + "0" * (text[-4:-3] == ".") for text in texts]
+
+    if instance.jobs is not None:
+        rows: list[list[object]] = [
+            [job, task, instance.usage[task, 1], *times(task)] for task, job in enumerate(instance.jobs)
+        ]
+        return [["job", "operation", "machine", *windows, "duration"], *rows]
+    demands = np.zeros((instance.tasks, instance.resources), np.int64)
+    demands[instance.usage[:, 0], instance.usage[:, 1]] = instance.usage[:, 2]
+    after = [" ".join(f"T{task}" for task in own) for own in successor_lists(instance.tasks, instance.precedences)]
+    header = ["task", "successors", *(f"R{resource}" for resource in range(instance.resources)), *windows, "duration"]
+    rows = [[f"T{task}", after[task], *demands[task], *times(task)] for task in range(instance.tasks)]
+    return [[*header], *rows, ["Capacity", "", *instance.capacities]] if instance.resources else [[*header], *rows]

@@ -14,11 +14,12 @@ from instances.folder import scan
 from instances.identity import content_key
 from instances.model import PROBLEMS
 from instances.published import identify
+from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded
 from tuner.configuration import short_hash
 from tuner.errors import did_you_mean
-from tuner.targets.entry import Entry
-from tuner.targets.manifest import SPLITS, is_manifest, read_manifest
+from tuner.targets.entry import Entry, some_names
+from tuner.targets.manifest import SPLITS, is_manifest, read_manifest, unused_columns
 from tuner.targets.path_list import read_path_list
 
 SUITES = ("builtin", "paper")
@@ -41,15 +42,17 @@ class Gathered(NamedTuple):
         return sum(tier_work not in entry.proofs for entry in self.entries) / len(self.entries)
 
 
-def gather(source: str, problem: str | None) -> dict[str, Gathered]:
+def gather(source: str, problem: str | None, reading: Reading = AS_IT_IS) -> dict[str, Gathered]:
     """The distinct instances of each problem class that is wanted and present. Any broken file raises InputError."""
     wanted: list[str] = [name for name in PROBLEMS if problem in (None, name)]
-    entries, skipped = Gathered(list(_suite(source, wanted)), []) if source in SUITES else read_own(source)
+    entries, skipped = Gathered(list(_suite(source, wanted)), []) if source in SUITES else read_own(source, reading)
     found: dict[str, Gathered] = {}
     for name in wanted:
         if own := [_with_published_schedule(entry) for entry in entries if entry.instance.problem == name]:
             distinct, duplicates = _distinct(own)
-            found[name] = Gathered(_named_apart(distinct), duplicates + (skipped if not found else []))
+            found[name] = Gathered(
+                _named_apart(distinct), duplicates + _reading_notes(own) + (skipped if not found else [])
+            )
     if not found:
         raise InputError(f"{source} holds no {problem} instances: leave out problem={problem}")
     return found
@@ -68,23 +71,40 @@ def _suite(suite: str, problems: list[str]) -> Iterator[Entry]:
             yield from (replace(entry, split=split) for entry in entries)
 
 
-def read_own(source: str) -> Gathered:
-    if is_manifest(path := expanded(source)):
-        return Gathered(read_manifest(path), [])
+def read_own(source: str, reading: Reading = AS_IT_IS) -> Gathered:
+    if is_manifest(path := expanded(source), reading):
+        entries, unused = read_manifest(path, reading), unused_columns(path)
+        return Gathered(entries, [f"not used: the manifest's columns {', '.join(unused)}"] * bool(unused))
     if listed := read_path_list(source):
-        parts = [_listed(own) for own in listed.sources]
+        parts = [_listed(own, reading) for own in listed.sources]
         return Gathered([e for part in parts for e in part.entries], listed.notes + [n for p in parts for n in p.notes])
-    return _scanned(source)
+    return _scanned(source, reading)
 
 
-def _listed(source: str) -> Gathered:
-    return _scanned(source) if os.path.lexists(source) else Gathered([Entry(instance=load(source), source=source)], [])
+def _listed(source: str, reading: Reading) -> Gathered:
+    if os.path.lexists(source):
+        return _scanned(source, reading)
+    return Gathered([Entry(instance=load(source), source=source)], [])
 
 
-def _scanned(source: str) -> Gathered:
+def _reading_notes(entries: list[Entry]) -> list[str]:
+    """Each note once, with the instances that it concerns."""
+    concerned: dict[str, list[Entry]] = {}
+    for entry in entries:
+        scale = [
+            f"times in the study's tables are multiplied by {10**decimals:,}"
+            for decimals in [entry.instance.labels.decimals]
+            if decimals
+        ]
+        for note in (*entry.instance.notes, *scale):
+            concerned.setdefault(note, []).append(entry)
+    return [f"{some_names(own)}: {note}" for note, own in concerned.items()]
+
+
+def _scanned(source: str, reading: Reading) -> Gathered:
     path = expanded(source)
     try:
-        found = scan(source)
+        found = scan(source, reading)
     except NotAnInstanceError as error:
         hint = "; a manifest needs a column named instance" * (path.suffix.lower() == ".csv")
         raise InputError(f"{error}{hint}") from None

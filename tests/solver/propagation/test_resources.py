@@ -70,15 +70,15 @@ def test_no_feasible_start_is_lost(layout, level):
         assert contains(windows, feasible), case
 
 
-@pytest.mark.parametrize("layout", [NARROW, SPARSE], ids=["dense", "sparse"])
+@every_layout
 @pytest.mark.parametrize("level", LEVELS)
 def test_it_prunes_what_the_rules_do(layout, level):
     for case, windows in zip(tiny_cases(), results(level, layout), strict=True):
         assert_follows_the_rules(case, windows, level, layout.engine)
 
 
-@pytest.mark.parametrize("level", LEVELS)
-def test_both_lane_sizes_agree(level):
+@pytest.mark.parametrize("level", LEVELS[:2])
+def test_times_and_steps_agree(level):
     assert results(level, NARROW) == results(level, WIDE)
 
 
@@ -115,6 +115,17 @@ def test_tasks_and_times_on_either_side_of_the_lane_width(size, level):
                 assert_follows_the_rules(case, windows, level, "dense")
 
 
+@pytest.mark.parametrize("level", LEVELS[:2])
+def test_steps_agree_with_times_down_a_dive_over_several_vectors(level):
+    for seed in range(12):
+        instance = project(random.Random(seed), 60, 3, 30)
+        case = case_around(chance := random.Random(seed), instance, random_schedule(chance, instance), 6 + seed)
+        narrow, wide = (
+            [own for _, own in dive(random.Random(seed), Driver(case, level, layout), 60)] for layout in (NARROW, WIDE)
+        )
+        assert narrow == wide and len(narrow) > 10
+
+
 def heavier(case, capacity):
     """With its demands and capacities multiplied, so that the largest is about `capacity`."""
     factor = min(capacity, MAX_CAPACITY) // int(case.instance.capacities.max())
@@ -142,7 +153,8 @@ def test_no_sum_wraps_at_the_longest_horizon(layout, horizon, energy, level):
 
 @pytest.mark.parametrize("energy", [NARROW_ENERGY, 2**15 + 1000, 2**16 + 1000, WIDE_ENERGY])
 def test_the_lanes_chosen_for_a_capacity_can_hold_it(energy):
-    for case, windows in zip(tiny_cases()[:250], results(ENERGY, NARROW), strict=False):
+    layout = NARROW if energy <= NARROW_ENERGY else WIDE
+    for case, windows in zip(tiny_cases()[:250], results(ENERGY, layout), strict=False):
         if not any(all(2 * need > capacity for need in demands.values()) for capacity, demands in case.uses):
             assert narrowed(heavier(case, energy // case.horizon), ENERGY) == windows, case
 

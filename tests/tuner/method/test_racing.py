@@ -91,6 +91,13 @@ def test_the_cache_answers_as_a_fresh_run_would_whatever_it_holds():
             assert cache.answer(request)[:2] == (("infeasible", work) if work < cap else ("capped", cap))
 
 
+def test_a_later_run_by_the_clock_never_changes_an_answer():
+    short, long = (Request(SPACE.baseline, CASE, 0, cap) for cap in (10, 40))
+    rows = [to_row(short, outcome(12, 10)), to_row(long, outcome(8, 40))]
+    for cache in (RunCache(rows), RunCache(rows[::-1])):
+        assert (cache.answer(short)[:2], cache.answer(long)[:2]) == (("capped", 10), ("infeasible", 8))
+
+
 def test_dominated_configurations_are_removed():
     def trial(work, **changes):
         return Trial(configuration=SPACE.configure(changes), origin="", costs=work)

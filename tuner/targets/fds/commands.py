@@ -7,7 +7,7 @@ from solver.presets import PRESETS
 from tuner.configuration import show
 from tuner.findings import CaseRow, Setup, Values
 from tuner.runs import Request
-from tuner.targets.scheduling.target import instance_words
+from tuner.targets.scheduling.target import case_words, row_words
 
 _PROGRAM = ["python", "-m", "solver"]
 
@@ -19,7 +19,7 @@ def flags(values: Values) -> list[str]:
 def reproduction(request: Request) -> str:
     """With every active value, so that it means the same whatever the solver's default preset is."""
     case = request.case
-    words = [*instance_words(case.known.source, case.known.position, case.bound), "--seed", str(request.seed)]
+    words = [*case_words(case), "--seed", str(request.seed)]
     words += ["--lower-bound"] * ("lower_bound" in case.options)
     words += ["--work-limit", str(request.cap)] * (case.limit is not None)
     return shlex.join([*_PROGRAM, *words, *flags(request.configuration.active)])
@@ -27,7 +27,7 @@ def reproduction(request: Request) -> str:
 
 def short_command(problem: str, values: Values, setup: Setup, example: CaseRow | None) -> str:
     """The nearest preset and what differs from it, on one of the study's own cases: it runs as copied."""
-    words = instance_words(example["source"], example["position"], example["bound"]) if example else ["INSTANCE"]
+    words = row_words(example)
     words += ["--lower-bound"] * (setup.get("objective") == "bound")
     if seconds := setup.get("time_limit"):
         words += ["--time-limit", f"{seconds:g}"]

@@ -16,6 +16,7 @@ from instances import Instance
 from solver import Params, Progress, Result, raise_lower_bound, solve
 from tuner.runs import BROKEN, UNFINISHED, WORK_PER_SECOND, Job, Outcome
 from tuner.targets.peers.process import Peers
+from tuner.targets.scheduling.soundness import NO_SCHEDULE
 
 Record = dict[str, Any]
 
@@ -43,8 +44,8 @@ def run_job(shared: Mapping[str, Instance], job: Job) -> Outcome:
     if "steps" in job.options:
         return _climb(instance, job, arguments)
     if "lower_bound" in job.options:
-        return _outcome(job, raise_lower_bound(instance, **arguments))
-    return _outcome(job, solve(instance, job.bound, **arguments))
+        return _outcome(instance, job, raise_lower_bound(instance, **arguments))
+    return _outcome(instance, job, solve(instance, job.bound, **arguments))
 
 
 def _compile_for(instance: Instance) -> None:
@@ -55,8 +56,11 @@ def _compile_for(instance: Instance) -> None:
         _compiled.add(instance.fingerprint)
 
 
-def _outcome(job: Job, result: Result) -> Outcome:
+def _outcome(instance: Instance, job: Job, result: Result) -> Outcome:
     is_capped = result.limit == "work" and job.cap != job.limit
+    if result.status == UNFINISHED and job.bound is None and not is_capped:
+        found = instance.horizon, None, result.lower_bound
+        return Outcome(NO_SCHEDULE, result.work, result.branches, result.seconds, *found)
     return Outcome(
         UNFINISHED if is_capped else result.status,
         max(result.work, job.cap) if is_capped else result.work,
@@ -89,7 +93,9 @@ def _carry_ratings(instance: Instance, job: Job, arguments: Record) -> Outcome:
         results.append(solve(instance, job.bound, **arguments))
     results.append(solve(instance, job.bound, freeze_ratings=True, **arguments))
     fields = ("status", "seconds", "branches", "work", "makespan")
-    return _outcome(job, results[0])._replace(details=[{key: getattr(own, key) for key in fields} for own in results])
+    return _outcome(instance, job, results[0])._replace(
+        details=[{key: getattr(own, key) for key in fields} for own in results]
+    )
 
 
 def _climb(instance: Instance, job: Job, arguments: Record) -> Outcome:

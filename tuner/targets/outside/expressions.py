@@ -20,7 +20,15 @@ _TOKEN = re.compile(
     r"""|(?P<text>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|(?P<sign>%in%|%%|%/%|[<>=!]=|&&?|\|\|?|\*\*|[-+*/^<>!(),:\[\]]))"""
 )
 _SYNONYMS = {"&&": "&", "||": "|", "**": "^", "and": "&", "or": "|", "not": "!", "in": "%in%"}
-_CONSTANTS: dict[str, Any] = {"TRUE": True, "FALSE": False, "True": True, "False": False, "NA": None, "NULL": None, "None": "None"}
+_CONSTANTS: dict[str, Any] = {
+    "TRUE": True,
+    "FALSE": False,
+    "True": True,
+    "False": False,
+    "NA": None,
+    "NULL": None,
+    "None": "None",
+}
 _CONSTANTS |= {"Inf": math.inf}
 _FALLBACKS = {"T": True, "F": False}  # unless a parameter has that name
 _COMPARISONS = {

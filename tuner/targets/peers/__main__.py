@@ -4,7 +4,9 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from instances import InputError, load
+from instances import InputError
+from instances.loading import load_with
+from instances.options import add_reading_options, reading_of
 from tuner.errors import did_you_mean
 from tuner.runs import WORK_PER_SECOND, Job
 from tuner.targets import target_for
@@ -13,7 +15,12 @@ from tuner.targets.scheduling.soundness import NO_SCHEDULE
 
 
 def _solve(options: argparse.Namespace) -> int:
-    instance = load(options.file, options.instance)
+    instance = load_with(options.file, options.instance, reading_of(options))
+    for note in instance.notes:
+        print(f"note: {note}", file=sys.stderr)
+    if not 0 <= (options.bound or 0) < 10**15:
+        raise InputError(f"--bound must be a time of 0 or more, got {options.bound}")
+    bound = None if options.bound is None else instance.labels.steps(options.bound)
     target = target_for(instance.problem, "solve", options.target)
     solver, values = target.version.rpartition(" ")[0], target.named(options.config or target.default)
     for name, _, text in (setting.partition("=") for setting in options.settings):
@@ -23,14 +30,17 @@ def _solve(options: argparse.Namespace) -> int:
     if not 0 < options.time_limit < 10**9:
         raise InputError(f"--time-limit must be a number of seconds above 0, got {options.time_limit}")
     cap, params = round(options.time_limit * WORK_PER_SECOND), {name: values[name] for name in target.parameters}
-    outcome = target.run({"": instance}, Job("", options.bound, params, options.seed, cap, cap))
+    outcome = target.run({"": instance}, Job("", bound, params, options.seed, cap, cap))
     if outcome.message:
         raise InputError(outcome.message)
     found = {
         "makespan": None if outcome.status == NO_SCHEDULE else outcome.makespan,
         "lower bound": outcome.lower_bound,
     }
-    facts = [outcome.status.replace("_", " "), *(f"{key} {value}" for key, value in found.items() if value is not None)]
+    facts = [
+        outcome.status.replace("_", " "),
+        *(f"{key} {instance.labels.with_unit(value)}" for key, value in found.items() if value is not None),
+    ]
     print(
         f"{instance.name}: {', '.join(facts)}, in {outcome.seconds:.2f} s and {outcome.branches:,} branches ({solver})"
     )
@@ -44,9 +54,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("settings", nargs="*", metavar="NAME=VALUE", help="in the solver's own names")
     parser.add_argument("--instance", help="which one, where the file holds several")
     parser.add_argument("--config", help="a best.json, or a study's folder")
-    parser.add_argument("--bound", type=int, help="only decide whether a schedule meets this makespan")
+    parser.add_argument("--bound", type=float, help="only decide whether a schedule meets this makespan")
     parser.add_argument("--time-limit", type=float, default=86_400, help="CPU seconds")
     parser.add_argument("--seed", type=int, default=0)
+    add_reading_options(parser)
     try:
         return _solve(parser.parse_intermixed_args(arguments))
     except InputError as error:

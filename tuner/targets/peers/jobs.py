@@ -35,7 +35,7 @@ def run_job(peer: str, shared: Mapping[str, Instance], job: Job) -> Outcome:
         if job.cap != job.limit:
             status = UNFINISHED
         elif makespan is None:
-            status, makespan = NO_SCHEDULE, instance.total_duration
+            status, makespan = NO_SCHEDULE, instance.horizon
     return Outcome(status, work, answer["branches"], answer["seconds"], makespan, lower_bound=lower_bound)
 
 

@@ -40,6 +40,7 @@ def cp_optimizer(request: Request) -> Answer:
         model.interval_var(size=duration, start=(first, last - duration))
         for duration, (first, last) in zip(request["durations"], request["windows"], strict=True)
     ]
+    model.add(tasks)  # also those that no constraint names
     model.add(model.end_before_start(tasks[before], tasks[after]) for before, after in request["precedences"])
     for resource, users in users_by_resource(request).items():
         if request["problem"] == "jssp":

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 from instances import InputError, Instance
+from instances.limits import NO_DEADLINE
 from tuner.findings import Values
 from tuner.targets.helper import Helper, HelperError, Message
 
@@ -24,7 +25,7 @@ class Peers:
 
     def ask(self, peer: str, instance: Instance, bound: int | None, seed: int, cap: float, params: Values) -> Message:
         """The model's answer, or an `error`. Its `seconds` leave out the time taken to state the model in Python."""
-        windows = [(0, instance.total_duration if bound is None else bound)] * instance.tasks
+        windows = instance.windows.clip(max=[NO_DEADLINE, instance.horizon if bound is None else bound]).tolist()
         if any(last - first < own for (first, last), own in zip(windows, instance.durations.tolist(), strict=True)):
             return {"status": "infeasible", "seconds": 0.0, "branches": 0}  # neither takes an empty domain
         arrays = {key: getattr(instance, key).tolist() for key in ("durations", "precedences", "capacities", "usage")}

@@ -16,7 +16,7 @@ from tuner.targets.exported import FORMAT_VERSION, read_exported
 from tuner.targets.peers.jobs import own_values, run_job
 from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 from tuner.targets.peers.spaces import SPACES
-from tuner.targets.scheduling.target import SchedulingTarget, instance_words
+from tuner.targets.scheduling.target import SchedulingTarget, case_words, row_words
 
 
 class Peer(NamedTuple):
@@ -65,7 +65,7 @@ class PeerTarget(SchedulingTarget):
 
     def reproduction(self, request: Request) -> str:
         case = request.case
-        words = [*instance_words(case.known.source, case.known.position, case.bound), "--seed", str(request.seed)]
+        words = [*case_words(case), "--seed", str(request.seed)]
         return self._command(
             [*words, "--time-limit", f"{request.cap / WORK_PER_SECOND:g}"], request.configuration.active
         )
@@ -78,7 +78,7 @@ class PeerTarget(SchedulingTarget):
         return ", ".join(f"{name}={value!r}" for name, value in own_values(changes).items())
 
     def command(self, values: Values, setup: Setup, example: CaseRow | None) -> str:
-        words = instance_words(example["source"], example["position"], example["bound"]) if example else ["INSTANCE"]
+        words = row_words(example)
         seconds = setup.get("time_limit")
         return self._command([*words, *(["--time-limit", f"{seconds:g}"] if seconds else [])], values)
 

@@ -66,7 +66,7 @@ class _Search:
         entry = self.entry
         harder = [proof.bound + 1 for tier, proof in entry.proofs.items() if tier > cap]
         known = [limit for limit in (entry.feasible, entry.bound) if limit is not None]
-        return min([entry.instance.total_duration, *harder, *known])
+        return min([entry.instance.horizon, *harder, *known])
 
 
 async def calibrate(runner: Runner, configuration: Configuration, entry: Entry, tiers: Sequence[int]) -> Entry:

@@ -5,12 +5,11 @@ from collections.abc import Callable, Sequence
 
 from tuner.configuration import Configuration
 from tuner.execution.runner import Runner
-from tuner.targets.entry import Entry, in_fair_order
+from tuner.targets.entry import Entry, in_fair_order, some_names
 from tuner.targets.scheduling.calibration import calibrate
 
 _LEAST_WAVE = 8
 _ENOUGH = 12  # with fewer instances that fill the hard tier, shorter proofs make up the number
-_NAMES_SHOWN = 8
 
 
 class Chooser:
@@ -67,8 +66,3 @@ class Chooser:
         self._found += self._fills(entry)
         self._on_progress(self._found, len(self._calibrated))
         return entry
-
-
-def some_names(entries: Sequence[Entry]) -> str:
-    more = f" and {len(entries) - _NAMES_SHOWN} more" * (len(entries) > _NAMES_SHOWN)
-    return ", ".join(entry.instance.name for entry in entries[:_NAMES_SHOWN]) + more

@@ -108,7 +108,7 @@ async def _with_proofs(runner: Runner, entries: Sequence[Entry], wanted: Wanted)
 
 
 def _row(entry: Entry, tier: str, bound: int | None, work: int) -> CaseRow:
-    return CaseRow(
+    row = CaseRow(
         instance=entry.instance.name,
         source=entry.source,
         position=entry.position,
@@ -120,6 +120,11 @@ def _row(entry: Entry, tier: str, bound: int | None, work: int) -> CaseRow:
         work=work,
         feasible=entry.feasible,
     )
+    if flags := entry.instance.reading.flags:
+        row["reading"] = flags
+    if decimals := entry.instance.labels.decimals:
+        row["decimals"] = decimals
+    return row
 
 
 def _proof_rows(entry: Entry, wanted: Wanted) -> list[CaseRow]:

@@ -8,8 +8,7 @@ from statistics import median
 from instances import InputError
 from tuner.execution.runner import Runner
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
-from tuner.targets.entry import LEAST_BRANCHES, Entry, in_fair_order
-from tuner.targets.scheduling.choosing import some_names
+from tuner.targets.entry import LEAST_BRANCHES, Entry, in_fair_order, some_names
 from tuner.targets.scheduling.soundness import NO_SCHEDULE
 from tuner.targets.target import Wanted
 

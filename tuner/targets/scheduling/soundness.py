@@ -21,7 +21,9 @@ class Checker:
         case, entry = request.case, request.case.known
         infeasible, feasible = self._seen.get(case.instance.fingerprint, (-1, math.inf))
         infeasible, feasible = max(infeasible, entry.infeasible), min(feasible, entry.feasible or math.inf)
-        proved = case.bound if answer.status == PROVED and case.bound is not None else (answer.lower_bound or 0) - 1
+        proved = (answer.lower_bound or 0) - 1
+        if answer.status == PROVED:
+            proved = entry.instance.horizon if case.bound is None else case.bound
         makespan = math.inf if answer.makespan is None or answer.status == NO_SCHEDULE else answer.makespan
         if proved >= feasible:
             claim = f"proved bound {proved} infeasible, but a schedule of makespan {feasible} is known"

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from instances.labels import Labels
 from tuner.configuration import Configuration
-from tuner.findings import Cases
+from tuner.findings import CaseRow, Cases
 from tuner.runs import Answer, Case, Request
 from tuner.targets.scheduling.soundness import Checker
 from tuner.targets.target import CaseSets, Target, Wanted
@@ -56,8 +57,21 @@ class SchedulingTarget(Target):
         return [replace(case, is_noisy=self.is_noisy) for case in cases]
 
 
-def instance_words(source: str, position: int | None, bound: int | None) -> list[str]:
+def case_words(case: Case) -> list[str]:
     """How a solver's command names a case."""
+    entry = case.known
+    return _words(
+        entry.source, entry.position, case.bound, entry.instance.reading.flags, entry.instance.labels.decimals
+    )
+
+
+def row_words(row: CaseRow | None) -> list[str]:
+    if row is None:
+        return ["INSTANCE"]
+    return _words(row["source"], row["position"], row["bound"], row.get("reading", []), row.get("decimals", 0))
+
+
+def _words(source: str, position: int | None, bound: int | None, reading: list[str], decimals: int) -> list[str]:
     words = ["./" * source.startswith("-") + source]  # or it would be read as an option
     words += ["--instance", str(position)] * (position is not None)
-    return words + ["--bound", str(bound)] * (bound is not None)
+    return [*words, *reading, *([] if bound is None else ["--bound", Labels(decimals=decimals).text(bound)])]

@@ -1,0 +1,63 @@
+"""What the user says about how to read a table."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from instances.errors import InputError
+from instances.limits import MAX_CAPACITY
+
+FIELDS = (
+    *("instance", "job", "operation", "machine", "duration", "release", "deadline"),
+    *("task", "name", "predecessors", "successors", "demand"),
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    columns: tuple[tuple[str, str], ...] = ()  # a field, and the header of its column
+    ignore: tuple[str, ...] = ()  # columns, fields, sheets, or `line N`
+    capacities: tuple[tuple[str, int], ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        columns: Mapping[str, str] | None = None,
+        ignore: str | Iterable[str] = (),
+        capacities: Mapping[str, Any] | None = None,
+    ) -> "Reading":
+        """Raises InputError."""
+        if not isinstance(columns or {}, Mapping) or not isinstance(capacities or {}, Mapping):
+            raise InputError("columns must map fields to headers, and capacities must map names to numbers")
+        named = {str(field).strip().lower(): str(header) for field, header in (columns or {}).items()}
+        for field in named.keys() - set(FIELDS):
+            raise InputError(f"there is no field {field!r} to name a column for: expected one of {', '.join(FIELDS)}")
+        for name, amount in (capacities or {}).items():
+            if not re.fullmatch(r"[0-9]{1,7}", str(amount).strip()) or int(amount) > MAX_CAPACITY:
+                raise InputError(
+                    f"the capacity of {name} must be a whole number up to {MAX_CAPACITY:,}, got {amount!r}"
+                )
+        amounts = tuple((str(name), int(amount)) for name, amount in (capacities or {}).items())
+        return cls(tuple(named.items()), (ignore,) if isinstance(ignore, str) else tuple(map(str, ignore)), amounts)
+
+    def ignores(self, name: str) -> bool:
+        return any(plain_name(name) == plain_name(own) for own in self.ignore)
+
+    @property
+    def flags(self) -> list[str]:
+        """For a command that reads the file the same way."""
+        return [
+            *(f"--column={field}={header}" for field, header in self.columns),
+            *(f"--ignore={name}" for name in self.ignore),
+            *(f"--capacity={name}={amount}" for name, amount in self.capacities),
+        ]
+
+
+AS_IT_IS = Reading()
+
+
+def plain_name(name: str) -> str:
+    """Without letter case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold()))) or name.strip()

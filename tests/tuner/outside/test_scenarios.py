@@ -1,0 +1,166 @@
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from tests.tuner.outside.scenarios import calls, planted, write_scenario
+from tuner import open_study
+from tuner.objectives import OBJECTIVES
+from tuner.run import main
+from tuner.runs import Job
+from tuner.targets.irace.scenario import Scenario
+
+MODES = 'mode "" c (plain, good, odd)\nx "" i (1, 3)'
+
+
+def tune(path, *keys):
+    return main(["stage=tuning", f"scenario={path}", f"out={path.parent / 'out'}", *keys])
+
+
+def best(folder):
+    return json.loads((folder / "out" / "scenario" / "best.json").read_text())
+
+
+def is_gone(pid):
+    deadline = time.monotonic() + 30
+    while psutil.pid_exists(pid) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return not psutil.pid_exists(pid)
+
+
+@pytest.mark.parametrize("offset", [0, 180], ids=["positive", "either sign"])
+def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(tmp_path, inline, capsys, offset):
+    path = write_scenario(tmp_path, planted(offset), "maxExperiments = 1000", instances=18)
+    assert tune(path) == 0
+    found, sent = best(tmp_path), [" ".join(call[4:]).replace("=", " ").split() for call in calls(tmp_path)]
+    params = found["params"]
+    assert (params["method"], params["noise"], found["evaluation"]["verdict"]) == ("beam", "low", "faster")
+    assert 8 <= params["width"] <= 32 and 6.2 <= params["rate"] <= 8
+    for own in (dict(zip(words[::2], words[1::2], strict=True)) for words in sent):
+        assert ("--heat" in own) == (own["--method"] == "anneal" and own["--noise"] != "off")
+        assert ("--width" in own) == (own["--method"] == "beam")
+        if "--width" in own:
+            assert int(own["--keep"]) <= int(own["--width"]) and float(own["--rate"]) <= 8
+            assert own["--noise"] != "high" or int(own["--width"]) >= 4
+    study = open_study(tmp_path / "out")
+    assert 800 <= len(sent) - len(study.tables["evaluation"]) <= 1000
+    command = study.tables["summary"].at[0, "command"]
+    assert command in capsys.readouterr().out
+    assert float(subprocess.run(command, shell=True, capture_output=True, check=True).stdout) + offset < 116
+    assert ("%" in (answer := study.figure("ablation", "scenario").layout.annotations[0].text)) == (not offset), answer
+    made = len(calls(tmp_path))
+    assert tune(path) == main(["stage=export", f"out={tmp_path / 'out'}"]) == 0
+    assert (len(calls(tmp_path)), best(tmp_path)["params"]) == (made, params)
+
+
+def test_with_capping_slow_runs_are_cut_short_and_the_time_is_kept_to(tmp_path, inline, no_report):
+    body = """awk 'BEGIN { t = (ARGV[6] == "good" ? 1 : ARGV[6] == "odd" ? 500 : 4) + ARGV[3] % 10 / 50
+        t = t < ARGV[5] ? t : ARGV[5]; print t, t; print t >> "times" }' "$@" """
+    assert tune(write_scenario(tmp_path, body, "maxTime = 1000; boundMax = 100; boundPar = 10", MODES)) == 0
+    assert best(tmp_path)["params"]["mode"] == "good"
+    assert best(tmp_path)["evaluation"]["speedup"] == pytest.approx(3.75, abs=0.2)
+    assert min(float(call[4]) for call in calls(tmp_path) if call[5] == "odd") < 20
+    tested = open_study(tmp_path / "out").tables["evaluation"]["seconds"].sum()
+    assert sum(map(float, (tmp_path / "times").read_text().split())) - tested <= 1000
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("echo 0; echo lost >&2; exit 3", "exited with status 3\n.*target-runner .* plain 2\n.*\n +0\n +lost"),
+        ("kill -SEGV $$", "killed by SIGSEGV"),
+        ("echo NaN", "the cost is nan"),
+        ("echo -Inf", "the cost is -inf"),
+        ("echo Inf", "rejects the configuration"),
+        ("echo best 0", "it must print one number"),
+        ("true", "It printed nothing"),
+        ("yes 1 | head -c 3000000", "it must print one number"),
+        ("yes ' ' | head -c 30000; echo 1", "it must print one number"),
+        ("echo 0; sleep 600", "stopped after"),
+        ("yes", "stopped after"),
+        ("kill 0", "killed by SIGTERM"),
+    ],
+)
+def test_a_runner_that_misbehaves_fails_its_run(tmp_path, body, cause):
+    scenario = Scenario(str(write_scenario(tmp_path, body, parameters=MODES)))
+    target, cap = scenario.target(OBJECTIVES["cost"]), 3 * 10**8 if "stopped" in cause else 10**11
+    job = Job("", None, target.configuration("centre").active, 1, cap, cap)
+    outcome = target.run({"": scenario.instances(None).entries[0]}, job)
+    assert outcome.status == "crashed" and len(outcome.message) < 2000
+    assert re.search(cause, outcome.message), outcome.message
+
+
+def test_children_that_are_left_behind_are_ended(tmp_path):
+    scenario = Scenario(str(write_scenario(tmp_path, "setsid sleep 600 & echo $! > child; echo 5", parameters=MODES)))
+    target = scenario.target(OBJECTIVES["cost"])
+    job = Job("", None, target.configuration("centre").active, 1, 10**11, 10**11)
+    assert target.run({"": scenario.instances(None).entries[0]}, job).details == {"cost": 5}
+    assert not psutil.pid_exists(int((tmp_path / "child").read_text()))
+
+
+def test_failures_cost_runs_and_never_win(tmp_path, inline, no_report, capsys):
+    """`odd` looks best and then fails; and every seventh call fails, whatever its configuration."""
+    body = """[ $(($(wc -l < calls) % 7)) = 0 ] && exit 1
+        case $5 in odd) echo 1; [ $(($2 % 2)) = 0 ];; good) echo $((50 + $3 % 3));; *) echo $((90 + $3 % 3));; esac"""
+    assert tune(write_scenario(tmp_path, body, parameters=MODES)) == 0
+    assert best(tmp_path)["params"]["mode"] == "good"
+    assert "Command: cd " in capsys.readouterr().err
+    assert open_study(tmp_path / "out").tables["notes"]["note"].str.contains("failed, and could not win").any()
+
+
+def test_a_runner_that_fails_from_the_start_stops_the_study_until_it_is_mended(tmp_path, inline, no_report, capsys):
+    path = write_scenario(tmp_path, "cat cost", "maxExperiments = 100", MODES)
+    assert tune(path) == 1
+    assert re.search("fails from the start.*\n.*Command: .*\n.*\n.*cat: cost: No such file", capsys.readouterr().err)
+    assert len(calls(tmp_path)) == 3
+    (tmp_path / "cost").write_text("0")
+    assert tune(path) == 0
+    assert not best(tmp_path)["improved"]
+
+
+def test_a_rejected_centre_gives_way_to_another_baseline(tmp_path, inline, no_report):
+    path = write_scenario(tmp_path, "[ $5 = plain ] && echo Inf || echo $6", "maxExperiments = 150", MODES)
+    assert tune(path) == tune(path) == 0
+    assert best(tmp_path)["provenance"]["baseline"].startswith("random ")
+    assert best(tmp_path)["params"]["x"] == 1
+
+
+def test_a_deterministic_runner_is_not_asked_the_same_twice(tmp_path, inline, no_report):
+    assert tune(write_scenario(tmp_path, "echo $(($6 + $2))", "maxExperiments = 300; deterministic = 1", MODES)) == 0
+    assert len(calls(tmp_path)) <= 9 * 7 + 2 * 5 + 1 + 7  # the final race runs its rivals anew, side by side
+
+
+def test_a_changed_rule_is_another_study(tmp_path, inline, no_report, capsys):
+    assert tune(write_scenario(tmp_path, "echo $6", "maxExperiments = 100", MODES)) == 0
+    assert tune(write_scenario(tmp_path, "echo $6", "maxExperiments = 100", MODES + "\n[forbidden]\nx == 1")) == 2
+    assert "that forbid x == 1 was added" in capsys.readouterr().err
+
+
+def test_no_process_outlives_a_killed_driver(tmp_path):
+    path = write_scenario(tmp_path, "setsid sleep 600 & echo $$ $! > pids.new; mv pids.new pids; sleep 600")
+    command = [sys.executable, "-m", "tuner.run", "stage=tuning", f"scenario={path}", f"out={tmp_path / 'out'}"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as driver:
+        while not (tmp_path / "pids").exists():
+            assert driver.poll() is None
+            time.sleep(0.05)
+        driver.kill()
+    assert all(map(is_gone, map(int, (tmp_path / "pids").read_text().split())))
+
+
+def test_nor_a_killed_worker(tmp_path):
+    """On a cluster, nothing of ours is above the worker to clean up."""
+    path = write_scenario(tmp_path, "setsid sleep 600 & echo $$ $! > pids.new; mv pids.new pids; sleep 600")
+    request = {"arguments": [str(path.with_name("target-runner"))], "folder": str(tmp_path), "seconds": 600}
+    code = f"from tuner.targets.helper import Helper; Helper.of_module('tuner.targets.outside.program').ask({request})"
+    with subprocess.Popen([sys.executable, "-c", code], start_new_session=True) as worker:
+        while not (tmp_path / "pids").exists():
+            assert worker.poll() is None
+            time.sleep(0.05)
+        os.killpg(worker.pid, signal.SIGKILL)
+    assert all(map(is_gone, map(int, (tmp_path / "pids").read_text().split())))
