@@ -48,6 +48,7 @@ _IDLE = ("initial_rating", "strategy", "epsilon", "strong_branching_depth", "res
 _BASELINE = Params.preset("enhanced", "jssp").to_dict()
 _KEYS = "stage=tuning baseline=enhanced evaluation.presets=[original] longer.cases=0 tuning.survey=150"
 _SOLVE_WORK = {"proof": 0, "solve": 2e8, "makespan": 1e15, "bound": 1e15}
+SIMULATED = list(_SOLVE_WORK)  # the objectives
 
 
 def effect(params: Values) -> float:
@@ -182,7 +183,7 @@ def main() -> list[str]:
     parser = command.bare_parser(__doc__)
     parser.add_argument("--studies", type=command.count, default=200, help="of each kind, for each objective")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first")
-    parser.add_argument("--objectives", nargs="+", choices=OBJECTIVES, default=list(OBJECTIVES), help="default: all")
+    parser.add_argument("--objectives", nargs="+", choices=SIMULATED, default=SIMULATED, help="default: all")
     options = parser.parse_args()
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     seeds = range(options.first, options.first + options.studies)

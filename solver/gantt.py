@@ -126,7 +126,7 @@ def _colour(index: int) -> str:
 def _machine_bars(instance: Instance, starts: Ints) -> Iterator[Bar]:
     assert instance.jobs is not None
     labels = instance.labels
-    for task in np.flatnonzero(instance.durations):
+    for task in np.flatnonzero(instance.durations).tolist():
         job, machine = int(instance.jobs[task]), int(instance.usage[task, 1])
         start, end = int(starts[task]), int(starts[task] + instance.durations[task])
         name = f"{'Operation' if labels.tasks else 'Task'} {labels.task(task)} of job {labels.job(job)}"

@@ -56,7 +56,7 @@ def _csv(table: list[list[Any]]) -> bytes:
     for row in table:
         cells = ["'" + own if isinstance(own, str) and _FORMULA_START.match(own) else own for own in row]
         # Where the separator is a semicolon, one inside a bare name would start a new cell.
-        quoting = csv.QUOTE_NONNUMERIC if any(";" in str(cell) for cell in cells) else csv.QUOTE_MINIMAL
+        quoting: Any = csv.QUOTE_NONNUMERIC if any(";" in str(cell) for cell in cells) else csv.QUOTE_MINIMAL
         csv.writer(text, lineterminator="\n", quoting=quoting).writerow(cells)
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 

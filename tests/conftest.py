@@ -8,9 +8,14 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """On several workers, each folder stays on one, since its tests share costly fixtures."""
+    """On several workers, each folder stays on one, since its tests share costly fixtures.
+
+    The files directly under tests/tuner come last and share none, so they are dealt out one by one.
+    """
     for item in items:
-        item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+        item.add_marker(
+            pytest.mark.xdist_group(item.path.stem if item.path.parent.name == "tuner" else item.path.parent.name)
+        )
 
 
 @pytest.fixture(scope="session")

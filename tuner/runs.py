@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
-from tuner.configuration import Configuration, short_hash
+from tuner.configuration import Configuration, derived_seed, short_hash
 
 # Any other status is the target's own word for a run that finished.
 UNFINISHED = "unknown"  # as a worker reports it; it is stored as one of the next two
@@ -41,7 +41,13 @@ class Case:
     limit: int | None = None  # the work at which a run ends, and what it has by then is its answer
     options: Mapping[str, Any] = field(default_factory=dict)  # for the target; fit for JSON
     is_noisy: bool = False  # timed by the clock, so a run may differ when it is repeated
-    seed: int | None = None  # for every run, where the seed is known to change nothing
+    seeding: Literal["shared", "own", "fixed"] = "shared"
+
+    def seed_for(self, seed: int) -> int:
+        """An outside program's noise may follow from its seed alone, so two of its instances never share one."""
+        if self.seeding == "shared":
+            return seed
+        return derived_seed(self.instance.fingerprint, seed * (self.seeding == "own"))
 
     @cached_property
     def variant(self) -> str:
@@ -65,15 +71,13 @@ class Request(NamedTuple):
     def key(self) -> Key:
         case = self.case
         series = (self.series + case.variant)[:32]  # the width of its column
-        return self.configuration.key, case.instance.fingerprint, case.bound, self._seed, series
+        return self.configuration.key, case.instance.fingerprint, case.bound, case.seed_for(self.seed), series
 
     def job(self) -> "Job":
         case, params = self.case, self.configuration.active
-        return Job(case.instance.fingerprint, case.bound, params, self._seed, self.cap, case.limit, case.options)
-
-    @property
-    def _seed(self) -> int:
-        return self.seed if self.case.seed is None else self.case.seed
+        return Job(
+            case.instance.fingerprint, case.bound, params, case.seed_for(self.seed), self.cap, case.limit, case.options
+        )
 
 
 class Job(NamedTuple):

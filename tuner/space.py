@@ -1,7 +1,7 @@
 """The search space of one problem class, derived from a target's declarations."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, combinations, islice, product
 
@@ -25,7 +25,7 @@ class Space:
     baseline_label: str
     dimensions: Mapping[str, Dimension]  # parents before their children
     contexts: Mapping[str, Values]  # for each dimension, the changes to the baseline that make it active
-    legal: Callable[[Values], Values | None]  # the target's
+    legal: Callable[[Values], Values | None] = field(compare=False)  # the target's
 
     def configure(self, changes: Mapping[str, Value]) -> Configuration:
         """The baseline with some changes. One to an inactive parameter is dropped, and so is one that is forbidden."""

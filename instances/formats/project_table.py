@@ -69,24 +69,28 @@ def _without_capacity_row(table: Table) -> tuple[Table, Capacities]:
     found: Capacities = {}
     rows, columns = [], table.header.columns
     others = [*table.other_places(), columns["machine"]] if "machine" in columns else table.other_places()
-    labelled = {0, columns["task"], columns.get("name", 0)}
     for line, cells in table.rows:
-        is_untimed = is_blank(cells[columns["duration"]])
-        if not is_untimed or not any(
-            headers.rank_as("capacity", "".join(headers.words_of(cells[own])[-1:]))
-            or headers.rank_as("capacity", cells[own])
-            for own in labelled
-        ):
+        labels = _capacity_labels(cells) if is_blank(cells[columns["duration"]]) else []
+        if not labels:
             rows.append((line, cells))
             continue
         if found:
             raise table.error(line, "expected one row of capacities, found a second")
-        for place in (place for place in others if place not in labelled and not is_blank(cells[place])):
-            if not table.unused.reading.ignores(title := table.header.cells[place]):
+        for place in (place for place in others if place not in labels and not is_blank(cells[place])):
+            if not table.unused.reading.ignores(title := table.header.cells[place]) and not headers.is_harmless(title):
                 found[plain_name(title)] = title, amount(table, line, cells[place], f"the capacity of {title}")
     if not rows:
         raise table.error(table.header.line, "expected a row for each task under this header")
     return replace(table, rows=rows), found
+
+
+def _capacity_labels(cells: list[str]) -> list[int]:
+    """The places of words such as `Capacity` or `Units available`."""
+    return [
+        place
+        for place, cell in enumerate(cells)
+        if any(headers.rank_as("capacity", word) for word in headers.words_of(cell))
+    ]
 
 
 def _task_numbers(table: Table) -> dict[int | str, int]:

@@ -1,5 +1,6 @@
 """A table with a header, from CSV or from a sheet of a workbook, and which of its columns holds what."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -26,6 +27,7 @@ PROJECT_FIELDS = (
     "instance",
     "machine",
 )
+_NO_NAME = re.compile(r"(?i)|[-–—?]|nan|inf|n/a|null|none|#N/A|#NV|#NAME\?|#[A-Z/0]+!")
 _TOTALS = ("total", "totals", "sum", "summe", "gesamt", "grandtotal")
 
 
@@ -71,7 +73,9 @@ def match_columns(cells: Sequence[str], fields: Sequence[str], reading: Reading)
 
 def find_header(rows: Sequence[Cells], reading: Reading, *, has_capacities: bool = False) -> Header | None:
     """The row that names the most fields, of those that name two."""
-    has_capacities |= bool(reading.capacities) or any(headers.rank_as("capacity", cells[0]) for _, cells in rows[-3:])
+    has_capacities |= bool(reading.capacities) or any(
+        headers.rank_as("capacity", cell) for _, cells in rows[1:][-3:] for cell in cells[:20]
+    )
     found = []
     for line, cells in rows[:HEADER_SEARCH_ROWS]:
         if len(cells) < 2 or len(cells) > 10 * MAX_COLUMNS or (is_comment(cells) and cells[0] != "#"):
@@ -149,11 +153,17 @@ class Table:
         """A name that stands once over several rows, as in merged cells, holds for them all."""
         cells = self.cells(field)
         for index in (index for index, cell in enumerate(cells) if not cell):
-            if not index:
-                raise self.error(self.rows[0][0], f"expected a name or a number under {self.title(field)}")
-            cells[index] = cells[index - 1]
+            cells[index] = cells[max(index - 1, 0)]
             self.unused.remark(f"a blank under {quoted(self.title(field))} is read as the name above it")
+        self.require_names(field, cells)
         return cells
+
+    def require_names(self, field: str, cells: list[str]) -> None:
+        for cell in (cell for cell in dict.fromkeys(cells) if _NO_NAME.fullmatch(cell)):
+            found = f", found {quoted(cell)}" * bool(cell)
+            raise self.error(
+                self.rows[cells.index(cell)][0], f"expected a name or a number under {self.title(field)}{found}"
+            )
 
     def other_places(self) -> list[int]:
         """Of the columns that hold no field, and are not wholly empty."""
@@ -196,7 +206,9 @@ class Table:
 
     def _data_rows(self) -> Iterator[Cells]:
         width = len(self.header.cells)
-        is_named = [place for field, place in self.header.columns.items() if field in ("job", "machine", "task")]
+        is_named = [
+            place for field, place in self.header.columns.items() if field in ("job", "machine", "task", "predecessors")
+        ]
         for line, cells in self.sheet.rows:
             text = " ".join(cells) if len(cells) < 2 or line < self.header.line or is_comment(cells) else ""
             if line < self.header.line or (is_comment(cells) and len(cells) < width):
@@ -208,7 +220,7 @@ class Table:
             elif (
                 text
                 or (self.unused.reading.ignore and self.unused.reading.ignores(f"line {line}"))
-                or _is_total(cells, is_named)
+                or _is_total(cells, is_named * (self.header.is_project or line < self.sheet.rows[-1][0]))
             ):
                 if text and not is_comment(cells) and not self._is_footer(line, text):
                     raise self.error(line, f"expected a row of the table, found only {quoted(text)}")

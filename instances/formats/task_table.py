@@ -1,6 +1,7 @@
 """A job shop as a table with a row for each operation."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -10,12 +11,13 @@ from instances.errors import UnsupportedProblemError
 from instances.formats import kinds
 from instances.formats.sheets import Table
 from instances.formats.times import read_times
-from instances.formats.unused import is_blank, quoted
+from instances.formats.unused import quoted
 from instances.graph import Ints
 from instances.labels import Labels
 from instances.limits import NO_DEADLINE
 from instances.model import Instance, assemble_jobshop
-from instances.table import FULL_WIDTH_DIGITS, whole_number
+from instances.reading import plain_name
+from instances.table import whole_number
 from instances.text import printable
 
 _NUMBERED = re.compile(r"(\D*?)[\s_-]*([0-9]{1,18})(?:[-_.,/]([0-9]{1,18}))?")
@@ -23,9 +25,7 @@ _LIST = re.compile(r"\s*(?:[,;/|+&]|\bor\b|\band\b)\s*")
 
 
 def read_task_table(name: str, table: Table) -> Instance:
-    for (line, _), cell in zip(table.rows, table.cells("machine"), strict=True):
-        if is_blank(cell) or cell.startswith("#N/A"):
-            raise table.error(line, f"expected a name or a number under {table.title('machine')}")
+    table.require_names("machine", table.cells("machine"))
     times = read_times(table)
     jobs, job_names = numbered(table, "job", table.filled_down("job"))
     machines, machine_names = numbered(table, "machine", table.cells("machine"))
@@ -57,16 +57,31 @@ def numbered(table: Table, field: str, cells: Sequence[str]) -> tuple[Ints, tupl
     for cell, key in keys.items():
         if names.setdefault(key, cell) != cell and isinstance(key, str):
             table.unused.remark(f"{quoted(names[key])} and {quoted(cell)} are read as one {field}")
+    _note_slips(table, field, names)
     order = sorted(names) if all(isinstance(key, int) for key in names) else list(names)
     number = {key: place for place, key in enumerate(order)}
     shown = (str(key) if isinstance(key, int) and not names[key].isdigit() else printable(names[key]) for key in order)
     return np.array([number[keys[cell]] for cell in cells], np.int64), tuple(shown)
 
 
+def _note_slips(table: Table, field: str, names: dict[int | str, str]) -> None:
+    """A slip of the pen makes a new machine or job, and a shorter schedule."""
+    words = [name for key, name in names.items() if isinstance(key, str)]
+    first: dict[str, str] = {}
+    for name in words:
+        if first.setdefault(plain_name(name), name) != name and not re.search(
+            r"[0-9]\W+[0-9]", name + first[plain_name(name)]
+        ):
+            table.unused.remark(f"{quoted(first[plain_name(name)])} and {quoted(name)} are read as two {field}s")
+    if 0 < 2 * len(words) <= len(names):
+        table.unused.remark(f"{quoted(words[0])} is read as a {field}, though the others are numbers")
+
+
 def name_key(cell: str) -> int | str:
     """The same for `7` and `7.0`, and for `Saw` and `saw`."""
-    whole = whole_number(cell.translate(FULL_WIDTH_DIGITS))
-    return " ".join(cell.casefold().split()) if whole is None else whole
+    text = unicodedata.normalize("NFKC", cell)
+    whole = whole_number(text)
+    return " ".join(text.casefold().split()) if whole is None else whole
 
 
 def _operation_keys(table: Table) -> list[Ints]:
@@ -89,7 +104,7 @@ def _operation_keys(table: Table) -> list[Ints]:
             f"expected a number under {table.title('operation')}" + f", found {quoted(stray)}" * bool(stray),
         )
     if any(cells) or table.other_places():
-        table.unused.remark("no column numbers the operations, so each job's follow the order of the rows")
+        table.unused.remark("no column numbers the operations, so their order in each job is the order of the rows")
     return [np.cumsum([0, *(not cell or cell != above for above, cell in pairwise(cells))])]
 
 

@@ -1,6 +1,7 @@
 """A table's durations, release dates and deadlines, as whole numbers of one step."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,11 +13,14 @@ from instances.formats.sheets import Table
 from instances.formats.unused import is_blank, quoted
 from instances.graph import Ints
 from instances.limits import MAX_TOTAL_DURATION, NO_DEADLINE
-from instances.table import FULL_WIDTH_DIGITS, whole_number
+from instances.table import whole_number
 
 MOST_DECIMALS = 6
 
-_NUMBER = re.compile(r"\+?(?=[.,]?[0-9])([0-9]{0,18})(?:([.,])([0-9]{0,30}))?(?:[eE](-[0-9]{1,2}))?\s*([A-Za-z]*)\??")
+_NUMBER = re.compile(
+    r"\+?(?=[.,]?[0-9])([0-9]{0,18})(?:([.,])([0-9]{0,30}))?(?:[eE]([-+]?[0-9]{1,2}))?\s*([A-Za-z]*)\??"
+)
+_GROUP_SPACE = re.compile(r"(?<=[0-9]) (?=[0-9]{3}(?![0-9]))")
 _SHOWN_DIGITS = 14  # further ones are a float's rounding
 _IF_BLANK = {"duration": None, "release": 0, "deadline": NO_DEADLINE}
 
@@ -88,13 +92,15 @@ def _advice(cell: str, field: str) -> str:
 
 
 def _number(cell: str) -> _Number | None:
-    text = cell.translate(FULL_WIDTH_DIGITS)
+    text = _GROUP_SPACE.sub("", unicodedata.normalize("NFKC", cell))
     if (whole := whole_number(text)) is not None:
         mark = "".join(set(text) & set(".,"))
         return _Number(Decimal(whole), mark, is_doubtful=False, unit="") if whole >= 0 else None
     if not (match := _NUMBER.fullmatch(text)) or (match[5] and match[5].lower() not in UNITS):
         return None
     before, mark, after, power, unit = match.groups("")
+    if len(after) < int(power or 0):  # a spreadsheet has cut its digits short
+        return None
     value = Decimal(f"{Decimal(f'{before or 0}.{after or 0}e{power or 0}'):.{_SHOWN_DIGITS}g}")
     is_doubtful = len(after) == 3 and 0 < len(before) <= 3 and before[0] != "0" and not power
     return _Number(value, mark, is_doubtful and not isinstance(cell, Exact), UNITS.get(unit.lower(), ""))

@@ -32,7 +32,7 @@ def of_result(instance: Instance, result: Result) -> Fields:
     return (
         result.to_dict()
         | times
-        | {"starts": starts and list(map(labels.time, starts))}
+        | {"starts": starts and [labels.time(start) for start in starts]}
         | _remarks(instance, schedule=schedule)
     )
 

@@ -5,15 +5,14 @@ from statistics import fmean
 
 import pytest
 
-from benchmarks.honesty import outcomes
+from benchmarks.honesty import SIMULATED, outcomes
 from benchmarks.simulation import write_instances
-from tuner.objectives import OBJECTIVES
 
 
 @pytest.fixture(scope="module")
 def shares(tmp_path_factory):
     folder, found = write_instances(tmp_path_factory.mktemp("honesty"), 48), defaultdict(list)
-    for seed, objective in enumerate([*OBJECTIVES] * 2):
+    for seed, objective in enumerate(SIMULATED * 2):
         for strength in (0, 1):
             for question, answer in outcomes(folder, objective, strength, seed):
                 found[question].append(answer)

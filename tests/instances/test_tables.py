@@ -209,6 +209,7 @@ def test_what_is_assumed_is_said(read):
         (shop("release", "2026-01-05", "", ""), "line 2: .*not a date.*--ignore"),
         (shop().replace("1,A", "1,A/B"), "flexible job shop: 'A/B' names several"),
         (shop().replace("1,2,B", "1,1,B"), "line 3: .*flexible job shop: operation 1 of job 1"),
+        (shop().replace("2,1,B", "#N/A,1,B"), "line 4: expected a name or a number under job"),
         (shop() + "2\n", "line 5: expected a row of the table"),
         (shop() + "Release dates: 0 9\n", "line 5: .*looks like a constraint"),
         ("Setup time = 5\n" + shop(), "line 1: .*looks like a constraint"),
@@ -226,6 +227,15 @@ def test_what_is_assumed_is_said(read):
 def test_what_is_ambiguous_or_not_modelled_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_a_slip_in_a_name_is_pointed_out(read):
+    assert read(shop().replace("1,2,B", "1,2,B.")).notes == ("'B.' and 'B' are read as two machines",)
+    assert read(shop().replace("1,2,B", "1,2,Ｂ")).resources == 2
+
+
+def test_the_row_of_capacities_is_found_in_any_order_of_columns(read):
+    assert read("Crew,Remarks,Task,Duration\n2,x,A,3\n3,ok,Capacity,\n").capacities.tolist() == [3]
 
 
 def test_three_decimals_are_read_where_another_number_shows_the_mark(read):

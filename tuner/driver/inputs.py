@@ -40,7 +40,7 @@ class Inputs:
         shape = Shape(self.target, self.space, instances, uncalibrated, self.rivals)
         if self.cases:
             held_out = len(self.cases.eval) if settings.is_outside else None
-            shape = shape._replace(measured=self.cases.measured, held_out=held_out)
+            shape = shape._replace(measured=self.cases.measured, held_out=held_out, longer=len(self.cases.longer))
         return plan(settings, shape, stages)
 
     def describe(self, settings: Settings) -> Setup:
@@ -108,7 +108,7 @@ def resized(
     slowness = meter.slowness if settings.is_outside else max(meter.slowness, 1)  # a runner's times are its own
     work = affordable_work(settings.budget, meter.workers) / slowness if settings.budget else math.inf
     if settings.is_outside:
-        seeds = 1 if found[0].eval[0].seed is not None else math.ceil(_TEST_RUNS / len(found[0].eval))
+        seeds = 1 if found[0].eval[0].seeding == "fixed" else math.ceil(_TEST_RUNS / len(found[0].eval))
         sizes = {f"tiers.{tier}": min(round(length), 10**15) for tier in TIERS} | {"evaluation.seeds": seeds}
         settings = changed(settings, {key: size for key, size in sizes.items() if key not in settings.given})
         counted = min((settings.max_runs or math.inf) * length, (settings.max_time or math.inf) * WORK_PER_SECOND)

@@ -31,6 +31,7 @@ class StartRecorder:
         self._store = store
         self._name = f"{len(store.documents(INVOCATIONS)):06d}"
         self.earlier_seconds: float = store.documents(STATE).get("seconds", 0.0)
+        self.earlier_use: tuple[int, float] = store.documents(STATE).get("used", (0, 0.0))
         self._record = Invocation(
             **origin,
             seconds=0.0,
@@ -61,7 +62,7 @@ class StartRecorder:
         record["seconds"], record["workers"], record["busy"] = spent - self.earlier_seconds, meter.workers, meter.busy
         record["runs"], record["solver_seconds"] = meter.runs, meter.solver_seconds
         self._write()
-        self._store.put(STATE, seconds=spent)
+        self._store.put(STATE, seconds=spent, used=meter.used)
 
     def _write(self) -> None:
         self._store.put(INVOCATIONS, **{self._name: self._record})

@@ -112,7 +112,7 @@ def check_identities(store: Store, settings: Settings, identities: Mapping[str, 
 def restart(store: Store, problem: str) -> None:
     forget(store, problem, STAGES[0])
     store.put(problem, setup=None, cases=None)
-    store.put(STATE, seconds=None, **{problem: None})
+    store.put(STATE, seconds=None, used=None, **{problem: None})
 
 
 def reconcile(store: Store, settings: Settings, problem: str, now: Identity, say: Callable[[str], None]) -> None:
@@ -131,7 +131,7 @@ def reconcile(store: Store, settings: Settings, problem: str, now: Identity, say
             say(f"{problem}: {', '.join(reshaping)} changed, so {first} and what follows are done again")
         forget(store, problem, first)
         if STAGES.index(first) <= STAGES.index("tuning"):
-            store.put(STATE, seconds=None)  # the search starts again, and so does its budget
+            store.put(STATE, seconds=None, used=None)  # the search starts again, and so does its budget
     store.put(STATE, **{problem: {"identity": now, "sizes": sizes}})
 
 

@@ -112,7 +112,7 @@ class _Start:
             self._show_failures(rows if meter.stage != dict.fromkeys(meter.stage, "calibration") else ())
 
         runner = Runner(self.pool, self.store.run_log(self.backend.solver_version), check, on_runs)
-        meter.stored_runs, meter.stored_work = runner.stored_runs, runner.stored_work
+        meter.earlier = record.earlier_use
         if runner.stored_runs:
             screen.say(f"Resuming with {runner.stored_runs:,} stored runs")
         due = 0.0

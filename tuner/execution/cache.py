@@ -22,12 +22,12 @@ class RunCache:
         self._shorter: dict[Key, list[RunRow]] = {}  # the runs that were made again with a higher cap
         self._crashes: dict[Key, RunRow] = {}
         self._used: dict[Key, RunRow] = {}
-        self.rows = self.work = 0
+        self.rows = 0
         for row in rows:
             self.add(row)
 
     def add(self, row: RunRow) -> None:
-        self.rows, self.work, key = self.rows + 1, self.work + row.work, row[:5]
+        self.rows, key = self.rows + 1, row[:5]
         if row.status == CRASHED:
             self._crashes[key] = min(self._crashes.get(key, row), row, key=_cap)
         elif (known := self._longest.setdefault(key, row)) is not row:

@@ -43,7 +43,7 @@ class Runner:
         self._log = log
         self._on_runs = on_runs
         self._cache = RunCache(log.read())
-        self.stored_runs, self.stored_work = self._cache.rows, self._cache.work
+        self.stored_runs = self._cache.rows
         self._queue: list[_Order] = []
         self._ordered: dict[Key, _Order] = {}
         self._batches: dict[int, list[_Order]] = {}

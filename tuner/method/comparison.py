@@ -124,7 +124,8 @@ def all_finished(runs: Runs) -> bool:
 
 
 def _total(runs: Runs, params: Values) -> Total:
-    seeds, crashed = len({run["seed"] for run in runs}), any(run["status"] == CRASHED for run in runs)
+    seeds = len(runs) / len({(run["instance"], run["bound"]) for run in runs})
+    crashed = any(run["status"] == CRASHED for run in runs)
 
     def total(measure: Literal["seconds", "branches", "work"]) -> float | None:
         return None if crashed else sum(run[measure] or 0 for run in runs) / seeds

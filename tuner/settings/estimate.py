@@ -46,6 +46,7 @@ class Shape(NamedTuple):
     rivals: int
     measured: Mapping[str, float] | None = None  # the tiers' lengths, where calibration has found them
     held_out: int | None = None  # the same for the number of cases that the evaluation has
+    longer: int | None = None  # and for the check on longer runs
 
 
 def tuned_parameters(settings: Settings, target: Target, space: Space) -> list[str]:
@@ -59,6 +60,7 @@ def plan(settings: Settings, shape: Shape, stages: Collection[str]) -> Plan:
     used = min(shape.instances, counts.dev + counts.eval)
     held_out = min(counts.eval, max(used * counts.eval / (counts.dev + counts.eval), min(used, 5)))
     held_out = shape.held_out or held_out
+    long_cases = held_out if shape.longer is None else shape.longer
     tuned = tuned_parameters(settings, target, shape.space)
     grids = [len(shape.space.other_values(name, settings.preprocessing.points)) for name in tuned]
     exploration, selection, final = settings.exploration, settings.selection, settings.final
@@ -67,7 +69,7 @@ def plan(settings: Settings, shape: Shape, stages: Collection[str]) -> Plan:
     is_speed, raced_presets = target.objective.is_speed, settings.presets.runs > 0 and len(target.presets) > 1
     loser, rival = (_LOSER, _RIVAL) if is_speed else (1, 1)
     timed = (1.9 + rival * (shape.rivals - 1) + 1.5 * raced_presets) * held_out * settings.evaluation.seeds
-    longer = min(settings.longer.cases, held_out) * LONGER * {"proof": 4, "solve": 0.7}.get(settings.objective, 2)
+    longer = min(settings.longer.cases, long_cases) * LONGER * {"proof": 4, "solve": 0.7}.get(settings.objective, 2)
     if settings.time_limit and not target.objective.has_own_length:
         timed, longer = timed * settings.time_limit * WORK_PER_SECOND / lengths["hard"], 0
     calibrating = used * shape.uncalibrated * _CALIBRATION_RUNS.get(settings.objective, 1)

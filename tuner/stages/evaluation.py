@@ -115,7 +115,7 @@ def _run(objective: Objective, label: str, pair: CaseSeed, answer: Answer) -> Ev
         configuration=label,
         instance=pair.case.instance.name,
         bound=pair.case.bound,
-        seed=pair.seed,
+        seed=pair.case.seed_for(pair.seed),
         status=answer.status,
         seconds=None if answer.status == CRASHED else answer.seconds / answer.share_done,  # giving up is not fast
         branches=answer.branches,

@@ -28,7 +28,7 @@ class Meter:
         self._working_seconds = 0.0  # from the first result to the last
         self._paced_seconds = 0.0
         self._work = 0.0
-        self.stored_runs = self.stored_work = 0  # by earlier starts
+        self.earlier = 0, 0.0  # the runs and the work of earlier starts
 
     def follow(self, settings: Settings, plans: Mapping[str, Plan]) -> None:
         self._settings, self._plans = settings, {problem: plan.loads for problem, plan in plans.items()}
@@ -39,6 +39,11 @@ class Meter:
     @property
     def spent(self) -> float:
         return self._clock() - self._origin
+
+    @property
+    def used(self) -> tuple[int, float]:
+        """The runs and the work that count against `max_runs` and `max_time`."""
+        return self.earlier[0] + self.runs, self.earlier[1] + self._work
 
     @property
     def busy(self) -> float | None:
@@ -95,8 +100,8 @@ class Meter:
     def _spare_runs(self, problem: str) -> float:
         """What `max_runs` and `max_time` leave, once the stages after tuning have theirs."""
         settings = self._settings
-        runs = (settings.max_runs or math.inf) - self.stored_runs - self.runs
-        work = (settings.max_time or math.inf) * WORK_PER_SECOND - self.stored_work - self._work
+        runs = (settings.max_runs or math.inf) - self.used[0]
+        work = (settings.max_time or math.inf) * WORK_PER_SECOND - self.used[1]
         return min(runs, work / self._lengths[problem, "hard"]) - runs_after_tuning(settings, self._tuned[problem])
 
     def _still_counting(self) -> list[str]:

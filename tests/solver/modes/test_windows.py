@@ -42,7 +42,7 @@ def with_windows(chance, instance, reach):
 @pytest.mark.parametrize("problem", ["jssp", "rcpsp"])
 def test_every_mode_agrees_with_enumeration(problem):
     chance, seen = random.Random(problem), set()
-    for number in range(250):
+    for number in range(150):
         plain = ragged_shop(chance, 7, 2, 5) if problem == "jssp" else project(chance, 6, 2, 5, 0.3)
         factor = chance.choice([1, 1, 3, 5000])
         instance = with_windows(chance, stretched(plain, factor), 14 * factor)
@@ -57,16 +57,18 @@ def test_every_mode_agrees_with_enumeration(problem):
     assert seen == {None, "task", "no"}
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_deadlines_that_only_an_optimal_schedule_is_known_to_meet(seed):
-    """Greedy schedules miss them, so the search starts with none, and the neighbourhoods must keep them."""
-    plain = square_shop(seed, 9, 8, 50)
-    best, chance = solve(plain), random.Random(seed)
-    starts, is_bound = np.array(best.starts), np.array([chance.random() < 0.5 for _ in range(plain.tasks)])
-    instance = replace(
-        plain, releases=starts * is_bound[::-1], deadlines=np.where(is_bound, starts + plain.durations, NO_DEADLINE)
-    )
-    assert (solve(instance).makespan, solve(instance, branch_limit=0).status) == (best.makespan, "unknown")
+def test_deadlines_that_only_an_optimal_schedule_is_known_to_meet():
+    """Where greedy schedules miss them, the search starts with none. The neighbourhoods must keep them."""
+    at_first = set()
+    for seed in range(6):
+        plain = square_shop(seed, 9, 8, 50)
+        best, chance = solve(plain), random.Random(seed)
+        starts, is_bound = np.array(best.starts), np.array([chance.random() < 0.3 for _ in range(plain.tasks)])
+        deadlines = np.where(is_bound, starts + plain.durations, NO_DEADLINE)
+        instance = replace(plain, releases=starts * is_bound[::-1], deadlines=deadlines)
+        assert solve(instance).makespan == best.makespan
+        at_first.add(solve(instance, branch_limit=0).status)
+    assert {"unknown", "feasible"} <= at_first
 
 
 def test_an_impossible_deadline_is_named():

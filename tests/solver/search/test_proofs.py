@@ -110,6 +110,7 @@ def test_both_lane_sizes_take_the_same_branches(problem):
     chance = random.Random(4)
     for _ in range(12):
         params = random_params(chance).replace(energy_backoff=0)  # it backs off by the vector, whose width differs
+        params = params.replace(cumul_propagation_level=min(params.cumul_propagation_level, 2))  # so do the windows
         narrow, wide = (
             trace(finished(*proof_case(problem), params, 0, layout, 1500)) for layout in LAYOUTS[problem][:2]
         )

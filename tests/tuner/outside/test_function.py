@@ -47,6 +47,15 @@ def test_a_function_that_hangs_dies_or_returns_no_number_never_wins(tmp_path):
     assert all(cause in messages for cause in ("stopped after 0.2 s", "exited with status 0", "returned '0'"))
 
 
+def test_noise_that_follows_from_the_seed_alone_is_no_gain(tmp_path):
+    def luck(params, instance, seed):
+        return 10 + random.Random(f"{params} {seed}").random()
+
+    study = tuner.tune(range(60), target=luck, space=SPACE, max_runs=400, out=tmp_path)
+    runs = study.tables["evaluation"].query("configuration == 'centre'")
+    assert runs["seed"].is_unique and study.tables["summary"].at[0, "verdict"] in ("baseline", "no_gain")
+
+
 def test_the_time_of_a_function(tmp_path):
     def pause(params, instance, seed):
         time.sleep(0.02 * params["is_slow"] + 0.001)

@@ -160,7 +160,7 @@ def has_irace():
 
 
 @pytest.mark.parametrize(
-    "options", ["maxExperiments = 150", "maxExperiments = 150; boundMax = 9", "maxTime = 900; boundMax = 9"]
+    "options", ["maxExperiments = 300", "maxExperiments = 300; boundMax = 9", "maxTime = 900; boundMax = 9"]
 )
 def test_the_runner_gets_the_same_arguments_as_from_irace(tmp_path, options):
     if not has_irace():

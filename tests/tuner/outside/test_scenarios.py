@@ -35,7 +35,11 @@ def is_gone(pid):
 
 
 @pytest.mark.parametrize("offset", [0, 180], ids=["positive", "either sign"])
-def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(tmp_path, inline, capsys, offset):
+def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
+    tmp_path, inline, monkeypatch, capsys, offset
+):
+    for slow in ("annotate_stage", "annotate_studies"):
+        monkeypatch.setattr(f"tuner.driver.commands.{slow}", lambda *_: None)
     path = write_scenario(tmp_path, planted(offset), "maxExperiments = 1000", instances=18)
     assert tune(path) == 0
     found, sent = best(tmp_path), [" ".join(call[4:]).replace("=", " ").split() for call in calls(tmp_path)]
@@ -140,6 +144,14 @@ def test_a_changed_rule_is_another_study(tmp_path, inline, no_report, capsys):
     assert tune(write_scenario(tmp_path, "echo $6", "maxExperiments = 100", MODES)) == 0
     assert tune(write_scenario(tmp_path, "echo $6", "maxExperiments = 100", MODES + "\n[forbidden]\nx == 1")) == 2
     assert "that forbid x == 1 was added" in capsys.readouterr().err
+
+
+def test_a_restarted_study_has_its_whole_budget_again(tmp_path, inline, no_report):
+    path = write_scenario(tmp_path, "echo $5", "maxExperiments = 200", 'x "" r (1, 2)')
+    assert tune(path) == 0
+    made = len(calls(tmp_path))
+    assert tune(path, "seed=1", "on_change=restart") == 0
+    assert len(calls(tmp_path)) - made > 0.8 * made
 
 
 def test_no_process_outlives_a_killed_driver(tmp_path):

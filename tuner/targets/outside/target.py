@@ -85,8 +85,8 @@ class OutsideTarget(Target):
         return self.domain.settings(values)
 
     def _case(self, item: Item, limit: int) -> Case:
-        seed = derived_seed(item.fingerprint) if self._description.get("deterministic") else None
-        return Case(item, None, usual_work=limit, limit=limit, is_noisy=True, seed=seed)
+        case = Case(item, None, usual_work=limit, limit=limit, is_noisy=True, seeding="own")
+        return replace(case, seeding="fixed") if self._description.get("deterministic") else case
 
     async def _calibrate(self, runner: "Runner", gathered: Listing, wanted: Wanted) -> Cases:
         """A few runs show that the target works, how long it takes, and how far apart its costs lie."""
