@@ -15,10 +15,11 @@ _SPELLINGS = {
         arbeitsplatz maquina""",
     "duration": """duration dur processingtime processtime proctime processingduration operationtime optime runtime
         machiningtime machinetime tasktime taskduration pt ptime processing cycletime time length dauer bearbeitungszeit
-        duree duracion tiempo p""",
+        duree duracion tiempo p run proc work std standard estimatedduration standardtime""",
     "release": """release releasedate releasetime releaseday released releaseat arrival arrivaltime arrivaldate ready
         readytime readydate readyat earlieststart earlieststarttime earlieststartdate earliest availablefrom availableat
-        notbefore startnoearlierthan rj ri freigabe""",
+        availabletime availabledate notbefore startnotbefore startafter startnoearlierthan
+        rj ri freigabe""",
     "deadline": """deadline harddeadline deadlinetime deadlinedate latestfinish latestfinishtime latestend latestendtime
         latestcompletion finishby mustfinishby completeby finishnolaterthan""",
     "task": "id task activity act code job operation vorgang actividad tarea no nr",
@@ -33,7 +34,9 @@ _SPELLINGS = {
     "due": "due duedate duetime dueby deliverydate delivery",
 }
 _RANKS = {field: {word: rank for rank, word in enumerate(words.split())} for field, words in _SPELLINGS.items()}
+_TIMES = ("duration", "release", "deadline", "start", "end", "due")
 _ENDINGS = ("", "id", "ids", "no", "nr", "num", "number", "code", "index", "idx", "ref", "name", "names")
+_ONLY_WITH_A_UNIT = ("run", "proc", "work", "std", "standard")
 _UNITS = {"s": "s sec secs second seconds", "min": "min mins minute minutes", "h": "h hr hrs hour hours"}
 _UNITS |= {"days": "d day days", "weeks": "wk wks week weeks", "months": "month months", "ms": "ms"}
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
@@ -53,15 +56,20 @@ _CONSTRAINT = re.compile(
     r"|\b(lags?|timelag|(no ?)?wait\w*|queue\w*|move|moving|dry\w*|cur(e|ing)"
     r"|(un)?load\w*|offset|gap|qty|pcs|pieces|units"
     r"|(lot|batch|order) ?size"
-    r"|amount|count|repeats?|tool\w*|moulds?|molds?|die|jig|assign\w*|shifts?|modes?|after|before"
+    r"|amount|piece|repeats?|tool\w*|moulds?|molds?|die|jig|assign\w*|shifts?|modes?|after|before"
     r"|parent|requires?|needs|next|prev\w*|follows?|pred|est|lst|lft|demand|copies|holiday\w*|breaks?|lead ?time"
-    r"|prep\w*|handling|fixed|frozen)\b"
+    r"|prep\w*|handling|fixed|frozen|persons?|teams?|helpers?|cranes?|robots?|vehicles?|agvs?|pallets?)\b"
 )
-_GROUPING = re.compile(
-    r"(week|day|date|period|month|plant|site|factory|project|plan|run|set|sample|file|shop|seed)( \w+)?"
-)
+_GROUPING = re.compile(r"(week|day|period|month|plant|site|factory|project|plan|run|set|sample|file|shop|seed)( \w+)?")
 _COUNT = re.compile(
-    r"quantit|capacit|menge|stuckzahl|parallel|\b(qty|pcs|pieces|units|size|amount|count|copies|modes?|repeats?)\b|(lot|batch)size"
+    r"quantit|capacit|menge|stuckzahl|parallel|(lot|batch)size"
+    r"|\b(qty|pcs|pieces|units|size|amount|count|copies|modes?|repeats?)\b"
+)
+
+_QUANTITY = re.compile(r"(\w+ )?count|volume|parts|items|(n|num|number|no)( of)? (parts|items|pieces)")
+_REFERENCE = re.compile(
+    r"preced|pred|succ|depend|prereq|after|before|follow|parent|requir|next|prev|\b(for|by)\b"
+    r"|operator|worker|tool|fixture|resource|machine"
 )
 
 
@@ -81,15 +89,18 @@ def rank_as(field: str, header: str) -> tuple[int, int] | None:
     """How likely a spelling of `field` the header is, lower being likelier. None if it is none."""
     words = list(words_of(header))
     spellings = ["".join(words)]
-    if unit_of(header) and field in ("duration", "release", "deadline", "start", "end", "due"):
+    if unit_of(header) and field in _TIMES:
         spellings.append("".join(words[: -2 if words[-2:-1] == ["in"] else -1]) or "time" * (field == "duration"))
+    if field in _TIMES and words[:1] in (["job"], ["order"], ["operation"], ["op"], ["task"], ["activity"]):
+        spellings += [spelling.removeprefix(words[0]) for spelling in spellings]
     ranks = [
         (_RANKS[field].get(spelling.removesuffix(ending), -1), place)
         for spelling in spellings
         for place, ending in enumerate(_ENDINGS)
         if spelling.endswith(ending)
     ]
-    return min((rank for rank in ranks if rank[0] >= 0), default=None)
+    is_bare = field == "duration" and not unit_of(header) and "".join(words) in _ONLY_WITH_A_UNIT
+    return None if is_bare else min((rank for rank in ranks if rank[0] >= 0), default=None)
 
 
 def is_harmless(name: str) -> bool:
@@ -102,9 +113,19 @@ def is_constraint(name: str) -> bool:
 
 def is_grouping(name: str) -> bool:
     """It may tell several instances apart."""
-    return bool(_GROUPING.fullmatch(" ".join(words_of(name)))) and not is_harmless(name)
+    return bool(_GROUPING.fullmatch(" ".join(words_of(name)))) and not is_harmless(name) and not is_constraint(name)
+
+
+def is_quantity(name: str) -> bool:
+    """In a table with a row for each task. Elsewhere such a name may count the jobs."""
+    return bool(_QUANTITY.fullmatch(" ".join(words_of(name))))
+
+
+def is_reference(name: str) -> bool:
+    """It holds ids, so a 0 among blanks may name something."""
+    return bool(_REFERENCE.search(" ".join(words_of(name))))
 
 
 def is_count(name: str) -> bool:
     """Its value changes nothing where it is 1, as others do where they are 0."""
-    return bool(_COUNT.search(" ".join(words_of(name))))
+    return bool(_COUNT.search(" ".join(words_of(name)))) or is_quantity(name)

@@ -13,7 +13,7 @@ from instances.model import Instance, assemble_jobshop
 END_OF_JOB = [-1, -1]
 PRINTED_HEADER = re.compile(
     r"^[^\w\n]*+job(?:[ \xa0_]?(?:id|no))?"
-    r"(?:[^a-z\n]++(?:machine|mach|m)[^a-z\n]++(?:dur(?:ation)?|time|t|p)(?![a-z])){2,}[^a-z\n]*+$",
+    r"(?:[^a-z\n]++(?:machine|mach|m)[^a-z\n]++(?:dur(?:ation)?|(?:proc\w*+\W*)?time|t|p)(?![a-z])){2,}[^a-z\n]*+$",
     re.IGNORECASE | re.MULTILINE,
 )
 

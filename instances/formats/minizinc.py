@@ -42,17 +42,14 @@ def read_minizinc(name: str, text: str, unused: Unused) -> Instance:
             raise data[key].line.refusal(kind)
     if "job_task_duration" in data and "job_task_machine" not in data:
         raise data["job_task_duration"].line.refusal(f"{kinds.OPEN_SHOP}: there is no `job_task_machine`")
+    matrices = [own for own in data.values() if "|" in own.value or "array2d" in own.value]
+    is_shop = any("job" in key for key in data) or {"n", "m"} <= data.keys()
+    if is_shop and len(matrices) == 1 and _DURATIONS.fullmatch(matrices[0].name):
+        raise matrices[0].line.refusal("a flow shop matrix, or an open shop's: it has durations but no machine order")
     for keys, reader in ((_RCPSP, _read_rcpsp), (_TWO_TABLES, _read_two_tables), (_PAIRS, _read_pairs)):
         if len(data.keys() & keys) >= 2:
             _check_keys(data, keys, unused)
             return reader(name, data)
-    matrices = [own for own in data.values() if "|" in own.value or "array2d" in own.value]
-    if (
-        len(matrices) == 1
-        and _DURATIONS.fullmatch(matrices[0].name)
-        and any("job" in key or key == "n" for key in data)
-    ):
-        raise matrices[0].line.refusal("a flow shop matrix, or an open shop's: it has durations but no machine order")
     raise NotAnInstanceError("expected MiniZinc data of a job shop (`n_jobs`, or `n`) or an RCPSP (`n_res`)")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from instances.errors import UnsupportedProblemError
 from instances.formats import kinds
+from instances.formats.headers import rank_as
 from instances.formats.sheets import Table
 from instances.formats.times import read_times
 from instances.formats.unused import quoted
@@ -33,6 +34,7 @@ def read_task_table(name: str, table: Table) -> Instance:
     keys = _operation_keys(table)
     order = np.lexsort((*keys[::-1], jobs))
     _refuse_repeats(table, order, jobs, keys, machines)
+    _refuse_second_order(table, order, jobs)
     lengths, operations = np.bincount(jobs), table.cells("operation")
     places = np.arange(len(jobs)) - (lengths.cumsum() - lengths).repeat(lengths)
     task_names = [
@@ -117,6 +119,22 @@ def _refuse_repeats(table: Table, order: Ints, jobs: Ints, keys: list[Ints], mac
             raise table.error(table.rows[second][0], f"expected {task} once, found it twice")
         several = " (if the table holds several instances, give their column with --column instance=HEADER)"
         raise _flexible(table, second, f"{task} has a choice of machines{several * bool(table.other_places())}")
+
+
+def _refuse_second_order(table: Table, order: Ints, jobs: Ints) -> None:
+    """Two columns may both number the operations, as an id and a sequence do."""
+    if "operation" not in table.header.columns or "operation" in dict(table.unused.reading.columns):
+        return
+    for place in table.other_places():
+        title, cells = table.header.cells[place], table.cells_at(place)
+        if rank_as("operation", title) and not table.unused.reading.ignores(title):
+            numbers = [whole_number(cell) for cell in cells]
+            if None not in numbers and ((np.diff(np.array(numbers)[order]) < 0) & (np.diff(jobs[order]) == 0)).any():
+                raise table.error(
+                    table.header.line,
+                    f"the columns {quoted(table.title('operation'))} and {quoted(title)} put the operations in "
+                    "different orders: choose one with --column operation=HEADER",
+                )
 
 
 def _refuse_lists(table: Table, names: Sequence[str]) -> None:

@@ -46,6 +46,11 @@ class _Number(NamedTuple):
 
 def read_times(table: Table) -> Times:
     columns = {field: table.cells(field) for field in _IF_BLANK}
+    if set(columns["deadline"]) <= {"0", "0.0", ""} and any(columns["deadline"]):
+        table.unused.remark(
+            f"the column {quoted(table.title('deadline'))} holds only zeros, which are read as no deadline"
+        )
+        columns["deadline"] = [""] * len(table.rows)
     numbers = {field: _numbers(table, field, cells) for field, cells in columns.items()}
     _refuse_doubts(table, columns, numbers)
     every = [number for own in numbers.values() for number in own.values()]

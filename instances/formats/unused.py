@@ -9,7 +9,7 @@ from typing import Any
 from instances.errors import UnsupportedProblemError
 from instances.formats import headers
 from instances.formats.lines import Line
-from instances.reading import Reading
+from instances.reading import Reading, plain_name
 from instances.text import printable
 
 _BLANK = {"", "-", "–", "—", "none", "null", "na", "n/a", "nan", "no", "false", "[]", "{}"}
@@ -21,6 +21,7 @@ _LAYOUT_WORDS = re.compile(
 _LINE_CONSTRAINT = re.compile(
     r"releas|ready|arriv|earliest|deadline|set.?up|changeover|\blags?\b|transport|no.?wait|blocking"
 )
+_OF_MACHINES = re.compile(r"(num|n|nb|no|number)?(of)?machines?(names?|ids?|count)?")  # their number or their names
 _MOST_NAMED = 8
 
 
@@ -52,9 +53,11 @@ class Unused:
 
     def values(self, name: str, values: Iterable[Any], where: str, what: str = "column", hint: str = "") -> None:
         """A column or a field. One that holds only zeros, or counts that are all 1, constrains nothing."""
-        if headers.is_constraint(name) and not self.reading.ignores(name):
-            neutral = _ONE if headers.is_count(name) else _ZERO
-            if not all(is_blank(value) or neutral.fullmatch(str(value)) for value in values):
+        is_constraint = headers.is_constraint(name) or (what == "column" and headers.is_quantity(name))
+        if is_constraint and not self.reading.ignores(name):
+            neutral, texts = _ONE if headers.is_count(name) else _ZERO, set(map(str, values))
+            filled = {text for text in texts if not is_blank(text)}
+            if not all(map(neutral.fullmatch, filled)) or (filled and filled != texts and headers.is_reference(name)):
                 raise self.refusal(
                     name, where, f"the {what} {quoted(name)} looks like a constraint that is not modelled", hint
                 )
@@ -68,10 +71,12 @@ class Unused:
         """The fields of a JSON object. What is nested in one is checked too, and goes by its name."""
         for key, value in document.items():
             for name, leaves in () if self.reading.ignores(key) else _nested(value):
-                if headers.is_constraint(name) and not re.fullmatch(r"((num|n|nb|number|of)_?)*machines?", name):
+                if not _OF_MACHINES.fullmatch(plain_name(name)):
                     Unused(self.reading).values(name, leaves, f"line {line}", "field")
             if value not in ({}, [], None):
-                self.values(key, _leaves(value), f"line {line}", "field")
+                self.values(
+                    key, () if _OF_MACHINES.fullmatch(plain_name(key)) else _leaves(value), f"line {line}", "field"
+                )
 
     def refusal(self, name: str, where: str, cause: str, hint: str = "") -> UnsupportedProblemError:
         name = printable(name[:200])

@@ -29,12 +29,8 @@ def of_result(instance: Instance, result: Result) -> Fields:
     labels, starts = instance.labels, result.starts
     times = {key: labels.time(own) for key in ("makespan", "lower_bound") if (own := getattr(result, key)) is not None}
     schedule = labels.tasks and starts and schedule_rows(instance, starts)
-    return (
-        result.to_dict()
-        | times
-        | {"starts": starts and [labels.time(start) for start in starts]}
-        | _remarks(instance, schedule=schedule)
-    )
+    in_own_units = None if starts is None else [labels.time(start) for start in starts]
+    return result.to_dict() | times | {"starts": in_own_units} | _remarks(instance, schedule=schedule)
 
 
 def of_published(published: Entry | None) -> Fields:

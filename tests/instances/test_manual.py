@@ -23,7 +23,7 @@ def test_the_stated_limits_are_the_real_ones():
         f"resources | {limits.MAX_RESOURCES:,} |",
         f"| Precedences | {limits.MAX_PRECEDENCES:,} |",
         f"above zero | {limits.MAX_DEMANDS:,} |",
-        f"durations | 10<sup>{len(str(limits.MAX_TOTAL_DURATION)) - 1}</sup> |",
+        f"durations; a release date or a deadline | 10<sup>{len(str(limits.MAX_TOTAL_DURATION)) - 1}</sup> |",
         f"a demand | {limits.MAX_CAPACITY:,} |",
     ):
         assert row in PAGE

@@ -164,7 +164,19 @@ def test_a_harmless_column_is_named(read, header):
             "Alt machine",
             "min_lag",
         ),
-        *("Resource", "Latest start", "predecessor", "no_wait", "week", "Time", "Rüstzeit", "Avail. (shift)"),
+        *(
+            "Resource",
+            "Latest start",
+            "predecessor",
+            "no_wait",
+            "week",
+            "Time",
+            "Rüstzeit",
+            "count",
+            "Number of parts",
+            "Team",
+            "Avail. (shift)",
+        ),
     ],
 )
 def test_a_column_that_may_change_the_answer_is_refused(read, header):
@@ -210,6 +222,7 @@ def test_what_is_assumed_is_said(read):
         (shop().replace("1,A", "1,A/B"), "flexible job shop: 'A/B' names several"),
         (shop().replace("1,2,B", "1,1,B"), "line 3: .*flexible job shop: operation 1 of job 1"),
         (shop().replace("2,1,B", "#N/A,1,B"), "line 4: expected a name or a number under job"),
+        (shop("Sequence", 2, 1, 1), "'Sequence' and 'operation' put the operations in different orders"),
         (shop() + "2\n", "line 5: expected a row of the table"),
         (shop() + "Release dates: 0 9\n", "line 5: .*looks like a constraint"),
         ("Setup time = 5\n" + shop(), "line 1: .*looks like a constraint"),
@@ -227,6 +240,32 @@ def test_what_is_assumed_is_said(read):
 def test_what_is_ambiguous_or_not_modelled_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_deadlines_that_are_all_zero_are_none(read):
+    instance = read(shop("deadline", 0, 0, 0))
+    assert instance.deadlines is None and "read as no deadline" in instance.notes[0]
+
+
+def test_json_may_count_and_name_its_machines(read):
+    more = {"num_machines": 2, "machines": [{"machine_name": "Saw"}], "job_count": 1}
+    assert len(read(json.dumps(more | {"data": [{"job": 0, "operation": 0, "machine": 0, "duration": 4}]})).notes) == 1
+
+
+def test_a_zero_among_blanks_may_be_a_jobs_number(read):
+    with pytest.raises(InputError, match="'waits for' looks like a constraint"):
+        read(shop("waits for", "", "", 0))
+    assert read(shop("setup", "", "", 0)).notes == ("not used: the column 'setup'",)
+
+
+def test_a_header_may_say_whose_time_it_is(read):
+    instance = read(shop("Job arrival time", 0, 0, 6).replace("duration", "Run hours"))
+    assert (instance.releases.tolist(), instance.labels.unit) == ([0, 0, 6], "h")
+
+
+def test_a_minizinc_matrix_of_durations_is_named(read):
+    with pytest.raises(InputError, match="flow shop matrix"):
+        read("n_jobs = 2; n_machines = 2;\nduration = [| 1, 2 | 3, 4 |];\n")
 
 
 def test_a_slip_in_a_name_is_pointed_out(read):
