@@ -125,7 +125,7 @@ def _row(run_set: RunSet, step: Values, space: Space, before: Trial, after: Tria
     """Capped runs make a trial's cost a floor, and so the step's speed-up a floor or a ceiling."""
     (name, value), *more = step.items()
     row = AblationStep(
-        parameter=" and ".join(step) if len(step) <= _MOST_NAMED else f"the other {len(step)}",
+        parameter=" and ".join(step) if len(step) <= _MOST_NAMED else f"{len(step)} parameters",
         before="" if more else space.usual(name),
         after="" if more else value,
         cost=None if after.state == "failed" else run_set.objective.ratio(math.exp(fmean(after.ratios))),

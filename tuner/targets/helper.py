@@ -17,6 +17,7 @@ from contextlib import suppress
 from typing import Any
 
 from tuner.descendants import POLL_SECONDS, adopt_orphans, kill_descendants
+from tuner.environment import for_own_process
 
 Message = dict[str, Any]
 
@@ -68,8 +69,8 @@ class Helper:
         theirs, self._lifeline = os.pipe()
         self._log = tempfile.TemporaryFile("a+b")  # noqa: SIM115 (it lives as long as the process)
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(theirs), os.environ.get("PYTHONPATH", ""), *self._command],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            [sys.executable, "-P", "-m", __name__, str(theirs), *self._command],
+            env=for_own_process(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -103,12 +104,12 @@ def describe_exit(status: int) -> str:
     return f"was killed by {signal.Signals(-status).name}" if -32 < status < 0 else f"exited with status {status}"
 
 
-def _guard(lifeline: int, own_path: str, command: Sequence[str]) -> None:
+def _guard(lifeline: int, command: Sequence[str]) -> None:
     if os.fork():
         return  # Ray kills a worker's children outright, which would leave theirs behind
     adopt_orphans()
     try:
-        helper = subprocess.Popen(command, env=os.environ | {"FDS_TUNER_OWN_PYTHONPATH": own_path})
+        helper = subprocess.Popen(command)
         os.close(0)
         with selectors.DefaultSelector() as selector:
             selector.register(lifeline, selectors.EVENT_READ)
@@ -122,12 +123,5 @@ def _guard(lifeline: int, own_path: str, command: Sequence[str]) -> None:
         kill_descendants()
 
 
-def restore_python_path() -> None:
-    """For a helper that starts the user's programs, which must not see the path that it needed itself."""
-    os.environ["PYTHONPATH"] = os.environ.pop("FDS_TUNER_OWN_PYTHONPATH", "")
-    if not os.environ["PYTHONPATH"]:
-        del os.environ["PYTHONPATH"]
-
-
 if __name__ == "__main__":
-    _guard(int(sys.argv[1]), sys.argv[2], sys.argv[3:])
+    _guard(int(sys.argv[1]), sys.argv[2:])

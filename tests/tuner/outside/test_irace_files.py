@@ -167,7 +167,9 @@ def test_the_runner_gets_the_same_arguments_as_from_irace(tmp_path, options):
         pytest.skip("needs irace 4")
     parameters = PARAMETERS.replace("digits = 2", "digits = 5")
     parameters = 'tiny "-t" r,log (0.00001, 0.01)\nwords " " c ("very low", "")\n' + parameters
-    path = write_scenario(tmp_path, "echo 3 3", f'{options}\ntrainInstancesFile = "list"\nseed = 1', parameters)
+    path = write_scenario(
+        tmp_path, "echo 3 3", f'{options}\ntrainInstancesFile = "list"\nseed = 1; softRestart = 0', parameters
+    )
     (tmp_path / "list").write_text("a.txt --time 1\n")
     script = "library(irace); irace(readScenario('scenario.txt'))"
     subprocess.run(

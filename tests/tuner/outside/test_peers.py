@@ -65,6 +65,12 @@ def test_a_run_is_capped_or_ends_at_its_limit_with_what_it_has(name):
     assert ended.status in ("feasible", "no_schedule") and ended.lower_bound < ended.makespan <= hard.horizon
 
 
+def test_a_run_too_short_for_cp_optimizers_clock_counts_as_one_step_of_it(monkeypatch):
+    monkeypatch.setattr(Peers, "ask", lambda *_: {"status": "infeasible", "seconds": 0.0, "branches": 0})
+    outcome = run("cpo", PROJECT, bound=1)
+    assert (outcome.seconds, outcome.work) == (0.01, SECOND // 100)
+
+
 def test_an_invalid_schedule_fails_the_run(monkeypatch):
     answer = {"status": "optimal", "starts": [0] * 4, "seconds": 0.1, "branches": 1, "lower_bound": 4}
     monkeypatch.setattr(Peers, "ask", lambda *_: answer)

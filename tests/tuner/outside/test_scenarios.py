@@ -154,14 +154,16 @@ def test_a_restarted_study_has_its_whole_budget_again(tmp_path, inline, no_repor
     assert len(calls(tmp_path)) - made > 0.8 * made
 
 
-def test_no_process_outlives_a_killed_driver(tmp_path):
-    path = write_scenario(tmp_path, "setsid sleep 600 & echo $$ $! > pids.new; mv pids.new pids; sleep 600")
+def test_on_ray_the_runner_has_the_users_environment_and_does_not_outlive_a_killed_driver(tmp_path):
+    path = write_scenario(tmp_path, "env > seen; setsid sleep 600 & echo $$ $! > pids.new; mv pids.new pids; sleep 600")
     command = [sys.executable, "-m", "tuner.run", "stage=tuning", f"scenario={path}", f"out={tmp_path / 'out'}"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as driver:
         while not (tmp_path / "pids").exists():
             assert driver.poll() is None
             time.sleep(0.05)
         driver.kill()
+    seen = {line.partition("=")[0] for line in (tmp_path / "seen").read_text().splitlines()}
+    assert {name for name in seen if name.startswith(("RAY_", "PYTHONPATH", "CUDA_"))} <= set(os.environ)
     assert all(map(is_gone, map(int, (tmp_path / "pids").read_text().split())))
 
 

@@ -16,6 +16,7 @@ from typing import IO, Any
 
 import cloudpickle
 
+from tuner.environment import for_own_process
 from tuner.execution.pool.channel import Channel, drain
 from tuner.execution.pool.contract import Crash, Finished, JobFunction, Pool, PoolError
 from tuner.execution.pool.cores import usable_cores
@@ -63,7 +64,7 @@ def _broker(deliver: Callable[[Any], None], log: IO[bytes]) -> Iterator[Channel]
         code = f"from tuner.execution.pool.keeper import keep; keep({os.getpid()}, {theirs.fileno()})"
         keeper = subprocess.Popen(
             [sys.executable, "-P", "-c", code],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=for_own_process(),
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

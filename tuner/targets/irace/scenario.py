@@ -83,10 +83,9 @@ class Scenario:
 
     def _located(self, option: str, usual: str) -> Path:
         """irace looks for a default in the working directory, which is nearly always the scenario's."""
-        beside = self._path.absolute().parent / usual
-        return Path(
-            os.path.normpath(self._options.get(option) or (beside if beside.exists() else Path(usual).absolute()))
-        )
+        beside, here = self._path.absolute().parent / usual, Path(usual).absolute()
+        default = here if here.exists() and not beside.exists() else beside
+        return Path(os.path.normpath(self._options.get(option) or default))
 
     def _runner(self) -> dict[str, Any]:
         options, path, folder = (

@@ -9,7 +9,8 @@ import time
 import traceback
 from typing import Any
 
-from tuner.targets.helper import Message, restore_python_path
+from tuner.environment import restore_environment
+from tuner.targets.helper import Message
 
 _FRAMES_SHOWN = 3
 
@@ -44,7 +45,7 @@ def main() -> None:
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)  # the function may read and print as it likes
     os.dup2(nothing, 1)
-    restore_python_path()
+    restore_environment()
     kept: dict[str, Any] = {}
     for line in requests:
         print(json.dumps(answer(json.loads(line), kept)), file=answers, flush=True)

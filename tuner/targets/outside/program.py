@@ -9,7 +9,8 @@ import time
 from contextlib import suppress
 
 from tuner.descendants import POLL_SECONDS, adopt_orphans, kill_descendants
-from tuner.targets.helper import Message, restore_python_path
+from tuner.environment import restore_environment
+from tuner.targets.helper import Message
 
 KEPT_BYTES = 2000  # of the end of each stream
 
@@ -69,6 +70,6 @@ def _has_children() -> bool:
 
 if __name__ == "__main__":
     adopt_orphans()
-    restore_python_path()
+    restore_environment()
     for line in sys.stdin:
         print(json.dumps(run(**json.loads(line))), flush=True)

@@ -73,14 +73,15 @@ class ScenarioTarget(OutsideTarget):
         return split_words(" ".join(parts))
 
     def _bound(self, job: Job) -> float | None:
-        if not self.objective.is_speed or job.cap == job.limit:
-            return self._runner["bound"] and (
-                job.cap / WORK_PER_SECOND if self.objective.is_speed else self._runner["bound"]
-            )
-        factor = 10 ** self._runner["bound_digits"]
-        return float(
-            min(math.ceil(job.cap / WORK_PER_SECOND * factor - 1e-9) / factor, (job.limit or 0) / WORK_PER_SECOND)
-        )
+        """The seconds that the runner is told it may use. Like irace, we round a cap up to `boundDigits`."""
+        most: float | None = self._runner["bound"]
+        if not most or not self.objective.is_speed:
+            return most
+        cap, limit = job.cap / WORK_PER_SECOND, (job.limit or 0) / WORK_PER_SECOND
+        if job.cap == job.limit:
+            return cap
+        factor: int = 10 ** self._runner["bound_digits"]
+        return min(math.ceil(cap * factor - 1e-9) / factor, limit)
 
     def _command(self, item: Item, job: Job, identifier: int | None = None) -> list[str]:
         bound = self._bound(job)
@@ -129,11 +130,8 @@ class ScenarioTarget(OutsideTarget):
             or not 1 + needs_time <= len(words) <= 2
             or not all(map(_NUMBER.fullmatch, words))
         ):
-            return (
-                "it must print "
-                + ("two numbers, the cost and the time" if needs_time else "one number, the cost")
-                + ", and nothing else"
-            )
+            expected = "two numbers, the cost and the time" if needs_time else "one number, the cost"
+            return f"it must print {expected}, and nothing else"
         cost, time = float(words[0]), float(words[1]) if words[1:] else result["seconds"]
         if fault := outcomes.fault_in(cost) or (not 0 <= time < math.inf and f"the time is {time}"):
             return fault

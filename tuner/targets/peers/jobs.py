@@ -8,9 +8,10 @@ from instances import Instance
 from solver.checker import InvalidScheduleError, check_schedule
 from tuner.findings import Values
 from tuner.runs import BROKEN, CRASHED, UNFINISHED, UNFIT, WORK_PER_SECOND, Job, Outcome
-from tuner.targets.peers.process import REFUSED, Peers
+from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED, Peers
 from tuner.targets.scheduling.soundness import NO_SCHEDULE
 
+_CLOCK_STEP = {CP_OPTIMIZER: 0.01}  # it reports a shorter run as 0 s, and a ratio to that would outweigh all others
 _peers = cache(Peers)  # its process ends with the worker
 
 
@@ -26,7 +27,8 @@ def run_job(peer: str, shared: Mapping[str, Instance], job: Job) -> Outcome:
         makespan = check_schedule(instance, answer["starts"], job.bound) if answer.get("starts") else None
     except InvalidScheduleError as error:
         return Outcome(CRASHED, message=f"its schedule for {instance.name} is invalid: {error}")
-    status, work = answer["status"], round(answer["seconds"] * WORK_PER_SECOND)
+    seconds = max(answer["seconds"], _CLOCK_STEP.get(peer, 0.0))
+    status, work = answer["status"], round(seconds * WORK_PER_SECOND)
     lower_bound = None if job.bound is not None or status == "infeasible" else max(answer["lower_bound"], 0)
     if status == "optimal":
         lower_bound = makespan
@@ -36,7 +38,7 @@ def run_job(peer: str, shared: Mapping[str, Instance], job: Job) -> Outcome:
             status = UNFINISHED
         elif makespan is None:
             status, makespan = NO_SCHEDULE, instance.horizon
-    return Outcome(status, work, answer["branches"], answer["seconds"], makespan, lower_bound=lower_bound)
+    return Outcome(status, work, answer["branches"], seconds, makespan, lower_bound=lower_bound)
 
 
 def own_values(values: Values) -> Values:
