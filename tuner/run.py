@@ -15,9 +15,10 @@ _INTERRUPTED = "Interrupted. What was finished is stored, and the same command r
 def main(arguments: "Sequence[str] | None" = None, backend: "Backend | None" = None) -> int:
     """Without `arguments`, the process is taken to be the command's own."""
     try:
-        if arguments is None:
-            from instances.interrupts import exit_on_interrupt
+        from instances.interrupts import exit_on_interrupt, heard
 
+        heard.clear()  # an earlier call's Ctrl-C does not explain this one's failure
+        if arguments is None:
             exit_on_interrupt(_INTERRUPTED)
             arguments = sys.argv[1:]
         status = _answer_at_once(arguments)

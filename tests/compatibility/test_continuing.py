@@ -1,6 +1,7 @@
 """The first release's studies go on, with the real solver, as long as the search is the one that they were made with.
 
 A release that changes the search must refuse instead, and let `on_change=restart` start again: see docs/storage.md.
+Today's search has another version, so the tests of continuing give it the stored one.
 """
 
 import json
@@ -12,7 +13,6 @@ import pandas as pd
 import pytest
 
 from solver import Params
-from solver.version import SEARCH_VERSION
 from tests.compatibility.release import PROBLEMS, command, contents, lost, query, read_json, runs
 from tuner import open_study
 from tuner.run import main
@@ -22,6 +22,12 @@ ATTRIBUTES = {"configuration", "changes", "origin", "state", "cost", "runs", "cp
 
 def searches(database):
     return {version for (version,) in query(database, "SELECT solver FROM fds_runs")}
+
+
+@pytest.fixture(autouse=True)
+def same_search(original, monkeypatch):
+    (version,) = searches(original / "finished/study.db")
+    monkeypatch.setattr("solver.version.SEARCH_VERSION", version)
 
 
 def trials(name):
@@ -57,8 +63,7 @@ def continues(name, capsys, *more):
 @pytest.mark.parametrize("name", ["finished", "budgeted"])
 def test_the_same_command_keeps_the_results(name, copy, original, capsys):
     before = trials(name)
-    if not continues(name, capsys):
-        return
+    assert continues(name, capsys)
     after = trials(name)
     assert {study: after[study][: len(own)] for study, own in before.items()} == before
     for problem in open_study(original / name).problems:
@@ -70,8 +75,7 @@ def test_the_same_command_keeps_the_results(name, copy, original, capsys):
 
 def test_more_trials_continue_the_search(copy, capsys):
     before = trials("finished")
-    if not continues("finished", capsys, "tuning.trials=16"):
-        return
+    assert continues("finished", capsys, "tuning.trials=16")
     after = trials("finished")
     for problem in PROBLEMS:
         then, now = before[f"{problem}-tuning"], after[f"{problem}-tuning"]
@@ -82,8 +86,8 @@ def test_more_trials_continue_the_search(copy, capsys):
 
 def test_an_unfinished_study_of_the_builtin_instances_goes_on_to_the_end(copy, capsys):
     before = trials("unfinished")
-    if continues("unfinished", capsys, "stage=tuning"):
-        assert {study: own for study, own in trials("unfinished").items() if study in before} == before
+    assert continues("unfinished", capsys, "stage=tuning")
+    assert {study: own for study, own in trials("unfinished").items() if study in before} == before
     assert open_study("unfinished").tables["summary"]["verdict"].item() != "unfinished"
 
     written = {str(file.relative_to("unfinished")) for file in Path("unfinished").rglob("*")}
@@ -113,9 +117,9 @@ def test_an_experiment_resumes_and_writes_the_same_files(copy, original):
     assert set(read_json(folder / "about.json")) >= set(read_json(original / folder / "about.json"))
     for name in ("summary.csv", "tests.csv", "runs.csv"):
         assert set(pd.read_csv(folder / name)) >= set(pd.read_csv(original / folder / name))
-    if searches(database) == old:  # CPU times never repeat, so equal ones are the stored ones
-        then = pd.read_csv(original / folder / "runs.csv")
-        assert pd.read_csv(folder / "runs.csv")[then.columns].equals(then)
+    assert searches(database) == old
+    then = pd.read_csv(original / folder / "runs.csv")  # CPU times never repeat, so equal ones are the stored ones
+    assert pd.read_csv(folder / "runs.csv")[then.columns].equals(then)
 
 
 def test_continuing_upgrades_the_database_and_keeps_the_builtin_studys_baseline(copy):
@@ -123,8 +127,6 @@ def test_continuing_upgrades_the_database_and_keeps_the_builtin_studys_baseline(
     keys = [key for key in command("unfinished") if not key.startswith("baseline=")]
     assert query(database, "SELECT version FROM fds_format") == [(1,)]
     stored = query(database, "SELECT COUNT(*) FROM fds_runs")
-    if searches(database) != {SEARCH_VERSION}:
-        pytest.skip("this release has another search")
     assert main(keys) == 0
     assert query(database, "SELECT version FROM fds_format") == [(2,)]
     assert query(database, "SELECT COUNT(*) FROM fds_runs WHERE lower_bound IS NULL AND details IS NULL") == stored

@@ -16,6 +16,12 @@ from tuner.settings.schema import COMMANDS, KEYS
 from tuner.targets.fds.optalcp import translate
 
 
+def test_an_interrupt_of_an_earlier_call_does_not_hide_an_error(monkeypatch, capsys):
+    monkeypatch.setattr("instances.interrupts.heard", [2])
+    assert main(["stage=nonsense"]) == 2
+    assert "nonsense" in capsys.readouterr().err
+
+
 def rows(path):
     with path.open() as file:
         return list(csv.DictReader(file))
