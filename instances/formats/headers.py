@@ -103,29 +103,33 @@ def rank_as(field: str, header: str) -> tuple[int, int] | None:
     return None if is_bare else min((rank for rank in ranks if rank[0] >= 0), default=None)
 
 
+def _phrase(name: str) -> str:
+    return " ".join(words_of(name))
+
+
 def is_harmless(name: str) -> bool:
-    return bool(_HARMLESS.search(" ".join(words_of(name))))
+    return bool(_HARMLESS.search(_phrase(name)))
 
 
 def is_constraint(name: str) -> bool:
-    return bool(_CONSTRAINT.search(" ".join(words_of(name)))) and not is_harmless(name)
+    return bool(_CONSTRAINT.search(_phrase(name))) and not is_harmless(name)
 
 
 def is_grouping(name: str) -> bool:
     """It may tell several instances apart."""
-    return bool(_GROUPING.fullmatch(" ".join(words_of(name)))) and not is_harmless(name) and not is_constraint(name)
+    return bool(_GROUPING.fullmatch(_phrase(name))) and not is_harmless(name) and not is_constraint(name)
 
 
 def is_quantity(name: str) -> bool:
     """In a table with a row for each task. Elsewhere such a name may count the jobs."""
-    return bool(_QUANTITY.fullmatch(" ".join(words_of(name))))
+    return bool(_QUANTITY.fullmatch(_phrase(name)))
 
 
 def is_reference(name: str) -> bool:
     """It holds ids, so a 0 among blanks may name something."""
-    return bool(_REFERENCE.search(" ".join(words_of(name))))
+    return bool(_REFERENCE.search(_phrase(name)))
 
 
 def is_count(name: str) -> bool:
     """Its value changes nothing where it is 1, as others do where they are 0."""
-    return bool(_COUNT.search(" ".join(words_of(name)))) or is_quantity(name)
+    return bool(_COUNT.search(_phrase(name))) or is_quantity(name)

@@ -28,10 +28,10 @@ def progress_line(progress: Progress, labels: Labels) -> str:
 
 
 def describe_instance(instance: Instance, published: Entry | None) -> str:
-    rows: list[Row] = [("instance", instance.name), ("problem", instance.problem), ("tasks", instance.tasks)]
     labels = instance.labels
+    tasks = _named(instance.tasks, labels.tasks if instance.jobs is None else ())
+    rows: list[Row] = [("instance", instance.name), ("problem", instance.problem), ("tasks", tasks)]
     if instance.jobs is None:
-        rows[-1] = ("tasks", _named(instance.tasks, labels.tasks))
         capacities = [
             f"{name}: {own}" for name, own in zip(labels.resources, instance.capacities.tolist(), strict=False)
         ]
