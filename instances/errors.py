@@ -15,5 +15,9 @@ class NotAnInstanceError(InputError):
     """The file is something else, such as a README or a table of results. In a folder it is skipped."""
 
 
+class ScheduleGivenError(NotAnInstanceError):
+    """The file is a table of start times."""
+
+
 class UnsupportedProblemError(InputError):
     """The file holds a kind of scheduling problem that is neither a job shop nor a single-mode RCPSP."""

@@ -1,16 +1,19 @@
 """The solver's public functions. They check their arguments, and load numba only when they run."""
 
 import math
+import os
 from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
 
 from instances import InputError, Instance
+from instances.text import expanded
 from solver.params import Params
 from solver.presets import DEFAULT_PRESET
 from solver.result import Progress, Ratings, Result
 
 LARGEST_COUNT = 1 << 58  # a larger limit is as good as none
+MOST_WORKERS = 1024
 
 
 def solve(
@@ -24,11 +27,16 @@ def solve(
     branch_limit: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     ratings: Ratings | None = None,
+    workers: int = 1,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress_interval: float | None = None,
     freeze_ratings: bool = False,
 ) -> Result:
     """Minimise the makespan or, given a `bound`, decide whether some schedule ends by then.
 
-    Short of a time limit, the result depends on the arguments alone. `on_progress` is called when either bound moves.
+    Short of a time limit, the result depends on the arguments alone. `on_progress` is called when either bound moves,
+    and also after `progress_interval` seconds without a move. The `workers` are threads that share one search. A
+    `checkpoint` is a file that the solve continues from, if it exists, and keeps up to date.
     With a `bound`, the search can start from an earlier result's `ratings`, and `freeze_ratings` stops it learning.
     Ctrl-C raises `Interrupted`, which holds the result so far.
     """
@@ -43,6 +51,7 @@ def solve(
         seed,
         limits,
         ratings,
+        (workers, checkpoint, progress_interval),
         lower_only=False,
         on_progress=on_progress,
         frozen=bool(freeze_ratings),
@@ -59,10 +68,14 @@ def raise_lower_bound(
     branch_limit: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     ratings: Ratings | None = None,
+    workers: int = 1,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress_interval: float | None = None,
 ) -> Result:
-    """Prove ever higher lower bounds, until a limit or the optimum."""
+    """Prove ever higher lower bounds, until a limit or the optimum. With a `time_limit`, it plans for that time."""
     limits = (time_limit, work_limit, branch_limit)
-    return _run(instance, None, params, seed, limits, ratings, lower_only=True, on_progress=on_progress)
+    long_run = (workers, checkpoint, progress_interval)
+    return _run(instance, None, params, seed, limits, ratings, long_run, lower_only=True, on_progress=on_progress)
 
 
 def _run(
@@ -72,6 +85,7 @@ def _run(
     seed: int,
     limits: tuple[float | None, int | None, int | None],
     ratings: Ratings | None,
+    long_run: tuple[object, object, object],
     **options: Any,
 ) -> Result:
     if not isinstance(instance, Instance):
@@ -85,13 +99,26 @@ def _run(
     if options["on_progress"] is not None and not callable(options["on_progress"]):
         raise InputError(f"on_progress must be a function, got {options['on_progress']!r}")
     seed = _whole("seed", seed)
-    checked = _seconds(limits[0]), _count("work_limit", limits[1]), _count("branch_limit", limits[2])
+    checked = _seconds("time_limit", limits[0]), _count("work_limit", limits[1]), _count("branch_limit", limits[2])
+    options |= _long_run_options(*long_run)
 
     from solver.modes.answer import answer
     from solver.modes.effort import Effort
 
     params = params or Params.preset(DEFAULT_PRESET, instance.problem)
     return answer(instance, bound, params=params, seed=seed, effort=Effort(*checked), ratings=ratings, **options)
+
+
+def _long_run_options(workers: object, checkpoint: object, interval: object) -> dict[str, Any]:
+    if not isinstance(workers, Integral) or isinstance(workers, bool) or not 1 <= int(workers) <= MOST_WORKERS:
+        raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, got {workers!r}")
+    if checkpoint == "" or not isinstance(checkpoint, str | os.PathLike | None):
+        raise InputError(f"checkpoint must be the name of a file, got {checkpoint!r}")
+    return {
+        "workers": int(workers),
+        "checkpoint": None if checkpoint is None else expanded(os.fspath(checkpoint)),
+        "progress_interval": _seconds("progress_interval", interval),
+    }
 
 
 def _whole(name: str, value: object) -> int:
@@ -105,9 +132,9 @@ def _count(name: str, value: object) -> int:
     return LARGEST_COUNT if value is None or value == math.inf else min(_whole(name, value), LARGEST_COUNT)
 
 
-def _seconds(value: object) -> float:
+def _seconds(name: str, value: object) -> float:
     if value is None:
         return math.inf
     if not isinstance(value, Real) or isinstance(value, bool) or value != value or value < 0:
-        raise InputError(f"time_limit must be a number of seconds from 0, got {value!r}")
+        raise InputError(f"{name} must be a number of seconds from 0, got {value!r}")
     return float(value) if value < LARGEST_COUNT else math.inf

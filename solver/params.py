@@ -267,6 +267,18 @@ class Params:
         legal=(0, 1),
         tune=(0, 0.4),
     )
+    width_weight: float = _declare(
+        0.0,
+        "Prefers tasks with little room: a choice's rating rises by this times the logarithm of its domain's width.",
+        legal=(0, 1),
+        tune=(0, 0.6),
+    )
+    lower_branch_weight: float = _declare(
+        0.0,
+        "In a choice's rating, the lower-rated branch counts more by this share, and the other counts less by it.",
+        legal=(0, 1),
+        tune=(0, 0.6),
+    )
     strong_branching_delay: int = _declare(
         0, "Restarts before strong branching begins.", legal=(0, 10_000), tune=(0, 30), when=_PROBING
     )

@@ -27,7 +27,7 @@ _EXTENDED: dict[str, dict[str, Value]] = {
 }
 
 # What `studies/reproduce.sh tuned-PROBLEM` changed in `extended`. studies/results/tuned has the provenance.
-# instances/data/tuned_on.csv lists the instances behind both presets.
+# instances/data/tuned_on.csv lists the instances behind these presets.
 _TUNED: dict[str, dict[str, Value]] = {
     "jssp": {
         "both_fail_reward_factor": 0.514,
@@ -54,8 +54,32 @@ _TUNED: dict[str, dict[str, Value]] = {
     },
 }
 
-PRESETS = (*_PAPER, "extended", "tuned")
-DEFAULT_PRESET = "tuned"
+# What `tuned` changes for proofs of several seconds, chosen on the tuning half of `benchmarks.long_proofs` and on other
+# open instances, which tuned_on.csv lists too.
+_LONG: dict[str, dict[str, Value]] = {
+    "jssp": {
+        "both_fail_reward_factor": 0.85,
+        "temperature": 0.3,
+        "strong_branching_depth": 8,
+        "width_weight": 0.1,
+        "lower_branch_weight": 0.3,
+    },
+    "rcpsp": {
+        "length_step_ratio": 0.3,
+        "both_fail_reward_factor": 0.8,
+        "epsilon": 0.3,
+        "epsilon_decay": 0.0,
+        "restart_growth_factor": 1.5,
+        "strong_branching_depth": 5,
+        "strong_branching_delay": 8,
+        "energy_backoff": 64,
+        "clique_count": 3,
+        "lower_branch_weight": 0.2,
+    },
+}
+
+PRESETS = (*_PAPER, "extended", "tuned", "long")
+DEFAULT_PRESET = "long"
 
 
 def preset_values(name: str, problem: str) -> dict[str, Value]:
@@ -64,4 +88,5 @@ def preset_values(name: str, problem: str) -> dict[str, Value]:
     if problem not in tuple(_PROBLEM_DEFAULTS):
         raise InputError(f"problem must be jssp or rcpsp, got {problem!r}")
     ours = {"extended": _EXTENDED[problem], "tuned": _EXTENDED[problem] | _TUNED[problem]}
+    ours["long"] = ours["tuned"] | _LONG[problem]
     return _PROBLEM_DEFAULTS[problem] | (_PAPER | ours)[name]

@@ -41,6 +41,7 @@ class Result:
     restarts: int
     work: int
     seconds: float  # CPU time, without compilation
+    longest_work: int = 0  # of the workers between two meetings, summed: the wall-clock time with a core for each
     limit: Limit | None = None  # what stopped it early
     reason: str | None = None  # why there is no schedule at all
     statistics: Statistics = field(default_factory=Statistics, repr=False)
@@ -56,8 +57,11 @@ class Result:
 class Progress:
     lower_bound: int
     makespan: int | None
-    seconds: float
+    seconds: float  # CPU time
     branches: int
+    elapsed: float = 0.0  # wall-clock seconds
+    proving: int | None = None  # in a report between two moves of the bounds: the bound that is being searched
+    restarts: int = 0
 
 
 class Interrupted(KeyboardInterrupt):

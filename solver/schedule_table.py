@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 from instances import InputError, Instance
 from instances.text import printable
 from solver.checker import check_schedule
+from solver.files import write_atomically
 
 SUFFIXES = (".csv", ".xlsx")
 
@@ -40,14 +40,7 @@ def write_schedule(instance: Instance, starts: Sequence[int], path: Path | str) 
         raise InputError(f"a schedule is written as .csv or .xlsx, got {printable(path)}")
     header = [f"{key} ({unit})" if unit and key in _TIMES else key for key in rows[0]]
     table = [header, *(list(row.values()) for row in rows)]
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(_csv(table) if path.suffix.lower() == ".csv" else _workbook(table))
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"cannot write {printable(path)}: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)
+    write_atomically(path, _csv(table) if path.suffix.lower() == ".csv" else _workbook(table))
 
 
 def _csv(table: list[list[Any]]) -> bytes:

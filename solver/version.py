@@ -15,4 +15,4 @@ def _digest(folders: tuple[str, ...], files: tuple[str, ...] = ()) -> str:
 
 
 SEARCH_VERSION = _digest(_FOLDERS, _FILES)
-MODES_VERSION = _digest(("modes",))  # minimising and raising the bound, which no proof depends on
+MODES_VERSION = _digest(("modes", "local_search"))  # minimising and raising the bound, which no proof depends on

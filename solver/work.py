@@ -25,51 +25,49 @@ class Activity(IntEnum):
     MACHINE = 11
     MACHINE_TASK = 12
     MACHINE_STEP = 13
-    NOT_LAST_STEP = 14
-    EDGE_FINDING_STEP = 15
-    TREE_STEP = 16
-    ROUND = 17
-    RAISED_TASK = 18
-    RELATION_VECTOR = 19
-    PROFILE_VECTOR = 20
-    FIT_VECTOR = 21
-    SORTED_TASK = 22
-    ENERGY_BLOCK = 23
-    ENERGY_VECTOR = 24
-    ENERGY_PUSH = 25
-    GATHERED_EDGE = 26
-    WINDOW_STEP = 27
+    EDGE_FINDING_STEP = 14
+    TREE_STEP = 15
+    ROUND = 16
+    RAISED_TASK = 17
+    RELATION_VECTOR = 18
+    PROFILE_VECTOR = 19
+    FIT_VECTOR = 20
+    SORTED_TASK = 21
+    ENERGY_BLOCK = 22
+    ENERGY_VECTOR = 23
+    ENERGY_PUSH = 24
+    GATHERED_EDGE = 25
+    WINDOW_STEP = 26
 
 
 # Nanoseconds for one of each. `python -m benchmarks.prices` fits them.
 PRICES = {
-    Activity.BRANCH: 44.2,
-    Activity.FAIL: 20.4,
-    Activity.STATE_VECTOR: 0.9,
-    Activity.RANKED_TASK: 23.9,
-    Activity.SCORED_CHOICE: 5.5,
-    Activity.SCANNED_CHOICE: 6.7,
-    Activity.NOISY_CHOICE: 33.7,
-    Activity.WATCH: 10.6,
+    Activity.BRANCH: 38.2,
+    Activity.FAIL: 19.4,
+    Activity.STATE_VECTOR: 1.1,
+    Activity.RANKED_TASK: 40.2,
+    Activity.SCORED_CHOICE: 12.0,
+    Activity.SCANNED_CHOICE: 7.2,
+    Activity.NOISY_CHOICE: 35.9,
+    Activity.WATCH: 11.0,
     Activity.SCALAR_STEP: 1.7,
-    Activity.PUSH: 18.7,
-    Activity.PUSHED_EDGE: 3.7,
-    Activity.MACHINE: 7.3,
-    Activity.MACHINE_TASK: 1.2,
-    Activity.MACHINE_STEP: 5.7,
-    Activity.NOT_LAST_STEP: 1.5,
-    Activity.EDGE_FINDING_STEP: 3.1,
+    Activity.PUSH: 30.1,
+    Activity.PUSHED_EDGE: 4.5,
+    Activity.MACHINE: 7.8,
+    Activity.MACHINE_TASK: 7.4,
+    Activity.MACHINE_STEP: 2.7,
+    Activity.EDGE_FINDING_STEP: 1.7,
     Activity.TREE_STEP: 25.0,
-    Activity.ROUND: 62.1,
-    Activity.RAISED_TASK: 26.0,
-    Activity.RELATION_VECTOR: 2.3,
-    Activity.PROFILE_VECTOR: 2.8,
-    Activity.FIT_VECTOR: 2.5,
-    Activity.SORTED_TASK: 5.5,
-    Activity.ENERGY_BLOCK: 7.8,
-    Activity.ENERGY_VECTOR: 3.5,
+    Activity.ROUND: 60.1,
+    Activity.RAISED_TASK: 24.6,
+    Activity.RELATION_VECTOR: 1.6,
+    Activity.PROFILE_VECTOR: 4.9,
+    Activity.FIT_VECTOR: 2.3,
+    Activity.SORTED_TASK: 5.9,
+    Activity.ENERGY_BLOCK: 8.4,
+    Activity.ENERGY_VECTOR: 3.0,
     Activity.ENERGY_PUSH: 4.6,
-    Activity.GATHERED_EDGE: 0.6,
+    Activity.GATHERED_EDGE: 0.8,
     Activity.WINDOW_STEP: 4.8,
 }
 _TICKS = np.array([round(PRICES[activity] * TICKS_PER_UNIT) for activity in Activity])

@@ -66,8 +66,8 @@ depth)
 bounds-jssp)
     bounds problem=jssp experiment.draw=20
     ;;
-bounds-jssp-long)
-    bounds problem=jssp experiment.draw=20 baseline=studies/long_job_shop_proofs.json
+bounds-jssp-two-threads)
+    bounds problem=jssp experiment.draw=20 experiment.threads=2 workers=1
     ;;
 bounds-rcpsp)
     bounds problem=rcpsp experiment.draw=30
@@ -78,7 +78,7 @@ tuners)
     ;;
 *)
     echo "error: name a step: tuned-jssp, tuned-rcpsp, target, harder, presets-jssp, presets-rcpsp," \
-        "strategies, ratings, depth, bounds-jssp, bounds-jssp-long, bounds-rcpsp or tuners" >&2
+        "strategies, ratings, depth, bounds-jssp, bounds-jssp-two-threads, bounds-rcpsp or tuners" >&2
     exit 2
     ;;
 esac

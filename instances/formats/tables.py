@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from instances.errors import InputError, NotAnInstanceError
+from instances.errors import InputError, NotAnInstanceError, ScheduleGivenError
 from instances.formats import headers
 from instances.formats.project_table import read_project_table
 from instances.formats.records import refuse_too_many
@@ -33,7 +33,7 @@ def checked_table(sheet: Sheet, header: Header, unused: Unused) -> Table:
     others = [header.cells[place] for place in kept if not unused.reading.ignores(header.cells[place])]
     timed = [cell for cell in others if headers.rank_as("start", cell) or headers.rank_as("end", cell)]
     if timed and not (header.is_project and header.columns.keys() & {"predecessors", "successors"}):
-        raise NotAnInstanceError(
+        raise ScheduleGivenError(
             f"{where}: expected an instance, but this looks like a schedule, by the column {quoted(timed[0])}"
         )
     if header.missing:

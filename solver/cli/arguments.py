@@ -30,6 +30,8 @@ examples:
       is there a schedule of makespan 1230 or less?
   %(prog)s ta21 --lower-bound --time-limit 30
       raise the proved lower bound
+  %(prog)s ta21 --workers 8 --checkpoint ta21.checkpoint
+      use eight cores, and continue after a kill with the same command
   %(prog)s project.sm --config best.json --gantt plan.html --json
       use tuned settings, draw the schedule, and answer in JSON
   %(prog)s orders.xlsx --column duration='Proc. time' --schedule plan.xlsx
@@ -66,7 +68,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("source", metavar="INSTANCE", help="a file, or a catalogue name such as ta01")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     parser.add_argument("--instance", metavar="NAME_OR_POSITION", help="which one, in a file that holds several")
-    for add in (_add_modes, _add_limits, _add_output, add_reading_options, _add_settings):
+    for add in (_add_modes, _add_limits, _add_long_runs, _add_output, add_reading_options, _add_settings):
         add(parser)
     options, unknown = parser.parse_known_args(arguments)
     if unknown:
@@ -91,6 +93,12 @@ def _add_limits(parser: argparse.ArgumentParser) -> None:
     limits.add_argument("--time-limit", type=_seconds, metavar="S", help="seconds, not counting compilation")
     limits.add_argument("--work-limit", type=_whole, metavar="N", help="repeatable work; 1e9 is about a second")
     limits.add_argument("--branch-limit", type=_whole, metavar="N", help="branches, probes included")
+
+
+def _add_long_runs(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("long runs")
+    group.add_argument("--workers", type=_whole, default=1, metavar="N", help="threads on one search; default 1")
+    group.add_argument("--checkpoint", metavar="FILE", help="continue from this file, and keep it up to date")
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
@@ -118,6 +126,8 @@ def _reconcile(options: argparse.Namespace) -> None:
     for output in ("gantt", "schedule"):
         if options.info and getattr(options, output) is not None:
             raise InputError(f"--{output} needs a schedule, and --info does not search for one")
+    if options.info and options.checkpoint is not None:
+        raise InputError("--checkpoint saves a search, and --info makes none")
     if options.lower_bound and all(getattr(options, name) is None for name in LIMITS):
         options.time_limit = LOWER_BOUND_SECONDS
 

@@ -4,12 +4,14 @@ import io
 import json
 import os
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
 from instances import InputError, Instance, load_all
+from instances.errors import ScheduleGivenError
 from instances.loading import load_with
 from instances.options import reading_of
 from instances.published import identify
@@ -21,6 +23,7 @@ from solver.cli.settings import choose_params
 from solver.schedule_table import SUFFIXES, write_schedule
 
 BAD_INPUT, INTERRUPTED = 2, 130
+PROGRESS_INTERVAL = 10  # seconds
 
 _OUTPUTS = {"gantt": ("a web page", (".html", ".htm")), "schedule": ("a table", SUFFIXES)}
 
@@ -78,7 +81,9 @@ def _bound(given: int | Decimal | None, instance: Instance) -> int | None:
 
 
 def _search(options: Namespace, instance: Instance, bound: int | None, params: Params) -> Result:
-    common = {name: getattr(options, name) for name in ("seed", *LIMITS)}
+    common = {name: getattr(options, name) for name in ("seed", "workers", "checkpoint", *LIMITS)}
+    common["progress_interval"] = PROGRESS_INTERVAL
+    warnings.showwarning = lambda message, *_: _tell(f"note: {message}")
 
     def show(progress: Progress) -> None:
         _tell(display.progress_line(progress, instance.labels))
@@ -120,9 +125,8 @@ def _refuse_overwriting(path: Path, source: str) -> None:
     try:
         load_all(path)
     except InputError as error:
-        if "looks like a schedule" in str(error) and not (
-            expanded(source).exists() and path.samefile(expanded(source))
-        ):
+        is_source = expanded(source).exists() and path.samefile(expanded(source))
+        if isinstance(error, ScheduleGivenError) and not is_source:
             return
     raise InputError(f"--schedule would overwrite {printable(path)}, which is not a schedule: choose another name")
 

@@ -21,9 +21,12 @@ Row = tuple[str, object]
 
 def progress_line(progress: Progress, labels: Labels) -> str:
     makespan = "-" if progress.makespan is None else labels.text(progress.makespan)
+    search = ""
+    if progress.proving is not None:
+        search = f", {progress.restarts:,} restarts; searching at {labels.text(progress.proving)}"
     return (
-        f"{progress.seconds:8.2f} s  lower bound {labels.text(progress.lower_bound):<7} makespan {makespan:<7}"
-        f" {progress.branches:>13,} branches"
+        f"{progress.elapsed:8.2f} s  lower bound {labels.text(progress.lower_bound):<7} makespan {makespan:<7}"
+        f" {progress.branches:>13,} branches{search}"
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from solver.modes.decide import decide
 from solver.modes.effort import Effort
 from solver.modes.ladder import raise_bound
 from solver.modes.minimise import minimise
+from solver.modes.saving import Saver
 from solver.modes.standing import Standing, prepared
 from solver.params import Params
 from solver.result import Interrupted, Progress, Ratings, Result, Statistics, Status
-from solver.schedules.paths import longest_paths
+from solver.schedules.paths import longest_paths, simple_bound
+from solver.threads import Threads
 
 
 def answer(
@@ -26,15 +29,27 @@ def answer(
     seed: int,
     effort: Effort,
     on_progress: Callable[[Progress], object] | None,
+    progress_interval: float,
+    workers: int,
+    checkpoint: Path | None,
     ratings: Ratings | None = None,
     frozen: bool = False,
 ) -> Result:
     if reason := evident_conflict(instance):
         return _no_schedule(effort, reason)
-    standing = Standing.at_first(instance, params, seed, effort, on_progress)
+    model, starts = prepared(instance)
+    standing = Standing(model, params, seed, effort, Threads(workers), on_progress, simple_bound(model), starts)
+    saver = checkpoint and Saver(checkpoint, instance, standing)
+
+    def on_pause() -> None:
+        standing.announce_if_silent_for(progress_interval)
+        if saver:
+            saver.save_if_due()
+
+    effort.on_pause = on_pause
     try:
         if bound is not None:
-            decide(standing, bound // standing.model.unit, ratings, frozen)
+            decide(standing, bound // model.unit, ratings, frozen)
         elif standing.lower < standing.upper:
             standing.require_searchable(standing.upper - 1)
             standing.announce()
@@ -42,6 +57,11 @@ def answer(
     except KeyboardInterrupt:
         effort.limit = "interrupt"
         raise Interrupted(_result(instance, standing, bound)) from None
+    finally:
+        effort.on_pause = None  # or the searches' memory would wait for the collector of cycles
+        standing.threads.close()
+        if saver:
+            saver.save()
     return _result(instance, standing, bound)
 
 
@@ -76,6 +96,7 @@ def _no_schedule(effort: Effort, reason: str) -> Result:
         fails=effort.fails,
         restarts=effort.restarts,
         work=max(effort.work, 1),
+        longest_work=max(effort.longest_work, 1),
         seconds=effort.seconds,
         reason=reason,
     )
@@ -109,6 +130,7 @@ def _result(instance: Instance, standing: Standing, bound: int | None) -> Result
         fails=effort.fails,
         restarts=effort.restarts,
         work=max(effort.work, 1),
+        longest_work=max(effort.longest_work, 1),
         limit=None if is_settled else effort.limit,
         statistics=run.statistics() if run else Statistics(),
         ratings=ratings and replace(ratings, fingerprint=instance.fingerprint),

@@ -10,8 +10,7 @@ def decide(standing: Standing, bound: int, ratings: Ratings | None, frozen: bool
     if not standing.lower <= bound < standing.upper:
         return
     standing.require_searchable(bound)
-    run = standing.start_run(bound)
-    run.adopt(ratings, frozen)
+    run = standing.start_run("proof", bound, ratings, frozen)
     standing.effort.advance(run)
     if run.phase == Phase.SOLVED:
         standing.found(run.starts())

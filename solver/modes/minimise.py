@@ -1,15 +1,21 @@
-"""Minimises the makespan, in turns: neighbourhoods supply schedules, FDS proves, and the ladder lifts the bound."""
+"""Minimises the makespan, in turns: two heuristics supply schedules, FDS proves, and the ladder lifts the bound."""
+
+import math
 
 from solver.modes.ladder import Ladder
 from solver.modes.neighbourhoods import Neighbourhoods
+from solver.modes.population import Population, can_breed
 from solver.modes.standing import Standing
 from solver.schedules.serial import justified
-from solver.search.run import Run
 from solver.search.state import Phase
+from solver.search.team import AnyRun
 
 FIRST_TURN, LONGEST_TURN = 10_000_000, 500_000_000  # work
 LADDER_SHARE = 0.2
 LEAST_SHARE, MOST_SHARE = 0.1, 4.0  # of the neighbourhoods, against the proof's 1
+LEAST_BREEDING, MOST_BREEDING = 0.25, 24.0  # likewise, of the population
+BREEDING_RAMP = 200_000_000  # work for each further share, because early forecasts are poor
+EVEN_ODDS = 50  # it gets as much as the proof when that is expected to take this many times the whole run
 STALE_HORIZON = 1.05  # a search set up for a bound this much higher has its pivots in the wrong places
 
 
@@ -18,7 +24,7 @@ class Prover:
 
     def __init__(self, standing: Standing) -> None:
         self.standing = standing
-        self.run: Run | None = None
+        self.run: AnyRun | None = None
         self.horizon = 0
 
     def prove(self, allowance: int) -> None:
@@ -34,24 +40,41 @@ class Prover:
             elif run.phase == Phase.OUT_OF_MEMORY:
                 return
 
-    def _aimed_at(self, bound: int) -> Run:
+    def _aimed_at(self, bound: int) -> AnyRun:
         if self.run is None or self.horizon > STALE_HORIZON * bound:
             ratings = self.run.ratings() if self.run else None
-            self.run, self.horizon = self.standing.start_run(bound), bound
-            self.run.adopt(ratings)
+            self.run, self.horizon = self.standing.start_run("proof", bound, ratings), bound
         elif self.run.bound > bound:
             self.run.tighten(bound)
         return self.run
 
 
+def _breeding_share(standing: Standing, ladder: Ladder) -> float:
+    """The further a proof of optimality is out of reach, the more goes to finding schedules."""
+    effort = standing.effort
+    whole_run = effort.work + (effort.work_before_deadline if math.isfinite(effort.time_limit) else FIRST_TURN)
+    excess = ladder.log_cost_of(standing.upper - 1) - math.log(EVEN_ODDS * max(whole_run, 1))
+    most = min(1 + effort.work / BREEDING_RAMP, MOST_BREEDING)
+    return max(math.exp(min(excess, math.log(most))), LEAST_BREEDING)
+
+
 def minimise(standing: Standing) -> None:
     neighbourhoods, prover, ladder = Neighbourhoods(standing), Prover(standing), Ladder(standing)
-    turn, share = FIRST_TURN, 1.0
+    population = Population(standing) if can_breed(standing.model) else None
+    turn, share, breeding = FIRST_TURN, 1.0, 1.0
     while standing.is_open:
+        # The others' turns shrink as the population's grows, so that none waits long.
+        own_turn = turn / max(breeding, 1)
+        together = own_turn * standing.threads.workers
+        if population:
+            population.improve(int(together * breeding), breeding / (breeding + share + 1 + LADDER_SHARE))
         upper = standing.upper
-        neighbourhoods.improve(int(turn * share))
+        neighbourhoods.improve(int(own_turn * share))
         share = min(share * 2, MOST_SHARE) if standing.upper < upper else max(share * 0.7, LEAST_SHARE)
-        prover.prove(turn)
+        prover.prove(int(together))
         if standing.lower < standing.upper - 1:
-            ladder.climb(int(turn * LADDER_SHARE))
+            # Its forecast decides the shares, so it keeps more than the proof does.
+            ladder.climb(int(together * LADDER_SHARE * math.sqrt(max(breeding, 1))))
+        if population:
+            breeding = _breeding_share(standing, ladder)
         turn = min(int(turn * 1.2), LONGEST_TURN)

@@ -33,7 +33,7 @@ class Neighbourhoods:
             if standing.upper < makespan_of(self.model, self.starts):
                 self.starts = justified(self.model, standing.starts)
                 standing.found(self.starts)
-            effort.work += WORK_PER_USE * (self.model.tasks + len(self.model.usage))
+            effort.spend(WORK_PER_USE * (self.model.tasks + len(self.model.usage)))
             # Half the moves go sideways, to another schedule of the same length.
             keys = self._rearrange(standing.upper - int(self.chance.integers(2)))
             if keys is not None:
@@ -86,7 +86,8 @@ class Neighbourhoods:
         natural = layout_for(part, bound)
         # Narrower lanes would be faster, but not worth compiling a second search.
         layout = Layout(natural.engine, max(natural.time_bits, self.time_bits))
-        run = effort.admit(Run(part, bound, self.standing.params, int(self.chance.integers(1 << 31)), layout))
+        run = Run(part, bound, self.standing.params, int(self.chance.integers(1 << 31)), layout)
+        effort.spend(run.work)
         effort.advance(run, int(self.allowance))
         self.window = min(max(self.window * (0.9 if run.is_running else 1.03), SMALLEST_WINDOW), self.model.tasks)
         self.allowance *= 1.005

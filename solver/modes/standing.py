@@ -1,17 +1,21 @@
 """Where a solve stands: its best schedule and its best proved bound."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from instances import InputError, Instance
+from solver.checkpoint import Checkpoint
 from solver.model import MAX_HORIZON, Ints, Model
 from solver.modes.effort import Effort
 from solver.params import Params
-from solver.result import Progress
-from solver.schedules.paths import simple_bound
+from solver.result import Progress, Ratings
 from solver.schedules.serial import first_schedule, makespan_of
+from solver.search.refuted import Refuted
 from solver.search.run import Run
+from solver.search.state import Phase
+from solver.search.team import AnyRun, Team
+from solver.threads import Threads
 
 
 @lru_cache(maxsize=64)
@@ -29,22 +33,14 @@ class Standing:
     params: Params
     seed: int
     effort: Effort
+    threads: Threads
     on_progress: Callable[[Progress], object] | None
     lower: int
     starts: Ints | None  # with deadlines, there may be none yet
-    last_run: Run | None = None
-
-    @classmethod
-    def at_first(
-        cls,
-        instance: Instance,
-        params: Params,
-        seed: int,
-        effort: Effort,
-        on_progress: Callable[[Progress], object] | None,
-    ) -> "Standing":
-        model, starts = prepared(instance)
-        return cls(model, params, seed, effort, on_progress, simple_bound(model), starts)
+    last_run: AnyRun | None = None
+    runs: dict[str, AnyRun] = field(default_factory=dict)  # the latest for each purpose
+    resumed: Checkpoint = field(default_factory=Checkpoint)
+    reported: float = 0.0  # when, in seconds
 
     @property
     def upper(self) -> int:
@@ -62,9 +58,33 @@ class Standing:
                 " times the durations' greatest common divisor: use a coarser unit of time"
             )
 
-    def start_run(self, bound: int) -> Run:
-        self.last_run = self.effort.admit(Run(self.model, bound, self.params, self.seed))
+    def start_run(self, purpose: str, bound: int, ratings: Ratings | None, frozen: bool = False) -> AnyRun:
+        run = Run(self.model, bound, self.params, self.seed)
+        run.adopt(ratings or self.resumed.ratings, frozen)
+        run.exclude([refuted for refuted in self.resumed.refuted if refuted.bound >= bound])
+        self.effort.spend(run.work)
+        is_shared = self.threads.workers > 1 and run.is_running
+        self.last_run = self.runs[purpose] = Team(run, self.params, self.seed, self.threads) if is_shared else run
         return self.last_run
+
+    def resume(self, checkpoint: Checkpoint) -> None:
+        self.resumed, self.lower = checkpoint, max(self.lower, checkpoint.lower)
+        if checkpoint.starts is not None and makespan_of(self.model, checkpoint.starts) < self.upper:
+            self.starts = checkpoint.starts
+
+    def checkpoint(self) -> Checkpoint:
+        """A run has taken over what was refuted at its own bound, and so replaces that."""
+        runs = self.runs.values()
+        lower = max([self.lower, *(run.bound + 1 for run in runs if run.phase == Phase.INFEASIBLE)])
+        current = [run.refuted() for run in runs if run.bound >= lower]
+        bounds = {min(refuted.bound, self.upper - 1) for refuted in current}
+
+        def is_still_useful(refuted: Refuted) -> bool:
+            return refuted.bound >= lower and min(refuted.bound, self.upper - 1) not in bounds
+
+        kept = [*filter(is_still_useful, self.resumed.refuted), *current] if lower < self.upper else []
+        ratings = self.last_run.ratings() if self.last_run else None
+        return Checkpoint(lower, self.starts, ratings or self.resumed.ratings, kept)
 
     def found(self, starts: Ints) -> None:
         if not self.model.meets_deadlines(starts):
@@ -78,9 +98,15 @@ class Standing:
             self.lower = bound + 1
             self.announce()
 
-    def announce(self) -> None:
+    def announce(self, proving: int | None = None) -> None:
+        effort, unit = self.effort, self.model.unit
+        self.reported = effort.elapsed
         if self.on_progress and self.lower <= self.model.horizon:
-            makespan = None if self.starts is None else self.upper * self.model.unit
-            self.on_progress(
-                Progress(self.lower * self.model.unit, makespan, self.effort.seconds, self.effort.branches)
-            )
+            makespan = None if self.starts is None else self.upper * unit
+            proving = None if proving is None else proving * unit
+            counts = effort.seconds, effort.branches, self.reported, proving, effort.restarts
+            self.on_progress(Progress(self.lower * unit, makespan, *counts))
+
+    def announce_if_silent_for(self, seconds: float) -> None:
+        if self.effort.elapsed >= self.reported + seconds:
+            self.announce(self.last_run.bound if self.last_run and self.last_run.is_running else None)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 # The same on every CPU, so that results and work are too. LLVM splits a vector that the CPU cannot hold.
-VECTOR_BYTES = 64
+VECTOR_BYTES = 32
 LAZY_BYTES = 1 << 17
 
 Fixed = Annotated[int, "fixed"]  # no kernel changes it, so it may stay in a register

@@ -36,6 +36,20 @@ def take(agenda: Agenda) -> int:
 
 
 @inline
+def waiting_at(agenda: Agenda, place: int) -> int:
+    return agenda.ring[(agenda.front + place) & agenda.wrap]
+
+
+@inline
+def take_from(agenda: Agenda, place: int) -> int:
+    """Take a number out of turn. The first one gets its place."""
+    first, number = waiting_at(agenda, 0), waiting_at(agenda, place)
+    agenda.ring[(agenda.front + place) & agenda.wrap] = first
+    agenda.ring[agenda.front & agenda.wrap] = number
+    return take(agenda)
+
+
+@inline
 def clear(agenda: Agenda) -> None:
     while agenda.front < agenda.back:
         take(agenda)

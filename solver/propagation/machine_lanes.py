@@ -10,14 +10,14 @@ No sum passes twice the horizon, because the machine's load is at most the horiz
 from solver.native.jit import inline, kernel
 from solver.native.lanes import (
     Lanes,
+    Mask,
     bits,
     filled,
-    lane,
     lane_numbers,
     load,
     low_bits,
+    lowest_bit,
     pair,
-    pair_max,
     paired,
     store,
     swapped,
@@ -25,11 +25,13 @@ from solver.native.lanes import (
     width,
 )
 from solver.native.records import Fixed, Record, Times, lane_count, zeros
+from solver.work import Activity, Meter, charge
 
 PAIRWISE, DETECTABLE, NOT_LAST, EDGE_FINDING = 1, 2, 3, 4
 
 
 class MachineLanes(Record):
+    meter: Meter
     level: Fixed
     horizon: Fixed
     wanted: Times  # [edge]: the result
@@ -38,15 +40,15 @@ class MachineLanes(Record):
     heads: Times
     lengths: Times
     tails: Times
-    found_places: Times
-    found_ends: Times  # [entry, lane]
+    found_edges: Times  # [lane]
+    found_values: Times
 
 
-def build_machine_lanes(level: int, horizon: int, wanted: Times, most_edges: int) -> MachineLanes:
-    names = ("places", "members", "heads", "lengths", "tails", "found_places")
+def build_machine_lanes(meter: Meter, level: int, horizon: int, wanted: Times, most_edges: int) -> MachineLanes:
+    names = ("places", "members", "heads", "lengths", "tails")
     scratch = {name: zeros(most_edges, wanted.dtype) for name in names}
-    found_ends = zeros(most_edges // 2 * lane_count(wanted.dtype), wanted.dtype)
-    return MachineLanes(level=level, horizon=horizon, wanted=wanted, found_ends=found_ends, **scratch)
+    scratch |= {name: zeros(lane_count(wanted.dtype), wanted.dtype) for name in ("found_edges", "found_values")}
+    return MachineLanes(meter=meter, level=level, horizon=horizon, wanted=wanted, **scratch)
 
 
 @inline
@@ -54,125 +56,118 @@ def _sort(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> Non
     """A task's place is the number of tasks before it, so sorting takes no branch."""
     sides = paired(edges, 0, 1)
     for at in range(0, size, width(edges)):
-        heads, places = load(edges, at), sides
+        heads, places = load(edges, at), filled(edges, 0)
         others = lane_numbers(edges) - sides + at
         for other in range(0, size, 2):
             # Of two equal heads, the lower-numbered task comes first.
-            places = where(pair(edges, other) < where(others > 0, heads + 1, heads), places + 2, places)
+            places += where(pair(edges, other) < heads + where(others > 0, 1, 0), 1, 0)
             others -= 2
-        store(machine.places, at, places)
-    for at in range(0, size, width(edges)):
-        members = heads = length = tails = sides
-        places, edge = lane_numbers(edges) + at, sides
-        for other in range(0, size, 2):
-            here = pair(machine.places, other) == places
-            members = where(here, edge, members)
-            heads = where(here, pair(edges, other), heads)
-            length = where(here, pair(lengths, other), length)
-            tails = where(here, swapped(pair(edges, other)), tails)
-            edge += 2
-        store(machine.members, at, members)
-        store(machine.heads, at, heads)
-        store(machine.lengths, at, length)
-        store(machine.tails, at, tails)
+        store(machine.places, at, places + places + sides)
+        store(machine.wanted, at, 0)
+    for head in range(0, size, 2):
+        early, late, length = edges[head], edges[head + 1], lengths[head]
+        first, second = machine.places[head], machine.places[head + 1]
+        machine.members[first], machine.members[second] = head, head + 1
+        machine.heads[first], machine.heads[second] = early, late
+        machine.tails[first], machine.tails[second] = late, early
+        machine.lengths[first] = machine.lengths[second] = length
 
 
 @inline
-def _pairwise(machine: MachineLanes, size: int, places: Lanes, room: Lanes) -> Lanes:
+def _task_at(machine: MachineLanes, place: int) -> tuple[Lanes, Lanes, Lanes]:
+    return pair(machine.heads, place), pair(machine.lengths, place), pair(machine.tails, place)
+
+
+@inline
+def _joined(end: Lanes, joins: Mask, head: Lanes, length: Lanes) -> Lanes:
+    return where(joins, max(end, head) + length, end)
+
+
+@inline
+def _pairwise(machine: MachineLanes, size: int, own: Lanes, room: Lanes) -> Lanes:
     """The lane's task follows each task that does not fit in the `room` after it."""
     end = filled(room, 0)
     for place in range(0, size, 2):
-        length = pair(machine.lengths, place)
-        before = (places != 0) & (pair(machine.tails, place) + length > room)
-        end = where(before, max(end, pair(machine.heads, place) + length), end)
-        places -= 2
+        head, length, tail = _task_at(machine, place)
+        before = (pair(machine.members, place) != own) & (tail + length > room)
+        end = where(before, max(end, head + length), end)
     return end
 
 
 @inline
-def _detectable(machine: MachineLanes, size: int, places: Lanes, room: Lanes) -> Lanes:
-    """It follows all of those tasks together."""
-    end = filled(room, 0)
+def _earliest_ends(
+    machine: MachineLanes, size: int, own: Lanes, tails: Lanes, room: Lanes
+) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """Of three sets, in one pass, because the CPU can then work on all at once."""
+    before_end = near_end = due_end = due_load = filled(room, 0)
+    least_reach = filled(room, machine.horizon)
     for place in range(0, size, 2):
-        length = pair(machine.lengths, place)
-        before = (places != 0) & (pair(machine.tails, place) + length > room)
-        end = where(before, max(end, pair(machine.heads, place)) + length, end)
-        places -= 2
-    return end
+        head, length, tail = _task_at(machine, place)
+        reach = where(pair(machine.members, place) == own, 0, tail + length)
+        # The other tasks that do not fit in the room after the lane's task, and so come before it.
+        before_end = _joined(before_end, reach > room, head, length)
+        # The other tasks that must start before it has ended.
+        near_end = _joined(near_end, reach > tails, head, length)
+        least_reach = where(reach > tails, min(least_reach, reach), least_reach)
+        # The tasks that are due no later than it, itself included.
+        due_end = _joined(due_end, tail >= tails, head, length)
+        due_load += where(tail >= tails, length, 0)
+    return before_end, near_end, least_reach, due_end, due_load
 
 
 @inline
-def _not_last(machine: MachineLanes, size: int, places: Lanes, tails: Lanes, latest: Lanes) -> Lanes:
-    """New tails. If the tasks that must start before the lane's task ends cannot all precede it, one follows it."""
-    end, least_reach = filled(tails, 0), filled(tails, machine.horizon)
+def _find_edges(machine: MachineLanes, size: int, tails: Lanes, due_end: Lanes, due_load: Lanes) -> Lanes:
+    """A task that would make the due tasks late, were it added, follows them all. Each lane gives one, or -1."""
+    so_far, follower = filled(tails, 0), filled(tails, -1)
+    limit = machine.horizon - tails - due_load  # the latest start of the remaining due tasks
     for place in range(0, size, 2):
-        length = pair(machine.lengths, place)
-        reach = pair(machine.tails, place) + length
-        inside = (places != 0) & (reach > tails)
-        end = where(inside, max(end, pair(machine.heads, place)) + length, end)
-        least_reach = where(inside, min(least_reach, reach), least_reach)
-        places -= 2
-    return where(end > latest, least_reach, 0)
+        head, length, tail = _task_at(machine, place)
+        follows = (tail < tails) & (max(so_far, head) + length > limit) & (due_end > head)
+        follower = where(follows, pair(machine.members, place), follower)
+        so_far = _joined(so_far, tail >= tails, head, length)
+        limit += where(tail >= tails, length, 0)
+    return follower
 
 
 @inline
-def _due_by(machine: MachineLanes, size: int, tails: Lanes) -> tuple[Lanes, Lanes]:
-    """The earliest end and the load of the tasks that are due no later than the lane's task."""
-    end = total = filled(tails, 0)
-    for place in range(0, size, 2):
-        length = pair(machine.lengths, place)
-        inside = pair(machine.tails, place) >= tails
-        end = where(inside, max(end, pair(machine.heads, place)) + length, end)
-        total = where(inside, total + length, total)
-    return end, total
+def _push_followers(machine: MachineLanes, used: int, followers: Lanes, ends: Lanes) -> None:
+    store(machine.found_edges, 0, followers)
+    store(machine.found_values, 0, ends)
+    lanes = bits(followers >= 0) & used
+    while lanes:
+        edge = machine.found_edges[lowest_bit(lanes)]
+        machine.wanted[edge] = max(machine.wanted[edge], machine.found_values[lowest_bit(lanes)])
+        lanes &= lanes - 1
 
 
 @inline
-def _find_edges(machine: MachineLanes, size: int, tails: Lanes, end: Lanes, total: Lanes) -> None:
-    """A task that would make the lane's set late, were it added, follows the whole set."""
-    so_far, found = filled(tails, 0), 0
-    limit = machine.horizon - tails - total  # the latest start of the set's remaining tasks
-    for place in range(0, size, 2):
-        head, length, tail = pair(machine.heads, place), pair(machine.lengths, place), pair(machine.tails, place)
-        joined = max(so_far, head) + length
-        follows = (tail < tails) & (joined > limit) & (end > head)
-        # Noted without a branch, which the CPU could not predict.
-        store(machine.found_ends, found * width(tails), where(follows, end, 0))
-        machine.found_places[found] = place
-        found += bits(follows) != 0
-        inside = tail >= tails
-        so_far = where(inside, joined, so_far)
-        limit = where(inside, limit + length, limit)
-    for entry in range(found):
-        ends = pair_max(load(machine.found_ends, entry * width(tails)))
-        for side in range(2):
-            edge = machine.members[machine.found_places[entry] + side]
-            machine.wanted[edge] = max(machine.wanted[edge], lane(ends, side))
+def _filter_vector(machine: MachineLanes, at: int, size: int, heads: Lanes, length: Lanes) -> bool:
+    own, tails, used = lane_numbers(heads) + at, swapped(heads), low_bits(size - at)
+    room = machine.horizon - heads - length
+    if machine.level == PAIRWISE:
+        store(machine.wanted, at, _pairwise(machine, size, own, room))
+        return True
+    wanted, near_end, least_reach, due_end, due_load = _earliest_ends(machine, size, own, tails, room)
+    if bits(due_end > machine.horizon - tails) & used:
+        return False
+    if machine.level >= NOT_LAST:
+        # If the near tasks cannot all precede the lane's task, one follows it.
+        wanted = max(wanted, swapped(where(near_end > swapped(room), least_reach, 0)))
+    store(machine.wanted, at, max(load(machine.wanted, at), wanted))
+    if machine.level == EDGE_FINDING:
+        _push_followers(machine, used, _find_edges(machine, size, tails, due_end, due_load), due_end)
+    return True
 
 
 @kernel
 def filter_on_lanes(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> bool:
     """Fill `wanted` for the first `size` edges. False if the machine is overloaded."""
     _sort(machine, edges, lengths, size)
+    charge(machine.meter, Activity.MACHINE, 1)
+    charge(machine.meter, Activity.MACHINE_TASK, size >> 1)
     for at in range(0, size, width(edges)):
-        heads, length = load(edges, at), load(lengths, at)
-        places = load(machine.places, at) - paired(edges, 0, 1)
-        room = machine.horizon - heads - length
-        if machine.level == PAIRWISE:
-            wanted = _pairwise(machine, size, places, room)
-        else:
-            wanted = _detectable(machine, size, places, room)
-        if machine.level >= NOT_LAST:
-            tails = swapped(heads)
-            wanted = max(wanted, swapped(_not_last(machine, size, places, tails, machine.horizon - tails - length)))
-        store(machine.wanted, at, wanted)
-    if machine.level == PAIRWISE:
-        return True
-    for at in range(0, size, width(edges)):
-        tails = swapped(load(edges, at))
-        end, total = _due_by(machine, size, tails)
-        if bits(end > machine.horizon - tails) & low_bits(size - at):
+        charge(machine.meter, Activity.MACHINE_STEP, size >> 1)
+        charge(machine.meter, Activity.EDGE_FINDING_STEP, (size >> 1) * (machine.level == EDGE_FINDING))
+        if not _filter_vector(machine, at, size, load(edges, at), load(lengths, at)):
             return False
-        if machine.level == EDGE_FINDING:
-            _find_edges(machine, size, tails, where(lane_numbers(edges) < size - at, end, 0), total)
     return True

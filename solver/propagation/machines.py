@@ -1,15 +1,15 @@
 """Filters a set of tasks that run one at a time, on lanes or on a tree according to its size."""
 
 from solver.native.jit import entry, inline, kernel
-from solver.native.lanes import highest_bit, width
+from solver.native.lanes import highest_bit
 from solver.native.memory import call
 from solver.native.records import Fixed, Record, Times, address_of, lane_count, zeros
 from solver.propagation.domains import Domains
-from solver.propagation.machine_lanes import EDGE_FINDING, NOT_LAST, MachineLanes, build_machine_lanes, filter_on_lanes
+from solver.propagation.machine_lanes import MachineLanes, build_machine_lanes, filter_on_lanes
 from solver.propagation.machine_tree import MachineTree, build_machine_tree, filter_on_tree
 from solver.work import Activity, Meter, charge
 
-LANE_VECTOR_LIMIT = 48  # lanes cost k * k / width, and lose to the tree at about this many vectors
+LANE_VECTOR_LIMIT = 96  # lanes cost k * k / width, and lose to the tree at about this many vectors
 
 
 class TreeCall(Record):
@@ -35,7 +35,7 @@ def build_machines(domains: Domains, level: int, most_tasks: int) -> Machines:
     time = domains.edges.dtype
     wanted = zeros(2 * most_tasks, time)
     most_on_lanes = LANE_VECTOR_LIMIT * lane_count(time)
-    lanes = build_machine_lanes(level, domains.horizon, wanted, min(2 * most_tasks, most_on_lanes))
+    lanes = build_machine_lanes(domains.meter, level, domains.horizon, wanted, min(2 * most_tasks, most_on_lanes))
     machines = Machines(meter=domains.meter, wanted=wanted, lanes=lanes, most_on_lanes=most_on_lanes)  # type: ignore[call-arg]
     if 2 * most_tasks > most_on_lanes:
         tree = build_machine_tree(level, domains.horizon, wanted, most_tasks)
@@ -54,12 +54,6 @@ def _run_tree(arguments: TreeCall) -> bool:
 def filter_machine(machines: Machines, edges: Times, lengths: Times, size: int) -> bool:
     """Fill `wanted` for the first `size` edges. False if the machine is overloaded."""
     if size <= machines.most_on_lanes:
-        level, steps = machines.lanes.level, (size >> 1) * ((size + width(edges) - 1) // width(edges))
-        charge(machines.meter, Activity.MACHINE, 1)
-        charge(machines.meter, Activity.MACHINE_TASK, size >> 1)
-        charge(machines.meter, Activity.MACHINE_STEP, steps)
-        charge(machines.meter, Activity.NOT_LAST_STEP, steps * (level >= NOT_LAST))
-        charge(machines.meter, Activity.EDGE_FINDING_STEP, steps * (level >= EDGE_FINDING))
         return filter_on_lanes(machines.lanes, edges, lengths, size)
     charge(machines.meter, Activity.TREE_STEP, size * highest_bit(size))
     arguments = machines.tree_call

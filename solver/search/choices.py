@@ -97,7 +97,8 @@ def is_open(choices: Choices, choice: int) -> bool:
 
 @inline
 def rating_of(choices: Choices, choice: int) -> float:
-    return choices.ratings[2 * choice] + choices.ratings[2 * choice + 1]
+    later, earlier = choices.ratings[2 * choice], choices.ratings[2 * choice + 1]
+    return later + earlier - choices.settings.lower_branch_weight * abs(later - earlier)
 
 
 @inline

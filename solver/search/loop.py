@@ -1,9 +1,11 @@
 """The search as a series of short steps. It can pause between any two, and that changes nothing."""
 
 from solver.native.jit import inline, kernel
-from solver.search.branching import FAILED, try_branch
+from solver.propagation.domains import EVERYTHING
+from solver.search.branching import FAILED, propagate, try_branch
 from solver.search.choices import reset_ratings
 from solver.search.completion import complete
+from solver.search.inbox import read_assumptions
 from solver.search.ranking import NONE, best_choice
 from solver.search.ratings import clip_counts, rescore_all, reward_both_failing
 from solver.search.restarts import grow_limit, reset_limit, return_to_root
@@ -18,7 +20,7 @@ def _start(search: Search) -> Phase:
     if not search.rated:
         for choice in range(search.choices.count):
             reset_ratings(search.choices, choice)
-    rescore_all(search)
+    search.is_scored = 0
     reset_limit(search)
     return Phase.DESCEND
 
@@ -56,7 +58,7 @@ def _backtrack(search: Search) -> Phase:
     depth = path.depth - 1
     path.branches[depth] ^= 1
     path.seconds[depth] = 1
-    if search.restarts.fails >= search.restarts.limit:
+    if search.restarts.fails >= search.restarts.limit and not search.in_team:
         return Phase.RESTART
     restore(search.trail, path.tops[depth])
     path.depth = depth
@@ -79,11 +81,25 @@ def _restart(search: Search) -> Phase:
         search.epsilon *= 1 - settings.epsilon_decay
         grow_limit(search)
         clip_counts(search, settings.max_counter_after_restart)
-    else:
+    elif search.phase == Phase.TIGHTEN:
         clip_counts(search, settings.max_counter_after_solution)
         if settings.reset_restarts_after_solution:
             reset_limit(search)
     return Phase.DESCEND if return_to_root(search) else Phase.INFEASIBLE
+
+
+@inline
+def _assume(search: Search) -> Phase:
+    """Go to a node of another worker's tree, with that worker's ratings."""
+    path = search.path
+    restore(search.trail, 0)
+    path.depth, search.failed_at_once = path.assumed, 0
+    for depth in range(path.depth):
+        path.branches[depth], path.seconds[depth] = 0, 1
+    if not (read_assumptions(search.domains, search.assumptions) and propagate(search, EVERYTHING, 0)):
+        return Phase.INFEASIBLE
+    commit(search.trail)
+    return Phase.DESCEND
 
 
 @kernel
@@ -91,6 +107,9 @@ def advance(search: Search) -> int:
     """Step until the search ends or a pause is due."""
     if search.phase == Phase.START:
         search.phase = _start(search).value
+    if not search.is_scored:
+        rescore_all(search)
+        search.is_scored = 1
     while search.domains.meter.ticks < search.pause_ticks and search.tally.branches < search.pause_branches:
         if search.phase == Phase.DESCEND:
             phase = _descend(search)
@@ -98,8 +117,10 @@ def advance(search: Search) -> int:
             phase = _backtrack(search)
         elif search.phase == Phase.COMPLETE:
             phase = complete(search)
-        elif search.phase == Phase.RESTART or search.phase == Phase.TIGHTEN:
+        elif Phase.RESTART <= search.phase <= Phase.READ_NOGOODS:
             phase = _restart(search)
+        elif search.phase == Phase.ASSUME:
+            phase = _assume(search)
         else:
             break
         search.phase = phase.value

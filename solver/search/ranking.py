@@ -1,11 +1,13 @@
 """Finds the open choice with the lowest score, at a cost that grows with the tasks and not with the choices."""
 
+import math
+
 import numpy as np
 
 from solver.native.jit import inline, kernel
 from solver.native.lanes import filled, lane_numbers, least, load, lowest_bit, where, width
 from solver.native.records import Int64s, Record, Times, whole_vectors, zeros
-from solver.propagation.domains import task_bits
+from solver.propagation.domains import highest, task_bits
 from solver.search.chance import Chance, draw
 from solver.search.choices import CHOICE_BITS, MOST_CHOICES, Choices, open_range
 from solver.work import Activity, charge
@@ -13,8 +15,9 @@ from solver.work import Activity, charge
 NONE = -1
 NO_KEY = (1 << 63) - 1
 TIE_BITS = 10
-LOWEST_SCORE, SCORE_RANGE = -16.0, 127.0
+LOWEST_SCORE, SCORE_RANGE = -16.0, 100.0  # the rest of the bits is room for the width
 SCORE_UNITS = 1 << 24
+WIDTH_TOLERANCE_BITS = 3
 
 
 class Ranking(Record):
@@ -54,6 +57,17 @@ def set_score(ranking: Ranking, choice: int, score: float) -> None:
 
 
 @inline
+def _add_width(ranking: Ranking, task: int) -> None:
+    """The width is measured again once either edge has moved by an eighth of it."""
+    domains, weight = ranking.choices.domains, ranking.choices.settings.width_weight
+    room = highest(domains, 2 * task) - domains.edges[2 * task]
+    ranking.best[task] += int(weight * math.log(room + 1.0) * SCORE_UNITS) << TIE_BITS + CHOICE_BITS
+    for edge in range(2 * task, 2 * task + 2):
+        ranking.lows[edge] = max(ranking.lows[edge], domains.edges[edge] - (room >> WIDTH_TOLERANCE_BITS))
+        ranking.highs[edge] = min(ranking.highs[edge], domains.edges[edge] + (room >> WIDTH_TOLERANCE_BITS) + 1)
+
+
+@inline
 def _rank_task(ranking: Ranking, task: int) -> None:
     choices, keys = ranking.choices, ranking.keys
     low, high = open_range(choices, task)
@@ -68,6 +82,8 @@ def _rank_task(ranking: Ranking, task: int) -> None:
         if key != NO_KEY:
             decided_at = choices.thresholds[2 * (key & (MOST_CHOICES - 1)) + side]
         ranking.highs[2 * task + side] = decided_at
+    if choices.settings.width_weight > 0 and key != NO_KEY:
+        _add_width(ranking, task)
     charge(choices.domains.meter, Activity.RANKED_TASK, 1)
     charge(choices.domains.meter, Activity.STATE_VECTOR, (choices.firsts[task + 1] - choices.firsts[task]) >> 3)
 

@@ -5,6 +5,7 @@ from solver.native.lanes import highest_bit
 from solver.propagation.domains import EVERYTHING
 from solver.search.branching import propagate
 from solver.search.choices import edge_of
+from solver.search.inbox import read_nogoods
 from solver.search.nogoods import MOST_LITERALS, close_nogood, next_literal
 from solver.search.settings import option
 from solver.search.state import Search
@@ -78,6 +79,9 @@ def return_to_root(search: Search) -> bool:
     restore(search.trail, 0)
     moved = search.settings.use_nogoods != 0 and _learn_from_path(search)
     search.path.depth = search.restarts.fails = 0
+    moved |= search.inbox.count > 0
+    if not read_nogoods(search.nogoods, search.inbox):
+        return False
     for tail in range(1, 2 * domains.tasks, 2):
         if domains.edges[tail] < domains.horizon - search.bound:
             domains.edges[tail] = domains.horizon - search.bound

@@ -1,5 +1,7 @@
 """One search, as Python drives it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from solver.model import Ints, Model
@@ -8,8 +10,10 @@ from solver.params import Params
 from solver.propagation.network import Layout, build_network, layout_for
 from solver.result import Ratings, Statistics
 from solver.schedules.paths import simple_bound
+from solver.search.inbox import deliver, packed
 from solver.search.loop import advance
-from solver.search.state import Phase, Search, build_search
+from solver.search.refuted import Refuted, as_nogoods, as_refuted, nogoods_beside, own_steps, stored_nogoods
+from solver.search.state import Phase, Search, Tally, build_search
 from solver.search.transfer import give_ratings, take_ratings
 from solver.work import TICKS_PER_UNIT, Activity
 
@@ -23,20 +27,20 @@ class Run:
 
     def __init__(self, model: Model, bound: int, params: Params, seed: int, layout: Layout | None = None) -> None:
         model = model.within(bound)
-        self.model, self.bound = model, bound
-        self._search: Search | None = None  # None if the root fails
-        self._network = None
+        self.model, self.bound, self.layout = model, bound, layout or layout_for(model, bound)
+        self.search: Search | None = None  # None if the root fails
+        self.network = None
         if bound < simple_bound(model):
             return
-        self._network = build_network(model, bound, params, layout or layout_for(model, bound))
-        if self._network.propagate(self._network.state):
-            self._search = build_search(self._network, params, seed)
-            self._advance = entry(advance, self._network.time_bits)
+        self.network = build_network(model, bound, params, self.layout)
+        if self.network.propagate(self.network.state):
+            self.search = build_search(self.network, params, seed)
+            self._advance = entry(advance, self.network.time_bits)
             self.proceed(0, 0)
 
     @property
     def phase(self) -> Phase:
-        return Phase(self._search.phase) if self._search else Phase.INFEASIBLE
+        return Phase(self.search.phase) if self.search else Phase.INFEASIBLE
 
     @property
     def is_running(self) -> bool:
@@ -44,29 +48,33 @@ class Run:
 
     @property
     def work(self) -> int:
-        ticks = self._network.domains.meter.ticks if self._network else 0
+        ticks = self.network.domains.meter.ticks if self.network else 0
         return SET_UP_WORK + SET_UP_WORK_PER_TASK * self.model.tasks + ticks // TICKS_PER_UNIT
+
+    @property
+    def longest_work(self) -> int:
+        return self.work
 
     @property
     def activities(self) -> Ints:
         """How much of each `work.Activity` was done."""
-        return self._network.domains.meter.amounts if self._network else np.zeros(len(Activity), np.int64)
+        return self.network.domains.meter.amounts if self.network else np.zeros(len(Activity), np.int64)
 
     @property
     def branches(self) -> int:
-        return self._search.tally.branches if self._search else 0
+        return self.search.tally.branches if self.search else 0
 
     @property
     def fails(self) -> int:
-        return self._search.tally.fails if self._search else 0
+        return self.search.tally.fails if self.search else 0
 
     @property
     def restarts(self) -> int:
-        return self._search.restarts.count if self._search else 0
+        return self.search.restarts.count if self.search else 0
 
     def proceed(self, work: int, branches: int = UNLIMITED) -> None:
         """Search until the end, or for about this much more."""
-        search = self._search
+        search = self.search
         if search:
             ticks = search.domains.meter.ticks // TICKS_PER_UNIT * TICKS_PER_UNIT
             search.pause_ticks = min(ticks + work * TICKS_PER_UNIT, UNLIMITED)
@@ -74,34 +82,53 @@ class Run:
             self._advance(search)
 
     def starts(self) -> Ints:
-        assert self._network and self.phase == Phase.SOLVED
+        assert self.network and self.phase == Phase.SOLVED
         starts = np.empty(self.model.tasks, np.int64)
-        starts[self._network.tasks] = self._network.domains.edges[: 2 * self.model.tasks : 2]
+        starts[self.network.tasks] = self.network.domains.edges[: 2 * self.model.tasks : 2]
         return starts
 
     def tighten(self, bound: int) -> None:
         """Go on with a lower bound, keeping all that was learnt. `bound` is not negative."""
         self.bound = bound
-        if self._search and self.phase != Phase.INFEASIBLE:
-            self._search.bound, self._search.phase = bound, Phase.TIGHTEN
+        if self.search and self.phase != Phase.INFEASIBLE:
+            self.search.bound, self.search.phase = bound, Phase.TIGHTEN
 
     def statistics(self) -> Statistics:
-        if not self._search or not self.branches:
-            return Statistics()
-        tally = self._search.tally
-        means = tally.local_sums[: tally.deepest + 1] / tally.local_counts[: tally.deepest + 1]
-        return Statistics(
-            tally.explored, tally.rolled_back / tally.explored if tally.explored else None, means.tolist()
-        )
+        return statistics_of([self.search.tally] if self.search else [])
 
     def ratings(self) -> Ratings | None:
-        return take_ratings(self._search.choices, self._network.tasks) if self._search and self._network else None
+        return take_ratings(self.search.choices, self.network.tasks) if self.search and self.network else None
 
     def adopt(self, ratings: Ratings | None, frozen: bool = False) -> None:
         """Start from another run's ratings. Call it before `proceed`."""
-        if self._search and self._network:
-            self._search.frozen = frozen
+        if self.search and self.network:
+            self.search.frozen = frozen
             if ratings:
-                give_ratings(self._search.choices, self._network.tasks, ratings)
-                self._search.rated, self._search.phase = 1, Phase.START
+                give_ratings(self.search.choices, self.network.tasks, ratings)
+                self.search.rated, self.search.phase = 1, Phase.START
                 self.proceed(0, 0)
+
+    def refuted(self) -> Refuted:
+        """What it has shown so far, short of a whole proof."""
+        assert self.search and self.network and self.phase != Phase.INFEASIBLE
+        nogoods = [*stored_nogoods(self.search), *nogoods_beside([own_steps(self.search)])]
+        return as_refuted(self.network, self.bound, nogoods)
+
+    def exclude(self, known: Sequence[Refuted]) -> None:
+        """Leave out what searches at this bound or above have refuted. Call it after `adopt`, and before `proceed`."""
+        assert all(refuted.bound >= self.bound for refuted in known)
+        if self.search and self.network and known:
+            deliver(
+                self.search.inbox, packed([each for refuted in known for each in as_nogoods(self.network, refuted)])
+            )
+            self.search.phase = Phase.READ_NOGOODS
+
+
+def statistics_of(tallies: Sequence[Tally]) -> Statistics:
+    if not any(tally.branches for tally in tallies):
+        return Statistics()
+    depths = max(tally.deepest for tally in tallies) + 1
+    sums = np.sum([tally.local_sums[:depths] for tally in tallies], axis=0)
+    counts = np.sum([tally.local_counts[:depths] for tally in tallies], axis=0)
+    explored, rolled_back = sum(tally.explored for tally in tallies), sum(tally.rolled_back for tally in tallies)
+    return Statistics(explored, rolled_back / explored if explored else None, (sums / counts.clip(min=1)).tolist())

@@ -10,6 +10,7 @@ from solver.propagation.domains import Domains
 from solver.propagation.network import Network
 from solver.search.chance import Chance, build_chance
 from solver.search.choices import Choices, build_choices, mean_duration
+from solver.search.inbox import Inbox, build_inbox
 from solver.search.nogoods import Nogoods, build_nogoods
 from solver.search.ranking import Ranking, build_ranking
 from solver.search.settings import Settings, build_settings
@@ -25,15 +26,18 @@ class Phase(IntEnum):
     COMPLETE = 3
     RESTART = 4
     TIGHTEN = 5
-    INFEASIBLE = 6
-    SOLVED = 7
-    OUT_OF_MEMORY = 8
+    READ_NOGOODS = 6
+    ASSUME = 7
+    INFEASIBLE = 8
+    SOLVED = 9
+    OUT_OF_MEMORY = 10
 
 
 class Path(Record):
     """The branches from the root to the current node."""
 
     depth: int = 0
+    assumed: int = 0  # the first so many branches were taken by other workers, and are not listed here
     branches: Int32s  # [depth]
     seconds: Int32s  # [depth]: 1 if the other branch is already refuted
     tops: Int32s  # [depth]: the trail's top before the branch
@@ -66,6 +70,9 @@ class Search(Record):
     network: Fixed
     trail: Trail
     nogoods: Nogoods
+    inbox: Inbox  # nogoods to add at the root
+    assumptions: Inbox
+    in_team: int = 0  # 1 if it restarts only when it is told to
     choices: Choices
     ranking: Ranking  # by rating
     optimism: Ranking  # by UCB-1
@@ -79,6 +86,7 @@ class Search(Record):
     epsilon: float
     rated: int = 0  # 1 if the ratings came from another run
     frozen: int = 0
+    is_scored: int = 0  # 0 once Python has changed the ratings
     failed_at_once: int = 0  # the branch at the end of the path did
     bound: int
     phase: int = 0
@@ -99,6 +107,8 @@ def build_search(network: Network, params: Params, seed: int) -> Search:
         network=address_of(network.state),
         trail=trail,
         nogoods=build_nogoods(domains, trail.settled),
+        inbox=build_inbox(),
+        assumptions=build_inbox(),
         choices=choices,
         ranking=ranking,
         optimism=build_ranking(choices, chance) if params.strategy in ("ucb1", "u_greedy") else ranking,

@@ -36,8 +36,9 @@ def plan(settings: Settings) -> list[Part]:
     seconds, parts = settings.experiment.limit or _SECONDS, []
     for problem, entries in _entries(settings).items():
         scale = f"{counted(len(entries), 'instance')}, one seed, {seconds:g} s each"
+        scale += f" on {settings.experiment.threads} threads" * (settings.experiment.threads > 1)
         scale += ", or until the paper's new bound" * settings.experiment.stop_at_paper
-        scale += f": up to {describe_duration(seconds * len(entries))} of CPU time"
+        scale += f": up to {describe_duration(seconds * len(entries) * settings.experiment.threads)} of CPU time"
         base = configuration_of(settings.baseline or target_for(problem).default, problem)
         parts.append(Part(problem, scale, partial(_conduct, entries, base, seconds)))
     return parts
@@ -75,7 +76,9 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
     problem, seed = entries[0].instance.problem, lab.settings.seed
     rows = [_known(entry) for entry in entries]
     targets = [row["paper_new"] if lab.settings.experiment.stop_at_paper else None for row in rows]
-    limit, options = round(seconds * WORK_PER_SECOND), {"lower_bound": True, "clock": True}
+    limit = round(seconds * WORK_PER_SECOND)
+    options: dict[str, int] = {"lower_bound": True, "clock": True}
+    options |= {"threads": threads} if (threads := lab.settings.experiment.threads) > 1 else {}
     groups = [
         [
             Request(

@@ -25,7 +25,13 @@ _OWN = {
     "strategies": _OF_CASES,
     "ratings": _OF_CASES,
     "depth": ("experiment.case", "experiment.seeds", "experiment.limit"),
-    "lower_bounds": ("instances", "experiment.limit", "experiment.draw", "experiment.stop_at_paper"),
+    "lower_bounds": (
+        "instances",
+        "experiment.limit",
+        "experiment.draw",
+        "experiment.stop_at_paper",
+        "experiment.threads",
+    ),
 }
 
 

@@ -155,6 +155,7 @@ class Experiment:
     )
     draw: int | None = _key(optional(whole(1)), "name=lower_bounds: draw so many that the paper improved", None)
     stop_at_paper: bool = _key(truth, "name=lower_bounds: end a run once it has the paper's new bound", False)
+    threads: int = _key(whole(1, 1024), "name=lower_bounds: the solver's own workers in each run", 1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -101,7 +101,9 @@ def ctrl_c_soon():
 
 
 @every_mode
-def test_ctrl_c_hands_over_the_result_so_far(mode, ctrl_c_soon):
+@pytest.mark.parametrize("workers", [1, 3])
+def test_ctrl_c_hands_over_the_result_so_far(mode, workers, ctrl_c_soon):
+    mode = partial(mode, workers=workers)
     before = mode(load(HARD), work_limit=20_000_000)  # also compiles
     ctrl_c_soon()
     with pytest.raises(Interrupted) as caught:

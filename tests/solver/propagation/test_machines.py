@@ -1,10 +1,12 @@
 import random
 from functools import cache
 
+import numpy as np
 import pytest
 
 from instances import Instance
 from solver.model import MAX_HORIZON
+from solver.native.records import lane_count
 from solver.propagation import machines
 from solver.propagation.network import NARROW_HORIZON, Layout
 from tests.solver.enumeration import random_schedule
@@ -137,7 +139,7 @@ def test_every_path_agrees_on_either_side_of_the_lane_width(size, monkeypatch):
 
 @pytest.mark.parametrize("extra", [0, 1])
 def test_the_largest_machine_on_lanes_agrees_with_the_tree(extra, monkeypatch):
-    chance, size = random.Random(extra), machines.LANE_VECTOR_LIMIT * 16 + extra
+    chance, size = random.Random(extra), machines.LANE_VECTOR_LIMIT * lane_count(np.int16) // 2 + extra
     instance = one_machine([chance.randint(1, 9) for _ in range(size)])
     case = case_around(chance, instance, (instance.durations.cumsum() - instance.durations).tolist(), 12)
     windows = narrowed(case, 4, NARROW)

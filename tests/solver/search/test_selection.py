@@ -38,6 +38,18 @@ def test_greedy_takes_the_lowest_sum_and_its_lower_branch():
     assert [next_node(run) for _ in range(3)] == [[(1, EARLIER)], [(0, LATER)], [(2, LATER)]]
 
 
+@pytest.mark.parametrize(("weight", "job"), [(0.2, 1), (0.4, 0)])
+def test_the_lower_branch_can_count_for_more(weight, job):
+    """The ratings are 1.0 - 0.8 * weight and 0.8 - 0.2 * weight, which are equal at a third."""
+    assert next_node(toy_run(PAIR, [[0.1, 0.9], [0.5, 0.3]], lower_branch_weight=weight))[0][0] == job
+
+
+@pytest.mark.parametrize(("weight", "job"), [(0.13, 0), (0.16, 1)])
+def test_a_narrow_domain_can_outweigh_a_rating(weight, job):
+    """One task has 100 starts and the other 50, and 0.1 is 0.144 times the logarithm of 2."""
+    assert next_node(toy_run(toy((0, 0), (25, 25)), [[0.4, 0.5], [0.5, 0.5]], width_weight=weight))[0][0] == job
+
+
 @pytest.mark.parametrize(("step", "side"), [(30, EARLIER), (70, LATER)])
 def test_at_equal_ratings_the_branch_that_cuts_more_goes_first(step, side):
     assert next_node(toy_run(PAIR, length_step_ratio=step))[0][1] == side

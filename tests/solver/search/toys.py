@@ -36,7 +36,7 @@ def rated(run, ratings):
 
 
 def pretend_selected(run, picks):
-    run._search.choices.picks[: len(picks)], run._search.tally.selections = picks, sum(picks)
+    run.search.choices.picks[: len(picks)], run.search.tally.selections = picks, sum(picks)
 
 
 def next_node(run):

@@ -2,6 +2,7 @@
 
 lower_bound  raise the lower bound, where a job with no bound would otherwise minimise
 clock        end at the limit by the clock, as a user's run does, and not by the work
+threads      the solver's own workers
 statistics   also report what the search measured
 carry        these seeds in turn, each starting from the last one's ratings; then the last again, with them frozen
 steps        report each move of the bounds, and stop once the lower one is at this value, if it is not None
@@ -103,13 +104,14 @@ def _climb(instance: Instance, job: Job, arguments: Record) -> Outcome:
     enough = job.options["steps"]
 
     def note(progress: Progress | Result) -> None:
-        if progress.seconds <= arguments["time_limit"] or not steps:  # the last slice of the search may run over
-            steps.append({key: getattr(progress, key) for key in ("lower_bound", "makespan", "seconds")})
+        seconds = progress.elapsed if isinstance(progress, Progress) else progress.seconds
+        if seconds <= arguments["time_limit"] or not steps:  # the last slice of the search may run over
+            steps.append({"lower_bound": progress.lower_bound, "makespan": progress.makespan, "seconds": seconds})
         if enough is not None and (progress.lower_bound or 0) >= enough:
             raise _BoundReachedError
 
     with suppress(_BoundReachedError):
-        result = raise_lower_bound(instance, on_progress=note, **arguments)
+        result = raise_lower_bound(instance, on_progress=note, workers=job.options.get("threads", 1), **arguments)
         if not steps:  # no search was needed
             note(result)
     return Outcome("feasible", **steps[-1], details=steps)

@@ -1,0 +1,34 @@
+"""Keeps a solve's checkpoint up to date."""
+
+import warnings
+from pathlib import Path
+
+from instances import InputError, Instance
+from solver.checkpoint import read_checkpoint, write_checkpoint
+from solver.modes.standing import Standing
+
+SHORTEST_INTERVAL = 10.0  # seconds
+INTERVAL_PER_WRITE = 50  # so that writing takes a fiftieth of the time at most
+
+
+class Saver:
+    """It continues from the file and writes it at once, so that no search is lost to a path that cannot be used."""
+
+    def __init__(self, path: Path, instance: Instance, standing: Standing) -> None:
+        self._path, self._instance, self._standing = path, instance, standing
+        standing.resume(read_checkpoint(path, instance, standing.model))
+        write_checkpoint(path, instance, standing.checkpoint())
+        self._due = SHORTEST_INTERVAL
+
+    def save_if_due(self) -> None:
+        if self._standing.effort.elapsed >= self._due:
+            self.save()
+
+    def save(self) -> None:
+        effort = self._standing.effort
+        began = effort.elapsed
+        try:
+            write_checkpoint(self._path, self._instance, self._standing.checkpoint())
+        except InputError as error:
+            warnings.warn(f"{error}; the checkpoint is an earlier one", RuntimeWarning, stacklevel=1)
+        self._due = effort.elapsed + max(SHORTEST_INTERVAL, INTERVAL_PER_WRITE * (effort.elapsed - began))

@@ -1,0 +1,108 @@
+"""What a search has refuted so far, in forms that another search can take over."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.model import Ints, inverse
+from solver.native.records import lane_count
+from solver.propagation.domains import Domains
+from solver.propagation.network import Network
+from solver.search.state import Search
+
+Literal = tuple[int, int]  # an edge of the network, and the least that it is
+Nogood = Sequence[Literal]
+
+
+class Step(NamedTuple):
+    """One branch of a path."""
+
+    taken: Literal
+    other: Literal
+    is_other_untried: bool
+
+
+@dataclass(frozen=True)
+class Refuted:
+    """Nogoods that hold for every schedule that ends by `bound`. They depend on no network and no horizon."""
+
+    bound: int
+    sizes: Ints  # [nogood]
+    literals: Ints  # rows of (task, side, time): on side 0 it starts then or later, and on side 1 then or earlier
+
+
+def opposite(domains: Domains, literal: Literal) -> Literal:
+    edge, value = literal
+    return edge ^ 1, domains.horizon - int(domains.lengths[edge]) - value + 1
+
+
+def own_steps(search: Search) -> list[Step]:
+    """The path, less the branches that the search was told to assume."""
+    path, choices = search.path, search.choices
+    depths = slice(path.assumed, max(path.depth, path.assumed))
+
+    def literals(branches: Ints) -> Iterator[Literal]:
+        edges = 2 * choices.tasks[branches >> 1] + (branches & 1)
+        return zip(edges.tolist(), choices.thresholds[branches].tolist(), strict=True)
+
+    branches = path.branches[depths]
+    return list(map(Step, literals(branches), literals(branches ^ 1), (path.seconds[depths] == 0).tolist()))
+
+
+def nogoods_beside(paths: Sequence[Sequence[Step]]) -> list[Nogood]:
+    """The `paths` lead to all that is left of a tree. So a branch that is not on one, nor untried, is refuted."""
+    nogoods: list[Nogood] = []
+    pending: list[tuple[Sequence[Sequence[Step]], int, tuple[Literal, ...]]] = [(paths, 0, ())]
+    while pending:
+        group, depth, assumed = pending.pop()
+        if any(len(path) <= depth for path in group):
+            continue
+        taken, other, is_other_untried = group[0][depth]
+        if across := [path for path in group if path[depth].taken != taken]:
+            pending.append((across, depth + 1, (other, *assumed)))
+        if across or is_other_untried:
+            assumed = (taken, *assumed)
+        else:
+            nogoods.append((other, *assumed))  # and so `taken` follows from what is assumed above it
+        pending.append(([path for path in group if path[depth].taken == taken], depth + 1, assumed))
+    return nogoods
+
+
+def _root_edges(search: Search) -> Ints:
+    """The first entry of the trail for a vector holds what it was at the root."""
+    trail, lanes = search.trail, lane_count(search.trail.settled.dtype)
+    vectors = trail.settled[: search.domains.size].reshape(-1, lanes).astype(np.int64)
+    places, entries = np.unique(trail.places[: trail.top], return_index=True)
+    vectors[places // lanes] = trail.vectors[: trail.top * lanes].reshape(-1, lanes)[entries]
+    return vectors.ravel()[: 2 * search.domains.tasks]
+
+
+def stored_nogoods(search: Search) -> Iterator[Nogood]:
+    """Those of earlier restarts and those yet to be read, with each edge at the root as a nogood of one literal."""
+    nogoods, inbox = search.nogoods, search.inbox
+    yield from ([opposite(search.domains, literal)] for literal in enumerate(_root_edges(search).tolist()))
+    for store, starts in ((nogoods, nogoods.starts[1 : nogoods.count + 2]), (inbox, inbox.starts[: inbox.count + 1])):
+        literals = list(zip(store.edges[: starts[-1]].tolist(), store.values[: starts[-1]].tolist(), strict=True))
+        yield from map(literals.__getitem__, map(slice, starts[:-1].tolist(), starts[1:].tolist()))
+
+
+def _mirrored(network: Network, edges: Ints, values: Ints) -> Ints:
+    """Turns a least tail into a latest start, and back."""
+    return np.where(edges & 1, network.domains.horizon - network.domains.lengths[edges].astype(int) - values, values)
+
+
+def as_refuted(network: Network, bound: int, nogoods: Iterable[Nogood]) -> Refuted:
+    nogoods = list(nogoods)
+    edges, values = np.array([literal for nogood in nogoods for literal in nogood], np.int64).reshape(-1, 2).T
+    literals = np.column_stack([network.tasks[edges >> 1], edges & 1, _mirrored(network, edges, values)])
+    return Refuted(bound, np.array([len(nogood) for nogood in nogoods], np.int64), literals)
+
+
+def as_nogoods(network: Network, refuted: Refuted) -> list[Nogood]:
+    tasks, sides, times = refuted.literals.T
+    edges = 2 * inverse(network.tasks)[tasks] + sides
+    values = _mirrored(network, edges, times).clip(0, network.domains.horizon + 1)
+    literals, ends = list(zip(edges.tolist(), values.tolist(), strict=True)), refuted.sizes.cumsum()
+    return [literals[start:end] for start, end in zip((ends - refuted.sizes).tolist(), ends.tolist(), strict=True)]

@@ -1,0 +1,216 @@
+"""Several workers on one search tree.
+
+They work in *rounds* of equal `work`, and meet between them, so the result does not depend on the threads' timing. At a
+meeting, an idle worker takes over the shallowest untried branch of another, with that worker's ratings, and now and
+then all pool their ratings. They restart together, and each then gets the nogoods of the whole tree.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+from functools import partial
+from threading import Lock
+
+import numpy as np
+
+from solver.model import Ints
+from solver.params import Params
+from solver.result import Ratings, Statistics
+from solver.search.inbox import deliver, packed
+from solver.search.refuted import Nogood, Refuted, Step, as_refuted, nogoods_beside, own_steps, stored_nogoods
+from solver.search.run import UNLIMITED, Run, statistics_of
+from solver.search.state import Phase, Search
+from solver.search.transfer import copy_choices, pool_ratings
+from solver.threads import Threads
+
+WORK_ALONE = 5_000_000  # a shorter search is not worth setting up the others
+SHORTEST_ROUND, LONGEST_ROUND = 200_000, 20_000_000  # work
+ROUNDS_SO_FAR = 100  # a round is this many times shorter than the search so far, and more so with more workers
+ROUNDS_PER_POOLING = 12
+COPY_WORK_PER_CHOICE = 3
+
+
+@dataclass(eq=False)
+class Worker:
+    run: Run
+    search: Search
+    assumed: list[Step] = field(default_factory=list)  # the branches above its part of the tree
+
+    def path(self) -> list[Step]:
+        return self.assumed + own_steps(self.search)
+
+    def shallowest_untried(self) -> int | None:
+        path = self.search.path
+        place = path.seconds[path.assumed : path.depth].tolist()
+        return path.assumed + place.index(0) if 0 in place else None
+
+    def score_again(self) -> None:
+        search = self.search
+        search.is_scored = 0
+        for ranking in (search.ranking, search.optimism):
+            ranking.highs[: 2 * search.domains.tasks] = 0  # also of a task that is left with no choice
+
+    def take_over(self, other: "Worker", depth: int) -> None:
+        *above, last = other.path()[: depth + 1]
+        self.assumed = [*above, Step(last.other, last.taken, False)]
+        other.search.path.seconds[depth] = 1
+        search = self.search
+        copy_choices(other.search.choices, search.choices)
+        self.score_again()
+        deliver(search.assumptions, packed([[step.taken for step in self.assumed]]))
+        search.path.assumed = search.path.depth = len(self.assumed)
+        search.phase = Phase.ASSUME
+
+
+class Team:
+    """It is driven as a `Run` is. The first worker is a run that has been set up, and has not yet proceeded."""
+
+    def __init__(self, first: Run, params: Params, seed: int, threads: Threads) -> None:
+        assert first.search
+        self._first, self._params, self._seed, self._threads = first, params, seed, threads
+        self._workers = [Worker(first, first.search)]
+        self._busy = list(self._workers)  # their paths lead to all that is left of the tree
+        self._last = first  # the run that ended the search
+        self._picks = np.zeros(first.search.choices.count, np.int32)  # when the ratings were last pooled
+        self._rounds = 0
+        self._consistent = Lock()
+        self.bound, self.phase = first.bound, first.phase
+        self.work = self.longest_work = first.work
+        self.branches = self.fails = self.restarts = 0
+
+    @property
+    def is_running(self) -> bool:
+        return self.phase < Phase.INFEASIBLE
+
+    def proceed(self, work: int, branches: int = UNLIMITED) -> None:
+        """Whole rounds, until the end or about this much more in all."""
+        self._threads.uninterrupted(partial(self._proceed, self.work + work, self.branches + branches))
+
+    def starts(self) -> Ints:
+        return self._last.starts()
+
+    def tighten(self, bound: int) -> None:
+        self.bound = bound
+        if self.phase != Phase.INFEASIBLE:
+            self.phase = Phase.TIGHTEN
+
+    def statistics(self) -> Statistics:
+        return statistics_of([worker.search.tally for worker in self._workers])
+
+    def ratings(self) -> Ratings | None:
+        with self._consistent:
+            return self._first.ratings()
+
+    def refuted(self) -> Refuted:
+        with self._consistent:
+            assert self._first.network and self.phase != Phase.INFEASIBLE
+            return as_refuted(self._first.network, self.bound, [*stored_nogoods(self._workers[0].search), *self._new()])
+
+    def _new(self) -> list[Nogood]:
+        return nogoods_beside([worker.path() for worker in self._busy])
+
+    def _proceed(self, work: int, branches: int) -> None:
+        with self._consistent:
+            while self.is_running and self.work < work and self.branches < branches:
+                if self.phase == Phase.TIGHTEN:
+                    self._restart(Phase.TIGHTEN)
+                elif len(self._workers) < self._threads.workers and self.work >= WORK_ALONE and self.branches:
+                    self._gather()
+                elif self._is_restart_due():
+                    self._restart(Phase.RESTART)
+                else:
+                    self._search_a_round()
+
+    def _gather(self) -> None:
+        first, search, known = self._first, self._workers[0].search, list(stored_nogoods(self._workers[0].search))
+        for number in range(1, self._threads.workers):
+            run = Run(first.model, search.domains.horizon, self._params, self._seed + (number << 64), first.layout)
+            assert run.search  # its root is that of the first
+            self._workers.append(Worker(run, run.search))
+            run.search.frozen, run.search.epsilon = search.frozen, search.epsilon
+            for name in search.restarts.layout:
+                setattr(run.search.restarts, name, getattr(search.restarts, name))
+            self.work += run.work
+        self.longest_work += run.work
+        for worker in self._workers:
+            worker.search.in_team = 1
+        self._picks[:] = search.choices.picks[: len(self._picks)]
+        self._restart(Phase.READ_NOGOODS, known)
+
+    def _is_restart_due(self) -> bool:
+        fails = sum(worker.search.restarts.fails for worker in self._workers)
+        return len(self._workers) > 1 and fails >= self._workers[0].search.restarts.limit * len(self._workers)
+
+    def _restart(self, phase: Phase, known: list[Nogood] | None = None) -> None:
+        new = self._new() if self._params.use_nogoods else []
+        mail = packed(new)
+        for_others = packed(known + new) if known else mail
+        self._pool_ratings([self._workers[0]])
+        for worker in self._workers:
+            search = worker.search
+            deliver(search.inbox, mail if worker.run is self._first else for_others)
+            worker.assumed, search.path.assumed, search.path.depth = [], 0, 0
+            search.bound, search.phase = self.bound, phase
+        self._busy = list(self._workers)
+        self._run_busy(1)
+        # Each has the whole tree before it, so one that is done ends the search. Otherwise the first goes on.
+        self._busy = [next((worker for worker in self._busy if not worker.run.is_running), self._workers[0])]
+        self._note_ends()
+
+    def _search_a_round(self) -> None:
+        self._rounds += 1
+        if self._rounds % ROUNDS_PER_POOLING == 0:
+            self._pool_ratings(self._busy)
+        self._share_out()
+        length = self.longest_work / (ROUNDS_SO_FAR * math.sqrt(len(self._workers)))
+        self._run_busy(int(min(max(length, SHORTEST_ROUND), LONGEST_ROUND)))
+        self._note_ends()
+
+    def _pool_ratings(self, takers: list[Worker]) -> None:
+        """Each has seen only its own part of the tree. Those that have made finer choices keep their own ratings."""
+        alike = [worker.search.choices for worker in self._busy if worker.search.choices.count == len(self._picks)]
+        if len(alike) > 1:
+            pool_ratings(alike, self._picks)
+            for taker in takers:
+                if taker.search.choices.count == len(self._picks):
+                    copy_choices(alike[0], taker.search.choices)
+                    taker.score_again()
+
+    def _share_out(self) -> None:
+        idle = [worker for worker in self._workers if worker not in self._busy]
+        if not idle:
+            return
+        offers = [(worker.shallowest_untried(), number) for number, worker in enumerate(self._busy)]
+        heap = sorted((depth, number) for depth, number in offers if depth is not None)
+        copied = 0
+        while idle and heap:
+            depth, number = heapq.heappop(heap)
+            giver, taker = self._busy[number], idle.pop()
+            taker.take_over(giver, depth)
+            self._busy.append(taker)
+            copied = COPY_WORK_PER_CHOICE * taker.search.choices.count
+            self.work += copied
+            if (deeper := giver.shallowest_untried()) is not None:
+                heapq.heappush(heap, (deeper, number))
+        self.longest_work += copied
+
+    def _run_busy(self, work: int) -> None:
+        runs = [worker.run for worker in self._busy]
+        before = [run.work for run in runs]
+        self._threads.each(lambda run: run.proceed(work), runs)
+        spent = [run.work - earlier for run, earlier in zip(runs, before, strict=True)]
+        self.work += sum(spent)
+        self.longest_work += max(spent)
+        self.branches = sum(worker.search.tally.branches for worker in self._workers)
+        self.fails = sum(worker.search.tally.fails for worker in self._workers)
+        self.restarts = self._first.restarts
+
+    def _note_ends(self) -> None:
+        self._busy = [worker for worker in self._busy if worker.search.phase != Phase.INFEASIBLE]
+        self.phase = Phase.DESCEND if self._busy else Phase.INFEASIBLE
+        if ended := [worker.run for worker in self._busy if not worker.run.is_running]:
+            self._last = min(ended, key=lambda run: run.phase)  # a schedule comes before a lack of memory
+            self.phase = self._last.phase
+
+
+AnyRun = Run | Team
