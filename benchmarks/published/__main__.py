@@ -96,6 +96,7 @@ def parse_options() -> argparse.Namespace:
     parser = command.new_parser(__doc__)
     command.add_parts(parser, list(PARTS))
     parser.add_argument("--workers", type=command.count, default=usable_cores(), help="processes, one core each")
+    parser.add_argument("--threads", type=command.count, default=1, help="the solver's own workers in each run")
     parser.add_argument("--every", type=command.count, default=1, metavar="N", help="only every Nth instance")
     parser.add_argument("--preset", choices=PRESETS, default=DEFAULT_PRESET, help="where settings are not random")
     parser.add_argument("--seed", type=command.count, default=1, help="of the runs and of the random settings")
@@ -118,7 +119,8 @@ def main() -> list[str]:
     with new_pool(options.workers) as pool:
         for part in options.parts:
             limit = options.short_limit if part == "bounds" else options.limit
-            runs = list(PARTS[part](rows, options.preset, options.seed, limit))
+            planned = PARTS[part](rows, options.preset, options.seed, limit)
+            runs = [run._replace(threads=options.threads) for run in planned]
             done = list(progress(outcomes(runs, pool, journal), part, len(runs)))
             report(part, done, limit)
             faults += [f"{run.command()}: {fault}" for run, record in done for fault in record["faults"]]

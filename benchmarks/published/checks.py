@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from random import Random
 from typing import Any, NamedTuple
 
@@ -28,14 +28,15 @@ class Run(NamedTuple):
     bound: int | None = None
     lower_bound_only: bool = False
     must_end: bool = False  # within its time
+    threads: int = 1  # the solver's own workers
 
     def command(self) -> str:
-        """The flags that repeat it. A limited run is a prefix of the unlimited one, so no limit is given."""
+        """The flags that repeat it. No limit is given, since a longer run must be right too."""
         mode = "" if self.bound is None else f" --bound {self.bound}"
         base = Params.preset("enhanced", self.row.problem).to_dict()
         changes = {name: value for name, value in self.params.to_dict().items() if value != base[name]}
         flags = "".join(f" {PARAMETERS[name].flag} {str(value).lower()}" for name, value in changes.items())
-        mode += " --lower-bound" * self.lower_bound_only
+        mode += " --lower-bound" * self.lower_bound_only + f" --workers {self.threads}" * (self.threads > 1)
         return f"python -m solver {self.row.path}{mode} --seed {self.seed} --preset enhanced{flags}"
 
 
@@ -63,10 +64,8 @@ def decisions(rows: Iterable[Published], preset: str, seed: int, seconds: float)
 
 def execute(_: Mapping[str, Any], run: Run) -> Record:
     instance = _load(run.row.path)
-    if run.lower_bound_only:
-        result = raise_lower_bound(instance, params=run.params, seed=run.seed, time_limit=run.seconds)
-    else:
-        result = solve(instance, run.bound, params=run.params, seed=run.seed, time_limit=run.seconds)
+    mode = raise_lower_bound if run.lower_bound_only else partial(solve, bound=run.bound)
+    result = mode(instance, params=run.params, seed=run.seed, time_limit=run.seconds, workers=run.threads)
     return {
         "status": result.status,
         "seconds": result.seconds,

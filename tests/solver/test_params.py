@@ -97,6 +97,7 @@ def test_the_presets_follow_the_rows_of_the_papers_table(problem):
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_our_own_ideas_are_off_in_the_papers_presets_and_on_by_default(problem):
     names = ("shrink_weight", "survival_spread", "failure_spread", "strong_branching_delay", "clique_count")
+    names += ("width_weight", "lower_branch_weight")
 
     def ideas(preset):
         params = Params.preset(preset, problem)

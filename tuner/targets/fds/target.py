@@ -22,14 +22,14 @@ CALIBRATED_WITH = "extended"  # the shipped bounds; not `tuned`, which was tuned
 _AFTER_A_SCHEDULE = ("max_counter_after_solution", "reset_restarts_after_solution")
 # What the presets' own studies gained from, and then what the cost was most sensitive to.
 _PRIORITIES = {
-    "jssp": """strong_branching_depth survival_spread shrink_weight length_step_ratio failure_spread
+    "jssp": """strong_branching_depth survival_spread shrink_weight width_weight length_step_ratio failure_spread
         both_fail_reward_factor rating_average_comparison initial_restart_limit no_overlap_propagation_level epsilon
         initial_rating strong_branching_size strong_branching_delay restart_growth_factor rating_average_length
-        event_time_influence strategy""",
+        lower_branch_weight event_time_influence strategy""",
     "rcpsp": """clique_count cumul_propagation_level strong_branching_depth failure_spread length_step_ratio
         survival_spread initial_restart_limit restart_growth_factor both_fail_reward_factor event_time_influence
         rating_average_comparison epsilon energy_backoff strong_branching_size initial_rating strong_branching_delay
-        strategy""",
+        width_weight lower_branch_weight strategy""",
 }
 
 
