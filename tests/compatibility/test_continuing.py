@@ -1,7 +1,7 @@
 """The first release's studies go on, with the real solver, as long as the search is the one that they were made with.
 
 A release that changes the search must refuse instead, and let `on_change=restart` start again: see docs/storage.md.
-Today's search has another version, so the tests of continuing give it the stored one.
+Today's search has another version, so the tests of continuing give it the stored one, and hide its later parameters.
 """
 
 import json
@@ -12,8 +12,8 @@ import optuna
 import pandas as pd
 import pytest
 
-from solver import Params
-from tests.compatibility.release import PROBLEMS, command, contents, lost, query, read_json, runs
+from solver import PARAMETERS, Params
+from tests.compatibility.release import PROBLEMS, RECORD, command, contents, lost, query, read_json, runs
 from tuner import open_study
 from tuner.run import main
 
@@ -28,6 +28,9 @@ def searches(database):
 def same_search(original, monkeypatch):
     (version,) = searches(original / "finished/study.db")
     monkeypatch.setattr("solver.version.SEARCH_VERSION", version)
+    released = {name: each for name, each in PARAMETERS.items() if name in RECORD["presets"]["jssp"]["enhanced"]}
+    monkeypatch.setattr("tuner.targets.fds.target.PARAMETERS", released)
+    monkeypatch.setattr("solver.params.PARAMETERS", released)
 
 
 def trials(name):

@@ -37,7 +37,7 @@ def test_the_shipped_verdicts_follow_the_adjusted_p_value():
     assert ((table["p_t_test"] < 0.05) & (table["verdict"] == "no_difference")).sum() == 18
 
 
-@pytest.mark.parametrize(("step", "problem"), [("jssp", "jssp"), ("jssp-long", "jssp"), ("rcpsp", "rcpsp")])
+@pytest.mark.parametrize(("step", "problem"), [("jssp", "jssp"), ("rcpsp", "rcpsp")])
 def test_the_shipped_bounds_stand_beside_todays_published_ones(step, problem):
     bounds, summary = (pd.read_csv(RESULTS / f"bounds-{step}/{problem}_{name}.csv") for name in ("bounds", "summary"))
     assert bounds["instance"].tolist() == chosen_names(problem, len(bounds), 0)
@@ -53,7 +53,7 @@ def test_the_shipped_bounds_stand_beside_todays_published_ones(step, problem):
     [
         ("presets", "experiment.presets=[enhanced,tuned]"),
         ("ratings", "baseline=tuned"),
-        ("lower_bounds", "experiment.limit=0.1s"),
+        ("lower_bounds", "experiment.limit=0.1s", "baseline=tuned"),
     ],
 )
 def test_an_experiment_names_the_instances_that_its_preset_was_tuned_on(experiment, tmp_path, capsys, keys):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from benchmarks.long_proofs import CASES
 from benchmarks.peers.cases import listed_cases
 from instances import load
 from instances.catalogue import builtin_suite, paper_split
@@ -34,6 +35,8 @@ def test_the_table_lists_the_papers_dev_sets_and_the_peers_main_list():
     dev = {name for problem in PROBLEMS for name in paper_split(problem).dev}
     assert {row["name"] for row in rows if "extended" in row["presets"]} == by_hand
     assert {row["name"] for row in rows if "tuned" in row["presets"]} == by_hand | dev
+    chosen_on = {case.partition(":")[0] for cases in CASES["tuning"].values() for case in cases.split()}
+    assert {row["name"] for row in rows if "long" in row["presets"]} >= by_hand | dev | chosen_on
     assert all(row["key"] == entries()[row["name"]].key for row in rows if "@" not in row["name"])
 
 
@@ -42,7 +45,7 @@ def test_no_shipped_eval_set_holds_one(suite, request, monkeypatch):
     if suite == "paper":
         monkeypatch.setenv("FDS_TUNER_DATA", str(request.getfixturevalue("shared") / "benchmarks"))
     found = held_out(load_settings({"stage": "calibrate", "instances": suite}))
-    assert [len(own) for own in found.values()] == {"builtin": [11, 30], "paper": [79, 99]}[suite]
+    assert [len(own) for own in found.values()] == {"builtin": [11, 30], "paper": [78, 93]}[suite]
     assert not any(tuned_on.presets_tuned_on(entry.instance) for own in found.values() for entry in own)
 
 
@@ -79,8 +82,9 @@ def test_a_copy_held_out_by_the_user_is_named_once_that_preset_takes_part(tmp_pa
         file.writelines(f"mine.txt,eval,{tier},1200,{tier},99\n" for tier in (3_000_000, 10_000_000))
     usual = "stage=calibrate", f"instances={bench.instances / 'list.csv'}", "on_change=restart"
     assert bench.run(*usual, "evaluation.presets=extended", space=())["cases"]["notes"] == []
-    [note] = bench.run(*usual, key, space=())["cases"]["notes"]
-    assert note.endswith("favours it: mine")
+    notes = bench.run(*usual, key, space=())["cases"]["notes"]
+    assert [note.split()[2] for note in notes] == ["long"] * key.endswith("all") + ["tuned"]
+    assert all(note.endswith("favours it: mine") for note in notes)
 
 
 @pytest.mark.parametrize("share", [0.3, 0.8])
