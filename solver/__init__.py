@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from solver.presets import DEFAULT_PRESET, PRESETS
     from solver.result import Interrupted, Progress, Ratings, Result
     from solver.schedule_table import write_schedule
+    from solver.verify.check import Verdict, verify_certificate
 
 __all__ = [
     "DEFAULT_PRESET",
@@ -19,9 +20,11 @@ __all__ = [
     "Progress",
     "Ratings",
     "Result",
+    "Verdict",
     "check_schedule",
     "raise_lower_bound",
     "solve",
+    "verify_certificate",
     "write_schedule",
 ]
 
@@ -31,7 +34,8 @@ if not TYPE_CHECKING:
         # Loaded on demand, so that a command handles Ctrl-C before it imports numpy.
         from importlib import import_module
 
-        for module in ("presets", "params", "result", "checker", "api", "schedule_table") if name in __all__ else ():
+        modules = ("presets", "params", "result", "checker", "api", "schedule_table", "verify.check")
+        for module in modules if name in __all__ else ():
             if name in (found := vars(import_module(f"solver.{module}"))):
                 return globals().setdefault(name, found[name])
         raise AttributeError(f"module 'solver' has no attribute {name!r}")

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from instances import InputError, Instance
@@ -29,6 +30,7 @@ def solve(
     ratings: Ratings | None = None,
     workers: int = 1,
     checkpoint: str | os.PathLike[str] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     progress_interval: float | None = None,
     freeze_ratings: bool = False,
 ) -> Result:
@@ -36,7 +38,8 @@ def solve(
 
     Short of a time limit, the result depends on the arguments alone. `on_progress` is called when either bound moves,
     and also after `progress_interval` seconds without a move. The `workers` are threads that share one search. A
-    `checkpoint` is a file that the solve continues from, if it exists, and keeps up to date.
+    `checkpoint` is a file that the solve continues from, if it exists, and keeps up to date. A `certificate` is a file
+    for the proof of the lower bound; with a `bound`, it is written only if that is refuted.
     With a `bound`, the search can start from an earlier result's `ratings`, and `freeze_ratings` stops it learning.
     Ctrl-C raises `Interrupted`, which holds the result so far.
     """
@@ -51,7 +54,7 @@ def solve(
         seed,
         limits,
         ratings,
-        (workers, checkpoint, progress_interval),
+        (workers, checkpoint, certificate, progress_interval),
         lower_only=False,
         on_progress=on_progress,
         frozen=bool(freeze_ratings),
@@ -70,11 +73,12 @@ def raise_lower_bound(
     ratings: Ratings | None = None,
     workers: int = 1,
     checkpoint: str | os.PathLike[str] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
     progress_interval: float | None = None,
 ) -> Result:
     """Prove ever higher lower bounds, until a limit or the optimum. With a `time_limit`, it plans for that time."""
     limits = (time_limit, work_limit, branch_limit)
-    long_run = (workers, checkpoint, progress_interval)
+    long_run = (workers, checkpoint, certificate, progress_interval)
     return _run(instance, None, params, seed, limits, ratings, long_run, lower_only=True, on_progress=on_progress)
 
 
@@ -85,7 +89,7 @@ def _run(
     seed: int,
     limits: tuple[float | None, int | None, int | None],
     ratings: Ratings | None,
-    long_run: tuple[object, object, object],
+    long_run: tuple[object, object, object, object],
     **options: Any,
 ) -> Result:
     if not isinstance(instance, Instance):
@@ -109,16 +113,19 @@ def _run(
     return answer(instance, bound, params=params, seed=seed, effort=Effort(*checked), ratings=ratings, **options)
 
 
-def _long_run_options(workers: object, checkpoint: object, interval: object) -> dict[str, Any]:
+def _long_run_options(workers: object, checkpoint: object, certificate: object, interval: object) -> dict[str, Any]:
     if not isinstance(workers, Integral) or isinstance(workers, bool) or not 1 <= int(workers) <= MOST_WORKERS:
         raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, got {workers!r}")
-    if checkpoint == "" or not isinstance(checkpoint, str | os.PathLike | None):
-        raise InputError(f"checkpoint must be the name of a file, got {checkpoint!r}")
-    return {
-        "workers": int(workers),
-        "checkpoint": None if checkpoint is None else expanded(os.fspath(checkpoint)),
-        "progress_interval": _seconds("progress_interval", interval),
-    }
+    files = {"checkpoint": _path("checkpoint", checkpoint), "certificate": _path("certificate", certificate)}
+    if len({path.resolve() for path in files.values() if path}) == 1 and all(files.values()):
+        raise InputError("checkpoint and certificate must be two different files")
+    return files | {"workers": int(workers), "progress_interval": _seconds("progress_interval", interval)}
+
+
+def _path(name: str, value: object) -> Path | None:
+    if value == "" or not isinstance(value, str | os.PathLike | None):
+        raise InputError(f"{name} must be the name of a file, got {value!r}")
+    return None if value is None else expanded(os.fspath(value))
 
 
 def _whole(name: str, value: object) -> int:

@@ -12,11 +12,12 @@ import numpy as np
 
 from instances import InputError, Instance
 from instances.text import printable
+from solver.certificates.proofs import PIECE_NAME
 from solver.checker import InvalidScheduleError, check_schedule
 from solver.files import write_atomically
 from solver.model import MAX_HORIZON, Ints, Model
 from solver.result import Ratings
-from solver.search.refuted import Refuted
+from solver.search.refuted import Piece, Refuted
 
 FORMAT, FORMAT_VERSION = "fds-checkpoint", 1
 _RATING_ARRAYS = ("tasks", "pivots", "ratings", "counts")
@@ -30,10 +31,16 @@ class Checkpoint:
     starts: Ints | None = None
     ratings: Ratings | None = None
     refuted: list[Refuted] = field(default_factory=list)  # by each search that has not ended
+    proof: tuple[Piece, ...] | None = None  # of the lower bound; None if no proofs are kept
+    clique_count: int = 0  # for those proofs
+
+    @property
+    def pieces(self) -> list[Piece]:
+        return [*(self.proof or ()), *(piece for refuted in self.refuted for piece in refuted.proof)]
 
 
 def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> None:
-    header = {
+    header: dict[str, Any] = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "instance": instance.name,
@@ -41,6 +48,9 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
         "lower_bound": checkpoint.lower,
         "searches": [refuted.bound for refuted in checkpoint.refuted],
     }
+    if checkpoint.proof is not None:
+        proofs = [checkpoint.proof, *(refuted.proof for refuted in checkpoint.refuted)]
+        header |= {"proofs": proofs, "clique_count": checkpoint.clique_count}
     arrays: dict[str, Any] = {"header": np.array(json.dumps(header))}
     if checkpoint.starts is not None:
         arrays["starts"] = checkpoint.starts
@@ -50,7 +60,7 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
         arrays |= {f"sizes_{number}": refuted.sizes, f"literals_{number}": refuted.literals}
     content = io.BytesIO()
     np.savez_compressed(content, **arrays)
-    write_atomically(path, content.getvalue())
+    write_atomically(path, [content.getvalue()])
 
 
 def read_checkpoint(path: Path, instance: Instance, model: Model) -> Checkpoint:
@@ -94,11 +104,25 @@ def _parsed(content: bytes, instance: Instance, model: Model) -> Checkpoint:
             _require(starts.dtype == np.int64 and check_schedule(instance, starts * model.unit) >= lower * model.unit)
         except InvalidScheduleError:
             raise ValueError from None
+    proofs = [
+        tuple(map(_checked_piece, pieces)) for pieces in header.get("proofs", [()] * (len(header["searches"]) + 1))
+    ]
     refuted = [
-        _checked_nogoods(Refuted(bound, arrays[f"sizes_{number}"], arrays[f"literals_{number}"]), model)
+        _checked_nogoods(
+            Refuted(bound, arrays[f"sizes_{number}"], arrays[f"literals_{number}"], proofs[number + 1]), model
+        )
         for number, bound in enumerate(header["searches"])
     ]
-    return Checkpoint(lower, starts, _checked_ratings(arrays) if "choice_tasks" in arrays else None, refuted)
+    ratings = _checked_ratings(arrays) if "choice_tasks" in arrays else None
+    return Checkpoint(
+        lower, starts, ratings, refuted, proofs[0] if "proofs" in header else None, int(header.get("clique_count", 0))
+    )
+
+
+def _checked_piece(fields: list[Any]) -> Piece:
+    piece = Piece(*fields)
+    _require(PIECE_NAME.fullmatch(piece.name) and type(piece.size) is int)
+    return piece
 
 
 def _checked_nogoods(refuted: Refuted, model: Model) -> Refuted:

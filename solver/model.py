@@ -39,7 +39,7 @@ class Model:
         releases = instance.windows[:, 0]
         unit = max(int(np.gcd.reduce(np.concatenate([instance.durations, releases]))), 1)
         usage = instance.usage[instance.durations[instance.usage[:, 0]] > 0]
-        scarce = totals(usage[:, 1], usage[:, 2], instance.resources) > instance.capacities
+        scarce = scarce_resources(instance)
         usage = usage[scarce[usage[:, 1]]]
         usage[:, 1] = (np.cumsum(scarce) - 1)[usage[:, 1]]
         return cls(
@@ -114,6 +114,12 @@ class Model:
         """For each resource, the sum of demand times duration."""
         task, resource, demand = self.usage.T
         return totals(resource, demand * self.durations[task], self.resources)
+
+
+def scarce_resources(instance: Instance) -> Flags:
+    """Those that can run short."""
+    _, resource, demand = instance.usage[instance.durations[instance.usage[:, 0]] > 0].T
+    return totals(resource, demand, instance.resources) > instance.capacities
 
 
 def totals(groups: Ints, amounts: Ints, count: int) -> Ints:

@@ -40,7 +40,7 @@ def write_schedule(instance: Instance, starts: Sequence[int], path: Path | str) 
         raise InputError(f"a schedule is written as .csv or .xlsx, got {printable(path)}")
     header = [f"{key} ({unit})" if unit and key in _TIMES else key for key in rows[0]]
     table = [header, *(list(row.values()) for row in rows)]
-    write_atomically(path, _csv(table) if path.suffix.lower() == ".csv" else _workbook(table))
+    write_atomically(path, [_csv(table) if path.suffix.lower() == ".csv" else _workbook(table)])
 
 
 def _csv(table: list[list[Any]]) -> bytes:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NoReturn
 
-from instances.errors import InputError
+from instances import InputError, Instance
 from instances.options import add_reading_options
 from instances.text import printable
 from solver.cli.wording import accepted_values, flags
@@ -41,7 +41,7 @@ Results go to stdout, and progress to stderr. The exit status is 0 whatever the
 answer, 2 for bad input, and 130 after Ctrl-C."""
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{printable(message)}; see --help")
 
@@ -57,7 +57,7 @@ class _Version(argparse.Action):
 
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(
+    parser = Parser(
         prog="fds-solve" if Path(sys.argv[0]).stem == "fds-solve" else "python -m solver",
         usage="%(prog)s INSTANCE [--bound N | --lower-bound | --info] [options]",
         description=_DESCRIPTION,
@@ -79,7 +79,9 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
 
 def _add_modes(parser: argparse.ArgumentParser) -> None:
     modes = parser.add_argument_group("what to do (by default, minimise the makespan)").add_mutually_exclusive_group()
-    modes.add_argument("--bound", type=_time, metavar="N", help="find a schedule of makespan <= N, or prove none")
+    modes.add_argument(
+        "--bound", type=time_argument, metavar="N", help="find a schedule of makespan <= N, or prove none"
+    )
     modes.add_argument(
         "--lower-bound",
         action="store_true",
@@ -106,6 +108,7 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     output.add_argument("--json", action="store_true", help="print the result as one JSON object")
     output.add_argument("--gantt", metavar="FILE.html", help="draw the schedule")
     output.add_argument("--schedule", metavar="FILE.csv", help="write the schedule as a table, in .csv or .xlsx")
+    output.add_argument("--certificate", metavar="FILE", help="write a proof, for python -m solver.verify to check")
 
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
@@ -126,8 +129,9 @@ def _reconcile(options: argparse.Namespace) -> None:
     for output in ("gantt", "schedule"):
         if options.info and getattr(options, output) is not None:
             raise InputError(f"--{output} needs a schedule, and --info does not search for one")
-    if options.info and options.checkpoint is not None:
-        raise InputError("--checkpoint saves a search, and --info makes none")
+    for output in ("checkpoint", "certificate"):
+        if options.info and getattr(options, output) is not None:
+            raise InputError(f"--{output} needs a search, and --info makes none")
     if options.lower_bound and all(getattr(options, name) is None for name in LIMITS):
         options.time_limit = LOWER_BOUND_SECONDS
 
@@ -153,9 +157,19 @@ def _whole(text: str) -> int:
     raise argparse.ArgumentTypeError(f"expected a whole number, got {text!r}")
 
 
-def _time(text: str) -> int | Decimal:
+def time_argument(text: str) -> int | Decimal:
     """In the instance's own units, which may have decimals."""
     return Decimal(text) if re.fullmatch(r"[0-9]{1,18}\.[0-9]{1,18}", text) else _whole(text)
+
+
+def bound_in_steps(given: int | Decimal | None, instance: Instance) -> int | None:
+    if (
+        isinstance(given, Decimal)
+        and not instance.labels.decimals
+        and (given % 1 or not instance.labels.tasks or given.as_tuple().exponent == -3)
+    ):
+        raise InputError(f"argument --bound: expected a whole number, got '{given}'; see --help")
+    return None if given is None else instance.labels.steps(given)
 
 
 def _seconds(text: str) -> float:

@@ -7,7 +7,6 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
-from decimal import Decimal
 from pathlib import Path
 
 from instances import InputError, Instance, load_all
@@ -18,7 +17,7 @@ from instances.published import identify
 from instances.text import expanded, printable
 from solver import Interrupted, Params, Progress, Result, raise_lower_bound, solve
 from solver.cli import display, fields
-from solver.cli.arguments import LIMITS, parse_arguments
+from solver.cli.arguments import LIMITS, bound_in_steps, parse_arguments
 from solver.cli.settings import choose_params
 from solver.schedule_table import SUFFIXES, write_schedule
 
@@ -45,7 +44,7 @@ def run_command(arguments: Sequence[str]) -> int:
 def _run(options: Namespace) -> int:
     outputs = {flag: _output_path(flag, name) for flag in _OUTPUTS if (name := getattr(options, flag)) is not None}
     instance = load_with(options.source, options.instance, reading_of(options))
-    bound = _bound(options.bound, instance)
+    bound = bound_in_steps(options.bound, instance)
     params, notes = choose_params(options, instance.problem)
     for note in (*instance.notes, *notes):
         _tell(f"note: {note}")
@@ -67,21 +66,18 @@ def _run(options: Namespace) -> int:
     finally:
         for flag, path in outputs.items():
             _write(flag, instance, result, path)
+        if options.certificate is not None:
+            name, is_written = printable(options.certificate), bound is None or result.status == "infeasible"
+            _tell(
+                f"wrote the certificate to {name}"
+                if is_written
+                else f"note: there is no proof, so {name} was not written"
+            )
     return status
 
 
-def _bound(given: int | Decimal | None, instance: Instance) -> int | None:
-    if (
-        isinstance(given, Decimal)
-        and not instance.labels.decimals
-        and (given % 1 or not instance.labels.tasks or given.as_tuple().exponent == -3)
-    ):
-        raise InputError(f"argument --bound: expected a whole number, got '{given}'; see --help")
-    return None if given is None else instance.labels.steps(given)
-
-
 def _search(options: Namespace, instance: Instance, bound: int | None, params: Params) -> Result:
-    common = {name: getattr(options, name) for name in ("seed", "workers", "checkpoint", *LIMITS)}
+    common = {name: getattr(options, name) for name in ("seed", "workers", "checkpoint", "certificate", *LIMITS)}
     common["progress_interval"] = PROGRESS_INTERVAL
     warnings.showwarning = lambda message, *_: _tell(f"note: {message}")
 

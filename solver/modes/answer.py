@@ -1,13 +1,17 @@
 """Runs a mode, and turns where it stands into a checked result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from instances import Instance
+from solver.certificates.proofs import require_replaceable, write_certificate
 from solver.checker import check_schedule
+from solver.checkpoint import read_checkpoint
+from solver.modes.certifying import certify, proofs_kept
 from solver.modes.decide import decide
 from solver.modes.effort import Effort
 from solver.modes.ladder import raise_bound
@@ -32,37 +36,55 @@ def answer(
     progress_interval: float,
     workers: int,
     checkpoint: Path | None,
+    certificate: Path | None,
     ratings: Ratings | None = None,
     frozen: bool = False,
 ) -> Result:
+    if certificate:
+        require_replaceable(certificate)
     if reason := evident_conflict(instance):
+        if certificate:
+            write_certificate(certificate, instance, instance.horizon)
         return _no_schedule(effort, reason)
     model, starts = prepared(instance)
     standing = Standing(model, params, seed, effort, Threads(workers), on_progress, simple_bound(model), starts)
-    saver = checkpoint and Saver(checkpoint, instance, standing)
+    if checkpoint:
+        standing.resume(read_checkpoint(checkpoint, instance, model))
+    with proofs_kept(standing, certificate, checkpoint):
+        with _watched(standing, Saver(checkpoint, instance, standing) if checkpoint else None, progress_interval):
+            if bound is not None:
+                decide(standing, bound // model.unit, ratings, frozen)
+            elif standing.lower < standing.upper:
+                standing.require_searchable(standing.upper - 1)
+                standing.announce()
+                raise_bound(standing, ratings) if lower_only else minimise(standing)
+        result = _result(instance, standing, bound)
+        if certificate and (bound is None or result.status == "infeasible"):
+            certify(certificate, instance, standing, result)
+    if effort.limit == "interrupt":
+        raise Interrupted(result)
+    return result
+
+
+@contextmanager
+def _watched(standing: Standing, saver: Saver | None, progress_interval: float) -> Iterator[None]:
+    """Reports and saves along the way, and turns Ctrl-C into a limit."""
 
     def on_pause() -> None:
         standing.announce_if_silent_for(progress_interval)
         if saver:
             saver.save_if_due()
 
-    effort.on_pause = on_pause
+    standing.effort.on_pause = on_pause
     try:
-        if bound is not None:
-            decide(standing, bound // model.unit, ratings, frozen)
-        elif standing.lower < standing.upper:
-            standing.require_searchable(standing.upper - 1)
-            standing.announce()
-            raise_bound(standing, ratings) if lower_only else minimise(standing)
+        yield
     except KeyboardInterrupt:
-        effort.limit = "interrupt"
-        raise Interrupted(_result(instance, standing, bound)) from None
+        standing.effort.limit = "interrupt"
     finally:
-        effort.on_pause = None  # or the searches' memory would wait for the collector of cycles
+        standing.effort.on_pause = None  # or the searches' memory would wait for the collector of cycles
         standing.threads.close()
         if saver:
             saver.save()
-    return _result(instance, standing, bound)
 
 
 def evident_conflict(instance: Instance) -> str | None:

@@ -15,6 +15,6 @@ def decide(standing: Standing, bound: int, ratings: Ratings | None, frozen: bool
     if run.phase == Phase.SOLVED:
         standing.found(run.starts())
     elif run.phase == Phase.INFEASIBLE:
-        standing.refuted(bound)
+        standing.refuted(run)
     elif run.phase == Phase.OUT_OF_MEMORY:
         standing.effort.limit = "memory"

@@ -79,7 +79,7 @@ class Ladder:
         if run.branches:
             self.ratings = run.ratings()
         if run.phase == Phase.INFEASIBLE:
-            standing.refuted(run.bound)
+            standing.refuted(run)
             cost = max(run.work - self.spent_higher, last_cost if self.spent_higher else 1)
             self.forecast.proofs.append((run.bound, cost))
             if self.spent_higher:

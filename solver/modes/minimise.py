@@ -36,7 +36,7 @@ class Prover:
             if run.phase == Phase.SOLVED:
                 standing.found(justified(standing.model, run.starts()))
             elif run.phase == Phase.INFEASIBLE:
-                standing.refuted(run.bound)
+                standing.refuted(run)
             elif run.phase == Phase.OUT_OF_MEMORY:
                 return
 

@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 
 from instances import InputError, Instance
-from solver.checkpoint import read_checkpoint, write_checkpoint
+from solver.checkpoint import write_checkpoint
 from solver.modes.standing import Standing
 
 SHORTEST_INTERVAL = 10.0  # seconds
@@ -12,12 +12,11 @@ INTERVAL_PER_WRITE = 50  # so that writing takes a fiftieth of the time at most
 
 
 class Saver:
-    """It continues from the file and writes it at once, so that no search is lost to a path that cannot be used."""
+    """It writes the file at once, so that no search is lost to a path that cannot be used."""
 
     def __init__(self, path: Path, instance: Instance, standing: Standing) -> None:
         self._path, self._instance, self._standing = path, instance, standing
-        standing.resume(read_checkpoint(path, instance, standing.model))
-        write_checkpoint(path, instance, standing.checkpoint())
+        self._write()
         self._due = SHORTEST_INTERVAL
 
     def save_if_due(self) -> None:
@@ -28,7 +27,13 @@ class Saver:
         effort = self._standing.effort
         began = effort.elapsed
         try:
-            write_checkpoint(self._path, self._instance, self._standing.checkpoint())
+            self._write()
         except InputError as error:
             warnings.warn(f"{error}; the checkpoint is an earlier one", RuntimeWarning, stacklevel=1)
         self._due = effort.elapsed + max(SHORTEST_INTERVAL, INTERVAL_PER_WRITE * (effort.elapsed - began))
+
+    def _write(self) -> None:
+        checkpoint = self._standing.checkpoint()
+        write_checkpoint(self._path, self._instance, checkpoint)
+        if self._standing.proofs:
+            self._standing.proofs.keep_only(checkpoint.pieces)

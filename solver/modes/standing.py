@@ -1,17 +1,18 @@
 """Where a solve stands: its best schedule and its best proved bound."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from instances import InputError, Instance
+from solver.certificates.proofs import Proofs
 from solver.checkpoint import Checkpoint
 from solver.model import MAX_HORIZON, Ints, Model
 from solver.modes.effort import Effort
 from solver.params import Params
 from solver.result import Progress, Ratings
 from solver.schedules.serial import first_schedule, makespan_of
-from solver.search.refuted import Refuted
+from solver.search.refuted import Piece, Refuted
 from solver.search.run import Run
 from solver.search.state import Phase
 from solver.search.team import AnyRun, Team
@@ -40,6 +41,8 @@ class Standing:
     last_run: AnyRun | None = None
     runs: dict[str, AnyRun] = field(default_factory=dict)  # the latest for each purpose
     resumed: Checkpoint = field(default_factory=Checkpoint)
+    proofs: Proofs | None = None  # if they are kept
+    proof: tuple[Piece, ...] = ()  # of the lower bound
     reported: float = 0.0  # when, in seconds
 
     @property
@@ -61,7 +64,9 @@ class Standing:
     def start_run(self, purpose: str, bound: int, ratings: Ratings | None, frozen: bool = False) -> AnyRun:
         run = Run(self.model, bound, self.params, self.seed)
         run.adopt(ratings or self.resumed.ratings, frozen)
-        run.exclude([refuted for refuted in self.resumed.refuted if refuted.bound >= bound])
+        run.exclude(known := [refuted for refuted in self.resumed.refuted if refuted.bound >= bound])
+        if self.proofs:
+            run.keep_proof(self.proofs.new_file(), (piece for refuted in known for piece in refuted.proof))
         self.effort.spend(run.work)
         is_shared = self.threads.workers > 1 and run.is_running
         self.last_run = self.runs[purpose] = Team(run, self.params, self.seed, self.threads) if is_shared else run
@@ -69,13 +74,17 @@ class Standing:
 
     def resume(self, checkpoint: Checkpoint) -> None:
         self.resumed, self.lower = checkpoint, max(self.lower, checkpoint.lower)
+        self.proof = checkpoint.proof or ()
         if checkpoint.starts is not None and makespan_of(self.model, checkpoint.starts) < self.upper:
             self.starts = checkpoint.starts
 
     def checkpoint(self) -> Checkpoint:
         """A run has taken over what was refuted at its own bound, and so replaces that."""
         runs = self.runs.values()
-        lower = max([self.lower, *(run.bound + 1 for run in runs if run.phase == Phase.INFEASIBLE)])
+        lower, proof = self.lower, self.proof
+        for run in runs:
+            if run.phase == Phase.INFEASIBLE and run.bound >= lower:  # Ctrl-C came just as it ended
+                lower, proof = run.bound + 1, run.proof()
         current = [run.refuted() for run in runs if run.bound >= lower]
         bounds = {min(refuted.bound, self.upper - 1) for refuted in current}
 
@@ -84,7 +93,8 @@ class Standing:
 
         kept = [*filter(is_still_useful, self.resumed.refuted), *current] if lower < self.upper else []
         ratings = self.last_run.ratings() if self.last_run else None
-        return Checkpoint(lower, self.starts, ratings or self.resumed.ratings, kept)
+        checkpoint = Checkpoint(lower, self.starts, ratings or self.resumed.ratings, kept)
+        return replace(checkpoint, proof=proof, clique_count=self.proofs.clique_count) if self.proofs else checkpoint
 
     def found(self, starts: Ints) -> None:
         if not self.model.meets_deadlines(starts):
@@ -93,9 +103,9 @@ class Standing:
             self.starts = starts
             self.announce()
 
-    def refuted(self, bound: int) -> None:
-        if bound >= self.lower:
-            self.lower = bound + 1
+    def refuted(self, run: AnyRun) -> None:
+        if run.bound >= self.lower:
+            self.proof, self.lower = run.proof(), run.bound + 1
             self.announce()
 
     def announce(self, proving: int | None = None) -> None:

@@ -81,7 +81,7 @@ def _grow_part(network: Dense, head: int) -> bool:
 
 
 @inline
-def _absorb_changes(network: Dense) -> bool:
+def absorb_changes(network: Dense) -> bool:
     """Bring the profile and the disjunctions up to date with the tasks that moved."""
     domains, table = network.domains, network.table
     table.changed_from, table.changed_to = domains.horizon, 0
@@ -115,7 +115,7 @@ def _fit_side(network: Dense, at: int, edges: int, side: int) -> None:
 
 
 @inline
-def _fit_tasks(network: Dense) -> None:
+def fit_tasks(network: Dense) -> None:
     """Fit the edges that moved, and those under which the profile did."""
     domains, table = network.domains, network.table
     changed_from = paired(domains.edges, table.changed_from, domains.horizon - table.changed_to)
@@ -132,7 +132,7 @@ def _fit_tasks(network: Dense) -> None:
 
 
 @inline
-def _apply_wanted(network: Dense) -> bool:
+def apply_wanted(network: Dense) -> bool:
     """True if anything moved."""
     domains, moved = network.domains, False
     for at in range(0, domains.span, width(domains.edges)):
@@ -169,8 +169,8 @@ def _wake_all(network: Dense) -> None:
         clear_times(network.table)
 
 
-@kernel
-def propagate(network: Dense) -> bool:
+@inline
+def begin(network: Dense) -> None:
     domains, wanted = network.domains, network.relations.wanted
     for at in range(0, domains.span, width(wanted)):
         store(network.seen, at, load(domains.edges, at))
@@ -180,17 +180,23 @@ def propagate(network: Dense) -> bool:
     else:
         wanted[domains.edge] = max(wanted[domains.edge], domains.value)
         raise_task(network.relations, domains.edge & ~1)
+
+
+@kernel
+def propagate(network: Dense) -> bool:
+    domains = network.domains
+    begin(network)
     while True:
         charge(domains.meter, Activity.ROUND, 1)
-        charge(domains.meter, Activity.STATE_VECTOR, 6 * domains.span // width(wanted))
-        if not _absorb_changes(network):
+        charge(domains.meter, Activity.STATE_VECTOR, 6 * domains.span // width(domains.edges))
+        if not absorb_changes(network):
             return False
-        _fit_tasks(network)
-        if _apply_wanted(network):
+        fit_tasks(network)
+        if apply_wanted(network):
             continue
         outcome = _filter_cliques(network)
         if outcome == QUIET and network.level >= ENERGY:
             outcome = filter_by_energy(network.energy)
         if outcome != PUSHED:
             return outcome == QUIET
-        _apply_wanted(network)
+        apply_wanted(network)

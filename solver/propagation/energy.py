@@ -5,8 +5,8 @@ each task that starts in it must still add there when it is placed last. Negativ
 more than the slack if placed first is pushed. No sum passes a capacity times the horizon.
 """
 
-from solver.native.jit import kernel
-from solver.native.lanes import bits, excess, filled, lane, lane_numbers, load, lowest_bit, pair, store, width
+from solver.native.jit import inline, kernel
+from solver.native.lanes import Lanes, bits, excess, filled, lane, lane_numbers, load, lowest_bit, pair, store, width
 from solver.propagation.backoff import is_due, report
 from solver.propagation.domains import FAILED, PUSHED, QUIET, highest
 from solver.propagation.timetable import has_steps
@@ -27,20 +27,22 @@ from solver.propagation.windows import (
 from solver.work import Activity, charge
 
 
+@inline
+def windows_of(energy: Energy, block: int) -> tuple[int, Lanes, Lanes]:
+    """How many tasks start before a block's last end; its ends; and the free capacity before each."""
+    lanes = width(energy.by_head)
+    if has_steps(energy.table):
+        return energy.earlier[block], load(energy.points, block * lanes), load(energy.supply, block * lanes)
+    last_end = energy.table.domains.horizon - block * lanes
+    ends = max(lane_numbers(energy.by_head) + (last_end - lanes + 1), 0)
+    return energy.earlier[last_end], ends, load(energy.supply, last_end + 1)
+
+
 @kernel
-def _filter_block(energy: Energy, resource: int, block: int) -> int:
+def filter_block(energy: Energy, resource: int, block: int) -> int:
     table, domains, by_head = energy.table, energy.table.domains, energy.by_head
     lanes, outcome = width(by_head), QUIET
-    if has_steps(table):
-        count, ends, supply = (
-            energy.earlier[block],
-            load(energy.points, block * lanes),
-            load(energy.supply, block * lanes),
-        )
-    else:
-        last_end = domains.horizon - block * lanes
-        count, ends = energy.earlier[last_end], max(lane_numbers(by_head) + (last_end - lanes + 1), 0)
-        supply = load(energy.supply, last_end + 1)
+    count, ends, supply = windows_of(energy, block)
     charge(domains.meter, Activity.ENERGY_BLOCK, 1)
     charge(domains.meter, Activity.ENERGY_VECTOR, count)
     needed = tightest = filled(supply, 0)
@@ -90,7 +92,7 @@ def filter_by_energy(energy: Energy) -> int:
                     if not is_summed:
                         sum_steps(energy, resource, side) if has_steps(table) else sum_supply(energy, resource, side)
                     is_ordered = is_sorted = is_summed = True
-                    found = _filter_block(energy, resource, block)
+                    found = filter_block(energy, resource, block)
                     report(energy.backoff, rule, found != QUIET)
                     if found == FAILED:
                         return FAILED

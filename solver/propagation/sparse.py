@@ -91,14 +91,20 @@ def _run_machine(network: Sparse, machine: int) -> bool:
     return feasible
 
 
-@kernel
-def _run_cumulative(network: Sparse, rule: int, side: int) -> bool:
+@inline
+def load_resource(network: Sparse, rule: int, side: int) -> None:
     domains, resource, first = network.domains, network.cumulative, network.member_starts[rule]
     resource.count, resource.capacity = network.member_starts[rule + 1] - first, network.capacities[rule]
     for task in range(resource.count):
         edge = 2 * network.members[first + task] + side
         resource.heads[task], resource.latest[task] = domains.edges[edge], highest(domains, edge)
         resource.lengths[task], resource.demands[task] = domains.lengths[edge], network.demands[first + task]
+
+
+@kernel
+def _run_cumulative(network: Sparse, rule: int, side: int) -> bool:
+    resource, first = network.cumulative, network.member_starts[rule]
+    load_resource(network, rule, side)
     if not build_profile(resource):
         return False
     fit_tasks(resource)

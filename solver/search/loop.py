@@ -3,9 +3,10 @@
 from solver.native.jit import inline, kernel
 from solver.propagation.domains import EVERYTHING
 from solver.search.branching import FAILED, propagate, try_branch
-from solver.search.choices import reset_ratings
+from solver.search.choices import edge_of, reset_ratings
 from solver.search.completion import complete
 from solver.search.inbox import read_assumptions
+from solver.search.log import FAILURE, RESTART, note, note_branch
 from solver.search.ranking import NONE, best_choice
 from solver.search.ratings import clip_counts, rescore_all, reward_both_failing
 from solver.search.restarts import grow_limit, reset_limit, return_to_root
@@ -37,6 +38,7 @@ def _descend(search: Search) -> Phase:
     path = search.path
     path.branches[path.depth], path.seconds[path.depth], path.tops[path.depth] = branch, 0, search.trail.top
     path.depth += 1
+    note_branch(search.log, edge_of(search.choices, branch), search.choices.thresholds[branch])
     search.failed_at_once = fails
     if fails:
         return Phase.BACKTRACK
@@ -49,6 +51,7 @@ def _backtrack(search: Search) -> Phase:
     """The node at the end of the path has failed: take the deepest branch that is still untried."""
     path = search.path
     charge(search.domains.meter, Activity.FAIL, 1)
+    note(search.log, FAILURE)
     search.tally.fails += 1
     search.restarts.fails += 1
     while path.depth > 0 and path.seconds[path.depth - 1]:
@@ -76,6 +79,7 @@ def _backtrack(search: Search) -> Phase:
 @inline
 def _restart(search: Search) -> Phase:
     settings = search.settings
+    note(search.log, RESTART)
     if search.phase == Phase.RESTART:
         search.restarts.count += 1
         search.epsilon *= 1 - settings.epsilon_decay
@@ -97,6 +101,7 @@ def _assume(search: Search) -> Phase:
     for depth in range(path.depth):
         path.branches[depth], path.seconds[depth] = 0, 1
     if not (read_assumptions(search.domains, search.assumptions) and propagate(search, EVERYTHING, 0)):
+        note(search.log, FAILURE)
         return Phase.INFEASIBLE
     commit(search.trail)
     return Phase.DESCEND
@@ -111,6 +116,8 @@ def advance(search: Search) -> int:
         rescore_all(search)
         search.is_scored = 1
     while search.domains.meter.ticks < search.pause_ticks and search.tally.branches < search.pause_branches:
+        if search.log.count > search.log.room:
+            break
         if search.phase == Phase.DESCEND:
             phase = _descend(search)
         elif search.phase == Phase.BACKTRACK:

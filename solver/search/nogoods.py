@@ -16,6 +16,7 @@ class Nogoods(Record):
     domains: Domains
     settled: Times
     count: int = 0
+    culprit: int = 0  # the nogood last examined, which is the one that has pushed or failed
     starts: Int32s  # [nogood]: its first literal
     edges: Int32s  # [literal]
     values: Int32s
@@ -25,17 +26,17 @@ class Nogoods(Record):
     triggers: Times  # [edge]: no watched literal has a lower value
 
 
-def build_nogoods(domains: Domains, settled: Times) -> Nogoods:
+def build_nogoods(domains: Domains, settled: Times, room: int = MOST_LITERALS) -> Nogoods:
     triggers = zeros(domains.span, settled.dtype)
     triggers[:] = domains.horizon + 1
     return Nogoods(
         domains=domains,
         settled=settled,
-        starts=zeros(MOST_LITERALS // 2 + 3, np.int32),
-        edges=zeros(MOST_LITERALS, np.int32),
-        values=zeros(MOST_LITERALS, np.int32),
+        starts=zeros(room // 2 + 3, np.int32),
+        edges=zeros(room, np.int32),
+        values=zeros(room, np.int32),
         first_watch=zeros(domains.span, np.int32),
-        next_watch=zeros(MOST_LITERALS + 2, np.int32),
+        next_watch=zeros(room + 2, np.int32),
         triggers=triggers,
     )
 
@@ -89,7 +90,7 @@ def _visit(nogoods: Nogoods, edge: int) -> int:
         literal, other = first + (watch & 1), first + 1 - (watch & 1)
         newly_met = nogoods.settled[edge] < values[literal] <= domains.edges[edge]
         if outcome == QUIET and newly_met and values[other] <= highest(domains, edges[other]):
-            unmet = _unmet_literal(nogoods, watch >> 1)
+            unmet, nogoods.culprit = _unmet_literal(nogoods, watch >> 1), watch >> 1
             if unmet:
                 edges[literal], edges[unmet] = edges[unmet], edges[literal]
                 values[literal], values[unmet] = values[unmet], values[literal]

@@ -24,6 +24,13 @@ class Step(NamedTuple):
     is_other_untried: bool
 
 
+class Piece(NamedTuple):
+    """The beginning of a file of a certificate's tokens."""
+
+    name: str
+    size: int
+
+
 @dataclass(frozen=True)
 class Refuted:
     """Nogoods that hold for every schedule that ends by `bound`. They depend on no network and no horizon."""
@@ -31,6 +38,7 @@ class Refuted:
     bound: int
     sizes: Ints  # [nogood]
     literals: Ints  # rows of (task, side, time): on side 0 it starts then or later, and on side 1 then or earlier
+    proof: tuple[Piece, ...] = ()  # of them, if one is kept
 
 
 def opposite(domains: Domains, literal: Literal) -> Literal:
@@ -49,6 +57,12 @@ def own_steps(search: Search) -> list[Step]:
 
     branches = path.branches[depths]
     return list(map(Step, literals(branches), literals(branches ^ 1), (path.seconds[depths] == 0).tolist()))
+
+
+def open_assumptions(search: Search) -> list[Literal]:
+    """The branches of its own path whose other branch it has not refuted itself."""
+    seconds = search.path.seconds[search.path.assumed :]
+    return [step.taken for step, second in zip(own_steps(search), seconds, strict=False) if second != 1]
 
 
 def nogoods_beside(paths: Sequence[Sequence[Step]]) -> list[Nogood]:
@@ -88,21 +102,21 @@ def stored_nogoods(search: Search) -> Iterator[Nogood]:
         yield from map(literals.__getitem__, map(slice, starts[:-1].tolist(), starts[1:].tolist()))
 
 
-def _mirrored(network: Network, edges: Ints, values: Ints) -> Ints:
+def mirrored(network: Network, edges: Ints, values: Ints) -> Ints:
     """Turns a least tail into a latest start, and back."""
     return np.where(edges & 1, network.domains.horizon - network.domains.lengths[edges].astype(int) - values, values)
 
 
-def as_refuted(network: Network, bound: int, nogoods: Iterable[Nogood]) -> Refuted:
+def as_refuted(network: Network, bound: int, nogoods: Iterable[Nogood], proof: tuple[Piece, ...]) -> Refuted:
     nogoods = list(nogoods)
     edges, values = np.array([literal for nogood in nogoods for literal in nogood], np.int64).reshape(-1, 2).T
-    literals = np.column_stack([network.tasks[edges >> 1], edges & 1, _mirrored(network, edges, values)])
-    return Refuted(bound, np.array([len(nogood) for nogood in nogoods], np.int64), literals)
+    literals = np.column_stack([network.tasks[edges >> 1], edges & 1, mirrored(network, edges, values)])
+    return Refuted(bound, np.array([len(nogood) for nogood in nogoods], np.int64), literals, proof)
 
 
 def as_nogoods(network: Network, refuted: Refuted) -> list[Nogood]:
     tasks, sides, times = refuted.literals.T
     edges = 2 * inverse(network.tasks)[tasks] + sides
-    values = _mirrored(network, edges, times).clip(0, network.domains.horizon + 1)
+    values = mirrored(network, edges, times).clip(0, network.domains.horizon + 1)
     literals, ends = list(zip(edges.tolist(), values.tolist(), strict=True)), refuted.sizes.cumsum()
     return [literals[start:end] for start, end in zip((ends - refuted.sizes).tolist(), ends.tolist(), strict=True)]

@@ -1,19 +1,31 @@
 """One search, as Python drives it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import numpy as np
 
 from solver.model import Ints, Model
 from solver.native.jit import entry
 from solver.params import Params
-from solver.propagation.network import Layout, build_network, layout_for
+from solver.propagation.network import Layout, Network, build_network, layout_for
 from solver.result import Ratings, Statistics
 from solver.schedules.paths import simple_bound
 from solver.search.inbox import deliver, packed
+from solver.search.log import build_log
 from solver.search.loop import advance
-from solver.search.refuted import Refuted, as_nogoods, as_refuted, nogoods_beside, own_steps, stored_nogoods
+from solver.search.refuted import (
+    Piece,
+    Refuted,
+    as_nogoods,
+    as_refuted,
+    nogoods_beside,
+    open_assumptions,
+    own_steps,
+    stored_nogoods,
+)
 from solver.search.state import Phase, Search, Tally, build_search
+from solver.search.transcript import ENTRIES_PER_WRITE, Transcript
 from solver.search.transfer import give_ratings, take_ratings
 from solver.work import TICKS_PER_UNIT, Activity
 
@@ -29,7 +41,8 @@ class Run:
         model = model.within(bound)
         self.model, self.bound, self.layout = model, bound, layout or layout_for(model, bound)
         self.search: Search | None = None  # None if the root fails
-        self.network = None
+        self.network: Network | None = None
+        self.transcript: Transcript | None = None
         if bound < simple_bound(model):
             return
         self.network = build_network(model, bound, params, self.layout)
@@ -80,6 +93,8 @@ class Run:
             search.pause_ticks = min(ticks + work * TICKS_PER_UNIT, UNLIMITED)
             search.pause_branches = min(search.tally.branches + branches, UNLIMITED)
             self._advance(search)
+            if self.transcript and search.log.count >= ENTRIES_PER_WRITE:
+                self.transcript.take(search, open_assumptions(search))
 
     def starts(self) -> Ints:
         assert self.network and self.phase == Phase.SOLVED
@@ -112,7 +127,19 @@ class Run:
         """What it has shown so far, short of a whole proof."""
         assert self.search and self.network and self.phase != Phase.INFEASIBLE
         nogoods = [*stored_nogoods(self.search), *nogoods_beside([own_steps(self.search)])]
-        return as_refuted(self.network, self.bound, nogoods)
+        return as_refuted(self.network, self.bound, nogoods, self.proof())
+
+    def keep_proof(self, path: Path, earlier: Iterable[Piece]) -> None:
+        """Call it before `proceed`. The `earlier` pieces prove what `exclude` was given."""
+        if self.search and self.network:
+            self.search.log, self.transcript = build_log(True), Transcript(path, self.network, earlier)
+
+    def proof(self) -> tuple[Piece, ...]:
+        """Of what it has refuted. It is empty if none is kept, or if the root fails at once."""
+        if not (self.search and self.transcript):
+            return ()
+        self.transcript.take(self.search, open_assumptions(self.search))
+        return self.transcript.pieces()
 
     def exclude(self, known: Sequence[Refuted]) -> None:
         """Leave out what searches at this bound or above have refuted. Call it after `adopt`, and before `proceed`."""

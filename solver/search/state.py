@@ -11,10 +11,13 @@ from solver.propagation.network import Network
 from solver.search.chance import Chance, build_chance
 from solver.search.choices import Choices, build_choices, mean_duration
 from solver.search.inbox import Inbox, build_inbox
+from solver.search.log import Log, build_log
 from solver.search.nogoods import Nogoods, build_nogoods
 from solver.search.ranking import Ranking, build_ranking
 from solver.search.settings import Settings, build_settings
 from solver.search.trail import Trail, build_trail
+
+GIVEN_AWAY = 2  # to another worker
 
 
 class Phase(IntEnum):
@@ -39,7 +42,7 @@ class Path(Record):
     depth: int = 0
     assumed: int = 0  # the first so many branches were taken by other workers, and are not listed here
     branches: Int32s  # [depth]
-    seconds: Int32s  # [depth]: 1 if the other branch is already refuted
+    seconds: Int32s  # [depth]: 1 if the other branch is already refuted, or GIVEN_AWAY
     tops: Int32s  # [depth]: the trail's top before the branch
 
 
@@ -81,6 +84,7 @@ class Search(Record):
     path: Path
     restarts: Restarts
     tally: Tally
+    log: Log
     candidates: Int32s  # of strong branching
     mean_duration: float
     epsilon: float
@@ -115,6 +119,7 @@ def build_search(network: Network, params: Params, seed: int) -> Search:
         chance=chance,
         path=Path(branches=zeros(depths, np.int32), seconds=zeros(depths, np.int32), tops=zeros(depths, np.int32)),
         restarts=Restarts(),
+        log=build_log(False),
         tally=Tally(local_sums=zeros(depths, np.float64), local_counts=zeros(depths, np.int64)),
         candidates=zeros(params.strong_branching_size, np.int32),
         mean_duration=mean_duration(domains),

@@ -17,9 +17,22 @@ from solver.model import Ints
 from solver.params import Params
 from solver.result import Ratings, Statistics
 from solver.search.inbox import deliver, packed
-from solver.search.refuted import Nogood, Refuted, Step, as_refuted, nogoods_beside, own_steps, stored_nogoods
+from solver.search.log import build_log
+from solver.search.refuted import (
+    Literal,
+    Nogood,
+    Piece,
+    Refuted,
+    Step,
+    as_refuted,
+    nogoods_beside,
+    open_assumptions,
+    own_steps,
+    stored_nogoods,
+)
 from solver.search.run import UNLIMITED, Run, statistics_of
-from solver.search.state import Phase, Search
+from solver.search.state import GIVEN_AWAY, Phase, Search
+from solver.search.transcript import ENTRIES_PER_WRITE
 from solver.search.transfer import copy_choices, pool_ratings
 from solver.threads import Threads
 
@@ -39,6 +52,9 @@ class Worker:
     def path(self) -> list[Step]:
         return self.assumed + own_steps(self.search)
 
+    def assumptions(self) -> list[Literal]:
+        return [step.taken for step in self.assumed] + open_assumptions(self.search)
+
     def shallowest_untried(self) -> int | None:
         path = self.search.path
         place = path.seconds[path.assumed : path.depth].tolist()
@@ -53,7 +69,7 @@ class Worker:
     def take_over(self, other: "Worker", depth: int) -> None:
         *above, last = other.path()[: depth + 1]
         self.assumed = [*above, Step(last.other, last.taken, False)]
-        other.search.path.seconds[depth] = 1
+        other.search.path.seconds[depth] = GIVEN_AWAY
         search = self.search
         copy_choices(other.search.choices, search.choices)
         self.score_again()
@@ -73,6 +89,8 @@ class Team:
         self._last = first  # the run that ended the search
         self._picks = np.zeros(first.search.choices.count, np.int32)  # when the ratings were last pooled
         self._rounds = 0
+        self._transcript, first.transcript = first.transcript, None
+        self._splits: list[list[Literal]] = []  # the paths to the branches given away, while a proof lacks their node
         self._consistent = Lock()
         self.bound, self.phase = first.bound, first.phase
         self.work = self.longest_work = first.work
@@ -104,10 +122,31 @@ class Team:
     def refuted(self) -> Refuted:
         with self._consistent:
             assert self._first.network and self.phase != Phase.INFEASIBLE
-            return as_refuted(self._first.network, self.bound, [*stored_nogoods(self._workers[0].search), *self._new()])
+            nogoods = [*stored_nogoods(self._workers[0].search), *self._new_nogoods()]
+            proof = self._transcript.pieces() if self._transcript else ()
+            return as_refuted(self._first.network, self.bound, nogoods, proof)
 
-    def _new(self) -> list[Nogood]:
-        return nogoods_beside([worker.path() for worker in self._busy])
+    def proof(self) -> tuple[Piece, ...]:
+        with self._consistent:
+            self._new_nogoods()
+            return self._transcript.pieces() if self._transcript else ()
+
+    def _new_nogoods(self) -> list[Nogood]:
+        paths = [worker.path() for worker in self._busy]
+        nogoods = nogoods_beside(paths) if paths else []
+        if self._transcript:
+            # Each worker has proved its own parts. The nodes at which they were split follow, the deepest first.
+            for worker in self._workers:
+                self._transcript.take(worker.search, worker.assumptions())
+            taken = [tuple(step.taken for step in path) for path in paths]
+            unfinished = {path[:depth] for path in taken for depth in range(len(path) + 1)}
+            for *above, split in sorted(self._splits, key=len, reverse=True):
+                if tuple(above) not in unfinished:
+                    self._transcript.add_nogood(above, split)
+            self._splits = [path for path in self._splits if tuple(path[:-1]) in unfinished]
+            for nogood in nogoods:
+                self._transcript.add_nogood(nogood[::-1])
+        return nogoods
 
     def _proceed(self, work: int, branches: int) -> None:
         with self._consistent:
@@ -127,6 +166,7 @@ class Team:
             run = Run(first.model, search.domains.horizon, self._params, self._seed + (number << 64), first.layout)
             assert run.search  # its root is that of the first
             self._workers.append(Worker(run, run.search))
+            run.search.log = build_log(self._transcript is not None)
             run.search.frozen, run.search.epsilon = search.frozen, search.epsilon
             for name in search.restarts.layout:
                 setattr(run.search.restarts, name, getattr(search.restarts, name))
@@ -142,7 +182,7 @@ class Team:
         return len(self._workers) > 1 and fails >= self._workers[0].search.restarts.limit * len(self._workers)
 
     def _restart(self, phase: Phase, known: list[Nogood] | None = None) -> None:
-        new = self._new() if self._params.use_nogoods else []
+        new = self._new_nogoods() if self._params.use_nogoods else []
         mail = packed(new)
         for_others = packed(known + new) if known else mail
         self._pool_ratings([self._workers[0]])
@@ -151,6 +191,9 @@ class Team:
             deliver(search.inbox, mail if worker.run is self._first else for_others)
             worker.assumed, search.path.assumed, search.path.depth = [], 0, 0
             search.bound, search.phase = self.bound, phase
+            if self._transcript:
+                self._transcript.take(search, [])
+        self._splits = []
         self._busy = list(self._workers)
         self._run_busy(1)
         # Each has the whole tree before it, so one that is done ends the search. Otherwise the first goes on.
@@ -188,6 +231,9 @@ class Team:
             giver, taker = self._busy[number], idle.pop()
             taker.take_over(giver, depth)
             self._busy.append(taker)
+            if self._transcript:
+                self._splits.append(taker.assumptions())
+                self._transcript.take(taker.search, self._splits[-1])
             copied = COPY_WORK_PER_CHOICE * taker.search.choices.count
             self.work += copied
             if (deeper := giver.shallowest_untried()) is not None:
@@ -204,6 +250,9 @@ class Team:
         self.branches = sum(worker.search.tally.branches for worker in self._workers)
         self.fails = sum(worker.search.tally.fails for worker in self._workers)
         self.restarts = self._first.restarts
+        for worker in self._busy:
+            if self._transcript and worker.search.log.count >= ENTRIES_PER_WRITE:
+                self._transcript.take(worker.search, worker.assumptions())
 
     def _note_ends(self) -> None:
         self._busy = [worker for worker in self._busy if worker.search.phase != Phase.INFEASIBLE]

@@ -86,8 +86,8 @@ def climbed(cost, monkeypatch, **limit):
         def start_run(self, _, bound, __):
             return Rung(bound, cost)
 
-        def refuted(self, bound):
-            self.lower = bound + 1
+        def refuted(self, run):
+            self.lower = run.bound + 1
 
     standing = Standing(effort=spent, lower=1000, upper=9000, resumed=SimpleNamespace(refuted=[]))
     raise_bound(standing, None)

@@ -1,0 +1,51 @@
+"""Keeps a solve's proofs, and writes the certificate of its lower bound."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from instances import InputError, Instance
+from instances.text import printable
+from solver.certificates.proofs import Proofs, write_certificate
+from solver.modes.standing import Standing
+from solver.propagation.cliques import heavy_cliques
+from solver.propagation.network import DENSE_TASKS
+from solver.result import Result
+from solver.schedules.paths import simple_bound
+
+
+@contextmanager
+def proofs_kept(standing: Standing, certificate: Path | None, checkpoint: Path | None) -> Iterator[None]:
+    """A checkpoint that has proofs goes on keeping them, in a folder beside it."""
+    resumed = standing.resumed
+    if certificate and resumed.proof is None and (resumed.refuted or resumed.lower > simple_bound(standing.model)):
+        raise InputError("the checkpoint was begun without a certificate, so it holds no proof: choose another file")
+    with ExitStack() as stack:
+        if certificate or resumed.proof is not None:
+            folder = _folder(stack, certificate, checkpoint)
+            standing.proofs = Proofs(folder, max(resumed.clique_count, standing.params.clique_count))
+            standing.proofs.require(resumed.pieces)
+        yield
+
+
+def _folder(stack: ExitStack, certificate: Path | None, checkpoint: Path | None) -> Path:
+    try:
+        if certificate:  # beside it, since the usual temporary folder may be small; this also tests the place
+            prefix = f".{certificate.name}."
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=prefix, dir=certificate.parent)))
+        if checkpoint:
+            (folder := checkpoint.parent / f"{checkpoint.name}.proofs").mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write in {printable(Path(error.filename).parent)}: {error.strerror}") from None
+    return folder
+
+
+def certify(path: Path, instance: Instance, standing: Standing, result: Result) -> None:
+    model, proofs = standing.model, standing.proofs
+    assert proofs
+    has_cliques = proofs.clique_count > 0 and not model.is_jobshop and model.tasks <= DENSE_TASKS
+    cliques = heavy_cliques(model, proofs.clique_count) if has_cliques else []
+    write_certificate(
+        path, instance, standing.lower * model.unit - 1, result.starts, cliques, proofs.read(standing.proof)
+    )

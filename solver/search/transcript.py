@@ -1,0 +1,70 @@
+"""Writes a search's log to a file, as pieces of a certificate."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from instances import InputError
+from instances.text import printable
+from solver.certificates import format
+from solver.model import Ints
+from solver.propagation.network import Network
+from solver.search import log
+from solver.search.refuted import Literal, Piece, mirrored
+from solver.search.state import Search
+
+ENTRIES_PER_WRITE = 1 << 16
+
+
+def _entries(literals: Iterable[Literal]) -> list[int]:
+    return [value << log.EDGE_BITS | edge + log.FIRST_LITERAL for edge, value in literals]
+
+
+class Transcript:
+    """All the workers of one search share it. Each write ends with a restart, so their writes need not be in step."""
+
+    def __init__(self, path: Path, network: Network, earlier: Iterable[Piece]) -> None:
+        self._path, self._network, self._earlier = path, network, tuple(dict.fromkeys(earlier))
+        self._waiting: list[Ints] = []
+        self._size = 0
+        self._openings: dict[Search, list[int]] = {}
+
+    def take(self, search: Search, assumptions: Iterable[Literal]) -> None:
+        """Empty a search's log. What it notes from now on follows these `assumptions`."""
+        if search.log.count:
+            opening = np.array(self._openings.get(search, []), np.int64)
+            self._waiting.append(np.concatenate([opening, search.log.entries[: search.log.count], [log.RESTART]]))
+        search.log.count = 0
+        self._openings[search] = _entries(assumptions)
+        if sum(map(len, self._waiting)) >= ENTRIES_PER_WRITE:
+            self._write()
+
+    def add_nogood(self, literals: Sequence[Literal], split: Literal | None = None) -> None:
+        """One that follows from the earlier ones by propagation, if need be on either side of a split."""
+        ending = [*_entries([split]), log.FAILURE] if split else []
+        self._waiting.append(np.array([*_entries(literals), *ending, log.FAILURE, log.RESTART], np.int64))
+
+    def pieces(self) -> tuple[Piece, ...]:
+        """All that it has been given, safely on disk."""
+        self._write()
+        return (*self._earlier, Piece(self._path.name, self._size))
+
+    def _write(self) -> None:
+        entries = np.concatenate([np.zeros(0, np.int64), *self._waiting])
+        is_literal = entries >= log.FIRST_LITERAL
+        edges = np.where(is_literal, (entries & (1 << log.EDGE_BITS) - 1) - log.FIRST_LITERAL, 0)
+        literals = format.FIRST_LITERAL + 2 * self._network.tasks[edges >> 1] + (edges & 1)
+        tokens = np.where(is_literal, literals, np.where(entries == log.FAILURE, format.FAIL, format.RESTART_TOKEN))
+        pairs = np.column_stack([tokens, mirrored(self._network, edges, entries >> log.EDGE_BITS)])
+        packed = format.packed_tokens(pairs[np.column_stack([np.ones_like(is_literal), is_literal])])
+        try:
+            with self._path.open("r+b" if self._size else "wb") as file:
+                file.seek(self._size)  # past the last whole write
+                file.write(packed)
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"cannot write the proof in {printable(self._path.parent)}: {error.strerror}") from None
+        self._size, self._waiting = self._size + len(packed), []

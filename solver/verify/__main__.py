@@ -1,0 +1,56 @@
+"""Check a certificate: does it prove that no schedule of the instance has a makespan of N or less?
+
+The exit status is 0 if it does, 1 if it does not, 2 for input that cannot be read, and 130 after Ctrl-C.
+"""
+
+import sys
+from collections.abc import Iterator, Sequence
+
+from instances import InputError, Instance
+from instances.loading import load_with
+from instances.options import add_reading_options, reading_of
+from solver.cli.arguments import Parser, bound_in_steps, time_argument
+from solver.cli.command import BAD_INPUT, INTERRUPTED
+from solver.verify.check import Verdict, verify_certificate
+
+
+def _sentences(instance: Instance, verdict: Verdict) -> Iterator[str]:
+    claim = f"{instance.name} has no schedule"
+    if not verdict.has_no_schedule:
+        claim += f" of makespan {instance.labels.with_unit(verdict.bound)} or less"
+    yield f"Proved: {claim}." if verdict else f"Not proved: that {claim}. The reason is that {verdict.reason}."
+    if verdict.makespan is not None:
+        ending = ", so it is optimal" * verdict.is_optimal
+        yield f"The file's schedule is valid, with makespan {instance.labels.with_unit(verdict.makespan)}{ending}."
+    if verdict.schedule_fault:
+        yield f"The file's schedule is NOT valid: {verdict.schedule_fault}."
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = Parser(prog="python -m solver.verify", description=__doc__, allow_abbrev=False)
+    parser.add_argument("source", metavar="INSTANCE", help="a file, or a catalogue name such as ta01")
+    parser.add_argument("certificate", metavar="FILE", help="as the solver's --certificate writes it")
+    parser.add_argument("--bound", type=time_argument, metavar="N", help="by default, the file's own claim")
+    parser.add_argument("--instance", metavar="NAME_OR_POSITION", help="which one, in a file that holds several")
+    add_reading_options(parser)
+    try:
+        options = parser.parse_args(arguments)
+        instance = load_with(options.source, options.instance, reading_of(options))
+        for note in instance.notes:
+            print(f"note: {note}", file=sys.stderr)
+        verdict = verify_certificate(instance, options.certificate, bound_in_steps(options.bound, instance))
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    print(
+        "\n".join(_sentences(instance, verdict))
+        .encode(sys.stdout.encoding, "backslashreplace")
+        .decode(sys.stdout.encoding)
+    )
+    return 0 if verdict else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,77 @@
+"""Checks a certificate: reads it, has hints found for it, and asks the trusted part for the verdict."""
+
+import os
+from dataclasses import dataclass
+from numbers import Integral
+
+from instances import InputError, Instance
+from instances.text import expanded, printable
+from solver.certificates.format import Certificate, open_certificate
+from solver.checker import InvalidScheduleError, check_schedule
+from solver.verify.problem import RefusedError, latest_useful_end, state_problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    is_proved: bool  # that no schedule has a makespan of `bound` or less
+    bound: int
+    reason: str | None = None  # why not
+    has_no_schedule: bool = False  # it is proved that there is none of any length
+    makespan: int | None = None  # of the certificate's schedule, if it has a valid one
+    schedule_fault: str | None = None  # why its schedule is not valid
+
+    def __bool__(self) -> bool:
+        return self.is_proved
+
+    @property
+    def is_optimal(self) -> bool:
+        """Of that schedule."""
+        return self.is_proved and self.makespan == self.bound + 1
+
+
+def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: int | None = None) -> Verdict:
+    """Does the file prove that no schedule of the instance ends by `bound`, which by default is the file's own claim?
+
+    A file that cannot be read, or is past a limit, raises `InputError`.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance must be an Instance, got {type(instance).__name__}")
+    if bound is not None and (not isinstance(bound, Integral) or isinstance(bound, bool) or bound < 0):
+        raise InputError(f"bound must be a whole number from 0, got {bound!r}")
+    try:
+        with open_certificate(expanded(os.fspath(path))) as certificate:
+            bound = certificate.bound if bound is None else int(bound)
+            reason = _why_not_proved(instance, bound, certificate)
+    except InputError as error:
+        raise error.within(printable(os.fspath(path))) from None
+    makespan = fault = None
+    try:
+        makespan = None if certificate.starts is None else check_schedule(instance, certificate.starts)
+    except InvalidScheduleError as error:
+        fault = str(error)
+    return Verdict(
+        is_proved=reason is None,
+        bound=bound,
+        reason=reason,
+        has_no_schedule=reason is None and bound >= latest_useful_end(instance),
+        makespan=makespan,
+        schedule_fault=fault,
+    )
+
+
+def _why_not_proved(instance: Instance, bound: int, certificate: Certificate) -> str | None:
+    from solver.verify import rules, supply  # they load numba
+
+    try:
+        problem = state_problem(instance, bound, certificate.cliques)
+        state = rules.first_state(problem)
+        batches = supply.steps_for(instance, problem, certificate.tokens)
+        while state.counters[rules.VERDICT] == rules.UNDECIDED and (steps := next(batches, None)) is not None:
+            rules.compiled_check()(problem, state, steps)
+    except RefusedError as error:
+        return str(error)
+    if state.counters[rules.VERDICT] == rules.TOO_LARGE:
+        raise InputError(f"the proof is past the limit of {rules.MOST_ENTRIES:,} stored changes or literals")
+    return (
+        None if state.counters[rules.VERDICT] == rules.REFUTED else "a step of the proof does not follow by the rules"
+    )

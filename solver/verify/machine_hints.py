@@ -1,0 +1,82 @@
+"""Untrusted: finds the steps behind what the filter of a machine has concluded."""
+
+from solver.native.jit import inline, kernel
+from solver.native.sorting import item_of, sort, tagged
+from solver.propagation.groups import Groups, size_of
+from solver.verify.hints import Hints, emit
+from solver.verify.rules import ENERGY, NOT_LAST, PRECEDE
+
+
+@kernel
+def _order_by_head(hints: Hints, groups: Groups, size: int) -> None:
+    """Place `2 * k + side` gets the edge that is k-th on that side."""
+    if size <= groups.machines.most_on_lanes:
+        for place in range(size):
+            hints.order[place] = groups.machines.lanes.members[place]
+        return
+    for side in range(2):
+        for task in range(size >> 1):
+            hints.sums[task] = tagged(groups.edges[2 * task + side], 2 * task + side)
+        sort(hints.sums, hints.spare, size >> 1)
+        for place in range(size >> 1):
+            hints.order[2 * place + side] = item_of(hints.sums[place])
+
+
+@kernel
+def _earliest_end(
+    hints: Hints, groups: Groups, size: int, own: int, tail: int, reach: int, joins: bool
+) -> tuple[int, int]:
+    """Of the others with at least this tail and reach, and the `own` task if it joins; and the head that sets it."""
+    end, begin = -1, 0
+    for place in range(own & 1, size, 2):
+        edge = hints.order[place]
+        head, length = groups.edges[edge], groups.lengths[edge]
+        is_other = (groups.edges[edge ^ 1] >= tail) & (groups.edges[edge ^ 1] + length >= reach)
+        is_taken = (is_other & (edge != own)) | (joins & (edge == own))
+        begin = head if is_taken & (head > end) else begin
+        end += (max(head - end, 0) + length) * is_taken
+    return end, begin
+
+
+@inline
+def _explain_push(hints: Hints, groups: Groups, group: int, resource: int, own: int) -> None:
+    size, horizon, value = size_of(groups, group), hints.domains.horizon, groups.machines.wanted[own]
+    edge, room = groups.members[groups.starts[group] + own], horizon - groups.edges[own] - groups.lengths[own]
+    end, begin = _earliest_end(hints, groups, size, own, 0, room + 1, False)
+    if end >= value:
+        emit(hints, PRECEDE, edge, resource, begin, 0)
+        return
+    end, begin = _earliest_end(hints, groups, size, own ^ 1, 0, value, False)
+    if end > room:
+        emit(hints, NOT_LAST, edge ^ 1, resource, begin, horizon - value)
+        return
+    # Edge finding: the energy makes the task end after a set is due, and the whole set then precedes it.
+    for place in range(size - 1 - (own & 1), -1, -2):
+        tail = groups.edges[hints.order[place]]
+        if horizon - tail >= value:
+            end, opening = _earliest_end(hints, groups, size, own, tail, 0, True)
+            if end > horizon - tail:
+                end, begin = _earliest_end(hints, groups, size, own, tail, 0, False)
+                if end >= value:
+                    emit(hints, ENERGY, edge, resource, opening, horizon - tail)
+                    emit(hints, PRECEDE, edge, resource, begin, 0)
+                    return
+
+
+@kernel
+def explain_machine(hints: Hints, groups: Groups, group: int, resource: int, is_feasible: bool) -> None:
+    """Just after `filter_group`. `resource` is the group's number for the checker."""
+    size, horizon, is_ordered = size_of(groups, group), hints.domains.horizon, False
+    for own in range(size):
+        if not is_feasible or groups.machines.wanted[own] > groups.edges[own]:
+            if not is_ordered:
+                _order_by_head(hints, groups, size)
+            is_ordered = True
+            if is_feasible:
+                _explain_push(hints, groups, group, resource, own)
+                continue
+            end, begin = _earliest_end(hints, groups, size, own, groups.edges[own ^ 1], 0, True)
+            if end > horizon - groups.edges[own ^ 1]:
+                edge = groups.members[groups.starts[group] + own]
+                emit(hints, ENERGY, edge, resource, begin, horizon - groups.edges[own ^ 1])
+                return
