@@ -6,12 +6,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from instances import InputError
+from tuner.execution.pool import InlinePool, Pool, open_pool
 
 _WARM_UP = """
 import sys, instances, solver.compilation
@@ -32,6 +34,10 @@ def keep_to_one_core() -> None:
     """This process and all that it starts."""
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+
+def new_pool(execute: Callable[[Mapping[str, Any], Any], Any], workers: int) -> AbstractContextManager[Pool]:
+    return nullcontext(InlinePool(execute)) if workers == 1 else open_pool(execute, workers=workers)
 
 
 def fresh_interpreter(**environment: str) -> ProcessPoolExecutor:

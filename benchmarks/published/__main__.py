@@ -10,7 +10,6 @@ No answer may contradict a published bound, and every schedule goes through the 
 import argparse
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from pathlib import Path
 
@@ -18,10 +17,11 @@ import solver
 from benchmarks import command
 from benchmarks.journal import Journal, Record, source_digest
 from benchmarks.output import figure, print_setting, print_table, progress, verdict
+from benchmarks.processes import new_pool
 from benchmarks.public_data import PublicData
 from benchmarks.published.checks import Run, decisions, execute, optimisations, short_runs
 from solver import DEFAULT_PRESET, PRESETS
-from tuner.execution.pool import Crash, InlinePool, Pool, open_pool, usable_cores
+from tuner.execution.pool import Crash, Pool, usable_cores
 
 PARTS = {"bounds": short_runs, "optima": optimisations, "decisions": decisions}
 SLOWEST_SHOWN = 5
@@ -106,17 +106,13 @@ def parse_options() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def new_pool(workers: int) -> AbstractContextManager[Pool]:
-    return nullcontext(InlinePool(execute)) if workers == 1 else open_pool(execute, workers=workers)
-
-
 def main() -> list[str]:
     options = parse_options()
     rows = list(PublicData(options.data).published.values())[:: options.every]
     journal = Journal(options.journal)
     print_setting()
     faults = []
-    with new_pool(options.workers) as pool:
+    with new_pool(execute, options.workers) as pool:
         for part in options.parts:
             limit = options.short_limit if part == "bounds" else options.limit
             planned = PARTS[part](rows, options.preset, options.seed, limit)

@@ -89,7 +89,9 @@ def finer(instance, factor):
     return replace(longer, durations=longer.durations + np.arange(instance.tasks) % 7)
 
 
-@pytest.mark.parametrize("network", ["dense32", "sparse", "machines", "jobshop32", "unit"])
+@pytest.mark.parametrize(
+    "network", [pytest.param("dense32", marks=pytest.mark.slow), "sparse", "machines", "jobshop32", "unit"]
+)
 def test_every_network_gives_a_proof(network, file):
     plan, shop = proof_case("rcpsp")[0], proof_case("jssp")[0]
     instance = {

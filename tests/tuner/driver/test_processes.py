@@ -131,6 +131,7 @@ def test_a_second_driver_is_refused_while_a_reader_disturbs_nothing(tmp_path, ex
     assert bench.outcome() == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_node_gives_the_same_study(tmp_path, expected):
     bench = Bench(tmp_path)
     with (

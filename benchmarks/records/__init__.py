@@ -1,0 +1,1 @@
+"""The search for certified lower bounds above the published ones."""
