@@ -29,7 +29,7 @@ FAULTS = {
     "edge finding": ("jssp", "machine_lanes", "+ length > limit", "+ length + 2 > limit"),
     "timetable": ("rcpsp", "timetable", "spare) < 0) & low_bits", "spare - demand) < 0) & low_bits"),
     "pairs": ("rcpsp", "relations", "(reaches > room)", "(reaches >= room)"),
-    "energy": ("rcpsp", "energy", "lane(ends, at) - allowed)", "lane(ends, at) - allowed + 1)"),
+    "energy": ("rcpsp", "energy", "excess(min(ends, pair", "excess(min(ends + 2, pair"),
     "cliques": (
         "rcpsp",
         "relations",
