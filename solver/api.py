@@ -46,19 +46,10 @@ def solve(
     if bound is None and (ratings is not None or freeze_ratings):
         raise InputError("ratings and freeze_ratings need a bound")
     bound = None if bound is None else _whole("bound", bound)
-    limits = (time_limit, work_limit, branch_limit)
-    return _run(
-        instance,
-        bound,
-        params,
-        seed,
-        limits,
-        ratings,
-        (workers, checkpoint, certificate, progress_interval),
-        lower_only=False,
-        on_progress=on_progress,
-        frozen=bool(freeze_ratings),
-    )
+    limits = _limits(time_limit, work_limit, branch_limit)
+    options = _long_run_options(workers, checkpoint, certificate, progress_interval)
+    options |= {"lower_only": False, "on_progress": on_progress, "frozen": bool(freeze_ratings)}
+    return _run(instance, bound, params, seed, limits, ratings, **options)
 
 
 def raise_lower_bound(
@@ -77,9 +68,9 @@ def raise_lower_bound(
     progress_interval: float | None = None,
 ) -> Result:
     """Prove ever higher lower bounds, until a limit or the optimum. With a `time_limit`, it plans for that time."""
-    limits = (time_limit, work_limit, branch_limit)
-    long_run = (workers, checkpoint, certificate, progress_interval)
-    return _run(instance, None, params, seed, limits, ratings, long_run, lower_only=True, on_progress=on_progress)
+    limits = _limits(time_limit, work_limit, branch_limit)
+    options = _long_run_options(workers, checkpoint, certificate, progress_interval)
+    return _run(instance, None, params, seed, limits, ratings, lower_only=True, on_progress=on_progress, **options)
 
 
 def _run(
@@ -87,9 +78,8 @@ def _run(
     bound: int | None,
     params: Params | None,
     seed: int,
-    limits: tuple[float | None, int | None, int | None],
+    limits: tuple[float, int, int],
     ratings: Ratings | None,
-    long_run: tuple[object, object, object, object],
     **options: Any,
 ) -> Result:
     if not isinstance(instance, Instance):
@@ -103,14 +93,16 @@ def _run(
     if options["on_progress"] is not None and not callable(options["on_progress"]):
         raise InputError(f"on_progress must be a function, got {options['on_progress']!r}")
     seed = _whole("seed", seed)
-    checked = _seconds("time_limit", limits[0]), _count("work_limit", limits[1]), _count("branch_limit", limits[2])
-    options |= _long_run_options(*long_run)
 
     from solver.modes.answer import answer
     from solver.modes.effort import Effort
 
     params = params or Params.preset(DEFAULT_PRESET, instance.problem)
-    return answer(instance, bound, params=params, seed=seed, effort=Effort(*checked), ratings=ratings, **options)
+    return answer(instance, bound, params=params, seed=seed, effort=Effort(*limits), ratings=ratings, **options)
+
+
+def _limits(seconds: object, work: object, branches: object) -> tuple[float, int, int]:
+    return _seconds("time_limit", seconds), _count("work_limit", work), _count("branch_limit", branches)
 
 
 def _long_run_options(workers: object, checkpoint: object, certificate: object, interval: object) -> dict[str, Any]:

@@ -79,14 +79,15 @@ def _run(options: Namespace) -> int:
 def _search(options: Namespace, instance: Instance, bound: int | None, params: Params) -> Result:
     common = {name: getattr(options, name) for name in ("seed", "workers", "checkpoint", "certificate", *LIMITS)}
     common["progress_interval"] = PROGRESS_INTERVAL
-    warnings.showwarning = lambda message, *_: _tell(f"note: {message}")
 
     def show(progress: Progress) -> None:
         _tell(display.progress_line(progress, instance.labels))
 
-    if options.lower_bound:
-        return raise_lower_bound(instance, params=params, on_progress=show, **common)
-    return solve(instance, bound, params=params, on_progress=show, **common)
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: _tell(f"note: {message}")
+        if options.lower_bound:
+            return raise_lower_bound(instance, params=params, on_progress=show, **common)
+        return solve(instance, bound, params=params, on_progress=show, **common)
 
 
 def _result_text(options: Namespace, instance: Instance, bound: int | None, result: Result) -> str:

@@ -128,17 +128,22 @@ def _is_quiet(resource: Cumulative) -> bool:
     return pushed == 0
 
 
-@kernel
-def propagate(network: Sparse) -> bool:
-    domains, arcs, agenda = network.domains, network.arcs, network.arcs.agenda
-    give_up = domains.meter.ticks + PATIENCE
-    feasible = True
+@inline
+def begin(network: Sparse) -> bool:
+    domains, arcs, feasible = network.domains, network.arcs, True
     if domains.edge == EVERYTHING:
         for edge in range(2 * domains.tasks):
             mark_moved(arcs, edge)
     else:
         feasible = raise_edge(arcs, domains.edge, domains.value)
-    feasible &= push_followers(arcs)
+    return push_followers(arcs) and feasible
+
+
+@kernel
+def propagate(network: Sparse) -> bool:
+    domains, arcs, agenda = network.domains, network.arcs, network.arcs.agenda
+    give_up = domains.meter.ticks + PATIENCE
+    feasible = begin(network)
     while feasible and agenda.front < agenda.back and (domains.meter.ticks < give_up or domains.thorough):
         rule = take(agenda)
         if rule < network.resources:

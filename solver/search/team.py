@@ -40,6 +40,7 @@ WORK_ALONE = 5_000_000  # a shorter search is not worth setting up the others
 SHORTEST_ROUND, LONGEST_ROUND = 200_000, 20_000_000  # work
 ROUNDS_SO_FAR = 100  # a round is this many times shorter than the search so far, and more so with more workers
 ROUNDS_PER_POOLING = 12
+ROUND_PER_CHOICE = 10  # the least work, so that copying and pooling the ratings take a small share
 COPY_WORK_PER_CHOICE = 3
 
 
@@ -60,22 +61,24 @@ class Worker:
         place = path.seconds[path.assumed : path.depth].tolist()
         return path.assumed + place.index(0) if 0 in place else None
 
-    def score_again(self) -> None:
-        search = self.search
-        search.is_scored = 0
-        for ranking in (search.ranking, search.optimism):
-            ranking.highs[: 2 * search.domains.tasks] = 0  # also of a task that is left with no choice
+    def copy_ratings(self, source: Search) -> None:
+        """With the scores, since scoring every choice again can take longer than a round."""
+        search, count = self.search, source.choices.count
+        copy_choices(source.choices, search.choices)
+        search.is_scored, search.optimism_scale = source.is_scored, source.optimism_scale
+        for ranking, other in {search.ranking: source.ranking, search.optimism: source.optimism}.items():
+            ranking.keys[:count] = other.keys[:count]
+            ranking.highs[: 2 * search.domains.tasks] = 0  # so that each task is ranked again
 
     def take_over(self, other: "Worker", depth: int) -> None:
         *above, last = other.path()[: depth + 1]
         self.assumed = [*above, Step(last.other, last.taken, False)]
-        other.search.path.seconds[depth] = GIVEN_AWAY
         search = self.search
-        copy_choices(other.search.choices, search.choices)
-        self.score_again()
+        self.copy_ratings(other.search)
         deliver(search.assumptions, packed([[step.taken for step in self.assumed]]))
         search.path.assumed = search.path.depth = len(self.assumed)
         search.phase = Phase.ASSUME
+        other.search.path.seconds[depth] = GIVEN_AWAY  # last, so that no failure above can lose the branch
 
 
 class Team:
@@ -206,18 +209,19 @@ class Team:
             self._pool_ratings(self._busy)
         self._share_out()
         length = self.longest_work / (ROUNDS_SO_FAR * math.sqrt(len(self._workers)))
-        self._run_busy(int(min(max(length, SHORTEST_ROUND), LONGEST_ROUND)))
+        shortest = max(SHORTEST_ROUND, ROUND_PER_CHOICE * len(self._picks))
+        self._run_busy(int(min(max(length, shortest), LONGEST_ROUND)))
         self._note_ends()
 
     def _pool_ratings(self, takers: list[Worker]) -> None:
         """Each has seen only its own part of the tree. Those that have made finer choices keep their own ratings."""
-        alike = [worker.search.choices for worker in self._busy if worker.search.choices.count == len(self._picks)]
+        alike = [worker.search for worker in self._busy if worker.search.choices.count == len(self._picks)]
         if len(alike) > 1:
-            pool_ratings(alike, self._picks)
+            pool_ratings([search.choices for search in alike], self._picks)
+            alike[0].is_scored = 0
             for taker in takers:
                 if taker.search.choices.count == len(self._picks):
-                    copy_choices(alike[0], taker.search.choices)
-                    taker.score_again()
+                    taker.copy_ratings(alike[0])
 
     def _share_out(self) -> None:
         idle = [worker for worker in self._workers if worker not in self._busy]

@@ -40,7 +40,7 @@ def give_ratings(choices: Choices, tasks: Ints, known: Ratings) -> None:
 
 
 def copy_choices(source: Choices, target: Choices) -> None:
-    """Between two searches with the same network and horizon. The target must then score them again."""
+    """Between two searches with the same network and horizon."""
     count = target.count = source.count
     target.firsts[:] = source.firsts
     for name, size in (("tasks", 1), ("picks", 1), ("thresholds", 2), ("ratings", 2), ("counts", 2)):

@@ -4,10 +4,9 @@ from solver.native.jit import inline, kernel
 from solver.native.records import Int64s, Record
 from solver.propagation.agenda import clear, take
 from solver.propagation.cumulative import build_profile, fit_tasks
-from solver.propagation.domains import EVERYTHING
 from solver.propagation.groups import conclusion, filter_group, size_of
-from solver.propagation.precedences import mark_moved, push_followers, raise_edge
-from solver.propagation.sparse import Sparse, load_resource
+from solver.propagation.precedences import push_followers, raise_edge
+from solver.propagation.sparse import Sparse, begin, load_resource
 from solver.verify.hints import Hints
 from solver.verify.machine_hints import explain_machine
 from solver.verify.resource_hints import explain_fit, explain_overload
@@ -50,13 +49,7 @@ def _run_timetable(network: Sparse, hints: Hints, rule: int, side: int) -> bool:
 @kernel
 def propagate(replay: SparseReplay) -> bool:
     network, hints = replay.network, replay.hints
-    domains, arcs, feasible = network.domains, network.arcs, True
-    if domains.edge == EVERYTHING:
-        for edge in range(2 * domains.tasks):
-            mark_moved(arcs, edge)
-    else:
-        feasible = raise_edge(arcs, domains.edge, domains.value)
-    feasible &= push_followers(arcs)
+    arcs, feasible = network.arcs, begin(network)
     while feasible and arcs.agenda.front < arcs.agenda.back:
         rule = take(arcs.agenda)
         if rule < network.resources:

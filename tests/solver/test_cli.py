@@ -231,3 +231,14 @@ def test_a_search_loads_none_of_the_tuners_libraries(monkeypatch):
 
 def test_the_manual_of_the_parameters_is_current():
     assert (ROOT / "docs/parameters.md").read_text(encoding="utf-8") == manual.page(), "run `make docs`"
+
+
+def test_a_long_run_shows_its_progress_and_continues_from_its_checkpoint(run, monkeypatch):
+    monkeypatch.setattr(command, "PROGRESS_INTERVAL", 0)
+    first = run("ta21 --lower-bound --work-limit 1e8 --workers 2 --checkpoint saved --json")
+    assert re.search(r"branches, \d+ restarts; searching at 1\d{3}$", first.err, re.MULTILINE)
+    again = run("ta21 --lower-bound --work-limit 0 --checkpoint saved --json")
+    assert json.loads(again.out)["lower_bound"] == json.loads(first.out)["lower_bound"] > 1500
+    assert "for another instance" in run("shop.txt --checkpoint saved", 2).err
+    assert "needs a search" in run("shop.txt --info --checkpoint saved", 2).err
+    assert "two different files" in run("shop.txt --checkpoint same --certificate ./same", 2).err
