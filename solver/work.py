@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from solver.native.jit import inline
-from solver.native.records import Int64s, Record
+from solver.native.records import Int64s, Record, zeros
 
 TICKS_PER_UNIT = 16
 
@@ -79,7 +79,7 @@ class Meter(Record):
 
 
 def build_meter() -> Meter:
-    return Meter(amounts=np.zeros(len(Activity), np.int64))
+    return Meter(amounts=zeros(len(Activity), np.int64)[: len(Activity)])
 
 
 @inline

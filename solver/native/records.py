@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 # The same on every CPU, so that results and work are too. LLVM splits a vector that the CPU cannot hold.
 VECTOR_BYTES = 32
+APART_BYTES = 128  # unused after each record and buffer, so that two workers never write to one cache line
 LAZY_BYTES = 1 << 17
 
 Fixed = Annotated[int, "fixed"]  # no kernel changes it, so it may stay in a register
@@ -47,7 +48,9 @@ class Record:
                 slots.append((f"{name}_length", ctypes.c_int64))
             if kind in (int, float, "fixed"):
                 setattr(cls, name, property(lambda self, name=name: getattr(self._memory, name)))  # type: ignore[misc]
-        cls._structure = type(cls.__name__, (ctypes.Structure,), {"_fields_": slots})
+        cls._structure = type(
+            cls.__name__, (ctypes.Structure,), {"_fields_": [*slots, ("_unused", ctypes.c_char * APART_BYTES)]}
+        )
 
     def __init__(self, **values: Any) -> None:
         vars(self)["_memory"] = self._structure()
@@ -83,7 +86,7 @@ def zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
     size = count * np.dtype(dtype).itemsize + VECTOR_BYTES
     if size >= LAZY_BYTES:
         return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype)
-    memory = np.zeros(size + VECTOR_BYTES, np.uint8)
+    memory = np.zeros(size + VECTOR_BYTES + APART_BYTES, np.uint8)
     skip = -memory.ctypes.data % VECTOR_BYTES
     return memory[skip : skip + size].view(dtype)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.native.jit import inline
-from solver.native.records import Fixed, Int32s, Record
+from solver.native.records import Fixed, Int32s, Record, zeros
 
 
 class Agenda(Record):
@@ -16,7 +16,7 @@ class Agenda(Record):
 
 def build_agenda(count: int) -> Agenda:
     size = 1 << count.bit_length()
-    return Agenda(wrap=size - 1, ring=np.zeros(size, np.int32), waiting=np.zeros(count, np.int32))
+    return Agenda(wrap=size - 1, ring=zeros(size, np.int32), waiting=zeros(count, np.int32))
 
 
 @inline

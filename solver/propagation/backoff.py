@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.native.jit import inline
-from solver.native.records import Fixed, Int64s, Record
+from solver.native.records import Fixed, Int64s, Record, zeros
 
 IDLE_RUNS_PER_TURN = 16  # a quicker back-off loses more branches than it saves time
 
@@ -15,7 +15,7 @@ class Backoff(Record):
 
 
 def build_backoff(rules: int, longest: int) -> Backoff:
-    return Backoff(longest=longest, idle=np.zeros(rules, np.int64), waits=np.zeros(rules, np.int64))
+    return Backoff(longest=longest, idle=zeros(rules, np.int64), waits=zeros(rules, np.int64))
 
 
 @inline

@@ -11,7 +11,7 @@ from solver.model import Ints, Model, group_starts, inverse
 from solver.native.jit import inline, kernel
 from solver.native.lanes import bits, count_bits, load, low_bits, lowest_bit, width
 from solver.native.memory import skip
-from solver.native.records import Fixed, Floats, Int32s, Record
+from solver.native.records import Fixed, Floats, Int32s, Record, buffer_of, zeros
 from solver.propagation.agenda import Agenda, add, build_agenda, take, take_from, waiting_at
 from solver.propagation.domains import EVERYTHING, PATIENCE, Domains, build_domains, highest
 from solver.propagation.machines import Machines, build_machines, filter_machine
@@ -48,8 +48,8 @@ def build_jobshop(model: Model, horizon: int, time: DTypeLike, level: int) -> tu
         domains=domains,
         machines=build_machines(domains, level, int(np.diff(starts).max())),
         agenda=build_agenda(model.resources + 1),
-        moved=np.zeros(model.resources + 1),
-        fail_shares=np.full(model.resources + 1, LEAST_FAIL_SHARE),
+        moved=zeros(model.resources + 1, np.float64),
+        fail_shares=buffer_of(np.full(model.resources + 1, LEAST_FAIL_SHARE), np.float64),
         machine_count=model.resources,
         first_edges=(2 * starts).astype(np.int32),
         machine_of=machine_of[tasks].repeat(2).astype(np.int32),

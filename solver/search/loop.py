@@ -37,6 +37,7 @@ def _descend(search: Search) -> Phase:
     fails = fails or try_branch(search, branch) == FAILED
     path = search.path
     path.branches[path.depth], path.seconds[path.depth], path.tops[path.depth] = branch, 0, search.trail.top
+    path.earlier_fails[path.depth] = search.tally.fails
     path.depth += 1
     note_branch(search.log, edge_of(search.choices, branch), search.choices.thresholds[branch])
     search.failed_at_once = fails

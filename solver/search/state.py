@@ -44,6 +44,7 @@ class Path(Record):
     branches: Int32s  # [depth]
     seconds: Int32s  # [depth]: 1 if the other branch is already refuted, or GIVEN_AWAY
     tops: Int32s  # [depth]: the trail's top before the branch
+    earlier_fails: Int64s  # [depth]: the search's fails before the branch
 
 
 class Restarts(Record):
@@ -117,7 +118,12 @@ def build_search(network: Network, params: Params, seed: int) -> Search:
         ranking=ranking,
         optimism=build_ranking(choices, chance) if params.strategy in ("ucb1", "u_greedy") else ranking,
         chance=chance,
-        path=Path(branches=zeros(depths, np.int32), seconds=zeros(depths, np.int32), tops=zeros(depths, np.int32)),
+        path=Path(
+            earlier_fails=zeros(depths, np.int64),
+            branches=zeros(depths, np.int32),
+            seconds=zeros(depths, np.int32),
+            tops=zeros(depths, np.int32),
+        ),
         restarts=Restarts(),
         log=build_log(False),
         tally=Tally(local_sums=zeros(depths, np.float64), local_counts=zeros(depths, np.int64)),

@@ -1,12 +1,12 @@
 """Several workers on one search tree.
 
 They work in *rounds* of equal `work`, and meet between them, so the result does not depend on the threads' timing. At a
-meeting, an idle worker takes over the shallowest untried branch of another, with that worker's ratings, and now and
-then all pool their ratings. They restart together, and each then gets the nogoods of the whole tree.
+meeting, an idle worker takes over an untried branch of another, with that worker's ratings, and now and then
+all pool their ratings. They restart together, and each then gets the nogoods of the whole tree.
 """
 
-import heapq
 import math
+from bisect import insort
 from dataclasses import dataclass, field
 from functools import partial
 from threading import Lock
@@ -41,6 +41,7 @@ SHORTEST_ROUND, LONGEST_ROUND = 200_000, 20_000_000  # work
 ROUNDS_SO_FAR = 100  # a round is this many times shorter than the search so far, and more so with more workers
 ROUNDS_PER_POOLING = 12
 ROUND_PER_CHOICE = 10  # the least work, so that copying and pooling the ratings take a small share
+LEAST_PART = 0.025  # of the fails between two restarts; a smaller subtree is seldom worth handing over
 COPY_WORK_PER_CHOICE = 3
 
 
@@ -56,10 +57,24 @@ class Worker:
     def assumptions(self) -> list[Literal]:
         return [step.taken for step in self.assumed] + open_assumptions(self.search)
 
-    def shallowest_untried(self) -> int | None:
+    def offer(self, least_fails: float) -> int | None:
+        """The deepest untried branch whose first branch has taken so many fails, or else the shallowest."""
         path = self.search.path
-        place = path.seconds[path.assumed : path.depth].tolist()
-        return path.assumed + place.index(0) if 0 in place else None
+        untried = path.assumed + np.flatnonzero(path.seconds[path.assumed : path.depth] == 0)
+        large = np.count_nonzero(self.search.tally.fails - path.earlier_fails[untried] >= least_fails)
+        return int(untried[max(large - 1, 0)]) if len(untried) else None
+
+    def fails_since(self, depth: int) -> int:
+        return int(self.search.tally.fails - self.search.path.earlier_fails[depth])
+
+    def give_away(self, depth: int, parts: list[list[Step]]) -> None:
+        """Add the path to each untried branch down to `depth`. Those above must go too, as it cannot close them now."""
+        above: list[Step] = []
+        for place, (taken, other, is_untried) in enumerate(self.path()[: depth + 1]):
+            if is_untried:
+                parts.append([*above, Step(other, taken, False)])
+                self.search.path.seconds[place] = GIVEN_AWAY
+            above.append(Step(taken, other, False))
 
     def copy_ratings(self, source: Search) -> None:
         """With the scores, since scoring every choice again can take longer than a round."""
@@ -70,15 +85,11 @@ class Worker:
             ranking.keys[:count] = other.keys[:count]
             ranking.highs[: 2 * search.domains.tasks] = 0  # so that each task is ranked again
 
-    def take_over(self, other: "Worker", depth: int) -> None:
-        *above, last = other.path()[: depth + 1]
-        self.assumed = [*above, Step(last.other, last.taken, False)]
-        search = self.search
-        self.copy_ratings(other.search)
+    def take_over(self, part: list[Step]) -> None:
+        search, self.assumed = self.search, part
         deliver(search.assumptions, packed([[step.taken for step in self.assumed]]))
         search.path.assumed = search.path.depth = len(self.assumed)
         search.phase = Phase.ASSUME
-        other.search.path.seconds[depth] = GIVEN_AWAY  # last, so that no failure above can lose the branch
 
 
 class Team:
@@ -88,7 +99,9 @@ class Team:
         assert first.search
         self._first, self._params, self._seed, self._threads = first, params, seed, threads
         self._workers = [Worker(first, first.search)]
-        self._busy = list(self._workers)  # their paths lead to all that is left of the tree
+        # The busy workers' paths and the paths that wait for a worker lead to all that is left of the tree.
+        self._busy = list(self._workers)
+        self._waiting: list[list[Step]] = []
         self._last = first  # the run that ended the search
         self._picks = np.zeros(first.search.choices.count, np.int32)  # when the ratings were last pooled
         self._rounds = 0
@@ -135,7 +148,7 @@ class Team:
             return self._transcript.pieces() if self._transcript else ()
 
     def _new_nogoods(self) -> list[Nogood]:
-        paths = [worker.path() for worker in self._busy]
+        paths = [worker.path() for worker in self._busy] + self._waiting
         nogoods = nogoods_beside(paths) if paths else []
         if self._transcript:
             # Each worker has proved its own parts. The nodes at which they were split follow, the deepest first.
@@ -180,9 +193,13 @@ class Team:
         self._picks[:] = search.choices.picks[: len(self._picks)]
         self._restart(Phase.READ_NOGOODS, known)
 
+    @property
+    def _fail_limit(self) -> float:
+        return self._workers[0].search.restarts.limit * len(self._workers)
+
     def _is_restart_due(self) -> bool:
         fails = sum(worker.search.restarts.fails for worker in self._workers)
-        return len(self._workers) > 1 and fails >= self._workers[0].search.restarts.limit * len(self._workers)
+        return len(self._workers) > 1 and fails >= self._fail_limit
 
     def _restart(self, phase: Phase, known: list[Nogood] | None = None) -> None:
         new = self._new_nogoods() if self._params.use_nogoods else []
@@ -196,8 +213,7 @@ class Team:
             search.bound, search.phase = self.bound, phase
             if self._transcript:
                 self._transcript.take(search, [])
-        self._splits = []
-        self._busy = list(self._workers)
+        self._busy, self._waiting, self._splits = list(self._workers), [], []
         self._run_busy(1)
         # Each has the whole tree before it, so one that is done ends the search. Otherwise the first goes on.
         self._busy = [next((worker for worker in self._busy if not worker.run.is_running), self._workers[0])]
@@ -224,25 +240,29 @@ class Team:
                     taker.copy_ratings(alike[0])
 
     def _share_out(self) -> None:
+        """Workers stay close together, because finishing one branch near the root gives the best nogood."""
         idle = [worker for worker in self._workers if worker not in self._busy]
-        if not idle:
-            return
-        offers = [(worker.shallowest_untried(), number) for number, worker in enumerate(self._busy)]
-        heap = sorted((depth, number) for depth, number in offers if depth is not None)
-        copied = 0
-        while idle and heap:
-            depth, number = heapq.heappop(heap)
-            giver, taker = self._busy[number], idle.pop()
-            taker.take_over(giver, depth)
+        least = LEAST_PART * self._fail_limit
+        offers = [(worker, worker.offer(least)) for worker in self._busy if idle]
+        ranked = sorted(((w.fails_since(d), -d, w) for w, d in offers if d is not None), key=lambda offer: offer[:2])
+        for taker in idle:
+            if ranked and (ranked[-1][0] >= least or not self._waiting):
+                _, depth, giver = ranked.pop()
+                known = len(self._waiting)
+                giver.give_away(-depth, self._waiting)
+                self._splits += [[step.taken for step in part] for part in self._waiting[known:] if self._transcript]
+                taker.copy_ratings(giver.search)
+                if (deeper := giver.offer(least)) is not None:
+                    insort(ranked, (giver.fails_since(deeper), -deeper, giver), key=lambda offer: offer[:2])
+            if not self._waiting:
+                break
+            taker.take_over(self._waiting[-1])
             self._busy.append(taker)
+            self._waiting.pop()
             if self._transcript:
-                self._splits.append(taker.assumptions())
-                self._transcript.take(taker.search, self._splits[-1])
-            copied = COPY_WORK_PER_CHOICE * taker.search.choices.count
-            self.work += copied
-            if (deeper := giver.shallowest_untried()) is not None:
-                heapq.heappush(heap, (deeper, number))
-        self.longest_work += copied
+                self._transcript.take(taker.search, taker.assumptions())
+            self.work += COPY_WORK_PER_CHOICE * len(self._picks)
+        self.longest_work += COPY_WORK_PER_CHOICE * len(self._picks) * bool(idle)
 
     def _run_busy(self, work: int) -> None:
         runs = [worker.run for worker in self._busy]
@@ -260,7 +280,7 @@ class Team:
 
     def _note_ends(self) -> None:
         self._busy = [worker for worker in self._busy if worker.search.phase != Phase.INFEASIBLE]
-        self.phase = Phase.DESCEND if self._busy else Phase.INFEASIBLE
+        self.phase = Phase.DESCEND if self._busy or self._waiting else Phase.INFEASIBLE
         if ended := [worker.run for worker in self._busy if not worker.run.is_running]:
             self._last = min(ended, key=lambda run: run.phase)  # a schedule comes before a lack of memory
             self.phase = self._last.phase

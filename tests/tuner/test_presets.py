@@ -5,7 +5,7 @@ import json
 from benchmarks.simulation import SyntheticSolver
 from dashboards import answer
 from instances.model import PROBLEMS
-from solver import PRESETS, Params
+from solver import DEFAULT_PRESET, PRESETS, Params
 from tests.tuner.harness import Bench
 from tuner import open_study
 from tuner.configuration import Configuration
@@ -61,4 +61,4 @@ def test_the_builtin_study_starts_from_enhanced_and_says_so(tmp_path, capsys):
     assert bench.command(["stage=tuning", "dry_run=true"]) == 0
     assert "Starting from enhanced" in capsys.readouterr().out
     assert bench.command(["stage=calibrate", "study=smoke", f"instances={bench.instances}", f"out={bench.out}"]) == 0
-    assert open_study(bench.out).tables["summary"].at[0, "baseline"] == "tuned"
+    assert open_study(bench.out).tables["summary"].at[0, "baseline"] == DEFAULT_PRESET
