@@ -214,7 +214,8 @@ class Team:
             if self._transcript:
                 self._transcript.take(search, [])
         self._busy, self._waiting, self._splits = list(self._workers), [], []
-        self._run_busy(1)
+        while any(worker.search.phase == phase for worker in self._workers):  # scoring may use up a first turn
+            self._run_busy(1)
         # Each has the whole tree before it, so one that is done ends the search. Otherwise the first goes on.
         self._busy = [next((worker for worker in self._busy if not worker.run.is_running), self._workers[0])]
         self._note_ends()

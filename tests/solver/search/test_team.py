@@ -119,3 +119,13 @@ def test_a_branch_is_refuted_unless_it_is_untried_or_another_worker_is_in_it():
     assert sorted(nogoods_beside([mine, yours])) == [(not_a,), (not_c, not_b), (not_d, c, b)]
     assert sorted(nogoods_beside([mine])) == [(not_a,), (not_b,), (not_d, c)]
     assert nogoods_beside([[]]) == []
+
+
+def test_every_worker_takes_part_in_every_restart(restless):
+    params = Params.preset("tuned", "jssp").replace(initial_restart_limit=20)
+    with closing(Threads(6)) as threads:
+        run = together(start(*proof_case("jssp"), params), params, threads)
+        while run.is_running:
+            run.proceed(1)
+            assert {worker.run.restarts for worker in run._workers} == {run.restarts}
+    assert run.restarts > 3
