@@ -61,7 +61,7 @@ class Worker:
         """The deepest untried branch whose first branch has taken so many fails, or else the shallowest."""
         path = self.search.path
         untried = path.assumed + np.flatnonzero(path.seconds[path.assumed : path.depth] == 0)
-        large = np.count_nonzero(self.search.tally.fails - path.earlier_fails[untried] >= least_fails)
+        large = int(np.count_nonzero(self.search.tally.fails - path.earlier_fails[untried] >= least_fails))
         return int(untried[max(large - 1, 0)]) if len(untried) else None
 
     def fails_since(self, depth: int) -> int:
