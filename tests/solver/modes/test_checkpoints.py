@@ -15,7 +15,7 @@ from solver import Interrupted, raise_lower_bound, solve
 from solver.modes import saving
 from tests.solver.processes import ROOT
 from tests.solver.samples import PROBLEMS, stretched
-from tests.solver.search.running import proof_case
+from tests.solver.search.running import ctrl_c_after_some_branches, proof_case
 
 
 @pytest.fixture
@@ -83,12 +83,8 @@ def test_saving_changes_nothing_in_the_search(file, workers, monkeypatch):
 
 
 def test_ctrl_c_saves(file):
-    def impatient(progress):
-        if progress.branches > 1000:
-            raise KeyboardInterrupt
-
     with pytest.raises(Interrupted) as caught:
-        solve(load("ta21"), checkpoint=file, on_progress=impatient)
+        solve(load("ta21"), checkpoint=file, on_progress=ctrl_c_after_some_branches)
     before, after = caught.value.result, solve(load("ta21"), checkpoint=file, work_limit=0)
     assert (after.lower_bound, after.starts) == (before.lower_bound, before.starts)
 

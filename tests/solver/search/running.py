@@ -64,3 +64,9 @@ def proof_case(problem):
     """An instance, and a bound that takes some thousands of branches to refute."""
     instance = square_shop(1, 10, 10) if problem == "jssp" else generate(Design(30, 18, 75, 20))
     return instance, searched_optimum(instance) - 1
+
+
+def ctrl_c_after_some_branches(progress):
+    """An `on_progress` that interrupts a solve once its search is under way."""
+    if progress.branches > 1000:
+        raise KeyboardInterrupt

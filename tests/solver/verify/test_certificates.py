@@ -18,7 +18,7 @@ from solver.search import team, transcript
 from solver.verify.__main__ import main
 from tests.solver.enumeration import optimum
 from tests.solver.samples import PROBLEMS, as_project, random_params, small_instance, stretched, tiny_instance
-from tests.solver.search.running import proof_case
+from tests.solver.search.running import ctrl_c_after_some_branches, proof_case
 from tests.solver.search.test_team import restless  # noqa: F401
 
 every_problem = pytest.mark.parametrize("problem", PROBLEMS)
@@ -155,12 +155,8 @@ def test_a_checkpoint_without_proofs_cannot_give_a_certificate(file):
 
 
 def test_ctrl_c_certifies_the_bound_so_far(file):
-    def impatient(progress):
-        if progress.branches > 1000:
-            raise KeyboardInterrupt
-
     with pytest.raises(Interrupted) as caught:
-        raise_lower_bound(load("ta21"), certificate=file, on_progress=impatient)
+        raise_lower_bound(load("ta21"), certificate=file, on_progress=ctrl_c_after_some_branches)
     assert_certified(load("ta21"), file, caught.value.result)
 
 
