@@ -1,19 +1,16 @@
 """The solver's public functions. They check their arguments, and load numba only when they run."""
 
-import math
 import os
 from collections.abc import Callable
-from numbers import Integral, Real
-from pathlib import Path
+from numbers import Integral
 from typing import Any
 
 from instances import InputError, Instance
-from instances.text import expanded
+from solver import checks
 from solver.params import Params
 from solver.presets import DEFAULT_PRESET
 from solver.result import Progress, Ratings, Result
 
-LARGEST_COUNT = 1 << 58  # a larger limit is as good as none
 MOST_WORKERS = 1024
 
 
@@ -45,7 +42,7 @@ def solve(
     """
     if bound is None and (ratings is not None or freeze_ratings):
         raise InputError("ratings and freeze_ratings need a bound")
-    bound = None if bound is None else _whole("bound", bound)
+    bound = None if bound is None else checks.whole("bound", bound)
     limits = _limits(time_limit, work_limit, branch_limit)
     options = _long_run_options(workers, checkpoint, certificate, progress_interval)
     options |= {"lower_only": False, "on_progress": on_progress, "frozen": bool(freeze_ratings)}
@@ -82,17 +79,14 @@ def _run(
     ratings: Ratings | None,
     **options: Any,
 ) -> Result:
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance must be an Instance, such as instances.load() returns, got {type(instance).__name__}"
-        )
+    checks.require_instance(instance)
     if not isinstance(params, Params | None):
         raise InputError(f"params must be a Params, such as Params.preset() returns, got {type(params).__name__}")
     if ratings is not None and (not isinstance(ratings, Ratings) or ratings.fingerprint != instance.fingerprint):
         raise InputError("ratings must be those of an earlier result for the same instance")
     if options["on_progress"] is not None and not callable(options["on_progress"]):
         raise InputError(f"on_progress must be a function, got {options['on_progress']!r}")
-    seed = _whole("seed", seed)
+    seed = checks.whole("seed", seed)
 
     from solver.modes.answer import answer
     from solver.modes.effort import Effort
@@ -102,38 +96,20 @@ def _run(
 
 
 def _limits(seconds: object, work: object, branches: object) -> tuple[float, int, int]:
-    return _seconds("time_limit", seconds), _count("work_limit", work), _count("branch_limit", branches)
+    return (
+        checks.seconds("time_limit", seconds),
+        checks.count("work_limit", work),
+        checks.count("branch_limit", branches),
+    )
 
 
 def _long_run_options(workers: object, checkpoint: object, certificate: object, interval: object) -> dict[str, Any]:
     if not isinstance(workers, Integral) or isinstance(workers, bool) or not 1 <= int(workers) <= MOST_WORKERS:
         raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, got {workers!r}")
-    files = {"checkpoint": _path("checkpoint", checkpoint), "certificate": _path("certificate", certificate)}
+    files = {
+        "checkpoint": checks.path("checkpoint", checkpoint),
+        "certificate": checks.path("certificate", certificate),
+    }
     if len({path.resolve() for path in files.values() if path}) == 1 and all(files.values()):
         raise InputError("checkpoint and certificate must be two different files")
-    return files | {"workers": int(workers), "progress_interval": _seconds("progress_interval", interval)}
-
-
-def _path(name: str, value: object) -> Path | None:
-    if value == "" or not isinstance(value, str | os.PathLike | None):
-        raise InputError(f"{name} must be the name of a file, got {value!r}")
-    return None if value is None else expanded(os.fspath(value))
-
-
-def _whole(name: str, value: object) -> int:
-    is_whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if not is_whole or isinstance(value, bool) or value < 0:  # type: ignore[operator]
-        raise InputError(f"{name} must be a whole number from 0, got {value!r}")
-    return int(value)  # type: ignore[call-overload]
-
-
-def _count(name: str, value: object) -> int:
-    return LARGEST_COUNT if value is None or value == math.inf else min(_whole(name, value), LARGEST_COUNT)
-
-
-def _seconds(name: str, value: object) -> float:
-    if value is None:
-        return math.inf
-    if not isinstance(value, Real) or isinstance(value, bool) or value != value or value < 0:
-        raise InputError(f"{name} must be a number of seconds from 0, got {value!r}")
-    return float(value) if value < LARGEST_COUNT else math.inf
+    return files | {"workers": int(workers), "progress_interval": checks.seconds("progress_interval", interval)}

@@ -17,13 +17,13 @@ from solver.local_search.machine_orders import (
     move_after,
     update_reaches,
 )
+from solver.local_search.placing import ENDLESS
 from solver.model import Ints, Model, inverse
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int32s, Int64s, Record
 from solver.search.chance import Chance, below, build_chance
 
 NO_MOVE = -1
-ENDLESS = 1 << 60
 ROW = 64  # of the table of pairs; on a machine with more tasks some share an entry, which only forbids a little more
 SHORTEST_TENURE, TENURE_RANGE = 8, 12
 WORK_PER_MOVE, WORK_PER_TASK, WORK_PER_CRITICAL_TASK = 100, 2, 30

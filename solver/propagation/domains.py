@@ -54,6 +54,12 @@ def highest(domains: Domains, edge: int) -> int:
 
 
 @inline
+def opposite_value(domains: Domains, edge: int, value: int) -> int:
+    """`edge < value` is the same as `edge ^ 1 >= ` this."""
+    return domains.horizon - domains.lengths[edge] - value + 1
+
+
+@inline
 def task_bits(mask: Mask) -> int:
     """The head's bit of each task that has either edge in the mask."""
     edges = bits(mask)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.model import Ints
 from solver.native.jit import inline, kernel
 from solver.native.records import Int64s, Record
-from solver.propagation.domains import Domains, highest
+from solver.propagation.domains import Domains, highest, opposite_value
 from solver.search.nogoods import MOST_LITERALS, Nogoods, close_nogood, next_literal
 from solver.work import Activity, charge
 
@@ -18,13 +19,23 @@ class Inbox(Record):
     values: Int64s
 
 
-def build_inbox() -> Inbox:
-    return Inbox(starts=np.zeros(1, np.int64), edges=np.zeros(0, np.int64), values=np.zeros(0, np.int64))
+def mail_of(sizes: Ints, edges: Ints, values: Ints) -> Inbox:
+    starts = np.concatenate([[0], sizes]).cumsum(dtype=np.int64)
+    return Inbox(count=len(sizes), starts=starts, edges=edges.astype(np.int64), values=values.astype(np.int64))
 
 
 def packed(sets: Sequence[Sequence[tuple[int, int]]]) -> Inbox:
-    edges, values = np.array([literal for literals in sets for literal in literals], np.int64).reshape(-1, 2).T.copy()
-    return Inbox(count=len(sets), starts=np.cumsum([0, *map(len, sets)], dtype=np.int64), edges=edges, values=values)
+    edges, values = np.array([literal for literals in sets for literal in literals], np.int64).reshape(-1, 2).T
+    return mail_of(np.array([len(literals) for literals in sets], np.int64), edges, values)
+
+
+def joined(*mails: Inbox) -> Inbox:
+    parts = [(np.diff(mail.starts), mail.edges, mail.values) for mail in mails]
+    return mail_of(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def build_inbox() -> Inbox:
+    return packed([])
 
 
 def deliver(inbox: Inbox, mail: Inbox) -> None:
@@ -46,7 +57,7 @@ def _add_nogood(nogoods: Nogoods, inbox: Inbox, number: int) -> bool:
             end += 1
     if end == first + 1:
         edge = nogoods.edges[first]
-        domains.edges[edge ^ 1] = domains.horizon - domains.lengths[edge] - nogoods.values[first] + 1
+        domains.edges[edge ^ 1] = opposite_value(domains, edge, nogoods.values[first])
     elif end > first:
         close_nogood(nogoods, end)
     return end > first

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from solver.certificates.format import FIRST_LITERAL
 from solver.native.jit import inline
 from solver.native.records import Fixed, Int64s, Record, zeros
 
-FAILURE, RESTART, FIRST_LITERAL = 0, 1, 2
-EDGE_BITS = 24
+EDGE_BITS = 24  # an entry is a token of the certificate, but a branch names an edge, with its value above these bits
 ROOM = 1 << 20  # entries; the search pauses when they run out, but Python empties them long before
 
 

@@ -1,12 +1,13 @@
 """The search as a series of short steps. It can pause between any two, and that changes nothing."""
 
+from solver.certificates.format import FAIL, RESTART_TOKEN
 from solver.native.jit import inline, kernel
 from solver.propagation.domains import EVERYTHING
 from solver.search.branching import FAILED, propagate, try_branch
 from solver.search.choices import edge_of, reset_ratings
 from solver.search.completion import complete
 from solver.search.inbox import read_assumptions
-from solver.search.log import FAILURE, RESTART, note, note_branch
+from solver.search.log import note, note_branch
 from solver.search.ranking import NONE, best_choice
 from solver.search.ratings import clip_counts, rescore_all, reward_both_failing
 from solver.search.restarts import grow_limit, reset_limit, return_to_root
@@ -52,7 +53,7 @@ def _backtrack(search: Search) -> Phase:
     """The node at the end of the path has failed: take the deepest branch that is still untried."""
     path = search.path
     charge(search.domains.meter, Activity.FAIL, 1)
-    note(search.log, FAILURE)
+    note(search.log, FAIL)
     search.tally.fails += 1
     search.restarts.fails += 1
     while path.depth > 0 and path.seconds[path.depth - 1]:
@@ -80,7 +81,7 @@ def _backtrack(search: Search) -> Phase:
 @inline
 def _restart(search: Search) -> Phase:
     settings = search.settings
-    note(search.log, RESTART)
+    note(search.log, RESTART_TOKEN)
     if search.phase == Phase.RESTART:
         search.restarts.count += 1
         search.epsilon *= 1 - settings.epsilon_decay
@@ -102,7 +103,7 @@ def _assume(search: Search) -> Phase:
     for depth in range(path.depth):
         path.branches[depth], path.seconds[depth] = 0, 1
     if not (read_assumptions(search.domains, search.assumptions) and propagate(search, EVERYTHING, 0)):
-        note(search.log, FAILURE)
+        note(search.log, FAIL)
         return Phase.INFEASIBLE
     commit(search.trail)
     return Phase.DESCEND

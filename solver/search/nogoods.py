@@ -5,7 +5,7 @@ import numpy as np
 from solver.native.jit import inline, kernel
 from solver.native.lanes import bits, load, lowest_bit, width
 from solver.native.records import Int32s, Record, Times, zeros
-from solver.propagation.domains import FAILED, PUSHED, QUIET, Domains, highest
+from solver.propagation.domains import FAILED, PUSHED, QUIET, Domains, highest, opposite_value
 from solver.work import Activity, charge
 
 MOST_LITERALS = 1 << 22
@@ -98,7 +98,7 @@ def _visit(nogoods: Nogoods, edge: int) -> int:
                 outcome = FAILED
             else:
                 outcome, domains.edge = PUSHED, edges[other] ^ 1
-                domains.value = domains.horizon - domains.lengths[edges[other]] - values[other] + 1
+                domains.value = opposite_value(domains, edges[other], values[other])
         following = nogoods.next_watch[watch]
         _watch(nogoods, watch)
         watch = following

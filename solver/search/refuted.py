@@ -1,6 +1,6 @@
 """What a search has refuted so far, in forms that another search can take over."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.model import Ints, inverse
 from solver.native.records import lane_count
-from solver.propagation.domains import Domains
 from solver.propagation.network import Network
+from solver.search.inbox import Inbox, joined, mail_of
 from solver.search.state import Search
 
 Literal = tuple[int, int]  # an edge of the network, and the least that it is
@@ -39,11 +39,6 @@ class Refuted:
     sizes: Ints  # [nogood]
     literals: Ints  # rows of (task, side, time): on side 0 it starts then or later, and on side 1 then or earlier
     proof: tuple[Piece, ...] = ()  # of them, if one is kept
-
-
-def opposite(domains: Domains, literal: Literal) -> Literal:
-    edge, value = literal
-    return edge ^ 1, domains.horizon - int(domains.lengths[edge]) - value + 1
 
 
 def own_steps(search: Search) -> list[Step]:
@@ -93,13 +88,13 @@ def _root_edges(search: Search) -> Ints:
     return vectors.ravel()[: 2 * search.domains.tasks]
 
 
-def stored_nogoods(search: Search) -> Iterator[Nogood]:
+def stored_nogoods(search: Search) -> Inbox:
     """Those of earlier restarts and those yet to be read, with each edge at the root as a nogood of one literal."""
-    nogoods, inbox = search.nogoods, search.inbox
-    yield from ([opposite(search.domains, literal)] for literal in enumerate(_root_edges(search).tolist()))
-    for store, starts in ((nogoods, nogoods.starts[1 : nogoods.count + 2]), (inbox, inbox.starts[: inbox.count + 1])):
-        literals = list(zip(store.edges[: starts[-1]].tolist(), store.values[: starts[-1]].tolist(), strict=True))
-        yield from map(literals.__getitem__, map(slice, starts[:-1].tolist(), starts[1:].tolist()))
+    nogoods, inbox, root = search.nogoods, search.inbox, _root_edges(search)
+    edges = np.arange(len(root))
+    at_root = mail_of(np.ones_like(edges), edges ^ 1, search.domains.horizon - root - search.domains.lengths[edges] + 1)
+    stores = (nogoods, nogoods.starts[1 : nogoods.count + 2]), (inbox, inbox.starts[: inbox.count + 1])
+    return joined(at_root, *(mail_of(np.diff(at), own.edges[: at[-1]], own.values[: at[-1]]) for own, at in stores))
 
 
 def mirrored(network: Network, edges: Ints, values: Ints) -> Ints:
@@ -107,16 +102,13 @@ def mirrored(network: Network, edges: Ints, values: Ints) -> Ints:
     return np.where(edges & 1, network.domains.horizon - network.domains.lengths[edges].astype(int) - values, values)
 
 
-def as_refuted(network: Network, bound: int, nogoods: Iterable[Nogood], proof: tuple[Piece, ...]) -> Refuted:
-    nogoods = list(nogoods)
-    edges, values = np.array([literal for nogood in nogoods for literal in nogood], np.int64).reshape(-1, 2).T
-    literals = np.column_stack([network.tasks[edges >> 1], edges & 1, mirrored(network, edges, values)])
-    return Refuted(bound, np.array([len(nogood) for nogood in nogoods], np.int64), literals, proof)
+def as_refuted(network: Network, bound: int, nogoods: Inbox, proof: tuple[Piece, ...]) -> Refuted:
+    edges = nogoods.edges
+    literals = np.column_stack([network.tasks[edges >> 1], edges & 1, mirrored(network, edges, nogoods.values)])
+    return Refuted(bound, np.diff(nogoods.starts), literals, proof)
 
 
-def as_nogoods(network: Network, refuted: Refuted) -> list[Nogood]:
+def as_mail(network: Network, refuted: Refuted) -> Inbox:
     tasks, sides, times = refuted.literals.T
     edges = 2 * inverse(network.tasks)[tasks] + sides
-    values = mirrored(network, edges, times).clip(0, network.domains.horizon + 1)
-    literals, ends = list(zip(edges.tolist(), values.tolist(), strict=True)), refuted.sizes.cumsum()
-    return [literals[start:end] for start, end in zip((ends - refuted.sizes).tolist(), ends.tolist(), strict=True)]
+    return mail_of(refuted.sizes, edges, mirrored(network, edges, times).clip(0, network.domains.horizon + 1))

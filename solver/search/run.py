@@ -11,13 +11,13 @@ from solver.params import Params
 from solver.propagation.network import Layout, Network, build_network, layout_for
 from solver.result import Ratings, Statistics
 from solver.schedules.paths import simple_bound
-from solver.search.inbox import deliver, packed
+from solver.search.inbox import deliver, joined, packed
 from solver.search.log import build_log
 from solver.search.loop import advance
 from solver.search.refuted import (
     Piece,
     Refuted,
-    as_nogoods,
+    as_mail,
     as_refuted,
     nogoods_beside,
     open_assumptions,
@@ -126,7 +126,7 @@ class Run:
     def refuted(self) -> Refuted:
         """What it has shown so far, short of a whole proof."""
         assert self.search and self.network and self.phase != Phase.INFEASIBLE
-        nogoods = [*stored_nogoods(self.search), *nogoods_beside([own_steps(self.search)])]
+        nogoods = joined(stored_nogoods(self.search), packed(nogoods_beside([own_steps(self.search)])))
         return as_refuted(self.network, self.bound, nogoods, self.proof())
 
     def keep_proof(self, path: Path, earlier: Iterable[Piece]) -> None:
@@ -145,9 +145,7 @@ class Run:
         """Leave out what searches at this bound or above have refuted. Call it after `adopt`, and before `proceed`."""
         assert all(refuted.bound >= self.bound for refuted in known)
         if self.search and self.network and known:
-            deliver(
-                self.search.inbox, packed([each for refuted in known for each in as_nogoods(self.network, refuted)])
-            )
+            deliver(self.search.inbox, joined(*(as_mail(self.network, refuted) for refuted in known)))
             self.search.phase = Phase.READ_NOGOODS
 
 

@@ -7,7 +7,6 @@ all pool their ratings. They restart together, and each then gets the nogoods of
 
 import math
 from bisect import insort
-from dataclasses import dataclass, field
 from functools import partial
 from threading import Lock
 
@@ -16,24 +15,14 @@ import numpy as np
 from solver.model import Ints
 from solver.params import Params
 from solver.result import Ratings, Statistics
-from solver.search.inbox import deliver, packed
+from solver.search.inbox import Inbox, deliver, joined, packed
 from solver.search.log import build_log
-from solver.search.refuted import (
-    Literal,
-    Nogood,
-    Piece,
-    Refuted,
-    Step,
-    as_refuted,
-    nogoods_beside,
-    open_assumptions,
-    own_steps,
-    stored_nogoods,
-)
+from solver.search.refuted import Nogood, Piece, Refuted, Step, as_refuted, nogoods_beside, stored_nogoods
 from solver.search.run import UNLIMITED, Run, statistics_of
-from solver.search.state import GIVEN_AWAY, Phase, Search
+from solver.search.state import Phase
 from solver.search.transcript import ENTRIES_PER_WRITE
-from solver.search.transfer import copy_choices, pool_ratings
+from solver.search.transfer import pool_ratings
+from solver.search.worker import Offer, Worker
 from solver.threads import Threads
 
 WORK_ALONE = 5_000_000  # a shorter search is not worth setting up the others
@@ -43,53 +32,6 @@ ROUNDS_PER_POOLING = 12
 ROUND_PER_CHOICE = 10  # the least work, so that copying and pooling the ratings take a small share
 LEAST_PART = 0.025  # of the fails between two restarts; a smaller subtree is seldom worth handing over
 COPY_WORK_PER_CHOICE = 3
-
-
-@dataclass(eq=False)
-class Worker:
-    run: Run
-    search: Search
-    assumed: list[Step] = field(default_factory=list)  # the branches above its part of the tree
-
-    def path(self) -> list[Step]:
-        return self.assumed + own_steps(self.search)
-
-    def assumptions(self) -> list[Literal]:
-        return [step.taken for step in self.assumed] + open_assumptions(self.search)
-
-    def offer(self, least_fails: float) -> int | None:
-        """The deepest untried branch whose first branch has taken so many fails, or else the shallowest."""
-        path = self.search.path
-        untried = path.assumed + np.flatnonzero(path.seconds[path.assumed : path.depth] == 0)
-        large = int(np.count_nonzero(self.search.tally.fails - path.earlier_fails[untried] >= least_fails))
-        return int(untried[max(large - 1, 0)]) if len(untried) else None
-
-    def fails_since(self, depth: int) -> int:
-        return int(self.search.tally.fails - self.search.path.earlier_fails[depth])
-
-    def give_away(self, depth: int, parts: list[list[Step]]) -> None:
-        """Add the path to each untried branch down to `depth`. Those above must go too, as it cannot close them now."""
-        above: list[Step] = []
-        for place, (taken, other, is_untried) in enumerate(self.path()[: depth + 1]):
-            if is_untried:
-                parts.append([*above, Step(other, taken, False)])
-                self.search.path.seconds[place] = GIVEN_AWAY
-            above.append(Step(taken, other, False))
-
-    def copy_ratings(self, source: Search) -> None:
-        """With the scores, since scoring every choice again can take longer than a round."""
-        search, count = self.search, source.choices.count
-        copy_choices(source.choices, search.choices)
-        search.is_scored, search.optimism_scale = source.is_scored, source.optimism_scale
-        for ranking, other in {search.ranking: source.ranking, search.optimism: source.optimism}.items():
-            ranking.keys[:count] = other.keys[:count]
-            ranking.highs[: 2 * search.domains.tasks] = 0  # so that each task is ranked again
-
-    def take_over(self, part: list[Step]) -> None:
-        search, self.assumed = self.search, part
-        deliver(search.assumptions, packed([[step.taken for step in self.assumed]]))
-        search.path.assumed = search.path.depth = len(self.assumed)
-        search.phase = Phase.ASSUME
 
 
 class Team:
@@ -106,7 +48,6 @@ class Team:
         self._picks = np.zeros(first.search.choices.count, np.int32)  # when the ratings were last pooled
         self._rounds = 0
         self._transcript, first.transcript = first.transcript, None
-        self._splits: list[list[Literal]] = []  # the paths to the branches given away, while a proof lacks their node
         self._consistent = Lock()
         self.bound, self.phase = first.bound, first.phase
         self.work = self.longest_work = first.work
@@ -138,7 +79,7 @@ class Team:
     def refuted(self) -> Refuted:
         with self._consistent:
             assert self._first.network and self.phase != Phase.INFEASIBLE
-            nogoods = [*stored_nogoods(self._workers[0].search), *self._new_nogoods()]
+            nogoods = joined(stored_nogoods(self._workers[0].search), packed(self._new_nogoods()))
             proof = self._transcript.pieces() if self._transcript else ()
             return as_refuted(self._first.network, self.bound, nogoods, proof)
 
@@ -151,15 +92,9 @@ class Team:
         paths = [worker.path() for worker in self._busy] + self._waiting
         nogoods = nogoods_beside(paths) if paths else []
         if self._transcript:
-            # Each worker has proved its own parts. The nodes at which they were split follow, the deepest first.
             for worker in self._workers:
                 self._transcript.take(worker.search, worker.assumptions())
-            taken = [tuple(step.taken for step in path) for path in paths]
-            unfinished = {path[:depth] for path in taken for depth in range(len(path) + 1)}
-            for *above, split in sorted(self._splits, key=len, reverse=True):
-                if tuple(above) not in unfinished:
-                    self._transcript.add_nogood(above, split)
-            self._splits = [path for path in self._splits if tuple(path[:-1]) in unfinished]
+            self._transcript.close_splits(paths)
             for nogood in nogoods:
                 self._transcript.add_nogood(nogood[::-1])
         return nogoods
@@ -177,7 +112,7 @@ class Team:
                     self._search_a_round()
 
     def _gather(self) -> None:
-        first, search, known = self._first, self._workers[0].search, list(stored_nogoods(self._workers[0].search))
+        first, search, known = self._first, self._workers[0].search, stored_nogoods(self._workers[0].search)
         for number in range(1, self._threads.workers):
             run = Run(first.model, search.domains.horizon, self._params, self._seed + (number << 64), first.layout)
             assert run.search  # its root is that of the first
@@ -201,10 +136,9 @@ class Team:
         fails = sum(worker.search.restarts.fails for worker in self._workers)
         return len(self._workers) > 1 and fails >= self._fail_limit
 
-    def _restart(self, phase: Phase, known: list[Nogood] | None = None) -> None:
-        new = self._new_nogoods() if self._params.use_nogoods else []
-        mail = packed(new)
-        for_others = packed(known + new) if known else mail
+    def _restart(self, phase: Phase, known: Inbox | None = None) -> None:
+        mail = packed(self._new_nogoods() if self._params.use_nogoods else [])
+        for_others = joined(known, mail) if known else mail
         self._pool_ratings([self._workers[0]])
         for worker in self._workers:
             search = worker.search
@@ -213,7 +147,9 @@ class Team:
             search.bound, search.phase = self.bound, phase
             if self._transcript:
                 self._transcript.take(search, [])
-        self._busy, self._waiting, self._splits = list(self._workers), [], []
+        if self._transcript:
+            self._transcript.forget_splits()
+        self._busy, self._waiting = list(self._workers), []
         while any(worker.search.phase == phase for worker in self._workers):  # scoring may use up a first turn
             self._run_busy(1)
         # Each has the whole tree before it, so one that is done ends the search. Otherwise the first goes on.
@@ -243,27 +179,33 @@ class Team:
     def _share_out(self) -> None:
         """Workers stay close together, because finishing one branch near the root gives the best nogood."""
         idle = [worker for worker in self._workers if worker not in self._busy]
+        if not idle:
+            return
         least = LEAST_PART * self._fail_limit
-        offers = [(worker, worker.offer(least)) for worker in self._busy if idle]
-        ranked = sorted(((w.fails_since(d), -d, w) for w, d in offers if d is not None), key=lambda offer: offer[:2])
+        offers = sorted(filter(None, (worker.offer(least) for worker in self._busy)), key=Offer.worth)
         for taker in idle:
-            if ranked and (ranked[-1][0] >= least or not self._waiting):
-                _, depth, giver = ranked.pop()
-                known = len(self._waiting)
-                giver.give_away(-depth, self._waiting)
-                self._splits += [[step.taken for step in part] for part in self._waiting[known:] if self._transcript]
+            if offers and (offers[-1].fails >= least or not self._waiting):
+                giver, depth, _ = offers.pop()
+                self._put_aside(giver.give_away(depth))
                 taker.copy_ratings(giver.search)
-                if (deeper := giver.offer(least)) is not None:
-                    insort(ranked, (giver.fails_since(deeper), -deeper, giver), key=lambda offer: offer[:2])
+                if deeper := giver.offer(least):
+                    insort(offers, deeper, key=Offer.worth)
             if not self._waiting:
                 break
-            taker.take_over(self._waiting[-1])
-            self._busy.append(taker)
-            self._waiting.pop()
-            if self._transcript:
-                self._transcript.take(taker.search, taker.assumptions())
-            self.work += COPY_WORK_PER_CHOICE * len(self._picks)
-        self.longest_work += COPY_WORK_PER_CHOICE * len(self._picks) * bool(idle)
+            self._hand_over(taker)
+        self.longest_work += COPY_WORK_PER_CHOICE * len(self._picks)
+
+    def _put_aside(self, parts: list[list[Step]]) -> None:
+        self._waiting += parts
+        if self._transcript:
+            self._transcript.note_splits(parts)
+
+    def _hand_over(self, taker: Worker) -> None:
+        taker.take_over(self._waiting.pop())
+        self._busy.append(taker)
+        if self._transcript:
+            self._transcript.take(taker.search, taker.assumptions())
+        self.work += COPY_WORK_PER_CHOICE * len(self._picks)
 
     def _run_busy(self, work: int) -> None:
         runs = [worker.run for worker in self._busy]

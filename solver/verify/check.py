@@ -2,10 +2,10 @@
 
 import os
 from dataclasses import dataclass
-from numbers import Integral
 
 from instances import InputError, Instance
 from instances.text import expanded, printable
+from solver import checks
 from solver.certificates.format import Certificate, open_certificate
 from solver.checker import InvalidScheduleError, check_schedule
 from solver.verify.problem import RefusedError, latest_useful_end, state_problem
@@ -34,13 +34,11 @@ def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: 
 
     A file that cannot be read, or is past a limit, raises `InputError`.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance must be an Instance, got {type(instance).__name__}")
-    if bound is not None and (not isinstance(bound, Integral) or isinstance(bound, bool) or bound < 0):
-        raise InputError(f"bound must be a whole number from 0, got {bound!r}")
+    checks.require_instance(instance)
+    bound = None if bound is None else checks.whole("bound", bound)
     try:
         with open_certificate(expanded(os.fspath(path))) as certificate:
-            bound = certificate.bound if bound is None else int(bound)
+            bound = certificate.bound if bound is None else bound
             reason = _why_not_proved(instance, bound, certificate)
     except InputError as error:
         raise error.within(printable(os.fspath(path))) from None

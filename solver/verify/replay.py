@@ -9,7 +9,7 @@ from solver.certificates.format import FAIL, FIRST_LITERAL, RESTART_TOKEN
 from solver.native.jit import Entry, inline, kernel
 from solver.native.memory import call
 from solver.native.records import Fixed, Int64s, Record, address_of, zeros
-from solver.propagation.domains import EVERYTHING, FAILED, PUSHED, QUIET, Domains, highest
+from solver.propagation.domains import EVERYTHING, FAILED, PUSHED, QUIET, Domains, highest, opposite_value
 from solver.search.nogoods import Nogoods, build_nogoods, check_nogoods, close_nogood, next_literal
 from solver.search.trail import Trail, build_trail, commit, is_full, restore
 from solver.verify.hints import Hints, emit, emit_as_given
@@ -91,7 +91,7 @@ def _propagate(replay: Replay, edge: int, value: int) -> None:
 
 @inline
 def _deny(replay: Replay, edge: int, value: int) -> None:
-    _propagate(replay, edge ^ 1, replay.domains.horizon - replay.domains.lengths[edge] - value + 1)
+    _propagate(replay, edge ^ 1, opposite_value(replay.domains, edge, value))
 
 
 @kernel
