@@ -1,8 +1,9 @@
 """Tries to beat the published lower bound of every open instance: python -m benchmarks.records DATA OUT
 
-The cheapest attempt is always next. One that runs out of work comes back with four times as much, and one that succeeds
-goes on to the next bound. A bound counts only once `solver.verify` has accepted its certificate. The same command
-resumes. OUT gets records.csv, the certificates, and any schedule that closes an instance.
+A short climb on each instance forecasts what a record would cost, and the cheapest attempt is always next. One that
+runs out of work comes back with four times as much, and one that succeeds goes on to the next bound. A bound counts
+only once `solver.verify` has accepted its certificate. The same command resumes, also after a change of the solver.
+OUT gets records.csv, the journal, the certificates, and any schedule that closes an instance.
 """
 
 import csv
@@ -17,19 +18,23 @@ from benchmarks.journal import Journal, Record
 from benchmarks.output import print_setting
 from benchmarks.processes import new_pool
 from benchmarks.public_data import PublicData
-from benchmarks.records.attempts import Attempt, execute
+from benchmarks.records.attempts import PRESET, Attempt, execute
 from instances import published
-from solver.version import SEARCH_VERSION
 from tuner.execution.pool import Crash, Pool, usable_cores
 
 FIRST_WORK, GROWTH = 500_000_000, 4
+TRUST = 0.75  # the power of a forecast that is believed, since one that is far too high would hide a record
 
 
 def _key(attempt: Attempt) -> list[object]:
-    return [SEARCH_VERSION, attempt.name, attempt.bound, attempt.work_limit]
+    return [attempt.name, attempt.bound, attempt.work_limit]
 
 
 def _next(attempt: Attempt, record: Record) -> Attempt | None:
+    if attempt.bound is None:
+        if record["status"] == "crashed":
+            return None
+        return attempt._replace(bound=record["bound"], work_limit=int(GROWTH * FIRST_WORK * record["factor"] ** TRUST))
     if record["status"] == "unknown" and record["work"] >= attempt.work_limit:
         return attempt._replace(work_limit=GROWTH * attempt.work_limit)
     is_proved = record["status"] == "infeasible" and not record["fault"]
@@ -67,7 +72,8 @@ def sweep(
 
 
 def _row(attempt: Attempt, record: Record) -> Record:
-    known = published.entries()[attempt.name]
+    assert attempt.bound is not None
+    known, options = published.entries()[attempt.name], f"--preset {PRESET} --bound {attempt.bound}"
     return {
         "instance": attempt.name,
         "published_lower": known.lower,
@@ -79,8 +85,8 @@ def _row(attempt: Attempt, record: Record) -> Record:
         "check_seconds": round(record["check_seconds"], 2),
         "certificate_bytes": record["bytes"],
         "certificate_sha256": record["sha256"],
-        "search_version": SEARCH_VERSION,
-        "command": f"python -m solver {attempt.name} --bound {attempt.bound} --certificate {attempt.name}.cert",
+        "search_version": record["search_version"],
+        "command": f"python -m solver {attempt.name} {options} --certificate {attempt.name}.cert",
     }
 
 
@@ -101,29 +107,32 @@ def main() -> list[str]:
     data, out = PublicData(options.data), options.out.resolve()
     (out / "certificates").mkdir(parents=True, exist_ok=True)
     attempts = [
-        Attempt(FIRST_WORK, entry.name, entry.lower, data.row(entry.name).path.resolve(), out / "certificates")
+        Attempt(FIRST_WORK, entry.name, None, data.row(entry.name).path.resolve(), out / "certificates")
         for entry in published.entries().values()
         if entry.is_open and entry.problem in options.parts
     ]
     rows: dict[str, Record] = {}
-    faults, journal = [], Journal(out / "journal.jsonl")
+    faults, closed, spent, journal = [], set(), 0.0, Journal(out / "journal.jsonl")
     print_setting()
     with new_pool(execute, options.workers) as pool:
         for attempt, record in sweep(attempts, pool, journal, options.workers, options.seconds):
+            spent += record.get("seconds", 0) + record.get("check_seconds", 0)
             if record.get("fault"):
                 faults.append(f"{attempt.name} at {attempt.bound}: {record['fault']}")
             elif record["status"] == "infeasible":
                 rows[attempt.name] = _row(attempt, record)
-                print(f"{attempt.name}: lower bound {attempt.bound + 1}", flush=True)
+                print(f"{attempt.name}: lower bound {rows[attempt.name]['lower']}", flush=True)
             elif record["status"] == "feasible":
                 schedule = {key: record[key] for key in ("makespan", "starts")}
                 (out / f"{attempt.name}.json").write_text(json.dumps(schedule) + "\n")
                 print(f"{attempt.name}: closed by a schedule of makespan {record['makespan']}", flush=True)
+                closed.add(attempt.name)
                 rows.get(attempt.name, {})["closed"] = True
-            if rows and record["status"] != "unknown":
+            if rows and record["status"] in ("infeasible", "feasible"):
                 _write_table(out / "records.csv", rows)
-    closed = sum(row["closed"] for row in rows.values())
-    print(f"{len(rows)} certified bounds are above the published ones, and {closed} of them close their instance.")
+    closed |= {name for name, row in rows.items() if row["closed"]}
+    print(f"{len(rows)} certified bounds are above the published ones, and {len(closed)} instances are closed.")
+    print(f"All starts together have taken {spent / 60:.0f} minutes of CPU time.")
     return faults
 
 
