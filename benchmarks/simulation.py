@@ -110,9 +110,6 @@ class SimulatedPool:
     def clock(self) -> float:
         return self._real() - self.solving_seconds + self._skipped
 
-    def skip(self, seconds: float) -> None:
-        self._skipped += seconds
-
     def backend(self, solver_version: str = "synthetic") -> Backend:
         return Backend(lambda _: nullcontext(self), solver_version, self.clock)
 

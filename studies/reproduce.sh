@@ -26,13 +26,6 @@ bounds() { # KEY=VALUE...
     experiment lower_bounds "$@" experiment.limit=120s experiment.stop_at_paper=true
 }
 
-contest() { # SUFFIX OPTION...
-    local table
-    rm -f "$runs"/*.csv
-    python -m benchmarks.tuners "$runs" --tier 1e7 "${@:2}" "${extra[@]}"
-    for table in "$runs"/*.csv; do install -D -m 644 "$table" "studies/results/$step/$(basename "$table" .csv)$1.csv"; done
-}
-
 case $step in
 tuned-jssp | tuned-rcpsp)
     problem=${step#tuned-}
@@ -73,8 +66,8 @@ bounds-rcpsp)
     bounds problem=rcpsp experiment.draw=30
     ;;
 tuners)
-    contest "" --budget 25
-    contest _smaller_budget --budget 19 --tuners ours --shares 1 # ours runs over 25 s, so here it gets less than the others
+    python -m benchmarks.tuners "$runs" "${extra[@]}"
+    for table in "$runs"/*.csv; do install -D -m 644 "$table" "studies/results/$step/${table##*/}"; done
     ;;
 *)
     echo "error: name a step: tuned-jssp, tuned-rcpsp, target, harder, presets-jssp, presets-rcpsp," \

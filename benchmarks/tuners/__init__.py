@@ -1,1 +1,1 @@
-"""This tuner beside plain Optuna, random search and irace."""
+"""This tuner beside irace, SMAC and Optuna."""

@@ -1,16 +1,17 @@
-# Runs irace with capping. Each run is asked for on stdout and answered on stdin, so no process starts for it.
-# Arguments: the folder with parameters.txt and start.txt, the number of cases, the budget, the cap, and the seed.
+# irace 4 with capping, and otherwise its defaults. rivals.py describes the lines that it prints.
+# Arguments: the number of instances, the budget, the limit of one run, and the seed.
 suppressMessages(library(irace))
-arguments <- commandArgs(trailingOnly = TRUE)
-setwd(arguments[1])
+stopifnot(packageVersion("irace") >= "4")
+options(scipen = 100)
+arguments <- as.numeric(commandArgs(trailingOnly = TRUE))
 answers <- file("stdin", open = "r")
 
 tell <- function(...) {
-  cat("@", ..., "\n", sep = "\t")
+  cat("\n@", ..., "\n")
   flush(stdout())
 }
 settings <- function(configuration) {
-  values <- unlist(lapply(removeConfigurationsMetaData(configuration), as.character))
+  values <- unlist(lapply(configuration[!startsWith(names(configuration), ".")], as.character))
   paste0(names(values), "=", values)[!is.na(values)]
 }
 run <- function(experiment, scenario) {
@@ -20,16 +21,14 @@ run <- function(experiment, scenario) {
   list(cost = time, time = time)
 }
 
-scenario <- defaultScenario(list(
-  targetRunner = run, instances = seq_len(as.integer(arguments[2])) - 1, configurationsFile = "start.txt",
-  maxTime = as.numeric(arguments[3]), capping = TRUE, boundMax = as.numeric(arguments[4]), boundDigits = 2,
-  seed = as.integer(arguments[5]), logFile = "irace.Rdata"
-))
-invisible(irace(scenario, readParameters("parameters.txt")))
+invisible(irace(list(
+  targetRunner = run, parameters = readParameters("parameters.txt"), configurationsFile = "start.txt",
+  instances = seq_len(arguments[1]) - 1, maxTime = arguments[2], boundMax = arguments[3], seed = arguments[4],
+  capping = TRUE, boundDigits = 3, minMeasurableTime = 0.001, logFile = "irace.Rdata"
+)))
 
-load("irace.Rdata")
-runs <- iraceResults$experimentLog
-for (iteration in seq_along(iraceResults$iterationElites)) {
-  best <- iraceResults$allConfigurations[iraceResults$iterationElites[iteration], ]
-  tell("elite", sum(runs[runs[, "iteration"] <= iteration, "time"]), settings(best))
+log <- read_logfile("irace.Rdata")
+for (iteration in seq_along(log$iterationElites)) {
+  best <- log$allConfigurations[log$iterationElites[iteration], ]
+  tell("best", sum(log$state$experiment_log$iteration <= iteration), settings(best))
 }

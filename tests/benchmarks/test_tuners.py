@@ -1,78 +1,90 @@
+import shutil
+import sys
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
-from benchmarks.tuners import irace
-from benchmarks.tuners.arena import Arena, build_arena
-from benchmarks.tuners.ours import staged
-from benchmarks.tuners.plain import random_search, tpe
-from benchmarks.tuners.summary import print_summary
+from benchmarks.tuners.rivals import rival
+from benchmarks.tuners.sat import minisat
+from benchmarks.tuners.scenario import TRAINING
+from benchmarks.tuners.scheduling import solving
+from benchmarks.tuners.summary import judged, print_summary
+from benchmarks.tuners.variables import configuration_of, irace_parameters, texts_of, variables_of
 from instances import InputError
-
-TIER = 10**7
+from tuner.space import build_space
+from tuner.targets import target_for
 
 
 @pytest.fixture(scope="module")
-def arena(tmp_path_factory):
-    return build_arena("jssp", "builtin", TIER, 6, 2, tmp_path_factory.mktemp("arena"))
+def scenario(tmp_path_factory):
+    return solving("fds", tmp_path_factory.mktemp("shops"), 1)
 
 
-@pytest.fixture
-def runs(monkeypatch):
-    """Puts a formula in the solver's place, and records what it is asked."""
+@pytest.mark.parametrize(("name", "start"), [("fds", "original"), ("fds", "long"), ("cpsat", "default")])
+def test_a_configuration_survives_being_written_for_a_rival(name, start):
+    space = build_space(target_for("jssp", "solve", name), start, {}, {})
+    texts = texts_of(space, space.baseline)
+    assert configuration_of(space, texts) == space.baseline
+    active = {own.name for own in variables_of(space) if not own.parent or texts.get(own.parent) in own.parent_values}
+    assert active == texts.keys()
+
+
+def test_irace_gets_the_conditions(scenario):
+    lines = {line.split()[0]: line for line in irace_parameters(scenario.variables).splitlines()}
+    assert lines["temperature"].endswith('r,log (0.05, 2) | strategy %in% c("boltzmann", "b_greedy")')
+    assert lines["rating_average_length"].endswith('| fixed_alpha_on %in% c("false")')
+
+
+def test_a_run_costs_its_work_or_else_its_bound(scenario):
+    whole = scenario.run(scenario.start, 0, 1, 100)
+    assert 0 < whole == scenario.run(scenario.start, 0, 1, 2 * whole) < 100
+    assert scenario.run(scenario.start, 0, 1, whole / 2) == whole / 2
+
+
+@pytest.mark.slow
+def test_a_rival_begins_with_the_start_keeps_to_the_training_instances_and_improves(scenario):
     asked = []
 
-    def work(self, changes, case, seed, cap):
-        asked.append((self.space.configure(changes), case.known, cap))
-        params = asked[-1][0].values
-        return min(cap, round(TIER * (0.2 + params["initial_rating"] + params["fixed_alpha"])))
+    def run(texts, number, seed, bound):
+        asked.append((texts, number))
+        return 0.1 + float(texts["initial_rating"])
 
-    monkeypatch.setattr(Arena, "work", work)
-    return asked
-
-
-@pytest.mark.parametrize("tuner", [tpe, random_search, irace.irace])
-def test_a_rival_tries_original_keeps_to_the_dev_cases_and_the_budget_and_gains(arena, runs, tuner):
-    if tuner is irace.irace:
-        try:
-            irace.require_irace()
-        except InputError as error:
-            pytest.skip(str(error))
-    budget = (500 if tuner is irace.irace else 150) * TIER
-    spent, changes = tuner(arena, budget, 1)[-1]
-    assert arena.space.baseline in [configuration for configuration, _, _ in runs]
-    assert {entry.source for _, entry, _ in runs} == {entry.source for entry in arena.dev}
-    assert spent == pytest.approx(budget, rel=0.15)
-    assert changes["initial_rating"] < 0.5
-    assert tuner is not irace.irace or len({cap for _, _, cap in runs}) > 10
+    picks = rival("optuna", sys.executable, replace(scenario, run=run), 8, 1).picks
+    assert scenario.texts_of(asked[0][0]) == scenario.start
+    assert {number for _, number in asked} == set(range(TRAINING))
+    ratings = [float(pick.texts["initial_rating"]) for pick in picks]
+    assert ratings == sorted(ratings, reverse=True)
+    assert ratings[-1] < ratings[0]
 
 
-def test_irace_gets_the_whole_space_with_its_conditions(arena):
-    lines = {line.split()[0]: line for line in irace.parameters_text(arena.space).splitlines()}
-    assert lines.keys() == arena.space.dimensions.keys() | {"fixed_alpha_on", "shrink_weight_on"}
-    assert lines["temperature"].endswith('r,log (0.05, 2) | strategy %in% c("boltzmann", "b_greedy")')
-    assert lines["rating_average_length"].endswith('| fixed_alpha_on == "false"')
-    names, values = (line.split() for line in irace.start_text(arena.space).splitlines())
-    start = [f"{name}={value}" for name, value in zip(names, values, strict=True) if value != "NA"]
-    assert irace.values_of(start, arena.space) == arena.space.baseline.active
+@pytest.mark.parametrize(("interpreter", "message"), [("no-such-program", "cannot run smac"), ("false", "failed")])
+def test_a_rival_that_cannot_run_is_named(scenario, interpreter, message):
+    with pytest.raises(InputError, match=message):
+        rival("smac", interpreter, scenario, 1, 1)
 
 
-def test_our_tuner_keeps_to_the_budget(arena):
-    [(spent, _)] = staged(arena, 500 * TIER, 1)
-    assert spent == pytest.approx(500 * TIER, rel=0.2)
+@pytest.mark.skipif(not shutil.which("minisat"), reason="needs minisat")
+def test_minisat_takes_every_variable_and_is_stopped_at_its_bound(tmp_path):
+    sat = minisat(tmp_path, 1)
+    assert sat.start.keys() == {own.name for own in sat.variables}
+    assert sat.run(sat.start, 0, 1, 60) < 60
+    assert sat.run(sat.start | {"var_decay": "0.5", "rnd_freq": "1"}, 0, 1, 0.005) == 0.005
 
 
-@pytest.mark.parametrize(("spent", "percent", "outcome"), [(1, 100, "met"), (1.2, 120, "MISSED")])
-def test_the_targets_compare_the_right_shares_and_what_was_really_spent(capsys, spent, percent, outcome):
-    runs = [
-        ("ours", 0.2, 1.2, 0.2),
-        ("ours", 1, 2, spent),
-        ("irace", 1, 1.6, 1),
-        ("tpe", 0.2, 1, 0.2),
-        ("tpe", 1, 1.5, 1),
-    ]
-    table = pd.DataFrame(runs, columns=["tuner", "share", "gain", "solver_seconds"])
-    print_summary("jssp", table.assign(cpu_seconds=1, gain_of_sums=1, capped_runs=0))
+@pytest.mark.parametrize(
+    ("seconds", "gain", "is_worse"), [([2, 4.1, 7.9], 0.5, True), ([4, 1, 4], 0.79, False), ([0.5, 1, 2], 2, False)]
+)
+def test_only_a_significant_loss_counts_as_worse(seconds, gain, is_worse):
+    result = judged([1, 2, 4], seconds)
+    assert (result["gain"], result["is_worse"]) == (pytest.approx(gain, abs=0.01), is_worse)
+
+
+def test_ours_is_compared_with_the_best_rival_at_its_whole_budget(capsys):
+    runs = [("ours", 0.33, 1.2), ("ours", 1, 2), ("irace", 1, 1.6), ("smac", 0.33, 3), ("smac", 1, 1.5)]
+    table = pd.DataFrame(runs, columns=["tuner", "share", "gain"])
+    print_summary("sat", table.assign(seconds=1.0, gain_of_sums=1, is_worse=False))
     assert capsys.readouterr().out.splitlines()[-2:] == [
-        f"Ours over irace: 1.25 for {percent}% of its work; 1 for 100%: {outcome}",
-        "Ours over tpe: 0.80 for 20% of its work; 1 for 20%: MISSED",
+        "Ours at 33% of the budget, over irace at all of it: 0.75",
+        "Ours at 100% of the budget, over irace at all of it: 1.25",
     ]

@@ -1,0 +1,40 @@
+"""Our solver and CP-SAT, solving generated job shops to optimality."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from benchmarks.families import shop
+from benchmarks.tuners.scenario import HELD_OUT, TRAINING, Scenario
+from benchmarks.tuners.variables import Texts, configuration_of, texts_of, variables_of
+from tuner.runs import WORK_PER_SECOND, Job
+from tuner.space import build_space
+from tuner.targets import target_for
+from tuner.targets.saving import save_instances
+
+_STARTS, _SIZES = {"fds": "enhanced", "cpsat": "default"}, {"fds": 12, "cpsat": 8}
+_LIMIT = 2.0  # seconds, which is over ten typical solves
+
+
+def solving(name: str, folder: Path, first: int) -> Scenario:
+    """For our solver, a run's seconds are its `work`."""
+    target, size = target_for("jssp", "solve", name), _SIZES[name]
+    space = build_space(target, _STARTS[name], {}, {})
+    shops = [shop(size, size, 1, first + number) for number in range(TRAINING + HELD_OUT)]
+
+    def run(texts: Texts, number: int, seed: int, bound: float) -> float:
+        job = Job("shop", None, configuration_of(space, texts).active, seed, round(bound * WORK_PER_SECOND), None)
+        outcome = target.run({"shop": shops[number]}, job)
+        return min(outcome.work / WORK_PER_SECOND, bound) if outcome.status == "optimal" else bound
+
+    def answer(params: Mapping[str, Any]) -> Texts:
+        return texts_of(space, space.configure(params))
+
+    keys = [f"target={name}", "objective=solve", f"baseline={_STARTS[name]}", f"time_limit={_LIMIT}s"]
+    keys += [
+        f"instances={save_instances(shops[:TRAINING], folder, print)}",
+        f"cases.dev={TRAINING - 1}",
+        "cases.eval=1",
+    ]
+    keys += ["presets.runs=0", "preprocessing.parameters=100"]  # the rivals know nothing of the solver either
+    return Scenario(target.version, variables_of(space), texts_of(space, space.baseline), _LIMIT, run, keys, answer)

@@ -1,0 +1,73 @@
+"""A search space in the plain form that every tuner can be given."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tuner.configuration import Configuration, show
+from tuner.dimension import Choices, Range
+from tuner.space import Space
+
+Texts = dict[str, str]  # the value of each active variable
+
+_ON = "_on"  # the switch of a range that has an `off` value, named as Optuna's is
+
+
+class Variable(NamedTuple):
+    name: str
+    kind: str  # irace's: c, i, r, i,log or r,log
+    domain: Sequence[str | float]  # the choices, or the two ends
+    parent: str = ""  # it is active only while the parent has one of these values
+    parent_values: Sequence[str] = ()
+    switch: str = ""  # for a runner's command line
+
+
+def variables_of(space: Space) -> list[Variable]:
+    return [variable for name in space.dimensions for variable in _variables(space, name)]
+
+
+def texts_of(space: Space, configuration: Configuration) -> Texts:
+    return {name: show(value) for name, (value, _) in space.for_optuna(configuration, space.dimensions).items()}
+
+
+def configuration_of(space: Space, texts: Texts) -> Configuration:
+    values = {name: space.parameters[name].check(text) for name, text in texts.items() if name in space.dimensions}
+    for name, shape in space.dimensions.items():
+        if isinstance(shape, Range) and shape.off is not None and texts.get(name + _ON) == "false":
+            values[name] = shape.nearest(shape.off)
+    return space.configure(values)
+
+
+def irace_parameters(variables: Sequence[Variable]) -> str:
+    lines = []
+    for own in variables:
+        holding = ", ".join(f'"{value}"' for value in own.parent_values)
+        condition = f" | {own.parent} %in% c({holding})" if own.parent else ""
+        domain = ", ".join(f'"{value}"' if own.kind == "c" else f"{value:.12g}" for value in own.domain)
+        lines.append(f'{own.name} "{own.switch}" {own.kind} ({domain}){condition}\n')
+    return "".join(lines)
+
+
+def irace_configuration(variables: Sequence[Variable], texts: Texts) -> str:
+    names = [own.name for own in variables]
+    return " ".join(names) + "\n" + " ".join(texts.get(name, "NA") for name in names) + "\n"
+
+
+def _variables(space: Space, name: str) -> Iterator[Variable]:
+    shape, condition = space.dimensions[name], _condition(space, name)
+    if isinstance(shape, Choices):
+        yield Variable(name, "c", list(map(show, shape.values)), *condition)
+        return
+    if shape.off is not None:
+        yield Variable(name + _ON, "c", ["false", "true"], *condition)
+        condition = name + _ON, ["true"]
+    yield Variable(name, ("i" if shape.whole else "r") + ",log" * shape.log, [shape.low, shape.high], *condition)
+
+
+def _condition(space: Space, name: str) -> tuple[str, list[str]]:
+    if (when := space.parameters[name].when) is None:
+        return "", []
+    [parent] = (space.dimensions[own] for own in when.parents)
+    if isinstance(parent, Range) and parent.off is not None:
+        return parent.name + _ON, [show(not when.is_met({parent.name: parent.off}))]
+    values = parent.values if isinstance(parent, Choices) else range(int(parent.low), int(parent.high) + 1)
+    return parent.name, [show(value) for value in values if when.is_met({parent.name: value})]
