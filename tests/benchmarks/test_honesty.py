@@ -8,6 +8,8 @@ import pytest
 from benchmarks.honesty import SIMULATED, outcomes
 from benchmarks.simulation import write_instances
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def shares(tmp_path_factory):

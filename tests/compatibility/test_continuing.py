@@ -17,6 +17,8 @@ from tests.compatibility.release import PROBLEMS, RECORD, command, contents, los
 from tuner import open_study
 from tuner.run import main
 
+pytestmark = pytest.mark.slow
+
 ATTRIBUTES = {"configuration", "changes", "origin", "state", "cost", "runs", "cpu_seconds"}
 
 

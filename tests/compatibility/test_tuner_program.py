@@ -15,6 +15,8 @@ import tuner
 from tests.compatibility.release import RECORD, python
 from tuner.run import main
 
+pytestmark = pytest.mark.slow
+
 STAGES = ("calibrate", "preprocessing", "exploration", "selection", "tuning", "evaluation", "export")
 SIZES = {
     "tiers": {"easy": "1e6", "medium": "2e6", "hard": "3e6"},

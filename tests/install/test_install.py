@@ -122,18 +122,19 @@ class TestReadOnlyInstallFromTheWheel:
     def test_a_console_script_exits_with_2_on_bad_input(self, environment, tmp_path, command):
         assert len(environment.run(command, tmp_path, status=2).stderr.splitlines()) == 1
 
-    @pytest.mark.slow
+    @pytest.mark.exhaustive
     def test_the_solver_compiles_once_into_the_users_cache(self, environment, tmp_path):
         assert_solves(environment, "python -m solver", tmp_path)
         assert "Compiling" not in assert_solves(environment, "fds-solve", tmp_path).stderr
         assert any(environment.home.rglob("*.nbc"))
         assert not any(tmp_path.iterdir())
 
-    @pytest.mark.slow
+    @pytest.mark.exhaustive
     def test_the_tuner_runs(self, environment, tmp_path):
         assert_tunes(environment, "python -m tuner.run stage=tuning study=smoke", tmp_path, ["jssp", "rcpsp"])
 
 
+@pytest.mark.slow
 def test_an_install_from_a_git_url_solves_and_tunes(place, repository, tmp_path):
     environment, cache = installed(place, f"git+{repository.as_uri()}"), place / "home/.cache/numba"
     environment.variables["NUMBA_CACHE_DIR"] = cache  # or this writable install would compile into itself

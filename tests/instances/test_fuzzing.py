@@ -11,6 +11,8 @@ from instances import InputError, Instance
 from tests.instances import samples
 from tests.instances.samples import SAMPLES, parsed
 
+pytestmark = pytest.mark.slow
+
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 DAMAGE = [*'0129 \n\t,;-.#%|[]{}()"=:x²', "-1 -1", "", "", "1e3", "9" * 19, "1000000", "..", "null", "\ninstance a\n"]
 MUTANTS = 500

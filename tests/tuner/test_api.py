@@ -20,6 +20,8 @@ from tuner.driver.backend import Backend
 from tuner.targets.manifest import read_manifest
 from tuner.targets.saving import save_instances
 
+pytestmark = pytest.mark.slow
+
 FIXED = dict(key.removeprefix("fixed.").split("=") for key in SMALL_SPACE)
 KEYS = {"study": "smoke", "baseline": "enhanced", "fixed": FIXED}
 

@@ -16,6 +16,8 @@ from tuner.runs import Outcome
 from tuner.space import build_space
 from tuner.targets import target_for
 
+pytestmark = pytest.mark.slow
+
 SPACE = build_space(target_for("jssp"), "enhanced", {}, {})
 
 

@@ -17,6 +17,8 @@ from tuner.method.comparison import compare
 from tuner.objectives import OBJECTIVES
 from tuner.runs import Answer, Case, Outcome
 
+pytestmark = pytest.mark.slow
+
 SOLVERS = {
     "proof": SyntheticSolver(),
     "solve": SyntheticSolver(solve_work=1e7),

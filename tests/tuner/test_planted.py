@@ -10,6 +10,8 @@ from solver import PARAMETERS
 from tests.tuner.harness import PLANTED, Bench, space_with
 from tuner.findings import STAGES
 
+pytestmark = pytest.mark.slow
+
 IDLE = (
     *("uniform_choice_step", "initial_rating", "penalty_not_failed", "fixed_alpha", "rating_average_length"),
     *("strategy", "epsilon", "temperature", "strong_branching_size", "restart_growth_factor", "use_nogoods"),
@@ -106,7 +108,7 @@ def test_the_held_out_instances_meet_no_candidate_but_the_winner(planted):
     assert len({repr(job.params) for job in bench.jobs if job.instance in held_out}) == 2
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_pure_noise_yields_no_gain(tmp_path):
     """Each study may crown a false winner with a chance of 5%, and the evaluation confirm it with 2.5%."""
     tempted = crowned = flagged = 0

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from benchmarks.simulation import SyntheticSolver
 from dashboards import answer
 from instances.model import PROBLEMS
@@ -11,6 +13,8 @@ from tuner import open_study
 from tuner.configuration import Configuration
 from tuner.space import build_space
 from tuner.targets import target_for
+
+pytestmark = pytest.mark.slow
 
 EXTENDED = Params.preset("extended", "jssp")
 

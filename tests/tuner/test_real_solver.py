@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import nullcontext
 
+import pytest
+
 from instances import load
 from solver import Params, solve
 from solver.version import SEARCH_VERSION
@@ -13,6 +15,8 @@ from tuner.execution.pool import InlinePool
 from tuner.run import main
 from tuner.store import read_snapshot
 from tuner.targets.fds.jobs import run_job
+
+pytestmark = pytest.mark.slow
 
 INLINE = Backend(lambda settings: nullcontext(InlinePool(run_job)), SEARCH_VERSION)
 

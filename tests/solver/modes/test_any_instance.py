@@ -11,6 +11,8 @@ from solver.model import MAX_HORIZON
 from tests.solver.samples import PROBLEMS, as_project, project, ragged_shop, square_shop, stretched
 from tests.solver.search.running import proof_case, searched_optimum
 
+pytestmark = pytest.mark.slow
+
 
 def lone_task(duration, demand, capacity):
     return Instance.rcpsp(durations=[duration], demands=[[demand]], capacities=[capacity], successors=[[]])

@@ -7,7 +7,7 @@ from tests.solver.processes import python
 PATIENCE = "8000"  # ticks; the cache knows the sources only, so its folder is named after this
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_no_index_is_out_of_bounds_and_propagation_cut_short_stays_right(pytestconfig):
     cache = pytestconfig.cache.mkdir(f"checked-kernels-{PATIENCE}")
     process = python("-m", "tests.solver.search.checked_build", PATIENCE, NUMBA_BOUNDSCHECK=1, NUMBA_CACHE_DIR=cache)

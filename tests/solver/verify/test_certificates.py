@@ -21,6 +21,8 @@ from tests.solver.samples import PROBLEMS, as_project, random_params, small_inst
 from tests.solver.search.running import ctrl_c_after_some_branches, proof_case
 from tests.solver.search.test_team import restless  # noqa: F401
 
+pytestmark = pytest.mark.slow
+
 every_problem = pytest.mark.parametrize("problem", PROBLEMS)
 
 
@@ -90,7 +92,7 @@ def finer(instance, factor):
 
 
 @pytest.mark.parametrize(
-    "network", [pytest.param("dense32", marks=pytest.mark.slow), "sparse", "machines", "jobshop32", "unit"]
+    "network", [pytest.param("dense32", marks=pytest.mark.exhaustive), "sparse", "machines", "jobshop32", "unit"]
 )
 def test_every_network_gives_a_proof(network, file):
     plan, shop = proof_case("rcpsp")[0], proof_case("jssp")[0]

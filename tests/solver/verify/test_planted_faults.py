@@ -13,7 +13,7 @@ from tests.solver.processes import ROOT, python
 from tests.solver.samples import small_instance
 from tests.solver.search.running import searched_optimum
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.exhaustive
 
 INSTANCES = 30
 FAULTS = {

@@ -19,6 +19,8 @@ from instances import InputError
 from tests.tuner.execution.loopback_cluster import ROOT, loopback_cluster
 from tests.tuner.harness import Bench
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def expected(tmp_path_factory):
@@ -131,7 +133,7 @@ def test_a_second_driver_is_refused_while_a_reader_disturbs_nothing(tmp_path, ex
     assert bench.outcome() == expected
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_cluster_that_loses_a_node_gives_the_same_study(tmp_path, expected):
     bench = Bench(tmp_path)
     with (

@@ -14,6 +14,8 @@ from tuner import open_study
 from tuner.findings import STAGES
 from tuner.store import read_snapshot
 
+pytestmark = pytest.mark.slow
+
 EVERY_STAGE = ["calibration", *STAGES[:-1]]  # smoke makes no longer runs
 
 

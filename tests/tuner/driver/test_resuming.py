@@ -7,6 +7,8 @@ from benchmarks.simulation import SyntheticSolver, planted, write_instances
 from instances import InputError
 from tests.tuner.harness import Bench
 
+pytestmark = pytest.mark.slow
+
 MILD = SyntheticSolver(lambda params, usual: planted(params, usual) / 3)
 LONG_RUNS = ("tiers.hard=3e10", "racing.block=6")
 

@@ -6,6 +6,8 @@ import pytest
 from tests.tuner.execution.loopback_cluster import ROOT, loopback_cluster
 from tuner.execution.pool import PoolError, open_pool
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster():

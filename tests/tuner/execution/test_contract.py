@@ -10,6 +10,8 @@ import pytest
 
 from tuner.execution.pool import Crash, InlinePool, PoolError, open_pool
 
+pytestmark = pytest.mark.slow
+
 
 def call(shared, job):
     return job(shared)

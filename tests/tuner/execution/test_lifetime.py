@@ -12,6 +12,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+pytestmark = pytest.mark.slow
+
 DRIVER = """
 import sys, time
 from tuner.execution.pool import PoolError, open_pool

@@ -9,6 +9,8 @@ from instances import load
 from solver import PRESETS, Params, solve
 from tuner.targets.sources import gather
 
+pytestmark = pytest.mark.slow
+
 TWO = ("problem=jssp", "experiment.presets=[original,enhanced]")
 
 

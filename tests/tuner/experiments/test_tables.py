@@ -37,7 +37,7 @@ def test_the_shipped_verdicts_follow_the_adjusted_p_value():
     assert ((table["p_t_test"] < 0.05) & (table["verdict"] == "no_difference")).sum() == 18
 
 
-@pytest.mark.parametrize(("step", "problem"), [("jssp", "jssp"), ("rcpsp", "rcpsp")])
+@pytest.mark.parametrize(("step", "problem"), [("jssp", "jssp"), ("jssp-two-threads", "jssp"), ("rcpsp", "rcpsp")])
 def test_the_shipped_bounds_stand_beside_todays_published_ones(step, problem):
     bounds, summary = (pd.read_csv(RESULTS / f"bounds-{step}/{problem}_{name}.csv") for name in ("bounds", "summary"))
     assert bounds["instance"].tolist() == chosen_names(problem, len(bounds), 0)

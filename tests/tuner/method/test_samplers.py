@@ -4,6 +4,8 @@ import pytest
 from tests.tuner.harness import Bench
 from tuner.settings.schema import SAMPLERS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_each_sampler_proposes_and_goes_on_as_if_it_had_not_stopped(tmp_path, sampler):

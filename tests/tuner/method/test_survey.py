@@ -6,6 +6,8 @@ from benchmarks.simulation import SyntheticSolver
 from tests.tuner.harness import Bench
 from tuner.runs import Outcome
 
+pytestmark = pytest.mark.slow
+
 FEW_TRIALS = ("tuning.survey=500", "tuning.trials=2", "tuning.runs=12", "final.runs=20", "selection.key_parameters=1")
 
 

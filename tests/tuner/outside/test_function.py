@@ -9,7 +9,7 @@ import tuner
 from instances import InputError
 from tuner.errors import StudyError
 
-pytestmark = pytest.mark.usefixtures("inline", "no_report")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("inline", "no_report")]
 
 SPACE = {
     "depth": IntDistribution(2, 20, step=2),

@@ -17,6 +17,8 @@ from tuner.targets.peers import __main__ as command
 from tuner.targets.peers.process import Peers
 from tuner.targets.saving import save_instances
 
+pytestmark = pytest.mark.slow
+
 SHOP = Instance.jobshop([[(0, 4), (1, 3)], [(1, 5), (0, 2)], [(0, 1)]], releases=[0, 2, 0], deadlines=[None, None, 1])
 PROJECT = Instance.rcpsp(
     durations=[3, 2, 4, 0], demands=[[2], [1], [2], [9]], capacities=[3], successors=[[1], [], [], []]

@@ -16,6 +16,8 @@ from tuner.run import main
 from tuner.runs import Job
 from tuner.targets.irace.scenario import Scenario
 
+pytestmark = pytest.mark.slow
+
 MODES = 'mode "" c (plain, good, odd)\nx "" i (1, 3)'
 
 

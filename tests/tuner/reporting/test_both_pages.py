@@ -19,7 +19,8 @@ from tuner.reporting.dashboard import HOST, open_server
 from tuner.reporting.stage_notes import STAGE_GUIDES
 from tuner.store import storage_url
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # Optuna's importance, on stages with few trials
+# Optuna's importance warns on stages with few trials.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 MARKS = ":is(.point, .js-line, .hm image)"
 

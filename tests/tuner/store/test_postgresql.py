@@ -16,6 +16,8 @@ from tests.tuner.harness import Bench
 from tuner.store.store import open_store
 from tuner.store.studies import open_studies, transaction
 
+pytestmark = pytest.mark.slow
+
 PASSWORD = "s3cret-word"
 
 

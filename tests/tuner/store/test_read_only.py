@@ -13,6 +13,8 @@ import pytest
 from tests.install.environments import _bound_by_permissions
 from tests.tuner.harness import Bench
 
+pytestmark = pytest.mark.slow
+
 USER = """
 import os, sys, threading
 from pathlib import Path

@@ -17,6 +17,8 @@ from tuner.store.attributes import Edit, edit_attributes
 from tuner.store.store import open_store
 from tuner.store.trials import TrialEntry
 
+pytestmark = pytest.mark.slow
+
 STUDY = "jssp-tuning"
 RECORDS = trial_records(4)
 

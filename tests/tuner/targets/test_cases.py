@@ -17,6 +17,8 @@ from tuner.targets.manifest import SPLITS
 from tuner.targets.sources import gather, shipped_manifest
 from tuner.targets.split import deal
 
+pytestmark = pytest.mark.slow
+
 MANIFEST = "instance,split,bound\nta01,dev,1200\nta02,eval,\nta03,,1100\n"
 
 

@@ -16,6 +16,8 @@ from tuner.run import main
 from tuner.targets.manifest import read_manifest
 from tuner.targets.saving import save_instances
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_study_reads_a_table_as_told_and_its_command_does_too(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("tuner.driver.backend.open_pool", lambda function, **_: nullcontext(InlinePool(function)))

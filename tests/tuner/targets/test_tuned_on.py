@@ -17,6 +17,8 @@ from tuner.targets import tuned_on
 from tuner.targets.sources import gather
 from tuner.targets.split import deal
 
+pytestmark = pytest.mark.slow
+
 FIVE = ["ta07", "ta11", "ta24", "ta41", "ta44"]
 BUILTIN = ("stage=calibrate", "instances=builtin", "problem=jssp", "baseline=tuned", "cases.eval=16", "tiers.hard=1e8")
 
