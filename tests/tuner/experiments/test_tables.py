@@ -41,7 +41,7 @@ def test_the_shipped_verdicts_follow_the_adjusted_p_value():
 def test_the_shipped_bounds_stand_beside_todays_published_ones(step, problem):
     bounds, summary = (pd.read_csv(RESULTS / f"bounds-{step}/{problem}_{name}.csv") for name in ("bounds", "summary"))
     assert bounds["instance"].tolist() == chosen_names(problem, len(bounds), 0)
-    for row in bounds.fillna(0).itertuples():
+    for row in bounds.fillna({"best_published": 0}).itertuples():
         known = entries()[row.instance]
         best = known.lower if known.is_open or known.lower == known.upper else 0
         assert (row.best_published, row.best_schedule, row.source) == (best, known.upper, known.source)

@@ -42,7 +42,10 @@ def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
 ):
     for slow in ("annotate_stage", "annotate_studies"):
         monkeypatch.setattr(f"tuner.driver.commands.{slow}", lambda *_: None)
-    path = write_scenario(tmp_path, planted(offset), "maxExperiments = 1000", instances=18)
+    # An instance's seeds follow from its path, and the survey's length from the runs' times, so both are fixed here.
+    (tmp_path / "names.txt").write_text("".join(f"case{number}\n" for number in range(18)))
+    options = 'maxExperiments = 1000; trainInstancesDir = ""; trainInstancesFile = "names.txt"'
+    path = write_scenario(tmp_path, planted(offset) + "echo 0.01", options, instances=0)
     assert tune(path) == 0
     found, sent = best(tmp_path), [" ".join(call[4:]).replace("=", " ").split() for call in calls(tmp_path)]
     params = found["params"]
@@ -58,7 +61,7 @@ def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
     assert 800 <= len(sent) - len(study.tables["evaluation"]) <= 1000
     command = study.tables["summary"].at[0, "command"]
     assert command in capsys.readouterr().out
-    assert float(subprocess.run(command, shell=True, capture_output=True, check=True).stdout) + offset < 116
+    assert float(subprocess.run(command, shell=True, capture_output=True, check=True).stdout.split()[0]) + offset < 116
     assert ("%" in (answer := study.figure("ablation", "scenario").layout.annotations[0].text)) == (not offset), answer
     made = len(calls(tmp_path))
     assert tune(path) == main(["stage=export", f"out={tmp_path / 'out'}"]) == 0
