@@ -237,7 +237,7 @@ class Params:
     )
     energy_backoff: int = _declare(
         32,
-        "Most turns that timetable edge finding sits out on a resource where it concludes nothing.",
+        "Most turns that timetable edge finding skips on a resource where it concludes nothing.",
         legal=(0, 10_000),
         tune=(1, 256),
         log=True,

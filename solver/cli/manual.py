@@ -31,8 +31,8 @@ These are the parameters in which the presets differ. Two values are for the job
 
 ## Reference
 
-*Default* is the value in `{default}`. The tuner measures proofs of infeasibility, so it leaves out the parameters that
-cannot change one.
+*Default* is the value in `{default}`. A parameter that is marked "not tuned" cannot change a proof of infeasibility.
+Those that act once a schedule is found are still tuned for the objectives `solve` and `makespan`.
 
 {reference}
 
