@@ -134,7 +134,7 @@ class TestReadOnlyInstallFromTheWheel:
         assert_tunes(environment, "python -m tuner.run stage=tuning study=smoke", tmp_path, ["jssp", "rcpsp"])
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_an_install_from_a_git_url_solves_and_tunes(place, repository, tmp_path):
     environment, cache = installed(place, f"git+{repository.as_uri()}"), place / "home/.cache/numba"
     environment.variables["NUMBA_CACHE_DIR"] = cache  # or this writable install would compile into itself

@@ -105,7 +105,7 @@ def test_two_problems_in_one_folder_keep_their_own_settings(bench, tmp_path, is_
 
 def test_a_problem_with_a_budget_keeps_its_sizes_after_another_is_added(tmp_path):
     bench = Bench(tmp_path, instances=6)
-    tune(bench, "budget=20s", "seed=1")
+    tune(bench, "budget=20s", "seed=1", "tuning.trials=12")  # or thousands of simulated trials would fill it
     projects = write_instances(tmp_path / "projects", 3, "rcpsp")
     tune(bench, f"instances={projects}", "stage=calibrate", "tiers.hard=3e10", "final.runs=7")
     winner = read_snapshot(bench.out).problems["jssp"].findings["winner"]
