@@ -49,14 +49,12 @@ def _tune(source: Source, name: str, interpreter: str, seconds: float, seed: int
 
 
 def _time(source: Source, answers: list[Texts], number: int) -> Record:
-    scenario, turn = _scenario(source), number % len(answers)
-    run = partial(_run_held_out, scenario, number)
-    seconds = [*map(run, answers[turn:]), *map(run, answers[:turn])]
-    return {"seconds": seconds[len(answers) - turn :] + seconds[: len(answers) - turn]}
-
-
-def _run_held_out(scenario: Scenario, number: int, texts: Texts) -> float:
-    return scenario.run(texts, number, derived_seed("held out", number), _JUDGING_LIMIT * scenario.limit)
+    """The answers take turns to go first."""
+    scenario, seed, seconds = _scenario(source), derived_seed("held out", number), [0.0] * len(answers)
+    for turn in range(number, number + len(answers)):
+        place = turn % len(answers)
+        seconds[place] = scenario.run(answers[place], number, seed, _JUDGING_LIMIT * scenario.limit)
+    return {"seconds": seconds}
 
 
 class Contest:

@@ -1,4 +1,4 @@
-"""Optuna's TPE with its Wilcoxon pruner, set as its tutorial on that pruner sets it. The cost is a logarithm."""
+"""Optuna's TPE with its Wilcoxon pruner. The cost is the logarithm of the time."""
 
 import math
 import random
