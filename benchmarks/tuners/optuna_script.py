@@ -24,8 +24,7 @@ def suggested(trial: optuna.Trial, variables: list[dict[str, Any]]) -> dict[str,
     return values
 
 
-def main() -> None:
-    task = Task()
+def tune(task: Task) -> None:
     given, chance, best = task.given, random.Random(task.given["seed"]), math.inf
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     sampler, pruner = optuna.samplers.TPESampler(seed=given["seed"]), optuna.pruners.WilcoxonPruner(p_threshold=0.1)
@@ -49,4 +48,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    tune(Task())

@@ -55,7 +55,7 @@ def _converse(words: Sequence[str], folder: str, scenario: Scenario) -> Tuned:
                     said = [*said, *other][-_KEPT_WORDS:]
     if process.returncode:
         raise InputError(f"{Path(words[1]).name} failed under {words[0]}: ... {' '.join(said)}")
-    return Tuned(picks, solving / ends[-1])
+    return Tuned(picks, solving / (time.monotonic() - began))
 
 
 def _texts(settings: Sequence[str]) -> Texts:

@@ -1,5 +1,6 @@
 """Our solver and CP-SAT, solving generated job shops to optimality."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 from benchmarks.families import shop
 from benchmarks.tuners.scenario import HELD_OUT, TRAINING, Scenario
 from benchmarks.tuners.variables import Texts, configuration_of, texts_of, variables_of
-from tuner.runs import WORK_PER_SECOND, Job
+from tuner.errors import ContradictionError
+from tuner.runs import CRASHED, WORK_PER_SECOND, Job
 from tuner.space import build_space
 from tuner.targets import target_for
 from tuner.targets.saving import save_instances
@@ -21,11 +23,18 @@ def solving(name: str, folder: Path, first: int) -> Scenario:
     target, size = target_for("jssp", "solve", name), _SIZES[name]
     space = build_space(target, _STARTS[name], {}, {})
     shops = [shop(size, size, 1, first + number) for number in range(TRAINING + HELD_OUT)]
+    optima: dict[int, int | None] = {}
 
     def run(texts: Texts, number: int, seed: int, bound: float) -> float:
         job = Job("shop", None, configuration_of(space, texts).active, seed, round(bound * WORK_PER_SECOND), None)
         outcome = target.run({"shop": shops[number]}, job)
-        return min(outcome.work / WORK_PER_SECOND, bound) if outcome.status == "optimal" else bound
+        if outcome.status == CRASHED:
+            print(f"{name} crashed on {shops[number].name}, which counts as a timeout: {texts}", file=sys.stderr)
+        if outcome.status != "optimal":
+            return bound
+        if optima.setdefault(number, outcome.makespan) != outcome.makespan:
+            raise ContradictionError(f"{name} gave {shops[number].name} two optima, the second with {texts}")
+        return min(outcome.work / WORK_PER_SECOND, bound)
 
     def answer(params: Mapping[str, Any]) -> Texts:
         return texts_of(space, space.configure(params))

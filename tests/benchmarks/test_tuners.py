@@ -1,17 +1,21 @@
 import shutil
-import sys
+from collections import Counter
 from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
+import benchmarks.tuners
 from benchmarks.tuners.rivals import rival
 from benchmarks.tuners.sat import minisat
-from benchmarks.tuners.scenario import TRAINING
 from benchmarks.tuners.scheduling import solving
 from benchmarks.tuners.summary import judged, print_summary
-from benchmarks.tuners.variables import configuration_of, irace_parameters, texts_of, variables_of
+from benchmarks.tuners.variables import Variable, configuration_of, irace_parameters, texts_of, variables_of
 from instances import InputError
+from tuner.errors import ContradictionError
+from tuner.runs import CRASHED, Outcome
 from tuner.space import build_space
 from tuner.targets import target_for
 
@@ -42,20 +46,53 @@ def test_a_run_costs_its_work_or_else_its_bound(scenario):
     assert scenario.run(scenario.start, 0, 1, whole / 2) == whole / 2
 
 
-@pytest.mark.slow
-def test_a_rival_begins_with_the_start_keeps_to_the_training_instances_and_improves(scenario):
+def test_a_crash_is_named_and_two_optima_stop_the_contest(scenario, monkeypatch, capsys):
+    outcomes = iter([Outcome(CRASHED), Outcome("optimal", 1e8, makespan=900), Outcome("optimal", makespan=901)])
+    monkeypatch.setattr(type(target_for("jssp", "solve", "fds")), "run", lambda *_: next(outcomes))
+    assert [scenario.run(scenario.start, 7, 1, 2) for _ in range(2)] == [2, 0.1]
+    assert "crashed on shop12x12_8" in capsys.readouterr().err
+    with pytest.raises(ContradictionError, match="two optima"):
+        scenario.run(scenario.start, 7, 1, 2)
+
+
+def test_a_rival_gets_its_runs_within_the_limit_and_its_answers_are_kept(scenario, tmp_path):
+    script = tmp_path / "rival"
+    script.write_text('#!/bin/sh\necho chatter\necho @ run 3 7 99 a=1\nread cost\necho "@ best 1 a=$cost"\n')
+    script.chmod(0o755)
     asked = []
+    picks = rival("smac", str(script), replace(scenario, run=lambda *run: asked.append(run) or 0.25), 1, 1).picks
+    assert asked == [({"a": "1"}, 3, 7, scenario.limit)]
+    assert [pick.texts for pick in picks] == [scenario.start, {"a": "0.25"}]
 
-    def run(texts, number, seed, bound):
-        asked.append((texts, number))
-        return 0.1 + float(texts["initial_rating"])
 
-    picks = rival("optuna", sys.executable, replace(scenario, run=run), 8, 1).picks
-    assert scenario.texts_of(asked[0][0]) == scenario.start
-    assert {number for _, number in asked} == set(range(TRAINING))
-    ratings = [float(pick.texts["initial_rating"]) for pick in picks]
-    assert ratings == sorted(ratings, reverse=True)
-    assert ratings[-1] < ratings[0]
+class CountedTask:
+    """Its time is a number of runs, so that the machine's speed does not matter."""
+
+    def __init__(self, runs):
+        variables = [Variable("x", "r", [0, 1])._asdict()]
+        self.given = {"variables": variables, "start": {"x": "0.9"}, "instances": 6, "seed": 1, "limit": 2}
+        self.seconds_left, self.asked, self.answers = runs, [], []
+
+    def run(self, values, instance, seed, bound):
+        self.seconds_left -= 1
+        self.asked.append((values["x"], instance))
+        return (0.1 + values["x"]) * (1 + instance)
+
+    def answer(self, values):
+        self.answers.append(values["x"])
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+def test_optuna_begins_with_the_start_and_answers_only_with_whole_and_better_trials(monkeypatch):
+    monkeypatch.syspath_prepend(Path(benchmarks.tuners.__file__).parent)
+    monkeypatch.setattr("optuna.logging.set_verbosity", lambda level: None)
+    task = CountedTask(60)
+    import_module("optuna_script").tune(task)
+    runs = Counter(x for x, _ in task.asked)
+    assert sorted(task.asked[:6]) == [(0.9, instance) for instance in range(6)]
+    assert len(task.answers) > 1 and task.answers == sorted(task.answers, reverse=True)
+    assert {runs[x] for x in task.answers} == {6}
+    assert min(list(runs.values())[:-1]) < 6  # pruned
 
 
 @pytest.mark.parametrize(("interpreter", "message"), [("no-such-program", "cannot run smac"), ("false", "failed")])
