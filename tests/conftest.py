@@ -1,9 +1,13 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the other test workers' cores
+gc.set_threshold(100_000)  # numba and SQLAlchemy make so many objects that collecting takes much of their time
 
 
 @pytest.hookimpl(tryfirst=True)

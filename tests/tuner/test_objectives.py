@@ -186,6 +186,7 @@ def test_trivial_and_hopeless_instances_neither_serve_nor_make_calibration_long(
     assert max(job.cap for job in bench.jobs) < 2e9
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("objective", ["solve", "bound"])
 def test_a_budget_is_kept_on_a_slower_machine(tmp_path, objective):
     def slow(shared, job):

@@ -21,6 +21,7 @@ pytestmark = pytest.mark.slow
 INLINE = Backend(lambda settings: nullcontext(InlinePool(run_job)), SEARCH_VERSION)
 
 
+@pytest.mark.exhaustive
 def test_the_smoke_study_runs_on_ray_and_its_advice_can_be_followed(tmp_path):
     command = [sys.executable, "-m", "tuner.run", "stage=tuning", "study=smoke", f"out={tmp_path}"]
     finished = subprocess.run(command, capture_output=True, text=True, timeout=600)

@@ -81,6 +81,7 @@ def assert_resumes(bench, expected):
     assert len(runs) == len(set(runs))
 
 
+@pytest.mark.exhaustive
 def test_ctrl_c_and_then_a_kill_lose_nothing_and_leave_nothing_behind(tmp_path, expected):
     bench = Bench(tmp_path)
     with driver(bench, "ray", "workers=2") as process:
@@ -118,6 +119,7 @@ def test_a_full_disk_stops_the_study_in_one_line_and_it_resumes(tmp_path, expect
     assert_resumes(bench, expected)
 
 
+@pytest.mark.exhaustive
 def test_a_second_driver_is_refused_while_a_reader_disturbs_nothing(tmp_path, expected):
     bench = Bench(tmp_path)
     with driver(bench, "inline") as process:

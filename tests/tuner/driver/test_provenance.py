@@ -76,6 +76,7 @@ def bench(shops_only, tmp_path):
 
 
 @pytest.mark.parametrize("is_recorded", [True, False])
+@pytest.mark.exhaustive
 def test_two_problems_in_one_folder_keep_their_own_settings(bench, tmp_path, is_recorded):
     projects = write_instances(tmp_path / "projects", 3, "rcpsp")
     tune(bench, f"instances={projects}", "baseline=hybrid", "export.top=1", "seed=2")

@@ -23,6 +23,7 @@ def true_gain(bench, findings):
     return math.exp(bench.solver.effect(before, 0) - bench.solver.effect(after, 0))
 
 
+@pytest.mark.exhaustive
 def test_the_survey_gathers_small_gains_from_the_whole_space(tmp_path):
     surveyed, plain = (Bench(tmp_path / name, SyntheticSolver(many_small_gains, noise=0.2)) for name in "ab")
     assert true_gain(surveyed, surveyed.run(*FEW_TRIALS, space=())) > 1.5  # of a possible 1.8

@@ -114,6 +114,7 @@ def test_the_report_draws_every_figure_from_one_file_on_screen_and_for_paper(wat
     assert page.evaluate(f"dispatchEvent(new Event('afterprint')), {widths}") == screen
 
 
+@pytest.mark.exhaustive
 def test_the_dashboard_draws_its_plots_and_ours_for_every_stage(watched, tab):
     page = tab.page
     with serving(storage_url(watched.out)) as port:
