@@ -1,0 +1,1 @@
+"""How the default preset is tuned and judged."""
