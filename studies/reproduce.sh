@@ -8,6 +8,7 @@ cd "$(dirname "$0")/.."
 step=${1:-}
 extra=("${@:2}")
 runs=studies/runs/$step
+on_proofs=(instances=studies/proofs.csv tiers.hard=6e9 experiment.seeds=1)
 
 keep() { # PROBLEM FILE...
     local file
@@ -41,17 +42,23 @@ harder)
     experiment presets instances=paper tiers.hard=1e9 cases.eval=16 experiment.seeds=2 experiment.cap=10 \
         experiment.presets=enhanced,extended,tuned
     ;;
-presets-jssp | presets-rcpsp)
-    problem=${step#presets-}
-    [[ $problem == jssp ]] && cases=60 || cases=24 # CP Optimizer takes few of the job shops, but every project
-    step=presets experiment presets instances=paper "problem=$problem" tiers.hard=3e7 "cases.eval=$cases" \
-        "experiment.cp_optimizer=${PEER_PYTHON:-~/peers/bin/python}"
+proofs)
+    # The cases of the next three steps: held-out instances of the paper's suite that take `enhanced` 3e9 to 6e9 of work.
+    for keys in "problem=jssp cases.eval=10" "problem=rcpsp cases.eval=18"; do
+        python -m tuner.run stage=calibrate instances=paper baseline=enhanced $keys cases.dev=1 \
+            tiers.{easy,medium,hard}=6e9 "out=$runs" "${extra[@]}"
+    done
+    awk -F, 'FNR == 1 { for (i = 1; i <= NF; i++) at[$i] = i }
+        NR == 1 || ($at["split"] == "eval" && $at["work"] >= 3e9)' "$runs"/{jssp,rcpsp}/cases.csv >studies/proofs.csv
+    ;;
+presets)
+    experiment presets "${on_proofs[@]}" experiment.cap=5
     ;;
 strategies)
-    experiment strategies instances=paper tiers.hard=3e7 cases.eval=20 experiment.seeds=2 experiment.cap=10
+    experiment strategies "${on_proofs[@]}" experiment.cap=2 cases.eval=6
     ;;
 ratings)
-    experiment ratings instances=paper tiers.hard=1e8 cases.eval=16 experiment.seeds=2
+    experiment ratings "${on_proofs[@]}" experiment.cap=5 cases.eval=6
     ;;
 depth)
     experiment depth experiment.case=ta50:1822 experiment.seeds=5 experiment.limit=30s

@@ -5,6 +5,7 @@ from functools import partial
 
 from optuna.samplers import BaseSampler
 
+from dashboards.wording import counted
 from instances import InputError
 from instances.model import PROBLEMS
 from tuner.driver.announcing import announce, introduce
@@ -109,7 +110,9 @@ def _dry_run(settings: Settings) -> None:
     for problem, own in inputs.items():
         tuned = own.describe(settings)["space"]
         _ = settings.target == "fds" or own.target.version  # raises if the solver is not installed
-        print(f"{problem}: {len(own.gathered.entries)} instances, {len(tuned)} parameters to tune")
+        print(
+            f"{problem}: {counted(len(own.gathered.entries), 'instance')}, {counted(len(tuned), 'parameter')} to tune"
+        )
         for note in own.gathered.notes:
             print(f"{problem}: {note}")
     plans = {name: own.plan(settings, stages_to_run(settings, {})) for name, own in inputs.items()}

@@ -10,6 +10,7 @@ from typing import cast
 
 from optuna.samplers import BaseSampler
 
+from dashboards.wording import counted
 from instances import InputError
 from tuner.driver.announcing import announce, introduce
 from tuner.driver.backend import Backend, ray_backend
@@ -114,7 +115,7 @@ class _Start:
         runner = Runner(self.pool, self.store.run_log(self.backend.solver_version), check, on_runs)
         meter.earlier = record.earlier_use
         if runner.stored_runs:
-            screen.say(f"Resuming with {runner.stored_runs:,} stored runs")
+            screen.say(f"Resuming with {counted(runner.stored_runs, 'stored run')}")
         due = 0.0
 
         def pump(idle: bool) -> None:

@@ -2,6 +2,7 @@
 
 import math
 
+from dashboards.wording import counted
 from tuner.runs import WORK_PER_SECOND
 from tuner.settings.estimate import affordable_work
 from tuner.settings.loading import output_folder
@@ -16,7 +17,7 @@ async def calibration(context: Context, gathered: Offered) -> CaseSets:
     if cases.record != stored:
         context.store.put(problem, cases=cases.record)
     held_out = len(cases.eval) * cases.record["held_out"]
-    context.say(f"{problem}: {len(cases.dev['hard'])} instances to tune on, and {held_out} held out")
+    context.say(f"{problem}: {counted(len(cases.dev['hard']), 'instance')} to tune on, and {held_out} held out")
     for note in cases.record["notes"]:
         context.say(f"{problem}: {note}")
     context.meter.report(problem, "calibration", 1)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 
+from dashboards.wording import counted
 from instances import Instance
 from instances.data import read_rows
 from instances.identity import content_key
@@ -21,7 +22,7 @@ def without_tuned_on(entries: Sequence[Entry]) -> tuple[list[Entry], list[str]]:
     Its manifests still list them, because stored studies are identified by those.
     """
     names = [e.instance.name for e in entries if e.split == "eval" and presets_tuned_on(e.instance)]
-    note = f"left out {len(names)} eval instances that a preset was tuned on: {', '.join(names)}"
+    note = f"left out {counted(len(names), 'eval instance')} that a preset was tuned on: {', '.join(names)}"
     return [entry for entry in entries if entry.instance.name not in names], [note] * bool(names)
 
 
