@@ -78,8 +78,11 @@ _LONG: dict[str, dict[str, Value]] = {
     },
 }
 
-PRESETS = (*_PAPER, "extended", "tuned", "long")
-DEFAULT_PRESET = "long"
+# What `studies/reproduce.sh varied` changed in `long`. studies/results/varied has the provenance.
+_VARIED: dict[str, dict[str, Value]] = {"jssp": {"epsilon": 0.5, "strong_branching_depth": 3}, "rcpsp": {}}
+
+PRESETS = (*_PAPER, "extended", "tuned", "long", "varied")
+DEFAULT_PRESET = "varied"
 
 
 def preset_values(name: str, problem: str) -> dict[str, Value]:
@@ -89,4 +92,5 @@ def preset_values(name: str, problem: str) -> dict[str, Value]:
         raise InputError(f"problem must be jssp or rcpsp, got {problem!r}")
     ours = {"extended": _EXTENDED[problem], "tuned": _EXTENDED[problem] | _TUNED[problem]}
     ours["long"] = ours["tuned"] | _LONG[problem]
+    ours["varied"] = ours["long"] | _VARIED[problem]
     return _PROBLEM_DEFAULTS[problem] | (_PAPER | ours)[name]

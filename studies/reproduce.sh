@@ -34,6 +34,24 @@ tuned-jssp | tuned-rcpsp)
     python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
     step=tuned keep "$problem" "$runs/$problem"/{best.json,importance.csv}
     ;;
+varied)
+    runs=studies/runs/defaults
+    members() { python -m benchmarks.defaults.families "$1" $runs/instances; }
+    python -m tuner.run stage=tuning study=standard "instances=$(members proof)" baseline=long out=$runs/proof "${extra[@]}"
+    python -m tuner.run stage=tuning objective=solve time_limit=10s budget=12m "instances=$(members solve)" \
+        baseline=$runs/proof out=$runs/solve "${extra[@]}"
+    ;&
+varied-choice)
+    runs=studies/runs/defaults step=varied
+    # The two winners meet on long proofs that are not held out.
+    python -c 'from benchmarks.long_proofs import CASES
+print("instance,bound", *" ".join(CASES["tuning"].values()).replace(":", ",").split(), sep="\n")' >$runs/long.csv
+    experiment presets instances=$runs/long.csv baseline=long tiers.hard=1e10 experiment.seeds=1 experiment.cap=4 \
+        experiment.presets=long compare=$runs/proof,$runs/solve
+    for problem in jssp rcpsp; do
+        for job in proof solve; do keep "${problem}_$job" $runs/$job/$problem/{best.json,importance.csv}; done
+    done
+    ;;
 target)
     experiment presets instances=paper tiers.hard=1e8 cases.eval=100 experiment.seeds=3 \
         experiment.presets=enhanced,extended,tuned

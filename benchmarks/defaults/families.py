@@ -17,7 +17,7 @@ from instances.generators.rcpsp import Design, generate
 from tuner.targets.saving import save_instances
 
 HELD_OUT = range(101, 161)  # the members' numbers
-_TUNED_ON = {"proof": range(1, 15), "solve": range(1, 31)}
+TUNED_ON = {"proof": range(1, 15), "solve": range(1, 31)}
 _MACHINES = 10
 
 
@@ -58,10 +58,10 @@ FAMILIES = {
 
 def main() -> list[str]:
     parser = command.bare_parser(__doc__)
-    parser.add_argument("job", choices=_TUNED_ON)
+    parser.add_argument("job", choices=TUNED_ON)
     parser.add_argument("folder", type=Path)
     options = parser.parse_args()
-    members = [getattr(own, options.job)(number) for own in FAMILIES.values() for number in _TUNED_ON[options.job]]
+    members = [getattr(own, options.job)(number) for own in FAMILIES.values() for number in TUNED_ON[options.job]]
     print(save_instances(members, options.folder, print))
     return []
 

@@ -109,6 +109,7 @@ def test_our_own_ideas_are_off_in_the_papers_presets_and_on_by_default(problem):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_the_tuned_preset_is_what_its_study_found(problem):
-    found = read_config(resources.files("studies") / "results" / "tuned" / f"{problem}_best.json")
-    assert found == (Params.preset("tuned", problem), problem)
+@pytest.mark.parametrize(("preset", "file"), [("tuned", "best.json"), ("varied", "proof_best.json")])
+def test_a_tuned_preset_is_what_its_study_found(problem, preset, file):
+    found = read_config(resources.files("studies") / "results" / preset / f"{problem}_{file}")
+    assert found == (Params.preset(preset, problem), problem)

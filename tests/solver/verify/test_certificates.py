@@ -137,7 +137,11 @@ def test_a_task_that_exceeds_a_capacity_needs_no_search(file):
 def test_a_proof_carries_across_checkpoints(problem, file, restless):  # noqa: F811
     (instance, bound), checkpoint = proof_case(problem), file.with_suffix(".checkpoint")
     for turn in range(99):
-        options = {"params": Params.preset(PRESETS[turn % 7], problem), "workers": 1 + turn % 3, "branch_limit": 400}
+        options = {
+            "params": Params.preset(PRESETS[turn % len(PRESETS)], problem),
+            "workers": 1 + turn % 3,
+            "branch_limit": 400,
+        }
         certificate = None if turn % 2 else file  # it keeps the proofs all the same
         if solve(instance, bound, checkpoint=checkpoint, certificate=certificate, **options).limit is None:
             break

@@ -2,13 +2,15 @@
 
 import pytest
 
+from benchmarks.defaults.families import FAMILIES, TUNED_ON
 from benchmarks.long_proofs import CASES
 from benchmarks.peers.cases import listed_cases
 from instances import load
 from instances.catalogue import builtin_suite, paper_split
 from instances.data import read_rows
+from instances.identity import content_key
 from instances.model import PROBLEMS
-from instances.published import entries
+from instances.published import KEY_DIGITS, entries
 from tests.instances.samples import standard
 from tests.tuner.harness import Bench
 from tuner.experiments.lab import held_out
@@ -39,7 +41,10 @@ def test_the_table_lists_the_papers_dev_sets_and_the_peers_main_list():
     assert {row["name"] for row in rows if "tuned" in row["presets"]} == by_hand | dev
     chosen_on = {case.partition(":")[0] for cases in CASES["tuning"].values() for case in cases.split()}
     assert {row["name"] for row in rows if "long" in row["presets"]} >= by_hand | dev | chosen_on
-    assert all(row["key"] == entries()[row["name"]].key for row in rows if "@" not in row["name"])
+    assert all("varied" in row["presets"] for row in rows)
+    members = [family.proof(number) for family in FAMILIES.values() for number in TUNED_ON["proof"]]
+    keys = {own.name: content_key(own)[:KEY_DIGITS] for own in members} | {n: e.key for n, e in entries().items()}
+    assert all(row["key"] == keys[row["name"]] for row in rows if "@" not in row["name"])
 
 
 @pytest.mark.parametrize("suite", ["builtin", "paper"])
@@ -85,7 +90,7 @@ def test_a_copy_held_out_by_the_user_is_named_once_that_preset_takes_part(tmp_pa
     usual = "stage=calibrate", f"instances={bench.instances / 'list.csv'}", "on_change=restart"
     assert bench.run(*usual, "evaluation.presets=extended", space=())["cases"]["notes"] == []
     notes = bench.run(*usual, key, space=())["cases"]["notes"]
-    assert [note.split()[2] for note in notes] == ["long"] * key.endswith("all") + ["tuned"]
+    assert [note.split()[2] for note in notes] == (["long", "tuned", "varied"] if "all" in key else ["tuned"])
     assert all(note.endswith("favours it: mine") for note in notes)
 
 

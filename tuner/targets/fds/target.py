@@ -35,7 +35,7 @@ _PRIORITIES = {
 
 class FdsTarget(SchedulingTarget):
     name, title = "fds", "FDS"
-    calibrated = (CALIBRATED_WITH, "tuned", DEFAULT_PRESET)
+    calibrated = (CALIBRATED_WITH, "tuned", "long", DEFAULT_PRESET)
 
     def __init__(self, problem: str, objective: Objective) -> None:
         self.problem, self.objective = problem, objective
