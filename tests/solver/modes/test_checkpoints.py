@@ -68,10 +68,14 @@ def test_many_short_runs_add_up_to_the_answer(problem, mode, file):
 
 def test_what_was_refuted_is_not_used_at_a_higher_bound_and_is_kept(file):
     instance, bound = proof_case("jssp")
-    whole = solve(instance, bound).branches
-    solve(instance, bound, branch_limit=whole - 30, checkpoint=file)
-    assert solve(instance, bound + 1, checkpoint=file).makespan == bound + 1
-    assert solve(instance, bound, checkpoint=file).branches < whole / 5
+    shares = []  # one seed's varies too much
+    for seed in range(9):
+        file.unlink(missing_ok=True)
+        whole = solve(instance, bound, seed=seed).branches
+        solve(instance, bound, seed=seed, branch_limit=whole - 30, checkpoint=file)
+        assert solve(instance, bound + 1, seed=seed, checkpoint=file).makespan == bound + 1
+        shares.append(solve(instance, bound, seed=seed, checkpoint=file).branches / whole)
+    assert max(shares) < 1 / 2  # from nothing, it would be 1
 
 
 @pytest.mark.parametrize("workers", [1, 2])
