@@ -32,7 +32,7 @@ tuned-jssp | tuned-rcpsp)
     problem=${step#tuned-}
     [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=680 "${extra[@]}") # an hour's worth
     python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
-    step=tuned keep "$problem" "$runs/$problem"/{best.json,importance.csv}
+    step=tuned keep "$problem" "$runs/$problem"/best.json
     ;;
 varied)
     runs=studies/runs/defaults
@@ -40,25 +40,15 @@ varied)
     python -m tuner.run stage=tuning study=standard "instances=$(members proof)" baseline=long out=$runs/proof "${extra[@]}"
     python -m tuner.run stage=tuning objective=solve time_limit=10s budget=12m "instances=$(members solve)" \
         baseline=$runs/proof out=$runs/solve "${extra[@]}"
-    ;&
-varied-choice)
-    runs=studies/runs/defaults step=varied
     # The two winners meet on long proofs that are not held out.
     python -c 'from benchmarks.long_proofs import CASES
 print("instance,bound", *" ".join(CASES["tuning"].values()).replace(":", ",").split(), sep="\n")' >$runs/long.csv
     experiment presets instances=$runs/long.csv baseline=long tiers.hard=1e10 experiment.seeds=1 experiment.cap=4 \
         experiment.presets=long compare=$runs/proof,$runs/solve
     for problem in jssp rcpsp; do
-        for job in proof solve; do keep "${problem}_$job" $runs/$job/$problem/{best.json,importance.csv}; done
+        keep ${problem}_proof $runs/proof/$problem/{best.json,importance.csv}
+        keep ${problem}_solve $runs/solve/$problem/best.json
     done
-    ;;
-target)
-    experiment presets instances=paper tiers.hard=1e8 cases.eval=100 experiment.seeds=3 \
-        experiment.presets=enhanced,extended,tuned
-    ;;
-harder)
-    experiment presets instances=paper tiers.hard=1e9 cases.eval=16 experiment.seeds=2 experiment.cap=10 \
-        experiment.presets=enhanced,extended,tuned
     ;;
 proofs)
     # The cases of the next three steps: held-out instances of the paper's suite that take `enhanced` 3e9 to 6e9 of work.
@@ -95,7 +85,7 @@ tuners)
     for table in "$runs"/*.csv; do install -D -m 644 "$table" "studies/results/$step/${table##*/}"; done
     ;;
 *)
-    echo "error: name a step: tuned-jssp, tuned-rcpsp, target, harder, presets-jssp, presets-rcpsp," \
+    echo "error: name a step: tuned-jssp, tuned-rcpsp, varied, proofs, presets," \
         "strategies, ratings, depth, bounds-jssp, bounds-jssp-two-threads, bounds-rcpsp or tuners" >&2
     exit 2
     ;;
