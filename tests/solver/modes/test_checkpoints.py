@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from instances import InputError, Instance, load
-from solver import Interrupted, raise_lower_bound, solve
+from solver import DEFAULT_PRESET, Interrupted, Params, raise_lower_bound, solve
 from solver.modes import saving
 from tests.solver.processes import ROOT
 from tests.solver.samples import PROBLEMS, stretched
@@ -66,16 +66,16 @@ def test_many_short_runs_add_up_to_the_answer(problem, mode, file):
     assert (again.status, again.branches) == (status, 0)
 
 
-def test_what_was_refuted_is_not_used_at_a_higher_bound_and_is_kept(file):
+@pytest.mark.parametrize(
+    ("preset", "seed", "share"), [("long", 0, 1 / 5), *((DEFAULT_PRESET, seed, 1 / 2) for seed in range(9))]
+)
+def test_what_was_refuted_is_not_used_at_a_higher_bound_and_is_kept(file, preset, seed, share):
     instance, bound = proof_case("jssp")
-    shares = []  # one seed's varies too much
-    for seed in range(9):
-        file.unlink(missing_ok=True)
-        whole = solve(instance, bound, seed=seed).branches
-        solve(instance, bound, seed=seed, branch_limit=whole - 30, checkpoint=file)
-        assert solve(instance, bound + 1, seed=seed, checkpoint=file).makespan == bound + 1
-        shares.append(solve(instance, bound, seed=seed, checkpoint=file).branches / whole)
-    assert max(shares) < 1 / 2  # from nothing, it would be 1
+    run = partial(solve, instance, params=Params.preset(preset, "jssp"), seed=seed)
+    whole = run(bound).branches
+    run(bound, branch_limit=whole - 30, checkpoint=file)
+    assert run(bound + 1, checkpoint=file).makespan == bound + 1
+    assert run(bound, checkpoint=file).branches < share * whole
 
 
 @pytest.mark.parametrize("workers", [1, 2])
