@@ -23,13 +23,14 @@ from benchmarks.public_data import PublicData
 from benchmarks.settings import PAPER_PRESET
 from instances import Instance, load
 from solver import DEFAULT_PRESET, PRESETS, Params, raise_lower_bound, solve
-from solver.version import SEARCH_VERSION
+from solver.version import MODES_VERSION, SEARCH_VERSION
 from tuner.configuration import short_hash
 from tuner.method.statistics import SIGNIFICANT, Estimate
 
 _LEAST_WORK, _MOST_WORK, _CLIMB = 10**8, 3 * 10**9, 2 * 10**9
 _CAPS = {"solve": 10**10, "proof": 10**10, "long": 6 * 10**10}
 _FINISHED = ("optimal", "infeasible")
+_VERSIONS = (SEARCH_VERSION, MODES_VERSION)  # solving and screening depend on both
 
 
 class Case(NamedTuple):
@@ -52,7 +53,7 @@ def _screened(part: str, instance: Instance) -> Record:
 
 def _members(part: str, family: str, journal: Journal) -> Iterator[Case]:
     for instance in map(getattr(FAMILIES[family], part), HELD_OUT):
-        found = journal.recall([SEARCH_VERSION, part, instance.fingerprint], partial(_screened, part, instance))
+        found = journal.recall([*_VERSIONS, part, instance.fingerprint], partial(_screened, part, instance))
         if found["is_used"]:
             yield Case(family, instance, found["bound"])
 
@@ -74,7 +75,7 @@ def _timed(case: Case, presets: Sequence[str], cap: int, journal: Journal, turn:
         return runs
 
     settings = short_hash([own.to_dict() for own in params.values()])
-    return journal.recall([SEARCH_VERSION, settings, case.instance.fingerprint, case.bound], measure)
+    return journal.recall([*_VERSIONS, settings, case.instance.fingerprint, case.bound], measure)
 
 
 def gain(runs: Sequence[Record], rival: str) -> Estimate:
