@@ -85,6 +85,7 @@ def unit_of(header: str) -> str:
     return UNITS.get("".join(words_of(header)[-1:]), "") if words_of(header) != ("d",) else ""
 
 
+@lru_cache(maxsize=4096)
 def rank_as(field: str, header: str) -> tuple[int, int] | None:
     """How likely a spelling of `field` the header is, lower being likelier. None if it is none."""
     words = list(words_of(header))

@@ -10,6 +10,7 @@ import pytest
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
 from dashboards import CHARTS, answer
 from instances import InputError
+from solver import Params
 from tests.tuner.harness import Bench
 from tuner import open_study
 from tuner.errors import ContradictionError
@@ -196,3 +197,46 @@ def test_a_budget_is_kept_on_a_slower_machine(tmp_path, objective):
     bench = Bench(tmp_path, slow, instances=40)
     bench.run("study=quick", f"objective={objective}", "budget=10m")
     assert 0.7 * 600 < bench.pool.clock() < 1.1 * 600
+
+
+class TestABudgetOfFewSolves:
+    KEYS = ("study=quick", "objective=solve", "presets.runs=0", "seed=1")
+
+    @pytest.fixture
+    def bench(self, tmp_path):
+        return Bench(tmp_path, SyntheticSolver(solve_work=2e9, noise=0.4), instances=24)
+
+    @staticmethod
+    def survey_runs(bench):
+        own = bench.stored()
+        return own.findings["stages"]["tuning"]["runs"] - sum(trial.runs for trial in own.trials["tuning"])
+
+    def test_most_go_to_the_survey_and_a_larger_budget_continues_it(self, bench):
+        findings = bench.run(*self.KEYS, "budget=10m")
+        first = self.survey_runs(bench)
+        assert first > len(bench.jobs) / 2
+        assert bench.stored().trials["final"][1].origin == "model"
+        assert 0.2 < findings["winner"]["changes"]["length_step_ratio"] < 0.5  # between the effects model's knots
+        bench.run(*self.KEYS, "budget=20m")
+        assert self.survey_runs(bench) > 1.5 * first
+        before, bench.jobs = bench.outcome(), []
+        bench.run(*self.KEYS, "budget=20m")
+        assert (bench.jobs, bench.outcome()) == ([], before)
+
+    def test_a_sampler_that_was_asked_for_gets_its_trials(self, bench):
+        bench.run(*self.KEYS, "budget=20m", "sampler=random")
+        assert sum(trial.origin == "random" for trial in bench.stored().trials["tuning"]) >= 5
+
+    def test_small_gains_that_add_up_stay_in_the_winner(self, tmp_path):
+        usual = Params.preset("enhanced", "jssp").to_dict()
+
+        def any_change_gains(params, _):
+            return -0.06 * sum(params.get(name, value) != value for name, value in usual.items())
+
+        lost = []
+        for seed in range(3):
+            bench = Bench(tmp_path / str(seed), SyntheticSolver(any_change_gains, 0.4, solve_work=2e9), instances=24)
+            winner = bench.run(*self.KEYS, "budget=10m", f"seed={seed}")["winner"]
+            assert winner["improved"]
+            lost += winner["dropped"]
+        assert len(lost) <= 1

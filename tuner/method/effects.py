@@ -56,6 +56,10 @@ class Effects:
     def curve(self, name: str) -> Floats:
         return self.curves[name].at(self.mean)
 
+    def errors(self, name: str) -> Floats:
+        """The standard errors of its curve."""
+        return np.sqrt(np.maximum(np.diag(self._covariance_of(name)), 0))
+
     def draws(self, count: int, seed: int, spread: float = 1.0) -> Floats:
         """Coefficients that are plausible, given the data."""
         noise = np.random.default_rng(seed).standard_normal((count, len(self.mean)))
@@ -63,11 +67,13 @@ class Effects:
 
     def p_value(self, name: str) -> float:
         """Wald's test of "this parameter has no effect"."""
-        curve = self.curves[name]
-        covariance = curve.basis @ self.covariance[curve.columns, curve.columns] @ curve.basis.T
         effect = self.curve(name)
-        statistic = effect @ np.linalg.pinv(covariance, rcond=1e-9, hermitian=True) @ effect
-        return float(chdtrc(np.linalg.matrix_rank(curve.basis), statistic))
+        statistic = effect @ np.linalg.pinv(self._covariance_of(name), rcond=1e-9, hermitian=True) @ effect
+        return float(chdtrc(np.linalg.matrix_rank(self.curves[name].basis), statistic))
+
+    def _covariance_of(self, name: str) -> Floats:
+        curve = self.curves[name]
+        return curve.basis @ self.covariance[curve.columns, curve.columns] @ curve.basis.T
 
 
 class Gain(NamedTuple):

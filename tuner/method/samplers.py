@@ -60,10 +60,11 @@ class ModelSampler(samplers.BaseSampler):
         return {key: own for key, (own, _) in self._space.dimensions[name].for_optuna(value).items()}
 
 
-def model_optimum(effects: Effects, coefficients: Floats, names: Sequence[str]) -> Values:
+def model_optimum(effects: Effects, coefficients: Floats, names: Sequence[str], caution: float = 0) -> Values:
+    """Each value is taken to be worse than its effect, by `caution` standard errors."""
     values = {}
     for name in names:
-        effect = (curve := effects.curves[name]).at(coefficients)
+        effect = (curve := effects.curves[name]).at(coefficients) + caution * effects.errors(name)
         values[name] = curve.values[int(effect.argmin()) if effect.min() < -_LEAST_GAIN else 0]
     return values
 

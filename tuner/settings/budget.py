@@ -32,21 +32,27 @@ _SCALED = {
     "cases.dev": (0.15, 8, 100),
     "cases.eval": (0.15, 6, 100),
 }
-# Where the runs are counted, and even the least sizes above need too many.
+# Where a budget holds few runs, these stages are cut short, since the survey learns more from a run than they do.
 _BARE = {
-    "presets.runs": 3,
+    "preprocessing.points": 2,
+    "preprocessing.runs": 2,
     "exploration.singles": 2,
     "exploration.pairs": 1,
     "exploration.triples": 0,
     "exploration.runs": 2,
     "selection.keep": 1,
+    "selection.probes": 0,
     "selection.runs": 2,
-    "tuning.runs": 4,
-    "tuning.parallel": 2,
-    "final.leaders": 1,
-    "final.runs": 6,
-    "ablation.runs": 2,
+    "tuning.trials": 4,
 }
+# These then get the least that makes sense, and a share of the spare runs, up to the most.
+_SHARED = {
+    "presets.runs": (0.1, 3, 12),
+    "tuning.runs": (0.05, 4, 24),
+    "final.runs": (0.25, 6, 48),
+    "ablation.runs": (0.04, 2, 12),
+}
+_RUNS_FOR_TWO_LEADERS = 400  # with fewer, a second finalist would leave the race too weak to confirm either
 _PLANNED_SHARE = 0.8  # of a budget's time for runs; the rest is more trials, or the reserve of a slow machine
 _SURVEY_SHARE = 0.5  # of the same
 _SURVEY_SHARE_TO_SOLVE = 0.35  # whole solves are noisy, so the final race needs more of a budget
@@ -56,8 +62,9 @@ _TIER_POWER = 0.4
 _TIER_KEYS = ("tiers.easy", "tiers.medium", "tiers.hard")
 _CASE_KEYS = (*_TIER_KEYS, "cases.dev", "cases.eval")
 _OUTSIDE_KEYS = ("preprocessing.parameters", "evaluation.seeds", "longer.cases")
-_BARE_SHARE = 0.75  # of a budget, beyond which the least sizes leave the search too little
-_LEAST_SURVEY_RUNS = 48  # fewer teach its model nothing
+# A budget holds few runs if the least sizes would take this share of it.
+_BARE_SHARE, _BARE_SHARE_FOR_SURVEY = 0.75, 0.15
+_LEAST_SURVEY_RUNS = 24  # fewer teach its model nothing
 SCALED_KEYS = (*_SCALED, *_TIER_KEYS, "tuning.parallel", "tuning.survey")
 
 
@@ -79,11 +86,31 @@ def fit_to_cases(
     """The same once the cases are chosen, and a hard run is known to take about `length`."""
     pinned = (*_CASE_KEYS, *_OUTSIDE_KEYS) if calibrated.is_outside else _CASE_KEYS
     fitted = _with_pinned(unscaled, calibrated, pinned, work, workers, work_of)
-    if (fitted.max_runs or fitted.max_time) and work_of(changed(fitted, {"tuning.survey": 0})) > _BARE_SHARE * work:
-        bare = changed(calibrated, {key: size for key, size in _BARE.items() if key not in fitted.given})
-        fitted = _with_pinned(unscaled, bare, (*pinned, *_BARE), work, workers, work_of)
+    least = {key: size for key, (_, size, _) in _SCALED.items() if key not in (*pinned, *fitted.given)}
+    share = _BARE_SHARE_FOR_SURVEY if fitted.favours_survey else _BARE_SHARE
+    if work_of(changed(fitted, least | {"tuning.survey": 0})) > share * work:
+        fitted = _bare(fitted, work, length, workers, work_of)
     is_futile = fitted.tuning.survey * fitted.tiers.hard < _LEAST_SURVEY_RUNS * length
     return changed(fitted, {"tuning.survey": 0}) if is_futile and "tuning.survey" not in fitted.given else fitted
+
+
+def _bare(
+    settings: Settings, work: float, length: float, workers: int, work_of: Callable[[Settings], float]
+) -> Settings:
+    """The survey gets all that is left."""
+    shared = {key: own for key, own in _SHARED.items() if flatten(settings)[key]}
+    sizes = _BARE | {key: least for key, (_, least, _) in shared.items()}
+    sizes["tuning.parallel"] = min(settings.tuning.parallel, max(workers, 2))
+    sizes["final.leaders"] = 1 if work < _RUNS_FOR_TWO_LEADERS * length else 2
+    bare = changed(settings, {key: size for key, size in sizes.items() if key not in settings.given})
+    spare = _left_for_survey(bare, work, work_of)
+    for key, (share, least, most) in shared.items():
+        bare = _with_size(bare, key, share * spare, work_of, least, most)
+    return _with_size(bare, "tuning.survey", _left_for_survey(bare, work, work_of), work_of)
+
+
+def _left_for_survey(settings: Settings, work: float, work_of: Callable[[Settings], float]) -> float:
+    return _LARGEST_SHARE * work - work_of(changed(settings, {"tuning.survey": 0}))
 
 
 def _with_pinned(
@@ -104,7 +131,7 @@ def _largest_that_fits(settings: Settings, work: float, workers: int, work_of: C
         scaled = _with_longer_check(
             _scaled(settings, math.exp(log_scale), workers), _LONGER_SHARE * work, workers, work_of
         )
-        return _with_survey(scaled, survey, work_of)
+        return _with_size(scaled, "tuning.survey", survey, work_of)
 
     survey = work * (_SURVEY_SHARE_TO_SOLVE if settings.objective == "solve" else _SURVEY_SHARE)
     low, high = -12.0, 14.0  # logarithms of the scale
@@ -113,8 +140,7 @@ def _largest_that_fits(settings: Settings, work: float, workers: int, work_of: C
         low, high = (middle, high) if work_of(at(middle)) <= _PLANNED_SHARE * work else (low, middle)
     fitted = at(low)
     # The other sizes have their floors, so the survey is what gives way in a tiny budget.
-    left = _LARGEST_SHARE * work - work_of(changed(fitted, {"tuning.survey": 0}))
-    return _with_survey(fitted, min(left, survey), work_of)
+    return _with_size(fitted, "tuning.survey", min(_left_for_survey(fitted, work, work_of), survey), work_of)
 
 
 def _with_longer_check(settings: Settings, work: float, workers: int, work_of: Callable[[Settings], float]) -> Settings:
@@ -125,11 +151,20 @@ def _with_longer_check(settings: Settings, work: float, workers: int, work_of: C
     return changed(settings, {"longer.cases": max(int(cases * work / needed), min(workers, cases))})
 
 
-def _with_survey(settings: Settings, work: float, work_of: Callable[[Settings], float]) -> Settings:
-    if "tuning.survey" in settings.given:
+def _with_size(
+    settings: Settings,
+    key: str,
+    work: float,
+    work_of: Callable[[Settings], float],
+    least: int = 0,
+    most: int = MOST_SURVEY,
+) -> Settings:
+    """The size at which that key's runs take about `work` more than at `least`."""
+    if key in settings.given:
         return settings
-    none, one = (work_of(changed(settings, {"tuning.survey": size})) for size in (0, 1))
-    return changed(settings, {"tuning.survey": min(max(round(work / (one - none)), 0), MOST_SURVEY)})
+    fewer, more = (work_of(changed(settings, {key: size})) for size in (least, most))
+    reached = min(max(work / (more - fewer), 0), 1) if more > fewer else 0
+    return changed(settings, {key: least + round(reached * (most - least))})
 
 
 def _scaled(settings: Settings, scale: float, workers: int) -> Settings:

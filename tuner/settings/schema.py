@@ -101,7 +101,7 @@ class Exploration:
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     keep: int = _key(whole(1), "candidates taken over from exploration")
-    probes: int = _key(whole(1, 100), "values of each parameter tried again on the medium tier")
+    probes: int = _key(whole(0, 100), "values of each parameter tried again on the medium tier, or 0")
     key_parameters: int = _key(whole(1), "parameters that tuning searches")
     runs: int = _key(whole(2), "most runs of one candidate")
 
@@ -215,6 +215,11 @@ class Settings:
     @property
     def is_budgeted(self) -> bool:
         return bool(self.budget or self.max_runs or self.max_time)
+
+    @property
+    def favours_survey(self) -> bool:
+        """Whole solves vary too much for short races. But a sampler that was asked for must get its turn."""
+        return self.objective in ("solve", "time") and "sampler" not in self.given
 
     @property
     def is_outside(self) -> bool:

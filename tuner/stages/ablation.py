@@ -25,6 +25,7 @@ _LEAST_GAIN = 0.01
 _MOST_NAMED = 2  # of the changes that share a step
 _MOST_LOST = (0.08, 0.02)  # the expected gains of the unclear changes that go, together: at the first try, and the next
 _ALPHA = 0.01  # of the test that the winner is worse without them, on runs that it was chosen for being good at
+_FOR_SOLVES = (0.03,), 0.3  # the same two. Their runs are so noisy that the usual test would miss a loss of a tenth
 
 
 async def ablation(context: Context, cases: CaseSets, result: FinalResult, tuned: Tuned) -> None:
@@ -43,8 +44,9 @@ async def ablation(context: Context, cases: CaseSets, result: FinalResult, tuned
     better = [row["changes"] for row in result.summary["ranking"] if (row["high"] or 1) < 1]
     presets = [own for own in map(space.changes, tuned.presets) if own in better]
     if changes not in presets:  # a preset is advised as it is
-        for idle in (*(inert | _unclear(changes, presets, observations, most) for most in _MOST_LOST), inert):
-            if smaller := await _without(context, result, idle):
+        losses, alpha = _FOR_SOLVES if context.settings.favours_survey else (_MOST_LOST, _ALPHA)
+        for idle in (*(inert | _unclear(changes, presets, observations, most) for most in losses), inert):
+            if smaller := await _without(context, result, idle, alpha):
                 winner, trials = smaller, [*trials, smaller]
                 break
     kept = space.changes(winner.configuration)
@@ -104,7 +106,7 @@ def _unclear(changes: Values, presets: Sequence[Values], observations: Observati
     return idle
 
 
-async def _without(context: Context, result: FinalResult, idle: Collection[str]) -> Trial | None:
+async def _without(context: Context, result: FinalResult, idle: Collection[str], alpha: float) -> Trial | None:
     """The winner less those changes, if on the final race's runs it is no worse, and still beats the baseline."""
     space, run_set = context.space, result.run_set
     changes = space.changes(result.winner.configuration)
@@ -118,7 +120,7 @@ async def _without(context: Context, result: FinalResult, idle: Collection[str])
     trial = await race.run(candidate)
     if trial.state != "complete" or run_set.estimate(trial.ratios).p_below() >= context.settings.final.alpha:
         return None
-    return trial if run_set.estimate(differences(trial.ratios, result.winner.ratios)).p_above() >= _ALPHA else None
+    return trial if run_set.estimate(differences(trial.ratios, result.winner.ratios)).p_above() >= alpha else None
 
 
 def _row(run_set: RunSet, step: Values, space: Space, before: Trial, after: Trial) -> AblationStep:

@@ -90,10 +90,10 @@ class Meter:
         """How many times longer than assumed the workers have taken so far."""
         return self._seconds(1) * self.workers / SECONDS_PER_WORK
 
-    def has_room_for_survey(self, runs: int) -> bool:
+    def has_room_for_survey(self, runs: int, work: float) -> bool:
         """It is the one stage that can end early, so it gives way on a slow machine."""
         settings, others = self._settings, sum(self._work_left(problem, but="survey") for problem in self._plans)
-        in_time = self.spent + self._seconds(others) + END_SECONDS < (settings.budget or math.inf)
+        in_time = self.spent + self._seconds(others + work) + END_SECONDS < (settings.budget or math.inf)
         needed = runs + settings.tuning.trials * runs_per_trial(settings)
         return in_time and all(self._spare_runs(problem) >= needed for problem in self._plans)
 

@@ -8,10 +8,11 @@ from tuner.method.effects import Observations
 from tuner.method.racing import Candidate, Trial
 from tuner.method.survey import Survey
 from tuner.runs import CRASHED, Request
-from tuner.settings.schema import Tuning
+from tuner.settings.schema import Settings, Tuning
 from tuner.stages.context import LEAST_RUNS, Context
 from tuner.targets import CaseSets
 
+LONG_SURVEY = 3000  # runs
 _FEW_SOLVES = 1000  # a survey that holds fewer leaves out the longest third of the instances
 _RUNS_PER_CASE = 4  # at least, or the cases' own offsets would use up the runs
 _LEAST_GENERATION, _GENERATIONS = 24, 100
@@ -42,9 +43,11 @@ async def survey(context: Context, cases: CaseSets, start: Configuration, observ
     objective, usual, costs = run_set.objective, run_set.baseline.work, run_set.baseline.costs
     runs, spent, seconds = 0, 0, run_set.baseline.paid_seconds
     is_replay = len(context.store.trials(f"{context.problem}-tuning")) > 1
-    while spent < allowed and runs < _MOST_RUNS * total:
-        draws = model.draw(size, spent / allowed, context.seed("survey", runs))
-        slots, expected = [(runs + step) % len(usual) for step in range(size)], model.expected(spent / allowed)
+    fills = _fills_the_budget(context.settings)
+    while (spent < allowed or (fills and runs < LONG_SURVEY)) and runs < _MOST_RUNS * total:
+        progress = min(spent / allowed, 1)
+        draws = model.draw(size, progress, context.seed("survey", runs))
+        slots, expected = [(runs + step) % len(usual) for step in range(size)], model.expected(progress)
         requests = [
             Request(
                 space.configure(draw.values),
@@ -54,8 +57,9 @@ async def survey(context: Context, cases: CaseSets, start: Configuration, observ
             )
             for step, (draw, slot) in enumerate(zip(draws, slots, strict=True))
         ]
-        is_late = runs and not context.meter.has_room_for_survey(size)
-        if (is_replay or is_late) and not all(map(context.runner.holds, requests)):
+        is_late = runs and not context.meter.has_room_for_survey(size, spent * size / runs)
+        is_over = is_replay and not (fills and runs and not context.is_finished("tuning"))  # a larger budget goes on
+        if (is_over or is_late) and not all(map(context.runner.holds, requests)):
             break  # on a replay, it ended here or an earlier release drew others; its answers are stored trials
         answers = await context.runner.run(requests)
         trials = [
@@ -69,7 +73,7 @@ async def survey(context: Context, cases: CaseSets, start: Configuration, observ
             )
             for request, answer, slot in zip(requests, answers, slots, strict=True)
         ]
-        model.tell(draws, slots, [own.ratios[0] + _CAPPED_PENALTY * len(own.capped) for own in trials], spent / allowed)
+        model.tell(draws, slots, [own.ratios[0] + _CAPPED_PENALTY * len(own.capped) for own in trials], progress)
         observations.add("survey", trials)
         runs, spent = runs + size, spent + sum(answer.work for answer in answers)
         seconds += sum(answer.seconds for answer in answers if answer.first_use)
@@ -77,6 +81,11 @@ async def survey(context: Context, cases: CaseSets, start: Configuration, observ
     context.meter.report(context.problem, "survey", 1)
     answered = dict.fromkeys(space.configure(model.best(gain)) for gain in _LEAST_GAINS)
     return Surveyed([Candidate(own, "survey") for own in answered if own != space.baseline], runs, seconds)
+
+
+def _fills_the_budget(settings: Settings) -> bool:
+    is_sized = not settings.given.isdisjoint(("tuning.survey", "tuning.trials"))
+    return settings.favours_survey and settings.is_budgeted and not is_sized
 
 
 def _generation_size(sizes: Tuning) -> int:

@@ -9,16 +9,19 @@ from tuner.method.importance import importance
 from tuner.method.racing import Candidate, Trial, ranked
 from tuner.method.samplers import ModelSampler, model_optimum, optuna_sampler
 from tuner.method.search import Search
+from tuner.method.statistics import differences
 from tuner.settings.schema import OWN_SAMPLER
 from tuner.space import Space
 from tuner.stages.context import Context
 from tuner.stages.presets import Raced
 from tuner.stages.recorder import StageRecorder
 from tuner.stages.selection import Selected, agreement
-from tuner.stages.survey import survey
+from tuner.stages.survey import LONG_SURVEY, Surveyed, survey
 from tuner.targets import CaseSets
 
 _LEAST_TRIALS = 2  # however short the budget
+_AHEAD = 2  # standard errors, since the best of many trials was also lucky
+_CAUTION = 0.5  # standard errors. Defaults are seldom arbitrary, so a change that only noise favours tends to lose
 
 
 class Tuned(NamedTuple):
@@ -35,9 +38,8 @@ async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Sele
     surveyed = await survey(context, cases, raced.start, observations)
     # The earlier stages found changes to the baseline, which may also help the best preset.
     combined = [space.configure(space.changes(raced.start) | space.changes(t.configuration)) for t in selected.leaders]
-    openers = _distinct(
-        space, [*surveyed.candidates, *raced.contenders, *(Candidate(own, "selected") for own in combined)]
-    )
+    answers = [*_modelled(context, raced.start, observations, surveyed), *surveyed.candidates]
+    openers = _distinct(space, [*answers, *raced.contenders, *(Candidate(own, "selected") for own in combined)])
     search = _search(context, key, observations)
     for trial in selected.trials["medium"]:
         search.tell(trial.configuration, max(trial.cost, trial.cost**0.5))  # a gain on an easier tier is a hint
@@ -49,7 +51,7 @@ async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Sele
     if settings.is_budgeted and not context.is_finished("tuning") and tried < settings.tuning.trials // 2:
         context.say(f"{context.problem}: tuning got only {tried} trials; a larger budget continues it")
     observations.add("tuning", recorder.trials)
-    leaders = _leaders(space, recorder.trials, observations, key)[: settings.final.leaders]
+    leaders = _leaders(space, recorder, answers[:1], observations, key)[: settings.final.leaders]
     leaders = _distinct(space, [*leaders, *raced.contenders])
     scale = context.target.objective.scale
     recorder.close(
@@ -62,6 +64,24 @@ async def tuning(context: Context, cases: CaseSets, raced: Raced, selected: Sele
     return Tuned(tried, leaders, observations, [own.configuration for own in raced.contenders])
 
 
+def _modelled(
+    context: Context, start: Configuration, observations: Observations, surveyed: Surveyed
+) -> list[Candidate]:
+    """Beside a short survey, the earlier stages' runs are much of what is known, and the effects model has them all.
+
+    It would take a preset apart, so it answers only where the search starts from the baseline.
+    """
+    settings, space = context.settings, context.space
+    is_short = surveyed.runs < LONG_SURVEY if surveyed.runs else settings.is_budgeted
+    if not is_short or not settings.favours_survey or start != space.baseline:
+        return []
+    effects = observations.fit()
+    changes = space.changes(space.configure(model_optimum(effects, effects.mean, context.tuned, _CAUTION)))
+    for own in surveyed.candidates[-1:]:  # the survey's curves are finer, so it places the values that both change
+        changes |= {name: value for name, value in space.changes(own.configuration).items() if name in changes}
+    return _distinct(space, [Candidate(space.configure(changes), "model")])
+
+
 def _search(context: Context, names: Sequence[str], observations: Observations) -> Search:
     name, seed = context.settings.sampler, context.seed("tuning")
     if name == OWN_SAMPLER and context.sampler:
@@ -71,18 +91,22 @@ def _search(context: Context, names: Sequence[str], observations: Observations) 
     return Search(context.space, names, optuna_sampler(name, seed))
 
 
-def _leaders(space: Space, trials: Sequence[Trial], observations: Observations, key: Sequence[str]) -> list[Candidate]:
-    """The best trial; those that rest on more runs than any one trial has; then the other trials, best first."""
+def _leaders(
+    space: Space, recorder: StageRecorder, answer: Sequence[Candidate], observations: Observations, key: Sequence[str]
+) -> list[Candidate]:
+    """The survey's `answer` rests on more runs than any trial, so it leads unless the best trial is well ahead."""
+    trials = recorder.trials
     unlike: dict[tuple[float, ...], Trial] = {}  # different settings can make the very same search
     for trial in ranked(trials[1:]):
         unlike.setdefault((*trial.work, *trial.costs), trial)
     tried = [Candidate(trial.configuration, "leader") for trial in unlike.values()]
-    surveyed = [Candidate(trial.configuration, "survey") for trial in trials if trial.origin == "survey"][:1]
     if not tried:
-        return surveyed
-    effects = observations.fit()
+        return list(answer)
+    best, effects = next(iter(unlike.values())), observations.fit()
+    losses = {t.configuration: recorder.run_set.estimate(differences(t.ratios, best.ratios)) for t in ranked(trials)}
+    sound = [own for own in answer if (loss := losses.get(own.configuration)) and loss.mean <= _AHEAD * loss.error]
     modelled = space.configure(space.changes(tried[0].configuration) | model_optimum(effects, effects.mean, key))
-    return _distinct(space, [tried[0], *surveyed, Candidate(modelled, "model"), *tried[1:]])
+    return _distinct(space, [*sound, tried[0], *answer, Candidate(modelled, "model"), *tried[1:]])
 
 
 def _distinct(space: Space, candidates: Sequence[Candidate]) -> list[Candidate]:
