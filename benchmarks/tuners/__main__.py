@@ -6,7 +6,7 @@ sat    MiniSat behind an irace runner, from its defaults, on random 3-SAT
 
 Each tuner has one core to itself for the same time by the clock, so its own overhead counts. This tuner runs anew for
 each share of the budget. The others run once, and are asked what they would have answered by then. irace cannot be
-given a time by the clock, so a first run, which is not judged, finds the share that goes to the solver. Every answer is
+given a time by the clock, so a first run, which is not judged, finds the `maxTime` that lasts as long. Every answer is
 then timed on held-out instances, in turns with the start. The same command resumes.
 """
 

@@ -43,9 +43,9 @@ def _scenario(source: Source) -> Scenario:
 
 def _tune(source: Source, name: str, interpreter: str, seconds: float, seed: int) -> Record:
     scenario = _scenario(source)
-    return (
-        ours(scenario, seconds, seed) if name == OURS else rival(name, interpreter, scenario, seconds, seed)
-    )._asdict()
+    if name == OURS:
+        return {"picks": [ours(scenario, seconds, seed)]}
+    return {"picks": rival(name, interpreter, scenario, seconds, seed)}
 
 
 def _time(source: Source, answers: list[Texts], number: int) -> Record:
@@ -81,7 +81,7 @@ class Contest:
         allowed = dict.fromkeys(SCRIPTS, budget)
         if "irace" in options.tuners:
             [trial] = self._measure(dict([self._tuning("irace", budget / 2, 0)])).values()
-            allowed["irace"] = round(budget * trial["solver_share"])
+            allowed["irace"] = round(budget * (budget / 2) / Pick(*trial["picks"][-1]).seconds)
         tunings = {
             (name, share, repeat): self._tuning(name, share * budget if name == OURS else allowed[name], repeat)
             for repeat in range(1, options.repeats + 1)

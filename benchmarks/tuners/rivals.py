@@ -11,7 +11,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.tuners.scenario import TRAINING, Pick, Scenario, Tuned
+from benchmarks.tuners.scenario import TRAINING, Pick, Scenario
 from benchmarks.tuners.variables import Texts, irace_configuration, irace_parameters
 from instances import InputError
 
@@ -21,7 +21,7 @@ _LEAST_BOUND = 0.005  # seconds
 _KEPT_WORDS = 80
 
 
-def rival(name: str, interpreter: str, scenario: Scenario, seconds: float, seed: int) -> Tuned:
+def rival(name: str, interpreter: str, scenario: Scenario, seconds: float, seed: int) -> list[Pick]:
     """irace takes `seconds` as the sum of its runs' times, and the others as the time by the clock."""
     with tempfile.TemporaryDirectory() as folder:
         task = {"instances": TRAINING, "seconds": seconds, "limit": scenario.limit, "seed": seed}
@@ -36,8 +36,8 @@ def rival(name: str, interpreter: str, scenario: Scenario, seconds: float, seed:
             raise InputError(f"cannot run {name} with {interpreter}: {error.strerror}") from None
 
 
-def _converse(words: Sequence[str], folder: str, scenario: Scenario) -> Tuned:
-    began, ends, solving = time.monotonic(), [0.0], 0.0
+def _converse(words: Sequence[str], folder: str, scenario: Scenario) -> list[Pick]:
+    began, ends = time.monotonic(), [0.0]
     picks, said = [Pick(0.0, scenario.start)], list[str]()
     pipe, merged = subprocess.PIPE, subprocess.STDOUT
     with subprocess.Popen(words, cwd=folder, stdin=pipe, stdout=pipe, stderr=merged, text=True) as process:
@@ -47,7 +47,6 @@ def _converse(words: Sequence[str], folder: str, scenario: Scenario) -> Tuned:
                     allowed = min(max(float(bound), _LEAST_BOUND), scenario.limit)
                     cost = scenario.run(_texts(settings), int(instance), int(seed), allowed)
                     print(cost, file=process.stdin, flush=True)
-                    solving += cost
                     ends.append(time.monotonic() - began)
                 case ["@", "best", runs, *settings]:
                     picks.append(Pick(ends[int(runs)], _texts(settings)))
@@ -55,7 +54,7 @@ def _converse(words: Sequence[str], folder: str, scenario: Scenario) -> Tuned:
                     said = [*said, *other][-_KEPT_WORDS:]
     if process.returncode:
         raise InputError(f"{Path(words[1]).name} failed under {words[0]}: ... {' '.join(said)}")
-    return Tuned(picks, solving / (time.monotonic() - began))
+    return picks
 
 
 def _texts(settings: Sequence[str]) -> Texts:

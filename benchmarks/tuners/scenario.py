@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.tuners.variables import Texts, Variable
 
-TRAINING, HELD_OUT = 60, 40  # instances; they are numbered from 0, the held-out ones last
+TRAINING, HELD_OUT = 60, 80  # instances; they are numbered from 0, the held-out ones last
 
 
 class Pick(NamedTuple):
@@ -14,11 +14,6 @@ class Pick(NamedTuple):
 
     seconds: float
     texts: Texts
-
-
-class Tuned(NamedTuple):
-    picks: list[Pick]
-    solver_share: float | None = None  # of the seconds
 
 
 @dataclass(frozen=True)

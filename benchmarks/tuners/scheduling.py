@@ -40,10 +40,6 @@ def solving(name: str, folder: Path, first: int) -> Scenario:
         return texts_of(space, space.configure(params))
 
     keys = [f"target={name}", "objective=solve", f"baseline={_STARTS[name]}", f"time_limit={_LIMIT}s"]
-    keys += [
-        f"instances={save_instances(shops[:TRAINING], folder, print)}",
-        f"cases.dev={TRAINING - 1}",
-        "cases.eval=1",
-    ]
+    keys += [f"instances={save_instances(shops[:TRAINING], folder, print)}", "cases.eval=1"]
     keys += ["presets.runs=0", "preprocessing.parameters=100"]  # the rivals know nothing of the solver either
     return Scenario(target.version, variables_of(space), texts_of(space, space.baseline), _LIMIT, run, keys, answer)

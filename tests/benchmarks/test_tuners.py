@@ -60,7 +60,7 @@ def test_a_rival_gets_its_runs_within_the_limit_and_its_answers_are_kept(scenari
     script.write_text('#!/bin/sh\necho chatter\necho @ run 3 7 99 a=1\nread cost\necho "@ best 1 a=$cost"\n')
     script.chmod(0o755)
     asked = []
-    picks = rival("smac", str(script), replace(scenario, run=lambda *run: asked.append(run) or 0.25), 1, 1).picks
+    picks = rival("smac", str(script), replace(scenario, run=lambda *run: asked.append(run) or 0.25), 1, 1)
     assert asked == [({"a": "1"}, 3, 7, scenario.limit)]
     assert [pick.texts for pick in picks] == [scenario.start, {"a": "0.25"}]
 
