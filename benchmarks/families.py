@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from benchmarks import command
 from benchmarks.journal import Journal
 from benchmarks.output import print_setting, print_table
+from benchmarks.turns import in_turn
 from instances import Instance, load
 from instances.generators.lehmer import Lehmer
 from solver import Params, Result, solve
@@ -79,11 +80,11 @@ def _solve(family: str, number: int, params: Params, seed: int, work: int) -> Re
 
 
 def _both(family: str, number: int, both: list[Params], work: int) -> list[list[float]]:
-    """For each seed, the CPU seconds of each side. They take turns to go first."""
+    """For each seed, the CPU seconds of each side."""
     seconds = []
     for seed in range(1, HARDER_SEEDS + 1):
-        turn = 1 if (number + seed) % 2 else -1
-        seconds.append([_solve(family, number, params, seed, work).seconds for params in both[::turn]][::turn])
+        results = in_turn(both, number + seed + 1, partial(_solve, family, number, seed=seed, work=work))
+        seconds.append([result.seconds for result in results])
     return seconds
 
 

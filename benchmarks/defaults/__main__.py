@@ -21,6 +21,7 @@ from benchmarks.journal import Journal, Record
 from benchmarks.output import figure, print_setting, print_table, progress
 from benchmarks.public_data import PublicData
 from benchmarks.settings import PAPER_PRESET
+from benchmarks.turns import in_turn
 from instances import Instance, load
 from solver import DEFAULT_PRESET, PRESETS, Params, raise_lower_bound, solve
 from solver.version import MODES_VERSION, SEARCH_VERSION
@@ -67,12 +68,12 @@ def _classics(data: PublicData) -> Iterator[Case]:
 def _timed(case: Case, presets: Sequence[str], cap: int, journal: Journal, turn: int) -> Record:
     params = {name: Params.preset(name, case.instance.problem) for name in presets}
 
+    def run(name: str) -> Record:
+        result = solve(case.instance, case.bound, params=params[name], seed=1, work_limit=cap).to_dict()
+        return {key: result[key] for key in ("status", "seconds", "work", "makespan")}
+
     def measure() -> Record:
-        runs = {}
-        for name in (presets[(turn + step) % len(presets)] for step in range(len(presets))):
-            result = solve(case.instance, case.bound, params=params[name], seed=1, work_limit=cap).to_dict()
-            runs[name] = {key: result[key] for key in ("status", "seconds", "work", "makespan")}
-        return runs
+        return dict(zip(presets, in_turn(presets, turn, run), strict=True))
 
     settings = short_hash([own.to_dict() for own in params.values()])
     return journal.recall([*_VERSIONS, settings, case.instance.fingerprint, case.bound], measure)

@@ -19,6 +19,7 @@ from benchmarks.tuners.scenario import HELD_OUT, TRAINING, Pick, Scenario
 from benchmarks.tuners.scheduling import solving
 from benchmarks.tuners.summary import OURS, judged
 from benchmarks.tuners.variables import Texts
+from benchmarks.turns import in_turn
 from tuner.configuration import derived_seed, short_hash
 
 SCENARIOS: dict[str, Callable[[Path, int], Scenario]] = {
@@ -49,12 +50,9 @@ def _tune(source: Source, name: str, interpreter: str, seconds: float, seed: int
 
 
 def _time(source: Source, answers: list[Texts], number: int) -> Record:
-    """The answers take turns to go first."""
-    scenario, seed, seconds = _scenario(source), derived_seed("held out", number), [0.0] * len(answers)
-    for turn in range(number, number + len(answers)):
-        place = turn % len(answers)
-        seconds[place] = scenario.run(answers[place], number, seed, _JUDGING_LIMIT * scenario.limit)
-    return {"seconds": seconds}
+    scenario, seed = _scenario(source), derived_seed("held out", number)
+    limit = _JUDGING_LIMIT * scenario.limit
+    return {"seconds": in_turn(answers, number, lambda texts: scenario.run(texts, number, seed, limit))}
 
 
 class Contest:

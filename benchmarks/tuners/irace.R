@@ -17,7 +17,7 @@ settings <- function(configuration) {
 run <- function(experiment, scenario) {
   bound <- if (is.null(experiment$bound)) scenario$boundMax else experiment$bound
   tell("run", experiment$instance, experiment$seed, bound, settings(experiment$configuration))
-  time <- as.numeric(readLines(answers, n = 1))
+  time <- min(as.numeric(readLines(answers, n = 1)), bound) # a tiny bound is raised for the run
   list(cost = time, time = time)
 }
 
