@@ -25,18 +25,24 @@ PROJECTS: dict[str, Callable[[int], Instance]] = {
 }
 
 
+def try_deriving(instance: Instance, capacity: int) -> tuple[bool, int]:
+    """Whether a run derives a resource, and the work that it spends on trying."""
+    spent = []
+
+    def spend(work: int) -> bool:
+        spent.append(work)
+        return True
+
+    return derive_resource(Model.of(instance), capacity, spend) is not None, sum(spent)
+
+
 def _measured(instance: Instance, journal: Journal) -> Record:
     def measure() -> Record:
-        plain, spent = Params.preset(DEFAULT_PRESET, "rcpsp"), []
-
-        def spend(work: int) -> bool:
-            spent.append(work)
-            return True
-
-        is_derived = derive_resource(Model.of(instance), CAPACITY, spend) is not None
+        plain = Params.preset(DEFAULT_PRESET, "rcpsp")
+        is_derived, deriving = try_deriving(instance, CAPACITY)
         settings = plain, plain.replace(derived_capacity=CAPACITY)
         before, after = (raise_lower_bound(instance, params=own, work_limit=WORK).lower_bound or 0 for own in settings)
-        return {"is_derived": is_derived, "deriving": sum(spent), "bound": before, "gain": after - before}
+        return {"is_derived": is_derived, "deriving": deriving, "bound": before, "gain": after - before}
 
     return journal.recall([SEARCH_VERSION, MODES_VERSION, instance.fingerprint], measure)
 

@@ -20,13 +20,15 @@ from benchmarks.public_data import PublicData
 from benchmarks.records.attempts import Attempt, Job, execute
 from benchmarks.records.outlook import Outlook
 from benchmarks.records.table import write_schedule, write_table
-from instances import published
+from instances import InputError, published
 from tuner.execution.pool import Crash, Pool, usable_cores
 
 
 def recalled(journal: Journal) -> dict[str, Outlook]:
     outlooks = {name: Outlook(entry) for name, entry in published.entries().items() if entry.is_open}
     for key, record in journal.items():
+        if len(key) != len(Attempt._fields):
+            raise InputError(f"the journal holds {key}, which is no attempt of this sweep: give another folder")
         if (attempt := Attempt(*key)).name in outlooks:
             outlooks[attempt.name].note(attempt, record)
     return outlooks
@@ -82,7 +84,8 @@ def main() -> list[str]:
                 print(f"{attempt.name}: a schedule of makespan {record['makespan']}", flush=True)
             elif "sha256" in record and not record["fault"]:
                 print(f"{attempt.name}: lower bound {outlooks[attempt.name].target}", flush=True)
-            write_table(out, outlooks.values())
+            if record["status"] in ("feasible", "infeasible"):
+                write_table(out, outlooks.values())
     raised = sum(outlook.record is not None for outlook in outlooks.values())
     closed = sum(outlook.is_closed for outlook in outlooks.values())
     spent = sum(record["seconds"] + record.get("check_seconds", 0) for _, record in journal.items())

@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from benchmarks.derived import try_deriving
 from benchmarks.journal import Record
 from instances import Instance, load, published
 from solver import Params, Progress, raise_lower_bound, solve, verify_certificate
-from solver.model import Model
 from solver.native.jit import COMPILING
-from solver.propagation.derived import derive_resource
 from solver.propagation.network import NARROW_ENERGY
 from solver.version import SEARCH_VERSION
 
@@ -56,17 +55,12 @@ def _params(instance: Instance, changes: Changes) -> Params:
 
 def _choose_settings(instance: Instance, attempt: Attempt) -> Record:
     """With or without a derived resource, whichever climbs higher, or else sooner."""
-    deriving = []
-
-    def spend(work: int) -> bool:
-        deriving.append(work)
-        return True
-
     climbs = [_climb(instance, {}, attempt.work_limit, 0)]
     capacity = NARROW_ENERGY // published.entries()[attempt.name].upper  # the most for the quicker kernels
-    if derive_resource(Model.of(instance), capacity, spend):
+    is_derived, deriving = try_deriving(instance, capacity)
+    if is_derived:
         changes = {"derived_capacity": capacity} | WITH_DERIVED
-        climbs.append(_climb(instance, changes, attempt.work_limit, sum(deriving)))
+        climbs.append(_climb(instance, changes, attempt.work_limit, deriving))
     return max(climbs, key=lambda climb: (climb["proofs"][-1][0], -climb["proofs"][-1][1]))
 
 

@@ -11,7 +11,7 @@ from benchmarks.records.__main__ import recalled, sweep
 from benchmarks.records.attempts import FIRST_WORK, Attempt, Job, execute
 from benchmarks.records.outlook import PROJECT_GROWTH, Outlook
 from benchmarks.records.table import write_table
-from instances import published
+from instances import InputError, published
 from solver.cli.command import run_command
 from tuner.execution.pool import InlinePool
 
@@ -51,6 +51,13 @@ def test_the_sweep_goes_on_until_an_instance_is_closed_or_a_proof_is_refused_and
     resumed = {name: recalled(Journal(tmp_path / "journal"))[name] for name in costs}
     assert [(own.target, own.is_closed) for own in resumed.values()] == [(104, True), (125, True), (116, False)]
     assert run_sweep(resumed, costs, journal) == []
+
+
+def test_the_journal_of_another_benchmark_is_refused():
+    journal = Journal(None)
+    journal.add(["ta01", 1230], {})
+    with pytest.raises(InputError, match="no attempt of this sweep"):
+        recalled(journal)
 
 
 def test_a_nearer_record_comes_first_and_one_that_closes_an_instance_sooner_still():

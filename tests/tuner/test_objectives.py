@@ -250,7 +250,7 @@ class TestABudgetOfFewSolves:
         assert len(lost) <= 1
 
 
-def test_a_larger_budget_never_gets_a_shorter_final_race(tmp_path):
+def test_the_final_race_keeps_its_runs_once_the_early_stages_are_no_longer_cut_short(tmp_path):
     runs = []
     for minutes in (10, 40, 80, 160):
         bench = Bench(tmp_path / str(minutes), SyntheticSolver(solve_work=2e9, noise=0.4), instances=24)
