@@ -29,6 +29,7 @@ MOST_CLIQUES, MOST_CLIQUE_TASKS = 1000, 512
 MOST_MULTIPLIER = 1 << 32
 LONGEST_VARINT = 5  # bytes
 _CHUNK = 1 << 20  # bytes
+_UNPACKED_START = f'{{"format": "{FORMAT}"'.encode()  # some browsers unpack a gzip file as they save it
 _DAMAGED = "this is not a certificate, or it is damaged"
 
 
@@ -76,6 +77,8 @@ def open_certificate(path: Path) -> Iterator[Certificate]:
         with path.open("rb") as file, gzip.open(file) as stream:
             if os.fstat(file.fileno()).st_size > MOST_FILE_BYTES:
                 raise InputError(f"the file is past the limit of {MOST_FILE_BYTES >> 30} GiB")
+            if file.peek().startswith(_UNPACKED_START):
+                raise InputError("this certificate has been unpacked: compress it again with gzip")
             yield _with_header(stream.readline(MOST_HEADER_BYTES), _tokens(stream, file))
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(_DAMAGED) from None

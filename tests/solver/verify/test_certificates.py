@@ -1,5 +1,6 @@
 """Every true proof is accepted, and no file makes the checker accept a false one."""
 
+import gzip
 import random
 from dataclasses import replace
 
@@ -227,6 +228,16 @@ def test_a_file_that_is_malformed_or_past_a_limit_cannot_be_read(changes, tokens
     write(file, {"format": format.FORMAT, "format_version": 1, "bound": bound} | changes, tokens)
     with pytest.raises(InputError, match=f"proof.cert: .*{message}"):
         verify_certificate(instance, file)
+
+
+def test_an_unpacked_certificate_is_named_as_that_and_serves_once_it_is_packed_again(file):
+    instance, bound = proof_case("jssp")
+    solve(instance, bound, certificate=file)
+    file.write_bytes(unpacked := gzip.decompress(file.read_bytes()))
+    with pytest.raises(InputError, match="has been unpacked"):
+        verify_certificate(instance, file)
+    file.write_bytes(gzip.compress(unpacked))
+    assert verify_certificate(instance, file)
 
 
 def test_the_example_in_the_manual_is_a_proof(file):
