@@ -45,6 +45,14 @@ def whole_rows(rows: Any, width: int, what: str) -> Ints:
     return whole_numbers(flat, what).reshape(len(items), width)
 
 
+def whole_array(values: Any, width: int | None, what: str) -> Ints:
+    """Flat, or `width` wide. An array that is already such is not looked through, since it may be very large."""
+    row = () if width is None else (width,)
+    if isinstance(values, np.ndarray) and values.dtype == np.int64 and values.ndim and values.shape[1:] == row:
+        return values
+    return whole_numbers(values, what) if width is None else whole_rows(values, width, what)
+
+
 def _whole_number(value: Any, what: str) -> int:
     number: Any = value
     if isinstance(value, bool) or not isinstance(value, Real) or not abs(number) < float("inf") or number % 1:

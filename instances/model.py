@@ -1,14 +1,14 @@
 """The problem model, one shape for the job shop and RCPSP."""
 
 import hashlib
-from dataclasses import InitVar, dataclass, field
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from instances import validation
-from instances.arrays import as_list, whole_numbers, whole_rows
+from instances.arrays import as_list, whole_array, whole_numbers, whole_rows
 from instances.errors import InputError
 from instances.graph import Ints, topological_order
 from instances.labels import Labels
@@ -18,12 +18,21 @@ from instances.reading import AS_IT_IS, Reading
 Problem = Literal["jssp", "rcpsp"]
 PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
 
+_WIDTHS = {"precedences": 2, "usage": 3}  # the other arrays are flat
+_ARRAYS = ("durations", "capacities", *_WIDTHS)
+_OPTIONAL_ARRAYS = ("jobs", "releases", "deadlines")
+_NO_JOB_SHOP = (
+    "it is treated as a project, because a job shop has machines of capacity 1, one machine for each task, "
+    "and the order within each job as its only precedences"
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Instance:
     """A scheduling problem. Build one with `load`, `Instance.jobshop` or `Instance.rcpsp`.
 
     Tasks and resources are numbered from 0 in the input's order. Every array is int64 and read-only.
+    `dataclasses.replace` makes a changed copy, and a job shop that is changed past its rules becomes a project.
     """
 
     name: str
@@ -42,6 +51,10 @@ class Instance:
     first_id: InitVar[int] = 0  # error messages number tasks and resources from this, as the input does
 
     def __post_init__(self, first_id: int) -> None:
+        if self.problem not in PROBLEMS:
+            raise InputError(f"problem must be jssp or rcpsp, got {self.problem!r}")
+        for key in (*_ARRAYS, *(key for key in _OPTIONAL_ARRAYS if getattr(self, key) is not None)):
+            object.__setattr__(self, key, whole_array(getattr(self, key), _WIDTHS.get(key), key))
         validation.check_durations(self.durations, first_id)
         validation.check_resources(self.capacities, self.usage, first_id)
         validation.check_precedences(self.precedences, self.tasks, first_id)
@@ -51,7 +64,30 @@ class Instance:
             "releases": validation.checked_times(self.releases, self.tasks, 0, "release date"),
             "deadlines": validation.checked_times(self.deadlines, self.tasks, NO_DEADLINE, "deadline"),
         }
-        self.__setstate__(vars(self) | {"precedences": precedences, "order": order} | windows)
+        usage = validation.checked_usage(self.usage, self.tasks, self.resources)
+        self.__setstate__(vars(self) | {"precedences": precedences, "usage": usage, "order": order} | windows)
+        if self.problem == "jssp" and not self._is_job_shop():
+            vars(self).update(
+                problem="rcpsp", jobs=None, labels=self._without_jobs(), notes=(*self.notes, _NO_JOB_SHOP)
+            )
+
+    def _is_job_shop(self) -> bool:
+        """The solver's rules for job shops are sound only then."""
+        return (
+            self.jobs is not None
+            and len(self.jobs) == self.tasks
+            and np.array_equal(self.precedences, _job_order(self.jobs))
+            and np.array_equal(self.usage[:, 0], np.arange(self.tasks))
+            and bool((self.usage[:, 2] == 1).all() and (self.capacities == 1).all())
+        )
+
+    def _without_jobs(self) -> Labels:
+        """An operation's name tells it apart only within its job."""
+        labels = self.labels
+        if self.jobs is None or not labels.jobs:
+            return labels
+        names = (f"{labels.job(job)} {labels.task(task)}" for task, job in enumerate(self.jobs.tolist()))
+        return replace(labels, tasks=tuple(names), jobs=())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Own the arrays and lock them; a pickle does not always keep the lock."""
@@ -173,12 +209,11 @@ def assemble_jobshop(
     check_limit(machines, MAX_RESOURCES, "the number of machines")
     jobs = np.repeat(np.arange(len(job_lengths)), job_lengths)
     tasks = np.arange(len(jobs))
-    followed = np.flatnonzero(jobs[:-1] == jobs[1:])
     return Instance(
         name=str(name),
         problem="jssp",
         durations=durations,
-        precedences=np.column_stack([followed, followed + 1]),
+        precedences=_job_order(jobs),
         capacities=np.ones(max(machines, 1), dtype=np.int64),
         usage=np.column_stack([tasks, machine_of, np.ones_like(tasks)]),
         jobs=jobs,
@@ -235,6 +270,11 @@ def _windows(releases: Any, deadlines: Any, lengths: list[int], owners: str) -> 
         flat = [usual if time is None or time != time or time == np.inf else time for own in times for time in own]
         windows[what] = whole_numbers(flat, what)
     return windows
+
+
+def _job_order(jobs: Ints) -> Ints:
+    followed = np.flatnonzero(jobs[:-1] == jobs[1:])
+    return np.column_stack([followed, followed + 1])
 
 
 def _sorted_distinct(precedences: Ints, tasks: int) -> Ints:

@@ -34,6 +34,19 @@ def check_resources(capacities: Ints, usage: Ints, first_id: int) -> None:
         _refuse(f"the demand of task {task} for resource {resource}", int(usage[index, 2]), limits.MAX_CAPACITY)
 
 
+def checked_usage(usage: Ints, tasks: int, resources: int) -> Ints:
+    """Sorted, and without demands of 0."""
+    if (index := _first_outside(usage[:, 0], tasks - 1)) is not None:
+        raise InputError(f"usage names task {usage[index, 0]}, but the tasks are 0 to {tasks - 1}")
+    pairs = usage[:, 0] * resources + usage[:, 1]
+    if (np.diff(pairs) <= 0).any():
+        usage = usage[np.argsort(pairs)]
+        if len(repeats := np.flatnonzero(np.diff(np.sort(pairs)) == 0)):
+            task, resource, _ = usage[repeats[0]]
+            raise InputError(f"usage gives the demand of task {task} for resource {resource} twice")
+    return usage if usage[:, 2].all() else usage[usage[:, 2] > 0]
+
+
 def check_precedences(precedences: Ints, tasks: int, first_id: int) -> None:
     check_limit(len(precedences), limits.MAX_PRECEDENCES, "the number of precedences")
     if (index := _first_outside(precedences.ravel(), tasks - 1)) is not None:

@@ -1,12 +1,14 @@
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from instances import InputError, Instance
+from instances import InputError, Instance, load
 from tests.instances.samples import JOB_SHOP, JOBS, PROJECT, RCPSP
 
 
@@ -111,6 +113,54 @@ def test_a_bad_project_is_refused_with_its_cause(changes, message):
 def test_a_bad_job_shop_is_refused_with_its_cause(jobs, message):
     with pytest.raises(InputError, match=message):
         Instance.jobshop(jobs)
+
+
+SHOP = Instance.jobshop([[(0, 3), (1, 2)], [(1, 4)]])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"durations": SHOP.durations * 1.5}, "durations must hold whole numbers, not 4.5"),
+        ({"releases": np.array([0, 0.5, 0])}, "releases must hold whole numbers"),
+        ({"capacities": np.array([2**64 - 1, 1], np.uint64)}, "capacities holds a number of more than 18 digits"),
+        ({"durations": SHOP.durations[:2]}, "usage names task 2, but the tasks are 0 to 1"),
+        ({"usage": [[-1, 0, 1]]}, "usage names task -1"),
+        ({"usage": [[1, 0, 1], [0, 0, 1], [1, 0, 1]]}, "task 1 for resource 0 twice"),
+        ({"usage": SHOP.usage[:, :2]}, r"usage\[0\] must hold 3 numbers"),
+        ({"problem": "flow"}, "problem must be jssp or rcpsp"),
+    ],
+)
+def test_a_changed_copy_is_checked_like_a_new_instance(changes, message):
+    with pytest.raises(InputError, match=message):
+        replace(SHOP, **changes)
+
+
+def test_a_changed_copy_that_is_still_a_job_shop_stays_one():
+    copy = replace(SHOP, durations=SHOP.durations * 2.0, usage=[[2, 1, 1], [1, 1, 1], [1, 0, 0], [0, 0, 1]])
+    assert copy == Instance.jobshop([[(0, 6), (1, 4)], [(1, 8)]]) and not copy.notes
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"capacities": [1, 2]},
+        {"precedences": []},
+        {"precedences": [[0, 1], [2, 0]]},
+        {"usage": [[0, 0, 0], [1, 1, 1], [2, 1, 1]]},
+        {"usage": [[0, 0, 2], [1, 1, 1], [2, 1, 1]]},
+        {"usage": [*SHOP.usage, [0, 1, 1]]},
+        {"jobs": None},
+    ],
+)
+def test_a_job_shop_that_is_changed_past_its_rules_becomes_a_project(changes):
+    copy = replace(SHOP, **changes)
+    assert (copy.problem, copy.jobs) == ("rcpsp", None) and "treated as a project" in copy.notes[0]
+
+
+def test_a_job_shop_that_becomes_a_project_keeps_its_names():
+    shop = load(Path(__file__).parent / "user_files/plant_table_a.csv")
+    assert replace(shop, capacities=[2, 1, 1]).task_name(3) == "task Shaft 10"
 
 
 def test_loading_a_catalogue_instance_imports_nothing_heavy():

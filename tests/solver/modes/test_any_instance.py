@@ -1,6 +1,7 @@
 """Odd, huge and impossible instances, among them those that other solvers got wrong."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -128,3 +129,15 @@ def test_a_large_instance_gets_a_schedule_and_a_bound_within_its_limit(build):
         result = mode(instance, work_limit=50_000_000)
         assert 0 < result.lower_bound <= result.makespan == check_schedule(instance, result.starts)
         assert result.work < 300_000_000
+
+
+@pytest.mark.parametrize(("seed", "capacities", "demand", "makespan"), [(1, [2, 2, 1, 2], 1, 83), (2, [1] * 4, 0, 103)])
+def test_a_job_shop_with_a_second_machine_or_an_outsourced_task_has_its_true_optimum(
+    seed, capacities, demand, makespan
+):
+    chance = random.Random(seed)
+    shop = Instance.jobshop([[(own, chance.randint(1, 30)) for own in chance.sample(range(4), 4)] for _ in range(6)])
+    usage = shop.usage.copy()
+    usage[::3, 2] = demand
+    result = solve(replace(shop, capacities=capacities, usage=usage))
+    assert (result.status, result.makespan) == ("optimal", makespan)
