@@ -67,9 +67,9 @@ class Instance:
         usage = validation.checked_usage(self.usage, self.tasks, self.resources)
         self.__setstate__(vars(self) | {"precedences": precedences, "usage": usage, "order": order} | windows)
         if self.problem == "jssp" and not self._is_job_shop():
-            vars(self).update(
-                problem="rcpsp", jobs=None, labels=self._without_jobs(), notes=(*self.notes, _NO_JOB_SHOP)
-            )
+            vars(self).update(problem="rcpsp", notes=(*self.notes, _NO_JOB_SHOP))
+        if self.problem == "rcpsp":
+            vars(self).update(labels=self._without_jobs(), jobs=None)
 
     def _is_job_shop(self) -> bool:
         """The solver's rules for job shops are sound only then."""

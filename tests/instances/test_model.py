@@ -158,9 +158,11 @@ def test_a_job_shop_that_is_changed_past_its_rules_becomes_a_project(changes):
     assert (copy.problem, copy.jobs) == ("rcpsp", None) and "treated as a project" in copy.notes[0]
 
 
-def test_a_job_shop_that_becomes_a_project_keeps_its_names():
+@pytest.mark.parametrize("changes", [{"capacities": [2, 1, 1]}, {"problem": "rcpsp"}])
+def test_a_job_shop_that_becomes_a_project_keeps_its_names(changes):
     shop = load(Path(__file__).parent / "user_files/plant_table_a.csv")
-    assert replace(shop, capacities=[2, 1, 1]).task_name(3) == "task Shaft 10"
+    copy = replace(shop, **changes)
+    assert copy.jobs is None and copy.task_name(3) == "task Shaft 10"
 
 
 def test_loading_a_catalogue_instance_imports_nothing_heavy():
