@@ -13,9 +13,11 @@ from solver.search.team import AnyRun
 FIRST_TURN, LONGEST_TURN = 10_000_000, 500_000_000  # work
 LADDER_SHARE = 0.2
 LEAST_SHARE, MOST_SHARE = 0.1, 4.0  # of the neighbourhoods, against the proof's 1
-LEAST_BREEDING, MOST_BREEDING = 0.25, 24.0  # likewise, of the population
+LEAST_BREEDING, MOST_BREEDING = 0.1, 24.0  # likewise, of the population
 BREEDING_RAMP = 200_000_000  # work for each further share, because early forecasts are poor
 EVEN_ODDS = 50  # it gets as much as the proof when that is expected to take this many times the whole run
+SMALL_JOBSHOP, SMALL_PROJECT = 250, 100  # tasks
+HEAD_START = 1_000_000_000  # work; on a small instance, the population gets less than the proof until about then
 STALE_HORIZON = 1.05  # a search set up for a bound this much higher has its pivots in the wrong places
 
 
@@ -58,23 +60,33 @@ def _breeding_share(standing: Standing, ladder: Ladder) -> float:
     return max(math.exp(min(excess, math.log(most))), LEAST_BREEDING)
 
 
+def _most_during_head_start(standing: Standing) -> float:
+    """Of the population's share. FDS often solves a small instance before the forecast shows that it can."""
+    model = standing.model
+    if model.tasks > (SMALL_JOBSHOP if model.is_jobshop else SMALL_PROJECT):
+        return math.inf
+    return LEAST_BREEDING + (standing.effort.work / HEAD_START) ** 2
+
+
 def minimise(standing: Standing) -> None:
     neighbourhoods, prover, ladder = Neighbourhoods(standing), Prover(standing), Ladder(standing)
     population = Population(standing) if can_breed(standing.model) else None
-    turn, share, breeding = FIRST_TURN, 1.0, 1.0
+    turn, share, breeding, planned = FIRST_TURN, 1.0, 1.0, 1.0
     while standing.is_open:
         # The others' turns shrink as the population's grows, so that none waits long.
         own_turn = turn / max(breeding, 1)
         together = own_turn * standing.threads.workers
         if population:
-            population.improve(int(together * breeding), breeding / (breeding + share + 1 + LADDER_SHARE))
+            # It plans for the whole run, of which the head start is no guide.
+            population.improve(int(together * breeding), planned / (planned + share + 1 + LADDER_SHARE))
         upper = standing.upper
-        neighbourhoods.improve(int(own_turn * share))
+        neighbourhoods.improve(int(own_turn * share * min(breeding, 1)))
         share = min(share * 2, MOST_SHARE) if standing.upper < upper else max(share * 0.7, LEAST_SHARE)
         prover.prove(int(together))
         if standing.lower < standing.upper - 1:
-            # Its forecast decides the shares, so it keeps more than the proof does.
-            ladder.climb(int(together * LADDER_SHARE * math.sqrt(max(breeding, 1))))
+            # Its forecast decides the shares, so its own share varies less than the others do.
+            ladder.climb(int(together * LADDER_SHARE * math.sqrt(breeding)))
         if population:
-            breeding = _breeding_share(standing, ladder)
+            planned = _breeding_share(standing, ladder)
+            breeding = min(planned, _most_during_head_start(standing))
         turn = min(int(turn * 1.2), LONGEST_TURN)
