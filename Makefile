@@ -4,6 +4,9 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
+# Many containers set this. As set-up compiles no library, every process that a test starts would compile them anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: tune test test-slow test-exhaustive lint docs dashboard setup
 
 tune: $(READY)
