@@ -88,6 +88,7 @@ def test_a_climb_gives_rising_bounds_at_rising_costs(tmp_path):
     assert [*bounds] == sorted(bounds) and [*costs] == sorted(costs) and costs[-1] <= 3 * 10**8
 
 
+@pytest.mark.slow
 def test_the_command_in_the_table_writes_the_certificate_that_was_checked(tmp_path, monkeypatch):
     entry = published.entries()["ta01"]._replace(lower=1190)
     monkeypatch.setitem(published.entries(), "ta01", entry)

@@ -229,6 +229,7 @@ class TestABudgetOfFewSolves:
         assert sum(trial.origin == "random" for trial in bench.stored().trials["tuning"]) >= 5
 
     @pytest.mark.parametrize("sampler", ["tpe", "random"])
+    @pytest.mark.exhaustive
     def test_it_still_does_when_the_study_continues_without_that_key(self, bench, sampler):
         bench.run(*self.KEYS, "budget=10m", f"sampler={sampler}")
         survey, trials = self.survey_runs(bench), len(bench.stored().trials["tuning"])

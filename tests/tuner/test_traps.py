@@ -10,6 +10,8 @@ from tests.tuner.harness import Bench
 from tuner.errors import ContradictionError, StudyError
 from tuner.runs import Outcome
 
+pytestmark = pytest.mark.slow
+
 HONEST = SyntheticSolver()
 
 

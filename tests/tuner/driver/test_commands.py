@@ -147,6 +147,7 @@ def test_help_lists_every_stage_and_key_and_loads_no_library():
     assert all(f"  {name} " in text for name in (*COMMANDS, *KEYS))
 
 
+@pytest.mark.slow
 def test_the_papers_suite_is_tuned_on_after_a_fetch(shared, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("FDS_TUNER_DATA", str(tmp_path))
     assert main(["stage=fetch", f"source={shared / 'benchmarks'}"]) == 0

@@ -124,7 +124,10 @@ def test_restarting_on_another_solver_uses_no_old_run(tmp_path, undisturbed):
     assert bench.outcome() == undisturbed.outcome()
 
 
-@pytest.mark.parametrize(("budget", "workers", "extra"), [(60, 1, ()), (14400, 4, ("tiers.hard=1e11",))])
+@pytest.mark.parametrize(
+    ("budget", "workers", "extra"),
+    [pytest.param(60, 1, (), marks=pytest.mark.exhaustive), (14400, 4, ("tiers.hard=1e11",))],
+)
 def test_a_study_fills_its_budget_and_keeps_to_it(tmp_path, budget, workers, extra):
     bench = Bench(tmp_path, MILD, instances=30)
     findings = bench.run("study=quick", *extra, f"budget={budget}s", workers=workers)

@@ -7,7 +7,9 @@ from tuner.settings.schema import SAMPLERS
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("sampler", SAMPLERS)
+@pytest.mark.parametrize(
+    "sampler", [name if name == "tpe" else pytest.param(name, marks=pytest.mark.exhaustive) for name in SAMPLERS]
+)
 def test_each_sampler_proposes_and_goes_on_as_if_it_had_not_stopped(tmp_path, sampler):
     if sampler == "gp":
         pytest.importorskip("torch").set_num_threads(1)
