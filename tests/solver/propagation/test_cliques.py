@@ -70,7 +70,7 @@ def test_three_tasks_that_clash_on_three_different_resources():
     assert narrowed(case, DISJUNCTIVE, NARROW, clique_count=1) is None
 
 
-@pytest.mark.parametrize("layout", [NARROW, pytest.param(WIDE, marks=pytest.mark.slow)], ids=["dense16", "dense32"])
+@pytest.mark.parametrize("layout", [NARROW, WIDE], ids=["dense16", "dense32"])
 @pytest.mark.parametrize("vectors", [machines.LANE_VECTOR_LIMIT, 0], ids=["lanes", "tree"])
 def test_cliques_prune_what_the_rules_for_machines_do(layout, vectors, monkeypatch):
     monkeypatch.setattr(machines, "LANE_VECTOR_LIMIT", vectors)
