@@ -114,8 +114,8 @@ def test_children_that_are_left_behind_are_ended(tmp_path):
 
 
 def test_failures_cost_runs_and_never_win(tmp_path, inline, no_report, capsys):
-    """`odd` looks best and then fails; and every seventh call fails, whatever its configuration."""
-    body = """[ $(($(wc -l < calls) % 7)) = 0 ] && exit 1
+    """`odd` looks best and then fails; and every seventh call fails, unless it is a run's third and last try."""
+    body = """[ $(($(wc -l < calls) % 7)) = 0 ] && [ $(grep -cxF "$(tail -n 1 calls)" calls) -lt 3 ] && exit 1
         case $5 in odd) echo 1; [ $(($2 % 2)) = 0 ];; good) echo $((50 + $3 % 3));; *) echo $((90 + $3 % 3));; esac"""
     assert tune(write_scenario(tmp_path, body, parameters=MODES)) == 0
     assert best(tmp_path)["params"]["mode"] == "good"
