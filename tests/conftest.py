@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the other test workers' cores
 gc.set_threshold(100_000)  # numba and SQLAlchemy make so many objects that collecting takes much of their time
+# A shell's background job ignores Ctrl-C, and so would every command that a test interrupts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.hookimpl(tryfirst=True)
