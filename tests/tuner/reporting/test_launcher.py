@@ -4,7 +4,6 @@ import signal
 import socket
 import subprocess
 import sys
-from functools import partial
 from pathlib import Path
 
 import psutil
@@ -21,9 +20,7 @@ def test_the_latest_study_is_served_on_loopback_until_ctrl_c(tmp_path):
         os.utime(tmp_path / "studies" / "runs" / name / "study.db", (1000 - age, 1000 - age))
     command = [sys.executable, "-m", dashboard.__name__, "--port", "0"]
     environment = os.environ | {"PYTHONPATH": str(Path(dashboard.__file__).parents[2])}
-    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job is born deaf to it
-    options = {"cwd": tmp_path, "env": environment, "preexec_fn": hear_ctrl_c}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=environment) as server:
         try:
             assert server.stdout.readline().endswith("/new/study.db\n")
             address = server.stdout.readline().split()[1]
