@@ -1,5 +1,6 @@
 """The problem model, one shape for the job shop and RCPSP."""
 
+import copy
 import hashlib
 from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from instances import validation
 from instances.arrays import as_list, whole_array, whole_numbers, whole_rows
 from instances.errors import InputError
 from instances.graph import Ints, topological_order
-from instances.labels import Labels
+from instances.labels import Labels, Time
 from instances.limits import MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
 from instances.reading import AS_IT_IS, Reading
 
@@ -32,6 +33,7 @@ class Instance:
     """A scheduling problem. Build one with `load`, `Instance.jobshop` or `Instance.rcpsp`.
 
     Tasks and resources are numbered from 0 in the input's order. Every array is int64 and read-only.
+    The arrays and the `horizon` count ticks, which are the user's own unit unless a table has decimals.
     `dataclasses.replace` makes a changed copy, and a job shop that is changed past its rules becomes a project.
     """
 
@@ -47,6 +49,7 @@ class Instance:
     labels: Labels = field(default_factory=Labels)
     notes: tuple[str, ...] = ()  # what its file holds that is not used, and what was assumed in reading it
     reading: Reading = AS_IT_IS
+    scaled_times: str = ""  # for a table with decimals, a hash of its times, by which a copy notices new ones
     order: Ints = field(init=False)  # a topological order
     first_id: InitVar[int] = 0  # error messages number tasks and resources from this, as the input does
 
@@ -70,6 +73,17 @@ class Instance:
             vars(self).update(problem="rcpsp", notes=(*self.notes, _NO_JOB_SHOP))
         if self.problem == "rcpsp":
             vars(self).update(labels=self._without_jobs(), jobs=None)
+        self._refuse_times_in_doubt()
+
+    def _refuse_times_in_doubt(self) -> None:
+        """New times for a table with decimals may be meant in its unit or in ticks, and we cannot tell which."""
+        times = digest("times", self.durations, self.windows) if self.labels.decimals else ""
+        if times and self.scaled_times not in ("", times):
+            raise InputError(
+                f"{self.name} has times with decimals, so its arrays count ticks of {self.labels.with_unit(1)}: change"
+                " its times in the table, or change those of `instance.in_ticks`, whose answers count ticks too"
+            )
+        vars(self).update(scaled_times=times)
 
     def _is_job_shop(self) -> bool:
         """The solver's rules for job shops are sound only then."""
@@ -91,7 +105,7 @@ class Instance:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Own the arrays and lock them; a pickle does not always keep the lock."""
-        for key, value in ({"labels": Labels()} | state).items():  # an earlier release's has none
+        for key, value in state.items():
             if isinstance(value, np.ndarray):
                 value = np.array(value, dtype=np.int64, order="C")
                 value.flags.writeable = False
@@ -158,13 +172,22 @@ class Instance:
         return len(self.capacities)
 
     @property
-    def total_duration(self) -> int:
-        return int(self.durations.sum())
+    def total_duration(self) -> Time:
+        return self.labels.from_ticks(self.durations.sum())
+
+    @property
+    def in_ticks(self) -> "Instance":
+        """The same problem with the tick as its unit, so that every bound and answer is a whole number."""
+        if not self.labels.decimals:
+            return self
+        twin = copy.copy(self)
+        vars(twin).update(labels=replace(self.labels, decimals=0, unit=""), scaled_times="")
+        return twin
 
     @property
     def horizon(self) -> int:
         """If there is any schedule, there is one that ends by then."""
-        return self.total_duration + (0 if self.releases is None else int(self.releases.max()))
+        return int(self.durations.sum()) + (0 if self.releases is None else int(self.releases.max()))
 
     @cached_property
     def windows(self) -> Ints:

@@ -55,7 +55,7 @@ def best_known(instance: Instance) -> Bounds | None:
 
     A gap between them does not show that the instance is open: `identify(instance).is_open` does.
     """
-    entry = identify(instance)
+    entry = None if instance.labels.decimals else identify(instance)  # no classic has decimals
     return Bounds(entry.lower, entry.upper) if entry else None
 
 

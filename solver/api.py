@@ -6,17 +6,19 @@ from numbers import Integral
 from typing import Any
 
 from instances import InputError, Instance
+from instances.labels import Time
 from solver import checks
 from solver.params import Params
 from solver.presets import DEFAULT_PRESET
-from solver.result import Progress, Ratings, Result
+from solver.result import Interrupted, Progress, Ratings, Result
+from solver.units import progress_in_own_unit, result_in_own_unit
 
 MOST_WORKERS = 1024
 
 
 def solve(
     instance: Instance,
-    bound: int | None = None,
+    bound: Time | None = None,
     *,
     params: Params | None = None,
     seed: int = 0,
@@ -33,6 +35,7 @@ def solve(
 ) -> Result:
     """Minimise the makespan or, given a `bound`, decide whether some schedule ends by then.
 
+    The bound, the result and the progress are in the instance's own unit of time, with decimals if its table has them.
     Short of a time limit, the result depends on the arguments alone. `on_progress` is called when either bound moves,
     and also after `progress_interval` seconds without a move. The `workers` are threads that share one search. A
     `checkpoint` is a file that the solve continues from, if it exists, and keeps up to date. A `certificate` is a file
@@ -42,7 +45,6 @@ def solve(
     """
     if bound is None and (ratings is not None or freeze_ratings):
         raise InputError("ratings and freeze_ratings need a bound")
-    bound = None if bound is None else checks.whole("bound", bound)
     limits = _limits(time_limit, work_limit, branch_limit)
     options = _long_run_options(workers, checkpoint, certificate, progress_interval)
     options |= {"lower_only": False, "on_progress": on_progress, "frozen": bool(freeze_ratings)}
@@ -72,27 +74,35 @@ def raise_lower_bound(
 
 def _run(
     instance: Instance,
-    bound: int | None,
+    bound: Time | None,
     params: Params | None,
     seed: int,
     limits: tuple[float, int, int],
     ratings: Ratings | None,
+    on_progress: Callable[[Progress], object] | None,
     **options: Any,
 ) -> Result:
     checks.require_instance(instance)
+    ticks, labels = checks.bound_in_ticks(bound, instance), instance.labels
     if not isinstance(params, Params | None):
         raise InputError(f"params must be a Params, such as Params.preset() returns, got {type(params).__name__}")
     if ratings is not None and (not isinstance(ratings, Ratings) or ratings.fingerprint != instance.fingerprint):
         raise InputError("ratings must be those of an earlier result for the same instance")
-    if options["on_progress"] is not None and not callable(options["on_progress"]):
-        raise InputError(f"on_progress must be a function, got {options['on_progress']!r}")
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress must be a function, got {on_progress!r}")
     seed = checks.whole("seed", seed)
 
     from solver.modes.answer import answer
     from solver.modes.effort import Effort
 
     params = params or Params.preset(DEFAULT_PRESET, instance.problem)
-    return answer(instance, bound, params=params, seed=seed, effort=Effort(*limits), ratings=ratings, **options)
+    options["on_progress"] = on_progress and (lambda progress: on_progress(progress_in_own_unit(progress, labels)))
+    effort = Effort(*limits)
+    result = answer(instance, ticks, params=params, seed=seed, effort=effort, ratings=ratings, **options)
+    result = result_in_own_unit(result, labels)
+    if effort.limit == "interrupt":
+        raise Interrupted(result)
+    return result
 
 
 def _limits(seconds: object, work: object, branches: object) -> tuple[float, int, int]:

@@ -1,12 +1,15 @@
 """Checks a schedule against its instance. It shares no code with the search, so that one fault cannot fool both."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from instances import Instance
+from instances.labels import Time
 
 Ints = NDArray[np.int64]
 
@@ -26,20 +29,41 @@ class ResourceUse(NamedTuple):
     levels: Ints
 
 
-def check_schedule(instance: Instance, starts: Sequence[int] | Ints, bound: int | None = None) -> int:
-    """Return the makespan, or raise `InvalidScheduleError`.
+def check_schedule(instance: Instance, starts: Sequence[Time] | NDArray[Any], bound: Time | None = None) -> Time:
+    """Return the makespan, or raise `InvalidScheduleError`. Times are in the instance's own unit.
 
     A task of duration 0 uses no resource, but it obeys precedences and its start counts towards the makespan.
     """
-    begins = _whole_starts(instance, starts)
+    latest = instance.labels.to_ticks(bound) if is_time(bound) else bound
+    return instance.labels.from_ticks(check_ticks(instance, starts_in_ticks(instance, starts), latest))
+
+
+def check_ticks(instance: Instance, starts: Sequence[int] | Ints, bound: int | None = None) -> int:
+    """The same, where the arguments and the makespan count ticks."""
+    begins, text = _whole_starts(instance, starts), instance.labels.text
     ends = begins + instance.durations
     _check_windows(instance, begins, ends)
     _check_precedences(instance, begins, ends)
     _check_resources(instance, begins, ends)
     makespan = int(ends.max(initial=0))
     if bound is not None and makespan > bound:
-        raise InvalidScheduleError(f"task {ends.argmax()} ends at {makespan}, after the bound {bound}")
+        raise InvalidScheduleError(f"task {ends.argmax()} ends at {text(makespan)}, after the bound {text(bound)}")
     return makespan
+
+
+def is_time(value: object) -> bool:
+    is_number = isinstance(value, int | float | Decimal | np.integer | np.floating) and not isinstance(value, bool)
+    return is_number and value == value and 0 <= value < math.inf  # type: ignore[operator]
+
+
+def starts_in_ticks(instance: Instance, starts: Sequence[Time] | NDArray[Any]) -> Ints:
+    labels = instance.labels
+    if not labels.decimals or not isinstance(starts, Sequence | np.ndarray):
+        return _whole_starts(instance, starts)
+    for task, start in enumerate(starts):
+        if not is_time(start) or (ticks := labels.exact_ticks(start)) > LATEST_START or ticks % 1:
+            raise InvalidScheduleError(f"task {task} starts at {start!r}, not a multiple of {labels.text(1)} from 0")
+    return _whole_starts(instance, list(map(labels.to_ticks, starts)))
 
 
 def resource_use(instance: Instance, starts: Ints) -> ResourceUse:
@@ -65,15 +89,16 @@ def _whole_starts(instance: Instance, starts: Sequence[int] | Ints) -> Ints:
 
 
 def _check_windows(instance: Instance, starts: Ints, ends: Ints) -> None:
+    text = instance.labels.text
     if instance.releases is not None:
         for task in np.flatnonzero(starts < instance.releases)[:1]:
             raise InvalidScheduleError(
-                f"task {task} starts at {starts[task]}, before its release at {instance.releases[task]}"
+                f"task {task} starts at {text(starts[task])}, before its release at {text(instance.releases[task])}"
             )
     if instance.deadlines is not None:
         for task in np.flatnonzero(ends > instance.deadlines)[:1]:
             raise InvalidScheduleError(
-                f"task {task} ends at {ends[task]}, after its deadline of {instance.deadlines[task]}"
+                f"task {task} ends at {text(ends[task])}, after its deadline of {text(instance.deadlines[task])}"
             )
 
 
@@ -81,8 +106,9 @@ def _check_precedences(instance: Instance, starts: Ints, ends: Ints) -> None:
     broken = instance.precedences[ends[instance.precedences[:, 0]] > starts[instance.precedences[:, 1]]]
     if len(broken):
         before, after = broken[0]
+        start, end = instance.labels.text(starts[after]), instance.labels.text(ends[before])
         raise InvalidScheduleError(
-            f"task {after} starts at {starts[after]}, before its predecessor, task {before}, ends at {ends[before]}"
+            f"task {after} starts at {start}, before its predecessor, task {before}, ends at {end}"
         )
 
 
@@ -94,11 +120,12 @@ def _check_resources(instance: Instance, starts: Ints, ends: Ints) -> None:
     resource, time, level = (column[overloads[0]] for column in use)
     users = instance.usage[instance.usage[:, 1] == resource, 0]
     running = _name_tasks(users[(starts[users] <= time) & (time < ends[users])])
+    when = instance.labels.text(time)
     if instance.problem == "jssp":
-        raise InvalidScheduleError(f"machine {resource} runs {running} together at time {time}")
+        raise InvalidScheduleError(f"machine {resource} runs {running} together at time {when}")
     capacity = instance.capacities[resource]
     raise InvalidScheduleError(
-        f"resource {resource} has capacity {capacity}, but at time {time} the demand of {running} is {level}"
+        f"resource {resource} has capacity {capacity}, but at time {when} the demand of {running} is {level}"
     )
 
 

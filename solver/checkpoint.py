@@ -14,7 +14,7 @@ from instances import InputError, Instance
 from instances.limits import MAX_CAPACITY
 from instances.text import printable
 from solver.certificates.proofs import PIECE_NAME
-from solver.checker import InvalidScheduleError, check_schedule
+from solver.checker import InvalidScheduleError, check_ticks
 from solver.files import write_atomically
 from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
 from solver.result import Ratings
@@ -103,7 +103,7 @@ def _parsed(content: bytes, instance: Instance, model: Model) -> Checkpoint:
     _require(all(type(bound) is int and 0 <= bound <= model.horizon + 1 for bound in (lower, *header["searches"])))
     if starts is not None:
         try:
-            _require(starts.dtype == np.int64 and check_schedule(instance, starts * model.unit) >= lower * model.unit)
+            _require(starts.dtype == np.int64 and check_ticks(instance, starts * model.unit) >= lower * model.unit)
         except InvalidScheduleError:
             raise ValueError from None
     proofs = [

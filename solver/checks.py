@@ -7,6 +7,7 @@ from pathlib import Path
 
 from instances import InputError, Instance
 from instances.text import expanded
+from solver.checker import is_time
 
 LARGEST_COUNT = 1 << 58  # a larger limit is as good as none
 
@@ -27,6 +28,18 @@ def whole(name: str, value: object) -> int:
     if not is_whole or isinstance(value, bool) or value < 0:  # type: ignore[operator]
         raise InputError(f"{name} must be a whole number from 0, got {value!r}")
     return int(value)  # type: ignore[call-overload]
+
+
+def bound_in_ticks(value: object, instance: Instance) -> int | None:
+    """Only a table's bound may have a fraction, as only a table's times may."""
+    labels = instance.labels
+    if value is None:
+        return None
+    if not labels.tasks and not labels.decimals:
+        return whole("bound", value)
+    if not is_time(value):
+        raise InputError(f"bound must be a number from 0, got {value!r}")
+    return labels.to_ticks(value)
 
 
 def count(name: str, value: object) -> int:

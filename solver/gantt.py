@@ -16,8 +16,8 @@ from string import Template
 import numpy as np
 
 from instances import InputError, Instance
-from instances.labels import Labels
-from solver.checker import Ints, check_schedule, resource_use
+from instances.labels import Labels, Time
+from solver.checker import Ints, check_ticks, resource_use, starts_in_ticks
 
 ZOOMS = (1, 4, 16, 64, 256)
 LEAST_WIDTH = 1000  # pixels, as are all lengths here
@@ -49,18 +49,18 @@ class Panel:
     drawing: str
 
 
-def write_gantt(instance: Instance, starts: Sequence[int] | Ints, path: Path | str) -> None:
+def write_gantt(instance: Instance, starts: Sequence[Time] | Ints, path: Path | str) -> None:
     """Check the schedule and draw it: by machine for a job shop, and with each resource's use for RCPSP."""
-    page = _page(instance, starts)
+    page = _page(instance, starts_in_ticks(instance, starts))
     try:
         Path(path).write_text(page, encoding="utf-8", errors="replace")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _page(instance: Instance, starts: Sequence[int] | Ints) -> str:
-    makespan = check_schedule(instance, starts)
-    begins, span = np.array(starts, dtype=np.int64), max(makespan, 1)
+def _page(instance: Instance, begins: Ints) -> str:
+    makespan = check_ticks(instance, begins)
+    span = max(makespan, 1)
     if instance.problem == "jssp":
         bars = list(_machine_bars(instance, begins))
         panels = [

@@ -1,10 +1,12 @@
-"""What the solver returns."""
+"""What the solver returns. The public functions give times in the user's unit."""
 
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from instances.labels import Time
 
 Status = Literal["infeasible", "feasible", "optimal", "unknown"]
 Limit = Literal["time", "work", "branches", "memory", "interrupt"]
@@ -33,9 +35,9 @@ class Statistics:
 @dataclass(frozen=True, kw_only=True)
 class Result:
     status: Status
-    makespan: int | None
-    lower_bound: int | None  # proved; None if there is no schedule at all
-    starts: list[int] | None = field(repr=False)
+    makespan: Time | None
+    lower_bound: Time | None  # proved; None if there is no schedule at all
+    starts: list[Time] | None = field(repr=False)
     branches: int
     fails: int
     restarts: int
@@ -55,12 +57,12 @@ class Result:
 
 @dataclass(frozen=True)
 class Progress:
-    lower_bound: int
-    makespan: int | None
+    lower_bound: Time
+    makespan: Time | None
     seconds: float  # CPU time
     branches: int
     elapsed: float = 0.0  # wall-clock seconds
-    proving: int | None = None  # in a report between two moves of the bounds: the bound that is being searched
+    proving: Time | None = None  # in a report between two moves of the bounds: the bound that is being searched
     restarts: int = 0
 
 

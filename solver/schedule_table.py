@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from instances import InputError, Instance
+from instances.labels import Time
 from instances.text import printable
-from solver.checker import check_schedule
+from solver.checker import check_schedule, starts_in_ticks
 from solver.files import write_atomically
 
 SUFFIXES = (".csv", ".xlsx")
@@ -18,21 +19,23 @@ _FORMULA_START = re.compile(r"\s*[=+\-@]")  # a spreadsheet runs a cell that sta
 _TIMES = ("start", "end", "duration")
 
 
-def schedule_rows(instance: Instance, starts: Sequence[int]) -> list[dict[str, Any]]:
+def schedule_rows(instance: Instance, starts: Sequence[Time]) -> list[dict[str, Any]]:
     """One for each task, in the instance's order. Names are text, and numbers from 0 where the instance has none."""
     labels, rows = instance.labels, []
     jobs, machines = None if instance.jobs is None else instance.jobs.tolist(), instance.usage[:, 1].tolist()
     firsts: dict[int, int] = {}
-    for task, (start, duration) in enumerate(zip(starts, instance.durations.tolist(), strict=True)):
+    ticks = starts_in_ticks(instance, starts).tolist()
+    for task, (start, duration) in enumerate(zip(ticks, instance.durations.tolist(), strict=True)):
         names = {"task": labels.task(task)}
         if jobs:
             operation = labels.task(task) if labels.tasks else str(task - firsts.setdefault(jobs[task], task))
             names = {"job": labels.job(jobs[task]), "operation": operation, "machine": labels.resource(machines[task])}
-        rows.append(names | dict(zip(_TIMES, map(labels.time, (start, start + duration, duration)), strict=True)))
+        times = map(labels.from_ticks, (start, start + duration, duration))
+        rows.append(names | dict(zip(_TIMES, times, strict=True)))
     return rows
 
 
-def write_schedule(instance: Instance, starts: Sequence[int], path: Path | str) -> None:
+def write_schedule(instance: Instance, starts: Sequence[Time], path: Path | str) -> None:
     """Check the schedule, and write it as CSV or as a workbook, by the suffix of `path`."""
     check_schedule(instance, starts)
     path, rows, unit = Path(path), schedule_rows(instance, starts), instance.labels.unit

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from instances import InputError, Instance
+from instances.labels import Time
 from instances.options import add_reading_options
 from instances.text import printable
 from solver.cli.wording import accepted_values, flags
@@ -162,14 +163,12 @@ def time_argument(text: str) -> int | Decimal:
     return Decimal(text) if re.fullmatch(r"[0-9]{1,18}\.[0-9]{1,18}", text) else _whole(text)
 
 
-def bound_in_steps(given: int | Decimal | None, instance: Instance) -> int | None:
-    if (
-        isinstance(given, Decimal)
-        and not instance.labels.decimals
-        and (given % 1 or not instance.labels.tasks or given.as_tuple().exponent == -3)
-    ):
+def checked_bound(given: int | Decimal | None, instance: Instance) -> Time | None:
+    """Beside whole times, `1.250` may mean 1250."""
+    labels = instance.labels
+    if isinstance(given, Decimal) and not labels.decimals and (not labels.tasks or given.as_tuple().exponent == -3):
         raise InputError(f"argument --bound: expected a whole number, got '{given}'; see --help")
-    return None if given is None else instance.labels.steps(given)
+    return given
 
 
 def _seconds(text: str) -> float:

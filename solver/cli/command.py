@@ -11,13 +11,14 @@ from pathlib import Path
 
 from instances import InputError, Instance, load_all
 from instances.errors import ScheduleGivenError
+from instances.labels import Time
 from instances.loading import load_with
 from instances.options import reading_of
 from instances.published import identify
 from instances.text import expanded, printable
 from solver import Interrupted, Params, Progress, Result, raise_lower_bound, solve
 from solver.cli import display, fields
-from solver.cli.arguments import LIMITS, bound_in_steps, parse_arguments
+from solver.cli.arguments import LIMITS, checked_bound, parse_arguments
 from solver.cli.settings import choose_params
 from solver.schedule_table import SUFFIXES, write_schedule
 
@@ -44,7 +45,7 @@ def run_command(arguments: Sequence[str]) -> int:
 def _run(options: Namespace) -> int:
     outputs = {flag: _output_path(flag, name) for flag in _OUTPUTS if (name := getattr(options, flag)) is not None}
     instance = load_with(options.source, options.instance, reading_of(options))
-    bound = bound_in_steps(options.bound, instance)
+    bound = checked_bound(options.bound, instance)
     params, notes = choose_params(options, instance.problem)
     for note in (*instance.notes, *notes):
         _tell(f"note: {note}")
@@ -76,7 +77,7 @@ def _run(options: Namespace) -> int:
     return status
 
 
-def _search(options: Namespace, instance: Instance, bound: int | None, params: Params) -> Result:
+def _search(options: Namespace, instance: Instance, bound: Time | None, params: Params) -> Result:
     common = {name: getattr(options, name) for name in ("seed", "workers", "checkpoint", "certificate", *LIMITS)}
     common["progress_interval"] = PROGRESS_INTERVAL
 
@@ -90,7 +91,7 @@ def _search(options: Namespace, instance: Instance, bound: int | None, params: P
         return solve(instance, bound, params=params, on_progress=show, **common)
 
 
-def _result_text(options: Namespace, instance: Instance, bound: int | None, result: Result) -> str:
+def _result_text(options: Namespace, instance: Instance, bound: Time | None, result: Result) -> str:
     published = identify(instance) if bound is None and not instance.labels.decimals else None
     if not options.json:
         return display.describe_result(instance, bound, result, published)

@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from instances import Instance
-from instances.labels import Labels
+from instances.labels import Labels, Time
 from instances.limits import NO_DEADLINE
 from instances.published import Entry
 from solver import Progress, Result
@@ -20,12 +20,15 @@ Row = tuple[str, object]
 
 
 def progress_line(progress: Progress, labels: Labels) -> str:
-    makespan = "-" if progress.makespan is None else labels.text(progress.makespan)
+    lower, makespan, proving = (
+        "-" if time is None else labels.text(labels.to_ticks(time))
+        for time in (progress.lower_bound, progress.makespan, progress.proving)
+    )
     search = ""
     if progress.proving is not None:
-        search = f", {progress.restarts:,} restarts; searching at {labels.text(progress.proving)}"
+        search = f", {progress.restarts:,} restarts; searching at {proving}"
     return (
-        f"{progress.elapsed:8.2f} s  lower bound {labels.text(progress.lower_bound):<7} makespan {makespan:<7}"
+        f"{progress.elapsed:8.2f} s  lower bound {lower:<7} makespan {makespan:<7}"
         f" {progress.branches:>13,} branches{search}"
     )
 
@@ -44,7 +47,7 @@ def describe_instance(instance: Instance, published: Entry | None) -> str:
             ("resources", _named(instance.resources, labels.resources)),
             ("jobs", _named(int(instance.jobs[-1]) + 1, labels.jobs)),
         ]
-    rows += [("total duration", labels.with_unit(instance.total_duration))]
+    rows += [("total duration", labels.shown(instance.total_duration))]
     for what, count in zip(
         ("release dates", "deadlines"), (instance.windows != (0, NO_DEADLINE)).sum(axis=0), strict=True
     ):
@@ -58,15 +61,15 @@ def _named(count: int, names: Sequence[str]) -> str:
     return f"{count} ({', '.join(names[:_NAMES_SHOWN])}{', ...' * (count > _NAMES_SHOWN)})" if names else str(count)
 
 
-def describe_result(instance: Instance, bound: int | None, result: Result, published: Entry | None) -> str:
+def describe_result(instance: Instance, bound: Time | None, result: Result, published: Entry | None) -> str:
     """The schedule comes first, so that a long one does not push the answer off the screen."""
     labels = instance.labels
-    verdict = _verdict(None if bound is None else labels.with_unit(bound), result)
+    verdict = _verdict(None if bound is None else labels.shown(bound), result)
     rows: list[Row] = [("instance", instance.name), ("status", f"{result.status}: {verdict}")]
     if result.makespan is not None:
-        rows += [("makespan", labels.with_unit(result.makespan))]
+        rows += [("makespan", labels.shown(result.makespan))]
     if result.lower_bound is not None:
-        rows += [("lower bound", labels.with_unit(result.lower_bound))]
+        rows += [("lower bound", labels.shown(result.lower_bound))]
     if published:
         rows += [("best known", _known_bounds(published))]
     if result.limit:
@@ -98,7 +101,7 @@ def _known_bounds(published: Entry) -> str:
     return f"closed, with an optimum that our table only puts at {published.lower} to {published.upper} {origin}"
 
 
-def _schedule_lines(instance: Instance, starts: list[int]) -> Iterator[str]:
+def _schedule_lines(instance: Instance, starts: list[Time]) -> Iterator[str]:
     if instance.labels.tasks:
         rows = schedule_rows(instance, starts)
         table = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]

@@ -18,19 +18,12 @@ def of_instance(instance: Instance) -> Fields:
         if labels.jobs
         else {"tasks": labels.tasks, "resources": labels.resources}
     )
-    return (
-        sizes
-        | {"total_duration": labels.time(instance.total_duration)}
-        | _remarks(instance, names=labels.tasks and names)
-    )
+    return sizes | {"total_duration": instance.total_duration} | _remarks(instance, names=labels.tasks and names)
 
 
 def of_result(instance: Instance, result: Result) -> Fields:
-    labels, starts = instance.labels, result.starts
-    times = {key: labels.time(own) for key in ("makespan", "lower_bound") if (own := getattr(result, key)) is not None}
-    schedule = labels.tasks and starts and schedule_rows(instance, starts)
-    in_own_units = None if starts is None else [labels.time(start) for start in starts]
-    return result.to_dict() | times | {"starts": in_own_units} | _remarks(instance, schedule=schedule)
+    schedule = instance.labels.tasks and result.starts and schedule_rows(instance, result.starts)
+    return result.to_dict() | _remarks(instance, schedule=schedule)
 
 
 def of_published(published: Entry | None) -> Fields:

@@ -1,4 +1,4 @@
-"""Runs a mode, and turns where it stands into a checked result."""
+"""Runs a mode, and turns where it stands into a checked result. Times count ticks."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +9,7 @@ import numpy as np
 
 from instances import Instance
 from solver.certificates.proofs import require_replaceable, write_certificate
-from solver.checker import check_schedule
+from solver.checker import check_ticks
 from solver.checkpoint import read_checkpoint
 from solver.modes.certifying import certify, proofs_kept
 from solver.modes.decide import decide
@@ -19,7 +19,7 @@ from solver.modes.minimise import minimise
 from solver.modes.saving import Saver
 from solver.modes.standing import Standing, prepared
 from solver.params import Params
-from solver.result import Interrupted, Progress, Ratings, Result, Statistics, Status
+from solver.result import Progress, Ratings, Result, Statistics, Status
 from solver.schedules.paths import longest_paths, simple_bound
 from solver.threads import Threads
 
@@ -61,8 +61,6 @@ def answer(
         result = _result(instance, standing, bound)
         if certificate and (bound is None or result.status == "infeasible"):
             certify(certificate, instance, standing, result)
-    if effort.limit == "interrupt":
-        raise Interrupted(result)
     return result
 
 
@@ -145,7 +143,7 @@ def _result(instance: Instance, standing: Standing, bound: int | None) -> Result
     ratings = run.ratings() if run else None
     return Result(
         status=status,
-        makespan=None if starts is None else check_schedule(instance, starts, upper),
+        makespan=None if starts is None else check_ticks(instance, starts, upper),
         lower_bound=lower,
         starts=None if starts is None else starts.tolist(),
         branches=effort.branches,

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from instances import InputError, Instance
 from instances.loading import load_with
 from instances.options import add_reading_options, reading_of
-from solver.cli.arguments import Parser, bound_in_steps, time_argument
+from solver.cli.arguments import Parser, checked_bound, time_argument
 from solver.cli.command import BAD_INPUT, INTERRUPTED
 from solver.verify.check import Verdict, verify_certificate
 
@@ -17,11 +17,11 @@ from solver.verify.check import Verdict, verify_certificate
 def _sentences(instance: Instance, verdict: Verdict) -> Iterator[str]:
     claim = f"{instance.name} has no schedule"
     if not verdict.has_no_schedule:
-        claim += f" of makespan {instance.labels.with_unit(verdict.bound)} or less"
+        claim += f" of makespan {instance.labels.shown(verdict.bound)} or less"
     yield f"Proved: {claim}." if verdict else f"Not proved: that {claim}. The reason is that {verdict.reason}."
     if verdict.makespan is not None:
         ending = ", so it is optimal" * verdict.is_optimal
-        yield f"The file's schedule is valid, with makespan {instance.labels.with_unit(verdict.makespan)}{ending}."
+        yield f"The file's schedule is valid, with makespan {instance.labels.shown(verdict.makespan)}{ending}."
     if verdict.schedule_fault:
         yield f"The file's schedule is NOT valid: {verdict.schedule_fault}."
 
@@ -38,7 +38,7 @@ def main(arguments: Sequence[str]) -> int:
         instance = load_with(options.source, options.instance, reading_of(options))
         for note in instance.notes:
             print(f"note: {note}", file=sys.stderr)
-        verdict = verify_certificate(instance, options.certificate, bound_in_steps(options.bound, instance))
+        verdict = verify_certificate(instance, options.certificate, checked_bound(options.bound, instance))
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -4,57 +4,57 @@ import os
 from dataclasses import dataclass
 
 from instances import InputError, Instance
+from instances.labels import Time
 from instances.text import expanded, printable
 from solver import checks
 from solver.certificates.format import Certificate, open_certificate
-from solver.checker import InvalidScheduleError, check_schedule
+from solver.checker import InvalidScheduleError, check_ticks
 from solver.verify.derived import with_derived_resource
 from solver.verify.problem import RefusedError, latest_useful_end, state_problem
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
+    """Times are in the instance's own unit."""
+
     is_proved: bool  # that no schedule has a makespan of `bound` or less
-    bound: int
+    bound: Time
     reason: str | None = None  # why not
     has_no_schedule: bool = False  # it is proved that there is none of any length
-    makespan: int | None = None  # of the certificate's schedule, if it has a valid one
+    makespan: Time | None = None  # of the certificate's schedule, if it has a valid one
     schedule_fault: str | None = None  # why its schedule is not valid
+    is_optimal: bool = False  # it is proved that no schedule is shorter than that one
 
     def __bool__(self) -> bool:
         return self.is_proved
 
-    @property
-    def is_optimal(self) -> bool:
-        """Of that schedule."""
-        return self.is_proved and self.makespan == self.bound + 1
 
-
-def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: int | None = None) -> Verdict:
+def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: Time | None = None) -> Verdict:
     """Does the file prove that no schedule of the instance ends by `bound`, which by default is the file's own claim?
 
     A file that cannot be read, or is past a limit, raises `InputError`.
     """
     checks.require_instance(instance)
-    bound = None if bound is None else checks.whole("bound", bound)
+    ticks, labels = checks.bound_in_ticks(bound, instance), instance.labels
     try:
         with open_certificate(expanded(os.fspath(path))) as certificate:
-            bound = certificate.bound if bound is None else bound
-            reason = _why_not_proved(instance, bound, certificate)
+            ticks = certificate.bound if ticks is None else ticks
+            reason = _why_not_proved(instance, ticks, certificate)
     except InputError as error:
         raise error.within(printable(os.fspath(path))) from None
     makespan = fault = None
     try:
-        makespan = None if certificate.starts is None else check_schedule(instance, certificate.starts)
+        makespan = None if certificate.starts is None else check_ticks(instance, certificate.starts)
     except InvalidScheduleError as error:
         fault = str(error)
     return Verdict(
         is_proved=reason is None,
-        bound=bound,
+        bound=labels.from_ticks(ticks),
         reason=reason,
-        has_no_schedule=reason is None and bound >= latest_useful_end(instance),
-        makespan=makespan,
+        has_no_schedule=reason is None and ticks >= latest_useful_end(instance),
+        makespan=None if makespan is None else labels.from_ticks(makespan),
         schedule_fault=fault,
+        is_optimal=reason is None and makespan == ticks + 1,
     )
 
 

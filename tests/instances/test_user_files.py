@@ -30,7 +30,7 @@ CONSTRAINTS = {
 @pytest.mark.parametrize(("file", "makespan"), MAKESPANS.items())
 def test_it_is_solved(file, makespan):
     instance = load(FOLDER / file)
-    assert instance.labels.time(solve(instance).makespan) == makespan
+    assert solve(instance).makespan == makespan
 
 
 @pytest.mark.parametrize(("file", "name"), CONSTRAINTS.items())

@@ -137,8 +137,8 @@ def _check_claims(instance: Instance, rows: list[Row]) -> None:
 def _time(row: Row, column: str, instance: Instance) -> int | None:
     """In the instance's own units, which may have decimals."""
     if instance.labels.decimals and _DECIMAL.fullmatch(cell := row.get(column, "")):
-        return instance.labels.steps(Decimal(cell.replace(",", ".")))
-    return None if (whole := _amount(row, column)) is None else instance.labels.steps(whole)
+        return instance.labels.to_ticks(Decimal(cell.replace(",", ".")))
+    return None if (whole := _amount(row, column)) is None else instance.labels.to_ticks(whole)
 
 
 def _amount(row: Row, column: str) -> int | None:
@@ -150,7 +150,7 @@ def _amount(row: Row, column: str) -> int | None:
 def _rows(entry: Entry, folder: Path) -> list[tuple[object, ...]]:
     # The leading dot keeps a file apart from a catalogue name, and from a spreadsheet's formula.
     source = f"./{os.path.relpath(entry.source, folder)}" if Path(entry.source).is_file() else entry.source
-    time = entry.instance.labels.time
+    time = entry.instance.labels.from_ticks
     shared = source, entry.position, entry.split, entry.feasible and time(entry.feasible)
     proofs = [(tier, time(proof.bound), *proof[1:]) for tier, proof in sorted(entry.proofs.items()) if proof.bound >= 0]
     return [(*shared, *proof) for proof in proofs] or [(*shared, None, None, None, None)]

@@ -30,7 +30,7 @@ class _BoundReachedError(Exception):
 
 
 def run_job(shared: Mapping[str, Instance], job: Job) -> Outcome:
-    instance = shared[job.instance]
+    instance = shared[job.instance].in_ticks
     if "peer" in job.params:
         return _ask_peer(instance, job)
     try:

@@ -20,7 +20,7 @@ def _solve(options: argparse.Namespace) -> int:
         print(f"note: {note}", file=sys.stderr)
     if not 0 <= (options.bound or 0) < 10**15:
         raise InputError(f"--bound must be a time of 0 or more, got {options.bound}")
-    bound = None if options.bound is None else instance.labels.steps(options.bound)
+    bound = None if options.bound is None else instance.labels.to_ticks(options.bound)
     target = target_for(instance.problem, "solve", options.target)
     solver, values = target.version.rpartition(" ")[0], target.named(options.config or target.default)
     for name, _, text in (setting.partition("=") for setting in options.settings):

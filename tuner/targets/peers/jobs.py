@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from instances import Instance
-from solver.checker import InvalidScheduleError, check_schedule
+from solver.checker import InvalidScheduleError, check_ticks
 from tuner.findings import Values
 from tuner.runs import BROKEN, CRASHED, UNFINISHED, UNFIT, WORK_PER_SECOND, Job, Outcome
 from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED, Peers
@@ -24,7 +24,7 @@ def run_job(peer: str, shared: Mapping[str, Instance], job: Job) -> Outcome:
         size = f"{instance.name} has {instance.tasks} tasks"
         return Outcome(UNFIT, message=f"{size}, which is more than the free edition of CP Optimizer takes")
     try:
-        makespan = check_schedule(instance, answer["starts"], job.bound) if answer.get("starts") else None
+        makespan = check_ticks(instance, answer["starts"], job.bound) if answer.get("starts") else None
     except InvalidScheduleError as error:
         return Outcome(CRASHED, message=f"its schedule for {instance.name} is invalid: {error}")
     seconds = max(answer["seconds"], _CLOCK_STEP.get(peer, 0.0))

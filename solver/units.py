@@ -1,0 +1,22 @@
+"""Turns the search's answers, which count ticks, into the user's unit of time."""
+
+from dataclasses import replace
+from typing import Any
+
+from instances.labels import Labels
+from solver.result import Progress, Result
+
+
+def result_in_own_unit(result: Result, labels: Labels) -> Result:
+    if not labels.decimals:
+        return result
+    starts = None if result.starts is None else list(map(labels.from_ticks, result.starts))
+    return replace(result, starts=starts, **_converted(result, labels, "makespan", "lower_bound"))
+
+
+def progress_in_own_unit(progress: Progress, labels: Labels) -> Progress:
+    return replace(progress, **_converted(progress, labels, "makespan", "lower_bound", "proving"))
+
+
+def _converted(answer: Result | Progress, labels: Labels, *names: str) -> dict[str, Any]:
+    return {name: labels.from_ticks(ticks) for name in names if (ticks := getattr(answer, name)) is not None}
