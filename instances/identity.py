@@ -11,6 +11,8 @@ def content_key(instance: Instance) -> str:
 
     Unlike `Instance.fingerprint` it ignores a dummy source and sink, the order of jobs, and the machines' numbers.
     """
+    if instance.is_general:
+        return instance.fingerprint
     if instance.jobs is not None:
         return _job_shop_key(instance, instance.jobs)
     return instance.fingerprint if instance.has_windows else _project_key(instance)

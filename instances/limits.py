@@ -12,6 +12,7 @@ MAX_RESOURCES = 1_000_000
 MAX_PRECEDENCES = 10_000_000
 MAX_DEMANDS = 10_000_000  # (task, resource) pairs with a demand above zero
 MAX_TOTAL_DURATION = 10**12
+MAX_HORIZON = 10**13  # of a general instance, with its lags and set-ups
 MAX_CAPACITY = 10**6  # and the largest demand
 NO_DEADLINE = 10**15  # later than any schedule needs
 

@@ -1,4 +1,4 @@
-"""The problem model, one shape for the job shop and RCPSP."""
+"""The problem model, one shape for every class of problem."""
 
 import copy
 import hashlib
@@ -8,20 +8,24 @@ from typing import Any, Literal
 
 import numpy as np
 
-from instances import validation
+from instances import building, features, validation
 from instances.arrays import as_list, whole_array, whole_numbers, whole_rows
 from instances.errors import InputError
 from instances.graph import Ints, topological_order
 from instances.labels import Labels, Time
-from instances.limits import MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
+from instances.limits import MAX_HORIZON, MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
 from instances.reading import AS_IT_IS, Reading
 
-Problem = Literal["jssp", "rcpsp"]
+Problem = Literal["jssp", "rcpsp", "flexible", "openshop", "multimode", "timelags"]
 PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
+# These share one model and one search, and differ only in the settings that suit them.
+GENERAL_PROBLEMS: tuple[Problem, ...] = ("flexible", "openshop", "multimode", "timelags")
+ALL_PROBLEMS = PROBLEMS + GENERAL_PROBLEMS
 
-_WIDTHS = {"precedences": 2, "usage": 3}  # the other arrays are flat
-_ARRAYS = ("durations", "capacities", *_WIDTHS)
-_OPTIONAL_ARRAYS = ("jobs", "releases", "deadlines")
+_WIDTHS = {"precedences": 2, "usage": 3, "links": 5, "setups": 4}  # the other arrays are flat
+_ARRAYS = ("durations", "capacities", "precedences", "usage")
+_FEATURES = ("mode_tasks", "links", "consumables", "families", "setups")
+_OPTIONAL_ARRAYS = ("jobs", "releases", "deadlines", *_FEATURES)
 _NO_JOB_SHOP = (
     "it is treated as a project, because a job shop has machines of capacity 1, one machine for each task, "
     "and the order within each job as its only precedences"
@@ -30,22 +34,30 @@ _NO_JOB_SHOP = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Instance:
-    """A scheduling problem. Build one with `load`, `Instance.jobshop` or `Instance.rcpsp`.
+    """A scheduling problem. Build one with `load`, or with `jobshop`, `rcpsp`, `flexible`, `openshop` or `general`.
 
-    Tasks and resources are numbered from 0 in the input's order. Every array is int64 and read-only.
+    Each task runs in one of its *modes*. Where every task has only one, a mode's number is its task's.
+    Tasks, modes and resources are numbered from 0 in the input's order. Every array is int64 and read-only.
     The arrays and the `horizon` count ticks, which are the user's own unit unless a table has decimals.
     `dataclasses.replace` makes a changed copy, and a job shop that is changed past its rules becomes a project.
     """
 
     name: str
     problem: Problem
-    durations: Ints  # [task]
+    durations: Ints  # [mode]
     precedences: Ints  # rows of (before, after), sorted, without repeats
     capacities: Ints  # [resource]; all 1 for a job shop
-    usage: Ints  # rows of (task, resource, demand > 0), sorted; one row per task for a job shop
-    jobs: Ints | None = None  # [task]; job shop only
+    usage: Ints  # rows of (mode, resource, demand > 0), sorted; one row per task for a job shop
+    jobs: Ints | None = None  # [task]; not for `rcpsp`
     releases: Ints | None = None  # [task]: its earliest start; None if all are 0
     deadlines: Ints | None = None  # [task]: its latest end, or NO_DEADLINE; None if no task has one
+    mode_tasks: Ints | None = None  # [mode], rising; None if each task has one mode
+    # Rows of (before, after, from_end, to_end, lag): the start (0) or end (1) of `after` is at least `lag` past that of
+    # `before`. Lags may be negative, and links may form cycles.
+    links: Ints | None = None
+    consumables: Ints | None = None  # the resources whose capacity is for the whole schedule, and not for each moment
+    families: Ints | None = None  # [task], for the set-ups; None if each task is a family of its own
+    setups: Ints | None = None  # rows of (machine, family of a task, family of the next task there, time > 0), sorted
     labels: Labels = field(default_factory=Labels)
     notes: tuple[str, ...] = ()  # what its file holds that is not used, and what was assumed in reading it
     reading: Reading = AS_IT_IS
@@ -54,12 +66,12 @@ class Instance:
     first_id: InitVar[int] = 0  # error messages number tasks and resources from this, as the input does
 
     def __post_init__(self, first_id: int) -> None:
-        if self.problem not in PROBLEMS:
-            raise InputError(f"problem must be jssp or rcpsp, got {self.problem!r}")
+        require_problem(self.problem)
         for key in (*_ARRAYS, *(key for key in _OPTIONAL_ARRAYS if getattr(self, key) is not None)):
             object.__setattr__(self, key, whole_array(getattr(self, key), _WIDTHS.get(key), key))
-        validation.check_durations(self.durations, first_id)
-        validation.check_resources(self.capacities, self.usage, first_id)
+        vars(self).update(mode_tasks=features.checked_mode_tasks(self.mode_tasks, self.modes))
+        validation.check_durations(self.durations, self.mode_tasks, first_id)
+        validation.check_resources(self.capacities, self.usage, self.mode_tasks, first_id)
         validation.check_precedences(self.precedences, self.tasks, first_id)
         precedences = _sorted_distinct(self.precedences, self.tasks)
         order = topological_order(self.tasks, precedences, first_id, self.labels.tasks)
@@ -67,17 +79,36 @@ class Instance:
             "releases": validation.checked_times(self.releases, self.tasks, 0, "release date"),
             "deadlines": validation.checked_times(self.deadlines, self.tasks, NO_DEADLINE, "deadline"),
         }
-        usage = validation.checked_usage(self.usage, self.tasks, self.resources)
+        usage = validation.checked_usage(self.usage, self.modes, self.resources)
+        self._check_features()
         self.__setstate__(vars(self) | {"precedences": precedences, "usage": usage, "order": order} | windows)
+        if any(getattr(self, key) is not None for key in _FEATURES):
+            vars(self).update(problem=self._general_problem())
+        if self.is_general:
+            features.checked_groups(self.jobs, self.tasks, "jobs")
+            check_limit(self.horizon, MAX_HORIZON, "the sum of the durations, lags and set-ups")
         if self.problem == "jssp" and not self._is_job_shop():
             vars(self).update(problem="rcpsp", notes=(*self.notes, _NO_JOB_SHOP))
         if self.problem == "rcpsp":
             vars(self).update(labels=self._without_jobs(), jobs=None)
         self._refuse_times_in_doubt()
 
+    def _check_features(self) -> None:
+        links = features.checked_links(self.links, self.tasks)
+        vars(self).update(links=links, consumables=features.checked_consumables(self.consumables, self.resources))
+        families = features.checked_groups(self.families, self.tasks, "families")
+        count = self.tasks if families is None else int(families.max()) + 1
+        setups = features.checked_setups(self.setups, count, self.is_renewable & (self.capacities == 1))
+        vars(self).update(setups=setups, families=None if setups is None else families)
+
+    def _general_problem(self) -> Problem:
+        if self.consumables is None and (self.capacities == 1).all():
+            return "flexible"
+        return "timelags" if self.mode_tasks is None and self.consumables is None else "multimode"
+
     def _refuse_times_in_doubt(self) -> None:
         """New times for a table with decimals may be meant in its unit or in ticks, and we cannot tell which."""
-        times = digest("times", self.durations, self.windows) if self.labels.decimals else ""
+        times = digest("times", self.durations, self.windows, *self._feature_arrays()) if self.labels.decimals else ""
         if times and self.scaled_times not in ("", times):
             raise InputError(
                 f"{self.name} has times with decimals, so its arrays count ticks of {self.labels.with_unit(1)}: change"
@@ -163,9 +194,91 @@ class Instance:
         windows = _windows(releases, deadlines, [1] * len(lengths), "tasks")
         return assemble_rcpsp(name, lengths, table, limits, [len(row) for row in lists], after, **windows)
 
+    @classmethod
+    def flexible(
+        cls,
+        jobs: Any,
+        *,
+        name: str = "flexible",
+        machines: int | None = None,
+        setups: Any = None,
+        families: Any = None,
+        links: Any = (),
+        releases: Any = None,
+        deadlines: Any = None,
+    ) -> "Instance":
+        """`jobs[j]` lists the operations of job j in order, and each is a list of its (machine, duration) pairs.
+
+        `releases` and `deadlines` are as for `jobshop`. The rest is as for `general`, with tasks numbered job by job.
+        """
+        arrays, lengths = building.route_arrays(jobs, machines)
+        arrays |= _windows(releases, deadlines, lengths, "jobs") | _features(links, setups, families, sum(lengths))
+        return cls(name=str(name), problem="flexible", precedences=_job_order(arrays["jobs"]), **arrays)  # type: ignore[arg-type]
+
+    @classmethod
+    def openshop(cls, durations: Any, *, name: str = "openshop") -> "Instance":
+        """`durations[j][m]` is the time that job j needs on machine m. It visits the machines in any order."""
+        arrays: dict[str, Any] = building.open_shop_arrays(durations)
+        return cls(name=str(name), problem="openshop", precedences=np.zeros((0, 2), np.int64), **arrays)
+
+    @classmethod
+    def general(
+        cls,
+        *,
+        modes: Any,
+        capacities: Any,
+        consumables: Any = (),
+        successors: Any = None,
+        links: Any = (),
+        setups: Any = None,
+        families: Any = None,
+        name: str = "general",
+        releases: Any = None,
+        deadlines: Any = None,
+    ) -> "Instance":
+        """`modes[t]` lists the ways to run task t, each as (duration, {resource: demand}).
+
+        `consumables` lists the resources that are used up, and `links` lists `Link`s. `setups[machine][a][b]` is the
+        time between a task of family a and the next one there, of family b. `families` gives each task's family, which
+        by default is its own number. `successors`, `releases` and `deadlines` are as for `rcpsp`.
+        """
+        arrays: dict[str, Any] = building.mode_arrays(modes)
+        tasks = int(arrays["mode_tasks"].max(initial=-1)) + 1
+        arrays |= _windows(releases, deadlines, [1] * tasks, "tasks") | _features(links, setups, families, tasks)
+        return cls(
+            name=str(name),
+            problem="rcpsp",  # until it shows one of the features
+            precedences=building.precedence_rows(successors, tasks),
+            capacities=capacities,
+            consumables=as_list(consumables, "consumables"),  # type: ignore[arg-type]
+            **arrays,
+        )
+
+    @property
+    def is_general(self) -> bool:
+        return self.problem in GENERAL_PROBLEMS
+
     @property
     def tasks(self) -> int:
+        return self.modes if self.mode_tasks is None else int(self.mode_tasks[-1]) + 1
+
+    @property
+    def modes(self) -> int:
         return len(self.durations)
+
+    @cached_property
+    def first_modes(self) -> Ints:
+        """Task t has the modes from `first_modes[t]` up to `first_modes[t + 1]`."""
+        tasks = np.arange(self.tasks + 1)
+        (
+            firsts := tasks if self.mode_tasks is None else np.searchsorted(self.mode_tasks, tasks)
+        ).flags.writeable = False
+        return firsts
+
+    @property
+    def is_renewable(self) -> np.ndarray:
+        """[resource]"""
+        return np.isin(np.arange(self.resources), () if self.consumables is None else self.consumables, invert=True)
 
     @property
     def resources(self) -> int:
@@ -173,7 +286,8 @@ class Instance:
 
     @property
     def total_duration(self) -> Time:
-        return self.labels.from_ticks(self.durations.sum())
+        """With each task in its shortest mode."""
+        return self.labels.from_ticks(np.minimum.reduceat(self.durations, self.first_modes[:-1]).sum())
 
     @property
     def in_ticks(self) -> "Instance":
@@ -184,10 +298,23 @@ class Instance:
         vars(twin).update(labels=replace(self.labels, decimals=0, unit=""), scaled_times="")
         return twin
 
-    @property
+    @cached_property
     def horizon(self) -> int:
-        """If there is any schedule, there is one that ends by then."""
-        return int(self.durations.sum()) + (0 if self.releases is None else int(self.releases.max()))
+        """If there is any schedule, there is one that ends by then.
+
+        Pushed to the left, a schedule is as long as some chain of tasks, in which each holds up the next by its
+        duration and a set-up, or by a link.
+        """
+        longest = np.maximum.reduceat(self.durations, self.first_modes[:-1])
+        delays = longest.copy()
+        if self.setups is not None:
+            families = np.arange(self.tasks) if self.families is None else self.families
+            np.maximum.at(after := np.zeros(families.max() + 1, np.int64), self.setups[:, 1], self.setups[:, 3])
+            delays += after[families]
+        if self.links is not None:
+            before, _, from_end, _, lag = self.links.T
+            np.maximum.at(delays, before, from_end * longest[before] + lag)
+        return int(delays.sum()) + (0 if self.releases is None else int(self.releases.max()))
 
     @cached_property
     def windows(self) -> Ints:
@@ -213,7 +340,12 @@ class Instance:
     def fingerprint(self) -> str:
         """A hash of all that a run can depend on, the order of the tasks included. The name is not part of it."""
         windows = [self.windows] if self.has_windows else []
-        return digest(self.problem, self.durations, self.precedences, self.capacities, self.usage, *windows)
+        arrays = self.durations, self.precedences, self.capacities, self.usage, *windows, *self._feature_arrays()
+        return digest(self.problem, *arrays)
+
+    def _feature_arrays(self) -> list[Ints]:
+        given = (getattr(self, key) for key in _FEATURES if self.is_general)
+        return [np.zeros(0, np.int64) if array is None else array for array in given]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and (self.name, self.fingerprint) == (other.name, other.fingerprint)
@@ -223,6 +355,11 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.problem}, {self.tasks} tasks, {self.resources} resources>"
+
+
+def require_problem(problem: object) -> None:
+    if problem not in ALL_PROBLEMS:
+        raise InputError(f"problem must be one of {', '.join(ALL_PROBLEMS)}, got {problem!r}")
 
 
 def assemble_jobshop(
@@ -293,6 +430,12 @@ def _windows(releases: Any, deadlines: Any, lengths: list[int], owners: str) -> 
         flat = [usual if time is None or time != time or time == np.inf else time for own in times for time in own]
         windows[what] = whole_numbers(flat, what)
     return windows
+
+
+def _features(links: Any, setups: Any, families: Any, tasks: int) -> dict[str, Any]:
+    families = None if families is None else whole_numbers(families, "families")
+    rows = building.setup_rows(setups, features.checked_groups(families, tasks, "families"), tasks)
+    return {"links": building.link_rows(links), "setups": rows, "families": families}
 
 
 def _job_order(jobs: Ints) -> Ints:

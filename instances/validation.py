@@ -11,26 +11,27 @@ from instances.graph import Ints
 from instances.limits import check_limit
 
 
-def check_durations(durations: Ints, first_id: int) -> None:
+def check_durations(durations: Ints, mode_tasks: Ints | None, first_id: int) -> None:
     if not len(durations):
         raise InputError("an instance needs at least one task")
-    check_limit(len(durations), limits.MAX_TASKS, "the number of tasks")
-    if (task := _first_outside(durations, limits.MAX_TOTAL_DURATION)) is not None:
-        _refuse(f"the duration of task {task + first_id}", int(durations[task]), limits.MAX_TOTAL_DURATION)
+    check_limit(len(durations), limits.MAX_TASKS, f"the number of {'tasks' if mode_tasks is None else 'modes'}")
+    if (mode := _first_outside(durations, limits.MAX_TOTAL_DURATION)) is not None:
+        task = _task_of(mode, mode_tasks) + first_id
+        _refuse(f"the duration of task {task}", int(durations[mode]), limits.MAX_TOTAL_DURATION)
     check_limit(int(durations.sum()), limits.MAX_TOTAL_DURATION, "the total duration")
 
 
-def check_resources(capacities: Ints, usage: Ints, first_id: int) -> None:
+def check_resources(capacities: Ints, usage: Ints, mode_tasks: Ints | None, first_id: int) -> None:
     check_limit(len(capacities), limits.MAX_RESOURCES, "the number of resources")
     check_limit(len(usage), limits.MAX_DEMANDS, "the number of demands")
     if (index := _first_outside(capacities, limits.MAX_CAPACITY)) is not None:
         _refuse(f"the capacity of resource {index + first_id}", int(capacities[index]), limits.MAX_CAPACITY)
     if (index := _first_outside(usage[:, 1], len(capacities) - 1)) is not None:
-        task, machine = usage[index, :2] + first_id
+        task, machine = _task_of(usage[index, 0], mode_tasks) + first_id, usage[index, 1] + first_id
         last = len(capacities) - 1 + first_id
         raise InputError(f"task {task} needs machine {machine}, but the machines are {first_id} to {last}")
     if (index := _first_outside(usage[:, 2], limits.MAX_CAPACITY)) is not None:
-        task, resource = usage[index, :2] + first_id
+        task, resource = _task_of(usage[index, 0], mode_tasks) + first_id, usage[index, 1] + first_id
         _refuse(f"the demand of task {task} for resource {resource}", int(usage[index, 2]), limits.MAX_CAPACITY)
 
 
@@ -63,6 +64,10 @@ def checked_times(times: Ints | None, tasks: int, usual: int, what: str) -> Ints
     if (task := _first_outside(np.where(times == usual, 0, times), limits.MAX_TOTAL_DURATION)) is not None:
         _refuse(f"the {what} of task {task}", int(times[task]), limits.MAX_TOTAL_DURATION)
     return times
+
+
+def _task_of(mode: int, mode_tasks: Ints | None) -> int:
+    return int(mode if mode_tasks is None else mode_tasks.take(mode, mode="clip"))
 
 
 def _first_outside(values: Ints, highest: int) -> int | None:

@@ -128,7 +128,7 @@ SHOP = Instance.jobshop([[(0, 3), (1, 2)], [(1, 4)]])
         ({"usage": [[-1, 0, 1]]}, "usage names task -1"),
         ({"usage": [[1, 0, 1], [0, 0, 1], [1, 0, 1]]}, "task 1 for resource 0 twice"),
         ({"usage": SHOP.usage[:, :2]}, r"usage\[0\] must hold 3 numbers"),
-        ({"problem": "flow"}, "problem must be jssp or rcpsp"),
+        ({"problem": "flow"}, "problem must be one of jssp, rcpsp"),
     ],
 )
 def test_a_changed_copy_is_checked_like_a_new_instance(changes, message):

@@ -1,0 +1,118 @@
+"""Turns the lists from which users build a general instance into the arrays of `Instance`."""
+
+import reprlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from instances.arrays import as_list, whole_numbers, whole_rows
+from instances.errors import InputError
+from instances.features import LINK_KINDS, Link
+from instances.graph import Ints
+from instances.limits import MAX_RESOURCES, MAX_TASKS, check_limit
+
+
+def mode_arrays(modes: Any) -> dict[str, Ints]:
+    """From each task's list of (duration, {resource: demand})."""
+    tasks, durations, usage = [], [], []
+    for task, own in enumerate(as_list(modes, "modes")):
+        if not (own := as_list(own, f"modes[{task}]")):
+            raise InputError(f"modes[{task}] is empty, but a task needs at least one mode")
+        for mode in own:
+            if not (isinstance(mode, list | tuple) and len(mode) == 2 and isinstance(mode[1], Mapping)):
+                raise InputError(
+                    f"modes[{task}] must list pairs of a duration and a dict of demands, not {reprlib.repr(mode)}"
+                )
+            usage += [(len(tasks), *demand) for demand in mode[1].items()]
+            tasks.append(task)
+            durations.append(mode[0])
+    return {
+        "mode_tasks": np.array(tasks, np.int64),
+        "durations": whole_numbers(durations, "the durations of modes"),
+        "usage": whole_rows(usage, 3, "the demands of modes"),
+    }
+
+
+def route_arrays(jobs: Any, machines: Any) -> tuple[dict[str, Ints], list[int]]:
+    """From each job's operations, each a list of (machine, duration). Also how many operations each job has."""
+    routes = [as_list(route, f"jobs[{job}]") for job, route in enumerate(as_list(jobs, "jobs"))]
+    lengths = [len(route) for route in routes]
+    check_limit(sum(lengths), MAX_TASKS, "the number of tasks")
+    if not routes or 0 in lengths:
+        raise InputError(f"jobs[{lengths.index(0)}] has no tasks" if routes else "an instance needs at least one task")
+    options = []
+    for job, route in enumerate(routes):
+        for step, operation in enumerate(route):
+            options.append(whole_rows(operation, 2, f"jobs[{job}][{step}]"))
+            if not len(options[-1]):
+                raise InputError(f"jobs[{job}][{step}] has no machine")
+    machine_of, durations = np.concatenate(options).T
+    count = int(machine_of.max() + 1 if machines is None else whole_numbers([machines], "machines")[0])
+    check_limit(count, MAX_RESOURCES, "the number of machines")
+    arrays = {
+        "mode_tasks": np.arange(len(options)).repeat([len(own) for own in options]),
+        "durations": durations,
+        "usage": np.column_stack([np.arange(len(durations)), machine_of, np.ones_like(durations)]),
+        "capacities": np.ones(max(count, 1), np.int64),
+        "jobs": np.arange(len(routes)).repeat(lengths),
+    }
+    return arrays, lengths
+
+
+def open_shop_arrays(durations: Any) -> dict[str, Ints]:
+    """A job is one more machine, after the real ones, since it does one operation at a time."""
+    rows = as_list(durations, "durations")
+    machines = len(as_list(rows[0], "durations[0]")) if rows else 0
+    table = whole_rows(rows, machines, "durations")
+    tasks = np.arange(table.size)
+    jobs, machine_of = np.divmod(tasks, max(machines, 1))
+    resources = np.column_stack([machine_of, machines + jobs]).ravel()
+    return {
+        "durations": table.ravel(),
+        "usage": np.column_stack([tasks.repeat(2), resources, np.ones_like(resources)]),
+        "capacities": np.ones(machines + len(table), np.int64),
+        "jobs": jobs,
+    }
+
+
+def precedence_rows(successors: Any, tasks: int) -> Ints:
+    lists = [[]] * tasks if successors is None else as_list(successors, "successors")
+    if len(lists) != tasks:
+        raise InputError(f"successors must have a row for each of the {tasks} tasks, not {len(lists)}")
+    pairs = [(task, after) for task, row in enumerate(lists) for after in as_list(row, f"successors[{task}]")]
+    return whole_rows(pairs, 2, "successors")
+
+
+def link_rows(links: Any) -> Ints:
+    """A longest lag is a least lag the other way round."""
+    rows = []
+    for number, given in enumerate(as_list(links, "links")):
+        if not (isinstance(given, list | tuple) and 2 <= len(given) <= len(Link._fields)):
+            raise InputError(f"links[{number}] must be a Link, not {reprlib.repr(given)}")
+        before, after, kind, least, most = Link(*given)
+        if str(kind).upper() not in LINK_KINDS:
+            raise InputError(f"the kind of links[{number}] must be one of {', '.join(LINK_KINDS)}, not {kind!r}")
+        from_end, to_end = LINK_KINDS[kind.upper()]
+        if least is not None:
+            rows.append((before, after, from_end, to_end, least))
+        if most is not None:
+            rows.append((after, before, to_end, from_end, -int(whole_numbers([most], "links")[0])))
+    return whole_rows(rows, 5, "links")
+
+
+def setup_rows(setups: Any, families: Ints | None, tasks: int) -> Ints:
+    """From a square matrix for each machine that has set-ups."""
+    if not isinstance(setups, Mapping | None):
+        raise InputError(f"setups must be a dict from a machine to its matrix, not {reprlib.repr(setups)}")
+    needed, noun = (tasks, "tasks") if families is None else (int(families.max(initial=0)) + 1, "families")
+    parts = [np.zeros((0, 4), np.int64)]
+    for machine, matrix in (setups or {}).items():
+        rows = as_list(matrix, what := f"setups[{machine!r}]")
+        if len(rows) < needed or (families is None and len(rows) > needed):
+            raise InputError(f"{what} must have a row for each of the {needed} {noun}, not {len(rows)}")
+        table = whole_rows(rows, len(rows), what)[:needed, :needed]
+        earlier, later = np.nonzero(table)
+        number = whole_numbers([machine], "the machines of setups").repeat(len(earlier))
+        parts.append(np.column_stack([number, earlier, later, table[earlier, later]]))
+    return np.concatenate(parts)

@@ -1,0 +1,125 @@
+"""A general instance as the solver sees it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from instances import Instance
+from solver.model import Flags, Ints, group_starts, totals
+
+
+class Schedule(NamedTuple):
+    starts: Ints  # [task]
+    modes: Ints  # [task]: numbered through the whole model
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GeneralModel:
+    """The fields mean what those of `Instance` do, and tasks, modes and resources keep their numbers."""
+
+    mode_tasks: Ints  # [mode], rising
+    durations: Ints  # [mode]
+    precedences: Ints  # rows of (before, after)
+    order: Ints  # a topological order of the precedences, which the links need not follow
+    links: Ints  # rows of (before, after, from_end, to_end, lag)
+    capacities: Ints
+    is_renewable: Flags  # [resource]
+    usage: Ints  # rows of (mode, resource, demand), sorted; a mode of duration 0 uses only consumables
+    families: Ints  # [task]
+    setups: Ints  # rows of (machine, family, next family, time), sorted
+    releases: Ints  # [task]
+    deadlines: Ints | None  # [task]
+    horizon: int  # if there is any schedule, there is one that ends by then
+    unit: int = 1  # the instance's ticks in one of our units of time
+
+    @classmethod
+    def of(cls, instance: Instance) -> "GeneralModel":
+        links = np.zeros((0, 5), np.int64) if instance.links is None else instance.links
+        setups = np.zeros((0, 4), np.int64) if instance.setups is None else instance.setups
+        releases, deadlines = instance.windows.T
+        # Some shortest schedule starts every task at a sum of these, so their common divisor can go.
+        unit = max(int(np.gcd.reduce(np.concatenate([instance.durations, releases, links[:, 4], setups[:, 3]]))), 1)
+        mode, resource, _ = instance.usage.T
+        return cls(
+            mode_tasks=np.arange(instance.tasks).repeat(np.diff(instance.first_modes)),
+            durations=instance.durations // unit,
+            precedences=instance.precedences,
+            order=instance.order,
+            links=links // (1, 1, 1, 1, unit),
+            capacities=instance.capacities,
+            is_renewable=instance.is_renewable,
+            usage=instance.usage[(instance.durations[mode] > 0) | ~instance.is_renewable[resource]],
+            families=np.arange(instance.tasks) if instance.families is None else instance.families,
+            setups=setups // (1, 1, 1, unit),
+            releases=releases // unit,
+            deadlines=None if instance.deadlines is None else deadlines // unit,
+            horizon=min(instance.horizon, int(deadlines.max())) // unit,
+            unit=unit,
+        )
+
+    @property
+    def tasks(self) -> int:
+        return len(self.releases)
+
+    @property
+    def modes(self) -> int:
+        return len(self.durations)
+
+    @property
+    def resources(self) -> int:
+        return len(self.capacities)
+
+    @cached_property
+    def first_modes(self) -> Ints:
+        """Task t has the modes from `first_modes[t]` up to `first_modes[t + 1]`."""
+        return group_starts(self.mode_tasks, self.tasks)
+
+    @cached_property
+    def shortest(self) -> Ints:
+        """[task]: its least duration."""
+        return np.minimum.reduceat(self.durations, self.first_modes[:-1])
+
+    @cached_property
+    def longest(self) -> Ints:
+        return np.maximum.reduceat(self.durations, self.first_modes[:-1])
+
+    @cached_property
+    def all_links(self) -> Ints:
+        """With the precedences among them."""
+        as_links = np.column_stack([self.precedences, np.tile((1, 0, 0), (len(self.precedences), 1))])
+        return np.concatenate([as_links, self.links])
+
+    @cached_property
+    def is_possible(self) -> Flags:
+        """[mode]: does it fit every capacity by itself?"""
+        mode, resource, demand = self.usage.T
+        return np.bincount(mode[demand > self.capacities[resource]], minlength=self.modes) == 0
+
+    @cached_property
+    def is_scarce(self) -> Flags:
+        """[resource]: can it run short?"""
+        mode, resource, demand = self.usage.T
+        pairs, places = np.unique(self.mode_tasks[mode] * self.resources + resource, return_inverse=True)
+        np.maximum.at(most := np.zeros(len(pairs), np.int64), places, demand)
+        return totals(pairs % max(self.resources, 1), most, self.resources) > self.capacities
+
+    @cached_property
+    def is_machine(self) -> Flags:
+        """[resource]: is it renewable and scarce, and can no two of its users share it?"""
+        _, resource, demand = self.usage.T
+        shared = np.bincount(resource[2 * demand <= self.capacities[resource]], minlength=self.resources)
+        return self.is_renewable & self.is_scarce & (shared == 0)
+
+    def setup_matrix(self, machine: int, families: Ints) -> Ints:
+        """[family, next family] for some rising `families`."""
+        first, last = np.searchsorted(self.setups[:, 0], (machine, machine + 1))
+        rows = self.setups[first:last]
+        rows = rows[np.isin(rows[:, 1:3], families).all(axis=1)]
+        matrix = np.zeros((len(families), len(families)), np.int64)
+        matrix[np.searchsorted(families, rows[:, 1]), np.searchsorted(families, rows[:, 2])] = rows[:, 3]
+        return matrix
+
+    def makespan(self, schedule: Schedule) -> int:
+        return int((schedule.starts + self.durations[schedule.modes]).max())
