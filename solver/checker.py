@@ -12,6 +12,7 @@ from instances import Instance
 from instances.labels import Time
 
 Ints = NDArray[np.int64]
+Modes = Sequence[int] | Ints | None
 
 LATEST_START = 2**62  # leaves room for any duration in 64 bits
 MOST_TASKS_NAMED = 6
@@ -19,6 +20,15 @@ MOST_TASKS_NAMED = 6
 
 class InvalidScheduleError(ValueError):
     """The message names the rule and the tasks that break it, numbered from 0 in the instance's order."""
+
+
+class Plan(NamedTuple):
+    """A schedule in ticks, with what follows from its modes."""
+
+    starts: Ints
+    ends: Ints
+    modes: Ints  # [task], from 0 among its own
+    usage: Ints  # rows of (task, resource, demand), sorted
 
 
 class ResourceUse(NamedTuple):
@@ -29,26 +39,44 @@ class ResourceUse(NamedTuple):
     levels: Ints
 
 
-def check_schedule(instance: Instance, starts: Sequence[Time] | NDArray[Any], bound: Time | None = None) -> Time:
+def check_schedule(
+    instance: Instance, starts: Sequence[Time] | NDArray[Any], bound: Time | None = None, *, modes: Modes = None
+) -> Time:
     """Return the makespan, or raise `InvalidScheduleError`. Times are in the instance's own unit.
 
-    A task of duration 0 uses no resource, but it obeys precedences and its start counts towards the makespan.
+    `modes[t]` counts from 0 among the modes of task t. It is needed where some task has several.
+    A task of duration 0 uses no renewable resource, and so takes no part in set-ups. It does use consumables, it obeys
+    precedences and links, and its start counts towards the makespan.
     """
     latest = instance.labels.to_ticks(bound) if is_time(bound) else bound
-    return instance.labels.from_ticks(check_ticks(instance, starts_in_ticks(instance, starts), latest))
+    return instance.labels.from_ticks(check_ticks(instance, starts_in_ticks(instance, starts), latest, modes=modes))
 
 
-def check_ticks(instance: Instance, starts: Sequence[int] | Ints, bound: int | None = None) -> int:
+def check_ticks(
+    instance: Instance, starts: Sequence[int] | Ints, bound: int | None = None, *, modes: Modes = None
+) -> int:
     """The same, where the arguments and the makespan count ticks."""
-    begins, text = _whole_starts(instance, starts), instance.labels.text
-    ends = begins + instance.durations
-    _check_windows(instance, begins, ends)
-    _check_precedences(instance, begins, ends)
-    _check_resources(instance, begins, ends)
-    makespan = int(ends.max(initial=0))
+    plan, text = plan_of(instance, starts, modes), instance.labels.text
+    _check_windows(instance, plan.starts, plan.ends)
+    _check_precedences(instance, plan.starts, plan.ends)
+    _check_links(instance, plan)
+    _check_consumables(instance, plan)
+    _check_resources(instance, plan)
+    _check_setups(instance, plan)
+    makespan = int(plan.ends.max(initial=0))
     if bound is not None and makespan > bound:
-        raise InvalidScheduleError(f"task {ends.argmax()} ends at {text(makespan)}, after the bound {text(bound)}")
+        raise InvalidScheduleError(f"task {plan.ends.argmax()} ends at {text(makespan)}, after the bound {text(bound)}")
     return makespan
+
+
+def plan_of(instance: Instance, starts: Sequence[int] | Ints, modes: Modes = None) -> Plan:
+    begins, own = _whole_starts(instance, starts), _whole_modes(instance, modes)
+    chosen = instance.first_modes[:-1] + own
+    task_of = np.full(instance.modes, -1)
+    task_of[chosen] = np.arange(instance.tasks)
+    usage = instance.usage[task_of[instance.usage[:, 0]] >= 0]
+    usage[:, 0] = task_of[usage[:, 0]]
+    return Plan(begins, begins + instance.durations[chosen], own, usage)
 
 
 def is_time(value: object) -> bool:
@@ -66,10 +94,32 @@ def starts_in_ticks(instance: Instance, starts: Sequence[Time] | NDArray[Any]) -
     return _whole_starts(instance, list(map(labels.to_ticks, starts)))
 
 
-def resource_use(instance: Instance, starts: Ints) -> ResourceUse:
-    task, resource, demand = instance.usage[instance.durations[instance.usage[:, 0]] > 0].T
+def held(instance: Instance, plan: Plan) -> Ints:
+    """The rows of the plan's usage in which a task holds a renewable resource for some time."""
+    task, resource, _ = plan.usage.T
+    return plan.usage[(plan.ends[task] > plan.starts[task]) & instance.is_renewable[resource]]
+
+
+def needed_setups(instance: Instance, plan: Plan) -> Ints:
+    """Rows of (machine, task, the next task there, time > 0)."""
+    if instance.setups is None:
+        return np.zeros((0, 4), np.int64)
+    task, machine, _ = held(instance, plan).T
+    order = np.lexsort((plan.starts[task], machine))
+    task, machine = task[order], machine[order]
+    pairs = np.column_stack([machine[1:], task[:-1], task[1:]])[machine[1:] == machine[:-1]]
+    families = np.arange(instance.tasks) if instance.families is None else instance.families
+    shape = (instance.resources, int(families.max()) + 1, int(families.max()) + 1)
+    given = np.ravel_multi_index(tuple(instance.setups[:, :3].T), shape)
+    wanted = np.ravel_multi_index((pairs[:, 0], families[pairs[:, 1]], families[pairs[:, 2]]), shape)
+    places = np.searchsorted(given, wanted).clip(max=len(given) - 1)
+    return np.column_stack([pairs, instance.setups[places, 3]])[given[places] == wanted]
+
+
+def resource_use(instance: Instance, plan: Plan) -> ResourceUse:
+    task, resource, demand = held(instance, plan).T
     resources = np.concatenate([resource, resource])
-    times = np.concatenate([starts[task], starts[task] + instance.durations[task]])
+    times = np.concatenate([plan.starts[task], plan.ends[task]])
     order = np.lexsort((times, resources))
     resources, times = resources[order], times[order]
     levels = np.concatenate([demand, -demand])[order].cumsum()  # each resource returns to 0 before the next begins
@@ -86,6 +136,23 @@ def _whole_starts(instance: Instance, starts: Sequence[int] | Ints) -> Ints:
         if not isinstance(start, int | np.integer) or isinstance(start, bool) or not 0 <= start <= LATEST_START:
             raise InvalidScheduleError(f"task {task} starts at {start!r}, not a whole number from 0 to 2**62")
     return np.array(starts, dtype=np.int64)
+
+
+def _whole_modes(instance: Instance, modes: Modes) -> Ints:
+    counts = np.diff(instance.first_modes)
+    if modes is None:
+        for task in np.flatnonzero(counts > 1)[:1]:
+            raise InvalidScheduleError(f"task {task} has {counts[task]} modes, so the schedule needs its `modes` too")
+        return np.zeros(instance.tasks, np.int64)
+    if not isinstance(modes, Sequence | np.ndarray):
+        raise InvalidScheduleError(f"the modes are a list with a number for each task, not {type(modes).__name__}")
+    if len(modes) != instance.tasks:
+        raise InvalidScheduleError(f"there are {len(modes)} modes for {instance.tasks} tasks")
+    given = modes.tolist() if isinstance(modes, np.ndarray) else modes
+    for task, (mode, count) in enumerate(zip(given, counts.tolist(), strict=True)):
+        if not isinstance(mode, int | np.integer) or isinstance(mode, bool) or not 0 <= mode < count:
+            raise InvalidScheduleError(f"task {task} runs in mode {mode!r}, not a whole number from 0 to {count - 1}")
+    return np.array(modes, dtype=np.int64)
 
 
 def _check_windows(instance: Instance, starts: Ints, ends: Ints) -> None:
@@ -112,18 +179,52 @@ def _check_precedences(instance: Instance, starts: Ints, ends: Ints) -> None:
         )
 
 
-def _check_resources(instance: Instance, starts: Ints, ends: Ints) -> None:
-    use = resource_use(instance, starts)
+def _check_links(instance: Instance, plan: Plan) -> None:
+    if instance.links is None:
+        return
+    moments, text, nouns = np.stack([plan.starts, plan.ends]), instance.labels.text, ("start", "end")
+    before, after, from_end, to_end, lag = instance.links.T
+    for link in np.flatnonzero(moments[from_end, before] + lag > moments[to_end, after])[:1]:
+        first, second = (
+            f"the {nouns[end[link]]} of task {task[link]}, at {text(moments[end[link], task[link]])}"
+            for task, end in ((before, from_end), (after, to_end))
+        )
+        if lag[link] < 0:
+            raise InvalidScheduleError(f"{first}, must be at most {text(-lag[link])} after {second}")
+        raise InvalidScheduleError(f"{second}, must be at least {text(lag[link])} after {first}")
+
+
+def _check_consumables(instance: Instance, plan: Plan) -> None:
+    np.add.at(used := np.zeros(instance.resources, np.int64), plan.usage[:, 1], plan.usage[:, 2])
+    for resource in np.flatnonzero((used > instance.capacities) & ~instance.is_renewable)[:1]:
+        users = _name_tasks(plan.usage[plan.usage[:, 1] == resource, 0])
+        raise InvalidScheduleError(
+            f"there is {instance.capacities[resource]} of consumable {resource}, but the demand of {users} is"
+            f" {used[resource]}"
+        )
+
+
+def _check_setups(instance: Instance, plan: Plan) -> None:
+    setups, text = needed_setups(instance, plan), instance.labels.text
+    for machine, earlier, later, time in setups[plan.ends[setups[:, 1]] + setups[:, 3] > plan.starts[setups[:, 2]]][:1]:
+        raise InvalidScheduleError(
+            f"task {later} starts at {text(plan.starts[later])}, but machine {machine} needs a set-up of {text(time)}"
+            f" after task {earlier}, which ends at {text(plan.ends[earlier])}"
+        )
+
+
+def _check_resources(instance: Instance, plan: Plan) -> None:
+    use = resource_use(instance, plan)
     overloads = np.flatnonzero(use.levels > instance.capacities[use.resources])
     if not len(overloads):
         return
     resource, time, level = (column[overloads[0]] for column in use)
-    users = instance.usage[instance.usage[:, 1] == resource, 0]
-    running = _name_tasks(users[(starts[users] <= time) & (time < ends[users])])
-    when = instance.labels.text(time)
-    if instance.problem == "jssp":
-        raise InvalidScheduleError(f"machine {resource} runs {running} together at time {when}")
+    users = plan.usage[plan.usage[:, 1] == resource, 0]
+    together = users[(plan.starts[users] <= time) & (time < plan.ends[users])]
+    running, when = _name_tasks(together), instance.labels.text(time)
     capacity = instance.capacities[resource]
+    if instance.problem in ("jssp", "flexible") and capacity == 1 and len(together) > 1:
+        raise InvalidScheduleError(f"machine {resource} runs {running} together at time {when}")
     raise InvalidScheduleError(
         f"resource {resource} has capacity {capacity}, but at time {when} the demand of {running} is {level}"
     )

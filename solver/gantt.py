@@ -17,7 +17,7 @@ import numpy as np
 
 from instances import InputError, Instance
 from instances.labels import Labels, Time
-from solver.checker import Ints, check_ticks, resource_use, starts_in_ticks
+from solver.checker import Ints, check_ticks, plan_of, resource_use, starts_in_ticks
 
 ZOOMS = (1, 4, 16, 64, 256)
 LEAST_WIDTH = 1000  # pixels, as are all lengths here
@@ -196,7 +196,7 @@ def _profile_panels(instance: Instance, starts: Ints, span: int) -> Iterator[Pan
     task, resource, demand = instance.usage.T
     energy = np.bincount(resource, demand * instance.durations[task].astype(float), instance.resources)
     load = energy / np.maximum(instance.capacities, 1) / span
-    use = resource_use(instance, starts)
+    use = resource_use(instance, plan_of(instance, starts))
     for shown in sorted(np.argsort(-load, kind="stable")[:MOST_PROFILES].tolist()):
         capacity, steps = int(instance.capacities[shown]), use.resources == shown
         corners = zip(use.times[steps] / span, 1 - use.levels[steps] / max(capacity, 1), strict=True)

@@ -38,6 +38,7 @@ class Result:
     makespan: Time | None
     lower_bound: Time | None  # proved; None if there is no schedule at all
     starts: list[Time] | None = field(repr=False)
+    modes: list[int] | None = field(default=None, repr=False)  # from 0 among each task's own; None for jssp and rcpsp
     branches: int
     fails: int
     restarts: int
