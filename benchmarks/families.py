@@ -91,7 +91,8 @@ def _both(family: str, number: int, both: list[Params], work: int) -> list[list[
 def on_harder_members(name: str, out: Path, first: int) -> tuple[object, ...]:
     done = open_study(out / name)
     [problem], runs = done.problems, done.tables["evaluation"]
-    both, usual = [Params.preset("enhanced", problem), done.best(problem)], runs[runs["configuration"] == "enhanced"]
+    both = [Params.preset("enhanced", problem), Params.load(out / name / problem / "export" / "rank1.json")]
+    usual = runs[runs["configuration"] == "enhanced"]
     work = median(usual["work"])
 
     def measure() -> dict[str, Any]:

@@ -145,7 +145,8 @@ def _on_noise(findings: Findings, objective: str) -> Iterator[tuple[str, bool]]:
     for size in SIZES:
         judged = _on_first(findings["evaluation"], size, objective)
         confirmed = bool(judged["headline"] and judged["headline"]["verdict"] == "faster")
-        yield f"noise: a gain is claimed, {size} held out", confirmed or bool(better_preset(judged, PRESETS))
+        preset = better_preset(judged, PRESETS, judged["baseline"])
+        yield f"noise: a gain is claimed, {size} held out", confirmed or bool(preset)
     yield "noise: the final race has a winner", findings["winner"]["improved"]
     yield "noise: some parameter has a clear effect", any(row["clear"] for row in findings["importance"])
 

@@ -1,8 +1,10 @@
 """The first screen in plain words: what to use, how much faster it is, whether to trust that, and why."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import pandas as pd
 
@@ -21,15 +23,16 @@ class Verdict(StrEnum):
     SLOWER = "slower"  # significantly slower on held-out cases
     UNPROVEN = "unproven"  # the side that looks faster left runs unfinished
     TOO_FEW = "too_few"  # under five instances were held out
-    PRESET = "preset"  # on held-out cases, a shipped preset beat what would otherwise be advised
-    BASELINE = "baseline"  # no candidate beat the baseline in tuning, so the baseline is exported
+    THESE_ONLY = "these_only"  # the same, but fresh seeds confirm the gain on those
+    PRESET = "preset"  # in the evaluation, a shipped preset beat what would otherwise be advised
+    BASELINE = "baseline"  # no candidate beat the baseline in tuning
     NOT_HELD_OUT = "not_held_out"  # there is a winner, but nothing was set aside to test it on
     COMPARED = "compared"  # configurations were evaluated, and nothing was tuned
     UNFINISHED = "unfinished"
 
     @property
     def is_gain(self) -> bool:
-        return self in (Verdict.GAIN, Verdict.NOT_HELD_OUT)
+        return self in (Verdict.GAIN, Verdict.THESE_ONLY, Verdict.NOT_HELD_OUT)
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Answers:
     verdict: Verdict
     headline: str
     use: str
+    changes: list[dict[Hashable, Any]]  # the rows of `settings` that `use` announces
     speed: str
     longer: str  # the same on longer runs, if they were made
     trust: str
@@ -50,13 +54,19 @@ def answer(tables: Tables) -> Answers:
     verdict = Verdict(summary["verdict"])
     headline, use, speed, trust = _WORDS[verdict](summary, tables)
     cautions = [] if verdict in (Verdict.UNFINISHED, Verdict.BASELINE) else _cautions(summary, tables)
-    if (tables["longer"]["verdict"] == "slower").any():
+    changes = []
+    if summary["recommended"] in ("winner", "finalist"):
+        changes = [row for row in tables["settings"].to_dict("records") if row["recommended"] != row["baseline"]]
+    if changes and not verdict.is_gain:
+        use = f"The best settings found. {_name(summary)} was made up as a start, and needs no beating. Change it so:"
+    if summary["recommended"] != "baseline" and (tables["longer"]["verdict"] == "slower").any():
         headline += f", but {tables.words.worse} on longer runs"
         use = f"Not for long runs: tune on longer ones for those. For short runs, {use[0].lower()}{use[1:]}"
     return Answers(
         verdict,
         headline,
         use,
+        changes,
         speed,
         _on_longer_runs(summary, tables),
         trust,
@@ -83,11 +93,13 @@ def _preset(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
         f"{words.against(row['speedup'], f'“{other}”')} ({_bounds(row, tables)})"
         for other, row in own.loc[list(dict.fromkeys([summary["baseline"], summary["winner"]]))].iterrows()
     ]
+    is_general = summary["held_out"] and (own["verdict"] != "too_few").any()
+    scope = "Yes, for cases like these" if is_general else "Not beyond these instances"
     return (
         f"Use the preset {name}",
-        f"The preset {name}, unchanged. That is not what best.json holds.",
+        f"The preset {name}, unchanged.",
         f"Measured at {listed(figures)}.",
-        f"Yes, for cases like these: its lead held on {_sample(tables)}, allowing for the number of presets compared.",
+        f"{scope}: its lead held on {_sample(tables)}, allowing for the number of presets compared.",
     )
 
 
@@ -121,16 +133,13 @@ def _too_few(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 
 
 def _unconfirmed(summary: pd.Series) -> str:
-    return (
-        f"The baseline {_name(summary)} is the safe choice. "
-        "To try the unconfirmed winner, which best.json holds, add these changes:"
-    )
+    return f"The baseline {_name(summary)}, unchanged. The unconfirmed winner is in export/rank1.json."
 
 
 def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"Keep {_name(summary)}: this study's settings were {tables.words.worse}",
-        f"The baseline {_name(summary)}, unchanged. Do not use best.json, which holds the changes that failed.",
+        f"The baseline {_name(summary)}, unchanged.",
         _measured(summary, tables),
         f"The loss showed on {_sample(tables)} ({_tests(summary)}). "
         "The changes seem to suit only the runs that they were tuned on.",
@@ -139,8 +148,10 @@ def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 
 def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"Keep {_name(summary)}: tuning found nothing {tables.words.better}",
-        f"The baseline {_name(summary)}, unchanged. That is what best.json holds.",
+        f"Keep {_name(summary)}: tuning found nothing {tables.words.better}"
+        if summary["recommended"] == "baseline"
+        else "No gain was confirmed",
+        f"The baseline {_name(summary)}, unchanged.",
         f"No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
         f"No gain is claimed. This covers {counted(len(tables['trials']), 'trial')}; "
         "a larger budget may still find one.",
@@ -153,6 +164,16 @@ def _not_held_out(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
         f"For these very instances, the baseline {_name(summary)} with these changes:",
         _measured(summary, tables),
         "Not beyond these instances. None was held out for a test, and other instances usually gain less. "
+        "Add instances and run again.",
+    )
+
+
+def _these_only(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        "Tuned, but tested on few unseen instances",
+        f"For these very instances, the baseline {_name(summary)} with these changes:",
+        _measured(summary, tables),
+        f"Not beyond these instances. The gain held on {_sample(tables)}, but a verdict on others takes five. "
         "Add instances and run again.",
     )
 
@@ -179,7 +200,7 @@ def _unfinished(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         "This study is not finished",
         f"The baseline {_name(summary)} for now. "
-        + ("These changes won in tuning, and await their test:" if untested else "There is no winner yet."),
+        + ("The winner of tuning awaits its test." if untested else "There is no winner yet."),
         f"Not known yet. {_on_dev(summary, tables) if untested else ''}".strip(),
         f"Not yet. {so_far} If the study has stopped, its command with stage=tuning resumes it.",
     )
@@ -191,6 +212,7 @@ _WORDS = {
     Verdict.NO_GAIN: _no_gain,
     Verdict.UNPROVEN: _unproven,
     Verdict.TOO_FEW: _too_few,
+    Verdict.THESE_ONLY: _these_only,
     Verdict.SLOWER: _slower,
     Verdict.COMPARED: _compared,
     Verdict.BASELINE: _baseline,

@@ -8,7 +8,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from dashboards import grids, wording
-from dashboards.answers import Verdict, answer
+from dashboards.answers import answer
 from dashboards.charts import CHARTS, charts_for
 from dashboards.reasons import clear_gains
 from dashboards.tables import Tables
@@ -41,7 +41,7 @@ def render(template: str, **values: Any) -> str:
 
 
 def _problem(name: str, tables: Tables) -> dict[str, Any]:
-    answers, settings = answer(tables), tables["settings"]
+    answers = answer(tables)
     figures = {key: chart.draw(tables) for key, chart in CHARTS.items()}
     return {
         "name": name,
@@ -50,9 +50,7 @@ def _problem(name: str, tables: Tables) -> dict[str, Any]:
         "words": tables.words,
         "charts": charts_for(tables),
         "summary": tables["summary"].iloc[0].to_dict(),
-        "changes": []
-        if answers.verdict in (Verdict.SLOWER, Verdict.PRESET)
-        else settings[settings["changed"]].to_dict("records"),
+        "changes": answers.changes,
         "paying": set(clear_gains(tables)["parameter"]) if answers.verdict.is_gain else set(),
         "figures": {key: json.loads(figure.to_json()) for key, figure in figures.items() if figure is not None},
         "configurations": grids.configuration_grid(tables),

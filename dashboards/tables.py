@@ -8,8 +8,8 @@ from dashboards.objectives import Words, words_for
 
 _COLUMNS = {
     "summary": "verdict baseline winner held_out speedup low high p_t_test p_wilcoxon unit dev_cost command "
-    "objective time_limit preset target solver cost_unit",
-    "settings": "parameter baseline value changed tuned_over meaning",
+    "objective time_limit preset target solver cost_unit recommended",
+    "settings": "parameter baseline value changed tuned_over meaning recommended",
     "finalists": "rank cost low high changes flags",
     "evaluation": "configuration instance bound seed status seconds branches work makespan lower_bound cost",
     "longer": "configuration against cases seconds times_longer speedup low high p_t_test verdict",

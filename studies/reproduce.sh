@@ -27,19 +27,26 @@ bounds() { # KEY=VALUE...
     experiment lower_bounds "$@" experiment.limit=120s experiment.stop_at_paper=true
 }
 
+winners() { # FOLDER: the steps that follow take each winner, whether or not its gain was confirmed
+    for file in "$1"/*/export/rank1.json; do cp "$file" "${file%/export/*}/best.json"; done
+}
+
 case $step in
 tuned-jssp | tuned-rcpsp)
     problem=${step#tuned-}
     [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=680 "${extra[@]}") # an hour's worth
     python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
+    winners "$runs"
     step=tuned keep "$problem" "$runs/$problem"/best.json
     ;;
 varied)
     runs=studies/runs/defaults
     members() { python -m benchmarks.defaults.families "$1" $runs/instances; }
     python -m tuner.run stage=tuning study=standard "instances=$(members proof)" baseline=long out=$runs/proof "${extra[@]}"
+    winners $runs/proof
     python -m tuner.run stage=tuning objective=solve time_limit=10s budget=12m "instances=$(members solve)" \
         baseline=$runs/proof out=$runs/solve "${extra[@]}"
+    winners $runs/solve
     # The two winners meet on long proofs that are not held out.
     python -c 'from benchmarks.long_proofs import CASES
 print("instance,bound", *" ".join(CASES["tuning"].values()).replace(":", ",").split(), sep="\n")' >$runs/long.csv

@@ -48,7 +48,7 @@ class CaseRow(TypedDict):
     work: int  # of the run that calibrated it
     feasible: NotRequired[int | None]  # the shortest makespan known by then
     reading: NotRequired[list[str]]  # the options that its file was read with
-    decimals: NotRequired[int]  # of its times: each of ours is the user's, times 10 to this power
+    decimals: NotRequired[int]  # stored times count ticks, of which the user's unit has 10 to this power
 
 
 class Cases(TypedDict):
@@ -57,6 +57,11 @@ class Cases(TypedDict):
     notes: list[str]  # duplicates, skipped files, instances with no usable bound
     costs: NotRequired[dict[str, float]]  # how reported costs are compared: the fields of `Objective`
     limit: NotRequired[int]  # of an outside program's run, as work
+
+
+def current_notes(cases: Cases) -> list[str]:
+    """Without one that a study of version 2 may hold, from when its tables showed ticks."""
+    return [note for note in cases["notes"] if "times in the study's tables are multiplied by" not in note]
 
 
 class StageSummary(TypedDict):

@@ -15,5 +15,5 @@ def ours(scenario: Scenario, seconds: float, seed: int) -> Pick:
     with tempfile.TemporaryDirectory() as out:
         keys = [*scenario.keys, *_LEAST_TESTING, f"budget={seconds:.0f}s", f"seed={seed}", "workers=1", f"out={out}"]
         finished = run_python("-m", "tuner.run", "stage=tuning", *keys)
-        [best] = Path(out).glob("*/best.json")
+        [best] = Path(out).glob("*/export/rank1.json")
         return Pick(finished.seconds, scenario.texts_of(json.loads(best.read_text())["params"]))

@@ -9,9 +9,6 @@ from solver.declaration import Parameter
 from solver.params import PARAMETERS, Params
 from solver.presets import DEFAULT_PRESET
 
-# Flags that set all the other parameters were exported before these existed, and still mean that configuration.
-_LATER = {"width_weight", "lower_branch_weight"}
-
 
 def choose_params(options: Namespace, problem: str) -> tuple[Params, list[str]]:
     """The parameters, and a note on each choice that may not do what the user expects."""
@@ -24,8 +21,6 @@ def choose_params(options: Namespace, problem: str) -> tuple[Params, list[str]]:
             notes.append(f"{printable(options.config)} was tuned for {tuned_for}, but this instance is {problem}")
     given = {name: value for name in PARAMETERS if (value := getattr(options, name)) is not None}
     params = base.replace(**given)
-    if options.preset is None and options.config is None and params.active(problem).keys() - given.keys() == _LATER:
-        params = params.replace(**{name: PARAMETERS[name].default for name in _LATER})
     for parameter in map(PARAMETERS.__getitem__, given):
         if reason := next(_reasons_for_no_effect(parameter, params, problem), None):
             notes.append(f"{parameter.flag} has no effect {reason}")

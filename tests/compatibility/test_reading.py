@@ -10,6 +10,8 @@ import pytest
 
 from instances import InputError
 from solver import Params
+from solver.cli.arguments import parse_arguments
+from solver.cli.settings import choose_params
 from tests.compatibility.release import PROBLEMS, contents, lost, python, read_json
 from tuner import Study, open_study
 from tuner.run import main
@@ -24,7 +26,7 @@ FIGURES = (
 COLUMNS = {
     "summary": "verdict? baseline winner held_out speedup low high p_t_test p_wilcoxon unit dev_cost command?",
     "settings": "parameter baseline value changed tuned_over? meaning?",
-    "finalists": "rank cost low high changes flags",
+    "finalists": "rank cost low high changes flags?",
     "evaluation": "configuration instance bound seed status seconds branches work",
     "configurations": "configuration runs proved seconds branches work",
     "comparisons": "configuration against speedup low high p_t_test p_wilcoxon verdict?",
@@ -89,8 +91,8 @@ def test_a_study_opens_by_folder_file_or_url_and_is_left_unchanged(copy):
         study = open_study(path_or_url=place)
         assert isinstance(study, Study)
         assert study.problems == list(PROBLEMS)
-    for problem in PROBLEMS:
-        assert study.best(problem=problem) == Params.load(f"finished/{problem}/best.json")
+    assert study.best(problem="jssp") == Params.load("finished/jssp/best.json")
+    assert study.best(problem="rcpsp") == Params.preset("original", "rcpsp")  # its winner was not confirmed
     assert study.write_report(out="elsewhere") == Path("elsewhere/report.html")
     assert Path("elsewhere/tables/summary.csv").exists()
     assert contents(database) == before
@@ -141,14 +143,19 @@ def test_the_export_keeps_every_file_and_field(name, copy, original):
 
     for file in files:
         if file.suffix == ".json":
-            then, now = read_json(original / file), read_json(file)
+            # The winner, which `best.json` held whatever the verdict, is now only sure to be the first rank.
+            then = read_json(original / file)
+            now = read_json(file.parent / "export/rank1.json" if file.name == "best.json" else file)
+            assert set(read_json(file)) >= set(then)
+            flags, _ = choose_params(parse_arguments(["ta01", *now["flags"].split()]), then["problem"])
+            assert then.pop("flags") and flags == Params.load(original / file)
             assert set(now["optalcp"]) >= set(then.pop("optalcp"))  # the first release's flags were wrong
             assert not lost(then, now), file
         elif file.suffix == ".csv":
             then = csv_rows(original / file)
             assert counted(csv_rows(file), then[0]) == counted(then, then[0]), file
         else:
-            assert read_json(original / file.with_name("rank1.json"))["flags"] in file.read_text().splitlines()
+            assert read_json(file.with_name("rank1.json"))["flags"] in file.read_text().splitlines()
 
 
 def test_optuna_reads_each_stage(copy):

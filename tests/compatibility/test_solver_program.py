@@ -242,11 +242,26 @@ def answers(original, tmp_path_factory):
     spellings = RECORD["optalcp_spellings"]
     proof = ["ta01", "--bound", "1200", "--seed", "3", "--json"]
     commands = {
-        "flags": [*proof, *(word for name in values for word in (f"--{name.replace('_', '-')}", values[name]))],
-        "optalcp flags": [*proof, *(word for name in values for word in (spellings[name], values[name]))],
+        "flags": [
+            *proof,
+            "--preset",
+            "enhanced",
+            *(word for name in values for word in (f"--{name.replace('_', '-')}", values[name])),
+        ],
+        "optalcp flags": [
+            *proof,
+            "--preset",
+            "enhanced",
+            *(word for name in values for word in (spellings[name], values[name])),
+        ],
         **{preset: [*proof, "--preset", preset] for preset in RECORD["presets"]["jssp"]},
         "config": [*proof, "--config", str(original / "finished/jssp/best.json")],
-        "exported flags": [*proof, *read_json(original / "finished/jssp/best.json")["flags"].split()],
+        "exported flags": [
+            *proof,
+            "--preset",
+            "enhanced",
+            *read_json(original / "finished/jssp/best.json")["flags"].split(),
+        ],
         "minimise": ["all.txt", "--instance", "first", "--gantt", "plan.html", "--json"],
         "info": ["all.txt", "--instance", "2", "--info", "--json"],
         "lower bound": ["ta01", "--lower-bound", "--work-limit", "1e6", "--time-limit", "600", "--json"],

@@ -85,7 +85,7 @@ def test_the_console_script_keeps_its_exit_statuses(copy, monkeypatch):
 
 
 def test_the_manifests_command_keeps_its_flags():
-    done = python("-m", "tuner.cases.shipped", "--suite", "builtin", "--top", "3e8", "--help")
+    done = python("-m", "tuner.recalibrate", "--suite", "builtin", "--top", "3e8", "--help")
     assert done.returncode == 0, done.stderr
     assert all(word in done.stdout for word in ("--suite", "paper", "--top"))
 

@@ -122,11 +122,11 @@ def test_a_run_that_gives_up_in_the_evaluation_counts_at_its_cap(tmp_path):
 
 
 @pytest.mark.parametrize("held_out", [3, 4])
-def test_under_five_held_out_instances_are_too_few_to_tell(tmp_path, held_out):
+def test_under_five_held_out_instances_speak_only_for_themselves(tmp_path, held_out):
     bench = Bench(tmp_path)
     headline = bench.run(f"cases.eval={held_out}", "evaluation.seeds=9")["evaluation"]["headline"]
     assert (headline["verdict"], headline["p_t_test"], headline["low"]) == ("too_few", None, None)
-    assert said(bench).headline == "Too few held-out instances to tell"
+    assert said(bench).verdict == "these_only" and said(bench).trust.startswith("Not beyond these instances")
 
 
 def test_an_ablation_step_with_capped_runs_is_a_limit_and_not_a_figure(tmp_path):

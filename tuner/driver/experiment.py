@@ -15,7 +15,7 @@ from tuner.driver.invocation import provenance
 from tuner.driver.progress import Screen
 from tuner.driver.study import make_folders, study_url
 from tuner.execution.runner import Runner
-from tuner.experiments import depth, first_release, lower_bounds, presets, ratings, strategies
+from tuner.experiments import depth, lower_bounds, presets, ratings, strategies
 from tuner.experiments.lab import Lab, Part
 from tuner.findings import Provenance
 from tuner.settings.loading import output_folder
@@ -25,6 +25,7 @@ from tuner.targets import target_for
 
 DATABASE_NAME = "experiments.db"  # apart from the study's, so that both can run at once
 
+_TIMES = ["bound", *lower_bounds.TIMES]  # exact, so they keep all their digits
 _PLANS = {
     "presets": presets.plan,
     "strategies": strategies.plan,
@@ -51,8 +52,7 @@ def run_experiment(settings: Settings, arguments: Sequence[str], backend: Backen
         with open_store(url, out) as store, backend.open_pool(settings) as pool:
             store.upgrade()
             runner = Runner(pool, store.run_log(backend.solver_version), target.checker())
-            earlier = store.documents(first_release.SCOPE)
-            lab = Lab(settings, runner, screen.say, screen.count, earlier, backend.solver_version)
+            lab = Lab(settings, runner, screen.say, screen.count)
             reports = [_publish(name, part, part.conduct(lab), origin, out / part.problem / name) for part in parts]
     print("\n\n".join(reports))
 
@@ -61,7 +61,8 @@ def _publish(name: str, part: Part, results: Results, origin: Provenance, folder
     """Returns the text for the last screen."""
     title = f"{problem_title(part.problem)}: {EXPERIMENTS[name]}"
     for table, frame in (results.tables | {"runs": results.runs}).items():
-        write_csv(frame.map(_rounded), folder / f"{table}.csv")
+        measured = frame.columns.difference(_TIMES)
+        write_csv(frame.assign(**{name: frame[name].map(_rounded) for name in measured}), folder / f"{table}.csv")
     about = {"scale": part.scale, "notes": results.notes, **origin}
     write_text(json.dumps(about, indent=2) + "\n", folder / "about.json")
     facts = {"Scale": part.scale, "Command": origin["command"], **origin["versions"], **origin["hardware"]}

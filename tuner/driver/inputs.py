@@ -95,7 +95,7 @@ def sized(settings: Settings, inputs: Mapping[str, Inputs], workers: int, stored
         if settings.budget and not settings.is_outside:
             return fit_to_budget(settings, affordable_work(settings.budget, workers), workers, _work_of(inputs))
     elif settings.is_budgeted or (settings.objective == "solve" and stored["study"] == settings.study):
-        return changed(settings, {key: stored[key] for key in SCALED_KEYS if key not in settings.given})
+        return changed(settings, {key: stored[key] for key in SCALED_KEYS if key in stored.keys() - settings.given})
     return settings
 
 

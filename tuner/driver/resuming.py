@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, cast
 
 from instances import InputError
-from instances.model import PROBLEMS
 from tuner.configuration import show
 from tuner.driver.inputs import Inputs
 from tuner.findings import STAGES, SUBJECTS, Findings
@@ -14,7 +13,7 @@ from tuner.settings.schema import Settings
 from tuner.stages.forgetting import forget
 from tuner.store.snapshot import INVOCATIONS
 from tuner.store.store import Store
-from tuner.targets import target_for
+from tuner.targets import stored_target
 
 STATE = "state"  # the scope of the documents that only resuming reads
 
@@ -30,9 +29,6 @@ _FIRST_STAGE = {
     "max_runs": "tuning",
     "max_time": "tuning",
 }
-# What the first release did, which had none of these keys.
-_FIRST_RELEASE = {"presets.runs": 0, "preprocessing.parameters": 100, "longer.cases": 0, "sampler": "tpe"}
-_LATER_KEYS = {"tuning.survey": 0, "objective": "proof", "time_limit": "none", "target": "fds"}  # the same
 _MORE_TRIALS = ("budget", "max_runs", "max_time", "tuning.trials")
 _CHANGES_SHOWN = 6
 
@@ -64,23 +60,19 @@ def _rules(description: Mapping[str, Any]) -> dict[str, str]:
 def stored_settings(store: Store, problems: Iterable[str]) -> Flat | None:
     """Those of the latest start on one of these problems, or else of the latest on any."""
     starts = [start for _, start in sorted(store.documents(INVOCATIONS).items())]
-    findings = {name: cast(Findings, store.documents(name)) for name in problems}
+    findings = {name: _findings(store, name) for name in problems}
     own = [start for name in findings if findings[name] for start in starts_of(name, findings[name], starts)]
     stored: Flat | None = max(own, key=starts.index)["settings"] if own else store.documents(STATE).get("settings")
-    return stored and _LATER_KEYS | _FIRST_RELEASE | stored
+    return stored
 
 
 def carried_over(settings: Settings, stored: Flat | None) -> Settings:
-    """A stored study keeps what this release would choose differently for a new one."""
+    """A stored study keeps its sampler, and the baseline that was drawn for it."""
     if stored is None or settings.on_change == "restart":
         return settings
-    kept = {key: stored[key] for key in _FIRST_RELEASE if key == "sampler" or not stored["presets.runs"]}
-    if not stored["presets.runs"] and stored["study"] == settings.study:
-        kept["tuning.survey"] = stored["tuning.survey"]  # `quick` had a longer one
+    kept = {"sampler": stored.get("sampler")}
     if settings.is_outside and not settings.baseline and str(stored["baseline"]).startswith("random "):
         kept["baseline"] = stored["baseline"]
-    if settings.instances == stored["instances"] == "builtin" and settings.target == stored["target"] == "fds":
-        kept["baseline"] = stored["baseline"] or target_for(PROBLEMS[0]).default
     return changed(settings, {key: value for key, value in kept.items() if key not in settings.given})
 
 
@@ -94,9 +86,7 @@ def check_identities(store: Store, settings: Settings, identities: Mapping[str, 
             more = f"; and {len(found) - _CHANGES_SHOWN} more" * (len(found) > _CHANGES_SHOWN)
             changes[problem] = "; ".join(found[:_CHANGES_SHOWN]) + more
     begun = [name for name in SUBJECTS if name not in identities and "cases" in store.documents(name)]
-    others = [
-        name for name in begun if state[name]["identity"].get("the tuned", _LATER_KEYS)["target"] != settings.target
-    ]
+    others = [name for name in begun if stored_target(name, _findings(store, name)).name != settings.target]
     changes |= {name: "it tuned another target" for name in others}
     if changes and settings.on_change == "refuse":
         problem, what = next(iter(changes.items()))
@@ -120,7 +110,7 @@ def reconcile(store: Store, settings: Settings, problem: str, now: Identity, say
     sizes = {
         key: value for key, value in flatten(settings).items() if _first_stage(key) and key != "evaluation.presets"
     }
-    before = _FIRST_RELEASE | store.documents(STATE).get(problem, {}).get("sizes", sizes)
+    before = store.documents(STATE).get(problem, {}).get("sizes", sizes)
     altered = [key for key in sizes if before.get(key) != sizes[key]]
     if any(key in altered and (sizes[key] or 0) > (before.get(key) or 0) for key in _MORE_TRIALS):
         forget(store, problem, "tuning", keep_first_trials=True)
@@ -135,6 +125,10 @@ def reconcile(store: Store, settings: Settings, problem: str, now: Identity, say
     store.put(STATE, **{problem: {"identity": now, "sizes": sizes}})
 
 
+def _findings(store: Store, problem: str) -> Findings:
+    return cast(Findings, store.documents(problem))
+
+
 def _first_stage(key: str) -> str:
     section = key.partition(".")[0]
     return _FIRST_STAGE.get(key) or _FIRST_STAGE.get(section) or (section if section in STAGES else "")
@@ -142,7 +136,7 @@ def _first_stage(key: str) -> str:
 
 def _differences(before: Identity, now: Identity) -> Iterator[str]:
     for subject, new in now.items():
-        old = before.get(subject) or {name: _LATER_KEYS.get(name) for name in new}
+        old = before.get(subject, new)  # a release that did not record it had another solver too
         for name in {**old, **new}:
             if name not in old or name not in new:
                 yield f"{subject} {name} was {'added' if name in new else 'removed'}"

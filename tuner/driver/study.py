@@ -100,7 +100,7 @@ class _Start:
 
     def run(self, unscaled: Settings, stored: Flat | None, began: float) -> None:
         screen, clock, workers = self.driver.screen, self.backend.clock, self.pool.workers
-        job = stored and (stored["target"], stored["objective"])
+        job = stored and (stored.get("target"), stored.get("objective"))
         is_other_job = unscaled.on_change == "restart" and job != (unscaled.target, unscaled.objective)
         settings = sized(unscaled, self.inputs, workers, None if is_other_job else stored)
         record = self._resume(settings)

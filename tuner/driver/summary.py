@@ -40,21 +40,16 @@ def _problem(tables: Tables, settings: Settings, folder: Path) -> Iterator[str]:
     yield from (f"              {caution}" for caution in answers.cautions)
     if answers.verdict is not Verdict.COMPARED:
         yield f"  Settings:   {answers.use}"
-        yield from _changes(tables) if answers.verdict not in (Verdict.SLOWER, Verdict.PRESET) else ()
+        for row in answers.changes:
+            yield f"                {row['parameter']} = {show(row['recommended'])} (was {show(row['baseline'])})"
         yield f"  Why:        {answers.why}"
     if settings.stage == "evaluation":
         yield from _comparisons(tables)
     yield f"  Try:        {tables['summary'].at[0, 'command']!s}"
     if (best := folder / "best.json").exists() and (snippet := json.loads(best.read_text("utf-8")).get("snippet")):
-        yield from [f"  In Python:  {snippet}"] * answers.verdict.is_gain
+        yield f"  In Python:  {snippet}"
     files = [name for name in ("best.json", "export", "evaluation.csv") if (folder / name).exists()]
     yield f"  Files:      {', '.join(str(folder / name) for name in files)}"
-
-
-def _changes(tables: Tables) -> Iterator[str]:
-    for row in tables["settings"].to_dict("records"):
-        if row["changed"]:
-            yield f"                {row['parameter']} = {show(row['value'])} (was {show(row['baseline'])})"
 
 
 def _comparisons(tables: Tables) -> Iterator[str]:

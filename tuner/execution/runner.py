@@ -93,11 +93,6 @@ class Runner:
     def holds(self, request: Request) -> bool:
         return self._cache.holds(request)
 
-    def keep(self, requests: Sequence[Request], rows: Sequence[RunRow]) -> None:
-        self._log.write(rows, {request.configuration for request in requests})
-        for row in rows:
-            self._cache.add(row)
-
     def pump(self, idle: bool) -> None:
         """Feed the pool and store its results. If the stages are `idle`, wait a little for some."""
         self._submit()
@@ -138,7 +133,9 @@ class Runner:
             asked = [request for order in batch for request in order.requests]
             rows += [_row(request, result) for request, result in zip(asked, results, strict=True)]
             orders += batch
-        self.keep([request for order in orders for request in order.requests], rows)
+        self._log.write(rows, {request.configuration for order in orders for request in order.requests})
+        for row in rows:
+            self._cache.add(row)
         self._on_runs(rows)
         for order in orders:
             del self._ordered[order.requests[0].key]

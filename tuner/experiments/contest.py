@@ -38,13 +38,15 @@ def contest(lab: Lab, cases: Sequence[Case], configurations: Mapping[str, Config
 def checked_run(label: str, case: Case, seed: int, record: Record) -> Record:
     """Raises unless the run is a proof, or stopped at its cap."""
     name, status = case.instance.name, CAPPED if record["status"] == UNFINISHED else record["status"]
+    time = case.known.instance.labels.from_ticks
+    bound = time(case.bound)
     if status not in (PROVED, CAPPED):
         if label != CP_OPTIMIZER and (case.bound or 0) > case.known.infeasible:
-            raise InputError(f"the bound {case.bound} of {name} is feasible: a schedule of {record['makespan']} exists")
-        raise ContradictionError(
-            f"{label} found a schedule for {name} at bound {case.bound}, which we proved infeasible"
-        )
-    return record | {"configuration": label, "instance": name, "bound": case.bound, "seed": seed, "status": status}
+            raise InputError(
+                f"the bound {bound} of {name} is feasible: a schedule of {time(record['makespan'])} exists"
+            )
+        raise ContradictionError(f"{label} found a schedule for {name} at bound {bound}, which we proved infeasible")
+    return record | {"configuration": label, "instance": name, "bound": bound, "seed": seed, "status": status}
 
 
 def runs_table(played: Played) -> pd.DataFrame:

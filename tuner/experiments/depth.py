@@ -1,6 +1,7 @@
 """Whether the 2015 comparison by depth is needed: the mean local rating at each depth, and initial ratings instead."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import partial
 from statistics import fmean
 
@@ -9,7 +10,9 @@ import pandas as pd
 from dashboards.experiment_page import Results
 from dashboards.figures.experiments import ratings_by_depth, speedups
 from dashboards.wording import counted, p_value
-from instances import InputError, best_known, load
+from instances import InputError, best_known
+from instances.loading import load_with
+from instances.reading import Reading
 from tuner.configuration import Configuration
 from tuner.experiments.contest import contest, runs_table, significance, standings
 from tuner.experiments.lab import Lab, Part, Record, configuration_of
@@ -31,7 +34,7 @@ _VARIANTS: dict[str, Values] = {
 
 
 def plan(settings: Settings) -> list[Part]:
-    case = _case(settings.experiment.case)
+    case = _case(settings.experiment.case, settings.reading)
     problem, seconds = case.known.instance.problem, settings.experiment.limit or _SECONDS
     if settings.problem not in (None, problem):
         raise InputError(f"experiment.case={settings.experiment.case} is no {settings.problem} case: give another")
@@ -42,22 +45,24 @@ def plan(settings: Settings) -> list[Part]:
     return [Part(problem, scale, partial(_conduct, case, configurations, seconds))]
 
 
-def _case(text: str) -> Case:
+def _case(text: str, reading: Reading) -> Case:
     source, _, bound = text.rpartition(":")
-    if not source or not bound.isdecimal():
+    if not source or not bound.replace(".", "", 1).isdecimal():
         raise InputError(f"experiment.case must be INSTANCE:BOUND, such as ta50:1832, got {text!r}")
-    instance = load(source)
-    published = best_known(instance)
-    if published and int(bound) >= published.upper:
-        raise InputError(f"the bound {bound} of {instance.name} is feasible: a schedule of {published.upper} is known")
-    return Case(instance, Entry(instance=instance, source=source).checked(), int(bound))
+    instance = load_with(source, None, reading)
+    published, ticks = best_known(instance), instance.labels.to_ticks(Decimal(bound))
+    if published and ticks >= published.upper:
+        known = instance.labels.text(published.upper)
+        raise InputError(f"the bound {bound} of {instance.name} is feasible: a schedule of {known} is known")
+    return Case(instance, Entry(instance=instance, source=source).checked(), ticks)
 
 
 def _conduct(case: Case, configurations: dict[str, Configuration], seconds: float, lab: Lab) -> Results:
     played = contest(lab, [case], configurations, round(seconds * WORK_PER_SECOND))
     summary, depths = standings(played, _REFERENCE), _by_depth(played[_REFERENCE])
     if depths.empty:
-        raise InputError(f"propagation alone refutes the bound {case.bound} of {case.instance.name}: raise it")
+        bound = case.known.instance.labels.text(case.bound)
+        raise InputError(f"propagation alone refutes the bound {bound} of {case.instance.name}: raise it")
     tests = significance(played, [(label, _REFERENCE) for label in played if label != _REFERENCE])
     notes = [
         f"Speed-ups are in CPU time, over the {_REFERENCE}. A capped run counts at its cap.",

@@ -9,11 +9,9 @@ from dashboards.wording import counted
 from instances import InputError
 from tuner.configuration import Configuration, derived_seed
 from tuner.errors import StudyError
-from tuner.execution.cache import to_row
 from tuner.execution.loop import drive
 from tuner.execution.runner import Runner
 from tuner.execution.timing import run_groups
-from tuner.experiments.first_release import stored_outcomes
 from tuner.findings import Value
 from tuner.runs import CRASHED, WORK_PER_SECOND, Answer, Case, Request
 from tuner.settings.schema import Settings
@@ -32,8 +30,6 @@ class Lab:
     runner: Runner
     say: Callable[[str], None]
     count: Callable[[str, int, int], None]  # hears what is under way, how much is done, and the total
-    earlier: Record  # the first release's measurements
-    solver_version: str
 
     def seeds(self, *purpose: object) -> list[int]:
         """Calibration's seed is not among them, since it chose the cases on which that seed does well."""
@@ -59,9 +55,6 @@ class Lab:
 
     def run(self, label: str, groups: Sequence[Sequence[Request]]) -> list[dict[Configuration, Answer]]:
         """Each group's runs go back to back on one worker."""
-        for group in groups if self.earlier else ():
-            if not self.runner.holds(group[0]) and (found := stored_outcomes(self.earlier, self.solver_version, group)):
-                self.runner.keep(group, list(map(to_row, group, found)))
         answers = drive(
             run_groups(self.runner, groups, lambda done: self.count(label, done, len(groups))), self.runner.pump
         )

@@ -29,6 +29,7 @@ _SECONDS = 900.0
 _SECOND_PROOF_FACTOR = 5  # times the limit: it has no ratings to start from, and a slower preset
 _SECOND_PRESETS = ("extended", "enhanced")
 _PUBLISHED = ("paper_old", "paper_new", "best_published")
+TIMES = (*_PUBLISHED, "best_schedule", "ours", "lower_bound", "makespan")
 _CLOSED = "none possible: closed, with an optimum that is not in our table"
 
 
@@ -60,7 +61,7 @@ def _entries(settings: Settings) -> dict[str, list[Entry]]:
     if settings.instances not in SUITES:
         if draw is not None:
             raise InputError("experiment.draw picks among the paper's instances: give it or instances=, not both")
-        gathered = gather(settings.instances, settings.problem)
+        gathered = gather(settings.instances, settings.problem, settings.reading)
         return {problem: [entry.checked() for entry in own.entries] for problem, own in gathered.items()}
     return {
         problem: [
@@ -97,10 +98,12 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
         row |= {"ours": steps[-1]["lower_bound"], "seconds_to_paper_new": next(reached, None)}
         row["record"] = _CLOSED if known and row["best_published"] is None else ""
     _prove_records_again(lab, list(zip(entries, rows, strict=True)), base, seconds)
-    bounds = pd.DataFrame(rows).astype(dict.fromkeys([*_PUBLISHED, "best_schedule", "ours"], "Int64"))
+    bounds = pd.DataFrame(map(_in_own_unit, entries, rows))
+    kind = "Float64" if any(entry.instance.labels.decimals for entry in entries) else "Int64"
+    bounds = bounds.astype(dict.fromkeys([*_PUBLISHED, "best_schedule", "ours"], kind))
     runs = pd.DataFrame(
-        {"instance": row["instance"], **step}
-        for row, steps in zip(rows, climbs, strict=True)
+        {"instance": row["instance"], **_in_own_unit(entry, step)}
+        for entry, row, steps in zip(entries, rows, climbs, strict=True)
         for step in steps
         if not row["record"].startswith("not proved") or step["lower_bound"] <= row["ours"]
     )
@@ -111,6 +114,11 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
     )
     notes += tuned_on_notes(entries, [lab.settings.baseline or target_for(problem).default])
     return Results({"summary": _summary(bounds), "bounds": bounds}, runs, [bound_gaps(bounds)], notes)
+
+
+def _in_own_unit(entry: Entry, record: Record) -> Record:
+    times = [key for key in TIMES if record.get(key) is not None]
+    return record | {key: entry.instance.labels.from_ticks(record[key]) for key in times}
 
 
 def _known(entry: Entry) -> Record:
@@ -146,9 +154,10 @@ def _prove_records_again(lab: Lab, rows: Sequence[tuple[Entry, Record]], base: C
         ]
         for entry, row in records
     ]
-    for (_, row), answers in zip(records, lab.run(f"{problem} second proofs", groups), strict=True):
+    for (entry, row), answers in zip(records, lab.run(f"{problem} second proofs", groups), strict=True):
         if answers[other].status == PROVED:
-            row["record"] = f"proved again with {preset}, seed {seed}: above {row['best_published']} in {row['source']}"
+            passed = entry.instance.labels.text(row["best_published"])
+            row["record"] = f"proved again with {preset}, seed {seed}: above {passed} in {row['source']}"
         else:
             row |= {"ours": row["best_published"], "record": "not proved again, so a higher bound is withheld"}
 
@@ -156,7 +165,7 @@ def _prove_records_again(lab: Lab, rows: Sequence[tuple[Entry, Record]], base: C
 def _summary(bounds: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for column in _PUBLISHED:
-        gaps = (bounds["ours"] - bounds[column]).dropna().astype(int)
+        gaps = (bounds["ours"] - bounds[column]).dropna().astype(float)
         counts = {"higher": (gaps > 0).sum(), "equal": (gaps == 0).sum(), "lower": (gaps < 0).sum()}
         rows.append({"against": column, "instances": len(gaps), **counts, "p_wilcoxon": p_wilcoxon(gaps.tolist())})
     return pd.DataFrame(rows)

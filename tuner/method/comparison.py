@@ -58,7 +58,7 @@ def compare(
     these_only: bool = False,
     objective: Objective = OBJECTIVES["proof"],
 ) -> Comparison:
-    """A crash has no time, so its pair is left out, and it bars a verdict in favour of the side that crashed.
+    """A crash has no time, so its pair is left out, and it bars a verdict in favour of a side that crashed alone.
 
     A verdict about other instances takes five. One about `these_only` can rest on their single runs.
     """
@@ -98,25 +98,22 @@ def compare(
         _, result["low"], result["high"] = estimate.ratios()
         result["p_t_test"], result["p_wilcoxon"] = estimate.p_different(), p_wilcoxon(gains(measure))
         by_gap = Estimate.of(gains(measure, penalised=True))
-        result["verdict"] = _verdict(estimate, by_gap, ours if estimate.mean > 0 else theirs)
+        sides = zip(*((ours, theirs) if estimate.mean > 0 else (theirs, ours)), strict=True)
+        better = [run for run, other in sides if not run["status"] == other["status"] == CRASHED]
+        result["verdict"] = _verdict(estimate, by_gap, better)
     return result
 
 
-def better_preset(evaluation: Evaluation, presets: Sequence[str]) -> str | None:
-    """The best preset that beats what would otherwise be advised, allowing for the number of presets tried."""
-    headline, winner = evaluation["headline"], evaluation["winner"]
-    advised = winner if headline and headline["verdict"] == "faster" else evaluation["baseline"]
+def better_preset(evaluation: Evaluation, presets: Sequence[str], advised: str | None) -> str | None:
+    """The best preset that beats what would otherwise be `advised`, allowing for the number of presets tried."""
+    winner = evaluation["winner"]
     rows = [
         row
         for row in evaluation["comparisons"]
         if row["against"] == advised and row["configuration"] in presets and row["configuration"] != winner
     ]
     clear = [row for row in rows if row["verdict"] == "faster" and (row["p_t_test"] or 0) * len(rows) < SIGNIFICANT]
-    return (
-        max(clear, key=lambda row: row["speedup"] or 0)["configuration"]
-        if clear and winner and evaluation["held_out"]
-        else None
-    )
+    return max(clear, key=lambda row: row["speedup"] or 0)["configuration"] if clear else None
 
 
 def all_finished(runs: Runs) -> bool:

@@ -8,42 +8,44 @@ import pandas as pd
 
 from dashboards import write_csv, write_text
 from dashboards.objectives import words_for
-from tuner.findings import Finalist, Findings, Invocation
-from tuner.method.comparison import better_preset
+from tuner.findings import Findings, Invocation, Values
 from tuner.reporting.provenance import winner_provenance
-from tuner.reporting.summary import current_evaluation, longer_rows
+from tuner.reporting.recommendation import Recommendation, current_evaluation, recommend
+from tuner.reporting.summary import longer_rows
+from tuner.reporting.units import in_own_units
 from tuner.targets import Target, stored_target
+
+Document = dict[str, Any]
 
 
 def export(problem: str, findings: Findings, invocations: list[Invocation], out: Path, top: int) -> None:
     """Write what the findings allow into `out/problem`."""
     folder = out / problem
     if evaluation := current_evaluation(findings):
-        write_csv(pd.DataFrame(evaluation["runs"]), folder / "evaluation.csv")
+        write_csv(pd.DataFrame(in_own_units(evaluation["runs"], findings)), folder / "evaluation.csv")
     if "importance" in findings:
         write_csv(pd.DataFrame(findings["importance"]), folder / "importance.csv")
     if "winner" not in findings:
         return
     winner, target = findings["winner"], stored_target(problem, findings)
-    provenance = winner_provenance(problem, findings, invocations)
-    documents = [
-        _document(target, findings, rank, finalist) for rank, finalist in enumerate(winner["ranking"][:top], 1)
-    ]
-    documents[0] |= {"improved": winner["improved"], "evaluation": None}
-    if evaluation and evaluation["headline"]:
-        documents[0]["evaluation"] = {"held_out": evaluation["held_out"], **evaluation["headline"]}
+    advice = recommend(target, findings)
+    ranked = [_document(target, findings, finalist["params"]) for finalist in winner["ranking"][:top]]
+    tests: Document = {"evaluation": None}
     if evaluation:
-        documents[0]["longer"] = next(iter(longer_rows(findings)), None)
-        documents[0]["better_preset"] = better_preset(evaluation, target.presets)
+        tests = {
+            "evaluation": advice.test and {"held_out": evaluation["held_out"], **advice.test},
+            "longer": next(iter(longer_rows(findings)), None),
+            "better_preset": advice.preset,
+        }
+    ranked[0] |= {"improved": winner["improved"], **tests}
+    best = _document(target, findings, advice.values) | {"improved": advice.choice != "baseline", **tests}
+    best |= {"recommended": advice.choice, "verdict": str(advice.verdict)}
     for stale in (folder / "export").glob("rank*.json"):
         stale.unlink()
-    for document in documents:
-        text = json.dumps(document | {"provenance": provenance}, indent=2) + "\n"
-        write_text(text, folder / "export" / f"rank{document['rank']}.json")
-        if document["rank"] == 1:
-            write_text(text, folder / "best.json")
-    unit = findings["cases"].get("costs", {}).get("unit")
-    write_text("\n".join(_flags_text(target, own, unit) for own in documents), folder / "export" / "flags.txt")
+    provenance = winner_provenance(problem, findings, invocations)
+    for name, document in ({"best.json": best} | {f"export/rank{own['rank']}.json": own for own in ranked}).items():
+        write_text(json.dumps(document | {"provenance": provenance}, indent=2) + "\n", folder / name)
+    write_text(_flags_text(target, findings, advice, best, ranked), folder / "export" / "flags.txt")
 
 
 def withdraw(folder: Path) -> None:
@@ -53,27 +55,36 @@ def withdraw(folder: Path) -> None:
             file.unlink()
 
 
-def _document(target: Target, findings: Findings, rank: int, finalist: Finalist) -> dict[str, Any]:
-    own = target.exported(finalist["params"])
+def _document(target: Target, findings: Findings, values: Values) -> Document:
+    """A preset that was not in the final race has no rank, and no figures on dev."""
+    own, setup = target.exported(values), findings["setup"]
+    configuration, ranking = target.stored_configuration(values), findings["winner"]["ranking"]
+    finalist = next((finalist for finalist in ranking if finalist["params"] == values), None)
     return {
         "format_version": own.pop("format_version"),
         "target": target.name,
         "problem": target.problem,
         "objective": target.objective.name,
-        "time_limit": findings["setup"].get("time_limit"),
-        "rank": rank,
-        "params": finalist["params"],
-        "changes": finalist["changes"],
-        "flags": finalist["flags"],
+        "time_limit": setup.get("time_limit"),
+        "rank": finalist and ranking.index(finalist) + 1,
+        "params": values,
+        "changes": configuration.changes_from(target.stored_configuration(setup["baseline_params"])),
+        "flags": target.flags(configuration),
         **own,
-        "dev": {"cost": finalist["cost"], "low": finalist["low"], "high": finalist["high"]},
+        "dev": finalist and {"cost": finalist["cost"], "low": finalist["low"], "high": finalist["high"]},
     }
 
 
-def _flags_text(target: Target, document: dict[str, Any], unit: float | None) -> str:
-    words, cost = words_for(target.objective.name, target.name, unit), document["dev"]["cost"]
-    what = f"{cost:.0%} of the baseline's work" if words.is_speed else f"{words.gain(1 / cost)} in {words.judged}"
-    return (
-        f"# Rank {document['rank']}: {f'{what} on dev' if document['changes'] else 'the baseline'}\n"
-        + target.flags_text(document)
-    )
+def _flags_text(
+    target: Target, findings: Findings, advice: Recommendation, best: Document, ranked: list[Document]
+) -> str:
+    """The recommendation comes first, so that the first flags in the file are safe to copy."""
+    words = words_for(target.objective.name, target.name, findings["cases"].get("costs", {}).get("unit"))
+    chosen = {"preset": f"the preset {advice.preset}", "finalist": "the leader of the final race"}
+    blocks = [f"# Recommended: {chosen.get(advice.choice, f'the {advice.choice}')}\n{target.flags_text(best)}"]
+    for document in (own for own in ranked if own["rank"] != best["rank"]):
+        cost = document["dev"]["cost"]
+        what = f"{cost:.0%} of the baseline's work" if words.is_speed else f"{words.gain(1 / cost)} in {words.judged}"
+        what = f"{what} on dev" if document["changes"] else "the baseline"
+        blocks.append(f"# Not recommended. Rank {document['rank']}: {what}\n{target.flags_text(document)}")
+    return "\n".join(blocks)

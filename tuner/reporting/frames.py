@@ -8,16 +8,22 @@ import pandas as pd
 
 from dashboards import Tables
 from dashboards.wording import counted
-from tuner.findings import STAGES, Findings, Values
+from tuner.findings import STAGES, Findings, Values, current_notes
 from tuner.reporting.provenance import problem_facts, study_facts
-from tuner.reporting.summary import Row, current_evaluation, longer_rows, setting_rows, summary_row
+from tuner.reporting.recommendation import current_evaluation, recommend
+from tuner.reporting.summary import Row, longer_rows, setting_rows, summary_row
+from tuner.reporting.units import in_own_units
 from tuner.store import ProblemSnapshot, Snapshot
-from tuner.targets import stored_target
+from tuner.targets import Target, stored_target
 
 Rows = Sequence[Mapping[str, Any]]
 
 # These mix numbers, words and truth values, which pandas must not convert into one another.
-_MIXED_COLUMNS = {"settings": ["baseline", "value"], "responses": ["value"], "ablation": ["before", "after"]}
+_MIXED_COLUMNS = {
+    "settings": ["baseline", "value", "recommended"],
+    "responses": ["value"],
+    "ablation": ["before", "after"],
+}
 
 
 def build_tables(snapshot: Snapshot) -> Tables:
@@ -37,11 +43,12 @@ def _frame(rows: list[Row], mixed: list[str]) -> pd.DataFrame:
 
 def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
     findings, target = problem.findings, stored_target(name, problem.findings)
+    advice, searching = recommend(target, findings), bool(problem.trials.keys() - {"evaluation", "longer"})
     return {
-        "summary": [summary_row(target, findings, searching=bool(problem.trials.keys() - {"evaluation", "longer"}))],
-        "settings": setting_rows(target, findings),
+        "summary": [summary_row(target, findings, advice, searching=searching)],
+        "settings": setting_rows(target, findings, advice),
         "longer": longer_rows(findings),
-        "finalists": _finalist_rows(findings),
+        "finalists": _finalist_rows(target, findings),
         "importance": findings.get("importance", []),
         "ablation": _ablation_rows(findings),
         "responses": _response_rows(findings),
@@ -63,10 +70,12 @@ def _in_words(changes: Values) -> str:
     return " ".join(f"{name}={str(value).lower()}" for name, value in changes.items())
 
 
-def _finalist_rows(findings: Findings) -> Rows:
+def _finalist_rows(target: Target, findings: Findings) -> Rows:
     ranking = findings["winner"]["ranking"] if "winner" in findings else []
     return [
-        _without(finalist, "params") | {"rank": rank, "changes": _in_words(finalist["changes"])}
+        _without(finalist, "params")
+        | {"rank": rank, "changes": _in_words(finalist["changes"])}
+        | {"flags": target.flags(target.stored_configuration(finalist["params"]))}
         for rank, finalist in enumerate(ranking, 1)
     ]
 
@@ -124,8 +133,8 @@ def _case_rows(findings: Findings, failures: list[str]) -> dict[str, Rows]:
     cases = findings["cases"]
     unchecked = [f"no check on longer runs: {findings['unchecked']}"] if "unchecked" in findings else []
     return {
-        "cases": cases["rows"],
-        "notes": [{"note": note} for note in cases["notes"] + unchecked + failures],
+        "cases": in_own_units(cases["rows"], findings),
+        "notes": [{"note": note} for note in current_notes(cases) + unchecked + failures],
     }
 
 
@@ -146,7 +155,7 @@ def _evaluation_rows(findings: Findings) -> dict[str, Rows]:
     if evaluation is None:
         return {}
     return {
-        "evaluation": evaluation["runs"],
+        "evaluation": in_own_units(evaluation["runs"], findings),
         "configurations": [_without(total, "params") for total in evaluation["totals"]],
         "comparisons": evaluation["comparisons"],
     }

@@ -11,6 +11,7 @@ from dashboards import CHARTS, render_report, titled_figure, write_csv, write_te
 from instances.errors import InputError
 from tuner.reporting.frames import build_tables
 from tuner.reporting.provenance import current_starts
+from tuner.reporting.recommendation import recommend
 from tuner.store import Snapshot, read_snapshot
 from tuner.targets import stored_target
 
@@ -35,7 +36,7 @@ class Study:
         return self._tables
 
     def best(self, problem: str | None = None) -> Any:
-        """The settings in `best.json`: the winner, or the baseline if nothing beat it.
+        """The settings in `best.json`: the winner if its gain is confirmed, else the baseline or a better preset.
 
         They are `solver.Params` for our solver, and a dictionary for any other target. A study of one problem needs
         no `problem`.
@@ -44,7 +45,8 @@ class Study:
         findings = self._snapshot.problems[problem].findings
         if "winner" not in findings:
             raise InputError(f"the study has no winner for {problem} yet: run stage=tuning")
-        return stored_target(problem, findings).settings(findings["winner"]["params"])
+        target = stored_target(problem, findings)
+        return target.settings(recommend(target, findings).values)
 
     def figure(self, name: str, problem: str) -> go.Figure:
         """One of the report's figures, with its title."""

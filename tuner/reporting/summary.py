@@ -4,57 +4,37 @@ from statistics import geometric_mean
 from typing import Any
 
 from dashboards import Verdict
-from tuner.configuration import Configuration
 from tuner.findings import Evaluation, Findings, Values
-from tuner.method.comparison import better_preset, corrected
+from tuner.reporting.recommendation import Recommendation, current_evaluation
 from tuner.runs import WORK_PER_SECOND
 from tuner.targets import Target
 
 Row = dict[str, Any]
 
 _HEADLINE_FIELDS = ("speedup", "low", "high", "p_t_test", "p_wilcoxon", "unit")
-_VERDICTS = {
-    "faster": Verdict.GAIN,
-    "slower": Verdict.SLOWER,
-    "no_difference": Verdict.NO_GAIN,
-    "unproven": Verdict.UNPROVEN,
-    "too_few": Verdict.TOO_FEW,
-}
 
 
-def current_evaluation(findings: Findings) -> Evaluation | None:
-    """The evaluation, unless the study has since moved on to a winner that it never saw."""
-    evaluation = findings.get("evaluation")
-    if evaluation is None:
-        return None
-    tested = [total["params"] for total in evaluation["totals"] if total["configuration"] == evaluation["winner"]]
-    return corrected(evaluation) if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
-
-
-def summary_row(target: Target, findings: Findings, *, searching: bool) -> Row:
-    evaluation, winner = current_evaluation(findings), findings.get("winner")
-    headline: Row = dict(evaluation["headline"] or {}) if evaluation else {}
-    setup, verdict = findings["setup"], _verdict(findings, evaluation, searching)
-    values = winner["params"] if winner and verdict is not Verdict.SLOWER else setup["baseline_params"]
-    if evaluation and (better := better_preset(evaluation, target.presets)):
-        verdict, values = Verdict.PRESET, target.named(better)
+def summary_row(target: Target, findings: Findings, advice: Recommendation, *, searching: bool) -> Row:
+    setup, evaluation, winner = findings["setup"], current_evaluation(findings), findings.get("winner")
+    headline: Row = dict(advice.test or {})
     example = [row for row in findings["cases"]["rows"] if row["tier"] == "hard"][-1] if "cases" in findings else None
     is_whole = target.objective.is_speed or target.objective.has_own_length
     return {
-        "verdict": str(verdict),
+        "verdict": str(Verdict.COMPARED if evaluation and not winner and not searching else advice.verdict),
         "baseline": findings["setup"]["baseline"],
         "winner": evaluation["winner"] if evaluation else None,
         "held_out": findings["cases"]["held_out"] if "cases" in findings else True,
         **{field: headline.get(field) for field in _HEADLINE_FIELDS},
         "dropped": ", ".join(winner.get("dropped", {})) if winner else "",
         "dev_cost": winner["cost"] if winner else None,
-        "command": target.command(values, setup, example),
+        "command": target.command(advice.values, setup, example),
         "objective": target.objective.name,
         "time_limit": setup.get("time_limit"),
-        "preset": _preset_with(target, values),
+        "preset": advice.preset or _preset_with(target, advice.values),
         "target": target.name,
         "solver": target.title,
         "cost_unit": findings["cases"].get("costs", {}).get("unit") if "cases" in findings else None,
+        "recommended": advice.choice,
         **({} if is_whole else {"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND}),
     }
 
@@ -75,22 +55,11 @@ def _typical_seconds(evaluation: Evaluation) -> float:
 
 
 def _preset_with(target: Target, values: Values) -> str | None:
-    own = Configuration.of(target.named(target.default) | values, target.parameters)
+    own = target.stored_configuration(values)
     return next((name for name in target.presets if target.configuration(name) == own), None)
 
 
-def _verdict(findings: Findings, evaluation: Evaluation | None, searching: bool) -> Verdict:
-    if "winner" not in findings:
-        return Verdict.COMPARED if evaluation and not searching else Verdict.UNFINISHED
-    if not findings["winner"]["improved"]:
-        return Verdict.BASELINE
-    if evaluation is None or evaluation["headline"] is None:
-        return Verdict.UNFINISHED
-    verdict = _VERDICTS[evaluation["headline"]["verdict"]]
-    return Verdict.NOT_HELD_OUT if verdict is Verdict.GAIN and not evaluation["held_out"] else verdict
-
-
-def setting_rows(target: Target, findings: Findings) -> list[Row]:
+def setting_rows(target: Target, findings: Findings, advice: Recommendation) -> list[Row]:
     setup = findings["setup"]
     changes = findings["winner"]["changes"] if "winner" in findings else {}
     return [
@@ -101,6 +70,7 @@ def setting_rows(target: Target, findings: Findings) -> list[Row]:
             "changed": name in changes,
             "tuned_over": setup["space"].get(name, "fixed" if name in setup["fixed"] else "not tuned"),
             "meaning": getattr(target.declared.get(name), "meaning", ""),  # another release may have stored it
+            "recommended": advice.values.get(name, value),
         }
         for name, value in setup["baseline_params"].items()
     ]

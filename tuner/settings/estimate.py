@@ -1,8 +1,10 @@
 """The expected size of each stage."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
+from tuner.method.statistics import LEAST_INSTANCES
 from tuner.runs import WORK_PER_SECOND
 from tuner.settings.schema import Settings
 from tuner.space import Space, declared_name
@@ -68,7 +70,7 @@ def plan(settings: Settings, shape: Shape, stages: Collection[str]) -> Plan:
     combinations = exploration.singles + exploration.pairs + exploration.triples
     is_speed, raced_presets = target.objective.is_speed, settings.presets.runs > 0 and len(target.presets) > 1
     loser, rival = (_LOSER, _RIVAL) if is_speed else (1, 1)
-    timed = (1.9 + rival * (shape.rivals - 1) + 1.5 * raced_presets) * held_out * settings.evaluation.seeds
+    timed = (1.9 + rival * (shape.rivals - 1) + 1.5 * raced_presets) * held_out * evaluation_seeds(settings, held_out)
     longer = min(settings.longer.cases, long_cases) * LONGER * {"proof": 4, "solve": 0.7}.get(settings.objective, 2)
     if settings.time_limit and not target.objective.has_own_length:
         timed, longer = timed * settings.time_limit * WORK_PER_SECOND / lengths["hard"], 0
@@ -89,6 +91,13 @@ def plan(settings: Settings, shape: Shape, stages: Collection[str]) -> Plan:
     }
     wanted = {"calibration", *stages, *["survey"] * ("tuning" in stages)}
     return Plan({stage: load for stage, load in loads.items() if stage in wanted}, lengths, len(tuned))
+
+
+def evaluation_seeds(settings: Settings, instances: float) -> int:
+    """A few instances are judged by their single runs, of which there must be enough."""
+    if settings.is_outside or instances >= LEAST_INSTANCES:  # an outside target's seeds are fitted to its instances
+        return settings.evaluation.seeds
+    return max(settings.evaluation.seeds, math.ceil(2 * LEAST_INSTANCES / instances))
 
 
 def runs_after_tuning(settings: Settings, parameters: int) -> int:

@@ -1,4 +1,4 @@
-"""Evaluation: time the winner, the baseline and others on the held-out cases. It judges, and never chooses."""
+"""Evaluation: time the winner, the baseline and others on the held-out cases. It never changes the winner."""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,10 +8,12 @@ from dashboards.objectives import WORDS
 from tuner.configuration import Configuration
 from tuner.execution.timing import run_groups, side_by_side
 from tuner.findings import Evaluation, EvaluationRun, StageSummary, State
-from tuner.method.comparison import Runs, all_finished, better_preset, judge
+from tuner.method.comparison import Runs, all_finished, judge
 from tuner.method.racing import LOSER_MARGIN
 from tuner.objectives import Objective
+from tuner.reporting.recommendation import recommend
 from tuner.runs import CRASHED, GENEROUS_CAP, Answer, Case, CaseSeed
+from tuner.settings.estimate import evaluation_seeds
 from tuner.settings.schema import Settings
 from tuner.space import Space
 from tuner.stages.calibrate import wanted
@@ -40,14 +42,17 @@ async def evaluation(context: Context, cases: CaseSets) -> None:
     timed = stored and [(total["configuration"], total["params"]) for total in stored["totals"]]
     if not stored or stored["winner"] != winner or timed != [(k, own.values) for k, own in contestants.items()]:
         forget(context.store, context.problem, "evaluation")
-    seeds = [context.seed("evaluation", repeat) for repeat in range(context.settings.evaluation.seeds)]
+    count = evaluation_seeds(context.settings, len(cases.eval))
+    seeds = [context.seed("evaluation", repeat) for repeat in range(count)]
+    if context.is_finished("evaluation"):
+        seeds = context.findings["stages"]["evaluation"]["seeds"]
     await _judge(context, "evaluation", contestants, winner, cases.eval, seeds, cases.record["held_out"])
 
 
 async def longer(context: Context, cases: CaseSets) -> None:
     """What would be advised meets the baseline again, on runs about ten times as long."""
     (contestants, _), result = _contestants(context), context.findings["evaluation"]
-    advised = better_preset(result, context.target.presets) or result["winner"]
+    advised = recommend(context.target, context.findings).preset or result["winner"]
     if context.settings.longer.cases and advised not in (None, result["baseline"]):
         context.meter.report(context.problem, "longer", 0)
         request = wanted(context)

@@ -26,6 +26,7 @@ SPLITS = ("dev", "eval")
 
 _OPENING = 2**16  # characters
 _DECIMAL = re.compile(r"[0-9]{1,18}[.,][0-9]{1,18}")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def is_manifest(path: Path, reading: Reading = AS_IT_IS) -> bool:
@@ -84,7 +85,10 @@ def _load(row: Row, folder: Path | None, reading: Reading) -> Entry:
 
 
 def _beside(name: str, folder: Path) -> str:
-    path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (Path.expanduser raises on ~name)
+    """A backslash is Windows's separator, unless a file has it in its name."""
+    path = folder / os.path.expanduser(name)  # noqa: PTH111 (Path.expanduser raises on ~name)
+    if not os.path.lexists(path):
+        path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
     is_path = os.path.isfile(path) or path.name != name or "." in name  # noqa: PTH113 (a long name must not raise)
     return os.path.normpath(path) if is_path else name
 
@@ -100,16 +104,19 @@ def _with_row(entry: Entry, row: Row) -> Entry:
         _time(row, "bound", entry.instance),
         _time(row, "feasible", entry.instance),
     )
+    text = entry.instance.labels.text
     entry = replace(entry, split=split, feasible=entry.feasible if feasible is None else feasible)
     if bound is None:
         return entry
     if tier is not None:
         if tier in entry.proofs and (earlier := entry.proofs[tier].bound) != bound:
-            raise row.error(f"{row['instance']} already has the bound {earlier} at tier {tier}: give one for each tier")
+            raise row.error(
+                f"{row['instance']} already has the bound {text(earlier)} at tier {tier}: give one for each tier"
+            )
         proof = Proof(bound, _amount(row, "work") or 0, _amount(row, "branches") or 0)
         return replace(entry, proofs={**entry.proofs, tier: proof})
-    if entry.bound not in (None, bound):
-        raise row.error(f"{row['instance']} already has the bound {entry.bound}: give one for each instance")
+    if entry.bound is not None and entry.bound != bound:
+        raise row.error(f"{row['instance']} already has the bound {text(entry.bound)}: give one for each instance")
     return replace(entry, bound=bound)
 
 
@@ -121,22 +128,26 @@ def _check_claims(instance: Instance, rows: list[Row]) -> None:
     if published := best_known(instance):
         floors.append((published.lower, "its published lower bound is"))
         schedules.append((published.upper, "published"))
-    floor, reason = max(floors)
+    (floor, reason), text = max(floors), instance.labels.text
     for makespan, row in claimed:
         if makespan < floor:
-            raise row.error(f"{row['instance']} has no schedule of makespan {makespan}: {reason} {floor}")
+            raise row.error(f"{row['instance']} has no schedule of makespan {text(makespan)}: {reason} {text(floor)}")
     shortest, origin = min(schedules + [(makespan, f"line {row.line}") for makespan, row in claimed])
     for row in rows:
         if (bound := _time(row, "bound", instance)) is not None and bound >= shortest:
             raise row.error(
-                f"the bound {bound} of {instance.name} cannot be proved infeasible: "
-                f"a schedule of makespan {shortest} is known ({origin})"
+                f"the bound {text(bound)} of {instance.name} cannot be proved infeasible: "
+                f"a schedule of makespan {text(shortest)} is known ({origin})"
             )
 
 
 def _time(row: Row, column: str, instance: Instance) -> int | None:
-    """In the instance's own units, which may have decimals."""
+    """In ticks, from the instance's own unit, which may have decimals."""
     if instance.labels.decimals and _DECIMAL.fullmatch(cell := row.get(column, "")):
+        if _THOUSANDS.fullmatch(cell) and instance.labels.decimals < 3:
+            raise row.error(
+                f"{cell} under {column} may hold thousands or decimals: write it with no separator of thousands"
+            )
         return instance.labels.to_ticks(Decimal(cell.replace(",", ".")))
     return None if (whole := _amount(row, column)) is None else instance.labels.to_ticks(whole)
 
@@ -150,7 +161,7 @@ def _amount(row: Row, column: str) -> int | None:
 def _rows(entry: Entry, folder: Path) -> list[tuple[object, ...]]:
     # The leading dot keeps a file apart from a catalogue name, and from a spreadsheet's formula.
     source = f"./{os.path.relpath(entry.source, folder)}" if Path(entry.source).is_file() else entry.source
-    time = entry.instance.labels.from_ticks
+    time = entry.instance.labels.text
     shared = source, entry.position, entry.split, entry.feasible and time(entry.feasible)
     proofs = [(tier, time(proof.bound), *proof[1:]) for tier, proof in sorted(entry.proofs.items()) if proof.bound >= 0]
     return [(*shared, *proof) for proof in proofs] or [(*shared, None, None, None, None)]

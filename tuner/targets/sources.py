@@ -91,12 +91,7 @@ def _reading_notes(entries: list[Entry]) -> list[str]:
     """Each note once, with the instances that it concerns."""
     concerned: dict[str, list[Entry]] = {}
     for entry in entries:
-        scale = [
-            f"times in the study's tables are multiplied by {10**decimals:,}"
-            for decimals in [entry.instance.labels.decimals]
-            if decimals
-        ]
-        for note in (*entry.instance.notes, *scale):
+        for note in entry.instance.notes:
             concerned.setdefault(note, []).append(entry)
     return [f"{some_names(own)}: {note}" for note, own in concerned.items()]
 

@@ -8,8 +8,8 @@ from tuner.method.statistics import LEAST_INSTANCES
 from tuner.targets.entry import Entry
 from tuner.targets.tuned_on import presets_tuned_on
 
-LEAST_TO_SPLIT = 6
 _LEAST_ON_A_SIDE = 3
+LEAST_TO_SPLIT = LEAST_INSTANCES + _LEAST_ON_A_SIDE  # fewer could give no verdict on other instances
 
 
 def deal(entries: Sequence[Entry], eval_share: float, most: int = LEAST_INSTANCES) -> list[Entry]:
@@ -19,7 +19,7 @@ def deal(entries: Sequence[Entry], eval_share: float, most: int = LEAST_INSTANCE
     """
     free = sorted((entry for entry in entries if entry.split is None), key=_likeness)
     placed = [entry for entry in entries if entry.split is not None]
-    least = max(_LEAST_ON_A_SIDE, min(LEAST_INSTANCES, most, len(entries) - _LEAST_ON_A_SIDE))  # for a verdict
+    least = max(_LEAST_ON_A_SIDE, min(LEAST_INSTANCES, most))  # for a verdict
     wanted = max(least, round(eval_share * len(entries))) if len(entries) >= LEAST_TO_SPLIT else 0
     wanted = min(wanted, len(entries) - 1) - sum(entry.split == "eval" for entry in placed)
     count = min(max(wanted, 0), len(free))

@@ -94,6 +94,14 @@ class Target(Protocol):
     def configuration(self, name: str) -> Configuration:
         return Configuration.of(self.named(name), self.parameters)
 
+    def stored_configuration(self, values: Values) -> Configuration:
+        """A parameter that came after they were stored has its declared default, which keeps the old behaviour."""
+        return Configuration.of({name: own.default for name, own in self.declared.items()} | values, self.parameters)
+
+    def is_made_up(self, baseline: str) -> bool:
+        """Whether this label names a baseline that nobody uses, so that a winner need not beat it."""
+        return False
+
     def label(self, name: str) -> str:
         """What to call the preset or the file that the user named."""
         return name.lower() if name.lower() in self.presets else name

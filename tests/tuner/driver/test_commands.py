@@ -56,7 +56,9 @@ def test_export_needs_only_the_folder_and_ends_with_the_last_screen(tuned, capsy
     best = json.loads((folder / "rank1.json").read_text())
     words = shlex.split(best["flags"])
     flags = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
-    assert Params().replace(**flags).active("jssp") == Params(**best["params"]).active("jssp")
+    assert Params.preset(flags.pop("preset"), "jssp").replace(**flags).active("jssp") == Params(
+        **best["params"]
+    ).active("jssp")
     assert "--fdsStrongBranchingCriterion Both" in best["optalcp"]["flags"]
     optalcp, text = best["optalcp"], (folder / "flags.txt").read_text()
     assert (optalcp["flags"], optalcp["no_counterpart"]) == translate(Params(**best["params"]), "jssp")

@@ -84,3 +84,9 @@ def test_own_instances_need_no_published_bounds_nor_any_search(experiment, tmp_p
     assert experiment("lower_bounds", f"instances={tmp_path / 'shops'}") == 0
     assert experiment.table("bounds").at["one", "ours"] == 8
     assert experiment.table("summary")["instances"].tolist() == [0, 0, 0]
+
+
+def test_a_table_is_read_as_told_and_its_bounds_are_in_its_own_unit(experiment, tmp_path):
+    (tmp_path / "one.csv").write_text("Job,Machine,Wie lang\nA,Saw,1.5\nA,Drill,2.25\nB,Drill,1\n")
+    assert experiment("lower_bounds", f"instances={tmp_path / 'one.csv'}", "column.duration=Wie lang") == 0
+    assert experiment.table("bounds").at["one", "ours"] == experiment.table("runs")["lower_bound"].max() == 3.75

@@ -75,6 +75,7 @@ def test_duplicates_documents_and_unusable_instances_are_reported(tmp_path):
 def test_one_instance_is_enough_to_tune_on(tmp_path):
     evaluation = Bench(tmp_path, instances=1).run("evaluation.seeds=3")["evaluation"]
     assert (evaluation["held_out"], evaluation["headline"]["unit"]) == (False, "run")
+    assert (evaluation["headline"]["pairs"], evaluation["headline"]["verdict"]) == (10, "faster")
 
 
 def test_no_usable_instance_is_an_error_that_says_why(tmp_path):

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import pytest
 
-from instances import Instance, load
+from instances import InputError, Instance, load
 from instances.labels import Labels
 from solver.cli.command import run_command
 from tests.solver.samples import square_shop
 from tuner import open_study
 from tuner.execution.pool import InlinePool
 from tuner.run import main
-from tuner.targets.manifest import read_manifest
+from tuner.targets.entry import Entry
+from tuner.targets.manifest import read_manifest, write_manifest
 from tuner.targets.saving import save_instances
 
 pytestmark = pytest.mark.slow
@@ -34,16 +35,14 @@ def test_a_study_reads_a_table_as_told_and_its_command_does_too(tmp_path, monkey
     assert main([*keys, "column.duration=Wie lang", "ignore=[setup]"]) == 0
     study = open_study(tmp_path)
     notes = " ".join(study.tables["notes"]["note"])
-    assert all(
-        note in notes for note in ("w0, w1, w2: ignored, as asked: the column 'Setup'", "'Cost'", "multiplied by 10")
-    )
+    assert all(note in notes for note in ("w0, w1, w2: ignored, as asked: the column 'Setup'", "'Cost'"))
     capsys.readouterr()
     assert run_command(shlex.split(study.tables["summary"].at[0, "command"])[3:]) == 0
     bound = study.tables["cases"].query("tier == 'hard'")["bound"].iloc[-1]
-    assert f"there is no schedule of makespan {bound / 10:g} or less" in capsys.readouterr().out
+    assert f"there is no schedule of makespan {bound:g} or less" in capsys.readouterr().out
     reading = load(tmp_path / "weeks.csv", 1, columns={"duration": "Wie lang"}, ignore="Setup").reading
     assert bound in [
-        proof.bound
+        proof.bound / 10
         for entry in read_manifest(tmp_path / "jssp" / "cases.csv", reading)
         for proof in entry.proofs.values()
     ]
@@ -61,3 +60,32 @@ def test_objects_keep_their_windows_and_units_when_they_are_saved(tmp_path, deci
     given = [replace(own, labels=Labels(decimals=decimals)) for own in given]
     saved = [entry.instance for entry in read_manifest(save_instances(given, tmp_path, print))]
     assert [(own.fingerprint, own.labels.decimals) for own in saved] == [(own.fingerprint, decimals) for own in given]
+
+
+HOURS = "Job,Machine,Duration\nA,Saw,1.5\nA,Drill,2.25\nB,Drill,1\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("hours.csv,,3.5", "no schedule of makespan 3.5: its longest chain or busiest resource needs 3.75"),
+        ("hours.csv,4.5,4.25", "the bound 4.5 of hours .* makespan 4.25 is known"),
+        ("hours.csv,3.5,\nhours.csv,3.25,", "already has the bound 3.5:"),
+        ('hours.csv,"1,180",', "may hold thousands or decimals"),
+    ],
+)
+def test_a_manifest_is_read_and_answered_in_the_tables_unit(tmp_path, rows, message):
+    (tmp_path / "hours.csv").write_text(HOURS)
+    (tmp_path / "list.csv").write_text(f"instance,bound,feasible\n{rows}\n")
+    with pytest.raises(InputError, match=message):
+        read_manifest(tmp_path / "list.csv")
+
+
+def test_a_backslash_is_part_of_a_name_or_else_a_separator(tmp_path):
+    (tmp_path / "a").mkdir()
+    for name in ("a\\b.csv", "a/b.csv", "a/c.csv"):
+        (tmp_path / name).write_text(HOURS)
+    entries = [Entry(instance=load(tmp_path / "a/b.csv"), source=str(tmp_path / "a\\b.csv"))]
+    manifest = write_manifest(entries, tmp_path / "cases.csv", omit=["position"])
+    manifest.write_text(manifest.read_text() + "a\\c.csv,,,,,,\n")
+    assert [entry.source for entry in read_manifest(manifest)] == [entries[0].source, str(tmp_path / "a/c.csv")]

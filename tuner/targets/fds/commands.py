@@ -31,11 +31,15 @@ def short_command(problem: str, values: Values, setup: Setup, example: CaseRow |
     words += ["--lower-bound"] * (setup.get("objective") == "bound")
     if seconds := setup.get("time_limit"):
         words += ["--time-limit", f"{seconds:g}"]
-    presets = sorted(PRESETS, key=lambda preset: preset != setup["baseline"])
-    return shlex.join([*_PROGRAM, *words, *min((_from(preset, problem, values) for preset in presets), key=len)])
+    return shlex.join([*_PROGRAM, *words, *from_nearest_preset(problem, values, setup["baseline"])])
+
+
+def from_nearest_preset(problem: str, values: Values, preferred: str = "") -> list[str]:
+    """A preset keeps its values, so these flags mean the same whatever parameters and default a later release has."""
+    presets = sorted(PRESETS, key=lambda preset: preset != preferred)
+    return min((_from(preset, problem, Params().to_dict() | values) for preset in presets), key=len)
 
 
 def _from(preset: str, problem: str, values: Values) -> list[str]:
     usual = Params.preset(preset, problem).to_dict()
-    changes = {name: values[name] for name in usual if values.get(name, usual[name]) != usual[name]}
-    return ["--preset", preset, *flags(changes)]
+    return ["--preset", preset, *flags({name: values[name] for name in usual if values[name] != usual[name]})]

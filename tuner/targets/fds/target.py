@@ -81,7 +81,7 @@ class FdsTarget(SchedulingTarget):
         return commands.reproduction(request)
 
     def flags(self, configuration: Configuration) -> str:
-        return shlex.join(commands.flags(configuration.active))
+        return shlex.join(commands.from_nearest_preset(self.problem, configuration.values))
 
     def command(self, values: Values, setup: Setup, example: CaseRow | None) -> str:
         return commands.short_command(self.problem, values, setup, example)

@@ -49,6 +49,10 @@ class OutsideTarget(Target):
     def legal(self, values: Values) -> Values | None:
         return self.domain.legal(values)
 
+    def is_made_up(self, baseline: str) -> bool:
+        name = baseline.removesuffix(" (adjusted)")
+        return name.lower() == CENTRE or bool(_DRAWN.fullmatch(name))
+
     def named(self, name: str) -> Values:
         if name.lower() in self._initial:
             return {key: own.default for key, own in self.parameters.items()} | self._initial[name.lower()]

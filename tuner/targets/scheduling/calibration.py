@@ -113,15 +113,16 @@ async def _fill(search: _Search, tiers: Sequence[int]) -> None:
 
 async def _prove_own_bound(search: _Search, bound: int, hardest: int) -> bool:
     answer = await search.run(bound, OWN_BOUND_CAP * hardest)
+    text = search.entry.instance.labels.text
     if answer.status == CAPPED:
-        fault = f"its bound {bound} was not proved within {OWN_BOUND_CAP} times tiers.hard"
+        fault = f"its bound {text(bound)} was not proved within {OWN_BOUND_CAP} times tiers.hard"
         search.entry = replace(search.entry, proofs={}, fault=fault)
     elif answer.status == PROVED:
         proof = Proof(bound, answer.work, answer.branches)
         search.entry = replace(search.entry, proofs={**search.entry.proofs, hardest: proof})
     else:
         raise InputError(
-            f"the bound {bound} of {search.entry.instance.name} cannot be proved infeasible: "
-            f"a schedule of makespan {answer.makespan} exists. Lower it, or leave it blank"
+            f"the bound {text(bound)} of {search.entry.instance.name} cannot be proved infeasible: "
+            f"a schedule of makespan {text(answer.makespan or 0)} exists. Lower it, or leave it blank"
         )
     return answer.status == PROVED

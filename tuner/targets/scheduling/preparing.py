@@ -8,7 +8,7 @@ from statistics import fmean
 from instances import InputError
 from instances.identity import content_key
 from tuner.execution.runner import Runner
-from tuner.findings import CaseRow, Cases
+from tuner.findings import CaseRow, Cases, current_notes
 from tuner.method.statistics import LEAST_INSTANCES
 from tuner.objectives import Objective
 from tuner.runs import Case
@@ -83,7 +83,7 @@ def _offered(gathered: Gathered, wanted: Wanted, stored: Cases | None) -> tuple[
     if stored:
         splits = {row["fingerprint"]: row["split"] for row in stored["rows"]}
         kept = [replace(e, split=split) for e in gathered.entries if (split := splits.get(e.instance.fingerprint))]
-        return kept, list(stored["notes"])
+        return kept, current_notes(stored)
     offered, notes = without_tuned_on(gathered.entries) if wanted.source in SUITES else (gathered.entries, [])
     return offered, gathered.notes + notes
 

@@ -25,10 +25,11 @@ class Checker:
         if answer.status == PROVED:
             proved = entry.instance.horizon if case.bound is None else case.bound
         makespan = math.inf if answer.makespan is None or answer.status == NO_SCHEDULE else answer.makespan
+        text = entry.instance.labels.text
         if proved >= feasible:
-            claim = f"proved bound {proved} infeasible, but a schedule of makespan {feasible} is known"
+            claim = f"proved bound {text(proved)} infeasible, but a schedule of makespan {text(feasible)} is known"
         elif makespan <= infeasible:
-            claim = f"found a schedule of makespan {makespan}, but bound {infeasible} was proved infeasible"
+            claim = f"found a schedule of makespan {text(makespan)}, but bound {text(infeasible)} was proved infeasible"
         else:
             self._seen[case.instance.fingerprint] = max(infeasible, proved), min(feasible, makespan)
             return

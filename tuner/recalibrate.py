@@ -1,4 +1,4 @@
-"""Recalibrate the manifests in instances/dev and instances/eval: `python -m tuner.cases.shipped`.
+"""Recalibrate the manifests in instances/dev and instances/eval: `python -m tuner.recalibrate`.
 
 Its runs are kept in a store, so the same command resumes. The paper's suite needs `stage=fetch` first.
 """
