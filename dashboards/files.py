@@ -1,25 +1,18 @@
 """Writing output files, whole or not at all."""
 
-import os
-import re
+from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
 
-# A spreadsheet runs a cell that starts like this as a formula.
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+from instances.formulas import escape_formulas
+from instances.writing import write_atomically
 
 
 def write_text(text: str, path: str | Path) -> Path:
-    """Replace `path` in one step, so that a kill or a full disk leaves the old file as it was."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_atomically(path, [text.encode("utf-8", "backslashreplace")])
     return path
 
 
@@ -32,7 +25,4 @@ def write_csv(frame: pd.DataFrame, path: str | Path) -> Path:
 
 
 def _as_text(cell: object) -> object:
-    if not isinstance(cell, str):
-        return cell
-    text = "'" + cell if _FORMULA_START.match(cell) else cell
-    return text.replace("\r", "\n")  # the csv module leaves a bare carriage return unquoted, which would split the row
+    return escape_formulas(str(cell)) if isinstance(cell, str | Path | Collection) else cell

@@ -1,16 +1,13 @@
 """Download the classic job shop and PSPLIB instances, or copy them from a mirror, checking each file."""
 
-import logging
-import shutil
+import hashlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-import pooch
 import requests
 from rich.console import Console
 from rich.progress import track
@@ -19,6 +16,7 @@ from instances.catalogue import DATA_VARIABLE, download_folder
 from instances.errors import InputError
 from instances.published import Entry, entries
 from instances.text import PathLike, expanded, printable
+from instances.writing import write_atomically
 
 REPOSITORY = "ScheduleOpt/optalcp-benchmarks"
 COMMIT = "adcef15768749259db68e57b2744632848c70aa0"
@@ -33,7 +31,7 @@ _ADVICE = (
     f" github.com/{REPOSITORY} (commit {COMMIT[:7]}) to this machine and add source=FOLDER"
 )
 
-Downloader = Callable[[str, str, object], None]  # pooch's: from where, to which file, and its own object
+Downloader = Callable[[str], bytes]
 
 
 class Fetched(NamedTuple):
@@ -81,56 +79,50 @@ def _open_source(source: str) -> tuple[str, Downloader]:
 
 
 def _is_intact(entry: Entry, folder: Path) -> bool:
-    return (folder / entry.file).is_file() and pooch.file_hash(str(folder / entry.file)) == entry.sha256
+    return (folder / entry.file).is_file() and _is_right((folder / entry.file).read_bytes(), entry)
+
+
+def _is_right(content: bytes, entry: Entry) -> bool:
+    return hashlib.sha256(content).hexdigest() == entry.sha256
 
 
 def _retrieve_all(missing: list[Entry], root: str, downloader: Downloader, folder: Path) -> None:
-    pooch.get_logger().setLevel(logging.WARNING)  # it would announce each file
     for parent in {(folder / entry.file).parent for entry in missing}:
         parent.mkdir(parents=True, exist_ok=True)
     executor, console = ThreadPoolExecutor(_CONNECTIONS), Console(stderr=True)
-    # Hidden, so that what a killed run leaves there is never read as an instance.
-    with TemporaryDirectory(prefix=".partial-", dir=folder) as staging:
-        try:
-            tasks = [executor.submit(_retrieve, entry, root, downloader, staging, folder) for entry in missing]
-            for task in track(tasks, "Fetching instances", console=console):
-                task.result()
-        finally:
-            executor.shutdown(cancel_futures=True)
-
-
-def _retrieve(entry: Entry, root: str, downloader: Downloader, staging: str, folder: Path) -> None:
-    origin = f"{root}/{entry.file}"
     try:
-        checked = pooch.retrieve(origin, f"sha256:{entry.sha256}", path=staging, downloader=downloader)
-    except InputError:
-        raise
-    except ValueError:
+        tasks = [executor.submit(_retrieve, entry, root, downloader, folder) for entry in missing]
+        for task in track(tasks, "Fetching instances", console=console):
+            task.result()
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _retrieve(entry: Entry, root: str, downloader: Downloader, folder: Path) -> None:
+    origin = f"{root}/{entry.file}"
+    if not _is_right(content := downloader(origin), entry):
         raise InputError(
             f"{_shown(origin)} has the wrong checksum, and was not kept: the source must hold the files"
             f" of {REPOSITORY} at commit {COMMIT[:7]}, byte for byte"
-        ) from None
-    # A copy, since pooch's own file is private, and the folder may be shared.
-    Path(shutil.copyfile(checked, f"{checked}.copy")).replace(folder / entry.file)
+        )
+    write_atomically(folder / entry.file, [content])
 
 
-def _copy(origin: str, target: str, _: object) -> None:
+def _copy(origin: str) -> bytes:
     try:
-        file = Path(origin).open("rb")  # noqa: SIM115 (a failure to write is another fault)
+        with Path(origin).open("rb") as file:
+            return file.read(_LARGEST_FILE_BYTES)
     except OSError as error:
         raise InputError(f"{printable(origin)}: {error.strerror}: the mirror must hold every file") from None
-    with file, Path(target).open("wb") as copy:
-        shutil.copyfileobj(file, copy)
 
 
-def _download(url: str, target: str, _: object) -> None:
+def _download(url: str) -> bytes:
     for _attempt in range(_ATTEMPTS):
         try:
             with requests.get(url, timeout=_TIMEOUT_SECONDS, stream=True) as response:
                 cause = f"the server answered {response.status_code}"
                 if response.ok:
-                    Path(target).write_bytes(_body(response))
-                    return
+                    return _body(response)
         except requests.Timeout:
             cause = f"no answer in {_TIMEOUT_SECONDS} s"
             break

@@ -18,7 +18,7 @@ from instances.text import PathLike, expanded, printable
 # Documents may quote an instance, and a study's own output may be large, so these two go by name.
 _DOCUMENT = re.compile(
     r"(read_?me|licen[cs]e|copying|notice|changelog|citation|makefile)\b.*"
-    r"|.*\.(md|rst|html?|pdf|tex|bib|py|ipynb|sh|mzn|ya?ml|toml|log|png|jpe?g|svg|db|db-wal|db-shm|lock)",
+    r"|.*\.(md|rst|html?|pdf|tex|bib|py|ipynb|sh|mzn|ya?ml|toml|log|png|jpe?g|svg|db|db-wal|db-shm|lock|fds-draft)",
     re.IGNORECASE,
 )
 _HIDDEN = (".", "~$", "__MACOSX", "__pycache__")

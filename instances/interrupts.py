@@ -1,4 +1,4 @@
-"""A quiet answer to Ctrl-C, which every command sets up before its slow imports."""
+"""A quiet answer to Ctrl-C and to a request to end, which every command sets up before its slow imports."""
 
 import os
 import signal
@@ -12,7 +12,7 @@ heard: list[int] = []  # the interrupts so far
 
 
 def exit_on_interrupt(message: str) -> None:
-    """From now on Ctrl-C never ends this process with a traceback.
+    """From now on Ctrl-C never ends this process with a traceback, and SIGTERM and SIGHUP act as Ctrl-C does.
 
     A library that is being imported may swallow a KeyboardInterrupt, print it or turn it into another error, so
     there the process ends at once. Elsewhere it is raised as usual, and the command can tidy up.
@@ -25,6 +25,8 @@ def exit_on_interrupt(message: str) -> None:
         os._exit(INTERRUPTED)
 
     def on_signal(number: int, frame: FrameType | None) -> None:
+        if number != signal.SIGINT and heard:  # `timeout` sends its signal twice, which must not cut the tidying short
+            return
         heard.append(number)
         while frame:
             if frame.f_code.co_name == "_find_and_load":
@@ -42,6 +44,7 @@ def exit_on_interrupt(message: str) -> None:
             leave()
         sys.__unraisablehook__(event)
 
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job stays deaf to it
-        sys.excepthook, sys.unraisablehook = on_uncaught, on_unraisable
-        signal.signal(signal.SIGINT, on_signal)
+    sys.excepthook, sys.unraisablehook = on_uncaught, on_unraisable
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) is not signal.SIG_IGN:  # a background job stays deaf to Ctrl-C, and nohup to SIGHUP
+            signal.signal(number, on_signal)

@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from solver.checker import InvalidScheduleError, check_schedule
     from solver.params import PARAMETERS, Params
     from solver.presets import DEFAULT_PRESET, PRESETS
-    from solver.result import Interrupted, Progress, Ratings, Result
+    from solver.result import CertificateError, Interrupted, Progress, Ratings, Result
     from solver.schedule_table import write_schedule
     from solver.verify.check import Verdict, verify_certificate
 
@@ -14,6 +14,7 @@ __all__ = [
     "DEFAULT_PRESET",
     "PARAMETERS",
     "PRESETS",
+    "CertificateError",
     "Interrupted",
     "InvalidScheduleError",
     "Params",

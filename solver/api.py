@@ -10,7 +10,7 @@ from instances.labels import Time
 from solver import checks
 from solver.params import Params
 from solver.presets import DEFAULT_PRESET
-from solver.result import Interrupted, Progress, Ratings, Result
+from solver.result import CertificateError, Interrupted, Progress, Ratings, Result
 from solver.units import progress_in_own_unit, result_in_own_unit
 
 MOST_WORKERS = 1024
@@ -41,7 +41,7 @@ def solve(
     `checkpoint` is a file that the solve continues from, if it exists, and keeps up to date. A `certificate` is a file
     for the proof of the lower bound; with a `bound`, it is written only if that is refuted.
     With a `bound`, the search can start from an earlier result's `ratings`, and `freeze_ratings` stops it learning.
-    Ctrl-C raises `Interrupted`, which holds the result so far.
+    Ctrl-C raises `Interrupted`, which holds the result so far. So does the `CertificateError` of a failed write.
     """
     if bound is None and (ratings is not None or freeze_ratings):
         raise InputError("ratings and freeze_ratings need a bound")
@@ -98,10 +98,13 @@ def _run(
     params = params or Params.preset(DEFAULT_PRESET, instance.problem)
     options["on_progress"] = on_progress and (lambda progress: on_progress(progress_in_own_unit(progress, labels)))
     effort = Effort(*limits)
-    result = answer(instance, ticks, params=params, seed=seed, effort=effort, ratings=ratings, **options)
+    result, fault = answer(instance, ticks, params=params, seed=seed, effort=effort, ratings=ratings, **options)
     result = result_in_own_unit(result, labels)
+    unwritten = CertificateError(f"the certificate was not written: {fault}", result) if fault else None
     if effort.limit == "interrupt":
-        raise Interrupted(result)
+        raise Interrupted(result) from unwritten
+    if unwritten:
+        raise unwritten
     return result
 
 

@@ -2,26 +2,35 @@
 
 import io
 import json
-import zipfile
+import os
 import zlib
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 import numpy as np
 
 from instances import InputError, Instance
 from instances.limits import MAX_CAPACITY
 from instances.text import printable
+from instances.writing import held
 from solver.certificates.proofs import PIECE_NAME
 from solver.checker import InvalidScheduleError, check_ticks
-from solver.files import write_atomically
+from solver.files import write_file, writing_to
 from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
 from solver.result import Ratings
 from solver.search.refuted import Piece, Refuted
 
 FORMAT, FORMAT_VERSION = "fds-checkpoint", 1
 _RATING_ARRAYS = ("tasks", "pivots", "ratings", "counts")
+
+# When unpacked. A search's own limits keep each of its arrays smaller than this.
+MOST_BYTES, MOST_ARRAY_BYTES, MOST_HEADER_BYTES = 1 << 30, 128 << 20, 16 << 20
+_MOST_NOGOOD_BYTES = MOST_BYTES * 3 // 4  # the rest is enough for all the other arrays
+_DAMAGE = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, MemoryError, BadZipFile, zlib.error)
 
 
 @dataclass(frozen=True)
@@ -41,7 +50,30 @@ class Checkpoint:
         return [*(self.proof or ()), *(piece for refuted in self.refuted for piece in refuted.proof)]
 
 
+@contextmanager
+def in_sole_use(path: Path) -> Iterator[None]:
+    """Two solves would overwrite each other's progress, and delete each other's proofs."""
+    with ExitStack() as stack:
+        with writing_to(path):
+            try:
+                stack.enter_context(held(Path(f"{os.path.realpath(path)}.in-use.lock"), wait=False))
+            except BlockingIOError:
+                raise InputError(
+                    f"another run is using the checkpoint {printable(path)}: wait for it, or choose another file"
+                ) from None
+        yield
+
+
+def _within_limits(checkpoint: Checkpoint) -> Checkpoint:
+    """Without the oldest nogoods, if the file would be too large to read again. A later search refutes them anew."""
+    kept = [refuted for refuted in checkpoint.refuted if refuted.literals.nbytes < MOST_ARRAY_BYTES - 1024]
+    while sum(refuted.sizes.nbytes + refuted.literals.nbytes for refuted in kept) > _MOST_NOGOOD_BYTES:
+        del kept[0]
+    return replace(checkpoint, refuted=kept)
+
+
 def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> None:
+    checkpoint = _within_limits(checkpoint)
     header: dict[str, Any] = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -62,22 +94,23 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
         arrays |= {f"sizes_{number}": refuted.sizes, f"literals_{number}": refuted.literals}
     content = io.BytesIO()
     np.savez_compressed(content, **arrays)
-    write_atomically(path, [content.getvalue()])
+    write_file(path, [content.getvalue()])
 
 
 def read_checkpoint(path: Path, instance: Instance, model: Model) -> Checkpoint:
     """A file that does not exist, or is empty, holds nothing yet."""
     try:
-        content = path.read_bytes()
-    except FileNotFoundError:
-        content = b""
+        if not path.exists() or (path.is_file() and not path.stat().st_size):
+            return Checkpoint()
+        file = path.open("rb")
     except OSError as error:
         raise InputError(f"cannot read the checkpoint {printable(path)}: {error.strerror}") from None
     try:
-        return _parsed(content, instance, model) if content else Checkpoint()
+        with file, ZipFile(file) as archive:
+            return _parsed(_Arrays(archive), instance, model)
     except InputError as error:
         raise error.within(printable(path)) from None
-    except (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+    except _DAMAGE:
         raise InputError(f"{printable(path)} is not a checkpoint, or is damaged; it was left as it is") from None
 
 
@@ -86,10 +119,31 @@ def _require(holds: object) -> None:
         raise ValueError
 
 
-def _parsed(content: bytes, instance: Instance, model: Model) -> Checkpoint:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:  # reading a member whole checks its CRC
-        arrays = {name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name))) for name in archive.namelist()}
-    header = json.loads(str(arrays["header"]))
+class _Arrays:
+    """Each is unpacked only when it is asked for, so a file is refused at its first fault."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        self.unread = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
+        sizes = [member.file_size for member in self.unread.values()]
+        for size, limit, what in (
+            (sum(sizes), MOST_BYTES, "it"),
+            (max(sizes), MOST_ARRAY_BYTES, "one of its arrays"),
+            (self.unread["header"].file_size, MOST_HEADER_BYTES, "its header"),
+        ):
+            if size > limit:
+                raise InputError(f"as a checkpoint, {what} unpacks to more than the limit of {limit >> 20:,} MiB")
+
+    def take(self, name: str) -> Any:
+        member = self.unread.pop(name)
+        _require(member.compress_type in (ZIP_STORED, ZIP_DEFLATED))  # others unpack all at once
+        with self._archive.open(member) as stream:
+            content = stream.read(member.file_size)  # no more, even if that size is a lie; this checks the CRC too
+        return np.lib.format.read_array(io.BytesIO(content))
+
+
+def _parsed(arrays: _Arrays, instance: Instance, model: Model) -> Checkpoint:
+    header = json.loads(str(arrays.take("header")))
     _require(header["format"] == FORMAT)
     if header["format_version"] != FORMAT_VERSION:
         raise InputError(
@@ -99,11 +153,12 @@ def _parsed(content: bytes, instance: Instance, model: Model) -> Checkpoint:
         raise InputError(
             f"this checkpoint is for another instance, which was named {header['instance']!r}: choose another file"
         )
-    lower, starts = header["lower_bound"], arrays.get("starts")
+    lower, starts = header["lower_bound"], arrays.take("starts") if "starts" in arrays.unread else None
     _require(all(type(bound) is int and 0 <= bound <= model.horizon + 1 for bound in (lower, *header["searches"])))
     if starts is not None:
         try:
-            _require(starts.dtype == np.int64 and check_ticks(instance, starts * model.unit) >= lower * model.unit)
+            _require(starts.dtype == np.int64 and starts.shape == (model.tasks,))
+            _require(check_ticks(instance, starts * model.unit) >= lower * model.unit)
         except InvalidScheduleError:
             raise ValueError from None
     proofs = [
@@ -111,11 +166,12 @@ def _parsed(content: bytes, instance: Instance, model: Model) -> Checkpoint:
     ]
     refuted = [
         _checked_nogoods(
-            Refuted(bound, arrays[f"sizes_{number}"], arrays[f"literals_{number}"], proofs[number + 1]), model
+            Refuted(bound, arrays.take(f"sizes_{number}"), arrays.take(f"literals_{number}"), proofs[number + 1]), model
         )
         for number, bound in enumerate(header["searches"])
     ]
-    ratings = _checked_ratings(arrays) if "choice_tasks" in arrays else None
+    ratings = _checked_ratings(arrays) if "choice_tasks" in arrays.unread else None
+    _require(not arrays.unread)
     derived = _checked_resource(DerivedResource(*header["derived"]), model) if header.get("derived") else None
     proof = proofs[0] if "proofs" in header else None
     return Checkpoint(lower, starts, ratings, refuted, proof, int(header.get("clique_count", 0)), derived)
@@ -139,13 +195,13 @@ def _checked_nogoods(refuted: Refuted, model: Model) -> Refuted:
     """Kernels check no index."""
     sizes, literals = refuted.sizes, refuted.literals
     _require(sizes.dtype == literals.dtype == np.int64 and sizes.ndim == 1 and (sizes > 0).all())
-    _require(literals.shape == (sizes.sum(), 3))
+    _require(literals.shape == (sizes.sum(), 3) and (sizes <= len(literals)).all())
     _require(((literals >= (0, 0, -MAX_HORIZON)) & (literals < (model.tasks, 2, 2 * MAX_HORIZON))).all())
     return refuted
 
 
-def _checked_ratings(arrays: dict[str, Any]) -> Ratings:
-    tasks, pivots, ratings, counts = (arrays[f"choice_{name}"] for name in _RATING_ARRAYS)
+def _checked_ratings(arrays: _Arrays) -> Ratings:
+    tasks, pivots, ratings, counts = (arrays.take(f"choice_{name}") for name in _RATING_ARRAYS)
     _require(tasks.dtype == pivots.dtype == np.int64 and counts.dtype == np.int32)
     _require(ratings.shape == counts.shape == (*tasks.shape, 2) == (len(pivots), 2))
     _require((np.isfinite(ratings) & (ratings >= 0) & (counts >= 0)).all())

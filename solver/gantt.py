@@ -15,9 +15,10 @@ from string import Template
 
 import numpy as np
 
-from instances import InputError, Instance
+from instances import Instance
 from instances.labels import Labels, Time
 from solver.checker import Ints, check_ticks, plan_of, resource_use, starts_in_ticks
+from solver.files import write_output
 
 ZOOMS = (1, 4, 16, 64, 256)
 LEAST_WIDTH = 1000  # pixels, as are all lengths here
@@ -52,10 +53,7 @@ class Panel:
 def write_gantt(instance: Instance, starts: Sequence[Time] | Ints, path: Path | str) -> None:
     """Check the schedule and draw it: by machine for a job shop, and with each resource's use for RCPSP."""
     page = _page(instance, starts_in_ticks(instance, starts))
-    try:
-        Path(path).write_text(page, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    write_output(Path(path), page.encode("utf-8", "replace"))
 
 
 def _page(instance: Instance, begins: Ints) -> str:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from instances.errors import InputError
 from instances.labels import Time
 
 Status = Literal["infeasible", "feasible", "optimal", "unknown"]
@@ -73,3 +74,14 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+class CertificateError(InputError):
+    """The search has ended, but its certificate could not be written. `result` holds the answer all the same."""
+
+    def __init__(self, message: str, result: Result) -> None:
+        super().__init__(message, result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return str(self.args[0])

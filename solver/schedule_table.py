@@ -2,20 +2,19 @@
 
 import csv
 import io
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from instances import InputError, Instance
+from instances.formulas import escape_formulas
 from instances.labels import Time
 from instances.text import printable
 from solver.checker import check_schedule, starts_in_ticks
-from solver.files import write_atomically
+from solver.files import write_output, writing_to
 
 SUFFIXES = (".csv", ".xlsx")
 
-_FORMULA_START = re.compile(r"\s*[=+\-@]")  # a spreadsheet runs a cell that starts like this
 _TIMES = ("start", "end", "duration")
 
 
@@ -36,21 +35,26 @@ def schedule_rows(instance: Instance, starts: Sequence[Time]) -> list[dict[str, 
 
 
 def write_schedule(instance: Instance, starts: Sequence[Time], path: Path | str) -> None:
-    """Check the schedule, and write it as CSV or as a workbook, by the suffix of `path`."""
+    """Check the schedule, and write it as CSV or as a workbook, by the suffix of `path`.
+
+    It replaces only a schedule that was written in this way, and has not been changed since.
+    """
     check_schedule(instance, starts)
     path, rows, unit = Path(path), schedule_rows(instance, starts), instance.labels.unit
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"a schedule is written as .csv or .xlsx, got {printable(path)}")
     header = [f"{key} ({unit})" if unit and key in _TIMES else key for key in rows[0]]
     table = [header, *(list(row.values()) for row in rows)]
-    write_atomically(path, [_csv(table) if path.suffix.lower() == ".csv" else _workbook(table)])
+    with writing_to(path):  # openpyxl writes to temporary files
+        content = _csv(table) if path.suffix.lower() == ".csv" else _workbook(table)
+    write_output(path, content)
 
 
 def _csv(table: list[list[Any]]) -> bytes:
     """Excel needs the byte-order mark to show names beyond ASCII."""
     text = io.StringIO()
     for row in table:
-        cells = ["'" + own if isinstance(own, str) and _FORMULA_START.match(own) else own for own in row]
+        cells = [escape_formulas(own) if isinstance(own, str) else own for own in row]
         # Where the separator is a semicolon, one inside a bare name would start a new cell.
         quoting: Any = csv.QUOTE_NONNUMERIC if any(";" in str(cell) for cell in cells) else csv.QUOTE_MINIMAL
         csv.writer(text, lineterminator="\n", quoting=quoting).writerow(cells)

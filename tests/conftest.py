@@ -34,8 +34,9 @@ def shared():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def private_download_cache(tmp_path_factory):
-    """No test, nor any process that one starts, reads or writes the user's downloaded instances."""
+def private_user_folders(tmp_path_factory):
+    """No test, nor any process that one starts, reads or writes the user's downloaded instances or receipts."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FDS_TUNER_DATA", os.fspath(tmp_path_factory.mktemp("downloads")))
+        patch.setenv("XDG_STATE_HOME", os.fspath(tmp_path_factory.mktemp("state")))
         yield

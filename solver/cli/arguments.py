@@ -39,7 +39,7 @@ examples:
       solve a planner's table, and write the schedule as one"""
 _EPILOG = """\
 Results go to stdout, and progress to stderr. The exit status is 0 whatever the
-answer, 2 for bad input, and 130 after Ctrl-C."""
+answer, 2 for bad input, and 130 after Ctrl-C or SIGTERM."""
 
 
 class Parser(argparse.ArgumentParser):

@@ -4,22 +4,24 @@ import io
 import json
 import os
 import sys
+import tempfile
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
-from instances import InputError, Instance, load_all
-from instances.errors import ScheduleGivenError
+from instances import InputError, Instance
 from instances.labels import Time
 from instances.loading import load_with
 from instances.options import reading_of
 from instances.published import identify
 from instances.text import expanded, printable
-from solver import Interrupted, Params, Progress, Result, raise_lower_bound, solve
+from solver import CertificateError, Interrupted, Params, Progress, Result, raise_lower_bound, solve
 from solver.cli import display, fields
 from solver.cli.arguments import LIMITS, checked_bound, parse_arguments
 from solver.cli.settings import choose_params
+from solver.files import require_own, writing_to
 from solver.schedule_table import SUFFIXES, write_schedule
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -44,6 +46,7 @@ def run_command(arguments: Sequence[str]) -> int:
 
 def _run(options: Namespace) -> int:
     outputs = {flag: _output_path(flag, name) for flag in _OUTPUTS if (name := getattr(options, flag)) is not None}
+    _require_distinct(options)
     instance = load_with(options.source, options.instance, reading_of(options))
     bound = checked_bound(options.bound, instance)
     params, notes = choose_params(options, instance.problem)
@@ -56,25 +59,34 @@ def _run(options: Namespace) -> int:
             else display.describe_instance(instance, identify(instance))
         )
         return 0
-    if "schedule" in outputs:
-        _refuse_overwriting(outputs["schedule"], options.source)
     try:
-        result, status = _search(options, instance, bound, params), 0
+        result, status, unwritten = _search(options, instance, bound, params), 0, None
     except Interrupted as interruption:
-        result, status = interruption.result, INTERRUPTED
+        result, status, unwritten = interruption.result, INTERRUPTED, interruption.__cause__
+    except CertificateError as error:
+        result, status, unwritten = error.result, BAD_INPUT, error
+    steps = [partial(_answer, _result_text(options, instance, bound, result))]
+    steps += [partial(_write, flag, instance, result, path) for flag, path in outputs.items()]
+    has_failed = [_fails(step) for step in steps]
+    if options.certificate is not None:
+        name = printable(options.certificate)
+        if unwritten:
+            _tell(f"error: {unwritten}")
+        elif bound is None or result.status == "infeasible":
+            _tell(f"wrote the certificate to {name}")
+        else:
+            _tell(f"note: there is no proof, so {name} was not written")
+    return BAD_INPUT if any(has_failed) else status
+
+
+def _fails(step: Callable[[], None]) -> bool:
+    """One output that cannot be written does not cost the others."""
     try:
-        _answer(_result_text(options, instance, bound, result))
-    finally:
-        for flag, path in outputs.items():
-            _write(flag, instance, result, path)
-        if options.certificate is not None:
-            name, is_written = printable(options.certificate), bound is None or result.status == "infeasible"
-            _tell(
-                f"wrote the certificate to {name}"
-                if is_written
-                else f"note: there is no proof, so {name} was not written"
-            )
-    return status
+        step()
+    except InputError as error:
+        _tell(f"error: {error}")
+        return True
+    return False
 
 
 def _search(options: Namespace, instance: Instance, bound: Time | None, params: Params) -> Result:
@@ -101,32 +113,26 @@ def _result_text(options: Namespace, instance: Instance, bound: Time | None, res
 
 
 def _output_path(flag: str, name: str) -> Path:
-    """Tried now, so that no search is lost to it. The suffix keeps a slip from overwriting an instance."""
+    """Tried now, so that no search is lost to it."""
     path, (what, suffixes) = expanded(name), _OUTPUTS[flag]
     if path.suffix.lower() not in suffixes:
         shown = " or ".join(own for own in suffixes if own != ".htm")
         raise InputError(f"--{flag} writes {what}: expected a name that ends in {shown}, got {name!r}")
     try:
-        existed = path.exists()
-        path.open("a").close()
-        if not existed:
-            path.resolve().unlink()
-    except OSError as error:
-        raise InputError(f"--{flag}: cannot write {printable(name)}: {error.strerror}") from None
+        require_own(path)
+        with writing_to(path):
+            tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent).close()
+    except InputError as error:
+        raise error.within(f"--{flag}") from None
     return path
 
 
-def _refuse_overwriting(path: Path, source: str) -> None:
-    """Only an earlier schedule is replaced."""
-    if not path.exists() or not path.stat().st_size:
-        return
-    try:
-        load_all(path)
-    except InputError as error:
-        is_source = expanded(source).exists() and path.samefile(expanded(source))
-        if isinstance(error, ScheduleGivenError) and not is_source:
-            return
-    raise InputError(f"--schedule would overwrite {printable(path)}, which is not a schedule: choose another name")
+def _require_distinct(options: Namespace) -> None:
+    flags: dict[str, str] = {}
+    for flag in (*_OUTPUTS, "checkpoint", "certificate"):
+        name = getattr(options, flag)
+        if name and (first := flags.setdefault(os.path.realpath(expanded(name)), flag)) != flag:
+            raise InputError(f"--{first} and --{flag} must be two different files")
 
 
 def _write(flag: str, instance: Instance, result: Result, path: Path) -> None:

@@ -14,7 +14,7 @@ from solver.schedule_table import schedule_rows
 
 _WIDTH = 100
 _NAMES_SHOWN = 12
-_LIMITS = {"time": "the time limit", "work": "the work limit", "branches": "the branch limit", "interrupt": "Ctrl-C"}
+_LIMITS = {"branches": "the branch limit", "interrupt": "Ctrl-C or a signal"}
 
 Row = tuple[str, object]
 

@@ -1,16 +1,17 @@
 """Runs a mode, and turns where it stands into a checked result. Times count ticks."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from instances import Instance
+from instances import InputError, Instance
 from solver.certificates.proofs import require_replaceable, write_certificate
 from solver.checker import check_ticks
-from solver.checkpoint import read_checkpoint
+from solver.checkpoint import in_sole_use, read_checkpoint
 from solver.modes.certifying import certify, proofs_kept
 from solver.modes.decide import decide
 from solver.modes.effort import Effort
@@ -39,18 +40,22 @@ def answer(
     certificate: Path | None,
     ratings: Ratings | None = None,
     frozen: bool = False,
-) -> Result:
+) -> tuple[Result, str | None]:
+    """The result, and why its certificate could not be written, if so."""
     if certificate:
         require_replaceable(certificate)
     if reason := evident_conflict(instance):
+        result = _no_schedule(effort, reason)
         if certificate:
-            write_certificate(certificate, instance, instance.horizon)
-        return _no_schedule(effort, reason)
+            return result, _fault_of(partial(write_certificate, certificate, instance, instance.horizon), effort)
+        return result, None
     model, starts = prepared(instance)
     standing = Standing(model, params, seed, effort, Threads(workers), on_progress, simple_bound(model), starts)
-    if checkpoint:
-        standing.resume(read_checkpoint(checkpoint, instance, model))
-    with proofs_kept(standing, certificate, checkpoint):
+    with ExitStack() as stack:
+        if checkpoint:
+            stack.enter_context(in_sole_use(checkpoint))
+            standing.resume(read_checkpoint(checkpoint, instance, model))
+        stack.enter_context(proofs_kept(standing, certificate, checkpoint))
         with _watched(standing, Saver(checkpoint, instance, standing) if checkpoint else None, progress_interval):
             if bound is not None:
                 decide(standing, bound // model.unit, ratings, frozen)
@@ -60,8 +65,19 @@ def answer(
                 raise_bound(standing, ratings) if lower_only else minimise(standing)
         result = _result(instance, standing, bound)
         if certificate and (bound is None or result.status == "infeasible"):
-            certify(certificate, instance, standing, result)
-    return result
+            return result, _fault_of(partial(certify, certificate, instance, standing, result), effort)
+    return result, None
+
+
+def _fault_of(write: Callable[[], None], effort: Effort) -> str | None:
+    try:
+        write()
+    except InputError as error:
+        return str(error)
+    except KeyboardInterrupt:
+        effort.limit = "interrupt"
+        return "it was interrupted"
+    return None
 
 
 @contextmanager

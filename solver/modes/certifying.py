@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from instances import InputError, Instance
-from instances.text import printable
-from solver.certificates.proofs import Proofs, write_certificate
+from solver.certificates.proofs import Folder, Proofs, Scratch, write_certificate
+from solver.files import writing_to
 from solver.model import scarce_resources
 from solver.modes.standing import Standing
 from solver.propagation.cliques import heavy_cliques
@@ -26,22 +26,22 @@ def proofs_kept(standing: Standing, certificate: Path | None, checkpoint: Path |
         raise InputError("the checkpoint was begun without a certificate, so it holds no proof: choose another file")
     with ExitStack() as stack:
         if certificate or resumed.proof is not None:
-            folder = _folder(stack, certificate, checkpoint)
-            standing.proofs = Proofs(folder, max(resumed.clique_count, standing.params.clique_count))
-            standing.proofs.require(resumed.pieces)
+            store = _store(stack, certificate, checkpoint)
+            if isinstance(store, Folder):
+                store.require(resumed.pieces)
+            standing.proofs = Proofs(store, max(resumed.clique_count, standing.params.clique_count))
         yield
 
 
-def _folder(stack: ExitStack, certificate: Path | None, checkpoint: Path | None) -> Path:
-    try:
-        if certificate:  # beside it, since the usual temporary folder may be small; this also tests the place
-            prefix = f".{certificate.name}."
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=prefix, dir=certificate.parent)))
-        if checkpoint:
-            (folder := checkpoint.parent / f"{checkpoint.name}.proofs").mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write in {printable(Path(error.filename).parent)}: {error.strerror}") from None
-    return folder
+def _store(stack: ExitStack, certificate: Path | None, checkpoint: Path | None) -> Folder | Scratch:
+    if certificate:  # beside it, since the usual temporary folder may be small; this also tests the place
+        with writing_to(certificate):
+            scratch = stack.enter_context(tempfile.TemporaryFile(buffering=0, dir=certificate.parent))  # noqa: SIM115
+    if not checkpoint:
+        return Scratch(scratch)
+    with writing_to(folder := Path(f"{checkpoint}.proofs")):
+        folder.mkdir(exist_ok=True)
+    return Folder(folder)
 
 
 def certify(path: Path, instance: Instance, standing: Standing, result: Result) -> None:

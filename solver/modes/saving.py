@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 
 from instances import InputError, Instance
+from solver.certificates.proofs import Folder
 from solver.checkpoint import write_checkpoint
 from solver.modes.standing import Standing
 
@@ -34,6 +35,8 @@ class Saver:
 
     def _write(self) -> None:
         checkpoint = self._standing.checkpoint()
+        if proofs := self._standing.proofs:
+            proofs.require_whole()  # or it would replace a checkpoint whose proof still is
         write_checkpoint(self._path, self._instance, checkpoint)
-        if self._standing.proofs:
-            self._standing.proofs.keep_only(checkpoint.pieces)
+        if proofs and isinstance(proofs.store, Folder):
+            proofs.store.keep_only(checkpoint.pieces)

@@ -1,7 +1,6 @@
 """One search, as Python drives it."""
 
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -129,10 +128,10 @@ class Run:
         nogoods = joined(stored_nogoods(self.search), packed(nogoods_beside([own_steps(self.search)])))
         return as_refuted(self.network, self.bound, nogoods, self.proof())
 
-    def keep_proof(self, path: Path, earlier: Iterable[Piece]) -> None:
+    def keep_proof(self, write: Callable[[int, bytes], Piece], earlier: Iterable[Piece]) -> None:
         """Call it before `proceed`. The `earlier` pieces prove what `exclude` was given."""
         if self.search and self.network:
-            self.search.log, self.transcript = build_log(True), Transcript(path, self.network, earlier)
+            self.search.log, self.transcript = build_log(True), Transcript(write, self.network, earlier)
 
     def proof(self) -> tuple[Piece, ...]:
         """Of what it has refuted. It is empty if none is kept, or if the root fails at once."""

@@ -1,13 +1,9 @@
 """Writes a search's log to a file, as pieces of a certificate."""
 
-import os
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from instances import InputError
-from instances.text import printable
 from solver.certificates import format
 from solver.model import Ints
 from solver.propagation.network import Network
@@ -29,8 +25,8 @@ def _taken(path: Sequence[Step]) -> tuple[Literal, ...]:
 class Transcript:
     """All the workers of one search share it. Each write ends with a restart, so their writes need not be in step."""
 
-    def __init__(self, path: Path, network: Network, earlier: Iterable[Piece]) -> None:
-        self._path, self._network, self._earlier = path, network, tuple(dict.fromkeys(earlier))
+    def __init__(self, write: Callable[[int, bytes], Piece], network: Network, earlier: Iterable[Piece]) -> None:
+        self._append, self._network, self._earlier = write, network, tuple(dict.fromkeys(earlier))
         self._waiting: list[Ints] = []
         self._size = 0
         self._openings: dict[Search, list[int]] = {}
@@ -69,10 +65,9 @@ class Transcript:
 
     def pieces(self) -> tuple[Piece, ...]:
         """All that it has been given, safely on disk."""
-        self._write()
-        return (*self._earlier, Piece(self._path.name, self._size))
+        return (*self._earlier, self._write())
 
-    def _write(self) -> None:
+    def _write(self) -> Piece:
         entries = np.concatenate([np.zeros(0, np.int64), *self._waiting])
         is_literal = entries >= format.FIRST_LITERAL
         edges = np.where(is_literal, (entries & (1 << log.EDGE_BITS) - 1) - format.FIRST_LITERAL, 0)
@@ -80,12 +75,6 @@ class Transcript:
         tokens = np.where(is_literal, literals, entries)
         pairs = np.column_stack([tokens, mirrored(self._network, edges, entries >> log.EDGE_BITS)])
         packed = format.packed_tokens(pairs[np.column_stack([np.ones_like(is_literal), is_literal])])
-        try:
-            with self._path.open("r+b" if self._size else "wb") as file:
-                file.seek(self._size)  # past the last whole write
-                file.write(packed)
-                file.flush()
-                os.fsync(file.fileno())
-        except OSError as error:
-            raise InputError(f"cannot write the proof in {printable(self._path.parent)}: {error.strerror}") from None
-        self._size, self._waiting = self._size + len(packed), []
+        piece = self._append(self._size, packed)
+        self._size, self._waiting = piece.size, []
+        return piece

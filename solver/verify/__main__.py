@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from instances import InputError, Instance
+from instances.interrupts import exit_on_interrupt
 from instances.loading import load_with
 from instances.options import add_reading_options, reading_of
 from solver.cli.arguments import Parser, checked_bound, time_argument
@@ -53,4 +54,5 @@ def main(arguments: Sequence[str]) -> int:
 
 
 if __name__ == "__main__":
+    exit_on_interrupt("interrupted")
     sys.exit(main(sys.argv[1:]))

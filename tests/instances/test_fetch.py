@@ -10,6 +10,7 @@ import pytest
 from instances import InputError, best_known, load
 from instances import fetch as fetching
 from instances.fetch import fetch
+from instances.folder import scan
 from instances.published import entries
 from tests.instances.samples import standard
 
@@ -85,16 +86,12 @@ def test_a_failure_keeps_what_arrived_and_the_next_run_resumes(server, cache):
     assert (set(server.asked), contents(cache)) == (set(FILES) - kept, FILES)
 
 
-def test_an_unfinished_file_never_lies_among_the_instances(server, cache, monkeypatch):
-    download, seen = fetching._download, set()
-
-    def watched(*arguments):
-        download(*arguments)
-        seen.update(f"jobshop/{path.name}" for path in (cache / "jobshop").iterdir())
-
-    monkeypatch.setattr(fetching, "_download", watched)
+def test_what_a_kill_leaves_is_no_instance_and_goes_with_the_next_run(server, cache):
     fetch()
-    assert seen and seen <= set(FILES)
+    (cache / "jobshop/3.txt").rename(cache / "jobshop/3.txt.fds-draft")
+    assert len(scan(cache).instances) == 19
+    fetch()
+    assert contents(cache) == FILES and [path.name for path in cache.iterdir()] == ["jobshop"]
 
 
 def test_a_dropped_connection_is_tried_again(server, cache):

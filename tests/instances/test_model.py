@@ -166,6 +166,6 @@ def test_a_job_shop_that_becomes_a_project_keeps_its_names(changes):
 
 
 def test_loading_a_catalogue_instance_imports_nothing_heavy():
-    heavy = {"numba", "pandas", "pooch", "requests", "rich", "solver", "tuner"}
+    heavy = {"numba", "pandas", "requests", "rich", "solver", "tuner"}
     code = f"import sys, instances; instances.best_known(instances.load('ta01')); print(*{heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"

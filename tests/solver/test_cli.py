@@ -129,10 +129,11 @@ def test_the_schedule_is_drawn(run, folder, name):
 
 
 def test_with_no_schedule_no_drawing_is_made_or_lost(run, folder):
-    (folder / "old.html").write_text("old")
+    run("shop.txt --gantt old.html")
+    old = (folder / "old.html").read_text()
     for name in ("old.html", "new.html"):
         assert "no schedule to draw" in run(f"shop.txt --bound 1 --gantt {name}").err
-    assert [path.read_text() for path in folder.glob("*.html")] == ["old"]
+    assert [path.read_text() for path in folder.glob("*.html")] == [old]
 
 
 @pytest.mark.parametrize("parameter", PARAMETERS.values(), ids=PARAMETERS)

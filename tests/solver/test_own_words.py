@@ -56,15 +56,8 @@ def test_names_stay_text_in_all_that_is_written(command, tmp_path):
         ["job", "operation", "machine", "start (h)", "end (h)", "duration (h)"],
         ["'=1+1", "1", "<b>Saw", "0", "1.5", "1.5"],
     ]
-    assert rows[3][0] == "'@x;=2"
+    assert rows[3][0] == "'@x;'=2"
     sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx").active
     assert [(cell.value, cell.data_type) for cell in (sheet["A2"], sheet["E2"])] == [("=1+1", "s"), (1.5, "n")]
     page = (tmp_path / "plan.html").read_text()
     assert "&lt;b&gt;Saw" in page and "<b>Saw" not in page and "Makespan 3.5 h" in page
-
-
-def test_only_a_schedule_is_overwritten(command, tmp_path):
-    for name in ("plan.csv", "plan.xlsx"):
-        assert command("--schedule", name)[0] == command("--schedule", name)[0] == 0
-    status, _, err = command("--schedule", "shop.csv")
-    assert (status, (tmp_path / "shop.csv").read_text()) == (2, TABLE) and "would overwrite" in err

@@ -12,6 +12,7 @@ import pandas as pd
 from dashboards import write_csv
 from instances import InputError, Instance, best_known
 from instances.formats.sheets import text_header
+from instances.formulas import unescape_formulas
 from instances.identity import content_key
 from instances.loading import load_with
 from instances.reading import AS_IT_IS, Reading
@@ -74,7 +75,7 @@ def write_manifest(entries: Iterable[Entry], path: Path, omit: Iterable[str] = (
 
 
 def _load(row: Row, folder: Path | None, reading: Reading) -> Entry:
-    if not (name := row["instance"]):
+    if not (name := unescape_formulas(row["instance"])):
         raise row.error("expected a file or a catalogue name under instance")
     source = name if folder is None else _beside(name, folder)
     try:
@@ -164,4 +165,4 @@ def _rows(entry: Entry, folder: Path) -> list[tuple[object, ...]]:
     time = entry.instance.labels.text
     shared = source, entry.position, entry.split, entry.feasible and time(entry.feasible)
     proofs = [(tier, time(proof.bound), *proof[1:]) for tier, proof in sorted(entry.proofs.items()) if proof.bound >= 0]
-    return [(*shared, *proof) for proof in proofs] or [(*shared, None, None, None, None)]
+    return [(*shared, *proof) for proof in proofs] if proofs else [(*shared, None, None, None, None)]

@@ -5,6 +5,8 @@ import random
 import subprocess
 import sys
 import time
+import tracemalloc
+import zipfile
 from functools import partial
 
 import numpy as np
@@ -178,3 +180,43 @@ def test_a_failure_to_save_later_costs_no_result(file):
 
     with pytest.warns(RuntimeWarning, match="cannot write .* an earlier one"):
         assert solve(proof_case("jssp")[0], checkpoint=file, on_progress=move_away).status == "optimal"
+
+
+def add_zeros(file, name, mebibytes, claimed):
+    """An array whose size in the archive's directory is `claimed`."""
+    with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(f"{name}.npy", bytes(mebibytes << 20))
+        archive.filelist[-1].file_size = claimed
+
+
+@pytest.mark.parametrize(
+    ("arrays", "message"),
+    [
+        ({"extra": 4 << 30}, "it unpacks to more than the limit of 1,024 MiB"),
+        ({f"extra{number}": 100 << 20 for number in range(30)}, "it unpacks to more than"),
+        ({"extra": 200 << 20}, "one of its arrays unpacks to more than the limit of 128 MiB"),
+    ],
+)
+def test_a_file_that_unpacks_to_too_much_is_refused_unread(begun, monkeypatch, arrays, message):
+    for name, size in arrays.items():
+        add_zeros(begun, name, 0, size)
+    monkeypatch.setattr(zipfile.ZipFile, "open", lambda *_: pytest.fail("unpacked"))
+    refused(begun, message)
+
+
+def test_an_array_that_hides_its_size_is_not_unpacked(file):
+    add_zeros(file, "header", 64, claimed=1000)
+    solve(proof_case("jssp")[0], work_limit=0)
+    tracemalloc.start()
+    try:
+        refused(file, "is not a checkpoint")
+        assert tracemalloc.get_traced_memory()[1] < 16 << 20
+    finally:
+        tracemalloc.stop()
+
+
+def test_nogoods_past_the_limit_are_left_out_so_that_the_file_still_opens(begun, monkeypatch):
+    monkeypatch.setattr("solver.checkpoint._MOST_NOGOOD_BYTES", 8)
+    solve(*proof_case("jssp"), branch_limit=20, checkpoint=begun)
+    assert "literals_0" not in arrays_in(begun)
+    assert solve(*proof_case("jssp"), checkpoint=begun).status == "infeasible"

@@ -6,6 +6,7 @@ Usage: paced_tuner.py ray|inline KEY=VALUE ...
 import sys
 import time
 from contextlib import nullcontext
+from functools import partial
 
 import cloudpickle
 
@@ -22,12 +23,12 @@ def paced(shared, job):
     return SOLVER(shared, job)
 
 
-def pool(settings):
-    if sys.argv[1] == "inline":
+def pool(kind, settings):
+    if kind == "inline":
         return nullcontext(InlinePool(paced))
     cloudpickle.register_pickle_by_value(simulation)  # a cluster is sent the product, not the benchmarks
     return open_pool(paced, workers=settings.workers, ray_address=settings.ray_address)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[2:], Backend(pool, "synthetic")))
+    sys.exit(main(backend=Backend(partial(pool, sys.argv.pop(1)), "synthetic")))

@@ -96,6 +96,16 @@ def test_ctrl_c_and_then_a_kill_lose_nothing_and_leave_nothing_behind(tmp_path, 
     assert_resumes(bench, expected)
 
 
+def test_sigterm_ends_a_study_as_ctrl_c_does(tmp_path, expected):
+    bench = Bench(tmp_path)
+    with driver(bench, "inline") as process:
+        wait_for_runs(bench, process, 100)
+        process.terminate()
+        errors = process.communicate(timeout=60)[1]
+    assert process.returncode == 130 and errors.endswith("the same command resumes.\n")
+    assert_resumes(bench, expected)
+
+
 def test_a_kill_while_the_database_is_being_made_does_no_harm(tmp_path, expected):
     bench = Bench(tmp_path)
     with driver(bench, "inline"):

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from instances import InputError
+from instances.interrupts import exit_on_interrupt
 from instances.loading import load_with
 from instances.options import add_reading_options, reading_of
 from tuner.errors import did_you_mean
@@ -68,4 +69,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
+    exit_on_interrupt("Interrupted.")
     sys.exit(main())
