@@ -20,4 +20,4 @@ class ScheduleGivenError(NotAnInstanceError):
 
 
 class UnsupportedProblemError(InputError):
-    """The file holds a kind of scheduling problem that is neither a job shop nor a single-mode RCPSP."""
+    """The file holds a kind of scheduling problem that cannot be read from its layout, or not without a format."""

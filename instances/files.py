@@ -17,9 +17,10 @@ def load_all(
     columns: Mapping[str, str] | None = None,
     ignore: str | Iterable[str] = (),
     capacities: Mapping[str, int] | None = None,
+    format: str | None = None,
 ) -> list[Instance]:
     """Every instance in a file. One that stands alone is named after the file. `load` explains the options."""
-    return read_file(path, Reading.of(columns, ignore, capacities))
+    return read_file(path, Reading.of(columns, ignore, capacities, format))
 
 
 def read_file(path: PathLike, reading: Reading) -> list[Instance]:

@@ -21,14 +21,16 @@ def load(
     columns: Mapping[str, str] | None = None,
     ignore: str | Iterable[str] = (),
     capacities: Mapping[str, int] | None = None,
+    format: str | None = None,
 ) -> Instance:
     """Read a file, or look up a catalogue name such as `ta01`. A file of that name comes first.
 
     Where a file holds several instances, `instance` is the name of one, or its position counted from 1.
     For a table, `columns` maps fields such as `duration` to headers, and `capacities` maps resources to amounts.
     `ignore` names columns, fields, sheets or lines to leave out on purpose. The instance's `notes` name what is unused.
+    `format` is `jobshop`, `flexible` or `openshop`, for rows of numbers that could be more than one of them.
     """
-    return load_with(source, instance, Reading.of(columns, ignore, capacities))
+    return load_with(source, instance, Reading.of(columns, ignore, capacities, format))
 
 
 def load_with(source: PathLike, instance: str | int | None, reading: Reading) -> Instance:

@@ -121,7 +121,7 @@ class Instance:
         return (
             self.jobs is not None
             and len(self.jobs) == self.tasks
-            and np.array_equal(self.precedences, _job_order(self.jobs))
+            and np.array_equal(self.precedences, job_order(self.jobs))
             and np.array_equal(self.usage[:, 0], np.arange(self.tasks))
             and bool((self.usage[:, 2] == 1).all() and (self.capacities == 1).all())
         )
@@ -213,7 +213,7 @@ class Instance:
         """
         arrays, lengths = building.route_arrays(jobs, machines)
         arrays |= _windows(releases, deadlines, lengths, "jobs") | _features(links, setups, families, sum(lengths))
-        return cls(name=str(name), problem="flexible", precedences=_job_order(arrays["jobs"]), **arrays)  # type: ignore[arg-type]
+        return cls(name=str(name), problem="flexible", precedences=job_order(arrays["jobs"]), **arrays)  # type: ignore[arg-type]
 
     @classmethod
     def openshop(cls, durations: Any, *, name: str = "openshop") -> "Instance":
@@ -373,7 +373,7 @@ def assemble_jobshop(
         name=str(name),
         problem="jssp",
         durations=durations,
-        precedences=_job_order(jobs),
+        precedences=job_order(jobs),
         capacities=np.ones(max(machines, 1), dtype=np.int64),
         usage=np.column_stack([tasks, machine_of, np.ones_like(tasks)]),
         jobs=jobs,
@@ -438,7 +438,7 @@ def _features(links: Any, setups: Any, families: Any, tasks: int) -> dict[str, A
     return {"links": building.link_rows(links), "setups": rows, "families": families}
 
 
-def _job_order(jobs: Ints) -> Ints:
+def job_order(jobs: Ints) -> Ints:
     followed = np.flatnonzero(jobs[:-1] == jobs[1:])
     return np.column_stack([followed, followed + 1])
 

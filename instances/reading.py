@@ -1,4 +1,4 @@
-"""What the user says about how to read a table."""
+"""What the user says about how to read a file."""
 
 import re
 import unicodedata
@@ -13,6 +13,7 @@ FIELDS = (
     *("instance", "job", "operation", "machine", "duration", "release", "deadline"),
     *("task", "name", "predecessors", "successors", "demand"),
 )
+FORMATS = {"jobshop": "jssp", "flexible": "flexible", "openshop": "openshop"}  # and the problem that each gives
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Reading:
     columns: tuple[tuple[str, str], ...] = ()  # a field, and the header of its column
     ignore: tuple[str, ...] = ()  # columns, fields, sheets, or `line N`
     capacities: tuple[tuple[str, int], ...] = ()
+    format: str = ""  # of rows of numbers, where they could be more than one problem
 
     @classmethod
     def of(
@@ -27,8 +29,11 @@ class Reading:
         columns: Mapping[str, str] | None = None,
         ignore: str | Iterable[str] = (),
         capacities: Mapping[str, Any] | None = None,
+        format: str | None = None,
     ) -> "Reading":
         """Raises InputError."""
+        if (layout := plain_name(str(format or ""))) and layout not in FORMATS:
+            raise InputError(f"format must be one of {', '.join(FORMATS)}, got {format!r}; other layouts need none")
         if not isinstance(columns or {}, Mapping) or not isinstance(capacities or {}, Mapping):
             raise InputError("columns must map fields to headers, and capacities must map names to numbers")
         named = {str(field).strip().lower(): str(header) for field, header in (columns or {}).items()}
@@ -40,7 +45,8 @@ class Reading:
                     f"the capacity of {name} must be a whole number up to {MAX_CAPACITY:,}, got {amount!r}"
                 )
         amounts = tuple((str(name), int(amount)) for name, amount in (capacities or {}).items())
-        return cls(tuple(named.items()), (ignore,) if isinstance(ignore, str) else tuple(map(str, ignore)), amounts)
+        ignored = (ignore,) if isinstance(ignore, str) else tuple(map(str, ignore))
+        return cls(tuple(named.items()), ignored, amounts, layout)
 
     def ignores(self, name: str) -> bool:
         return any(plain_name(name) == plain_name(own) for own in self.ignore)
@@ -52,6 +58,7 @@ class Reading:
             *(f"--column={field}={header}" for field, header in self.columns),
             *(f"--ignore={name}" for name in self.ignore),
             *(f"--capacity={name}={amount}" for name, amount in self.capacities),
+            *([f"--format={self.format}"] if self.format else []),
         ]
 
 

@@ -10,6 +10,7 @@ from instances.formats import kinds
 from instances.formats.jobshop import read_matrices
 from instances.formats.lines import Line, data_lines
 from instances.formats.numeric import read_numeric
+from instances.formats.openshop import read_open_shop
 from instances.limits import MAX_RESOURCES, MAX_TASKS
 from instances.model import Instance
 
@@ -69,9 +70,8 @@ def _read_taillard_block(name: str, block: list[Line]) -> Instance:
     if "initialseed" in caption.letters:
         raise caption.refusal(kinds.FLOW_SHOP)
     # His open shop files have the very same shape; only this label differs.
-    if any(line.letters == "processingtimes" for line in block):
-        raise caption.refusal(f"{kinds.OPEN_SHOP} (Taillard's job shops have `Times`, not `processing times`)")
-    if not any(line.letters == "times" for line in block):
+    is_open_shop = any(line.letters == "processingtimes" for line in block)
+    if not is_open_shop and not any(line.letters == "times" for line in block):
         return _read_unlabelled(name, block)
     if not rows or len(rows[0].numbers) < 2:
         raise caption.error("expected the numbers of jobs and machines under this caption")
@@ -80,6 +80,8 @@ def _read_taillard_block(name: str, block: list[Line]) -> Instance:
     machines = header.count(header.numbers[1], MAX_RESOURCES, "machines")
     if len(rows) != 2 * jobs:
         raise block[-1].error(f"expected {jobs} rows of times and {jobs} of machines, found {len(rows)} rows")
+    if is_open_shop:
+        return read_open_shop(name, header, rows)
     return read_matrices(name, rows[:jobs], rows[jobs:], machines)
 
 

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 from instances.errors import InputError, NotAnInstanceError
-from instances.formats import kinds
 from instances.formats.books import read_book
 from instances.formats.collections import NAME_HEADING, TAILLARD_CAPTION, read_named_blocks, read_taillard_blocks
 from instances.formats.job_shop_lib import JOB_SHOP_LIB_MARK, read_job_shop_lib
@@ -13,6 +12,7 @@ from instances.formats.jsplib import read_jsplib
 from instances.formats.lines import line_at, split_lines
 from instances.formats.minizinc import MINIZINC_MARK, read_minizinc
 from instances.formats.numeric import read_numeric
+from instances.formats.progen_max import TIME_LAG_MARK, read_progen_max
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
 from instances.formats.sheets import text_header
 from instances.formats.tables import read_text_table
@@ -21,10 +21,9 @@ from instances.formats.workbook import read_sheets
 from instances.json_text import JSON_START
 from instances.limits import MAX_LINES, check_limit
 from instances.model import Instance
-from instances.reading import AS_IT_IS, Reading
+from instances.reading import AS_IT_IS, FORMATS, Reading
 
 _OPENING_CHARACTERS = 2**16  # every layout shows its mark within these
-_TIME_LAG = re.compile(r"^[0-9 \t,;]++\[ *-?[0-9]+[0-9 -]*+\]", re.MULTILINE)
 _LETTERS = re.compile(r"[^\W\d_]")
 
 
@@ -41,6 +40,8 @@ def parse(content: str | bytes, name: str, source: str, reading: Reading = AS_IT
         raise error.within(source) from None
     if (reading.columns or reading.capacities) and not found[0].labels.tasks and not found[0].has_windows:
         unused.remark("it is no table with a header, so the columns and capacities that were given are not used")
+    if reading.format and found[0].problem != FORMATS[reading.format]:
+        unused.remark(f"its content shows that it is not in the format {reading.format}, so that format is not used")
     notes = unused.notes
     return [
         replace(own, notes=own.notes + notes, reading=reading) if notes or reading != AS_IT_IS else own for own in found
@@ -57,8 +58,9 @@ def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
             return read_job_shop_lib(name, text, start.start(1), unused)
         return [read_jsplib(name, text, start.start(1), unused)]
     table = text_header(opening, unused.reading) if _LETTERS.search(opening) else None
-    if (lag := _TIME_LAG.search(opening)) and not (table and table[1].is_project):
-        raise line_at(text, lag.start()).refusal(kinds.TIME_LAGS)
+    if TIME_LAG_MARK.search(opening) and not (table and table[1].is_project):
+        lines = split_lines(_without_ignored(text, unused))
+        return _with_lines([read_progen_max(name, lines)], text, unused, only_trailing=False)
     if PSPLIB_MARK.search(opening):
         return _with_lines([read_psplib(name, split_lines(text))], text, unused, only_trailing=True)
     if MINIZINC_MARK.search(opening):
@@ -82,7 +84,7 @@ def _parse_rows(text: str, name: str, unused: Unused) -> list[Instance]:
         return _with_lines(read_named_blocks(name, list(lines)), text, unused, only_trailing=True)
     if TAILLARD_CAPTION.search(opening):
         return _with_lines(read_taillard_blocks(name, list(lines)), text, unused, only_trailing=True)
-    return _with_lines([read_numeric(name, lines)], text, unused, only_trailing=False)
+    return _with_lines([read_numeric(name, lines, unused.reading.format)], text, unused, only_trailing=False)
 
 
 def _without_ignored(text: str, unused: Unused) -> str:

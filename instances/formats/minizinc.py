@@ -41,7 +41,7 @@ def read_minizinc(name: str, text: str, unused: Unused) -> Instance:
         if key in data:
             raise data[key].line.refusal(kind)
     if "job_task_duration" in data and "job_task_machine" not in data:
-        raise data["job_task_duration"].line.refusal(f"{kinds.OPEN_SHOP}: there is no `job_task_machine`")
+        return _read_open_shop(name, data, unused)
     matrices = [own for own in data.values() if "|" in own.value or "array2d" in own.value]
     is_shop = any("job" in key for key in data) or {"n", "m"} <= data.keys()
     if is_shop and len(matrices) == 1 and _DURATIONS.fullmatch(matrices[0].name):
@@ -86,6 +86,15 @@ def _read_two_tables(name: str, data: Data) -> Instance:
     jobs, machines = _shape(data["n_jobs"], data["n_machines"])
     routes, durations = (data[key].numbers(jobs, machines) for key in ("job_task_machine", "job_task_duration"))
     return _job_shop(name, data["job_task_machine"], routes, durations, machines)
+
+
+def _read_open_shop(name: str, data: Data, unused: Unused) -> Instance:
+    if unused.reading.format != "openshop":
+        kind = f"{kinds.OPEN_SHOP}, or a job shop that lacks its `job_task_machine`"
+        raise kinds.unsettled(kind, f"line {data['job_task_duration'].line.number}", openshop=kinds.OPEN_SHOP)
+    _check_keys(data, ("n_jobs", "n_machines", "job_task_duration"), unused)
+    jobs, machines = _shape(data["n_jobs"], data["n_machines"])
+    return Instance.openshop(np.reshape(data["job_task_duration"].numbers(jobs, machines), (jobs, machines)), name=name)
 
 
 def _read_pairs(name: str, data: Data) -> Instance:

@@ -1,4 +1,4 @@
-"""PSPLIB's `.sm` layout. Its horizon, due date and MPM time are not deadlines, and are ignored."""
+"""PSPLIB's `.sm` and `.mm` layouts, and MMLIB's. The horizon, due date and MPM time are not deadlines."""
 
 import re
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ import numpy as np
 from instances.formats import kinds
 from instances.formats.lines import Line, data_lines
 from instances.limits import MAX_RESOURCES, MAX_TASKS
-from instances.model import Instance, assemble_rcpsp
+from instances.model import Instance
 
 PSPLIB_MARK = re.compile(
     r"^[^\w\n#%]*+(?:jobs\W*+incl\W*+supersource|precedence\W*+relations[^\w\n]*+$)", re.IGNORECASE | re.MULTILINE
@@ -18,6 +18,7 @@ _PROJECT, _PRECEDENCES = "PROJECT INFORMATION", "PRECEDENCE RELATIONS"
 _REQUESTS, _CAPACITIES = "REQUESTS/DURATIONS", "RESOURCEAVAILABILITIES"
 _HEADINGS = {Line(0, title).letters: title for title in (_PROJECT, _PRECEDENCES, _REQUESTS, _CAPACITIES)}
 _DECLARED_NUMBER = re.compile(r'[^:#0-9]*+:[\s,;"]*+(-?[0-9][^\s,;"]*+)')
+_RESOURCE_CAPTION = re.compile(r'\b([RND])[\s,;"]{0,4}[0-9]', re.IGNORECASE)
 
 Sections = dict[str, list[Line]]  # each starts with its heading; "" is the preamble
 
@@ -26,21 +27,28 @@ def read_psplib(name: str, lines: Iterable[Line]) -> Instance:
     sections = _split_sections(lines)
     _refuse_extensions(sections)
     tasks = _declared_count(sections, "jobsincl", MAX_TASKS, "jobs", least=1)
-    resources = _declared_count(sections, "renewable", MAX_RESOURCES, "renewable resources", least=0)
-    successors = [_successors(row, tasks) for row in _task_rows(sections, _PRECEDENCES, tasks)]
-    requests = np.array([_request(row, resources) for row in _task_rows(sections, _REQUESTS, tasks)])
-    capacities = np.array(_capacities(sections, resources), dtype=np.int64)
-    after = np.array([task for row in successors for task in row], dtype=np.int64)
-    counts = [len(row) for row in successors]
-    return assemble_rcpsp(
-        name,
-        requests[:, 0],
-        requests[:, 1:],
-        capacities,
-        counts,
-        after,
-        first_id=1,
+    renewables = _declared_count(sections, "renewable", MAX_RESOURCES, "renewable resources", least=0)
+    resources = renewables
+    if _declared(sections, "nonrenewable"):
+        resources += _declared_count(sections, "nonrenewable", MAX_RESOURCES, "non-renewable resources", least=0)
+    rows = _task_rows(sections, tasks)
+    precedences = [(task, after - 1) for task, row in enumerate(rows) for after in _successors(row, tasks)]
+    counts = [row.numbers[1] for row in rows]
+    rows[-1].count(sum(counts), MAX_TASKS, "modes")
+    requests = np.array(_requests(sections, counts, resources))
+    _check_resource_order(sections, renewables, resources)
+    mode, resource = np.nonzero(requests[:, 1:])
+    return Instance(
+        name=name,
+        problem="rcpsp",  # unless it has modes or consumables
+        durations=requests[:, 0],
+        mode_tasks=np.arange(tasks).repeat(counts),
+        precedences=np.array(precedences, np.int64).reshape(-1, 2),
+        capacities=np.array(_capacities(sections, resources), np.int64),
+        consumables=np.arange(renewables, resources),
+        usage=np.column_stack([mode, resource, requests[mode, resource + 1]]),
         releases=np.full(tasks, _release_date(sections)),
+        first_id=1,
     )
 
 
@@ -78,12 +86,8 @@ def _last_line(sections: Iterable[list[Line]]) -> Line:
 
 
 def _refuse_extensions(sections: Sections) -> None:
-    for row in data_lines(sections.get(_PRECEDENCES, [])):
-        if len(row.numbers) > 2 and row.numbers[1] > 1:
-            raise row.refusal(kinds.MULTI_MODE)
     for label, most, kind in (
-        ("nonrenewable", 0, kinds.NON_RENEWABLE),
-        ("doublyconstrained", 0, kinds.NON_RENEWABLE),
+        ("doublyconstrained", 0, kinds.DOUBLY_CONSTRAINED),
         ("projects", 1, kinds.MULTI_PROJECT),
     ):
         if (declared := _declared(sections, label)) and declared[1] > most:
@@ -102,33 +106,57 @@ def _section(sections: Sections, title: str) -> list[Line]:
     return sections[title]
 
 
-def _task_rows(sections: Sections, title: str, tasks: int) -> list[Line]:
+def _task_rows(sections: Sections, tasks: int) -> list[Line]:
     """One row for each task, in the order of their numbers."""
-    lines = _section(sections, title)
+    lines = _section(sections, _PRECEDENCES)
     by_task: dict[int, Line] = {}
     for row in data_lines(lines):
         task = row.naturals()[0]
         if not 1 <= task <= tasks or task in by_task:
-            raise row.error(f"expected each job number from 1 to {tasks} once under {title}, found {task}")
+            raise row.error(f"expected each job number from 1 to {tasks} once under {_PRECEDENCES}, found {task}")
         by_task[task] = row
     if len(by_task) < tasks:
         missing = next(task for task in range(1, tasks + 1) if task not in by_task)
-        raise by_task.get(missing + 1, lines[-1]).error(f"expected a row for job {missing} under {title}")
+        raise by_task.get(missing + 1, lines[-1]).error(f"expected a row for job {missing} under {_PRECEDENCES}")
     return [by_task[task] for task in range(1, tasks + 1)]
 
 
 def _successors(row: Line, tasks: int) -> list[int]:
-    if len(row.numbers) < 3 or row.numbers[1] != 1 or len(row.numbers) != 3 + row.numbers[2]:
-        raise row.error("expected a job number, 1 mode, a count of successors, and that many successors")
+    if len(row.numbers) < 3 or row.numbers[1] < 1 or len(row.numbers) != 3 + row.numbers[2]:
+        raise row.error("expected a job number, a count of modes, a count of successors, and that many successors")
     if stray := [task for task in row.numbers[3:] if not 1 <= task <= tasks]:
         raise row.error(f"expected a successor of job {row.numbers[0]} from 1 to {tasks}, found {stray[0]}")
     return row.numbers[3:]
 
 
-def _request(row: Line, resources: int) -> list[int]:
-    if len(row.numbers) != 3 + resources or row.numbers[1] != 1:
-        raise row.error(f"expected a job number, mode 1, a duration and {resources} demands")
-    return row.numbers[2:]
+def _requests(sections: Sections, counts: list[int], resources: int) -> list[list[int]]:
+    """The duration and the demands of each mode, task by task. Only a task's first mode needs its job number."""
+    lines, task = _section(sections, _REQUESTS), 0
+    modes: list[list[Line]] = [[] for _ in counts]
+    for row in data_lines(lines):
+        is_pending = task and len(modes[task - 1]) < counts[task - 1]
+        if is_pending:
+            wanted = len(modes[task - 1]) + 1
+            if row.naturals()[: -1 - resources] not in ([wanted], [task, wanted]):
+                raise row.error(f"expected mode {wanted} of job {task}, a duration and {resources} demands")
+        elif len(row.naturals()) != 3 + resources or row.numbers[1] != 1:
+            raise row.error(f"expected a job number, mode 1, a duration and {resources} demands")
+        elif not 1 <= (task := row.numbers[0]) <= len(counts) or modes[task - 1]:
+            raise row.error(f"expected each job number from 1 to {len(counts)} once under {_REQUESTS}, found {task}")
+        modes[task - 1].append(row)
+    for task in (task for task, count in enumerate(counts) if len(modes[task]) < count):
+        below = next((own[0] for own in modes[task + 1 : task + 2] if own), lines[-1])
+        what = f"mode {len(modes[task]) + 1} of job" if modes[task] else "job"
+        raise below.error(f"expected a row for {what} {task + 1} under {_REQUESTS}")
+    return [row.numbers[-1 - resources :] for own in modes for row in own]
+
+
+def _check_resource_order(sections: Sections, renewables: int, resources: int) -> None:
+    """The preamble's counts say which columns are renewable, so the captions must not say otherwise."""
+    for line in (*_section(sections, _REQUESTS)[:3], *_section(sections, _CAPACITIES)[:3]):
+        captions = "".join(_RESOURCE_CAPTION.findall(line.raw)).upper()
+        if len(captions) == resources and captions != "R" * renewables + "N" * (resources - renewables):
+            raise line.error(f"expected the {renewables} renewable resources (R) first, and then the others (N)")
 
 
 def _capacities(sections: Sections, resources: int) -> list[int]:

@@ -2,8 +2,9 @@
 
 import json
 
-from instances import Instance
+from instances import Instance, Link
 from instances.formats.detection import parse
+from instances.reading import Reading
 
 JOBS = [
     [(2, 11), (0, 23), (1, 6), (3, 40)],
@@ -20,8 +21,8 @@ JOB_SHOP, RCPSP = Instance.jobshop(JOBS), Instance.rcpsp(**PROJECT)
 RULE = "*" * 40 + "\n"
 
 
-def parsed(text):
-    return parse(text, "sample", "sample")
+def parsed(text, format=None):
+    return parse(text, "sample", "sample", Reading.of(format=format))
 
 
 def rows(table):
@@ -131,8 +132,38 @@ def dzn_project(project=PROJECT):
 
 JOB_SHOP_WRITERS = [standard, two_matrices, taillard_block, jsplib, task_table, dzn_two_tables, dzn_pairs]
 PROJECT_WRITERS = [patterson, psplib, dzn_project]
+FLEXIBLE = Instance.flexible([[[(0, 14)], [(1, 5), (2, 16)]], [[(0, 7), (2, 8)]], [[(2, 9)], [(1, 3)], [(0, 6)]]])
+FJS = "3 3 1.33\n2 1 1 14 2 2 5 3 16\n1 2 1 7 3 8\n3 1 3 9 1 2 3 1 1 6\n"
+OPEN_SHOP = Instance.openshop([[34, 2, 54], [15, 89, 70]])
+MATRIX = "2 3\n34 2 54\n15 89 70\n"
+TAILLARD_OPEN_SHOP = (
+    "number of jobs, number of machines, time seed, machine seed, upper bound, lower bound :\n2 3 11 12 174 174\n"
+    "processing times :\n54 34 2\n89 15 70\nmachines :\n3 1 2\n2 1 3\n"
+)
+MULTI_MODE = Instance.general(
+    modes=[[(0, {})], [(3, {0: 2, 1: 9}), (5, {0: 1, 1: 4})], [(2, {0: 3}), (4, {1: 2}), (16, {})], [(0, {})]],
+    capacities=[4, 10],
+    consumables=[1],
+    successors=[[1, 2], [3], [3], []],
+)
+MMLIB = (
+    f"jobs  (incl. supersource/sink ): 4\nRESOURCES\n- renewable : 1 R\n- nonrenewable : 1 N\n{RULE}"
+    f"PRECEDENCE RELATIONS:\njobnr. #modes #successors successors\n1 1 2 2 3\n2 2 1 4\n3 3 1 4\n4 1 0\n{RULE}"
+    "REQUESTS/DURATIONS\njobnr. mode dur R1 N1\n-----\n1 1 0 0 0\n2 1 3 2 9\n 2 5 1 4\n3 1 2 3 0\n 2 4 0 2\n 3 16 0 0\n"
+    f"4 1 0 0 0\n{RULE}\n RESOURCE AVAILABILITIES\n R 1 N 1\n 4 10\n\n{RULE}"
+)
+TIME_LAGS = Instance.general(
+    modes=[[(0, {})], [(4, {0: 2})], [(3, {0: 10})], [(0, {})]],
+    capacities=[11],
+    links=[Link(*pair, "SS", lag) for *pair, lag in ((0, 1, 0), (0, 2, 0), (1, 2, 2), (2, 1, -15), (2, 3, 3))],
+    deadlines=[0, None, None, None],
+)
+SCH = "2 1 0 0\n0 1 2 1 2 [0] [0]\n1 1 1 2 [2]\n2 1 2 1 3 [-15] [3]\n3 1 0\n0 1 0 0\n1 1 4 2\n2 1 3 10\n3 1 0 0\n11\n"
+
 SAMPLES = (
     {writer.__name__: (writer(), JOB_SHOP) for writer in [*JOB_SHOP_WRITERS, named_block]}
     | {"terminated": (standard(end=(-1, -1)), JOB_SHOP)}
     | {writer.__name__: (writer(), RCPSP) for writer in PROJECT_WRITERS}
+    | {"fjs": (FJS, FLEXIBLE), "open_shop": (TAILLARD_OPEN_SHOP, OPEN_SHOP)}
+    | {"mmlib": (MMLIB, MULTI_MODE), "sch": (SCH, TIME_LAGS)}
 )

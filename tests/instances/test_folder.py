@@ -56,8 +56,8 @@ def test_a_folder_gives_every_instance_and_a_note_for_each_other_file(tmp_path):
 
 
 def test_every_broken_or_unsupported_instance_is_reported_at_once(tmp_path):
-    fill(tmp_path, {"good": standard(), "cut": patterson()[:30], "modes": psplib().replace("0   N", "2   N")})
-    with pytest.raises(InputError, match=r"2 files cannot be used.*cut, line \d.*modes, line \d.*non-renewable"):
+    fill(tmp_path, {"good": standard(), "cut": patterson()[:30], "modes": psplib().replace("0   D", "2   D")})
+    with pytest.raises(InputError, match=r"2 files cannot be used.*cut, line \d.*modes, line \d.*doubly constrained"):
         scan(tmp_path)
 
 

@@ -54,7 +54,8 @@ def test_a_ragged_job_shop_is_never_misread(jobs):
     try:
         assert parsed(samples.standard(jobs))[0].fingerprint == expected
     except InputError as error:
-        assert "end each job with `-1 -1`" in str(error)
+        assert "--format jobshop" in str(error)
+    assert parsed(samples.standard(jobs), "jobshop")[0].fingerprint == expected
 
 
 @seeded
@@ -83,7 +84,7 @@ def assert_valid(instance):
     assert (position[instance.precedences[:, 0]] < position[instance.precedences[:, 1]]).all()
     assert instance.durations.min() >= 0
     assert (instance.usage >= [0, 0, 1]).all()
-    assert (instance.usage[:, :2] < [instance.tasks, instance.resources]).all()
+    assert (instance.usage[:, :2] < [instance.modes, instance.resources]).all()
 
 
 def check_outcome(text):

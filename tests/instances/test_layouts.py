@@ -96,12 +96,9 @@ FLOW = [[(0, 5), (1, 6), (2, 7)], [(0, 8), (1, 9), (2, 4)]]
 @pytest.mark.parametrize(
     ("text", "kind"),
     [
-        (psplib().replace("\n2 1 2 4 5", "\n2 3 2 4 5"), "multi-mode"),
-        (psplib().replace("0   N", "1   N"), "non-renewable"),
-        (psplib().replace("0   D", "1   D"), "non-renewable"),
+        (psplib().replace("0   D", "1   D"), "doubly constrained"),
         (psplib().replace("projects :  1", "projects :  2"), "multi-project"),
-        ("1 1 0 0\n0 1 1 1 [0]\n1 1 1 2 [-3]\n2 1 0\n", "RCPSP/max"),
-        ("2 3 1.5\n2 1 1 4 2 2 5 3 6\n1 2 1 7 3 8\n", "flexible job shop"),
+        ("1 1 0 0\n0 1 1 1 [0]\n1 2 1 2 [3 4]\n2 1 0\n", "multi-mode RCPSP/max"),
         ("2 3\n1 2 1 3 2 3\n1 2 1 2 3 3\n", "flexible job shop"),  # also valid as ragged pairs
         (samples.jsplib().replace('"operation": 3', '"operation": 2'), "flexible job shop"),
         ('{"operations": [{"operation": 0, "option": 0, "machine": 0, "duration": 3}]}', "flexible job shop"),
@@ -110,7 +107,6 @@ FLOW = [[(0, 5), (1, 6), (2, 7)], [(0, 8), (1, 9), (2, 4)]]
         ("2 4\n1 2 4 3\n3 1 2 2\n", "open shop or flow shop"),  # also valid as ragged pairs
         ("3 2\n54 83 15\n79 3 11\n", "open shop or flow shop"),
         ("3 2 111 90 80\n54 83 15\n79 3 11\n", "open shop or flow shop"),
-        (taillard_block().replace("Times", "processing times :"), "open shop"),
         (
             "number of jobs, number of machines, initial seed, bounds :\n2 1 5 9 9\nprocessing times :\n4 5\n",
             "flow shop",
@@ -127,8 +123,8 @@ def test_other_problems_are_refused_by_name(read, text, kind):
         read(text)
 
 
-def test_ending_the_jobs_settles_an_ambiguous_file_as_the_refusal_says(read):
-    with pytest.raises(InputError, match="end each job with `-1 -1`"):
+def test_ending_the_jobs_settles_an_ambiguous_file(read):
+    with pytest.raises(InputError, match=r"--format openshop .* --format jobshop"):
         read("2 4\n1 2 4 3\n3 1 2 2\n")
     assert read("2 4\n1 2 4 3 -1 -1\n3 1 2 2 -1 -1\n").durations.tolist() == [2, 3, 1, 2]
 

@@ -1,8 +1,10 @@
 """Published files, which are not ours to ship: these tests skip where they are absent."""
 
 import csv
+from dataclasses import replace
 from itertools import groupby
 
+import fjsplib
 import psplib
 import pytest
 
@@ -12,12 +14,13 @@ from instances.published import entries, identify
 from instances.reindex import derived_columns
 from tests.instances.test_saved_files import RESAVES
 
-KINDS = {
-    "refuse:multi-mode": "multi-mode",
-    "refuse:rcpsp-max": "RCPSP/max",
-    "refuse:flexible-jobshop": "flexible job shop",
-    "refuse:open-shop": "open shop",
-    "refuse:consumption-production": "consumption and production",
+KINDS = {"refuse:consumption-production": "consumption and production"}
+GENERAL = {  # the problem, tasks and resources of the samples that the list of right readings does not describe
+    "Jall1_1.mm": ("multimode", 52, 4),
+    "UBO10_01.sch": ("timelags", 12, 5),
+    "Mk01.fjs": ("flexible", 55, 6),
+    "tai_4x4_1.txt": ("openshop", 16, 8),
+    "gp10-4.dzn": ("openshop", 100, 20),
 }
 
 
@@ -34,6 +37,10 @@ def expected(shared):
 
 def test_every_sample_comes_out_right(expected):
     for path, rows in expected:
+        if shape := GENERAL.get(path.name):
+            instance = load(path, format="openshop" if shape[0] == "openshop" else None)
+            assert (instance.problem, instance.tasks, instance.resources) == shape
+            continue
         if kind := KINDS.get(rows[0]["problem"]):
             with pytest.raises(UnsupportedProblemError, match=f"this is .*{kind}"):
                 load_all(path)
@@ -48,7 +55,7 @@ def test_every_sample_comes_out_right(expected):
 
 def test_every_small_sample_survives_every_way_of_saving(expected, read):
     for path, rows in expected:
-        if rows[0]["problem"] not in KINDS and path.stat().st_size < 4000:
+        if rows[0]["problem"] not in (*KINDS, "refuse:open-shop") and path.stat().st_size < 4000:
             clean = load(path).fingerprint
             for name, resave in RESAVES.items():
                 assert read(resave(path.read_text())).fingerprint == clean, (path.name, name)
@@ -71,6 +78,33 @@ def test_the_psplib_package_reads_the_same(shared, name, layout):
         successors=[task.successors for task in theirs.activities],
     )
     assert load(shared / "formats" / name).fingerprint == rebuilt.fingerprint
+
+
+def as_the_packages_read(path):
+    if path.suffix == ".fjs":
+        theirs = fjsplib.read(path)
+        return Instance.flexible(theirs.jobs, machines=theirs.num_machines)
+    theirs = psplib.parse(path, "psplib" if path.suffix == ".mm" else "rcpsp_max")
+    tasks = theirs.activities
+    arcs = [zip(own.successors, own.delays or (), strict=False) for own in tasks]
+    return Instance.general(
+        modes=[[(mode.duration, dict(enumerate(mode.demands))) for mode in task.modes] for task in tasks],
+        capacities=[resource.capacity for resource in theirs.resources],
+        consumables=[number for number, resource in enumerate(theirs.resources) if not resource.renewable],
+        successors=[task.successors for task in tasks] if path.suffix == ".mm" else None,
+        links=[(task, after, "SS", lag) for task, own in enumerate(arcs) for after, lag in own],
+    )
+
+
+@pytest.mark.parametrize("folder", ["flexible", "multimode", "timelags"])
+def test_the_fields_packages_read_the_same_general_instances(shared, folder):
+    for path in sorted((shared / "general" / folder).iterdir())[::7]:
+        ours, theirs = load(path), as_the_packages_read(path)
+        if folder == "timelags":
+            added = set(map(tuple, ours.links.tolist())) ^ set(map(tuple, theirs.links.tolist()))
+            assert added <= {(task, ours.tasks - 1, 0, 0, time) for task, time in enumerate(ours.durations.tolist())}
+            ours = replace(ours, links=theirs.links, deadlines=None)
+        assert ours.fingerprint == theirs.fingerprint, path.name
 
 
 def test_the_shipped_table_agrees_with_its_sources(shared):

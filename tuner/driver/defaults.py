@@ -8,7 +8,7 @@ from tuner.targets.irace.scenario import Scenario
 BUILTIN_BASELINE = "enhanced"  # the default preset was tuned on instances like the builtin ones
 
 _FUNCTION_RUNS = 1000
-_FOR_SCHEDULING = ("tiers", "problem", "column", "capacity", "ignore")
+_FOR_SCHEDULING = ("tiers", "problem", "column", "capacity", "ignore", "format")
 _ALL = 10**6
 
 

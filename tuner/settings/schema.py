@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
 from typing import Any
 
-from instances.reading import Reading
+from instances.reading import FORMATS, Reading
 from tuner.settings.values import Parser, duration, number, one_of, optional, truth, whole, word, words
 
 COMMANDS = {
@@ -167,6 +167,7 @@ class Settings:
     problem: str | None = _key(optional(one_of("jssp", "rcpsp")), "jssp or rcpsp; by default each that is there", None)
     instances: str = _key(word, "builtin, paper, a folder, a glob, a list of paths or a CSV manifest", "builtin")
     ignore: tuple[str, ...] = _key(words, "columns, fields or sheets of the instances to leave out on purpose", ())
+    format: str | None = _key(optional(one_of(*FORMATS)), "of files whose content cannot tell, such as openshop", None)
     objective: str = _key(one_of(*OBJECTIVES), "what to tune for; see above", "proof")
     time_limit: float | None = _key(
         optional(duration), "of one run, such as 30s; for solve it is 60s if not given", None
@@ -212,7 +213,7 @@ class Settings:
 
     @property
     def reading(self) -> Reading:
-        return Reading.of(self.column, self.ignore, self.capacity)
+        return Reading.of(self.column, self.ignore, self.capacity, self.format)
 
     @property
     def is_budgeted(self) -> bool:

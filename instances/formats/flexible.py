@@ -1,0 +1,103 @@
+"""Flexible job shops in Brandimarte's `.fjs` layout.
+
+A job is its count of operations, and then for each a count of machines and that many `machine duration` pairs.
+"""
+
+from itertools import chain
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.formats.lines import Line
+from instances.limits import MAX_TASKS, check_limit
+from instances.model import Instance, job_order
+
+Job = list[list[int]]  # for each operation, its pairs end to end
+
+
+def read_flexible(name: str, header: Line, rows: list[Line], jobs: int, machines: int) -> Instance:
+    """A third number in the header is the mean number of machines for an operation, which the rows show anyway."""
+    if len(header.words) > 3:
+        raise header.error(f"expected `jobs machines` and at most one more number, found {len(header.words)}")
+    listed = _wrapped_jobs(rows, jobs) if len(rows) != jobs else None
+    listed = listed or _row_jobs(header, rows, jobs)
+    operations = [pairs for _, job in listed for pairs in job]
+    check_limit(sum(map(len, operations)) // 2, MAX_TASKS, "the number of modes")
+    machine_of, durations = np.array(list(chain.from_iterable(operations))).reshape(-1, 2).T
+    first = int(machine_of.min() > 0)
+    for row, job in listed:
+        if (highest := max(max(pairs[::2]) for pairs in job)) >= machines + first:
+            because = "" if first else ", as machine 0 appears"
+            raise row.error(f"expected a machine from {first} to {machines - 1 + first}{because}, found {highest}")
+    job_of = np.arange(jobs).repeat([len(job) for _, job in listed])
+    return Instance(
+        name=name,
+        problem="flexible",
+        durations=durations,
+        mode_tasks=np.arange(len(operations)).repeat([len(pairs) // 2 for pairs in operations]),
+        usage=np.column_stack([np.arange(len(durations)), machine_of - first, np.ones_like(durations)]),
+        capacities=np.ones(machines, np.int64),
+        precedences=job_order(job_of),
+        jobs=job_of,
+    )
+
+
+def is_flexible_job(row: Line, machines: int) -> bool:
+    try:
+        job, end = _take_job(row.naturals(), 0)
+    except InputError:
+        return False
+    return end == len(row.numbers) and all(len(pairs) <= 2 * machines for pairs in job)
+
+
+def _row_jobs(header: Line, rows: list[Line], jobs: int) -> list[tuple[Line, Job]]:
+    listed = []
+    for row in rows[:jobs]:
+        numbers = row.naturals()
+        try:
+            job, end = _take_job(numbers, 0)
+        except InputError as error:
+            raise row.error(str(error)) from None
+        if end < len(numbers):
+            raise row.error(f"expected this job to end after its {len(job)} operations, but more numbers follow")
+        listed.append((row, job))
+    if len(rows) > jobs:
+        raise rows[jobs].error(f"expected no more than the {jobs} jobs that line {header.number} declares")
+    if len(rows) < jobs:
+        last = rows[-1] if rows else header
+        raise last.error(f"expected {jobs} jobs, as line {header.number} declares, but they end after {len(rows)}")
+    return listed
+
+
+def _wrapped_jobs(rows: list[Line], jobs: int) -> list[tuple[Line, Job]] | None:
+    """Jobs that run over several lines. Each must start a line, and no number may be left over."""
+    numbers: list[int] = []
+    row_at = {}
+    for row in rows:
+        row_at[len(numbers)] = row
+        numbers += row.naturals()
+    listed, position = [], 0
+    try:
+        while position in row_at:
+            job, end = _take_job(numbers, position)
+            listed.append((row_at[position], job))
+            position = end
+    except InputError:
+        return None
+    return listed if position == len(numbers) and len(listed) == jobs else None
+
+
+def _take_job(numbers: list[int], start: int) -> tuple[Job, int]:
+    """The job that begins at `start`, and where it ends."""
+    count, position, job = numbers[start], start + 1, []
+    if not count:
+        raise InputError("expected a job to start with its count of operations, found 0")
+    for operation in range(1, count + 1):
+        if position == len(numbers):
+            raise InputError(f"expected {count} operations in this job, but they end after {operation - 1}")
+        if not (options := numbers[position]):
+            raise InputError(f"expected at least one machine for operation {operation} of this job")
+        job.append(numbers[position + 1 : (position := position + 1 + 2 * options)])
+        if position > len(numbers):
+            raise InputError(f"expected {options} `machine duration` pairs for operation {operation} of this job")
+    return job, position
