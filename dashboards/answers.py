@@ -14,6 +14,7 @@ from dashboards.timings import gaps, paired_cases
 from dashboards.wording import SIGNIFICANT, counted, duration, listed, p_value
 
 _POOR_AGREEMENT = 0.3  # rank correlation between two tiers
+_MOST_NAMED = 3
 _LEAST_RANKED = 10  # a correlation among fewer candidates is mostly chance
 
 
@@ -173,8 +174,8 @@ def _these_only(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
         "Tuned, but tested on few unseen instances",
         f"For these very instances, the baseline {_name(summary)} with these changes:",
         _measured(summary, tables),
-        f"Not beyond these instances. The gain held on {_sample(tables)}, but a verdict on others takes five. "
-        "Add instances and run again.",
+        f"Not beyond these instances. The gain held on {counted(len(paired_cases(tables)), 'instance')} that tuning "
+        "never saw, but a verdict on others takes finished runs on five. Add instances and run again.",
     )
 
 
@@ -314,7 +315,11 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
     if capped := int((rivals["status"] == "capped").sum()):
         cautions.append(f"{capped:,} of {len(rivals):,} runs did not finish, and count at their cap.")
     for name, crashes in runs[runs["status"] == "crashed"].groupby("configuration"):
-        cautions.append(f"“{name}” crashed in {counted(len(crashes), 'run')}, which the comparisons leave out.")
+        where = crashes["instance"].unique()
+        on = listed(where) if len(where) <= _MOST_NAMED else counted(len(where), "instance")
+        cautions.append(
+            f"“{name}” crashed in {counted(len(crashes), 'run')}, on {on}. The comparisons leave those out."
+        )
     agreement = tables["agreement"]
     if ((agreement["spearman"] < _POOR_AGREEMENT) & (agreement["configurations"] >= _LEAST_RANKED)).any():
         cautions.append("Easy and hard cases ranked the candidates differently.")

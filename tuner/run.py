@@ -51,7 +51,9 @@ def _answer_at_once(arguments: "Sequence[str]") -> int | None:
 
 
 def _run(arguments: "Sequence[str]", backend: "Backend | None") -> int:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the workers' cores
+    from tuner.environment import single_threaded_blas
+
+    single_threaded_blas()
     from instances.errors import InputError
     from tuner.errors import StudyError
     from tuner.execution.pool import PoolError

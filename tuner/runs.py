@@ -19,6 +19,8 @@ TIMEOUT = "timeout"  # an outside program used its whole time limit, and the run
 GENEROUS_CAP = 20  # times a case's usual work: the cap on a run that has no rival to be measured by
 WORK_PER_SECOND = 10**9
 
+_SERIES_WIDTH = 32  # of its column
+
 Key = tuple[str, str, int | None, int, str]  # configuration, instance, bound, seed and series
 
 
@@ -70,7 +72,9 @@ class Request(NamedTuple):
     @property
     def key(self) -> Key:
         case = self.case
-        series = (self.series + case.variant)[:32]  # the width of its column
+        series = self.series + case.variant
+        if len(series) >= _SERIES_WIDTH:  # options end in a hash, which may be cut; the digits of a limit may not
+            series = series[:_SERIES_WIDTH] if case.options else short_hash([self.series, case.limit])
         return self.configuration.key, case.instance.fingerprint, case.bound, case.seed_for(self.seed), series
 
     def job(self) -> "Job":

@@ -19,6 +19,8 @@ from tuner.stages.meter import Meter
 from tuner.store.location import without_password
 from tuner.store.snapshot import INVOCATIONS
 from tuner.store.store import Store
+from tuner.targets import Target
+from tuner.targets.outside.function import Given
 
 _PACKAGES = (DISTRIBUTION, "numba", "numpy", "optuna", "ray")
 
@@ -75,6 +77,15 @@ def provenance(arguments: Sequence[str], solver_version: str) -> Provenance:
         versions={"solver": solver_version, "python": platform.python_version(), **_package_versions()},
         hardware=_hardware(),
     )
+
+
+def function_provenance(arguments: Sequence[str], function: Given, target: Target) -> Provenance:
+    """No command can name a function, so the call in Python takes its place."""
+    origin, packages = provenance(arguments, target.version), (target.description or {})["packages"]
+    return origin | {
+        "command": function.call(map(_without_secrets, arguments)),
+        "versions": origin["versions"] | packages,
+    }
 
 
 def _public(settings: Settings) -> Flat:

@@ -33,7 +33,7 @@ _MORE_TRIALS = ("budget", "max_runs", "max_time", "tuning.trials")
 _CHANGES_SHOWN = 6
 
 
-def identity(settings: Settings, inputs: Inputs, solver_version: str) -> Identity:
+def identity(store: Store, settings: Settings, inputs: Inputs, solver_version: str) -> Identity:
     """All that makes two results comparable."""
     flat, space = flatten(settings), inputs.space
     return {
@@ -44,7 +44,7 @@ def identity(settings: Settings, inputs: Inputs, solver_version: str) -> Identit
         "the baseline's": {"name": space.baseline_label, **space.baseline.active},
         "the key": {key: flat[key] for key in flat if key == "seed" or key.startswith(("tiers.", "cases."))},
         "the rules": _rules(inputs.target.description or {}),
-        "the instance": inputs.gathered.identities(),
+        "the instance": inputs.gathered.identities(store.documents(inputs.target.problem).get("cases")),
     }
 
 

@@ -16,7 +16,7 @@ from tuner.driver.announcing import announce, introduce
 from tuner.driver.backend import Backend, ray_backend
 from tuner.driver.defaults import with_defaults
 from tuner.driver.inputs import Inputs, read_inputs, resized, sized
-from tuner.driver.invocation import StartRecorder, provenance
+from tuner.driver.invocation import StartRecorder, function_provenance, provenance
 from tuner.driver.progress import Screen
 from tuner.driver.resuming import carried_over, check_identities, identity, reconcile, restart, stored_settings
 from tuner.errors import BaselineRejectedError
@@ -185,7 +185,7 @@ class _Start:
 
     def _resume(self, settings: Settings) -> StartRecorder:
         store, version = self.store, self.backend.solver_version
-        identities = {name: identity(settings, own, version) for name, own in self.inputs.items()}
+        identities = {name: identity(store, settings, own, version) for name, own in self.inputs.items()}
         changes = check_identities(store, settings, identities)
         store.upgrade()
         for problem, what in changes.items():
@@ -194,11 +194,16 @@ class _Start:
             restart(store, problem)
         is_new = {problem: "setup" not in store.documents(problem) for problem in self.inputs}
         self._adopt(settings)
-        return StartRecorder(store, settings, provenance(self.driver.arguments, version), is_new)
+        arguments, function = self.driver.arguments, self.driver.function
+        if function:
+            origin = function_provenance(arguments, function, self.inputs["function"].target)
+        else:
+            origin = provenance(arguments, version)
+        return StartRecorder(store, settings, origin, is_new)
 
     def _adopt(self, settings: Settings) -> None:
         for problem, own in self.inputs.items():
-            now = identity(settings, own, self.backend.solver_version)
+            now = identity(self.store, settings, own, self.backend.solver_version)
             reconcile(self.store, settings, problem, now, self.driver.screen.say)
             self.store.put(problem, setup=own.describe(settings))
 

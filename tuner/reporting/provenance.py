@@ -77,7 +77,7 @@ def _contributions(
 def winner_provenance(problem: str, findings: Findings, invocations: Sequence[Invocation]) -> dict[str, Any]:
     """As `best.json` holds it."""
     made = _contributions(problem, findings, invocations)
-    settings = made[0][0]["settings"] if made else {}
+    settings = _applied(made[0][0]["settings"]) if made else {}
     return {
         "baseline": findings["setup"]["baseline"],
         "trials": findings["winner"]["trials"],
@@ -145,7 +145,13 @@ def _settings_behind(
 ) -> dict[str, Any]:
     """Those of the start that finished the stage. If none is recorded, those of the last that could have."""
     start, _ = max(reversed(made), key=lambda pair: (stage in (pair[1] or ()), could_have(pair[0]["settings"])))
-    return start["settings"]
+    return _applied(start["settings"])
+
+
+def _applied(settings: dict[str, Any]) -> dict[str, Any]:
+    """A scenario or a function brings its own instances, so the key's default says nothing of them."""
+    is_unused = settings.get("target") in ("scenario", "function") and settings["instances"] == "builtin"
+    return settings | {"instances": None} if is_unused else settings
 
 
 def _pairs(values: Mapping[str, Any], joint: str) -> str:

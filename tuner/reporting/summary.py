@@ -4,9 +4,9 @@ from statistics import geometric_mean
 from typing import Any
 
 from dashboards import Verdict
-from tuner.findings import Evaluation, Findings, Values
+from tuner.findings import CaseRow, Evaluation, Findings, Values
 from tuner.reporting.recommendation import Recommendation, current_evaluation
-from tuner.runs import WORK_PER_SECOND
+from tuner.runs import CRASHED, WORK_PER_SECOND
 from tuner.targets import Target
 
 Row = dict[str, Any]
@@ -17,7 +17,6 @@ _HEADLINE_FIELDS = ("speedup", "low", "high", "p_t_test", "p_wilcoxon", "unit")
 def summary_row(target: Target, findings: Findings, advice: Recommendation, *, searching: bool) -> Row:
     setup, evaluation, winner = findings["setup"], current_evaluation(findings), findings.get("winner")
     headline: Row = dict(advice.test or {})
-    example = [row for row in findings["cases"]["rows"] if row["tier"] == "hard"][-1] if "cases" in findings else None
     is_whole = target.objective.is_speed or target.objective.has_own_length
     return {
         "verdict": str(Verdict.COMPARED if evaluation and not winner and not searching else advice.verdict),
@@ -27,7 +26,7 @@ def summary_row(target: Target, findings: Findings, advice: Recommendation, *, s
         **{field: headline.get(field) for field in _HEADLINE_FIELDS},
         "dropped": ", ".join(winner.get("dropped", {})) if winner else "",
         "dev_cost": winner["cost"] if winner else None,
-        "command": target.command(advice.values, setup, example),
+        "command": target.command(advice.values, setup, _example(findings, evaluation)),
         "objective": target.objective.name,
         "time_limit": setup.get("time_limit"),
         "preset": advice.preset or _preset_with(target, advice.values),
@@ -37,6 +36,15 @@ def summary_row(target: Target, findings: Findings, advice: Recommendation, *, s
         "recommended": advice.choice,
         **({} if is_whole else {"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND}),
     }
+
+
+def _example(findings: Findings, evaluation: Evaluation | None) -> CaseRow | None:
+    """A case for the command, on which nothing crashed if there is one."""
+    if "cases" not in findings:
+        return None
+    crashing = {run["instance"] for run in evaluation["runs"] if run["status"] == CRASHED} if evaluation else set()
+    hard = [row for row in findings["cases"]["rows"] if row["tier"] == "hard"]
+    return ([row for row in hard if row["instance"] not in crashing] or hard)[-1]
 
 
 def longer_rows(findings: Findings) -> list[Row]:

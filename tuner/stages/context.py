@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any, cast
 
@@ -15,7 +15,7 @@ from tuner.execution.runner import Runner
 from tuner.execution.timing import run_in_turn
 from tuner.findings import Findings, StageSummary
 from tuner.method.racing import Candidate, Rules, RunSet, Trial
-from tuner.runs import GENEROUS_CAP, Case, CaseSeed, Request
+from tuner.runs import GENEROUS_CAP, Answer, Case, CaseSeed, Request
 from tuner.settings.estimate import tuned_parameters
 from tuner.settings.schema import Settings
 from tuner.space import Space
@@ -37,6 +37,7 @@ class Context:
     say: Callable[[str], None]
     on_stage: Callable[[str, str], None]  # called with the problem and the stage, once that has an Optuna study
     sampler: BaseSampler | None = None  # the user's own
+    failing: set[str] = field(default_factory=set)  # the instances on which the user has heard of a crash
 
     @property
     def problem(self) -> str:
@@ -96,10 +97,12 @@ class Context:
         if len(finished) < runs:
             request, answer = next(pair for pair in zip(requests, answers, strict=True) if not pair[1].finished)
             cause = f"it crashed: {answer.message}" if answer.message else "it needed far more work than the tier"
-            message = f"{self.problem}: the baseline finished only {len(finished)} of {runs} {tier} cases ({cause})"
+            message = f"{self.problem}: the baseline finished only {len(finished)} of {runs} {tier} cases"
             if len(finished) < min(LEAST_RUNS, runs - 1):
-                raise StudyError(f"{message}. To reproduce it:\n{self.target.reproduction(request)}")
-            self.say(f"{message}; the others are left out of this stage")
+                raise StudyError(f"{message} ({cause}). To reproduce it:\n{self.target.reproduction(request)}")
+            if any(not answer.finished and not answer.message for answer in answers):
+                self.say(f"{message}; the others need far more work than the tier, and are left out of this stage")
+            self._name_crashes(slots, answers)
         baseline = Trial(
             configuration=configuration,
             origin="baseline",
@@ -111,3 +114,10 @@ class Context:
         baseline.pay(answers + paired)
         self.meter.measure(self.problem, tier, fmean(baseline.work))
         return RunSet(tier, [slot for slot, _ in finished], baseline, objective)
+
+    def _name_crashes(self, slots: Sequence[CaseSeed], answers: Sequence[Answer]) -> None:
+        for slot, answer in zip(slots, answers, strict=True):
+            if answer.message and (name := slot.case.instance.name) not in self.failing:
+                self.failing.add(name)
+                cause = answer.message.partition("\n")[0]
+                self.say(f"{self.problem}: the baseline fails on {name} ({cause}), so the search leaves those runs out")

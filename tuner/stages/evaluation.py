@@ -32,7 +32,7 @@ def rivals(settings: Settings, target: Target, space: Space, more: Sequence[str]
     found = {space.baseline_label: space.baseline}
     for name in (*settings.evaluation.presets, *settings.compare, *more):
         for label in target.presets if name.lower() == "all" else [target.label(name)]:
-            found.setdefault(label, target.configuration(label))
+            found.setdefault(label, target.rival(label, space.baseline))
     return found
 
 

@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 
 from instances.errors import InputError
 from tuner.configuration import TRUTH_WORDS, Condition
 from tuner.findings import Value
+
+_SLACK = Decimal("1e-6")  # of a step, by which a float may fall short of the last one
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Declared:
             noun = "a whole number" if self.kind is int else "a number"
             raise InputError(f"{self.name} must be {noun} from {low:.12g} to {high:.12g}, got {value!r}")
         if self.step:
-            steps = min(round((number - low) / self.step), math.floor((high - low) / self.step + 1e-6))
-            digits = 12 - math.floor(math.log10(max(abs(low), abs(high), self.step)))
-            number = min(max(round(low + steps * self.step, digits), low), high) + 0.0
+            start, end, step = Decimal(repr(low)), Decimal(repr(high)), Decimal(f"{self.step:.15g}")
+            steps = min(round((Decimal(repr(number)) - start) / step), math.floor((end - start) / step + _SLACK))
+            number = min(float(start + steps * step), high) + 0.0
         return int(number) if self.kind is int else number

@@ -12,8 +12,8 @@ from tuner.targets.target import Target
 FORMAT_VERSION = 1
 
 
-def read_exported(target: Target, name: str) -> Values:
-    """`name` is the file, or its study's folder. A parameter that it lacks has its default."""
+def read_exported(target: Target, name: str, usual: Values) -> Values:
+    """`name` is the file, or its study's folder. A parameter that it lacks is as in `usual`."""
     path = expanded(name)
     path = path / target.problem / "best.json" if path.is_dir() else path
     if not path.suffix and not path.exists():
@@ -23,7 +23,7 @@ def read_exported(target: Target, name: str) -> Values:
     if unknown := [key for key in params if key not in target.declared]:
         raise InputError(f"{path}: unknown parameter {unknown[0]!r}{did_you_mean(unknown[0], target.declared)}")
     try:
-        values = {key: own.check(params.get(key, own.default)) for key, own in target.declared.items()}
+        values = {key: own.check(params.get(key, usual[key])) for key, own in target.declared.items()}
     except InputError as error:
         raise error.within(str(path)) from None
     if (legal := target.legal(values)) is None:

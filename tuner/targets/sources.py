@@ -18,6 +18,7 @@ from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded
 from tuner.configuration import short_hash
 from tuner.errors import did_you_mean
+from tuner.findings import Cases
 from tuner.targets.entry import Entry, some_names
 from tuner.targets.manifest import SPLITS, is_manifest, read_manifest, unused_columns
 from tuner.targets.path_list import read_path_list
@@ -29,7 +30,7 @@ class Gathered(NamedTuple):
     entries: list[Entry]
     notes: list[str]
 
-    def identities(self) -> dict[str, str]:
+    def identities(self, stored: Cases | None) -> dict[str, str]:
         """By name, a hash of each instance with all that the user or a manifest said of it."""
         return {
             e.instance.name: short_hash(

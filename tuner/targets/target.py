@@ -45,7 +45,7 @@ class Offered(Protocol):
     def entries(self) -> Sequence[Any]: ...
     @property
     def notes(self) -> list[str]: ...
-    def identities(self) -> dict[str, str]: ...
+    def identities(self, stored: Cases | None) -> dict[str, str]: ...
     def uncalibrated_share(self, tier_work: int) -> float: ...
 
 
@@ -93,6 +93,10 @@ class Target(Protocol):
 
     def configuration(self, name: str) -> Configuration:
         return Configuration.of(self.named(name), self.parameters)
+
+    def rival(self, name: str, baseline: Configuration) -> Configuration:
+        """A preset or a file that is compared with the study's baseline."""
+        return self.configuration(name)
 
     def stored_configuration(self, values: Values) -> Configuration:
         """A parameter that came after they were stored has its declared default, which keeps the old behaviour."""

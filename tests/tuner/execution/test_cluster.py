@@ -1,3 +1,4 @@
+import os
 import time
 from pathlib import Path
 
@@ -21,6 +22,12 @@ def test_a_wrong_token_is_refused_in_one_line(cluster, monkeypatch):
     monkeypatch.setenv("RAY_AUTH_TOKEN", "mistyped")
     with pytest.raises(PoolError, match=r"^cannot join .*token.*$"), open_pool(print, ray_address=cluster.address):
         pass
+
+
+def test_ray_does_not_limit_the_threads_of_the_programs_that_we_run(cluster):
+    with open_pool(lambda *_: os.environ.get("OMP_NUM_THREADS"), workers=1, ray_address=cluster.address) as pool:
+        pool.submit([0])
+        assert pool.wait(120) == [(0, [os.environ.get("OMP_NUM_THREADS")])]
 
 
 def test_the_nodes_get_our_code_and_a_killed_one_costs_only_a_retry(cluster):

@@ -22,6 +22,8 @@ VALUES = {"mode": "x1", "level": "2", "n": 5, "rate": 0.25, "tiny": "0.0001", "f
         ("2^3^2", 512),
         ("min(n, 10) + max(1, round(rate * 10)) + ceiling(rate) + trunc(-1.5)", 7),
         ("as.numeric(level) * 2", 4),
+        ("as.numeric(mode) > 1", None),
+        ("is.na(as.integer(mode)) & as.integer('2.7') == 2", True),
         ("absent == 1", None),
         ("absent == 1 | n == 5", True),
         ("absent == 1 & n == 4", False),

@@ -1,7 +1,9 @@
+import json
 import os
 import random
 import time
 
+import numpy as np
 import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
@@ -64,6 +66,22 @@ def test_the_time_of_a_function(tmp_path):
     assert tuner.tune(range(10), target=pause, space=space, objective="time", max_runs=80, out=tmp_path).best() == {
         "is_slow": False
     }
+
+
+def test_the_provenance_has_the_call_that_resumes_it_and_the_functions_packages(tmp_path):
+    def cost(params, instance, seed):
+        import yaml  # noqa: F401
+
+        return np.float64(params["depth"])
+
+    given = {"instances": [1, 2], "cost": cost}
+    tuner.tune([1, 2], target=cost, space=SPACE, baseline={"depth": 8}, max_runs=60, final={"runs": 4}, out=tmp_path)
+    file = tmp_path / "function/best.json"
+    provenance = json.loads(file.read_text())["provenance"]
+    [start] = provenance["starts"]
+    assert provenance["instances"] is None and "PyYAML" in start["versions"]
+    eval(start["command"], globals() | given)
+    assert json.loads(file.read_text())["provenance"] == provenance
 
 
 def test_an_error_from_the_start_is_shown(tmp_path):

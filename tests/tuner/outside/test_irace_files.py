@@ -1,6 +1,7 @@
 import random
 import shutil
 import subprocess
+from collections import Counter
 from importlib.resources import files
 
 import pandas as pd
@@ -11,11 +12,12 @@ from solver import PARAMETERS as OURS
 from tests.tuner.outside.scenarios import PARAMETERS, calls, write_scenario
 from tuner.configuration import Configuration
 from tuner.objectives import OBJECTIVES
-from tuner.runs import Job
+from tuner.runs import Case, Job, Request
 from tuner.space import build_space
 from tuner.targets.irace.parameters import read_configurations, read_parameters
 from tuner.targets.irace.scenario import Scenario
 from tuner.targets.outside.domain import Domain
+from tuner.targets.outside.listing import Item, listing
 from tuner.targets.sources import gather
 
 
@@ -121,18 +123,87 @@ def test_what_is_wrong_or_unsupported_is_named(tmp_path, options, parameters, ca
 
 
 def test_unused_options_and_the_split_are_named(tmp_path):
-    listing = Scenario(str(write_scenario(tmp_path, "echo 1", 'testType = "t-test"'))).instances(None)
-    assert [item.split for item in listing.entries].count("eval") == 5
-    assert "are not used: testType" in listing.notes[0]
-    assert "5 of the 12 are held out" in listing.notes[1]
+    found = Scenario(str(write_scenario(tmp_path, "echo 1", 'testType = "t-test"'))).instances(None)
+    assert [item.split for item in found.entries].count("eval") == 5
+    assert "are not used: testType" in found.notes[0]
+    assert "5 of the 12 are held out" in found.notes[1]
 
 
 def test_a_test_instance_that_is_trained_on_is_no_test(tmp_path):
-    listing = Scenario(
-        str(write_scenario(tmp_path, "echo 1", 'testInstancesDir = "instances"', instances=4))
-    ).instances(None)
-    assert {item.split for item in listing.entries} == {"dev"}
-    assert "4 of the test instances are training instances too" in listing.notes[0]
+    found = Scenario(str(write_scenario(tmp_path, "echo 1", 'testInstancesDir = "instances"', instances=4))).instances(
+        None
+    )
+    assert {item.split for item in found.entries} == {"dev"}
+    assert "4 of the test instances are training instances too" in found.notes[0]
+
+
+def dealt(count):
+    return listing([Item(str(place), str(place), place) for place in range(count)])
+
+
+@pytest.mark.parametrize(("count", "held_out"), [(6, 0), (7, 0), (9, 0), (10, 5), (15, 5), (18, 6), (300, 100)])
+def test_a_third_and_at_least_five_are_held_out_but_never_most(count, held_out):
+    assert sum(item.split == "eval" for item in dealt(count).entries) == held_out
+
+
+@pytest.mark.parametrize("classes", [2, 3, 4, 5, 6, 9])
+@pytest.mark.parametrize("each", [6, 9, 20])
+def test_no_class_is_mostly_held_out_whether_they_come_in_turn_or_sorted(classes, each):
+    places = [item.value for item in dealt(classes * each).entries if item.split == "eval"]
+    for held_out in (Counter(place % classes for place in places), Counter(place // each for place in places)):
+        assert max(held_out.values()) <= 0.6 * each and (len(held_out) == classes or classes > 5)
+
+
+def test_a_stored_study_keeps_its_split():
+    rows = [{"fingerprint": str(place), "split": "eval" if place % 2 else "dev"} for place in range(6)]
+    then = listing([Item(str(place), str(place), place, split=row["split"]) for place, row in enumerate(rows)])
+    assert dealt(6).identities({"rows": rows}) == then.identities(None) != dealt(6).identities(None)
+
+
+def test_a_folder_that_is_the_only_instance_gets_a_hint(tmp_path):
+    [hint] = Scenario(str(write_scenario(tmp_path, "echo 1", 'instances = "./instances"'))).instances(None).notes
+    assert "the folder ./instances as one instance" in hint and "trainInstancesDir" in hint
+
+
+def test_dependent_whole_bounds_lose_their_fraction(tmp_path):
+    parameters = 'a "" i (1, 9)\nb "" i ("a/2", "a")\nc "" i,log ("a/2", "a")'
+    target = target_of(write_scenario(tmp_path, "echo 1", parameters=parameters))
+    assert [target.legal({"a": 5, "b": b, "c": 3})["b"] for b in (1, 2, 6)] == [2, 2, 5]
+    assert target.legal({"a": 1, "b": 0, "c": 4}) == {"a": 1, "b": 0, "c": 1}
+
+
+def test_a_tiny_value_keeps_the_digits_that_were_asked_for(tmp_path):
+    path = write_scenario(tmp_path, "echo 1", "digits = 15", 'x "" r,log (1e-14, 100)')
+    values = [5e-12, 1.23e-13, 57.3, 1e-14, 100]
+    assert list(map(target_of(path).parameters["x"].check, values)) == values
+    assert arguments(path, x=5e-12)[4] == "0.000000000005"
+
+
+def test_a_runner_is_looked_for_on_the_path_and_its_script_is_part_of_it(tmp_path):
+    options = 'targetRunner = "sh"\ntargetCmdline = "target-runner {seed} {instance} {targetRunnerArgs}"'
+    path = write_scenario(tmp_path, "echo 1", options, 'x "" i (1, 3)')
+    assert arguments(path)[::2] == ["7", "2"]
+    assert target_of(path).version != target_of(write_scenario(tmp_path, "echo 2", options, 'x "" i (1, 3)')).version
+    with pytest.raises(InputError, match="no such file"):
+        target_of(write_scenario(tmp_path, "echo 1", 'targetRunner = "./sh"'))
+
+
+def test_a_file_of_settings_is_completed_from_the_baseline(tmp_path):
+    (tmp_path / "start.txt").write_text("x y\nb 3\n")
+    (tmp_path / "mine.json").write_text('{"params": {"y": 1}}')
+    path = write_scenario(tmp_path, "echo 1", 'configurationsFile = "start.txt"', 'x "" c (a, b, c)\ny "" i (1, 3)')
+    target, mine = target_of(path), str(tmp_path / "mine.json")
+    assert target.named(mine) == {"x": "b", "y": 1}
+    assert target.rival(mine, build_space(target, "initial", {}, {"x": "c"}).baseline).active == {"x": "c", "y": 1}
+
+
+def test_runs_under_different_limits_never_share_a_key():
+    cases = [Case(Item("", "", ""), None, limit=10**power) for power in range(6, 16)]
+    requests = [
+        Request(Configuration("", {}, {}), case, 1, 1, mark + "f" * 20) for case in cases for mark in ("", "+", "++")
+    ]
+    keys = {request.key[-1] for request in requests}
+    assert len(keys) == len(requests) and max(map(len, keys)) <= 32
 
 
 def test_a_plain_list_names_scheduling_instances(tmp_path):

@@ -1,5 +1,6 @@
 import json
 from importlib import metadata
+from types import SimpleNamespace
 
 import pytest
 
@@ -7,6 +8,7 @@ from instances import Instance, load
 from solver import solve
 from tests.solver.samples import square_shop
 from tuner import open_study
+from tuner.configuration import Configuration
 from tuner.errors import ContradictionError
 from tuner.run import main
 from tuner.runs import Answer, Case, Job, Request
@@ -71,6 +73,24 @@ def test_a_run_too_short_for_cp_optimizers_clock_counts_as_one_step_of_it(monkey
     monkeypatch.setattr(Peers, "ask", lambda *_: {"status": "infeasible", "seconds": 0.0, "branches": 0})
     outcome = run("cpo", PROJECT, bound=1)
     assert (outcome.seconds, outcome.work) == (0.01, SECOND // 100)
+
+
+@pytest.mark.parametrize("changes", [{}, {"TemporalRelaxation": "On"}, {"Presolve": "Off"}])
+def test_cp_optimizer_is_measured_with_just_what_its_snippet_sets(monkeypatch, changes):
+    sent, target = [], target_for("rcpsp", "solve", "cpo")
+    monkeypatch.setattr(Peers, "ask", lambda *arguments: sent.append(arguments[-1]) or {"error": "seen"})
+    values = target.named("default") | changes
+    run("cpo", PROJECT, params=Configuration.of(values, target.parameters).active)
+    snippet = eval(target.exported(values)["snippet"], {"model": SimpleNamespace(solve=dict)})
+    assert sent == [changes] and snippet == {"Workers": 1, "RelativeOptimalityTolerance": 0, **changes}
+    assert target.settings(values).get("TemporalRelaxation") == changes.get("TemporalRelaxation")
+
+
+def test_cp_sats_precedence_literals_are_tuned_only_where_they_act():
+    space = build_space(target_for("jssp", "solve", "cpsat"), "default", {}, {})
+    size = "max_size_to_create_precedence_literals_in_disjunctive"
+    assert space.configure({size: 47}) == space.baseline
+    assert space.contexts[size] == {"use_strong_propagation_in_disjunctive": True}
 
 
 def test_an_invalid_schedule_fails_the_run(monkeypatch):

@@ -133,6 +133,21 @@ def test_a_runner_that_fails_from_the_start_stops_the_study_until_it_is_mended(t
     assert not best(tmp_path)["improved"]
 
 
+def test_an_instance_that_always_crashes_is_named_once_and_bars_no_gain(tmp_path, inline, no_report, capsys):
+    body = "case $2 in 1|2) echo no memory >&2; exit 137;; esac; [ $5 = good ] && echo 1 || echo 2"
+    assert tune(write_scenario(tmp_path, body, "maxExperiments = 150", MODES, instances=18)) == 0
+    said = capsys.readouterr()
+    assert said.err.count("the baseline fails on case 1's.txt (it exited with status 137)") == 1
+    assert "\\n" not in said.err and "on case 0's.txt. The comparisons leave those out" in said.out
+    assert (best(tmp_path)["verdict"], best(tmp_path)["params"]["mode"]) == ("gain", "good")
+
+
+def test_a_runner_has_not_hung_within_the_bound_that_it_was_told(tmp_path, inline, no_report, capsys):
+    path = write_scenario(tmp_path, "echo 1", "maxExperiments = 100; boundMax = 60", MODES)
+    assert tune(path, "stage=calibrate") == 0
+    assert calls(tmp_path)[0][4] == "60" and "over 190 s counts as hung" in capsys.readouterr().err
+
+
 def test_a_rejected_centre_gives_way_to_another_baseline(tmp_path, inline, no_report):
     path = write_scenario(tmp_path, "[ $5 = plain ] && echo Inf || echo $6", "maxExperiments = 150", MODES)
     assert tune(path) == tune(path) == 0
@@ -161,14 +176,15 @@ def test_a_restarted_study_has_its_whole_budget_again(tmp_path, inline, no_repor
 
 def test_on_ray_the_runner_has_the_users_environment_and_does_not_outlive_a_killed_driver(tmp_path):
     path = write_scenario(tmp_path, "env > seen; setsid sleep 600 & echo $$ $! > pids.new; mv pids.new pids; sleep 600")
+    own = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
     command = [sys.executable, "-m", "tuner.run", "stage=tuning", f"scenario={path}", f"out={tmp_path / 'out'}"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as driver:
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=own) as driver:
         while not (tmp_path / "pids").exists():
             assert driver.poll() is None
             time.sleep(0.05)
         driver.kill()
     seen = {line.partition("=")[0] for line in (tmp_path / "seen").read_text().splitlines()}
-    assert {name for name in seen if name.startswith(("RAY_", "PYTHONPATH", "CUDA_"))} <= set(os.environ)
+    assert {name for name in seen if name.startswith(("RAY_", "PYTHONPATH", "CUDA_", "OMP_", "OPENBLAS_"))} <= set(own)
     assert all(map(is_gone, map(int, (tmp_path / "pids").read_text().split())))
 
 

@@ -76,8 +76,9 @@ def join_cluster(address: str, packages: Iterable[str], scratch: Path) -> int:
     import ray
 
     code = {"py_modules": list(packages), "excludes": ["__pycache__"]}
+    threads = {"env_vars": {"RAY_NUM_THREADS_ENV_VARS": ""}}  # or the user's programs would get OMP_NUM_THREADS=1
     try:
-        ray.init(address=address, runtime_env=code, log_to_driver=False)
+        ray.init(address=address, runtime_env=code | threads, log_to_driver=False)
     except Exception as error:
         raise PoolError(f"cannot join the Ray cluster at {address}: {describe(error)}") from None
     return int(ray.cluster_resources().get("CPU", 0))

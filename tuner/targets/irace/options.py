@@ -11,8 +11,8 @@ from tuner.errors import did_you_mean
 from tuner.targets.outside.expressions import Expression, as_word
 
 _PATHS = """execDir parameterFile configurationsFile forbiddenFile trainInstancesDir trainInstancesFile testInstancesDir
-    testInstancesFile targetRunner"""
-_TEXTS = "targetRunnerLauncher targetRunnerLauncherArgs targetCmdline"
+    testInstancesFile"""
+_TEXTS = "targetRunner targetRunnerLauncher targetRunnerLauncherArgs targetCmdline"
 _NUMBERS = """maxExperiments minExperiments maxTime boundMax boundDigits boundPar seed parallel digits capping elitist
     deterministic targetRunnerRetries targetRunnerTimeout minMeasurableTime"""
 _LISTS = "instances testInstances"

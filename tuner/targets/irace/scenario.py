@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -72,11 +73,19 @@ class Scenario:
         if not train:
             raise self._error("it names no instances: give trainInstancesDir or trainInstancesFile")
         items = [self._item(words, str(number), None) for number, words in enumerate(train, 1)]
-        items += [
-            self._item(w, f"{number}t", "eval") for number, w in enumerate(self._words("test", "testInstances"), 1)
-        ]
+        test = self._words("test", "testInstances")
+        items += [self._item(words, f"{number}t", "eval") for number, words in enumerate(test, 1)]
         unused = f"these options steer irace's own search or log, and are not used: {', '.join(self._unused)}"
-        return listing(items, [unused] * bool(self._unused))
+        return listing(items, [*[unused] * bool(self._unused), *self._folder_hints(train, test)])
+
+    def _folder_hints(self, train: list[list[str]], test: list[list[str]]) -> Iterator[str]:
+        """A folder may be an instance, but a set of just one is more likely a slip."""
+        for kind, own in {"train": train, "test": test}.items():
+            if len(own) == 1 and os.path.isdir(self._located("execDir", ".") / own[0][0]):  # noqa: PTH112 (a long name)
+                yield (
+                    f"the runner gets the folder {printable(own[0][0])} as one instance. "
+                    f"To use each file in it, name it as {kind}InstancesDir instead"
+                )
 
     def _error(self, message: str) -> InputError:
         return InputError(f"{printable(self._path)}: {message}")
@@ -87,23 +96,29 @@ class Scenario:
         default = here if here.exists() and not beside.exists() else beside
         return Path(os.path.normpath(self._options.get(option) or default))
 
+    def _runner_file(self) -> Path:
+        """As in irace, a bare name that is no file beside the scenario is looked for on PATH."""
+        if not (name := self._options.get("targetRunner")):
+            return self._located("targetRunner", "target-runner")
+        beside = Path(os.path.normpath(self._path.absolute().parent / Path(name).expanduser()))
+        found = None if beside.is_file() or "/" in name else shutil.which(name)
+        return Path(found).absolute() if found else beside
+
     def _runner(self) -> dict[str, Any]:
-        options, path, folder = (
-            self._options,
-            self._located("targetRunner", "target-runner"),
-            self._located("execDir", "."),
-        )
+        options, path, folder = self._options, self._runner_file(), self._located("execDir", ".")
         if not folder.is_dir():
             raise self._error(f"execDir is {folder}, and there is no such folder")
         if not path.is_file():
             raise self._error(f"targetRunner is {path}, and there is no such file")
         if "targetRunnerLauncher" not in options and not os.access(path, os.X_OK):
             raise self._error(f"the target runner is not executable: chmod +x {shlex.quote(str(path))}")
+        template = self._template()
+        script = content_hash(folder / template[1]) if template[0] == "{targetRunner}" else ""  # of an interpreter
         return {
             "path": str(path),
-            "content": content_hash(path),
+            "content": content_hash(path) + script,
             "folder": str(folder),
-            "template": self._template(),
+            "template": template,
             "bound": options.get("boundMax") or None,
             "bound_digits": min(int(options.get("boundDigits", 0)), 9),
             "penalty": max(options.get("boundPar", 1), 1),

@@ -107,12 +107,14 @@ class Domain:
         return self.parameters[name].kind(min(max(float(value), low), high))
 
     def _ends(self, name: str, variables: Mapping[str, Any]) -> tuple[float, float]:
-        """Rounded inwards, and within the widest range once that is known."""
+        """Within the widest range once that is known. As in irace, whole bounds lose their fraction."""
         ends = [bound.value(variables) for bound in self._bounds[name]]
         try:
             low, high = map(float, ends)
-            step = 1 if self._specs[name].get("whole") else self._specs[name].get("step")
-            if step:
+            if self._specs[name].get("whole"):
+                low, high = math.trunc(low), math.trunc(high)
+                low = max(low, 1) if self._specs[name].get("log") else low
+            elif step := self._specs[name].get("step"):
                 low, high = math.ceil(low / step - 1e-9) * step, math.floor(high / step + 1e-9) * step
         except (TypeError, ValueError, OverflowError):
             return math.nan, math.nan

@@ -237,7 +237,7 @@ def _apply(kind: str, values: list[Any]) -> Any:
     if kind == "ifelse":
         test, yes, no = values
         return None if test is None else yes if test else no
-    if None in values:
+    if None in values or (kind in ("as.numeric", "as.integer") and not all(map(_is_number, values))):
         return None
     return _compare(kind, *values) if kind in _COMPARISONS else _calculate(kind, list(map(_number, values)))
 
@@ -281,6 +281,13 @@ def _single(value: Any) -> Any:
     if len(value) != 1:
         raise ValueError("a list stands where one value is needed; to test for one of several, use %in%")
     return value[0]
+
+
+def _is_number(value: Any) -> bool:
+    try:
+        return not math.isnan(float(value)) and "_" not in str(value)
+    except ValueError:
+        return False
 
 
 def _number(value: Any) -> float:

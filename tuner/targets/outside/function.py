@@ -6,7 +6,6 @@ import os
 import pickle
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from functools import partial
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -23,13 +22,13 @@ from tuner.targets.exported import FORMAT_VERSION
 from tuner.targets.helper import Helper, HelperError
 from tuner.targets.outside import outcomes
 from tuner.targets.outside.domain import Domain, Spec
+from tuner.targets.outside.identity import PLAIN, Identity
 from tuner.targets.outside.listing import Item, Listing, content_hash, listing
 from tuner.targets.outside.target import OutsideTarget
 from tuner.targets.path_list import read_path_list
 
 Function = Callable[[dict[str, Any], Any, int], Any]
 
-_PLAIN = (type(None), bool, int, float, str)
 _LEAST_TIME = 1e-6
 _GRACE = 0.05  # seconds, for the request to reach the function
 
@@ -43,6 +42,23 @@ class Given(NamedTuple):
     forbidden: Iterable[str]
     baseline: Mapping[str, Any] | None
     instances: Any
+
+    @property
+    def name(self) -> str:
+        name = getattr(self.function, "__name__", "")
+        return name if name.isidentifier() else "function"
+
+    def call(self, arguments: Iterable[str]) -> str:
+        """The call of `tuner.tune` that gave it, with the command's other `arguments`."""
+        is_path = isinstance(self.instances, str | os.PathLike)
+        words = [repr(os.fspath(self.instances)) if is_path else "instances", f"target={self.name}"]
+        keys: dict[str, Any] = {"space": dict(self.space), "conditions": self.conditions}
+        keys |= {"forbidden": self.forbidden, "baseline": self.baseline}
+        keys |= {key: text for key, _, text in (argument.partition("=") for argument in arguments) if key != "target"}
+        for key, value in keys.items():
+            if value:
+                words.append(f"{key}={value!r}" if key.isidentifier() else f"**{ {key: value}!r}")
+        return f"tuner.tune({', '.join(words)})"
 
 
 class FunctionTarget(OutsideTarget):
@@ -133,15 +149,16 @@ def function_target(given: Given, objective: Objective) -> tuple[FunctionTarget,
     if not all(isinstance(text, str) for text in (*given.conditions.values(), *forbidden)):
         raise InputError("""conditions and forbidden take expressions as text, such as 'method == "beam"'""")
     specs = [_spec(name, shape, given.conditions.get(name)) for name, shape in given.space.items()]
-    name = getattr(given.function, "__name__", "")
+    pickled, identity = _pickled(given.function), Identity(given.function)
     description = {
         "parameters": specs,
         "forbidden": forbidden,
         "initial": {"baseline": _baseline(Domain(specs, forbidden), given.baseline)} if given.baseline else {},
-        "function": name if name.isidentifier() else "function",
-        "code": _code(given.function),
+        "function": given.name,
+        "code": identity.hash,
+        "packages": identity.packages(),
     }
-    return FunctionTarget(description, objective, _pickled(given.function)), _instances(given.instances)
+    return FunctionTarget(description, objective, pickled), _instances(given.instances)
 
 
 def _spec(name: str, shape: BaseDistribution, condition: str | None) -> Spec:
@@ -156,7 +173,7 @@ def _spec(name: str, shape: BaseDistribution, condition: str | None) -> Spec:
         raise InputError(
             f"space[{name!r}] must be an IntDistribution, a FloatDistribution or a CategoricalDistribution"
         )
-    if not all(isinstance(choice, _PLAIN) for choice in shape.choices):
+    if not all(isinstance(choice, PLAIN) for choice in shape.choices):
         raise InputError(f"the choices of {name} must be None, truth values, numbers or text")
     return Spec(name=name, choices=list(shape.choices), condition=condition)
 
@@ -168,23 +185,6 @@ def _baseline(domain: Domain, given: Mapping[str, Any]) -> Values:
     if domain.legal(values) is None:
         raise InputError("the baseline is a forbidden configuration")
     return values
-
-
-def _code(function: Any) -> str:
-    """Its own source, and the plain values bound to it. What it calls is not seen."""
-    if isinstance(function, partial):
-        return short_hash([_code(function.func), *map(_identity, (*function.args, *sorted(function.keywords.items())))])
-    own = function if hasattr(function, "__code__") else type(function).__call__
-    cells = [cell.cell_contents for cell in getattr(own, "__closure__", None) or ()]
-    plain = [
-        repr(value) for value in (*cells, *(getattr(own, "__defaults__", None) or ())) if isinstance(value, _PLAIN)
-    ]
-    try:
-        return short_hash([inspect.getsource(own), plain])
-    except (OSError, TypeError):
-        code = getattr(own, "__code__", None)
-        constants = [repr(value) for value in getattr(code, "co_consts", ()) if isinstance(value, _PLAIN)]
-        return short_hash([getattr(code, "co_code", b"").hex(), getattr(code, "co_names", ()), constants, plain])
 
 
 def _instances(given: Any) -> Listing:
@@ -202,7 +202,7 @@ def _item(value: Any, number: int) -> Item:
     if isinstance(value, str | os.PathLike):
         name = printable(value)
     else:
-        name = repr(value) if isinstance(value, _PLAIN) else str(getattr(value, "name", f"instance {number}"))
+        name = repr(value) if isinstance(value, PLAIN) else str(getattr(value, "name", f"instance {number}"))
     return Item(name[-100:], _identity(value), value, name)
 
 
@@ -211,7 +211,7 @@ def _identity(value: Any) -> str:
         return value.fingerprint
     if isinstance(value, str | os.PathLike):
         return short_hash([os.fspath(value), content_hash(value)])
-    return short_hash(repr(value) if isinstance(value, _PLAIN) else _pickled(value))
+    return short_hash(repr(value) if isinstance(value, PLAIN) else _pickled(value))
 
 
 def _pickled(value: Any) -> str:

@@ -9,10 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tuner.configuration import short_hash
+from tuner.findings import Cases
 from tuner.method.statistics import LEAST_INSTANCES
-from tuner.targets.split import LEAST_TO_SPLIT
+
+LEAST_TO_SPLIT = 2 * LEAST_INSTANCES  # a verdict takes so many, and tuning gets no fewer
 
 _HELD_OUT_SHARE = 1 / 3
+_LONGEST_CYCLE = 10
 _HASHED_BYTES = 2**20  # at each end of a file
 
 
@@ -29,9 +32,12 @@ class Item:
 class Listing(NamedTuple):
     entries: list[Item]
     notes: list[str]
+    is_marked: bool  # the user named the test instances
 
-    def identities(self) -> dict[str, str]:
-        return {item.name: short_hash([item.fingerprint, item.split]) for item in self.entries}
+    def identities(self, stored: Cases | None) -> dict[str, str]:
+        """A study keeps the split that it was dealt, whatever a new one would get."""
+        splits = {row["fingerprint"]: row["split"] for row in stored["rows"]} if stored and not self.is_marked else {}
+        return {own.name: short_hash([own.fingerprint, splits.get(own.fingerprint, own.split)]) for own in self.entries}
 
     def uncalibrated_share(self, tier_work: int) -> float:
         return 1.0
@@ -51,16 +57,27 @@ def listing(items: Sequence[Item], notes: Sequence[str] = ()) -> Listing:
     kept = [
         replace(own, name=f"{own.name} #{place}") if uses[own.name] > 1 else own for place, own in enumerate(kept, 1)
     ]
-    if any(item.split == "eval" for item in kept) or len(kept) < LEAST_TO_SPLIT:
-        return Listing([replace(item, split=item.split or "dev") for item in kept], said)
-    count = max(round(_HELD_OUT_SHARE * len(kept)), min(LEAST_INSTANCES, len(kept) - 3))
-    held_out = {
-        (2 * index + 1) * len(kept) // (2 * count) for index in range(count)
-    }  # spread, as lists are often sorted
-    said.append(f"no test instances were given, so {count} of the {len(kept)} are held out for the test")
-    return Listing(
-        [replace(item, split="eval" if place in held_out else "dev") for place, item in enumerate(kept)], said
+    if (is_marked := any(item.split == "eval" for item in kept)) or len(kept) < LEAST_TO_SPLIT:
+        return Listing([replace(item, split=item.split or "dev") for item in kept], said, is_marked)
+    count = max(round(_HELD_OUT_SHARE * len(kept)), LEAST_INSTANCES)
+    said.append(
+        f"no test instances were given, so {count} of the {len(kept)} are held out for the test: "
+        f"a third, and at least the {LEAST_INSTANCES} that a verdict takes"
     )
+    held_out = _fair_places(count, len(kept))
+    dealt = [replace(item, split="eval" if place in held_out else "dev") for place, item in enumerate(kept)]
+    return Listing(dealt, said, is_marked)
+
+
+def _fair_places(count: int, total: int) -> set[int]:
+    """Lists are often sorted, or have their classes in turn. So take one from each stretch, and follow no cycle."""
+    cycles, taken, places = range(2, min(total // 3, _LONGEST_CYCLE) + 1), Counter[tuple[int, int]](), set()
+    for index in range(count):
+        stretch = range(index * total // count, (index + 1) * total // count)
+        place = min(stretch, key=lambda place: sum(cycle**2 * taken[cycle, place % cycle] for cycle in cycles))
+        taken.update((cycle, place % cycle) for cycle in cycles)
+        places.add(place)
+    return places
 
 
 def content_hash(path: str | os.PathLike[str]) -> str:

@@ -40,6 +40,11 @@ class ScenarioTarget(OutsideTarget):
         return self._run
 
     @property
+    def least_limit(self) -> float:
+        """A runner may use all of the bound that it is told."""
+        return float(_PATIENCE[0] * (self._runner["bound"] or 0) + _PATIENCE[1])
+
+    @property
     def _runner(self) -> dict[str, Any]:
         return dict(self.description["runner"])
 

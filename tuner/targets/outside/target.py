@@ -14,8 +14,7 @@ from tuner.objectives import Objective
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
 from tuner.targets.exported import read_exported
 from tuner.targets.outside.domain import Domain
-from tuner.targets.outside.listing import Item, Listing
-from tuner.targets.split import LEAST_TO_SPLIT
+from tuner.targets.outside.listing import LEAST_TO_SPLIT, Item, Listing
 from tuner.targets.target import CaseSets, Target, Wanted
 
 if TYPE_CHECKING:  # slow to import
@@ -46,6 +45,11 @@ class OutsideTarget(Target):
     def description(self) -> dict[str, Any]:
         return self._description
 
+    @property
+    def least_limit(self) -> float:
+        """The seconds before which no run counts as hung, unless the user gives a limit."""
+        return _LEAST_LIMIT
+
     def legal(self, values: Values) -> Values | None:
         return self.domain.legal(values)
 
@@ -53,12 +57,18 @@ class OutsideTarget(Target):
         name = baseline.removesuffix(" (adjusted)")
         return name.lower() == CENTRE or bool(_DRAWN.fullmatch(name))
 
-    def named(self, name: str) -> Values:
+    def rival(self, name: str, baseline: Configuration) -> Configuration:
+        return Configuration.of(self.named(name, baseline.values), self.parameters)
+
+    def named(self, name: str, usual: Values | None = None) -> Values:
+        """What a file leaves out is as in `usual`, or else in the user's own settings."""
         if name.lower() in self._initial:
             return {key: own.default for key, own in self.parameters.items()} | self._initial[name.lower()]
         if drawn := _DRAWN.fullmatch(name):
             return self.domain.draw(int(drawn[1]))
-        return self.domain.centre() if name.lower() == CENTRE else read_exported(self, name)
+        if name.lower() == CENTRE:
+            return self.domain.centre()
+        return read_exported(self, name, usual or self.named(self.default))
 
     def suited(self, gathered: Listing, source: str, baseline: Configuration) -> Listing:
         return gathered
@@ -92,12 +102,15 @@ class OutsideTarget(Target):
         case = Case(item, None, usual_work=limit, limit=limit, is_noisy=True, seeding="own")
         return replace(case, seeding="fixed") if self._description.get("deterministic") else case
 
+    def _patient_limit(self, answers: Sequence[Answer]) -> int:
+        return math.ceil(max(_PATIENCE * max(answer.seconds for answer in answers), self.least_limit)) * WORK_PER_SECOND
+
     async def _calibrate(self, runner: "Runner", gathered: Listing, wanted: Wanted) -> Cases:
         """A few runs show that the target works, how long it takes, and how far apart its costs lie."""
         chosen = {split: _sample(gathered.entries, split, wanted.counts[split]) for split in ("dev", "eval")}
         notes = list(gathered.notes)
         first = await self._first_run(runner, chosen["dev"], wanted)
-        cases = [self._case(item, wanted.limit or _patient_limit([first])) for item in chosen["dev"][:_PROBES]]
+        cases = [self._case(item, wanted.limit or self._patient_limit([first])) for item in chosen["dev"][:_PROBES]]
         slots = [(cases[probe % len(cases)], derived_seed("probe", probe)) for probe in range(_PROBES)]
         drawn = [wanted.within(self.domain.draw(derived_seed("probe", probe))) for probe in range(_PROBES)]
         requests = [Request(wanted.baseline, case, seed, case.limit or 0) for case, seed in slots]
@@ -105,7 +118,7 @@ class OutsideTarget(Target):
             requests += [request._replace(configuration=own) for request, own in zip(requests, drawn, strict=True)]
         answers = await runner.run(requests)
         finished = [first, *(answer for answer in answers if answer.finished)]
-        limit = wanted.limit or _patient_limit(finished)
+        limit = wanted.limit or self._patient_limit(finished)
         if not wanted.limit:
             notes.append(
                 f"a run that takes over {limit / WORK_PER_SECOND:.0f} s counts as hung; time_limit= changes that"
@@ -124,10 +137,8 @@ class OutsideTarget(Target):
 
     async def _first_run(self, runner: "Runner", items: Sequence[Item], wanted: Wanted) -> Answer:
         """Never from the cache, since the user may have mended the cause of a failure."""
-        limit, series = (
-            wanted.limit or round(min(_FIRST_LIMIT * WORK_PER_SECOND, wanted.budget / 10)),
-            runner.stored_runs,
-        )
+        affordable = min(_FIRST_LIMIT * WORK_PER_SECOND, wanted.budget / 10)
+        limit, series = wanted.limit or round(max(affordable, self.least_limit * WORK_PER_SECOND)), runner.stored_runs
         for attempt in range(_FIRST_TRIES):
             case = self._case(items[attempt % len(items)], limit)
             [answer] = await runner.run([Request(wanted.baseline, case, attempt + 1, limit, f"first {series} ")])
@@ -145,10 +156,6 @@ class OutsideTarget(Target):
 
 def _sample(items: Sequence[Item], split: str, count: int) -> list[Item]:
     return sorted((item for item in items if item.split == split), key=lambda item: item.fingerprint)[:count]
-
-
-def _patient_limit(answers: Sequence[Answer]) -> int:
-    return math.ceil(max(_PATIENCE * max(answer.seconds for answer in answers), _LEAST_LIMIT)) * WORK_PER_SECOND
 
 
 def _row(item: Item, work: int) -> CaseRow:

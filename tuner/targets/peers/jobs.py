@@ -15,9 +15,11 @@ _CLOCK_STEP = {CP_OPTIMIZER: 0.01}  # it reports a shorter run as 0 s, and a rat
 _peers = cache(Peers)  # its process ends with the worker
 
 
-def run_job(peer: str, shared: Mapping[str, Instance], job: Job) -> Outcome:
+def run_job(peer: str, defaults: Values, shared: Mapping[str, Instance], job: Job) -> Outcome:
+    """The solver is given only what differs from its `defaults`, as in the exported snippet."""
+    changes = {name: value for name, value in job.params.items() if value != defaults[name]}
     instance, cap = shared[job.instance], job.cap / WORK_PER_SECOND
-    answer = _peers(sys.executable).ask(peer, instance, job.bound, job.seed, cap, own_values(job.params))
+    answer = _peers(sys.executable).ask(peer, instance, job.bound, job.seed, cap, own_values(changes))
     if "error" in answer:
         return Outcome(BROKEN if answer.get("is_missing") else CRASHED, message=answer["error"])
     if answer["status"] == REFUSED:

@@ -3,7 +3,29 @@
 Each list has the most promising first, since a small budget tunes only those.
 """
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tuner.findings import Value
 from tuner.targets.declared import Declared
+
+UNSET = "Unset"  # the parameter is not given, where that is a search of its own
+
+
+class _SwitchedOn(NamedTuple):
+    parent: str
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return (self.parent,)
+
+    @property
+    def text(self) -> str:
+        return f"{self.parent} is true"
+
+    def is_met(self, active: Mapping[str, Value]) -> bool:
+        return bool(active.get(self.parent))
+
 
 _BRANCHING = ("AUTOMATIC_SEARCH", "FIXED_SEARCH", "PORTFOLIO_WITH_QUICK_RESTART_SEARCH", "PSEUDO_COST_SEARCH")
 _LEVELS = ("Default", "Low", "Basic", "Medium", "Extended")
@@ -19,6 +41,8 @@ _CP_SAT_SHOPS = [
     Declared(
         "use_precedences_in_disjunctive_constraint", True, "A task waits for all its known predecessors together."
     ),
+    Declared("use_dynamic_precedence_in_disjunctive", False, "Branch on the order of two tasks of a machine."),
+    Declared("use_strong_propagation_in_disjunctive", False, "Stronger and dearer propagation on machines."),
     Declared(
         "max_size_to_create_precedence_literals_in_disjunctive",
         60,
@@ -27,9 +51,8 @@ _CP_SAT_SHOPS = [
         legal=(0, 2**31 - 1),
         log=True,
         off=0,
+        when=_SwitchedOn("use_strong_propagation_in_disjunctive"),
     ),
-    Declared("use_dynamic_precedence_in_disjunctive", False, "Branch on the order of two tasks of a machine."),
-    Declared("use_strong_propagation_in_disjunctive", False, "Stronger and dearer propagation on machines."),
 ]
 _CP_SAT_PROJECTS = [
     Declared("use_disjunctive_constraint_in_cumulative", True, "Treat tasks that cannot overlap as a machine."),
@@ -68,7 +91,7 @@ _FDS = [
     ),
 ]
 _CP_OPTIMIZER_OTHERS = [
-    Declared("TemporalRelaxation", "On", "Guide the search by a linear relaxation.", _SWITCH),
+    Declared("TemporalRelaxation", UNSET, "Guide the search by a linear relaxation.", (UNSET, *_SWITCH)),
     Declared("PrecedenceInferenceLevel", "Default", "The strength of propagation along precedences.", _LEVELS),
     Declared("RestartFailLimit", 100, "Fails before the first restart.", tune=(10, 3000), legal=(1, 10**9), log=True),
     Declared("RestartGrowthFactor", 1.15, "How that limit grows.", tune=(1.01, 2.0), legal=(1, 10**3), log=True),

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from instances.errors import InputError
-from tuner.configuration import Configuration, short_hash, show
+from tuner.configuration import Configuration, active_values, short_hash, show
 from tuner.findings import CaseRow, Setup, Values
 from tuner.objectives import Objective
 from tuner.runs import WORK_PER_SECOND, Job, Outcome, Request
 from tuner.targets.exported import FORMAT_VERSION, read_exported
 from tuner.targets.peers.jobs import own_values, run_job
 from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
-from tuner.targets.peers.spaces import SPACES
+from tuner.targets.peers.spaces import SPACES, UNSET
 from tuner.targets.scheduling.target import SchedulingTarget, case_words, row_words
 
 
@@ -56,12 +56,12 @@ class PeerTarget(SchedulingTarget):
 
     @property
     def run(self) -> Callable[[Mapping[str, Any], Job], Outcome]:
-        return partial(run_job, PEERS[self.name].model)
+        return partial(run_job, PEERS[self.name].model, self.named(self.default))
 
     def named(self, name: str) -> Values:
         if name.lower() == self.default:
             return {key: own.default for key, own in self.declared.items()}
-        return read_exported(self, name)
+        return read_exported(self, name, self.named(self.default))
 
     def reproduction(self, request: Request) -> str:
         case = request.case
@@ -87,7 +87,7 @@ class PeerTarget(SchedulingTarget):
         if self.name == "cpsat":
             snippet = f"solver.parameters.merge_text_format({f'num_workers:1 {flags}'.strip()!r})"
         else:
-            snippet = f"model.solve({', '.join(filter(None, ['Workers=1', flags]))})"
+            snippet = f"model.solve({', '.join(filter(None, ['Workers=1', 'RelativeOptimalityTolerance=0', flags]))})"
         return {"format_version": FORMAT_VERSION, "params": self.settings(values), "snippet": snippet}
 
     def flags_text(self, document: Mapping[str, Any]) -> str:
@@ -95,10 +95,11 @@ class PeerTarget(SchedulingTarget):
         return f"# For {self.title}, with {given}\n{document['snippet']}\n"
 
     def settings(self, values: Values) -> Values:
-        return own_values({name: values[name] for name in self.parameters})
+        return own_values({name: values[name] for name in self.parameters if values[name] != UNSET})
 
     def _changes(self, values: Values) -> Values:
-        return {name: values[name] for name, own in self.parameters.items() if values[name] != own.default}
+        active = active_values(values, self.parameters)
+        return {name: value for name, value in active.items() if value != self.parameters[name].default}
 
     def _command(self, words: list[str], values: Values) -> str:
         changes = [f"{name}={show(value)}" for name, value in self._changes(values).items()]
