@@ -17,7 +17,7 @@ from pathlib import Path
 
 from benchmarks.browser import find_chromium, new_tab, open_browser
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from tuner import open_study, run
 from tuner.store import storage_url
 from tuner.store.store import open_store

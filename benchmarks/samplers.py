@@ -23,7 +23,7 @@ from benchmarks.honesty import effect, simulate
 from benchmarks.journal import Journal
 from benchmarks.output import print_setting, print_table
 from benchmarks.simulation import write_instances
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from tuner.execution.pool import usable_cores
 from tuner.method.statistics import Estimate
 from tuner.settings.schema import SAMPLERS

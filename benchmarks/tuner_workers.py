@@ -15,7 +15,7 @@ from benchmarks.command import add_parts, bare_parser, run
 from benchmarks.output import print_setting, print_table, verdict
 from instances import InputError, load
 from instances.catalogue import builtin_suite
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from solver.compilation import warm_up
 from tuner.store import Snapshot, read_snapshot
 

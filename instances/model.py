@@ -4,7 +4,7 @@ import copy
 import hashlib
 from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +14,8 @@ from instances.errors import InputError
 from instances.graph import Ints, topological_order
 from instances.labels import Labels, Time
 from instances.limits import MAX_HORIZON, MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
+from instances.problems import GENERAL_PROBLEMS, Problem, require_problem
 from instances.reading import AS_IT_IS, Reading
-
-Problem = Literal["jssp", "rcpsp", "flexible", "openshop", "multimode", "timelags"]
-PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
-# These share one model and one search, and differ only in the settings that suit them.
-GENERAL_PROBLEMS: tuple[Problem, ...] = ("flexible", "openshop", "multimode", "timelags")
-ALL_PROBLEMS = PROBLEMS + GENERAL_PROBLEMS
 
 _WIDTHS = {"precedences": 2, "usage": 3, "links": 5, "setups": 4}  # the other arrays are flat
 _ARRAYS = ("durations", "capacities", "precedences", "usage")
@@ -82,7 +77,9 @@ class Instance:
         usage = validation.checked_usage(self.usage, self.modes, self.resources)
         self._check_features()
         self.__setstate__(vars(self) | {"precedences": precedences, "usage": usage, "order": order} | windows)
-        if any(getattr(self, key) is not None for key in _FEATURES):
+        if any(getattr(self, key) is not None for key in _FEATURES) or (
+            self.is_general and (self.capacities != 1).any()
+        ):
             vars(self).update(problem=self._general_problem())
         if self.is_general:
             features.checked_groups(self.jobs, self.tasks, "jobs")
@@ -355,11 +352,6 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.problem}, {self.tasks} tasks, {self.resources} resources>"
-
-
-def require_problem(problem: object) -> None:
-    if problem not in ALL_PROBLEMS:
-        raise InputError(f"problem must be one of {', '.join(ALL_PROBLEMS)}, got {problem!r}")
 
 
 def assemble_jobshop(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from instances.errors import InputError
 from instances.generators.rcpsp import Design
 from instances.generators.taillard import taillard_names
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from instances.published import Entry, entries
 
 _COMPLEXITIES = (15, 18, 21)

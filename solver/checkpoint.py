@@ -20,11 +20,14 @@ from instances.writing import held
 from solver.certificates.proofs import PIECE_NAME
 from solver.checker import InvalidScheduleError, check_ticks
 from solver.files import write_file, writing_to
-from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
+from solver.general.model import AnyModel, GeneralModel
+from solver.general.variables import variables_of
+from solver.model import MAX_HORIZON, DerivedResource, Ints
 from solver.result import Ratings
 from solver.search.refuted import Piece, Refuted
 
-FORMAT, FORMAT_VERSION = "fds-checkpoint", 1
+FORMAT = "fds-checkpoint"
+CLASSIC_VERSION, GENERAL_VERSION = 1, 2  # the second adds modes, and literals on all the general variables
 _RATING_ARRAYS = ("tasks", "pivots", "ratings", "counts")
 
 # When unpacked. A search's own limits keep each of its arrays smaller than this.
@@ -44,6 +47,7 @@ class Checkpoint:
     proof: tuple[Piece, ...] | None = None  # of the lower bound; None if no proofs are kept
     clique_count: int = 0  # for those proofs
     derived: DerivedResource | None = None  # likewise
+    modes: Ints | None = None  # beside the starts, in a general model
 
     @property
     def pieces(self) -> list[Piece]:
@@ -76,7 +80,7 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
     checkpoint = _within_limits(checkpoint)
     header: dict[str, Any] = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": GENERAL_VERSION if instance.is_general else CLASSIC_VERSION,
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
         "lower_bound": checkpoint.lower,
@@ -88,6 +92,8 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
     arrays: dict[str, Any] = {"header": np.array(json.dumps(header))}
     if checkpoint.starts is not None:
         arrays["starts"] = checkpoint.starts
+    if checkpoint.modes is not None:
+        arrays["modes"] = checkpoint.modes - instance.first_modes[:-1]
     if checkpoint.ratings:
         arrays |= {f"choice_{name}": getattr(checkpoint.ratings, name) for name in _RATING_ARRAYS}
     for number, refuted in enumerate(checkpoint.refuted):
@@ -97,7 +103,7 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
     write_file(path, [content.getvalue()])
 
 
-def read_checkpoint(path: Path, instance: Instance, model: Model) -> Checkpoint:
+def read_checkpoint(path: Path, instance: Instance, model: AnyModel) -> Checkpoint:
     """A file that does not exist, or is empty, holds nothing yet."""
     try:
         if not path.exists() or (path.is_file() and not path.stat().st_size):
@@ -142,12 +148,13 @@ class _Arrays:
         return np.lib.format.read_array(io.BytesIO(content))
 
 
-def _parsed(arrays: _Arrays, instance: Instance, model: Model) -> Checkpoint:
+def _parsed(arrays: _Arrays, instance: Instance, model: AnyModel) -> Checkpoint:
     header = json.loads(str(arrays.take("header")))
     _require(header["format"] == FORMAT)
-    if header["format_version"] != FORMAT_VERSION:
+    if header["format_version"] not in (CLASSIC_VERSION, GENERAL_VERSION):
         raise InputError(
-            f"this checkpoint has format version {header['format_version']!r}, and this release reads {FORMAT_VERSION}"
+            f"this checkpoint has format version {header['format_version']!r}, and this release reads"
+            f" {CLASSIC_VERSION} and {GENERAL_VERSION}"
         )
     if header["fingerprint"] != instance.fingerprint:
         raise InputError(
@@ -155,10 +162,12 @@ def _parsed(arrays: _Arrays, instance: Instance, model: Model) -> Checkpoint:
         )
     lower, starts = header["lower_bound"], arrays.take("starts") if "starts" in arrays.unread else None
     _require(all(type(bound) is int and 0 <= bound <= model.horizon + 1 for bound in (lower, *header["searches"])))
+    modes = arrays.take("modes") if starts is not None and instance.is_general else None
+    _require(modes is None or modes.dtype == np.int64)
     if starts is not None:
         try:
             _require(starts.dtype == np.int64 and starts.shape == (model.tasks,))
-            _require(check_ticks(instance, starts * model.unit) >= lower * model.unit)
+            _require(check_ticks(instance, starts * model.unit, modes=modes) >= lower * model.unit)
         except InvalidScheduleError:
             raise ValueError from None
     proofs = [
@@ -174,11 +183,13 @@ def _parsed(arrays: _Arrays, instance: Instance, model: Model) -> Checkpoint:
     _require(not arrays.unread)
     derived = _checked_resource(DerivedResource(*header["derived"]), model) if header.get("derived") else None
     proof = proofs[0] if "proofs" in header else None
-    return Checkpoint(lower, starts, ratings, refuted, proof, int(header.get("clique_count", 0)), derived)
+    modes = None if modes is None else modes + instance.first_modes[:-1]
+    return Checkpoint(lower, starts, ratings, refuted, proof, int(header.get("clique_count", 0)), derived, modes)
 
 
-def _checked_resource(derived: DerivedResource, model: Model) -> DerivedResource:
+def _checked_resource(derived: DerivedResource, model: AnyModel) -> DerivedResource:
     capacity, demands, multipliers = derived
+    _require(not isinstance(model, GeneralModel))
     _require(len(demands) == model.tasks and len(multipliers) == model.resources)
     _require(all(type(number) is int and number >= 0 for number in (capacity, *demands, *multipliers)))
     _require(0 < max(demands) <= capacity <= MAX_CAPACITY and model.durations[np.flatnonzero(demands)].all())
@@ -191,12 +202,13 @@ def _checked_piece(fields: list[Any]) -> Piece:
     return piece
 
 
-def _checked_nogoods(refuted: Refuted, model: Model) -> Refuted:
+def _checked_nogoods(refuted: Refuted, model: AnyModel) -> Refuted:
     """Kernels check no index."""
     sizes, literals = refuted.sizes, refuted.literals
     _require(sizes.dtype == literals.dtype == np.int64 and sizes.ndim == 1 and (sizes > 0).all())
     _require(literals.shape == (sizes.sum(), 3) and (sizes <= len(literals)).all())
-    _require(((literals >= (0, 0, -MAX_HORIZON)) & (literals < (model.tasks, 2, 2 * MAX_HORIZON))).all())
+    variables = len(variables_of(model).tasks) if isinstance(model, GeneralModel) else model.tasks
+    _require(((literals >= (0, 0, -MAX_HORIZON)) & (literals < (variables, 2, 2 * MAX_HORIZON))).all())
     return refuted
 
 

@@ -1,15 +1,18 @@
 """Compiles ahead of time, so that no timed run has to wait."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from instances import Instance
+from solver.general.model import GeneralModel
+from solver.general.plan import implied_by, shared_resources
+from solver.general.resources import filter_resources
 from solver.model import MAX_HORIZON
 from solver.modes.answer import evident_conflict
 from solver.modes.standing import prepared
 from solver.native.jit import entry
-from solver.propagation.network import layout_for, propagator_for
+from solver.params import Params
+from solver.propagation.network import Layout, general_layout, layout_for, propagator_for
 from solver.schedules.paths import simple_bound
-from solver.schedules.serial import makespan_of
 from solver.search.loop import advance
 
 
@@ -18,8 +21,23 @@ def warm_up(instances: Iterable[Instance]) -> None:
     for instance in instances:
         if evident_conflict(instance):
             continue
-        model, starts = prepared(instance)
-        bounds = simple_bound(model), model.horizon if starts is None else makespan_of(model, starts)
-        for layout in {layout_for(model, bound) for bound in bounds if bound <= MAX_HORIZON}:
-            propagator_for(layout)
-            entry(advance, layout.time_bits)
+        model, starts, modes = prepared(instance)
+        upper = (
+            model.horizon
+            if starts is None
+            else int((starts + model.durations[slice(None) if modes is None else modes]).max())
+        )
+        for bound in {bound for bound in (simple_bound(model), upper) if bound <= MAX_HORIZON}:
+            for layout in (
+                _general_layouts(model, bound) if isinstance(model, GeneralModel) else [layout_for(model, bound)]
+            ):
+                propagator_for(layout)
+                entry(advance, layout.time_bits)
+
+
+def _general_layouts(model: GeneralModel, bound: int) -> Iterator[Layout]:
+    """A pool needs the rules for shared resources, and they may need wider lanes."""
+    for params in (Params(), Params(pool_count=1)):
+        yield (layout := general_layout(model, bound, params))
+        if shared_resources(model, implied_by(model, params)):
+            entry(filter_resources, layout.time_bits)

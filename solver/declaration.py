@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from instances.errors import InputError
+from instances.problems import ALL_PROBLEMS
 
 Value = bool | int | float | str
 
@@ -41,7 +42,7 @@ class Parameter:
     off: float | None = None  # a value outside `tune` that switches the feature off, and is tuned too
     options: tuple[str, ...] = ()  # words only
     when: Condition | None = None
-    problem: str | None = None  # the only problem class that it affects
+    problems: tuple[str, ...] = ALL_PROBLEMS  # the classes of problem that it affects
     in_proofs: bool = True  # False: it cannot change a run that ends in a proof of infeasibility
     optalcp: str | None = None  # OptalCP's name for it; tuner/targets/fds/optalcp.py translates the values
 
@@ -55,7 +56,7 @@ class Parameter:
 
     def is_active(self, problem: str, active: Mapping[str, Value]) -> bool:
         """Can it change a proof on `problem`, given the `active` parameters declared before it?"""
-        if not self.in_proofs or self.problem not in (None, problem):
+        if not self.in_proofs or problem not in self.problems:
             return False
         return self.when is None or self.when.is_met(active)
 

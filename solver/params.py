@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from instances.errors import InputError
+from instances.problems import GENERAL_PROBLEMS
 from solver.declaration import Condition, Parameter, Value
 from solver.presets import preset_values
 
@@ -24,6 +25,11 @@ _GROWING = Condition("restart_strategy", lambda strategy: strategy != "luby", "r
 _PROBING = Condition("strong_branching_depth", lambda depth: depth != 0, "strong_branching_depth is above 0")
 _DISJUNCTIVE = Condition("cumul_propagation_level", lambda level: level != 1, "cumul_propagation_level is 2 or 3")
 _ENERGETIC = Condition("cumul_propagation_level", lambda level: level == 3, "cumul_propagation_level is 3")
+_ON_PRESENCE = Condition("presence_status_choices", bool, "presence_status_choices is true")
+
+_WITH_MODES = ("flexible", "multimode")
+_WITH_MACHINES = ("jssp", *GENERAL_PROBLEMS)
+_WITH_SHARING = ("rcpsp", "flexible", "multimode", "timelags")  # a flexible shop shares its pools
 
 
 def _declare(default: Value, meaning: str, **details: Any) -> Any:
@@ -62,9 +68,24 @@ class Params:
     )
     presence_status_choices: bool = _declare(
         True,
-        "Accepted for OptalCP's sake. It concerns optional tasks, so it has no effect here.",
-        in_proofs=False,
+        "Each mode has a choice on its presence alone. Otherwise the later branch on its start makes it present.",
+        problems=_WITH_MODES,
         optalcp="fdsPresenceStatusChoices",
+    )
+    start_choices: str = _declare(
+        "mode",
+        "Whose start has pivots: each task's, each mode's once it is present, or both.",
+        options=("task", "mode", "both"),
+        when=_ON_PRESENCE,
+        problems=_WITH_MODES,
+    )
+    presence_weight: float = _declare(
+        1.0,
+        "Multiplies the rating of a choice on presence. Below 1, modes are decided sooner.",
+        legal=(0, 10),
+        tune=(0.5, 1.5),
+        when=_ON_PRESENCE,
+        problems=_WITH_MODES,
     )
 
     # Ratings
@@ -224,7 +245,7 @@ class Params:
         "Machines: 1 pairwise, 2 adds overload and detectable precedences, 3 not-first/not-last, 4 edge finding.",
         legal=(1, 4),
         tune=(2, 4),
-        problem="jssp",
+        problems=_WITH_MACHINES,
         optalcp="noOverlapPropagationLevel",
     )
     cumul_propagation_level: int = _declare(
@@ -232,7 +253,7 @@ class Params:
         "Resources: 1 timetable, 2 adds disjunctive reasoning, 3 timetable edge finding.",
         legal=(1, 3),
         tune=(1, 3),
-        problem="rcpsp",
+        problems=_WITH_SHARING,
         optalcp="cumulPropagationLevel",
     )
     energy_backoff: int = _declare(
@@ -243,7 +264,43 @@ class Params:
         log=True,
         off=0,
         when=_ENERGETIC,
-        problem="rcpsp",
+        problems=_WITH_SHARING,
+    )
+    optional_propagation_level: int = _declare(
+        2,
+        "Undecided modes on machines: 0 unfiltered, 1 detectable precedences and not-first/not-last, 2 edge finding.",
+        legal=(0, 2),
+        tune=(0, 2),
+        problems=_WITH_MODES,
+    )
+    optional_urgency: float = _declare(
+        0.1,
+        "How much an undecided mode's move counts towards filtering its machine next, where a present one's counts 1.",
+        legal=(0, 10),
+        tune=(0.001, 1),
+        log=True,
+        problems=_WITH_MODES,
+    )
+    load_count: int = _declare(
+        8,
+        "How many weighted sums of resources, such as a group of machines, have their whole load checked.",
+        legal=(0, 256),
+        tune=(1, 64),
+        log=True,
+        off=0,
+        problems=_WITH_MODES,
+    )
+    pool_count: int = _declare(
+        0,
+        "How many groups of alternative machines are also filtered as one shared resource.",
+        legal=(0, 64),
+        tune=(0, 6),
+        problems=_WITH_MODES,
+    )
+    order_by_lags: bool = _declare(
+        True,
+        "Before the search, order the tasks that cannot overlap where the lags leave them only one order.",
+        problems=("flexible", "multimode", "timelags"),
     )
 
     # Beyond the paper: all off in its presets
@@ -288,7 +345,7 @@ class Params:
         legal=(0, 1000),
         tune=(0, 16),
         when=_DISJUNCTIVE,
-        problem="rcpsp",
+        problems=("rcpsp", "multimode", "timelags"),
     )
     derived_capacity: int = _declare(
         0,
@@ -297,7 +354,7 @@ class Params:
         tune=(25, 100),
         off=0,
         when=_ENERGETIC,
-        problem="rcpsp",
+        problems=("rcpsp",),
     )
 
     def __post_init__(self) -> None:
@@ -306,7 +363,7 @@ class Params:
 
     @classmethod
     def preset(cls, name: str, problem: str) -> "Params":
-        """The preset `name` for the problem class `jssp` or `rcpsp`."""
+        """The preset `name` for a class of problem, such as an instance's `problem`."""
         return cls(**cast(dict[str, Any], preset_values(name, problem)))
 
     @classmethod

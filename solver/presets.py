@@ -1,6 +1,7 @@
 """Named configurations, each given by how it differs from the declared defaults."""
 
 from instances.errors import InputError
+from instances.problems import require_problem
 from solver.declaration import Value
 
 # The rows of the paper's main table, reconstructed from its text.
@@ -81,6 +82,10 @@ _LONG: dict[str, dict[str, Value]] = {
 # What `studies/reproduce.sh varied` changed in `long`. studies/results/varied has the provenance.
 _VARIED: dict[str, dict[str, Value]] = {"jssp": {"epsilon": 0.5, "strong_branching_depth": 3}, "rcpsp": {}}
 
+# A general class takes each preset from the classic one that it is most like, and the default changes some of that.
+_NEAREST = {"flexible": "jssp", "openshop": "jssp", "multimode": "rcpsp", "timelags": "rcpsp"}
+_GENERAL: dict[str, dict[str, Value]] = {}
+
 PRESETS = (*_PAPER, "extended", "tuned", "long", "varied")
 DEFAULT_PRESET = "varied"
 
@@ -88,9 +93,10 @@ DEFAULT_PRESET = "varied"
 def preset_values(name: str, problem: str) -> dict[str, Value]:
     if name not in PRESETS:
         raise InputError(f"preset must be one of {', '.join(PRESETS)}, got {name!r}")
-    if problem not in tuple(_PROBLEM_DEFAULTS):
-        raise InputError(f"problem must be jssp or rcpsp, got {problem!r}")
+    require_problem(problem)
+    general = _GENERAL.get(problem, {}) if name == DEFAULT_PRESET else {}
+    problem = _NEAREST.get(problem, problem)
     ours = {"extended": _EXTENDED[problem], "tuned": _EXTENDED[problem] | _TUNED[problem]}
     ours["long"] = ours["tuned"] | _LONG[problem]
     ours["varied"] = ours["long"] | _VARIED[problem]
-    return _PROBLEM_DEFAULTS[problem] | (_PAPER | ours)[name]
+    return _PROBLEM_DEFAULTS[problem] | (_PAPER | ours)[name] | general

@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-_FOLDERS = ("native", "propagation", "search", "schedules")
+_FOLDERS = ("general", "native", "propagation", "search", "schedules")
 _FILES = ("model.py", "work.py", "modes/decide.py", "modes/effort.py", "modes/standing.py")
 
 

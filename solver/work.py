@@ -38,6 +38,10 @@ class Activity(IntEnum):
     ENERGY_PUSH = 24
     GATHERED_EDGE = 25
     WINDOW_STEP = 26
+    MOVED_ITEM = 27
+    OPTION_STEP = 28
+    OPTION_CHANGE = 29
+    LOAD_VECTOR = 30
 
 
 # Nanoseconds for one of each. `python -m benchmarks.prices` fits them.
@@ -69,6 +73,10 @@ PRICES = {
     Activity.ENERGY_PUSH: 4.6,
     Activity.GATHERED_EDGE: 0.8,
     Activity.WINDOW_STEP: 4.8,
+    Activity.MOVED_ITEM: 14.0,
+    Activity.OPTION_STEP: 5.0,
+    Activity.OPTION_CHANGE: 20.0,
+    Activity.LOAD_VECTOR: 2.5,
 }
 _TICKS = np.array([round(PRICES[activity] * TICKS_PER_UNIT) for activity in Activity])
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from instances import InputError, load
 from instances.catalogue import builtin_suite, paper_split
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from instances.published import identify
 from tuner.driver.backend import ray_backend
 from tuner.execution.loop import drive

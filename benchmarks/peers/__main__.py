@@ -21,7 +21,7 @@ from benchmarks.processes import keep_to_one_core
 from benchmarks.proofs import Cost, prove, schedules_found
 from benchmarks.public_data import PublicData
 from benchmarks.settings import add_presets
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from solver import Params
 from solver.version import SEARCH_VERSION
 from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, Peers

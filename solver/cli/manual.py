@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from instances.model import PROBLEMS
+from instances.problems import ALL_PROBLEMS, PROBLEMS
 from solver.cli.wording import accepted_values, flags, span, spelled
 from solver.declaration import Parameter
 from solver.params import PARAMETERS, Params
@@ -74,8 +74,8 @@ def _sentences(parameter: Parameter) -> Iterator[str]:
     yield parameter.meaning
     if parameter.when:
         yield f"Only while {parameter.when.text}."
-    if parameter.problem:
-        yield f"Only for `{parameter.problem}`."
+    if parameter.problems != ALL_PROBLEMS:
+        yield f"Only for {', '.join(f'`{problem}`' for problem in parameter.problems)}."
 
 
 def _tuning_range(parameter: Parameter) -> str:

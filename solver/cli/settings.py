@@ -28,9 +28,7 @@ def choose_params(options: Namespace, problem: str) -> tuple[Params, list[str]]:
 
 
 def _reasons_for_no_effect(parameter: Parameter, params: Params, problem: str) -> Iterator[str]:
-    if parameter.name == "presence_status_choices":
-        yield "here: it concerns optional tasks, which neither problem has"
-    if parameter.problem not in (None, problem):
+    if problem not in parameter.problems:
         yield f"on {problem}"
     if when := parameter.when:
         if not when.holds(getattr(params, when.parent)):

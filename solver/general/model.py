@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances import Instance
-from solver.model import Flags, Ints, group_starts, totals
+from solver.model import Flags, Ints, Model, group_starts, totals
 
 
 class Schedule(NamedTuple):
@@ -112,6 +112,19 @@ class GeneralModel:
         shared = np.bincount(resource[2 * demand <= self.capacities[resource]], minlength=self.resources)
         return self.is_renewable & self.is_scarce & (shared == 0)
 
+    @cached_property
+    def relaxed(self) -> Model:
+        """Only its precedences and release dates, with each task at its shortest."""
+        return Model(
+            is_jobshop=False,
+            durations=self.shortest,
+            precedences=self.precedences,
+            order=self.order,
+            capacities=np.zeros(0, np.int64),
+            usage=np.zeros((0, 3), np.int64),
+            margins=np.column_stack([self.releases, np.zeros_like(self.releases)]),
+        )
+
     def setup_matrix(self, machine: int, families: Ints) -> Ints:
         """[family, next family] for some rising `families`."""
         first, last = np.searchsorted(self.setups[:, 0], (machine, machine + 1))
@@ -123,3 +136,6 @@ class GeneralModel:
 
     def makespan(self, schedule: Schedule) -> int:
         return int((schedule.starts + self.durations[schedule.modes]).max())
+
+
+AnyModel = Model | GeneralModel

@@ -12,6 +12,7 @@ from instances import InputError, Instance
 from solver.certificates.proofs import require_replaceable, write_certificate
 from solver.checker import check_ticks
 from solver.checkpoint import in_sole_use, read_checkpoint
+from solver.general.model import GeneralModel
 from solver.modes.certifying import certify, proofs_kept
 from solver.modes.decide import decide
 from solver.modes.effort import Effort
@@ -42,6 +43,8 @@ def answer(
     frozen: bool = False,
 ) -> tuple[Result, str | None]:
     """The result, and why its certificate could not be written, if so."""
+    if certificate and instance.is_general:
+        raise InputError("certificates do not cover this problem")
     if certificate:
         require_replaceable(certificate)
     if reason := evident_conflict(instance):
@@ -49,8 +52,8 @@ def answer(
         if certificate:
             return result, _fault_of(partial(write_certificate, certificate, instance, instance.horizon), effort)
         return result, None
-    model, starts = prepared(instance)
-    standing = Standing(model, params, seed, effort, Threads(workers), on_progress, simple_bound(model), starts)
+    model, starts, modes = prepared(instance)
+    standing = Standing(model, params, seed, effort, Threads(workers), on_progress, simple_bound(model), starts, modes)
     with ExitStack() as stack:
         if checkpoint:
             stack.enter_context(in_sole_use(checkpoint))
@@ -103,23 +106,36 @@ def _watched(standing: Standing, saver: Saver | None, progress_interval: float) 
 
 def evident_conflict(instance: Instance) -> str | None:
     """Why there is no schedule, if that takes no search to see."""
-    labels, (task, resource, demand) = instance.labels, instance.usage.T
-    for use in np.flatnonzero((demand > instance.capacities[resource]) & (instance.durations[task] > 0))[:1]:
-        return (
-            f"{instance.task_name(task[use])} needs {demand[use]} of resource {labels.resource(resource[use])}, whose"
+    labels, (mode, resource, demand) = instance.labels, instance.usage.T
+    counts = (instance.durations[mode] > 0) | ~instance.is_renewable[resource]
+    excesses = np.flatnonzero((demand > instance.capacities[resource]) & counts)
+    fits = np.bincount(mode[excesses], minlength=instance.modes) == 0
+    for task in np.flatnonzero(~np.logical_or.reduceat(fits, instance.first_modes[:-1]))[:1]:
+        first, last = instance.first_modes[task : task + 2]
+        use = excesses[mode[excesses] == first][0]
+        reason = (
+            f"{instance.task_name(task)} needs {demand[use]} of resource {labels.resource(resource[use])}, whose"
             f" capacity is {instance.capacities[resource[use]]}"
-            + " (tasks and resources are numbered from 0)"
-            * (not labels.tasks)
         )
+        if last > first + 1:
+            reason += ", and its other modes need too much as well"
+        return reason if labels.tasks else f"{reason} (tasks and resources are numbered from 0)"
     if instance.deadlines is not None:
         model = prepared(instance)[0]
-        ends = (longest_paths(model, model.margins)[:, 0] + model.durations) * model.unit
+        unit, model = model.unit, model.relaxed if isinstance(model, GeneralModel) else model
+        ends = (longest_paths(model, model.margins)[:, 0] + model.durations) * unit
         for late in model.order[(ends > instance.deadlines)[model.order]][:1]:
             return (
                 f"{instance.task_name(late)} cannot end before {labels.with_unit(ends[late])},"
                 f" and its deadline is {labels.with_unit(instance.deadlines[late])}"
             )
     return None
+
+
+def _hard_limits(instance: Instance) -> str:
+    """All else can be met by running the tasks one after another."""
+    kinds = {"deadlines": instance.deadlines, "links": instance.links, "limits on consumables": instance.consumables}
+    return " and ".join(name for name, given in kinds.items() if given is not None)
 
 
 def _no_schedule(effort: Effort, reason: str) -> Result:
@@ -150,18 +166,20 @@ def _result(instance: Instance, standing: Standing, bound: int | None) -> Result
     effort, unit, run = standing.effort, standing.model.unit, standing.last_run
     lower, upper = standing.lower * unit, standing.upper * unit
     if standing.starts is None and lower >= upper:
-        return _no_schedule(effort, "no schedule meets all the deadlines")
+        return _no_schedule(effort, f"no schedule meets all the {_hard_limits(instance)}")
     if lower > upper:
         raise AssertionError(f"the solver proved a bound of {lower} beside a schedule of {upper}: please report this")
     status = _status(lower, None if standing.starts is None else upper, bound)
     starts = standing.starts * unit if standing.starts is not None and status in ("feasible", "optimal") else None
+    modes = None if starts is None or standing.modes is None else standing.modes - instance.first_modes[:-1]
     is_settled = status == "optimal" or (bound is not None and status != "unknown")
     ratings = run.ratings() if run else None
     return Result(
         status=status,
-        makespan=None if starts is None else check_ticks(instance, starts, upper),
+        makespan=None if starts is None else check_ticks(instance, starts, upper, modes=modes),
         lower_bound=lower,
         starts=None if starts is None else starts.tolist(),
+        modes=None if modes is None else modes.tolist(),
         branches=effort.branches,
         fails=effort.fails,
         restarts=effort.restarts,

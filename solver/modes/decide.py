@@ -13,7 +13,7 @@ def decide(standing: Standing, bound: int, ratings: Ratings | None, frozen: bool
     run = standing.start_run("proof", bound, ratings, frozen)
     standing.effort.advance(run)
     if run.phase == Phase.SOLVED:
-        standing.found(run.starts())
+        standing.solved(run)
     elif run.phase == Phase.INFEASIBLE:
         standing.refuted(run)
     elif run.phase == Phase.OUT_OF_MEMORY:

@@ -92,7 +92,7 @@ class Ladder:
                 self.step = (self.step + 1) // 2
             return
         if run.phase == Phase.SOLVED:
-            standing.found(run.starts())
+            standing.solved(run)
         self.is_stuck = run.phase == Phase.OUT_OF_MEMORY and self.step == 1
         self.step = max(self.step // 4, 1)
 

@@ -2,6 +2,7 @@
 
 import math
 
+from solver.general.model import GeneralModel
 from solver.modes.ladder import Ladder
 from solver.modes.neighbourhoods import Neighbourhoods
 from solver.modes.population import Population, can_breed
@@ -35,7 +36,9 @@ class Prover:
         while standing.is_open and effort.work < pause:
             run = standing.last_run = self._aimed_at(standing.upper - 1)
             effort.advance(run, pause - effort.work)
-            if run.phase == Phase.SOLVED:
+            if run.phase == Phase.SOLVED and isinstance(standing.model, GeneralModel):
+                standing.solved(run)
+            elif run.phase == Phase.SOLVED:
                 standing.found(justified(standing.model, run.starts()))
             elif run.phase == Phase.INFEASIBLE:
                 standing.refuted(run)
@@ -68,7 +71,16 @@ def _most_during_head_start(standing: Standing) -> float:
     return LEAST_BREEDING + (standing.effort.work / HEAD_START) ** 2
 
 
+def _search_alone(standing: Standing) -> None:
+    prover, ladder = Prover(standing), Ladder(standing)
+    while standing.is_open and not ladder.is_stuck:
+        prover.prove(FIRST_TURN)
+        ladder.climb(FIRST_TURN)
+
+
 def minimise(standing: Standing) -> None:
+    if isinstance(standing.model, GeneralModel):
+        return _search_alone(standing)
     neighbourhoods, prover, ladder = Neighbourhoods(standing), Prover(standing), Ladder(standing)
     population = Population(standing) if can_breed(standing.model) else None
     turn, share, breeding, planned = FIRST_TURN, 1.0, 1.0, 1.0

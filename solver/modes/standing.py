@@ -7,12 +7,13 @@ from functools import cached_property, lru_cache
 from instances import InputError, Instance
 from solver.certificates.proofs import Proofs
 from solver.checkpoint import Checkpoint
+from solver.general.model import AnyModel, GeneralModel
 from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
 from solver.modes.effort import Effort
 from solver.params import Params
 from solver.propagation.derived import derive_resource
 from solver.result import Progress, Ratings
-from solver.schedules.serial import first_schedule, makespan_of
+from solver.schedules.serial import first_schedule
 from solver.search.refuted import Piece, Refuted
 from solver.search.run import Run
 from solver.search.state import Phase
@@ -21,17 +22,19 @@ from solver.threads import Threads
 
 
 @lru_cache(maxsize=64)
-def prepared(instance: Instance) -> tuple[Model, Ints | None]:
-    """Its model and first schedule, which every run on it shares."""
+def prepared(instance: Instance) -> tuple[AnyModel, Ints | None, Ints | None]:
+    """Its model, and its first schedule's starts and modes, which every run on it shares."""
+    if instance.is_general:
+        return GeneralModel.of(instance), None, None
     model = Model.of(instance)
-    return model, first_schedule(model)
+    return model, first_schedule(model), None
 
 
 @dataclass
 class Standing:
     """Times are in the model's unit."""
 
-    model: Model
+    model: AnyModel
     params: Params
     seed: int
     effort: Effort
@@ -39,6 +42,7 @@ class Standing:
     on_progress: Callable[[Progress], object] | None
     lower: int
     starts: Ints | None  # with deadlines, there may be none yet
+    modes: Ints | None = None  # beside them, in a general model
     last_run: AnyRun | None = None
     runs: dict[str, AnyRun] = field(default_factory=dict)  # the latest for each purpose
     resumed: Checkpoint = field(default_factory=Checkpoint)
@@ -50,21 +54,25 @@ class Standing:
     @property
     def upper(self) -> int:
         """With no schedule, it is past the horizon: a lower bound that reaches it shows that there is none."""
-        return self.model.horizon + 1 if self.starts is None else makespan_of(self.model, self.starts)
+        return self.model.horizon + 1 if self.starts is None else int(self._ends(self.starts, self.modes).max())
+
+    def _ends(self, starts: Ints, modes: Ints | None) -> Ints:
+        return starts + (self.model.durations if modes is None else self.model.durations[modes])
 
     @property
     def is_open(self) -> bool:
         return self.lower < self.upper and not self.effort.is_spent()
 
     @cached_property
-    def searched_model(self) -> Model:
+    def searched_model(self) -> AnyModel:
         """A checkpoint's proofs rest on its derived resource, so that one is not replaced."""
 
         def spend(work: int) -> bool:
             self.effort.spend(work)
             return not self.effort.is_spent()
 
-        if not (capacity := self.params.active("rcpsp").get("derived_capacity")):
+        capacity = self.params.active("rcpsp").get("derived_capacity")
+        if not capacity or isinstance(self.model, GeneralModel):
             return self.model
         self.derived = self.derived or derive_resource(self.model, int(capacity), spend)
         return self.model.with_resource(self.derived) if self.derived else self.model
@@ -83,6 +91,8 @@ class Standing:
         if self.proofs:
             run.keep_proof(self.proofs.new_file(), (piece for refuted in known for piece in refuted.proof))
         self.effort.spend(run.work)
+        if run.phase == Phase.OUT_OF_MEMORY:  # it was too large to set up
+            return run
         is_shared = self.threads.workers > 1 and run.is_running
         self.last_run = self.runs[purpose] = Team(run, self.params, self.seed, self.threads) if is_shared else run
         return self.last_run
@@ -90,8 +100,8 @@ class Standing:
     def resume(self, checkpoint: Checkpoint) -> None:
         self.resumed, self.lower = checkpoint, max(self.lower, checkpoint.lower)
         self.proof, self.derived = checkpoint.proof or (), checkpoint.derived
-        if checkpoint.starts is not None and makespan_of(self.model, checkpoint.starts) < self.upper:
-            self.starts = checkpoint.starts
+        if checkpoint.starts is not None and self._ends(checkpoint.starts, checkpoint.modes).max() < self.upper:
+            self.starts, self.modes = checkpoint.starts, checkpoint.modes
 
     def checkpoint(self) -> Checkpoint:
         """A run has taken over what was refuted at its own bound, and so replaces that."""
@@ -108,17 +118,21 @@ class Standing:
 
         kept = [*filter(is_still_useful, self.resumed.refuted), *current] if lower < self.upper else []
         ratings = self.last_run.ratings() if self.last_run else None
-        checkpoint = Checkpoint(lower, self.starts, ratings or self.resumed.ratings, kept)
+        checkpoint = Checkpoint(lower, self.starts, ratings or self.resumed.ratings, kept, modes=self.modes)
         if not self.proofs:
             return checkpoint
         return replace(checkpoint, proof=proof, clique_count=self.proofs.clique_count, derived=self.derived)
 
-    def found(self, starts: Ints) -> None:
-        if not self.model.meets_deadlines(starts):
+    def found(self, starts: Ints, modes: Ints | None = None) -> None:
+        ends = self._ends(starts, modes)
+        if self.model.deadlines is not None and (ends > self.model.deadlines).any():
             raise AssertionError("the solver found a schedule that misses a deadline: please report this")
-        if makespan_of(self.model, starts) < self.upper:
-            self.starts = starts
+        if ends.max() < self.upper:
+            self.starts, self.modes = starts, modes
             self.announce()
+
+    def solved(self, run: AnyRun) -> None:
+        self.found(*run.schedule()) if isinstance(self.model, GeneralModel) else self.found(run.starts())
 
     def refuted(self, run: AnyRun) -> None:
         if run.bound >= self.lower:

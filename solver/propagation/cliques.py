@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver.model import Flags, Model
+from solver.model import Flags, Ints, Model
 from solver.propagation.relations import conflicts, distances
 
 SMALLEST = 3  # pairs are the disjunctive rule's
@@ -25,15 +25,18 @@ def _grow(seed: int, apart: list[int]) -> list[int]:
 
 @lru_cache(maxsize=64)
 def heavy_cliques(model: Model, count: int) -> list[list[int]]:
-    """Grow one greedily from each task, and keep the longest that differ enough."""
     ordered = distances(model) >= 0
-    ordered |= ordered.T
-    clash = conflicts(model) & ~ordered
-    tasks = np.argsort(-model.durations * (clash * model.durations).sum(axis=1), kind="stable")
-    np.fill_diagonal(ordered, False)
-    clashes, apart = (_as_bits(table[tasks][:, tasks]) for table in (clash, clash | ordered))
-    durations, loads = model.durations[tasks].tolist(), {}
-    for seed in range(model.tasks):
+    return heaviest_cliques(model.durations, ordered | ordered.T, conflicts(model), count)
+
+
+def heaviest_cliques(lengths: Ints, ordered: Flags, conflicting: Flags, count: int) -> list[list[int]]:
+    """Grow one greedily from each task, and keep the longest that differ enough."""
+    others = ~np.eye(len(lengths), dtype=bool)
+    clash = conflicting & ~ordered & others
+    tasks = np.argsort(-lengths * (clash * lengths).sum(axis=1), kind="stable")
+    clashes, apart = (_as_bits(table[tasks][:, tasks]) for table in (clash, clash | ordered & others))
+    durations, loads = lengths[tasks].tolist(), {}
+    for seed in range(len(lengths)):
         grown = _grow(seed, apart) if clashes[seed] else []
         members = sum(1 << task for task in grown)
         # A task that precedences order against all the others adds length, but nothing for the rules to decide.

@@ -5,7 +5,7 @@ from numpy.typing import DTypeLike
 from solver.model import Ints
 from solver.native.jit import inline
 from solver.native.lanes import EVEN_BITS, Mask, bits
-from solver.native.records import Fixed, Record, Times, buffer_of, whole_vectors
+from solver.native.records import Fixed, Int64s, Record, Times, buffer_of, whole_vectors
 from solver.work import TICKS_PER_UNIT, Meter, build_meter
 
 EVERYTHING = -1
@@ -22,11 +22,16 @@ class Domains(Record):
     """
 
     tasks: Fixed
+    # The general network's "tasks" are its variables. Those from here on are 0 if their option is absent, and the start
+    # that such an option would have lies `shadow` places after its head.
+    first_optional: Fixed
+    shadow: Fixed = 0
     horizon: Fixed
     span: Fixed  # the edges, padded to whole vectors
     size: Fixed  # and after them, what else the network wants restored
     edges: Times
     lengths: Times  # [edge]: its task's duration
+    durations: Int64s  # [task]: by which its pivots are spaced
     edge: int = 0
     value: int = 0
     thorough: int = 0  # 1: never stop short
@@ -37,11 +42,13 @@ def build_domains(durations: Ints, margins: Ints, horizon: int, time: DTypeLike,
     span = whole_vectors(2 * len(durations), time)
     return Domains(
         tasks=len(durations),
+        first_optional=len(durations),
         horizon=horizon,
         span=span,
         size=span + extra,
         edges=buffer_of(margins, time, span + extra),
         lengths=buffer_of(durations.repeat(2), time, span),
+        durations=durations,
         edge=EVERYTHING,
         meter=build_meter(),
     )

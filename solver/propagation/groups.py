@@ -25,7 +25,7 @@ def build_groups(domains: Domains, starts: Ints, tasks: Ints) -> Groups:
     most, time = int(np.diff(starts).max(initial=0)), domains.edges.dtype
     return Groups(
         domains=domains,
-        machines=build_machines(domains, EDGE_FINDING, most),
+        machines=build_machines(domains, EDGE_FINDING, most, domains.horizon),
         starts=2 * starts,
         members=(2 * tasks[:, None] + np.arange(2)).ravel(),
         edges=zeros(2 * most, time),

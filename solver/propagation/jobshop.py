@@ -1,8 +1,4 @@
-"""The job shop's network. Tasks are numbered machine by machine, so a machine's edges load straight into lanes.
-
-The machine that runs next is the one likeliest to fail: its tasks have moved most, and it has often failed before. The
-order does not change the fixpoint, but a failure is found sooner.
-"""
+"""The job shop's network. Tasks are numbered machine by machine, so a machine's edges load straight into lanes."""
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -11,23 +7,27 @@ from solver.model import Ints, Model, group_starts, inverse
 from solver.native.jit import inline, kernel
 from solver.native.lanes import bits, count_bits, load, low_bits, lowest_bit, width
 from solver.native.memory import skip
-from solver.native.records import Fixed, Floats, Int32s, Record, buffer_of, zeros
-from solver.propagation.agenda import Agenda, add, build_agenda, take, take_from, waiting_at
+from solver.native.records import Fixed, Int32s, Record
 from solver.propagation.domains import EVERYTHING, PATIENCE, Domains, build_domains, highest
 from solver.propagation.machines import Machines, build_machines, filter_machine
+from solver.propagation.urgency import (
+    Urgency,
+    build_urgency,
+    dismiss_all,
+    is_waiting,
+    note_outcome,
+    take_most_urgent,
+    wake,
+)
 from solver.work import Activity, charge
 
 NO_EDGE = -1
-MOST_COMPARED = 32  # waiting machines
-FAIL_SHARE_RATE, LEAST_FAIL_SHARE = 0.001, 0.001
 
 
 class JobShop(Record):
     domains: Domains
     machines: Machines
-    agenda: Agenda
-    moved: Floats  # [machine]: since it last ran, the sum of each rise of an edge times its task's duration
-    fail_shares: Floats  # [machine]: a moving average over its runs
+    urgency: Urgency
     machine_count: Fixed
     first_edges: Int32s  # [machine]
     machine_of: Int32s  # [edge]; `machine_count` for a task that needs none
@@ -46,10 +46,8 @@ def build_jobshop(model: Model, horizon: int, time: DTypeLike, level: int) -> tu
     domains = build_domains(model.durations[tasks], model.margins[tasks], horizon, time)
     shop = JobShop(
         domains=domains,
-        machines=build_machines(domains, level, int(np.diff(starts).max())),
-        agenda=build_agenda(model.resources + 1),
-        moved=zeros(model.resources + 1, np.float64),
-        fail_shares=buffer_of(np.full(model.resources + 1, LEAST_FAIL_SHARE), np.float64),
+        machines=build_machines(domains, level, int(np.diff(starts).max()), horizon),
+        urgency=build_urgency(domains.meter, model.resources + 1),
         machine_count=model.resources,
         first_edges=(2 * starts).astype(np.int32),
         machine_of=machine_of[tasks].repeat(2).astype(np.int32),
@@ -65,9 +63,8 @@ def _push(shop: JobShop, edge: int, value: int) -> bool:
     while edge != NO_EDGE and value > domains.edges[edge]:
         if value > highest(domains, edge):
             return False
-        shop.moved[shop.machine_of[edge]] += (value - domains.edges[edge]) * domains.lengths[edge]
+        wake(shop.urgency, shop.machine_of[edge], (value - domains.edges[edge]) * domains.lengths[edge])
         domains.edges[edge] = value
-        add(shop.agenda, shop.machine_of[edge])
         charge(domains.meter, Activity.PUSHED_EDGE, 1)
         value += domains.lengths[edge]
         edge = shop.follower[edge]
@@ -88,7 +85,7 @@ def _wake_all(shop: JobShop) -> bool:
             value += domains.lengths[edge]
             edge = shop.follower[edge]
     for machine in range(shop.machine_count):
-        add(shop.agenda, machine)
+        wake(shop.urgency, machine, 0.0)
     return True
 
 
@@ -110,28 +107,14 @@ def _run_machine(shop: JobShop, machine: int) -> bool:
     return True
 
 
-@inline
-def _most_urgent(shop: JobShop) -> int:
-    agenda, best, most = shop.agenda, 0, 0.0
-    compared = min(agenda.back - agenda.front, MOST_COMPARED)
-    for place in range(compared):
-        machine = waiting_at(agenda, place)
-        urgency = shop.moved[machine] * shop.fail_shares[machine]
-        best, most = place if urgency > most else best, max(urgency, most)
-    charge(shop.domains.meter, Activity.SCALAR_STEP, compared)
-    return take_from(agenda, best)
-
-
 @kernel
 def propagate(shop: JobShop) -> bool:
-    domains, agenda = shop.domains, shop.agenda
+    domains, urgency = shop.domains, shop.urgency
     give_up = domains.meter.ticks + PATIENCE
     feasible = _wake_all(shop) if domains.edge == EVERYTHING else _push(shop, domains.edge, domains.value)
-    while feasible and agenda.front < agenda.back and (domains.meter.ticks < give_up or domains.thorough):
-        machine = _most_urgent(shop)
-        shop.moved[machine] = 0
+    while feasible and is_waiting(urgency) and (domains.meter.ticks < give_up or domains.thorough):
+        machine = take_most_urgent(urgency)
         feasible = _run_machine(shop, machine)
-        shop.fail_shares[machine] += FAIL_SHARE_RATE * (LEAST_FAIL_SHARE + (not feasible) - shop.fail_shares[machine])
-    while agenda.front < agenda.back:
-        shop.moved[take(agenda)] = 0
+        note_outcome(urgency, machine, feasible)
+    dismiss_all(urgency)
     return feasible

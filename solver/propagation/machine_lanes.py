@@ -74,12 +74,12 @@ def _sort(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> Non
 
 
 @inline
-def _task_at(machine: MachineLanes, place: int) -> tuple[Lanes, Lanes, Lanes]:
+def task_at(machine: MachineLanes, place: int) -> tuple[Lanes, Lanes, Lanes]:
     return pair(machine.heads, place), pair(machine.lengths, place), pair(machine.tails, place)
 
 
 @inline
-def _joined(end: Lanes, joins: Mask, head: Lanes, length: Lanes) -> Lanes:
+def joined(end: Lanes, joins: Mask, head: Lanes, length: Lanes) -> Lanes:
     return where(joins, max(end, head) + length, end)
 
 
@@ -88,7 +88,7 @@ def _pairwise(machine: MachineLanes, size: int, own: Lanes, room: Lanes) -> Lane
     """The lane's task follows each task that does not fit in the `room` after it."""
     end = filled(room, 0)
     for place in range(0, size, 2):
-        head, length, tail = _task_at(machine, place)
+        head, length, tail = task_at(machine, place)
         before = (pair(machine.members, place) != own) & (tail + length > room)
         end = where(before, max(end, head + length), end)
     return end
@@ -102,15 +102,15 @@ def _earliest_ends(
     before_end = near_end = due_end = due_load = filled(room, 0)
     least_reach = filled(room, machine.horizon)
     for place in range(0, size, 2):
-        head, length, tail = _task_at(machine, place)
+        head, length, tail = task_at(machine, place)
         reach = where(pair(machine.members, place) == own, 0, tail + length)
         # The other tasks that do not fit in the room after the lane's task, and so come before it.
-        before_end = _joined(before_end, reach > room, head, length)
+        before_end = joined(before_end, reach > room, head, length)
         # The other tasks that must start before it has ended.
-        near_end = _joined(near_end, reach > tails, head, length)
+        near_end = joined(near_end, reach > tails, head, length)
         least_reach = where(reach > tails, min(least_reach, reach), least_reach)
         # The tasks that are due no later than it, itself included.
-        due_end = _joined(due_end, tail >= tails, head, length)
+        due_end = joined(due_end, tail >= tails, head, length)
         due_load += where(tail >= tails, length, 0)
     return before_end, near_end, least_reach, due_end, due_load
 
@@ -121,10 +121,10 @@ def _find_edges(machine: MachineLanes, size: int, tails: Lanes, due_end: Lanes, 
     so_far, follower = filled(tails, 0), filled(tails, -1)
     limit = machine.horizon - tails - due_load  # the latest start of the remaining due tasks
     for place in range(0, size, 2):
-        head, length, tail = _task_at(machine, place)
+        head, length, tail = task_at(machine, place)
         follows = (tail < tails) & (max(so_far, head) + length > limit) & (due_end > head)
         follower = where(follows, pair(machine.members, place), follower)
-        so_far = _joined(so_far, tail >= tails, head, length)
+        so_far = joined(so_far, tail >= tails, head, length)
         limit += where(tail >= tails, length, 0)
     return follower
 

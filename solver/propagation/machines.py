@@ -31,14 +31,14 @@ class Machines(Record):
     tree_call: TreeCall
 
 
-def build_machines(domains: Domains, level: int, most_tasks: int) -> Machines:
+def build_machines(domains: Domains, level: int, most_tasks: int, horizon: int) -> Machines:
     time = domains.edges.dtype
     wanted = zeros(2 * most_tasks, time)
     most_on_lanes = LANE_VECTOR_LIMIT * lane_count(time)
-    lanes = build_machine_lanes(domains.meter, level, domains.horizon, wanted, min(2 * most_tasks, most_on_lanes))
+    lanes = build_machine_lanes(domains.meter, level, horizon, wanted, min(2 * most_tasks, most_on_lanes))
     machines = Machines(meter=domains.meter, wanted=wanted, lanes=lanes, most_on_lanes=most_on_lanes)  # type: ignore[call-arg]
     if 2 * most_tasks > most_on_lanes:
-        tree = build_machine_tree(level, domains.horizon, wanted, most_tasks)
+        tree = build_machine_tree(level, horizon, wanted, most_tasks)
         machines.tree_call = TreeCall(machine=tree, edges=zeros(len(wanted), time), lengths=zeros(len(wanted), time))
         machines.tree_address = address_of(machines.tree_call)
         machines.tree_code = entry(_run_tree, 8 * time.itemsize).address

@@ -5,6 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from solver.general import network as general
+from solver.general.building import Builder, largest_pad
+from solver.general.model import AnyModel, GeneralModel
+from solver.general.plan import implied_by, shared_resources
 from solver.model import Flags, Ints, Model
 from solver.native.jit import Entry, entry
 from solver.native.records import Record
@@ -25,7 +29,7 @@ SHORT_HORIZON, SHORT_PER_TASK = 512, 8  # up to the larger of these, a lane for 
 
 @dataclass(frozen=True)
 class Layout:
-    engine: str  # jobshop, dense or sparse
+    engine: str  # jobshop, dense, sparse or general
     time_bits: int
 
 
@@ -39,14 +43,28 @@ class Network:
     decisive: Flags  # by position: does it use a resource? Fixing those tasks settles the others
 
 
+def _suits_narrow_profile(horizon: int, tasks: int, capacities: Ints) -> bool:
+    is_short = horizon <= max(SHORT_HORIZON, SHORT_PER_TASK * tasks)
+    energy = int(capacities.max(initial=0)) * max(horizon, 1)
+    return is_short and energy <= NARROW_ENERGY and len(capacities) * horizon <= DENSE_PROFILE
+
+
+def general_layout(model: GeneralModel, horizon: int, params: Params) -> Layout:
+    capacities = np.array([row @ model.capacities for row in shared_resources(model, implied_by(model, params))])
+    most_modes = max(np.bincount(model.usage[:, 1], minlength=1).max(), np.diff(model.first_modes).max())
+    if len(capacities):  # a clique may hold any mode
+        most_modes = model.modes if _suits_narrow_profile(horizon, model.tasks, capacities) else NARROW_HORIZON + 1
+    is_narrow = max(horizon + 2 * largest_pad(model, horizon), most_modes) <= NARROW_HORIZON
+    return Layout("general", 16 if is_narrow else 32)
+
+
 def layout_for(model: Model, horizon: int) -> Layout:
     if model.is_jobshop:
         return Layout("jobshop", 16 if horizon <= NARROW_HORIZON else 32)
     energy = int(model.capacities.max(initial=0)) * horizon
     only_machines = model.resources > 0 and sparse.exclusive_uses(model)[1].all()
     if model.tasks <= DENSE_TASKS and not only_machines:
-        is_short = horizon <= max(SHORT_HORIZON, SHORT_PER_TASK * model.tasks)
-        if is_short and energy <= NARROW_ENERGY and model.resources * horizon <= DENSE_PROFILE:
+        if _suits_narrow_profile(horizon, model.tasks, model.capacities):
             return Layout("dense", 16)
         if (
             horizon <= DENSE_HORIZON
@@ -58,14 +76,18 @@ def layout_for(model: Model, horizon: int) -> Layout:
 
 
 def propagator_for(layout: Layout) -> Entry:
-    engine: Any = {"jobshop": jobshop, "dense": dense, "sparse": sparse}[layout.engine]
+    engine: Any = {"jobshop": jobshop, "dense": dense, "sparse": sparse, "general": general}[layout.engine]
     return entry(engine.propagate, layout.time_bits)
 
 
-def build_network(model: Model, horizon: int, params: Params, layout: Layout) -> Network:
-    """The horizon must be at least the model's `simple_bound`, which keeps every sum in range."""
+def build_network(model: AnyModel, horizon: int, params: Params, layout: Layout) -> Network:
+    """The horizon must be at least a classic model's `simple_bound`, which keeps every sum in range."""
     time = np.dtype(f"int{layout.time_bits}")
     state: Any
+    if isinstance(model, GeneralModel):
+        builder = Builder(model, implied_by(model, params), horizon, time, params)
+        state, variables = builder.network(), np.arange(builder.domains.tasks)
+        return Network(state, propagator_for(layout), state.domains, layout.time_bits, variables, builder.decisive())
     if layout.engine == "jobshop":
         state, tasks = jobshop.build_jobshop(model, horizon, time, params.no_overlap_propagation_level)
     elif layout.engine == "dense":

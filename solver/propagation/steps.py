@@ -18,6 +18,8 @@ from solver.native.lanes import (
     where,
     width,
 )
+from solver.native.memory import skip
+from solver.native.records import Times
 from solver.propagation.domains import highest
 from solver.propagation.timetable import Timetable, row_of
 from solver.work import Activity, charge
@@ -107,32 +109,37 @@ def occupy_steps(table: Timetable, head: int, start: int, end: int, old_start: i
 
 
 @inline
-def first_fitting_step(table: Timetable, edge: int, side: int) -> int:
-    """As `first_fit`. On side 1 the steps are mirrored, and are gone through from the last."""
+def fit_on_steps(table: Timetable, demands: Times, stride: int, start: int, length: int, limit: int, side: int) -> int:
+    """As `fit_on_times`. On side 1 the steps are mirrored, and are gone through from the last."""
     domains, profile, times = table.domains, table.domains.edges, times_of(table)
-    start, length, latest = domains.edges[edge], domains.lengths[edge], highest(domains, edge)
     lanes, at = width(profile), 0
     while at + lanes < table.row_length and profile[times + at + lanes] < (
         domains.horizon - start if side else start + 1
     ):
         at += lanes
-    while at >= 0 and start < latest:
+    while at >= 0 and start < limit:
         begins, ends = load(profile, times + at), load(profile, times + at + 1)
         if side:
             begins, ends = domains.horizon - ends, domains.horizon - begins
         spare = filled(profile, 0)
         for resource in range(table.resources):
-            demand = pair(table.demands, resource * domains.span + edge - side)
-            spare = min(spare, load(profile, row_of(table, resource) + at) - demand)
-        blocked = bits((spare < 0) & (ends > start) & (begins < min(start + length, latest)))
-        while blocked and start < latest:
+            spare = min(spare, load(profile, row_of(table, resource) + at) - pair(demands, resource * stride))
+        blocked = bits((spare < 0) & (ends > start) & (begins < min(start + length, limit)))
+        while blocked and start < limit:
             step = times + at + (lowest_bit(blocked) if side else highest_bit(blocked) + 1)
-            start = min(domains.horizon - profile[step] if side else profile[step], latest)
-            blocked = bits((spare < 0) & (ends > start) & (begins < min(start + length, latest)))
+            start = min(domains.horizon - profile[step] if side else profile[step], limit)
+            blocked = bits((spare < 0) & (ends > start) & (begins < min(start + length, limit)))
         if at + lanes == table.row_length and not side:
             break
         reached = domains.horizon - profile[times + at] if side else profile[times + at + lanes]
-        if reached >= min(start + length, latest):
+        if reached >= min(start + length, limit):
             break
         at += -lanes if side else lanes
     return start
+
+
+@inline
+def first_fitting_step(table: Timetable, edge: int, side: int) -> int:
+    domains, demands = table.domains, skip(table.demands, edge - side)
+    start, length = domains.edges[edge], domains.lengths[edge]
+    return fit_on_steps(table, demands, domains.span, start, length, highest(domains, edge), side)

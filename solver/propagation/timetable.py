@@ -22,6 +22,7 @@ from solver.native.lanes import (
     where,
     width,
 )
+from solver.native.memory import skip
 from solver.native.records import Fixed, Record, Times, buffer_of, lane_count, whole_vectors
 from solver.propagation.domains import Domains, highest
 from solver.propagation.relations import demand_table
@@ -44,13 +45,13 @@ class Timetable(Record):
     changed_to: int = 0
 
 
-def _row_length(model: Model, horizon: int, time: DTypeLike) -> int:
+def row_length(tasks: int, horizon: int, time: DTypeLike) -> int:
     """With steps, there is room for two more while a task is added, and for the horizon after the last."""
-    return whole_vectors(horizon if np.dtype(time) == np.int16 else min(2 * model.tasks + 3, horizon) + 1, time)
+    return whole_vectors(horizon if np.dtype(time) == np.int16 else min(2 * tasks + 3, horizon) + 1, time)
 
 
 def profile_size(model: Model, horizon: int, time: DTypeLike) -> int:
-    return (model.resources + (np.dtype(time) != np.int16)) * _row_length(model, horizon, time)
+    return (model.resources + (np.dtype(time) != np.int16)) * row_length(model.tasks, horizon, time)
 
 
 def build_timetable(model: Model, domains: Domains) -> Timetable:
@@ -58,7 +59,7 @@ def build_timetable(model: Model, domains: Domains) -> Timetable:
     return Timetable(
         domains=domains,
         resources=model.resources,
-        row_length=_row_length(model, domains.horizon, time),
+        row_length=row_length(model.tasks, domains.horizon, time),
         capacities=buffer_of(model.capacities, time),
         demands=buffer_of(np.pad(demands.T.repeat(2, axis=1), [(0, 0), (0, domains.span - 2 * model.tasks)]), time),
         using=buffer_of(np.any(demands, axis=1).repeat(2), time, domains.span),
@@ -102,20 +103,25 @@ def occupy(table: Timetable, head: int, start: int, end: int, old_start: int, ol
 
 
 @inline
-def first_fit(table: Timetable, edge: int, side: int) -> int:
-    """The least value of an edge at which its task fits. Past its own compulsory part, `occupy` is the judge."""
-    domains, profile = table.domains, table.domains.edges
-    start, length, latest = domains.edges[edge], domains.lengths[edge], highest(domains, edge)
-    time = start
-    while time < min(start + length, latest):
+def fit_on_times(table: Timetable, demands: Times, stride: int, start: int, length: int, limit: int, side: int) -> int:
+    """The least start from which some `demands`, each `stride` after the last, fit at all times before `limit`."""
+    domains, profile, time = table.domains, table.domains.edges, start
+    while time < min(start + length, limit):
         at = domains.horizon - time - width(profile) if side else time
         spare = filled(profile, 0)
         for resource in range(table.resources):
-            demand = pair(table.demands, resource * domains.span + edge - side)
-            spare = min(spare, load(profile, row_of(table, resource) + at) - demand)
-        count = min(min(start + length, latest) - time, width(profile))
+            spare = min(spare, load(profile, row_of(table, resource) + at) - pair(demands, resource * stride))
+        count = min(min(start + length, limit) - time, width(profile))
         blocked = bits((backwards(spare) if side else spare) < 0) & low_bits(count)
         if blocked:
             start = time + highest_bit(blocked) + 1
         time += count
     return start
+
+
+@inline
+def first_fit(table: Timetable, edge: int, side: int) -> int:
+    """The least value of an edge at which its task fits. Past its own compulsory part, `occupy` is the judge."""
+    domains, demands = table.domains, skip(table.demands, edge - side)
+    start, length = domains.edges[edge], domains.lengths[edge]
+    return fit_on_times(table, demands, domains.span, start, length, highest(domains, edge), side)

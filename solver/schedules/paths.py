@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from solver.general.model import AnyModel, GeneralModel
 from solver.model import Ints, Model
 from solver.native.jit import entry, kernel
 from solver.native.records import Fixed, Int64s, Record
@@ -48,8 +49,9 @@ def longest_paths(model: Model, margins: Ints) -> Ints:
 
 
 @lru_cache(maxsize=64)
-def simple_bound(model: Model) -> int:
+def simple_bound(model: AnyModel) -> int:
     """The critical path, or a resource's energy between its least head and its least tail."""
+    model = model.relaxed if isinstance(model, GeneralModel) else model
     edges = longest_paths(model, model.margins)
     task, resource, _ = model.usage.T
     loads = -(-model.energies // model.capacities)

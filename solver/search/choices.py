@@ -2,6 +2,8 @@
 
 Branch `2 * choice + side` raises edge `2 * task + side` to its threshold: side 0 is `start > pivot`, and side 1 is
 `start <= pivot`. A choice is *open* while neither threshold is reached.
+
+An option's choice with pivot 0 is on its *presence*. Where there are such choices, its others wait until it is present.
 """
 
 import numpy as np
@@ -26,6 +28,7 @@ class Choices(Record):
     settings: Settings
     count: int
     room: Fixed
+    first_waiting: Fixed  # the tasks from here on are options with a choice on their presence
     decisive: Int32s  # [task]: 1 if the search branches on it
     firsts: Int32s  # [task]: its first choice
     tasks: Int32s  # [choice]
@@ -38,14 +41,16 @@ class Choices(Record):
 
 def mean_duration(domains: Domains) -> float:
     """Of the tasks that take time."""
-    return max(int(domains.lengths.sum()) / max(int(np.count_nonzero(domains.lengths)), 1), 1.0)
+    return max(int(domains.durations.sum()) / max(int(np.count_nonzero(domains.durations)), 1), 1.0)
 
 
 def first_pivots(domains: Domains, decisive: Flags, params: Params) -> tuple[Ints, Ints]:
     """Each choice's task and pivot."""
     heads, tails = domains.edges[: 2 * domains.tasks].astype(np.int64).reshape(-1, 2).T
-    durations = domains.lengths[: 2 * domains.tasks : 2].astype(np.int64)
-    widths = np.where(decisive, domains.horizon - durations - tails - heads, 0)
+    latest = domains.horizon - domains.lengths[: 2 * domains.tasks : 2] - tails
+    undecided = np.flatnonzero((heads == 0) & (latest > 0) & (np.arange(domains.tasks) >= domains.first_optional))
+    heads[undecided] = domains.edges[domains.shadow + 2 * undecided] + 1
+    durations, widths = domains.durations, np.where(decisive, latest - heads, 0)
     # A step under 1 would only repeat pivots.
     steps = np.maximum(
         params.length_step_ratio * np.where(params.uniform_choice_step, mean_duration(domains), durations), 1
@@ -56,18 +61,24 @@ def first_pivots(domains: Domains, decisive: Flags, params: Params) -> tuple[Int
     multiples = np.arange(1, len(tasks) + 1) - (counts.cumsum() - counts)[tasks]
     offsets = (multiples * steps[tasks] + 0.5).astype(np.int64)
     is_open = offsets < widths[tasks]
-    return tasks[is_open], (heads[tasks] + offsets)[is_open]
+    tasks, pivots = tasks[is_open], (heads[tasks] + offsets)[is_open]
+    if not params.presence_status_choices:
+        return tasks, pivots
+    places = np.searchsorted(tasks, undecided)
+    return np.insert(tasks, places, undecided), np.insert(pivots, places, 0)
 
 
 def build_choices(domains: Domains, decisive: Flags, params: Params, settings: Settings) -> Choices:
     tasks, pivots = first_pivots(domains, decisive, params)
-    room = min(int(np.count_nonzero(decisive)) * domains.horizon + 1, MOST_CHOICES)
+    options = domains.tasks - domains.first_optional
+    room = min(int(np.count_nonzero(decisive)) * domains.horizon + options + 1, MOST_CHOICES)
     thresholds = np.column_stack([pivots + 1, domains.horizon - pivots - domains.lengths[2 * tasks]])
     return Choices(
         domains=domains,
         settings=settings,
         count=len(tasks),
         room=room,
+        first_waiting=domains.first_optional if params.presence_status_choices else domains.tasks,
         decisive=decisive.astype(np.int32),
         firsts=np.searchsorted(tasks, np.arange(domains.tasks + 1)).astype(np.int32),
         tasks=buffer_of(tasks, np.int32, room),
@@ -91,14 +102,27 @@ def cut_of(choices: Choices, branch: int) -> int:
 
 
 @inline
+def is_on_presence(choices: Choices, choice: int) -> bool:
+    return choices.tasks[choice] >= choices.first_waiting and choices.thresholds[2 * choice] == 1
+
+
+@inline
+def awaits_presence(choices: Choices, task: int) -> bool:
+    return task >= choices.first_waiting and choices.domains.edges[2 * task] == 0
+
+
+@inline
 def is_open(choices: Choices, choice: int) -> bool:
+    if awaits_presence(choices, choices.tasks[choice]) and not is_on_presence(choices, choice):
+        return False
     return (cut_of(choices, 2 * choice) > 0) & (cut_of(choices, 2 * choice + 1) > 0)
 
 
 @inline
 def rating_of(choices: Choices, choice: int) -> float:
     later, earlier = choices.ratings[2 * choice], choices.ratings[2 * choice + 1]
-    return later + earlier - choices.settings.lower_branch_weight * abs(later - earlier)
+    rating = later + earlier - choices.settings.lower_branch_weight * abs(later - earlier)
+    return rating * choices.settings.presence_weight if is_on_presence(choices, choice) else rating
 
 
 @inline
@@ -106,6 +130,8 @@ def open_range(choices: Choices, task: int) -> tuple[int, int]:
     """A task's open choices are consecutive."""
     edges = pair(choices.domains.edges, 2 * task)
     low, high = choices.firsts[task], choices.firsts[task + 1]
+    if awaits_presence(choices, task):
+        return low, low + (highest(choices.domains, 2 * task) > 0)
     end = 2 * high
     for at in range(2 * low, end, width(edges)):
         reached = bits(load(choices.thresholds, at) <= edges) & low_bits(end - at)

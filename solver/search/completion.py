@@ -1,7 +1,7 @@
 """With no choice open: try to finish a schedule greedily (SetTimes), and make finer choices if that fails."""
 
 from solver.native.jit import inline, kernel
-from solver.propagation.domains import EVERYTHING, highest
+from solver.propagation.domains import EVERYTHING, Domains, highest
 from solver.search.branching import propagate_network
 from solver.search.choices import split_domains
 from solver.search.ranking import NONE
@@ -9,6 +9,11 @@ from solver.search.ratings import rescore_all
 from solver.search.state import Phase, Search
 from solver.search.trail import restore
 from solver.work import Activity, charge
+
+
+@inline
+def _may_be_absent(domains: Domains, task: int) -> bool:
+    return task >= domains.first_optional and domains.edges[2 * task] == 0
 
 
 @inline
@@ -47,6 +52,8 @@ def complete(search: Search) -> Phase:
         domains.thorough = 1
         feasible = propagate_network(search, EVERYTHING, 0)
         domains.thorough = 0
+    elif _may_be_absent(domains, task):
+        feasible = propagate_network(search, 2 * task, 1)
     else:
         tail = 2 * task + 1
         feasible = propagate_network(search, tail, highest(domains, tail))

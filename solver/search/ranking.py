@@ -9,7 +9,7 @@ from solver.native.lanes import filled, lane_numbers, least, load, lowest_bit, w
 from solver.native.records import Int64s, Record, Times, whole_vectors, zeros
 from solver.propagation.domains import highest, task_bits
 from solver.search.chance import Chance, draw
-from solver.search.choices import CHOICE_BITS, MOST_CHOICES, Choices, open_range
+from solver.search.choices import CHOICE_BITS, MOST_CHOICES, Choices, awaits_presence, open_range
 from solver.work import Activity, charge
 
 NONE = -1
@@ -60,7 +60,8 @@ def set_score(ranking: Ranking, choice: int, score: float) -> None:
 def _add_width(ranking: Ranking, task: int) -> None:
     """The width is measured again once either edge has moved by an eighth of it."""
     domains, weight = ranking.choices.domains, ranking.choices.settings.width_weight
-    room = highest(domains, 2 * task) - domains.edges[2 * task]
+    head = 2 * task + domains.shadow * awaits_presence(ranking.choices, task)
+    room = highest(domains, head) - domains.edges[head]
     ranking.best[task] += int(weight * math.log(room + 1.0) * SCORE_UNITS) << TIE_BITS + CHOICE_BITS
     for edge in range(2 * task, 2 * task + 2):
         ranking.lows[edge] = max(ranking.lows[edge], domains.edges[edge] - (room >> WIDTH_TOLERANCE_BITS))
@@ -76,7 +77,8 @@ def _rank_task(ranking: Ranking, task: int) -> None:
         lowest = where(lane_numbers(keys) < high - at, min(lowest, load(keys, at)), lowest)
     key = ranking.best[task] = least(lowest)
     ranking.lows[2 * task] = choices.thresholds[2 * low - 2] if low > choices.firsts[task] else 0
-    ranking.lows[2 * task + 1] = choices.thresholds[2 * high + 1] if high < choices.firsts[task + 1] else 0
+    is_cut = high < choices.firsts[task + 1] and not (low < high and awaits_presence(choices, task))
+    ranking.lows[2 * task + 1] = choices.thresholds[2 * high + 1] if is_cut else 0
     for side in range(2):
         decided_at = choices.domains.horizon + 1
         if key != NO_KEY:

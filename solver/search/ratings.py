@@ -3,7 +3,7 @@
 import math
 
 from solver.native.jit import inline, kernel
-from solver.search.choices import rating_of
+from solver.search.choices import is_on_presence, rating_of
 from solver.search.ranking import LOWEST_SCORE, set_score
 from solver.search.settings import option
 from solver.search.state import Search
@@ -86,7 +86,8 @@ def rate(search: Search, branch: int, local: float, failed: bool) -> None:
         return
     _learn(search, branch, local, 1.0)
     search.choices.counts[branch] = min(search.choices.counts[branch] + 1, search.settings.rating_average_length)
-    _spread(search, branch, local, failed)
+    if not is_on_presence(search.choices, branch >> 1):
+        _spread(search, branch, local, failed)
 
 
 @inline

@@ -111,4 +111,4 @@ def as_refuted(network: Network, bound: int, nogoods: Inbox, proof: tuple[Piece,
 def as_mail(network: Network, refuted: Refuted) -> Inbox:
     tasks, sides, times = refuted.literals.T
     edges = 2 * inverse(network.tasks)[tasks] + sides
-    return mail_of(refuted.sizes, edges, mirrored(network, edges, times).clip(0, network.domains.horizon + 1))
+    return mail_of(refuted.sizes, edges, mirrored(network, edges, times).clip(0, network.domains.horizon + 2))

@@ -83,8 +83,10 @@ def return_to_root(search: Search) -> bool:
     if not read_nogoods(search.nogoods, search.inbox):
         return False
     for tail in range(1, 2 * domains.tasks, 2):
-        if domains.edges[tail] < domains.horizon - search.bound:
-            domains.edges[tail] = domains.horizon - search.bound
+        # An option that is too long for the bound is only absent.
+        least = domains.horizon - max(search.bound, domains.lengths[tail] * (tail > 2 * domains.first_optional))
+        if domains.edges[tail] < least:
+            domains.edges[tail] = least
             moved = True
     charge(domains.meter, Activity.STATE_VECTOR, domains.tasks)
     if moved and not propagate(search, EVERYTHING, 0):

@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from solver.model import Ints, Model
+from solver.general.building import schedule_of
+from solver.general.model import AnyModel, GeneralModel, Schedule
+from solver.general.plan import is_too_large
+from solver.model import Ints
 from solver.native.jit import entry
 from solver.params import Params
-from solver.propagation.network import Layout, Network, build_network, layout_for
+from solver.propagation.network import Layout, Network, build_network, general_layout, layout_for
 from solver.result import Ratings, Statistics
 from solver.schedules.paths import simple_bound
 from solver.search.inbox import deliver, joined, packed
@@ -30,21 +33,29 @@ from solver.work import TICKS_PER_UNIT, Activity
 
 UNLIMITED = 1 << 62
 SET_UP_WORK = 900_000  # Python's share of a run
-SET_UP_WORK_PER_TASK = 1000
+SET_UP_WORK_PER_MODE = 1000
 
 
 class Run:
     """Looks for a schedule of `model` that ends by `bound`."""
 
-    def __init__(self, model: Model, bound: int, params: Params, seed: int, layout: Layout | None = None) -> None:
-        model = model.within(bound)
-        self.model, self.bound, self.layout = model, bound, layout or layout_for(model, bound)
+    def __init__(self, model: AnyModel, bound: int, params: Params, seed: int, layout: Layout | None = None) -> None:
+        self.model, self.bound, self.layout = model, bound, layout
         self.search: Search | None = None  # None if the root fails
         self.network: Network | None = None
         self.transcript: Transcript | None = None
-        if bound < simple_bound(model):
-            return
-        self.network = build_network(model, bound, params, self.layout)
+        self._phase = Phase.INFEASIBLE  # while it has no search
+        if isinstance(model, GeneralModel):
+            if is_too_large(model):
+                self._phase = Phase.OUT_OF_MEMORY
+                return
+            self.layout = layout or general_layout(model, bound, params)
+        else:
+            self.model = model.within(bound)
+            self.layout = layout or layout_for(self.model, bound)
+            if bound < simple_bound(self.model):
+                return
+        self.network = build_network(self.model, bound, params, self.layout)
         if self.network.propagate(self.network.state):
             self.search = build_search(self.network, params, seed)
             self._advance = entry(advance, self.network.time_bits)
@@ -52,7 +63,7 @@ class Run:
 
     @property
     def phase(self) -> Phase:
-        return Phase(self.search.phase) if self.search else Phase.INFEASIBLE
+        return Phase(self.search.phase) if self.search else self._phase
 
     @property
     def is_running(self) -> bool:
@@ -61,7 +72,7 @@ class Run:
     @property
     def work(self) -> int:
         ticks = self.network.domains.meter.ticks if self.network else 0
-        return SET_UP_WORK + SET_UP_WORK_PER_TASK * self.model.tasks + ticks // TICKS_PER_UNIT
+        return SET_UP_WORK + SET_UP_WORK_PER_MODE * len(self.model.durations) + ticks // TICKS_PER_UNIT
 
     @property
     def longest_work(self) -> int:
@@ -100,6 +111,11 @@ class Run:
         starts = np.empty(self.model.tasks, np.int64)
         starts[self.network.tasks] = self.network.domains.edges[: 2 * self.model.tasks : 2]
         return starts
+
+    def schedule(self) -> Schedule:
+        """Of a general model."""
+        assert self.network and self.phase == Phase.SOLVED and isinstance(self.model, GeneralModel)
+        return schedule_of(self.model, self.network.domains)
 
     def tighten(self, bound: int) -> None:
         """Go on with a lower bound, keeping all that was learnt. `bound` is not negative."""

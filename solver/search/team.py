@@ -12,6 +12,7 @@ from threading import Lock
 
 import numpy as np
 
+from solver.general.model import Schedule
 from solver.model import Ints
 from solver.params import Params
 from solver.result import Ratings, Statistics
@@ -63,6 +64,9 @@ class Team:
 
     def starts(self) -> Ints:
         return self._last.starts()
+
+    def schedule(self) -> Schedule:
+        return self._last.schedule()
 
     def tighten(self, bound: int) -> None:
         self.bound = bound

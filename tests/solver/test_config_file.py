@@ -42,7 +42,7 @@ def test_a_config_need_not_name_its_problem(saved):
         (TEXT.replace(": 4", ": 4,"), ", line 12: expected valid JSON: remove the comma"),
         (TEXT.replace(": 4", ': 4, "Epsilon": 0'), ": expected the key 'epsilon' once"),
         (TEXT.replace(": 1,", ": 2,"), ": format version 2 is not one that this release reads"),
-        (TEXT.replace("rcpsp", "tsp"), ": problem must be jssp or rcpsp"),
+        (TEXT.replace("rcpsp", "tsp"), ": problem must be one of jssp, rcpsp"),
         (TEXT[:-9], ", line 11: expected valid JSON"),
         (json.dumps(CHANGES), ': expected a JSON object with a "params" object'),
         ("[1]", ': expected a JSON object with a "params" object'),

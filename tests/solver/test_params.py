@@ -45,7 +45,7 @@ def test_words_and_truths_are_read_as_people_write_them():
         (lambda: Params(use_nogoods=2), "use_nogoods must be true or false"),
         (lambda: Params().replace(epsilom=0.1), "did you mean epsilon"),
         (lambda: Params.preset("fastest", "jssp"), "preset must be one of original, "),
-        (lambda: Params.preset("basic", "flow shop"), "problem must be jssp or rcpsp"),
+        (lambda: Params.preset("basic", "flow shop"), "problem must be one of jssp, rcpsp"),
     ],
 )
 def test_a_mistake_is_named(attempt, message):

@@ -131,7 +131,7 @@ def test_any_configuration_is_accepted_and_no_value_is_changed_or_dropped_in_sil
 )
 def test_one_setting(setting, flag, text, is_listed):
     name, value = setting.split("=")
-    problem = PARAMETERS[name].problem or "jssp"
+    problem = PARAMETERS[name].problems[0]
     params = Params.preset("hybrid", problem).replace(energy_backoff=0, **{name: value})
     flags, unmatched = exported(params, problem)
     assert (flags.get(flag), unmatched) == (text, [setting] * is_listed)

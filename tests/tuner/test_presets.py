@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver
 from dashboards import answer
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from solver import DEFAULT_PRESET, PRESETS, Params
 from tests.tuner.harness import Bench
 from tuner import open_study

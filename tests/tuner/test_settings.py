@@ -115,7 +115,7 @@ def test_the_space_holds_each_parameter_that_can_change_a_proof():
     tunable = {
         name
         for name, parameter in PARAMETERS.items()
-        if parameter.in_proofs and parameter.problem != "jssp" and (parameter.tune or parameter.kind in (bool, str))
+        if parameter.in_proofs and "rcpsp" in parameter.problems and (parameter.tune or parameter.kind in (bool, str))
     }
     assert set(space(problem="rcpsp").dimensions) == tunable
 

@@ -7,7 +7,7 @@ from optuna.samplers import BaseSampler
 
 from dashboards.wording import counted
 from instances import InputError
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from tuner.driver.announcing import announce, introduce
 from tuner.driver.backend import Backend
 from tuner.driver.defaults import with_defaults

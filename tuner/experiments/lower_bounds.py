@@ -12,7 +12,7 @@ from dashboards.experiment_page import Results
 from dashboards.figures.experiments import bound_gaps
 from dashboards.wording import counted
 from instances import InputError, load, published
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from tuner.configuration import Configuration, derived_seed
 from tuner.experiments.lab import Lab, Part, Record, configuration_of
 from tuner.method.statistics import p_wilcoxon

@@ -12,7 +12,7 @@ from instances.catalogue import FETCH_COMMAND, is_available, paper_suite
 from instances.errors import NotAnInstanceError
 from instances.folder import scan
 from instances.identity import content_key
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from instances.published import identify
 from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded

@@ -81,7 +81,7 @@ def test_tiny_instances_are_solved(problem):
 
 
 def test_tabu_search_comes_close_on_a_classic_job_shop():
-    model, starts = prepared(load("ta01"))
+    model, starts, _ = prepared(load("ta01"))
     assert 1231 <= improved("jssp", model, starts, 50_000_000).makespan < 1260 < makespan_of(model, starts)
 
 

@@ -21,7 +21,7 @@ def outcome(problem, params):
         for name, parameter in PARAMETERS.items()
         if parameter.in_proofs and name != "derived_capacity"  # it changes the model that a run is given
         for problem in PROBLEMS
-        if parameter.problem in (None, problem)
+        if problem in parameter.problems
     ],
 )
 def test_an_active_parameter_can_change_a_proof(problem, name):

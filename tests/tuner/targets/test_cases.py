@@ -7,7 +7,7 @@ import pytest
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
 from instances import InputError, load, published
 from instances.catalogue import builtin_suite, paper_split
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from instances.text import read_table
 from tests.instances.test_saved_files import RESAVES
 from tests.tuner.harness import Bench

@@ -9,7 +9,7 @@ from instances import load
 from instances.catalogue import builtin_suite, paper_split
 from instances.data import read_rows
 from instances.identity import content_key
-from instances.model import PROBLEMS
+from instances.problems import PROBLEMS
 from instances.published import KEY_DIGITS, entries
 from tests.instances.samples import standard
 from tests.tuner.harness import Bench

@@ -43,7 +43,7 @@ class FdsTarget(SchedulingTarget):
         self.parameters: Mapping[str, Parameter] = {
             name: parameter
             for name, parameter in PARAMETERS.items()
-            if parameter.problem in (None, problem) and not self.why_not_tunable(name)
+            if problem in parameter.problems and not self.why_not_tunable(name)
         }
         self.presets: Sequence[str] = PRESETS
         self.default = DEFAULT_PRESET
