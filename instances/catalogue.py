@@ -7,6 +7,7 @@ from pathlib import Path
 
 from instances.errors import InputError
 from instances.files import load_all
+from instances.generators.families import family_of, generated, is_generated
 from instances.generators.rcpsp import Design, generate
 from instances.generators.taillard import taillard, taillard_names
 from instances.model import Instance
@@ -30,7 +31,7 @@ def download_folder() -> Path:
 
 def is_available(name: str) -> bool:
     """Whether a catalogue name loads with no further download."""
-    if name in taillard_names() or Design.from_name(name):
+    if name in taillard_names() or Design.from_name(name) or is_generated(name):
         return True
     return name in entries() and (download_folder() / entries()[name].file).is_file()
 
@@ -42,10 +43,14 @@ def find(name: str) -> Instance | None:
         return taillard(name)
     if design := Design.from_name(name):
         return generate(design)
+    if is_generated(name):
+        return generated(name)
     return _downloaded(name) if name in entries() else None
 
 
 def closest_name(name: str) -> str | None:
+    if (generator := family_of(name.lower())) and "." not in name:
+        return f"a name like {generator.example}"
     names = [*entries(), *builtin_suite("rcpsp")]
     return next(iter(difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.8)), None)
 

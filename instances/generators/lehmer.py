@@ -1,5 +1,6 @@
-"""The random numbers of both generators. Integers only, so no platform or library version can change them."""
+"""The random numbers of all generators. Integers only, so no platform or library version can change them."""
 
+import zlib
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -15,6 +16,10 @@ class Lehmer:
     def __init__(self, seed: int) -> None:
         self._state = seed
 
+    @classmethod
+    def named(cls, name: str) -> "Lehmer":
+        return cls(1 + zlib.crc32(name.encode()) % (MODULUS - 1))
+
     def draw(self, low: int, high: int) -> int:
         """From `low` to `high`, both included."""
         self._state = self._state * _MULTIPLIER % MODULUS
@@ -22,6 +27,13 @@ class Lehmer:
 
     def pick(self, options: Sequence[T]) -> T:
         return options[self.draw(0, len(options) - 1)]
+
+    def distinct(self, size: int, count: int) -> list[int]:
+        """`count` different numbers below `size`."""
+        drawn: dict[int, None] = {}
+        while len(drawn) < count:
+            drawn[self.draw(0, size - 1)] = None
+        return list(drawn)
 
     def shuffled(self, items: Sequence[T]) -> list[T]:
         result = list(items)

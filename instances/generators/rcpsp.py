@@ -1,10 +1,10 @@
 """RCPSP instances generated to PSPLIB's design. They are not PSPLIB's instances, and their names say so."""
 
 import re
-import zlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from instances.generators.lehmer import MODULUS, Lehmer
+from instances.generators.lehmer import Lehmer
 from instances.generators.network import ENDS, random_network
 from instances.model import Instance
 
@@ -34,13 +34,15 @@ class Design(NamedTuple):
 
 def generate(design: Design) -> Instance:
     """Shipped bounds rely on what this returns: a change to it needs new names, and a test pins it."""
-    random = Lehmer(1 + zlib.crc32(design.name.encode()) % (MODULUS - 1))
+    random = Lehmer.named(design.name)
     arcs = -(-design.complexity * (design.tasks + 2) // 10) - 2 * ENDS
     successors = random_network(design.tasks, arcs, random)
     durations = [random.draw(1, _LARGEST) for _ in range(design.tasks)]
     demands = _demands(design, random)
-    starts = _earliest_starts(durations, successors)
-    capacities = [_capacity(column, starts, durations, design.strength) for column in zip(*demands, strict=True)]
+    starts = earliest_starts(durations, successors)
+    capacities = [
+        capacity_at_strength(column, starts, durations, design.strength) for column in zip(*demands, strict=True)
+    ]
     idle, sink = [0] * _RESOURCES, design.tasks + 1
     return Instance.rcpsp(
         name=design.name,
@@ -61,7 +63,7 @@ def _demands(design: Design, random: Lehmer) -> list[list[int]]:
     return [flat[start : start + _RESOURCES] for start in range(0, len(flat), _RESOURCES)]
 
 
-def _earliest_starts(durations: list[int], successors: list[list[int]]) -> list[int]:
+def earliest_starts(durations: list[int], successors: list[list[int]]) -> list[int]:
     starts = [0] * len(durations)
     for task, row in enumerate(successors):
         for after in row:
@@ -69,7 +71,7 @@ def _earliest_starts(durations: list[int], successors: list[list[int]]) -> list[
     return starts
 
 
-def _capacity(demands: tuple[int, ...], starts: list[int], durations: list[int], strength: int) -> int:
+def capacity_at_strength(demands: Sequence[int], starts: list[int], durations: list[int], strength: int) -> int:
     use = [0] * (max(starts) + _LARGEST)
     for demand, start, duration in zip(demands, starts, durations, strict=True):
         for time in range(start, start + duration):
