@@ -6,7 +6,7 @@ from pathlib import Path
 
 from instances.model import Instance
 from instances.reading import Reading
-from instances.text import PathLike, printable, read_content
+from instances.text import PathLike, content_of, printable, read_bytes
 
 _EXTENSIONS = re.compile(r"(?<=.)(?:\.[a-z][a-z0-9]{0,3})??(?:\.(?:gz|bz2|xz))?$", re.IGNORECASE)
 
@@ -24,7 +24,10 @@ def load_all(
 
 
 def read_file(path: PathLike, reading: Reading) -> list[Instance]:
-    from instances.formats.detection import parse  # a command that reads no file need not wait for the readers
+    from instances.formats import detection  # a command that reads no file need not wait for the readers
 
     name = _EXTENSIONS.sub("", Path(path).name, count=1)
-    return parse(read_content(path), printable(name), printable(path), reading)
+    detection.refuse_oversized(data := read_bytes(path), printable(path), reading)
+    content = content_of(data, path)
+    del data  # which may be large
+    return detection.parse(content, printable(name), printable(path), reading)

@@ -14,7 +14,11 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--capacity", metavar="NAME=N", help="of a project's resource", action="append", default=[])
     group.add_argument(
-        "--ignore", metavar="NAME", help="a column, field, sheet or 'line N' to leave out", action="append", default=[]
+        "--ignore",
+        metavar="NAME",
+        help="a column, field, sheet, 'line N' or 'hidden rows' to leave out",
+        action="append",
+        default=[],
     )
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from instances.limits import MAX_CAPACITY
 
 FIELDS = (
     *("instance", "job", "operation", "machine", "duration", "release", "deadline"),
-    *("task", "name", "predecessors", "successors", "demand"),
+    *("task", "name", "predecessors", "successors", "demand", "outline"),
 )
 FORMATS = {"jobshop": "jssp", "flexible": "flexible", "openshop": "openshop"}  # and the problem that each gives
 
@@ -51,6 +51,9 @@ class Reading:
     def ignores(self, name: str) -> bool:
         return any(plain_name(name) == plain_name(own) for own in self.ignore)
 
+    def ignored_places(self, headers: Sequence[str]) -> set[int]:
+        return {place for name in self.ignore for place in places_named(name, headers)}
+
     @property
     def flags(self) -> list[str]:
         """For a command that reads the file the same way."""
@@ -65,6 +68,23 @@ class Reading:
 AS_IT_IS = Reading()
 
 
+def name_key(name: str) -> str:
+    """Names are opaque: only letter case and outer spaces make two of them one."""
+    lower = unicodedata.normalize("NFC", name.strip().replace("\xa0", " ")).lower()
+    return lower.replace("ς", "σ").replace("i\u0307", "i")  # the letters that `lower` leaves with two forms
+
+
 def plain_name(name: str) -> str:
-    """Without letter case, accents, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold()))) or name.strip()
+    """A header or an option, without letter case, Latin accents, spaces and punctuation."""
+    letters = unicodedata.normalize("NFKD", name.casefold())
+    kept = (own for own in letters if own.isalnum() or (own > "\u036f" and unicodedata.category(own)[0] == "M"))
+    return "".join(kept) or name.strip()
+
+
+def places_named(name: str, headers: Sequence[str]) -> list[int]:
+    """The columns that an option means: by their exact header, else by a like one, else as `column 3`."""
+    for key in (name_key, plain_name):
+        if places := [place for place, header in enumerate(headers) if key(header) == key(name)]:
+            return places
+    number = re.fullmatch(r"(?i)\s*(?:column\W*)?([1-9][0-9]{0,2})\s*", name)
+    return [int(number[1]) - 1] if number and int(number[1]) <= len(headers) else []

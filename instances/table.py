@@ -1,14 +1,13 @@
 """CSV as spreadsheets save it: any common separator, a title above the header, empty rows, any letter case."""
 
 import csv
-import io
 import itertools
 import re
 import reprlib
 from collections.abc import Iterator, Sequence
 
 from instances.errors import InputError
-from instances.limits import MAX_COLUMNS, check_limit
+from instances.limits import MAX_COLUMNS, MAX_LINE_LENGTH, check_limit
 
 SEPARATORS = ",;\t|"
 HEADER_SEARCH_ROWS = 50
@@ -16,6 +15,24 @@ HEADER_SEARCH_ROWS = 50
 _WHOLE_NUMBER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,](?:00?|0{4,}))?")
 _SCIENTIFIC = re.compile(r"([-+]?[0-9])(?:[.,]([0-9]{1,30}))?[eE]\+?(0?[0-9]|1[0-7])")
 FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")  # as East Asian keyboards type them
+_LINE = re.compile(r".+\n?|\n")
+_MARGIN = " \t\n\xa0\u3000\u200b\u200e\u200f\u2060"  # with the spaces that have no width
+WIDEST_SHEET = 2**14  # a spreadsheet may pad each row with empty cells up to here
+
+
+class Indented(str):
+    """A cell that was set in from the margin, as the tasks of an outline are."""
+
+    indent: int
+
+
+def trimmed(cell: str, indent: int = 0) -> str:
+    """Without its outer spaces. `indent` is what a spreadsheet adds to them."""
+    text = cell.strip().strip(_MARGIN)
+    if text and (indent := indent + cell.find(text)) > 1:
+        text = Indented(text)
+        text.indent = indent
+    return text
 
 
 class Row(dict[str, str]):
@@ -84,16 +101,27 @@ def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, 
 
 def all_records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Each row's line and its cells up to the last one filled, leaving out empty rows."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=separator == " ")
     try:
         for record in reader:
-            cells = [cell.strip() for cell in record]
+            cells = list(map(trimmed, record))
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].startswith(("sep=", "```")):
                 yield reader.line_num, cells
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: expected a table: {error}") from None
+
+
+def _lines(text: str, separator: str) -> Iterator[str]:
+    """Spaces before a quote would hide it from the parser. Other spaces stay, as they may indent."""
+    before_quote = re.compile(f'(?:^|(?<={re.escape(separator)})) ++(?=")')
+    for number, match in enumerate(_LINE.finditer(text), 1):
+        if match.end() - match.start() > WIDEST_SHEET:
+            check_limit(match.end() - match.start(), MAX_LINE_LENGTH, f"line {number}: its length")
+            if (cells := text.count(separator, *match.span()) + 1) > WIDEST_SHEET:
+                check_limit(cells, MAX_COLUMNS, f"line {number}: the number of columns")
+        yield before_quote.sub("", match[0]) if ' "' in match[0] else match[0]
 
 
 def is_comment(cells: Sequence[str]) -> bool:

@@ -1,10 +1,10 @@
 """The one place where a user's file becomes text: unpacked, decoded, and with one kind of line end."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
+import math
 import os
 import re
 import zlib
@@ -23,12 +23,9 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
-_MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# Unicode, and the code pages in which Windows saves text.
+_ENCODINGS = "utf_8 utf_16 utf_16_le utf_16_be utf_32 cp874 cp932 cp949 cp950 gb18030 cp1250 cp1251 cp1252 cp1253"
+_ENCODINGS += " cp1254 cp1255 cp1256 cp1257"
 _ZIP = b"PK\x03\x04"
 _CHUNK_BYTES = 2**20
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")  # control codes that no editor or terminal leaves in text
@@ -36,16 +33,16 @@ _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")  # control codes that no editor or
 
 def read_text(path: PathLike) -> str:
     """The file's text, with "\\n" line ends, however it was packed or encoded."""
-    return _decode(_read_bytes(path), printable(path))
+    return _decode(read_bytes(path), printable(path))
 
 
-def read_content(path: PathLike) -> str | bytes:
-    """The same, but the bytes of a ZIP archive, which may be a workbook."""
-    data = _read_bytes(path)
+def content_of(data: bytes, path: PathLike) -> str | bytes:
+    """The text of a file, but the bytes of a ZIP archive, which may be a workbook."""
     return data if data.startswith(_ZIP) else _decode(data, printable(path))
 
 
-def _read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike) -> bytes:
+    """Unpacked."""
     location, path = expanded(path), printable(path)
     try:
         with location.open("rb") as file:
@@ -111,11 +108,14 @@ def _decode(data: bytes, path: PathLike) -> str:
         )
     if data.startswith(_ZIP) or data[257:263] in (b"ustar\0", b"ustar "):
         raise NotAnInstanceError(f"{path}: expected text, found an archive or a workbook: unpack it, or save it as CSV")
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        # The wrong code page cannot change a number. It may garble a path, which is then reported as missing.
-        text = data.decode("cp1252", errors="replace")
+    from charset_normalizer import from_bytes  # a command that reads no file need not wait for it
+
+    # A table of short names looks like noise to the library, so no reading is dropped for that, and valid UTF-8 wins.
+    readings = from_bytes(data, cp_isolation=_ENCODINGS.split(), threshold=math.inf, preemptive_behaviour=False)
+    best = min(readings, key=lambda own: own.encoding != "utf_8" or "\x00" in str(own)[:4], default=None)
+    if best is None:
+        raise NotAnInstanceError(f"{path}: expected text, found binary data")
+    text = str(best)
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (nul := text.find("\x00")) >= 0:
@@ -124,16 +124,3 @@ def _decode(data: bytes, path: PathLike) -> str:
         line = text.count("\n", 0, nul) + 1
         raise InputError(f"{path}, line {line}: expected text, found a NUL character: the file seems damaged")
     return text
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    # Mostly-ASCII UTF-16 with no mark has a zero in every other byte.
-    even, odd = data[0:512:2], data[1:512:2]
-    if 2 * odd.count(0) > len(odd) and 4 * even.count(0) < len(even):
-        return "utf-16-le"
-    if 2 * even.count(0) > len(even) and 4 * odd.count(0) < len(odd):
-        return "utf-16-be"
-    return "utf-8"

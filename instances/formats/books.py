@@ -1,119 +1,133 @@
-"""The instances in a workbook: a table on each sheet, or a sheet of machines beside a sheet of times."""
+"""The instances in a workbook: a table on each sheet, with the lists beside it, or two sheets of matrices."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from instances.errors import InputError, NotAnInstanceError
-from instances.formats import headers, kinds
-from instances.formats.project_table import Capacities, amount
-from instances.formats.sheets import Cells, Header, Sheet, Table, find_header, match_columns
+from instances.errors import NotAnInstanceError, ScheduleGivenError
+from instances.formats import headers, kinds, matrices
+from instances.formats.cells import is_blank, quoted
+from instances.formats.columns import data_in, leave_other_columns, names_of
+from instances.formats.names import find
+from instances.formats.resources import Capacity, amount
+from instances.formats.sheets import Header, Sheet, find_header, match_columns
+from instances.formats.table_rows import Table
 from instances.formats.tables import checked_table, read_instances
-from instances.formats.task_table import name_key
-from instances.formats.unused import Unused, is_blank, quoted
+from instances.formats.unknown_headers import unknown_table
+from instances.formats.unused import Unused, not_modelled
 from instances.model import Instance
-from instances.reading import AS_IT_IS, plain_name
+from instances.reading import Reading, name_key, plain_name
 from instances.table import HEADER_SEARCH_ROWS
 from instances.text import printable
 
-_MACHINES = re.compile(r"(machines?|routings?|routes?|maschinen)(sequences?|orders?|matrix)?|sequences?")
-_TIMES = re.compile(r"(processing|process|proc|operation|machine)?(times?|durations?|zeiten)(matrix)?")
-_NUMBER = re.compile(r"[-+]?[0-9.,]+")
+_ABOUT = re.compile(r"readme|about|help|legend|cover|changelog|customers|clients")
 
 
 def read_book(name: str, sheets: Sequence[Sheet], unused: Unused) -> list[Instance]:
-    for sheet in (sheet for sheet in sheets if unused.reading.ignores(str(sheet.name))):
-        unused.name(str(sheet.name), "sheet")
-    sheets = [sheet for sheet in sheets if not unused.reading.ignores(str(sheet.name))]
-    lists = {sheet.name: own for sheet in sheets if (own := _capacities(sheet, unused))}
+    lists = {sheet.name: own for sheet in sheets if (own := _capacity_list(sheet, unused))}
     tables, others, reasons = [], [], []
     for sheet in sheets:
-        header = find_header(sheet.rows, unused.reading, has_capacities=bool(lists))
+        header = None if sheet.name in lists else find_header(sheet.rows, unused.reading, has_capacities=bool(lists))
         try:
-            if header and not header.missing:
+            if header and (not header.missing or _is_schedule(header)):
                 tables.append(checked_table(sheet, header, unused))
                 continue
-        except NotAnInstanceError as reason:
+        except ScheduleGivenError as reason:
             reasons.append(reason)
             unused.name(str(sheet.name), "sheet")
         else:
             others.append(sheet)
     if not tables:
         tables, others = _from_matrices(others, reasons, unused)
-    capacities: Capacities = {}
+    known = {key for table in tables for key in names_of(table)} if others else set()
+    capacities: dict[str, Capacity] = {}
     for sheet in others:
-        if sheet.name in lists and any(table.header.is_project for table in tables):
-            capacities |= lists[sheet.name][0]
-            _leave_columns(sheet, lists[sheet.name][1], unused)
-        elif len(tables) > 1 or not (joined := _with_windows(tables[0], sheet)):
-            _leave(sheet, unused)
-        else:
+        if sheet.name in lists:
+            _add_capacities(lists[sheet.name], capacities, known)
+        elif len(tables) == 1 and (joined := _with_windows(tables[0], sheet, known)):
             tables = [joined]
+        else:
+            _leave(sheet, known, unused)
     names = [name] if len(tables) == 1 else [printable(str(table.sheet.name)) for table in tables]
     return [own for label, table in zip(names, tables, strict=True) for own in read_instances(label, table, capacities)]
 
 
-def _side_header(sheet: Sheet, fields: Sequence[str]) -> Header | None:
-    """The first row that names all the fields."""
+def _is_schedule(header: Header) -> bool:
+    return all(any(headers.rank_as(field, title) for title in header.cells) for field in ("start", "end"))
+
+
+def _side_table(sheet: Sheet, needed: Sequence[str], unused: Unused, optional: Sequence[str] = ()) -> Table | None:
+    """Under the first row that names the `needed` fields. The user's columns for them are those of the main table."""
+    named = tuple(own for own in unused.reading.columns if own[0] in ("job", "task"))
     for line, cells in sheet.rows[:HEADER_SEARCH_ROWS]:
-        if len(columns := match_columns(cells, fields, AS_IT_IS)) == len(fields):
-            return Header(line, cells, columns, is_project=False)
+        columns = match_columns(cells, [*needed, *optional], Reading(named, unused.reading.ignore))
+        if columns.keys() >= set(needed) and len(cells) > 1:
+            return Table.of(sheet, Header(line, cells, columns, is_project=False), unused)
     return None
 
 
-def _capacities(sheet: Sheet, unused: Unused) -> tuple[Capacities, Header] | None:
+def _capacity_list(sheet: Sheet, unused: Unused) -> Table | None:
     """A sheet with a name and a capacity in each row."""
-    header = _side_header(sheet, ["capacity", "machine"]) or _side_header(sheet, ["capacity", "name"])
-    if not header or match_columns(header.cells, ["duration"], unused.reading):
+    if (header := find_header(sheet.rows, unused.reading)) and "duration" in header.columns:
         return None
-    table = Table.of(sheet, header, Unused(AS_IT_IS))
-    names, found = table.cells("machine" if "machine" in header.columns else "name"), dict[str, tuple[str, int]]()
-    for (line, _), name, cell in zip(table.rows, names, table.cells("capacity"), strict=True):
-        if plain_name(name) in found or is_blank(cell):
+    return _side_table(sheet, ["capacity", "machine"], unused) or _side_table(sheet, ["capacity", "name"], unused)
+
+
+def _add_capacities(table: Table, found: dict[str, Capacity], known: Collection[str]) -> None:
+    """A resource may go by its name or by its code, whichever the tasks use."""
+    first = table.header.columns.get("machine", table.header.columns.get("name", 0))
+    others = [own for own in table.open_places() if _is_name(table.header.cells[own])]
+    others = [own for own in others if len(set(table.cells_at(own))) == len(table.rows)]
+    for (line, cells), cell in zip(table.rows, table.cells("capacity"), strict=True):
+        if name_key(name := cells[first]) in found or is_blank(cell):
             raise table.error(line, f"expected one capacity for {quoted(name)}")
-        found[plain_name(name)] = name, amount(table, line, cell, f"the capacity of {name}")
-    return found, header
+        found[name_key(name)] = Capacity(name, amount(table, line, cell, f"the capacity of {name}"))
+    for place in others:
+        for _, cells in table.rows:
+            found.setdefault(name_key(cells[place]), found[name_key(cells[first])])
+    leave_other_columns(table, used=others, names=known)
 
 
-def _leave_columns(sheet: Sheet, header: Header, unused: Unused) -> None:
-    for place, title in enumerate(header.cells):
-        if title and place not in header.columns.values():
-            values = (cells[place] for line, cells in sheet.rows if line > header.line and place < len(cells))
-            unused.values(title, values, sheet.where(header.line))
+def _is_name(title: str) -> bool:
+    return bool(headers.rank_as("machine", title)) or plain_name(title) in ("name", "code", "initials")
 
 
-def _leave(sheet: Sheet, unused: Unused) -> None:
-    """A list of the machines or the jobs is harmless, but for its columns."""
-    name, (line, cells) = str(sheet.name), max(sheet.rows[:3], key=lambda row: len(row[1]))
-    if headers.is_constraint(re.sub(r"(?i)machines?|resources?", "", name)):
-        raise unused.refusal(name, sheet.where(line), "this sheet looks like a constraint that is not modelled")
-    keys = {str(place): place for place, cell in enumerate(cells) if headers.rank_as("machine", cell)}
-    _leave_columns(sheet, Header(line, cells, keys, is_project=False), Unused(unused.reading))
+def _leave(sheet: Sheet, known: Collection[str], unused: Unused) -> None:
+    """Notes are harmless, and so is a list of the machines, jobs or tasks whose other columns are."""
+    name, where = str(sheet.name), sheet.where(sheet.rows[0][0])
+    if kind := headers.constraint_of(re.sub(r"(?i)machines?|resources?", "", name)):
+        raise unused.refusal(name, where, f"this sheet {not_modelled(kind)}")
+    if not headers.is_harmless(name) and not _ABOUT.fullmatch(plain_name(name)):
+        silent = Unused(unused.reading)
+        lists = (_side_table(sheet, [field], silent) for field in ("machine", "job", "task"))
+        cells = [cell for _, own in sheet.rows for cell in own]
+        if table := next(filter(None, lists), None):
+            leave_other_columns(table, names=known)
+        elif any(len(own) > 1 for _, own in sheet.rows) and (data := data_in(cells, lambda: known)):
+            raise unused.refusal(name, where, f"this sheet is unknown and holds {data}")
+        else:
+            for line, own in sheet.rows:
+                if re.search(r"[0-9]", own[0]) and (kind := headers.constraint_of(own[0])):
+                    raise unused.refusal(name, sheet.where(line), f"this sheet {not_modelled(kind)}")
     unused.name(name, "sheet")
 
 
-def _with_windows(table: Table, sheet: Sheet) -> Table | None:
+def _with_windows(table: Table, sheet: Sheet, known: Collection[str]) -> Table | None:
     """The table with the release dates and deadlines of a sheet that lists its jobs or tasks."""
-    key, reading = "task" if table.header.is_project else "job", table.unused.reading
-    fields = [field for field in ("release", "deadline") if field not in table.header.columns]
-    for line, cells in sheet.rows[:HEADER_SEARCH_ROWS]:
-        if key in (columns := match_columns(cells, [key, *fields], replace(reading, columns=()))) and len(columns) > 1:
-            side = Table.of(
-                sheet, Header(line, cells, columns, table.header.is_project), Unused(replace(reading, columns=()))
-            )
-            break
-    else:
+    key = "task" if table.header.is_project else "job"
+    wanted = [field for field in ("release", "deadline") if field not in table.header.columns]
+    side = next(filter(None, (_side_table(sheet, [key, own], table.unused, wanted) for own in wanted)), None)
+    if not side:
         return None
-    fields, owners = [field for field in fields if field in columns], [name_key(own) for own in table.filled_down(key)]
-    known, windows = set(owners), dict[int | str, list[str]]()
-    for line, cells in side.rows:
-        if (owner := name_key(cells[columns[key]])) not in known or owner in windows:
-            raise side.error(
-                line,
-                f"expected each {key} of the main table at most once, found {quoted(cells[columns[key]])}",
-            )
-        windows[owner] = [cells[columns[field]] for field in fields]
-    _leave_columns(sheet, side.header, table.unused)
+    fields = [field for field in wanted if field in side.header.columns]
+    owners = [name_key(own) for own in (table.cells(key) if table.header.is_project else table.filled_down(key))]
+    firsts = {owner: row for row, owner in enumerate(owners)}
+    windows: dict[str, list[str]] = {}
+    for (line, _), cell, *times in zip(side.rows, *map(side.cells, (key, *fields)), strict=True):
+        if (row := find(cell, firsts)) is None or owners[row] in windows:
+            raise side.error(line, f"expected each {key} of the main table at most once, found {quoted(cell)}")
+        windows[owners[row]] = times
+    leave_other_columns(side, names=known)
     places = {field: len(table.header.cells) + place for place, field in enumerate(fields)}
     header = table.header._replace(
         cells=table.header.cells + [side.title(field) for field in fields], columns=table.header.columns | places
@@ -126,86 +140,22 @@ def _with_windows(table: Table, sheet: Sheet) -> Table | None:
 
 
 def _from_matrices(
-    sheets: Sequence[Sheet], reasons: list[NotAnInstanceError], unused: Unused
+    sheets: Sequence[Sheet], reasons: Sequence[NotAnInstanceError], unused: Unused
 ) -> tuple[list[Table], list[Sheet]]:
     routes, times = (
-        [sheet for sheet in sheets if kind.fullmatch(plain_name(str(sheet.name)))] for kind in (_MACHINES, _TIMES)
+        [sheet for sheet in sheets if kind.fullmatch(plain_name(str(sheet.name)))]
+        for kind in (matrices.MACHINES, matrices.TIMES)
     )
     if len(routes) == len(times) == 1:
-        return [_joined(routes[0], times[0], unused)], [sheet for sheet in sheets if sheet not in routes + times]
+        return [matrices.joined(routes[0], times[0], unused)], [own for own in sheets if own not in routes + times]
     for sheet in sheets:
         if header := find_header(sheet.rows, unused.reading):
             checked_table(sheet, header, unused)  # which names the column that it lacks
     if times and not routes:
         raise kinds.refusal(kinds.MATRIX, times[0].where(times[0].rows[0][0]))
+    unknown = filter(None, (unknown_table(sheet, unused.reading) for sheet in sheets))
     names = ", ".join(quoted(str(own.name)) for own in sheets)
-    raise next(iter(reasons), None) or NotAnInstanceError(
+    raise next(iter([*reasons, *unknown]), None) or NotAnInstanceError(
         "expected a sheet with the columns job, machine and duration, or task, duration and predecessors; or two "
         f"sheets named Machines and Times. The workbook has {names or 'no cells'}"
     )
-
-
-def _joined(routes: Sheet, times: Sheet, unused: Unused) -> Table:
-    """A row for each job in both. The times' columns are the operations in order, unless they name the machines."""
-    route_rows, time_rows = _below_titles(routes, unused), _below_titles(times, unused)
-    if len(route_rows) != len(time_rows) or not time_rows:
-        raise InputError(
-            f"expected as many rows in the sheet {quoted(str(routes.name))} as in {quoted(str(times.name))}"
-        )
-    first = time_rows[0][1]
-    counts = [str(number) for number in range(len(first) + 1)]
-    has_header = (
-        not first[0]
-        or not all(map(_NUMBER.fullmatch, first[1:] or first))
-        or (first == route_rows[0][1] and first in (counts[:-1], counts[1:]))
-    )
-    has_names = (has_header and (not first[0] or bool(headers.rank_as("job", first[0])))) or not _NUMBER.fullmatch(
-        time_rows[-1][1][0]
-    )
-    used = {name_key(cell) for _, cells in route_rows[has_header:] for cell in cells[has_names:] if not is_blank(cell)}
-    places = _machine_columns(first[has_names:], used) if has_header else None
-    if places and first[has_names:] == route_rows[0][1][has_names:]:
-        raise InputError(
-            f"{times.where(time_rows[0][0])}: machines head the columns of both sheets, so the order is unclear"
-        )
-    rows: list[Cells] = []
-    for job, ((_, route), (line, durations)) in enumerate(
-        list(zip(route_rows, time_rows, strict=True))[has_header:], 1
-    ):
-        if has_names and name_key(route[0]) != name_key(durations[0]):
-            raise InputError(f"{times.where(line)}: expected the job {quoted(route[0])}, as in the other sheet")
-        label, route, durations = route[0] if has_names else str(job), route[has_names:], durations[has_names:]
-        if sum(not is_blank(cell) for cell in route) != sum(not is_blank(cell) for cell in durations):
-            raise InputError(f"{times.where(line)}: expected a time for each of this job's machines, and no more")
-        for step, machine in (own for own in enumerate(route) if not is_blank(own[1])):
-            place = places[name_key(machine)] if places else step
-            rows.append(
-                (line, [label, str(step + 1), machine, "".join(durations[place : place + 1]) and durations[place]])
-            )
-    fields = ["job", "operation", "machine", "duration"]
-    header = Header(
-        time_rows[0][0],
-        [*fields[:3], str(times.name)],
-        {own: place for place, own in enumerate(fields)},
-        is_project=False,
-    )
-    if not rows:
-        raise InputError(f"{times.where(header.line)}: expected a row for each job")
-    return Table(times, header, rows, unused)
-
-
-def _below_titles(sheet: Sheet, unused: Unused) -> list[Cells]:
-    first = next((place for place, (_, cells) in enumerate(sheet.rows) if len(cells) > 1), 0)
-    for line, cells in sheet.rows[:first]:
-        unused.line(line, cells[0], is_title=True)
-    return sheet.rows[first:]
-
-
-def _machine_columns(titles: Sequence[str], machines: set[int | str]) -> dict[int | str, int] | None:
-    """Each machine's column, if they are headed as `Saw` or `M2`. Bare numbers count the operations."""
-    places = {}
-    for place, title in enumerate(titles):
-        code = re.fullmatch(r"(?i)m(?:achine|c)?\W*([0-9]+)", title)
-        if not _NUMBER.fullmatch(title):
-            places[name_key(code[1]) if code and name_key(title) not in machines else name_key(title)] = place
-    return places if machines <= places.keys() else None

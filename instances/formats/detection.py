@@ -15,8 +15,10 @@ from instances.formats.numeric import read_numeric
 from instances.formats.progen_max import TIME_LAG_MARK, read_progen_max
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
 from instances.formats.sheets import text_header
+from instances.formats.table_size import check_if_table
 from instances.formats.tables import read_text_table
-from instances.formats.unused import Unused
+from instances.formats.unknown_headers import unknown_text_table
+from instances.formats.unused import Unused, refuse_further_block
 from instances.formats.workbook import read_sheets
 from instances.json_text import JSON_START
 from instances.limits import MAX_LINES, check_limit
@@ -24,6 +26,7 @@ from instances.model import Instance
 from instances.reading import AS_IT_IS, FORMATS, Reading
 
 _OPENING_CHARACTERS = 2**16  # every layout shows its mark within these
+_LARGE_BYTES = 2**21
 _LETTERS = re.compile(r"[^\W\d_]")
 
 
@@ -32,7 +35,7 @@ def parse(content: str | bytes, name: str, source: str, reading: Reading = AS_IT
     unused = Unused(reading)
     try:
         found = (
-            read_book(name, read_sheets(content), unused)
+            read_book(name, read_sheets(content, unused), unused)
             if isinstance(content, bytes)
             else _parse(content, name, unused)
         )
@@ -48,6 +51,19 @@ def parse(content: str | bytes, name: str, source: str, reading: Reading = AS_IT
     ]
 
 
+def refuse_oversized(data: bytes, source: str, reading: Reading) -> None:
+    """Decoding a large file takes seconds, and up to four times its size. Its rows and cells can be counted without."""
+    if len(data) < _LARGE_BYTES or data.startswith(b"PK"):
+        return
+    opening = data[:_OPENING_CHARACTERS].decode("ascii", "ignore")
+    try:
+        check_limit(data.count(b"\n"), MAX_LINES, "the number of lines")
+        if not any(mark.search(opening) for mark in (JSON_START, PSPLIB_MARK, MINIZINC_MARK)):
+            check_if_table(data.decode("latin-1"), opening, reading)
+    except InputError as error:
+        raise error.within(source) from None
+
+
 def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
     check_limit(text.count("\n"), MAX_LINES, "the number of lines")
     if not text.strip():
@@ -57,7 +73,7 @@ def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
         if JOB_SHOP_LIB_MARK.search(text):
             return read_job_shop_lib(name, text, start.start(1), unused)
         return [read_jsplib(name, text, start.start(1), unused)]
-    table = text_header(opening, unused.reading) if _LETTERS.search(opening) else None
+    table = text_header(opening, unused.reading) if _LETTERS.search(opening) or unused.reading.columns else None
     if TIME_LAG_MARK.search(opening) and not (table and table[1].is_project):
         lines = split_lines(_without_ignored(text, unused))
         return _with_lines([read_progen_max(name, lines)], text, unused, only_trailing=False)
@@ -72,9 +88,12 @@ def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
         return read_text_table(name, text, *table, unused)
     try:
         return _parse_rows(text, name, unused)
-    except InputError:
+    except InputError as error:
         if table:  # which says what its header lacks
             return read_text_table(name, text, *table, unused)
+        if unknown := unknown_text_table(opening, unused.reading):
+            # In a folder, what may be a broken instance must not be skipped.
+            raise (unknown if isinstance(error, NotAnInstanceError) else InputError(str(unknown))) from None
         raise
 
 
@@ -84,6 +103,7 @@ def _parse_rows(text: str, name: str, unused: Unused) -> list[Instance]:
         return _with_lines(read_named_blocks(name, list(lines)), text, unused, only_trailing=True)
     if TAILLARD_CAPTION.search(opening):
         return _with_lines(read_taillard_blocks(name, list(lines)), text, unused, only_trailing=True)
+    refuse_further_block(text)
     return _with_lines([read_numeric(name, lines, unused.reading.format)], text, unused, only_trailing=False)
 
 

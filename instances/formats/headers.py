@@ -23,15 +23,18 @@ _SPELLINGS = {
     "deadline": """deadline harddeadline deadlinetime deadlinedate latestfinish latestfinishtime latestend latestendtime
         latestcompletion finishby mustfinishby completeby finishnolaterthan""",
     "task": "id task activity act code job operation vorgang actividad tarea no nr",
-    "name": "name taskname activityname description",
-    "predecessors": """predecessors predecessor immediatepredecessors immediatepredecessor pred preds dependson depends
-        dependencies dependency after follows precededby prerequisites precedence precedences vorganger""",
+    "name": "name taskname activityname title description task activity",
+    "predecessors": """predecessors predecessor predecessortasks predecessoractivities immediatepredecessors
+        immediatepredecessor pred preds dependson depends dependencies dependency after follows precededby
+        prerequisites precedence precedences vorganger""",
     "successors": "successors successor immediatesuccessors succ succs followedby nachfolger",
     "demand": "demand units amount requirement resourcedemand resourceunits usage",
+    "outline": "outlinelevel indentlevel indent gliederungsebene outline wbs psp parent parenttask level",
     "start": "start starttime startdate begin begintime scheduledstart plannedstart",
     "end": "end endtime enddate finish finishtime finishdate completion completiontime scheduledend plannedend",
-    "capacity": "capacity capacities availability available limit maxunits max cap kapazitat",
-    "due": "due duedate duetime dueby deliverydate delivery",
+    "capacity": """capacity capacities availability available limit maxunits unitsavailable availableunits max cap
+        kapazitat""",
+    "due": "due duedate duetime dueby deliverydate",
 }
 _RANKS = {field: {word: rank for rank, word in enumerate(words.split())} for field, words in _SPELLINGS.items()}
 _TIMES = ("duration", "release", "deadline", "start", "end", "due")
@@ -41,36 +44,60 @@ _UNITS = {"s": "s sec secs second seconds", "min": "min mins minute minutes", "h
 _UNITS |= {"days": "d day days", "weeks": "wk wks week weeks", "months": "month months", "ms": "ms"}
 UNITS = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
+_NO_BARE_UNIT = ("d", "day", "wk", "week", "month", "s", "second", "ms")  # alone, these count periods or mean else
+_OWNERS = ("job", "order", "customer", "project", "operation", "op", "step", "task", "activity")
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|[^\W\d_A-Za-z]+")
+
+# Each of these must match a whole header, so that `Customer deadline` and `Colour change` are not harmless.
+_OF = r"((job|order|work order|task|activity|operation|op|step|machine|part|product|item|unit|total|sales|row) )?"
+_ENDING = r"( (id|no|nr|number|code|name|ref|text|type|group|level|class|[0-9]+))?"
+_MONEY = r"(\w+ ){0,3}(costs?|prices?|revenue|profit|kosten|preis)( (per|in|of|cent(re|er))( \w+){0,2}| eur| usd| gbp)?"
+_MONEY += rf"|{_OF}(budget|value|margin)|(hourly|labou?r|pay|day|daily) rate|((tardiness|late|lateness) )?penalty"
 _HARMLESS = re.compile(
-    r"\b(costs?|price|rate|value|profit|revenue|budget|weight|priority|notes?|comments?|remarks?|description|desc"
-    r"|colou?r|customer|client|status|wbs|unnamed|row|tardiness|penalty)\b"
+    rf"{_MONEY}|(\w+ ){{0,2}}(notes?|comments?|remarks?|description|desc|instructions?)( [0-9]+)?|{_OF}"
+    r"(customer|client|colou?r|status|priority|prio|(tardiness )?weight|name|title|label|text|details?|memo|info"
+    r"|category|tags?|phase|material|drawing|sku|article|reference|url|currency|wbs|outline|indicators|task mode"
+    r"|milestone|critical|(total|free) (slack|float)|slack|float"
+    rf"|kunde|farbe|bemerkung(en)?|kommentar|notiz(en)?|beschreibung|bezeichnung|cliente|notas|commentaires?){_ENDING}"
 )
-# Each would change the shortest schedule, were it modelled.
-_CONSTRAINT = re.compile(
-    r"releas|ready|arriv|earliest|latest|deadline|set ?up|change ?over|tear ?down|preced|predec|succ|depend|prereq"
-    r"|capacit|transport|transfer|travel|block|delay|buffer|calendar|maint|down ?time|breakdown|availab|quantit"
-    r"|operator|worker|crew|staff|employee|labou?r|manpower|personnel|technician|skill|fixture"
-    r"|resource|machine|alternat|eligib|overlap|parallel|preempt|clean|cool|recircul"
-    r"|window|constraint|rust ?zeit|menge|stuckzahl"
-    r"|\b(lags?|timelag|(no ?)?wait\w*|queue\w*|move|moving|dry\w*|cur(e|ing)"
-    r"|(un)?load\w*|offset|gap|qty|pcs|pieces|units"
-    r"|(lot|batch|order) ?size"
-    r"|amount|piece|repeats?|tool\w*|moulds?|molds?|die|jig|assign\w*|shifts?|modes?|after|before"
-    r"|parent|requires?|needs|next|prev\w*|follows?|pred|est|lst|lft|demand|copies|holiday\w*|breaks?|lead ?time"
-    r"|prep\w*|handling|fixed|frozen|persons?|teams?|helpers?|cranes?|robots?|vehicles?|agvs?|pallets?)\b"
+_COUNTER = re.compile(r"|(unique |row |line |record )?(id|uid|no|nr|number)|row|line|index|idx|s no|sr no|unnamed 0")
+_GROUPING = re.compile(
+    rf"(week|day|period|month|year|plant|site|factory|project|plan|run|set|sample|file|shop|seed){_ENDING}"
 )
-_GROUPING = re.compile(r"(week|day|period|month|plant|site|factory|project|plan|run|set|sample|file|shop|seed)( \w+)?")
-_COUNT = re.compile(
-    r"quantit|capacit|menge|stuckzahl|parallel|(lot|batch)size"
-    r"|\b(qty|pcs|pieces|units|size|amount|count|copies|modes?|repeats?)\b"
+_ESTIMATE = re.compile(
+    r"(\w+ )?(min(imum)?|max(imum)?|optimistic|pessimistic|likely|expected|mean|average|(best|worst) case)"
+    r"( (duration|time|estimate))?( \w+)?"
 )
 
-_QUANTITY = re.compile(r"(\w+ )?count|volume|parts|items|(n|num|number|no)( of)? (parts|items|pieces)")
-_REFERENCE = re.compile(
-    r"preced|pred|succ|depend|prereq|after|before|follow|parent|requir|next|prev|\b(for|by)\b"
-    r"|operator|worker|tool|fixture|resource|machine"
-)
+SET_UPS = "set-up times"
+LAGS = "time lags"
+ALTERNATIVES = "alternative machines"
+LINKS = "links between tasks"
+RELEASES = "release dates"
+DEADLINES = "deadlines"
+CAPACITIES = "capacities"
+QUANTITIES = "quantities"
+RESOURCES = "a further resource"
+# These only put a name to a refusal. A column is refused because it is not known to be harmless.
+_CONSTRAINTS = {
+    SET_UPS: r"set ?ups?|change ?overs?|tear ?down|clean(ing|up)?|prep(aration)?|rust ?zeit\w*",
+    LINKS: r"preced\w*|preds?|predec\w*|succ\w*|depend\w*|prereq\w*|parent|next|prev\w*|follows?|waits? for|blocked by",
+    RELEASES: r"releas\w*|ready|arriv\w*|earliest|est|not before|available (from|at)",
+    DEADLINES: r"deadlines?|latest (finish|end)|lft",
+    "transport times": r"transport\w*|transfer|travel|move|moving",
+    LAGS: r"(time)?lags?|delays?|(no)?wait\w*|queue\w*|cool(ing)?|dry(ing)?"
+    r"|cur(e|ing)|(un)?load(ing)?|handling|offset|gap|lead ?time|overlap",
+    ALTERNATIVES: r"alt|alternat\w*|eligib\w*|modes?|options?|parallel",
+    CAPACITIES: r"capacit\w*|max units",
+    QUANTITIES: r"quantit\w*|qty|pcs|pieces?|(lot|batch|order) ?size|repeats?|copies|\w*menge|stuckzahl",
+    "a calendar": r"calendars?|shifts?|maint\w*|down ?time|breakdowns?|holidays?|breaks?|availab\w*",
+    RESOURCES: r"operators?|workers?|crews?|staff|employees?|labou?r|manpower|personnel|technicians?|skills?|fixtures?"
+    r"|resources?|machines?|tool\w*|moulds?|molds?|die|jig|assign\w*|persons?|teams?|helpers?|cranes?|robots?"
+    r"|vehicles?|agvs?|pallets?|requires?|needs|demand|units|amount",
+    "a further rule": r"block\w*|buffers?|preempt\w*|recircul\w*|windows?|constraints?|fixed|frozen|latest|lst"
+    r"|after|before",
+}
+_PATTERNS = {kind: re.compile(rf"\b({words})\b") for kind, words in _CONSTRAINTS.items()}
 
 
 @lru_cache(maxsize=4096)
@@ -92,7 +119,7 @@ def rank_as(field: str, header: str) -> tuple[int, int] | None:
     spellings = ["".join(words)]
     if unit_of(header) and field in _TIMES:
         spellings.append("".join(words[: -2 if words[-2:-1] == ["in"] else -1]) or "time" * (field == "duration"))
-    if field in _TIMES and words[:1] in (["job"], ["order"], ["operation"], ["op"], ["task"], ["activity"]):
+    if field in _TIMES and owner_of(header) and (field != "duration" or words[0] not in _OWNERS[1:4]):
         spellings += [spelling.removeprefix(words[0]) for spelling in spellings]
     ranks = [
         (_RANKS[field].get(spelling.removesuffix(ending), -1), place)
@@ -100,8 +127,14 @@ def rank_as(field: str, header: str) -> tuple[int, int] | None:
         for place, ending in enumerate(_ENDINGS)
         if spelling.endswith(ending)
     ]
-    is_bare = field == "duration" and not unit_of(header) and "".join(words) in _ONLY_WITH_A_UNIT
+    is_bare = field == "duration" and "".join(words) in _ONLY_WITH_A_UNIT + _NO_BARE_UNIT
     return None if is_bare else min((rank for rank in ranks if rank[0] >= 0), default=None)
+
+
+def owner_of(header: str) -> str:
+    """Whose time it is: `job` for `Order deadline`, `task` for `Step deadline`, and blank if it does not say."""
+    first = "".join(words_of(header)[:1])
+    return "" if first not in _OWNERS else "job" if first in _OWNERS[:4] else "task"
 
 
 def _phrase(name: str) -> str:
@@ -109,28 +142,31 @@ def _phrase(name: str) -> str:
 
 
 def is_harmless(name: str) -> bool:
-    return bool(_HARMLESS.search(_phrase(name)))
+    """A unit or a remark in brackets may follow."""
+    return bool(_HARMLESS.fullmatch(_phrase(re.split(r"[(\[]", name)[0])))
 
 
-def is_constraint(name: str) -> bool:
-    return bool(_CONSTRAINT.search(_phrase(name))) and not is_harmless(name)
+def is_money(name: str) -> bool:
+    return bool(re.fullmatch(_MONEY, _phrase(re.split(r"[(\[]", name)[0])))
+
+
+def is_counter(name: str) -> bool:
+    return bool(_COUNTER.fullmatch(_phrase(name)))
 
 
 def is_grouping(name: str) -> bool:
     """It may tell several instances apart."""
-    return bool(_GROUPING.fullmatch(_phrase(name))) and not is_harmless(name) and not is_constraint(name)
+    return bool(_GROUPING.fullmatch(_phrase(name)) or rank_as("instance", name))
 
 
-def is_quantity(name: str) -> bool:
-    """In a table with a row for each task. Elsewhere such a name may count the jobs."""
-    return bool(_QUANTITY.fullmatch(_phrase(name)))
+def is_estimate(name: str) -> bool:
+    """One of several guesses at a duration, such as `Optimistic` or `Max (days)`."""
+    match = _ESTIMATE.fullmatch(_phrase(name))
+    words = [word.strip() for word in (match[1], match[8]) if word] if match else []
+    return bool(match) and all(word in ("most", "duration", "time", *UNITS) for word in words)
 
 
-def is_reference(name: str) -> bool:
-    """It holds ids, so a 0 among blanks may name something."""
-    return bool(_REFERENCE.search(_phrase(name)))
-
-
-def is_count(name: str) -> bool:
-    """Its value changes nothing where it is 1, as others do where they are 0."""
-    return bool(_COUNT.search(_phrase(name))) or is_quantity(name)
+def constraint_of(name: str) -> str:
+    """The kind of constraint that a name speaks of, or a blank."""
+    kinds = (kind for kind, pattern in _PATTERNS.items() if pattern.search(_phrase(name)))
+    return "" if is_harmless(name) else next(kinds, "")

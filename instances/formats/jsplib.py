@@ -10,10 +10,11 @@ import numpy as np
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import kinds
+from instances.formats.columns import Column, leave_column
 from instances.formats.lines import Line, line_at
 from instances.formats.records import FIELDS, Record, assemble, refuse_too_many
 from instances.formats.sheets import match_columns
-from instances.formats.unused import Unused
+from instances.formats.unused import Unused, leaves_of
 from instances.graph import Ints
 from instances.json_text import parse_json
 from instances.limits import MAX_RESOURCES, NO_DEADLINE
@@ -64,14 +65,15 @@ def _job_fields(listed: list[Any], jobs: list[int], top: Line) -> dict[int, dict
 
 
 def _windows(items: list[dict[str, Any]], top: Line, unused: Unused) -> list[Ints]:
-    """Each task's release date and deadline. Other fields are named."""
+    """Each task's release date and deadline. Other fields are judged as columns are."""
     keys = list(dict.fromkeys(key for item in items for key in item))
     columns, windows = match_columns(keys, ["release", "deadline"], unused.reading), []
     for field, usual in (("release", 0), ("deadline", NO_DEADLINE)):
         values = (item.get(keys[columns[field]]) if field in columns else None for item in items)
         windows.append(np.array([usual if value is None else top.integer(str(value)) for value in values]))
-    others = [key for place, key in enumerate(keys) if place not in columns.values()]
-    unused.fields({key: [item.get(key) for item in items] for key in others}, top.number)
+    for key in (key for place, key in enumerate(keys) if place not in columns.values()):
+        cells = ["" if own is None else str(own) for own in leaves_of([item.get(key) for item in items])]
+        leave_column(Column(key, cells, f"line {top.number}", unused.reading.ignores(key), "field"), unused)
     return windows
 
 

@@ -1,34 +1,24 @@
-"""A table with a header, from CSV or from a sheet of a workbook, and which of its columns holds what."""
+"""The rows of a CSV file or of a sheet, the header among them, and which of its columns holds what."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from instances.errors import InputError
 from instances.formats import headers
-from instances.formats.unused import Unused, is_blank, quoted
-from instances.limits import MAX_COLUMNS, check_limit
-from instances.reading import Reading, plain_name
+from instances.formats.cells import number_in, quoted
+from instances.limits import MAX_COLUMNS
+from instances.reading import Reading, name_key, places_named
 from instances.table import HEADER_SEARCH_ROWS, SEPARATORS, all_records, is_comment
 
 Cells = tuple[int, list[str]]  # a row's number, and its cells up to the last one filled
 
 SHOP_FIELDS = ("job", "machine", "duration", "operation", "release", "deadline", "instance")
-PROJECT_FIELDS = (
-    "predecessors",
-    "successors",
-    "duration",
-    "task",
-    "name",
-    "release",
-    "deadline",
-    "instance",
-    "machine",
-)
-_NO_NAME = re.compile(r"(?i)|[-–—?]|nan|inf|n/a|null|none|#N/A|#NV|#NAME\?|#[A-Z/0]+!")
-_TOTALS = ("total", "totals", "sum", "summe", "gesamt", "grandtotal")
+LINK_FIELDS = ("predecessors", "successors")
+PROJECT_FIELDS = (*LINK_FIELDS, "duration", "task", "name", "release", "deadline", "instance", "machine")
+
+_CAPACITY_FILLERS = {"resource", "resources", "units", "total", "per", "day", "period", "maximum"}
 
 
 class Sheet(NamedTuple):
@@ -53,195 +43,113 @@ class Header(NamedTuple):
     @property
     def strength(self) -> int:
         """From 3, it is the header of an instance, be it whole or not."""
-        telling = ("task", "duration", "predecessors", "successors") if self.is_project else SHOP_FIELDS[:4]
+        telling = ("task", "duration", *LINK_FIELDS) if self.is_project else SHOP_FIELDS[:4]
         return max(len(self.columns.keys() & telling), 3 * (not self.missing))
+
+    @property
+    def listed(self) -> str:
+        return f"the columns are {', '.join(quoted(cell[:30]) for cell in self.cells[:20] if cell)}"
+
+    def title(self, place: int) -> str:
+        return self.cells[place] or f"column {place + 1}"
 
 
 def match_columns(cells: Sequence[str], fields: Sequence[str], reading: Reading) -> dict[str, int]:
     """Each field's column. The user's word comes first, and then the likeliest spelling."""
-    names = [plain_name(cell) for cell in cells]
-    named = {field: plain_name(header) for field, header in reading.columns if field in fields}
-    columns = {field: names.index(name) for field, name in named.items() if name in names}
+    named = {field: places_named(header, cells) for field, header in reading.columns if field in fields}
+    columns = {field: places[0] for field, places in named.items() if places}
+    barred = reading.ignored_places(cells)
+    if len(estimates := [place for place, cell in enumerate(cells) if headers.is_estimate(cell)]) > 1:
+        barred.update(estimates)  # among these, `min` is not minutes
     for field in (field for field in fields if field not in columns):
-        free = (
-            place for place, cell in enumerate(cells) if place not in columns.values() and not reading.ignores(cell)
-        )
+        free = (place for place in range(len(cells)) if place not in barred and place not in columns.values())
         if ranked := [(rank, place) for place in free if (rank := headers.rank_as(field, cells[place]))]:
             columns[field] = min(ranked)[1]
     return columns
 
 
+def is_capacity_label(cell: str) -> bool:
+    """The whole cell, such as `Units available`. `Site available` is a name."""
+    words = [word for word in headers.words_of(cell) if word not in _CAPACITY_FILLERS]
+    return bool(words) and all(headers.rank_as("capacity", word) for word in words)
+
+
 def find_header(rows: Sequence[Cells], reading: Reading, *, has_capacities: bool = False) -> Header | None:
     """The row that names the most fields, of those that name two."""
-    has_capacities |= bool(reading.capacities) or any(
-        headers.rank_as("capacity", cell) for _, cells in rows[1:][-3:] for cell in cells[:20]
-    )
-    found = []
-    for line, cells in rows[:HEADER_SEARCH_ROWS]:
-        if len(cells) < 2 or len(cells) > 10 * MAX_COLUMNS or (is_comment(cells) and cells[0] != "#"):
+    if header := _by_numbers(rows, reading):
+        return header
+    ends = [*rows[1:HEADER_SEARCH_ROWS], *rows[1:][-3:]]
+    has_capacities |= bool(reading.capacities) or any(is_capacity_label(own) for _, row in ends for own in row[:20])
+    found: list[Header] = []
+    for place, (line, cells) in enumerate(rows[:HEADER_SEARCH_ROWS]):
+        if len(cells) < 2 or (is_comment(cells) and cells[0] != "#"):
             continue
-        header = Header(line, cells, match_columns(cells, SHOP_FIELDS, reading), is_project=False)
-        project = Header(line, cells, match_columns(cells, PROJECT_FIELDS, reading), is_project=True)
-        if "task" not in project.columns and "name" in project.columns:
-            project.columns["task"] = project.columns.pop("name")
-        is_linked = not project.columns.keys().isdisjoint(("predecessors", "successors"))
-        if header.missing and (is_linked or (has_capacities and not project.missing)):
-            header = project
-        found += [header] * (header.strength >= 2)
+        below = rows[place + 1 : place + 10 * HEADER_SEARCH_ROWS]
+        header = _as_header(line, cells, below, reading, has_capacities=has_capacities)
+        if header.strength < 2 or (found and reading.columns and any(map(number_in, cells))):
+            continue
+        if (
+            found
+            and found[-1].line == line - 1
+            and (found[-1].cells[0], found[-1].strength) == (cells[0], header.strength)
+        ):
+            found.pop()  # the upper row of a header whose cells are merged over two
+        found.append(header)
     return max(found, key=lambda own: (own.strength, len(own.columns), -own.line), default=None)
+
+
+def _by_numbers(rows: Sequence[Cells], reading: Reading) -> Header | None:
+    """For a table with no header row, whose columns the user has named by their numbers."""
+    if not reading.columns or not rows:
+        return None
+    blanks = [""] * min(max(len(cells) for _, cells in rows[: 10 * HEADER_SEARCH_ROWS]), MAX_COLUMNS)
+    header = _as_header(0, blanks, [], reading, has_capacities=False)
+    if header.missing or not all(places_named(name, blanks) for _, name in reading.columns):
+        return None
+    first = next((cells for _, cells in rows if len(cells) > header.columns["duration"]), blanks)
+    return header if number_in(first[header.columns["duration"]]) else None
+
+
+def _as_header(
+    line: int, cells: list[str], below: Sequence[Cells], reading: Reading, *, has_capacities: bool
+) -> Header:
+    titles = cells[: MAX_COLUMNS + 1]
+    titles += [""] * (min(max((len(own) for _, own in below), default=0), MAX_COLUMNS) - len(titles))
+    shop, project = (match_columns(titles, fields, reading) for fields in (SHOP_FIELDS, PROJECT_FIELDS))
+    if "task" not in project and "name" in project:
+        project["task"] = project.pop("name")
+    named = {field for field, title in reading.columns if places_named(title, titles)}
+    is_linked, is_shop = not project.keys().isdisjoint(LINK_FIELDS), {"job", "machine", "duration"} <= shop.keys()
+    if "job" in named or "task" in named:
+        is_project = "job" not in named or ("task" in named and not is_shop)
+    elif is_shop:  # where no job has a second row, the jobs are a project's tasks
+        jobs = [name_key(own[shop["job"]]) for _, own in below if shop["job"] < len(own)]
+        is_project = is_linked and "task" in project and all(jobs) and len(set(jobs)) == len(jobs)
+    else:
+        is_project = is_linked or (has_capacities and {"task", "duration"} <= project.keys())
+    columns = project if is_project else shop
+    return Header(line, cells + [""] * (max(columns.values(), default=0) + 1 - len(cells)), columns, is_project)
+
+
+def openings(opening: str) -> Iterator[tuple[str, list[Cells]]]:
+    """The first rows of a text, as each separator would split them."""
+    for separator in (*SEPARATORS, " "):
+        rows: list[Cells] = []
+        with suppress(InputError):  # the rows so far may hold a header, and reading the table then reports the fault
+            rows.extend(islice(all_records(opening, separator), 10 * HEADER_SEARCH_ROWS))
+        yield separator, rows
 
 
 def text_header(opening: str, reading: Reading) -> tuple[str, Header] | None:
     """And the separator. Spaces separate only where the rows below are as wide as the header."""
     found = []
-    for separator in (*SEPARATORS, " "):
-        try:
-            rows = list(islice(all_records(opening, separator), 10 * HEADER_SEARCH_ROWS))
-        except InputError:
-            continue
+    for separator, rows in openings(opening):
         if header := find_header(rows, reading):
-            below = [cells for line, cells in rows if line > header.line and not _is_rule(cells)][:3]
+            below = [cells for line, cells in rows if line > header.line and not is_rule(cells)][:3]
             if separator != " " or (not header.missing and {len(cells) for cells in below} == {len(header.cells)}):
                 found.append((separator, header))
     return max(found, key=lambda own: (own[1].strength, len(own[1].columns)), default=None)
 
 
-@dataclass
-class Table:
-    sheet: Sheet
-    header: Header
-    rows: list[Cells]  # each as wide as the header
-    unused: Unused
-
-    @classmethod
-    def of(cls, sheet: Sheet, header: Header, unused: Unused) -> "Table":
-        check_limit(len(header.cells), MAX_COLUMNS, f"{sheet.where(header.line)}: the number of columns")
-        table = cls(sheet, header, [], unused)
-        names = [plain_name(cell) for cell in header.cells]
-        for name in (header.cells[place] for place in header.columns.values() if names.count(names[place]) > 1):
-            raise table.error(header.line, f"the column {quoted(name)} appears twice")
-        for field, name in unused.reading.columns:
-            if plain_name(name) not in names and field in header.columns:
-                unused.remark(
-                    f"it has no column {quoted(name)}, so {quoted(table.title(field))} is read as the {field}"
-                )
-            elif plain_name(name) not in names:
-                raise table.error(header.line, f"there is no column {quoted(name)} for {field}: {table.listed()}")
-            elif field not in header.columns and field != "demand":
-                unused.remark(f"this kind of table has no field {field}, so no column was taken for it")
-        table.rows = list(table._data_rows())
-        return table
-
-    def error(self, line: int, message: str) -> InputError:
-        return InputError(f"{self.sheet.where(line)}: {message}")
-
-    def listed(self) -> str:
-        return f"the columns are {', '.join(quoted(cell) for cell in self.header.cells[:20] if cell)}"
-
-    def title(self, field: str) -> str:
-        return self.header.cells[self.header.columns[field]]
-
-    def cells(self, field: str) -> list[str]:
-        """All blank if there is no such column."""
-        place = self.header.columns.get(field)
-        return [""] * len(self.rows) if place is None else self.cells_at(place)
-
-    def cells_at(self, place: int) -> list[str]:
-        return [cells[place] for _, cells in self.rows]
-
-    def filled_down(self, field: str) -> list[str]:
-        """A name that stands once over several rows, as in merged cells, holds for them all."""
-        cells = self.cells(field)
-        for index in (index for index, cell in enumerate(cells) if not cell):
-            cells[index] = cells[max(index - 1, 0)]
-            self.unused.remark(f"a blank under {quoted(self.title(field))} is read as the name above it")
-        self.require_names(field, cells)
-        return cells
-
-    def require_names(self, field: str, cells: list[str]) -> None:
-        for cell in (cell for cell in dict.fromkeys(cells) if _NO_NAME.fullmatch(cell)):
-            found = f", found {quoted(cell)}" * bool(cell)
-            raise self.error(
-                self.rows[cells.index(cell)][0], f"expected a name or a number under {self.title(field)}{found}"
-            )
-
-    def other_places(self) -> list[int]:
-        """Of the columns that hold no field, and are not wholly empty."""
-        places = (place for place in range(len(self.header.cells)) if place not in self.header.columns.values())
-        return [place for place in places if self.header.cells[place] or any(self.cells_at(place))]
-
-    def leave(self, place: int, hint: str = "") -> None:
-        """A column that only repeats a field in other words, as a machine's name does its code, is harmless."""
-        name, values = self.header.cells[place] or f"column {place + 1}", self.cells_at(place)
-        where, kinds = self.sheet.where(self.header.line), len(set(values))
-        for field in self.header.columns.keys() & {"job", "machine", "operation", "task"}:
-            own = self.cells(field)
-            is_alias = headers.rank_as(field, name) or headers.words_of(name)[-1:] in (("type",), ("group",))
-            if (
-                is_alias
-                and len(set(zip(own, values, strict=True))) == len(set(own))
-                and (kinds == len(set(own)) or not headers.rank_as(field, name))
-            ):
-                self.unused.name(name, "column")
-                return
-        if not self.unused.reading.ignores(name) and kinds > 1:
-            if headers.is_grouping(name) or headers.rank_as("instance", name):
-                cause = f"the column {quoted(name)} may tell several instances or periods apart"
-                raise self.unused.refusal(
-                    name, where, cause, "If each is an instance, name it with --column instance=HEADER. "
-                )
-            if headers.rank_as("duration", name):
-                cause = f"the column {quoted(name)} holds times too, beside {quoted(self.title('duration'))}"
-                raise self.unused.refusal(name, where, cause, "Choose the durations with --column duration=HEADER. ")
-        self.unused.values(name, values, where, hint=hint)
-
-    def by_instance(self) -> dict[str, "Table"]:
-        """The name is blank where the table has no column for it."""
-        if "instance" not in self.header.columns:
-            return {"": self}
-        groups: dict[str, list[Cells]] = {}
-        for name, row in zip(self.filled_down("instance"), self.rows, strict=True):
-            groups.setdefault(name, []).append(row)
-        return {name: Table(self.sheet, self.header, rows, self.unused) for name, rows in groups.items()}
-
-    def _data_rows(self) -> Iterator[Cells]:
-        width = len(self.header.cells)
-        is_named = [
-            place for field, place in self.header.columns.items() if field in ("job", "machine", "task", "predecessors")
-        ]
-        for line, cells in self.sheet.rows:
-            text = " ".join(cells) if len(cells) < 2 or line < self.header.line or is_comment(cells) else ""
-            if line < self.header.line or (is_comment(cells) and len(cells) < width):
-                self.unused.line(line, text * (not is_comment(cells)), is_title=True)
-            elif line == self.header.line or _is_rule(cells):
-                continue
-            elif cells == self.header.cells:
-                self.unused.remark("the header is repeated further down, and the rows below it join those above")
-            elif (
-                text
-                or (self.unused.reading.ignore and self.unused.reading.ignores(f"line {line}"))
-                or _is_total(cells, is_named * (self.header.is_project or line < self.sheet.rows[-1][0]))
-            ):
-                if text and not is_comment(cells) and not self._is_footer(line, text):
-                    raise self.error(line, f"expected a row of the table, found only {quoted(text)}")
-                self.unused.line(line, " ".join(cells))
-            elif len(cells) > width:
-                advice = " (a list, or a number with a decimal comma, needs quotes)" * (self.sheet.name is None)
-                raise self.error(line, f"expected {width} cells, as in the header, found {len(cells)}{advice}")
-            else:
-                yield line, cells + [""] * (width - len(cells))
-
-    def _is_footer(self, line: int, text: str) -> bool:
-        """A single word may be a row that was cut off."""
-        is_last = not any(later > line and len(cells) > 1 for later, cells in self.sheet.rows[-HEADER_SEARCH_ROWS:])
-        return (is_last and " " in text) or self.unused.reading.ignores(f"line {line}")
-
-
-def _is_rule(cells: Sequence[str]) -> bool:
+def is_rule(cells: Sequence[str]) -> bool:
     return cells[-1][0] in "-=:*" and not "".join(cells).strip("-=:*+")
-
-
-def _is_total(cells: Sequence[str], named: Sequence[int]) -> bool:
-    if len(cells[0]) > 12 or cells[0].lower().replace(" ", "").rstrip(":") not in _TOTALS:
-        return False
-    return all(is_blank(cells[place]) for place in named if 0 < place < len(cells))

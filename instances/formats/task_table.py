@@ -1,158 +1,187 @@
 """A job shop as a table with a row for each operation."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import groupby, pairwise, product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instances.errors import UnsupportedProblemError
-from instances.formats import kinds
-from instances.formats.headers import rank_as
-from instances.formats.sheets import Table
+from instances.formats import headers, kinds
+from instances.formats.cells import is_blank, is_zero, quoted
+from instances.formats.columns import leave_other_columns
+from instances.formats.names import joined_names, note_slips, python_items
+from instances.formats.resources import Capacities
+from instances.formats.steps import step_ranks
+from instances.formats.table_rows import Table
 from instances.formats.times import read_times
-from instances.formats.unused import quoted
+from instances.formats.unused import option
 from instances.graph import Ints
 from instances.labels import Labels
 from instances.limits import NO_DEADLINE
 from instances.model import Instance, assemble_jobshop
-from instances.reading import plain_name
-from instances.table import whole_number
+from instances.reading import name_key
+from instances.table import FULL_WIDTH_DIGITS, whole_number
 from instances.text import printable
 
-_NUMBERED = re.compile(r"(\D*?)[\s_-]*([0-9]{1,18})(?:[-_.,/]([0-9]{1,18}))?")
-_LIST = re.compile(r"\s*(?:[,;/|+&]|\bor\b|\band\b)\s*")
 
-
-def read_task_table(name: str, table: Table) -> Instance:
-    table.require_names("machine", table.cells("machine"))
+def read_task_table(name: str, table: Table, capacities: Capacities) -> Instance:
+    table.require_names("machine", cells := table.cells("machine"))
     times = read_times(table)
-    jobs, job_names = numbered(table, "job", table.filled_down("job"))
-    machines, machine_names = numbered(table, "machine", table.cells("machine"))
-    _refuse_lists(table, machine_names)
-    keys = _operation_keys(table)
-    order = np.lexsort((*keys[::-1], jobs))
-    _refuse_repeats(table, order, jobs, keys, machines)
-    _refuse_second_order(table, order, jobs)
+    jobs, job_names = _numbered(table, "job", table.filled_down("job"))
+    machines, machine_names = _numbered(table, "machine", _single_machines(table, cells, capacities))
+    ranks = step_ranks(table, jobs)
+    order = np.lexsort((ranks, jobs))
+    links = _links_between_steps(table, order, jobs, ranks)
+    if links is None:
+        _refuse_repeats(table, order, jobs, ranks, machines)
+    leave_other_columns(table, used=[] if links is None else [links[0]])
     lengths, operations = np.bincount(jobs), table.cells("operation")
     places = np.arange(len(jobs)) - (lengths.cumsum() - lengths).repeat(lengths)
     task_names = [
         printable(operations[row]) or str(place + 1) for row, place in zip(order.tolist(), places.tolist(), strict=True)
     ]
-    return assemble_jobshop(
+    releases = times.releases[order]
+    if "release" in table.header.columns and headers.owner_of(table.title("release")) == "job":
+        releases = _of_whole_jobs(table, "release", releases, releases > 0, lengths)
+    shop = assemble_jobshop(
         name,
         lengths,
         machines[order],
         times.durations[order],
         len(machine_names),
-        releases=times.releases[order],
-        deadlines=_for_whole_jobs(table, times.deadlines[order], places, lengths),
+        releases=releases,
+        deadlines=_deadlines(table, times.deadlines[order], order, lengths),
         labels=Labels(tuple(task_names), job_names, machine_names, times.decimals, times.unit),
+    )
+    return shop if links is None else replace(shop, precedences=links[1])
+
+
+def _numbered(table: Table, field: str, cells: Sequence[str]) -> tuple[Ints, tuple[str, ...]]:
+    """Each cell's number from 0, and the names. Codes go in rising order, and names in the order of the rows."""
+    keys = {cell: name_key(cell) for cell in dict.fromkeys(cells)}
+    names: dict[str, str] = {}
+    for cell, key in keys.items():
+        if names.setdefault(key, cell) != cell:
+            table.unused.remark(f"{quoted(names[key])} and {quoted(cell)} are read as one {field}")
+    note_slips(names.values(), field, table.unused)
+    codes = {key: code for key in names if (code := whole_number(key.translate(FULL_WIDTH_DIGITS))) is not None}
+    for key in (key for key, code in codes.items() if not key.lstrip("+-").isdigit()):
+        if str(codes[key]) in names:
+            raise table.error(
+                table.rows[cells.index(names[key])][0],
+                f"{quoted(names[key])} and '{codes[key]}' under {table.title(field)} may be one {field} or two: "
+                "spell them alike, or name them apart",
+            )
+        names[key] = str(codes[key])
+    if len(codes) < len(names) <= 2 * len(codes):
+        word = next(name for key, name in names.items() if key not in codes)
+        table.unused.remark(f"{quoted(word)} is read as a {field}, though the others are numbers")
+    order = sorted(codes, key=codes.__getitem__) if len(codes) == len(names) else list(names)
+    number = {key: place for place, key in enumerate(order)}
+    return np.array([number[keys[cell]] for cell in cells], np.int64), tuple(printable(names[key]) for key in order)
+
+
+def _single_machines(table: Table, cells: list[str], capacities: Capacities) -> list[str]:
+    """The cells, each of which must name one machine that does one operation at a time."""
+    names = {cell: " or ".join(python_items(cell) or [cell]) for cell in dict.fromkeys(cells)}
+    for cell, name in names.items():
+        if (given := capacities.get(name_key(name))) and given.amount != 1:
+            raise _flexible(table, cells.index(cell), f"{quoted(name)} has a capacity of {given.amount}")
+    distinct = {name_key(name): name for name in names.values()}
+    for name, joined in joined_names(distinct.values(), capacities):
+        row = [names[cell] for cell in cells].index(name)
+        hint = f". If that is the name of one machine, give {option('capacity', cells[row], after='=1')}"
+        if joined.meaning == "all" and re.search(r"[+&]| and ", name):
+            raise UnsupportedProblemError(
+                f"{table.sheet.where(table.rows[row][0])}: {quoted(name)} names several machines for one operation, "
+                f"which only a project's table can hold{hint}"
+            )
+        raise _flexible(table, row, f"{quoted(cells[row])} names several machines", hint)
+    return [names[cell] for cell in cells]
+
+
+def _links_between_steps(table: Table, order: Ints, jobs: Ints, ranks: Ints) -> tuple[int, Ints] | None:
+    """A column of predecessors, and its links, where each cell names just the step before, or all its machines.
+
+    Only then do the steps and the links agree. Several rows of one step run side by side, if the next waits for all.
+    """
+    place = next((own for own in table.open_places() if _is_predecessors(table, table.header.cells[own])), None)
+    if place is None:
+        return None
+    cells, machines, steps = table.cells_at(place), table.cells("machine"), table.cells("operation")
+    links: list[tuple[int, int]] = []
+    for _, job in groupby(enumerate(order.tolist()), key=lambda own: jobs[own[1]]):
+        stages = [list(stage) for _, stage in groupby(job, key=lambda own: ranks[own[1]])]
+        if len(stages[-1]) > 1 or not all(is_blank(cells[row]) or is_zero(cells[row]) for _, row in stages[0]):
+            return None
+        for before, stage in pairwise(stages):
+            ways = [sorted(name_key(names[row]) for _, row in before) for names in (machines, steps)]
+            for _, row in stage:
+                named = sorted(map(name_key, python_items(cells[row]) or re.split(r"[,;+&]", cells[row])))
+                if len(set(named)) < len(named) or (named not in ways and [str(whole_number(cells[row]))] not in ways):
+                    return None
+            links += product((task for task, _ in before), (task for task, _ in stage))
+    return place, np.array(links, np.int64).reshape(-1, 2)
+
+
+def _is_predecessors(table: Table, title: str) -> bool:
+    is_named = name_key(dict(table.unused.reading.columns).get("predecessors", "\n")) == name_key(title)
+    first = "".join(headers.words_of(title)[:1])
+    return (
+        is_named or first in ("prev", "previous") or any(headers.rank_as("predecessors", own) for own in (title, first))
     )
 
 
-def numbered(table: Table, field: str, cells: Sequence[str]) -> tuple[Ints, tuple[str, ...]]:
-    """Each cell's number from 0, and the names. Codes go in rising order, and names in the order of the rows."""
-    keys = {cell: name_key(cell) for cell in dict.fromkeys(cells)}
-    names: dict[int | str, str] = {}
-    for cell, key in keys.items():
-        if names.setdefault(key, cell) != cell and isinstance(key, str):
-            table.unused.remark(f"{quoted(names[key])} and {quoted(cell)} are read as one {field}")
-    _note_slips(table, field, names)
-    order = sorted(names) if all(isinstance(key, int) for key in names) else list(names)
-    number = {key: place for place, key in enumerate(order)}
-    shown = (str(key) if isinstance(key, int) and not names[key].isdigit() else printable(names[key]) for key in order)
-    return np.array([number[keys[cell]] for cell in cells], np.int64), tuple(shown)
-
-
-def _note_slips(table: Table, field: str, names: dict[int | str, str]) -> None:
-    """A slip of the pen makes a new machine or job, and a shorter schedule."""
-    words = [name for key, name in names.items() if isinstance(key, str)]
-    first: dict[str, str] = {}
-    for name in words:
-        if first.setdefault(plain_name(name), name) != name and not re.search(
-            r"[0-9]\W+[0-9]", name + first[plain_name(name)]
-        ):
-            table.unused.remark(f"{quoted(first[plain_name(name)])} and {quoted(name)} are read as two {field}s")
-    if 0 < 2 * len(words) <= len(names):
-        table.unused.remark(f"{quoted(words[0])} is read as a {field}, though the others are numbers")
-
-
-def name_key(cell: str) -> int | str:
-    """The same for `7` and `7.0`, and for `Saw` and `saw`."""
-    text = unicodedata.normalize("NFKC", cell)
-    whole = whole_number(text)
-    return " ".join(text.casefold().split()) if whole is None else whole
-
-
-def _operation_keys(table: Table) -> list[Ints]:
-    """What each job's rows are sorted by. Numbers give the order, also as in `OP10`; names do not."""
-    cells = table.cells("operation")
-    found = {cell: _NUMBERED.fullmatch(str(name_key(cell))) for cell in dict.fromkeys(cells)}
-    matches = {cell: match for cell, match in found.items() if match}
-    if len(matches) == len(found) and len({match[1] for match in matches.values()}) == 1:
-        if any(not match[1] and match[3] and re.search(r"[.,]", cell) for cell, match in matches.items()):
-            values = sorted(
-                found, key=lambda cell: float(cell.replace(",", ".")) if re.fullmatch(r"[0-9.,]+", cell) else -1
-            )
-            ranks = {cell: place for place, cell in enumerate(values)}
-            return [np.array([ranks[cell] for cell in cells], np.int64)]
-        return [np.array([int(matches[cell][part] or 0) for cell in cells], np.int64) for part in (2, 3)]
-    if 2 * sum(cell.isdigit() for cell in cells) > len(cells):
-        stray = next(cell for cell in found if not cell.isdigit())
-        raise table.error(
-            table.rows[cells.index(stray)][0],
-            f"expected a number under {table.title('operation')}" + f", found {quoted(stray)}" * bool(stray),
-        )
-    if any(cells) or table.other_places():
-        table.unused.remark("no column numbers the operations, so their order in each job is the order of the rows")
-    return [np.cumsum([0, *(not cell or cell != above for above, cell in pairwise(cells))])]
-
-
-def _refuse_repeats(table: Table, order: Ints, jobs: Ints, keys: list[Ints], machines: Ints) -> None:
-    same = (np.diff(np.column_stack([jobs, *keys])[order], axis=0) == 0).all(axis=1)
-    for place in np.flatnonzero(same)[:1]:
+def _refuse_repeats(table: Table, order: Ints, jobs: Ints, ranks: Ints, machines: Ints) -> None:
+    for place in np.flatnonzero((np.diff(jobs[order]) == 0) & (np.diff(ranks[order]) == 0))[:1]:
         first, second = order[place : place + 2]
+        titles = [table.header.cells[own] for own in table.open_places()]
+        if any(
+            headers.is_grouping(own) or headers.rank_as("job", own) or _is_predecessors(table, own) for own in titles
+        ):
+            leave_other_columns(table)  # such a column may be the cause
         task = printable(f"operation {table.cells('operation')[second]} of job {table.filled_down('job')[second]}")
         if machines[first] == machines[second]:
             raise table.error(table.rows[second][0], f"expected {task} once, found it twice")
-        several = " (if the table holds several instances, give their column with --column instance=HEADER)"
-        raise _flexible(table, second, f"{task} has a choice of machines{several * bool(table.other_places())}")
+        raise _flexible(table, second, f"{task} has a row for each of several machines")
 
 
-def _refuse_second_order(table: Table, order: Ints, jobs: Ints) -> None:
-    """Two columns may both number the operations, as an id and a sequence do."""
-    if "operation" not in table.header.columns or "operation" in dict(table.unused.reading.columns):
-        return
-    for place in table.other_places():
-        title, cells = table.header.cells[place], table.cells_at(place)
-        if rank_as("operation", title) and not table.unused.reading.ignores(title):
-            numbers = [whole_number(cell) for cell in cells]
-            if None not in numbers and ((np.diff(np.array(numbers)[order]) < 0) & (np.diff(jobs[order]) == 0)).any():
-                raise table.error(
-                    table.header.line,
-                    f"the columns {quoted(table.title('operation'))} and {quoted(title)} put the operations in "
-                    "different orders: choose one with --column operation=HEADER",
-                )
+def _flexible(table: Table, row: int, cause: str, hint: str = "") -> UnsupportedProblemError:
+    where = table.sheet.where(table.rows[row][0])
+    return kinds.refusal(f"{kinds.FLEXIBLE}: {cause}, and {headers.ALTERNATIVES} are not read from tables{hint}", where)
 
 
-def _refuse_lists(table: Table, names: Sequence[str]) -> None:
-    known = {name_key(name) for name in names}
-    for name in names:
-        parts = _LIST.split(name.strip("[]{}()"))
-        if len(parts) > 1 and (any(name_key(part) in known for part in parts) or all(map(_NUMBERED.fullmatch, parts))):
-            row = [printable(cell) for cell in table.cells("machine")].index(name)
-            raise _flexible(table, row, f"{quoted(name)} names several machines")
+def _of_whole_jobs(table: Table, field: str, times: Ints, is_given: NDArray[np.bool_], lengths: Ints) -> Ints:
+    """The one time that each job has, for all its operations."""
+    starts = lengths.cumsum() - lengths
+    lowest = np.minimum.reduceat(np.where(is_given, times, NO_DEADLINE), starts)
+    highest = np.maximum.reduceat(np.where(is_given, times, 0), starts)
+    if (lowest < highest).any():
+        raise table.error(table.header.line, f"expected one value for each job under {table.title(field)}")
+    return (lowest if field == "deadline" else highest).repeat(lengths)
 
 
-def _flexible(table: Table, row: int, cause: str) -> UnsupportedProblemError:
-    return kinds.refusal(f"{kinds.FLEXIBLE}: {cause}", table.sheet.where(table.rows[row][0]))
-
-
-def _for_whole_jobs(table: Table, deadlines: Ints, places: Ints, lengths: Ints) -> Ints:
-    """Written once, on each job's first row, a deadline is the job's."""
-    if (deadlines[places > 0] != NO_DEADLINE).any() or (deadlines == NO_DEADLINE).all() or not places.any():
+def _deadlines(table: Table, deadlines: Ints, order: Ints, lengths: Ints) -> Ints:
+    """Written once, at the head of each job, a deadline is the job's. A header such as `Step deadline` settles it."""
+    is_given, starts = deadlines != NO_DEADLINE, lengths.cumsum() - lengths
+    if not is_given.any() or (owner := headers.owner_of(table.title("deadline"))) == "task":
         return deadlines
+    if owner == "job":
+        return _of_whole_jobs(table, "deadline", deadlines, is_given, lengths)
+    counts = np.add.reduceat(is_given.astype(np.int64), starts)
+    on_top_row = np.add.reduceat(is_given & (order == np.minimum.reduceat(order, starts).repeat(lengths)), starts) > 0
+    at_head = (counts == 1) & (is_given[starts] | on_top_row)
+    is_open = (counts > 0) & ~is_given[starts + lengths - 1]  # nothing binds the job's last operation
+    if not (is_open & at_head).any():
+        return deadlines
+    if not at_head[counts > 0].all():
+        raise table.error(
+            table.rows[order[starts[np.flatnonzero(is_open & at_head)[0]]]][0],
+            "deadlines are given in two ways: this job has one only on its first row, and others have them on later "
+            "rows. Head the column `Job deadline` if each holds for its whole job, or `Step deadline` if for its row",
+        )
     table.unused.remark("deadlines stand only on the first rows of jobs, so each holds for its whole job")
-    return deadlines[places == 0].repeat(lengths)
+    return _of_whole_jobs(table, "deadline", deadlines, is_given, lengths)

@@ -1,32 +1,22 @@
 """A table's durations, release dates and deadlines, as whole numbers of one step."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
-from instances.formats.headers import UNITS, unit_of
-from instances.formats.sheets import Table
-from instances.formats.unused import is_blank, quoted
+from instances.formats.cells import Number, is_blank, is_zero, number_in, quoted
+from instances.formats.headers import unit_of
+from instances.formats.table_rows import Table, heading_hint
+from instances.formats.unused import option
 from instances.graph import Ints
 from instances.limits import MAX_TOTAL_DURATION, NO_DEADLINE
-from instances.table import whole_number
 
 MOST_DECIMALS = 6
 
-_NUMBER = re.compile(
-    r"\+?(?=[.,]?[0-9])([0-9]{0,18})(?:([.,])([0-9]{0,30}))?(?:[eE]([-+]?[0-9]{1,2}))?\s*([A-Za-z]*)\??"
-)
-_GROUP_SPACE = re.compile(r"(?<=[0-9]) (?=[0-9]{3}(?![0-9]))")
-_SHOWN_DIGITS = 14  # further ones are a float's rounding
 _IF_BLANK = {"duration": None, "release": 0, "deadline": NO_DEADLINE}
-
-
-class Exact(str):
-    """A number from a workbook, whose point is a decimal point for certain."""
 
 
 class Times(NamedTuple):
@@ -37,16 +27,15 @@ class Times(NamedTuple):
     unit: str
 
 
-class _Number(NamedTuple):
-    value: Decimal
-    mark: str  # the decimal mark, if it has one
-    is_doubtful: bool  # the mark may group thousands
-    unit: str
-
-
 def read_times(table: Table) -> Times:
     columns = {field: table.cells(field) for field in _IF_BLANK}
-    if set(columns["deadline"]) <= {"0", "0.0", ""} and any(columns["deadline"]):
+    deadlines = {cell for cell in columns["deadline"] if not is_blank(cell)}
+    if zeros := set(filter(is_zero, deadlines)):
+        if zeros != deadlines:
+            raise table.error(
+                _line(table, columns["deadline"], min(zeros)),
+                f"0 under {table.title('deadline')} may mean no deadline: leave the cell blank if it does",
+            )
         table.unused.remark(
             f"the column {quoted(table.title('deadline'))} holds only zeros, which are read as no deadline"
         )
@@ -73,14 +62,14 @@ def _line(table: Table, cells: Sequence[str], cell: str) -> int:
     return table.rows[cells.index(cell)][0]
 
 
-def _numbers(table: Table, field: str, cells: Sequence[str]) -> dict[str, _Number]:
+def _numbers(table: Table, field: str, cells: Sequence[str]) -> dict[str, Number]:
     """By the text of the cell."""
     numbers = {}
     for cell in dict.fromkeys(cells):
         if field != "duration" and (is_blank(cell) or (field == "deadline" and cell.lower() in ("inf", "∞"))):
             continue
-        if (number := _number(cell)) is None or _decimals(number.value) > MOST_DECIMALS:
-            advice = _advice(cell, field) if number is None else f" with at most {MOST_DECIMALS} decimals"
+        if (number := number_in(cell)) is None or _decimals(number.value) > MOST_DECIMALS:
+            advice = _advice(table, cell, field) if number is None else f" with at most {MOST_DECIMALS} decimals"
             raise table.error(
                 _line(table, cells, cell),
                 f"expected a number under {table.title(field)}{advice}" + f", found {quoted(cell)}" * bool(cell),
@@ -89,33 +78,25 @@ def _numbers(table: Table, field: str, cells: Sequence[str]) -> dict[str, _Numbe
     return numbers
 
 
-def _advice(cell: str, field: str) -> str:
+def _advice(table: Table, cell: str, field: str) -> str:
+    if not cell:
+        line, cells = table.rows[table.cells(field).index(cell)]
+        hint = heading_hint(line) if sum(map(bool, cells)) == 1 else ""
+        return f", but the duration is blank: write 0 if this is a milestone{hint}"
+    if cell.startswith("="):
+        return ", not a formula that was never computed"
     if re.search(r"[0-9][-/:.][0-9]+[-/:.][0-9]|[0-9]:[0-9]", cell):
-        since = " since the start of the plan (or leave the column out with --ignore)" * (field != "duration")
-        return f", not a date or a time of day: give a count of hours, minutes or days{since}"
+        advice = ", not a date or a time of day: give a count of hours, minutes or days"
+        without = f" since the start of the plan (or solve without it, with {option('ignore', table.title(field))})"
+        return advice if field == "duration" else advice + without
     return ", not negative" if cell.startswith(("-", "−")) else ", with no thousands separator" * cell[:1].isdigit()
-
-
-def _number(cell: str) -> _Number | None:
-    text = _GROUP_SPACE.sub("", unicodedata.normalize("NFKC", cell))
-    if (whole := whole_number(text)) is not None:
-        mark = "".join(set(text) & set(".,"))
-        return _Number(Decimal(whole), mark, is_doubtful=False, unit="") if whole >= 0 else None
-    if not (match := _NUMBER.fullmatch(text)) or (match[5] and match[5].lower() not in UNITS):
-        return None
-    before, mark, after, power, unit = match.groups("")
-    if len(after) < int(power or 0):  # a spreadsheet has cut its digits short
-        return None
-    value = Decimal(f"{Decimal(f'{before or 0}.{after or 0}e{power or 0}'):.{_SHOWN_DIGITS}g}")
-    is_doubtful = len(after) == 3 and 0 < len(before) <= 3 and before[0] != "0" and not power
-    return _Number(value, mark, is_doubtful and not isinstance(cell, Exact), UNITS.get(unit.lower(), ""))
 
 
 def _decimals(value: Decimal) -> int:
     return max(-int(value.normalize().as_tuple().exponent), 0)
 
 
-def _refuse_doubts(table: Table, columns: dict[str, list[str]], numbers: dict[str, dict[str, _Number]]) -> None:
+def _refuse_doubts(table: Table, columns: dict[str, list[str]], numbers: dict[str, dict[str, Number]]) -> None:
     """`1.250` has decimals only if another number shows that the point is the decimal mark."""
     certain = {number.mark for own in numbers.values() for number in own.values() if not number.is_doubtful}
     for field, own in numbers.items():

@@ -1,4 +1,4 @@
-"""Input that no reader uses. It is named in a note, or refused where it looks like a constraint."""
+"""The notes on what a reader leaves out, and the lines and fields around the data. `columns.py` judges columns."""
 
 import re
 import reprlib
@@ -8,29 +8,34 @@ from typing import Any
 
 from instances.errors import UnsupportedProblemError
 from instances.formats import headers
+from instances.formats.cells import is_blank, is_zero, quoted
 from instances.formats.lines import Line
 from instances.reading import Reading, plain_name
 from instances.text import printable
 
-_BLANK = {"", "-", "–", "—", "none", "null", "na", "n/a", "nan", "no", "false", "[]", "{}"}
-_ZERO, _ONE = re.compile(r"0+([.,]0*)?"), re.compile(r"1([.,]0*)?")
 _WITH_LETTERS = re.compile(r"^[^\n]*?[^\W\d_][^\n]*", re.MULTILINE)
 _LAYOUT_WORDS = re.compile(
     r"(processing)?times|durations|machines?(order|sequence)?|jobs?|eof|end(ofdata)?|instance\w*"
 )
 _LINE_CONSTRAINT = re.compile(
     r"releas|ready|arriv|earliest|deadline|set.?up|changeover|\blags?\b|transport|no.?wait|blocking"
+    r"|capacit|available"
 )
 _OF_MACHINES = re.compile(r"(num|n|nb|no|number)?(of)?machines?(names?|ids?|count)?")  # their number or their names
+_BLOCK = re.compile(r"^[#/% \t]*+([^\W\d][^\n0-9]{0,60})\n\s*+[0-9]", re.MULTILINE)
+_BLOCK_SEARCH = 2**20  # characters
 _MOST_NAMED = 8
 
 
-def is_blank(value: Any) -> bool:
-    return str(value).strip().lower() in _BLANK
+def option(flag: str, value: str, key: str = "", after: str = "") -> str:
+    """As it is typed into a shell, such as `--column duration='Wie lang'`."""
+    value = shlex.quote(printable(value[:200]))
+    joint = "=" if value.startswith("-") and not key else " "
+    return f"--{flag}{joint}{key}={value}" if key else f"--{flag}{joint}{value}{after}"
 
 
-def quoted(name: str) -> str:
-    return f"'{printable(name[:60])}'"
+def not_modelled(kind: str) -> str:
+    return f"looks like a constraint that is not modelled ({kind})"
 
 
 class Unused:
@@ -47,42 +52,30 @@ class Unused:
     def remark(self, note: str) -> None:
         self._remarks.append(note)
 
-    def name(self, name: str, what: str) -> None:
-        said = "ignored, as asked" if self.reading.ignores(name) else "not used"
-        self._names.setdefault(said, []).append(f"the {what} {quoted(name)}")
+    def name(self, name: str, what: str, *, is_asked: bool | None = None) -> None:
+        is_asked = self.reading.ignores(name) if is_asked is None else is_asked
+        self._names.setdefault("ignored, as asked" if is_asked else "not used", []).append(f"the {what} {quoted(name)}")
 
-    def values(self, name: str, values: Iterable[Any], where: str, what: str = "column", hint: str = "") -> None:
-        """A column or a field. One that holds only zeros, or counts that are all 1, constrains nothing."""
-        is_constraint = headers.is_constraint(name) or (what == "column" and headers.is_quantity(name))
-        if is_constraint and not self.reading.ignores(name):
-            neutral, texts = _ONE if headers.is_count(name) else _ZERO, set(map(str, values))
-            filled = {text for text in texts if not is_blank(text)}
-            if not all(map(neutral.fullmatch, filled)) or (filled and filled != texts and headers.is_reference(name)):
-                raise self.refusal(
-                    name, where, f"the {what} {quoted(name)} looks like a constraint that is not modelled", hint
-                )
-        self.name(name, what)
-        if headers.rank_as("due", name) and what == "column" and not self.reading.ignores(name):
-            self.remark(
-                f"a due date may be missed; to enforce it, give --column deadline={shlex.quote(printable(name))}"
-            )
+    def _field(self, name: str, values: Iterable[Any], line: int) -> None:
+        """One that holds only zeros constrains nothing."""
+        kind = "" if self.reading.ignores(name) else headers.constraint_of(name)
+        if kind and not all(is_blank(text) or is_zero(text) for text in map(str, values)):
+            raise self.refusal(name, f"line {line}", f"the field {quoted(name)} {not_modelled(kind)}")
+        self.name(name, "field")
 
     def fields(self, document: Any, line: int) -> None:
-        """The fields of a JSON object. What is nested in one is checked too, and goes by its name."""
+        """The JSON fields about the whole file. What is nested in one is checked too, and goes by its name."""
         for key, value in document.items():
             for name, leaves in () if self.reading.ignores(key) else _nested(value):
                 if not _OF_MACHINES.fullmatch(plain_name(name)):
-                    Unused(self.reading).values(name, leaves, f"line {line}", "field")
+                    Unused(self.reading)._field(name, leaves, line)
             if value not in ({}, [], None):
-                self.values(
-                    key, () if _OF_MACHINES.fullmatch(plain_name(key)) else _leaves(value), f"line {line}", "field"
-                )
+                self._field(key, () if _OF_MACHINES.fullmatch(plain_name(key)) else leaves_of(value), line)
 
-    def refusal(self, name: str, where: str, cause: str, hint: str = "") -> UnsupportedProblemError:
-        name = printable(name[:200])
+    def refusal(self, name: str, where: str, cause: str) -> UnsupportedProblemError:
         return UnsupportedProblemError(
-            f"{where}: {cause}, so an answer without it could be wrong. {hint}To solve without it, give "
-            f"--ignore {shlex.quote(name)} (ignore= in a study or in Python)"
+            f"{where}: {cause}, so an answer without it could be wrong. To solve without it, give "
+            f"{option('ignore', name)} (ignore= in a study or in Python)"
         )
 
     def line(self, number: int, text: str, *, is_title: bool = False) -> None:
@@ -92,7 +85,7 @@ class Unused:
         states = (
             _LINE_CONSTRAINT.search(text[:1000].lower())
             if is_title
-            else headers.is_constraint(re.sub(r"(?i)machines?|resources?", "", text[:200]))
+            else headers.constraint_of(re.sub(r"(?i)machines?|resources?", "", text[:200]))
         )
         if states and numbers > (is_title and not re.search(r"[:=]", text)) and not self.reading.ignores(label):
             raise self.refusal(label, label, f"{shown} looks like a constraint that is not read in this layout")
@@ -116,6 +109,17 @@ class Unused:
                 self.line(number, line.raw, is_title=position < first)
 
 
+def refuse_further_block(text: str) -> None:
+    """Rows of numbers under a heading such as `# Transport times`, which would pass for more jobs."""
+    opening = text[:_BLOCK_SEARCH]
+    for match in _BLOCK.finditer(opening, _data_span(opening)[0]):
+        if (kind := headers.constraint_of(match[1])) and _LINE_CONSTRAINT.search(match[1].lower()):
+            raise UnsupportedProblemError(
+                f"line {opening.count(chr(10), 0, match.start()) + 1}: the block {quoted(match[1].strip())} "
+                f"{not_modelled(kind)}. To solve without it, delete the block"
+            )
+
+
 def _data_span(text: str) -> tuple[int, int]:
     """Where the first row of numbers starts, and where the last one ends."""
 
@@ -129,7 +133,7 @@ def _data_span(text: str) -> tuple[int, int]:
     return first, max(end, 0)
 
 
-def _leaves(value: Any) -> Iterator[Any]:
+def leaves_of(value: Any) -> Iterator[Any]:
     waiting = [value]
     while waiting:
         item = waiting.pop()
@@ -144,6 +148,6 @@ def _nested(value: Any) -> Iterator[tuple[str, Iterator[Any]]]:
     while waiting:
         item = waiting.pop()
         if isinstance(item, dict):
-            yield from ((key, _leaves(own)) for key, own in item.items())
+            yield from ((key, leaves_of(own)) for key, own in item.items())
         if isinstance(item, dict | list):
             waiting += item.values() if isinstance(item, dict) else item

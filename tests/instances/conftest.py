@@ -7,9 +7,9 @@ from instances import load
 def read(tmp_path):
     """Load text or bytes as if from a file named `sample`, with no extension to go by."""
 
-    def read(content, instance=None):
+    def read(content, instance=None, **options):
         path = tmp_path / "sample"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return load(path, instance)
+        return load(path, instance, **options)
 
     return read

@@ -166,3 +166,10 @@ def test_a_cut_off_archive_is_broken_but_a_binary_file_is_no_instance(read):
 def test_a_bad_path_gets_one_line(name, message):
     with pytest.raises(InputError, match=message):
         load(name)
+
+
+@pytest.mark.parametrize("header", [b"Job,Machine,Duration", b"Zlecenie,Maszyna,Czas"])
+def test_a_table_with_too_many_rows_is_refused_before_it_is_decoded(read, monkeypatch, header):
+    monkeypatch.delattr(text, "_decode")
+    with pytest.raises(InputError, match="sample: the number of rows is above the limit of 1,001,000"):
+        read(header + b"\n" + b"A,S\xe4ge,1\n" * 1_001_001)

@@ -19,6 +19,9 @@ def test_the_stated_limits_are_the_real_ones():
     for row in (
         f"unpacked | {limits.MAX_FILE_BYTES >> 20} MiB and {limits.MAX_LINES:,} lines |",
         f"MiniZinc data | {limits.MAX_LINE_LENGTH >> 20} MiB |",
+        f"{limits.MAX_SHEETS:,} sheets and {limits.MAX_WORKBOOK_CELLS:,} cells",
+        f"{limits.MAX_WORKBOOK_PART_BYTES >> 20} MiB for its styles",
+        f"{limits.MAX_COLUMNS} columns, {limits.MAX_ROWS:,} rows and {limits.MAX_CELLS:,} cells |",
         f"| Tasks | {limits.MAX_TASKS:,} |",
         f"resources | {limits.MAX_RESOURCES:,} |",
         f"| Precedences | {limits.MAX_PRECEDENCES:,} |",

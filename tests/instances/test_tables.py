@@ -143,7 +143,9 @@ def test_damage_gives_an_error_or_a_note_and_never_a_traceback(read, seed):
                 assert read(damaged).fingerprint == read(shop()).fingerprint
 
 
-@pytest.mark.parametrize("header", ["cost", "Notes", "Machine cost", "colour", "due date", "zzz", "Batch size"])
+@pytest.mark.parametrize(
+    "header", ["cost", "Notes", "Machine cost", "colour", "due date", "Setup cost (EUR)", "Customer no.", "Batch size"]
+)
 def test_a_harmless_column_is_named(read, header):
     instance = read(shop(header, 1, 1, 1 if header == "Batch size" else 8))
     assert instance.fingerprint == read(shop()).fingerprint
@@ -232,7 +234,7 @@ def test_what_is_assumed_is_said(read):
         (PLAN.replace("4,A", "4,AFS+2 days"), "line 3: .*time lags"),
         (PLAN.replace("Capacity,,,3\n", ""), "'Crew' may hold demands.*--capacity"),
         (PLAN.replace("B,4", "A,4"), "line 3: expected the task 'A' once"),
-        (PLAN.replace(",2\nB", ",0.5\nB"), "whole number .* as the demand for Crew"),
+        (PLAN.replace(",2\nB", ",some\nB"), "a number .* as the demand for Crew"),
         ('{"duration_matrix": [[1]], "machines_matrix": [[[0, 1]]]}', "flexible"),
         ('{"duration_matrix": [[1]], "machines_matrix": [[0]], "metadata": {"setup_times": [3]}}', "'setup_times'"),
     ],
@@ -270,7 +272,7 @@ def test_a_minizinc_matrix_of_durations_is_named(read):
 
 def test_a_slip_in_a_name_is_pointed_out(read):
     assert read(shop().replace("1,2,B", "1,2,B.")).notes == ("'B.' and 'B' are read as two machines",)
-    assert read(shop().replace("1,2,B", "1,2,Ｂ")).resources == 2
+    assert read(shop().replace("1,2,B", "1,2,Ｂ")).notes == ("'Ｂ' and 'B' are read as two machines",)
 
 
 def test_the_row_of_capacities_is_found_in_any_order_of_columns(read):
@@ -293,7 +295,7 @@ def test_every_sheet_is_used_named_or_refused(tmp_path, read):
     assert instance.releases.tolist() == [0, 0, 6]
     assert instance.notes == ("not used: the column 'Client', the sheet 'Readme'",)
     for sheets in ({"Setups": [[0, 2], [3, 0]]}, {"Machines": [["Machine", "Capacity"], ["A", 2]]}):
-        with pytest.raises(InputError, match="looks like a constraint"):
+        with pytest.raises(InputError, match=r"set-up times|alternative machines"):
             read(as_workbook(Steps=rows, **sheets))
     (tmp_path / "book").write_bytes(as_workbook(May=rows, June=rows[:3]))
     assert [(own.name, own.tasks) for own in load_all(tmp_path / "book")] == [("May", 3), ("June", 2)]
@@ -305,12 +307,12 @@ def test_times_that_are_headed_by_machines_go_by_machine(read):
 
 
 def test_a_formula_with_no_saved_value_is_no_blank(read):
-    with pytest.raises(InputError, match="formulas whose values were never saved"):
+    with pytest.raises(InputError, match="formulas that were never computed"):
         read(as_workbook(Plan=[["job", "machine", "duration", "release"], [1, 1, 4, "=2+3"]]))
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused(read, monkeypatch):
-    monkeypatch.setattr("instances.formats.workbook.MAX_FILE_BYTES", 2**20)
+    monkeypatch.setattr("instances.limits.MAX_FILE_BYTES", 2**20)
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", " " * 2**21)

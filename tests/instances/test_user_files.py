@@ -16,6 +16,10 @@ MAKESPANS = {
     **dict.fromkeys(["workbook_a.xlsx", "workcentre_a.csv", "zero_release_a.csv"], 13),
     "decimal_a.csv": 6.5,
     "project_a.csv": 16,
+    **{"summary_rows.csv": 21, "outline_level.csv": 9, "plus_resources.csv": 12, "punctuated_resources.csv": 8},
+    **{"devanagari_names.csv": 5, "leading_zeros.csv": 5, "shift_jis.csv": 6, "cp1250.csv": 6, "dotted_steps.csv": 10},
+    **{"resource_named_customer.csv": 10, "job_named_total.csv": 12, "merged_cells.xlsx": 7, "id_header.csv": 9},
+    **{"row_number_links.csv": 7, "percent_units.csv": 8, "python_cells.csv": 8, "parallel_steps.csv": 12},
 }
 CONSTRAINTS = {
     "depends_a.csv": "depends_on",
@@ -69,3 +73,55 @@ def test_a_schedule_in_a_folder_is_skipped_with_a_note():
     found = scan(FOLDER / "[ns][ac][mh]*.csv")
     assert [own.name for own in found.instances] == ["named_a"]
     assert "looks like a schedule" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [
+        ("spaced_machines.csv", "'L1 L2' names several machines, and alternative machines"),
+        ("choice_rows.csv", "'K1' has several rows, and alternative machines are not read from tables$"),
+        ("milestone_row.csv", "line 4: .*the duration is blank: write 0 if this is a milestone$"),
+        ("mixed_deadlines.csv", "line 2: deadlines are given in two ways"),
+        ("uncomputed_formulas.xlsx", "row 2: the column 'Duration' has formulas that were never computed"),
+        ("transport_block.txt", r"line 11: the block 'Transport times' .*\(transport times\)"),
+    ],
+)
+def test_what_has_no_one_meaning_here_is_named(file, cause):
+    with pytest.raises(InputError, match=cause):
+        load(FOLDER / file)
+
+
+@pytest.mark.parametrize(
+    ("file", "hint", "options", "makespan"),
+    [
+        ("three_point.csv", "which estimate.*--column duration=likely", {"columns": {"duration": "likely"}}, 11),
+        ("fractional_demand.csv", "no capacity.*--capacity Welders=N", {"capacities": {"Welders": 2}}, 10),
+        ("hidden_rows.xlsx", "leave them out, give --ignore 'hidden rows'", {"ignore": "hidden rows"}, 5),
+        ("hidden_rows.xlsx", "include them, give --ignore hiding", {"ignore": "hiding"}, 95),
+        (
+            "foreign_headers.csv",
+            r"unknown: the columns are 'Kode', 'Uraian', 'Lama \(hari\)', 'Pendahulu'.*--column",
+            {"columns": {"task": "Kode", "duration": "Lama (hari)", "predecessors": "Pendahulu"}},
+            11,
+        ),
+        (
+            "no_header_tasks.csv",
+            "no header row.*--column duration=2",
+            {"columns": {"task": 1, "duration": 2, "predecessors": 3}},
+            12,
+        ),
+    ],
+)
+def test_a_hint_leads_to_the_right_answer(file, hint, options, makespan):
+    with pytest.raises(InputError, match=hint):
+        load(FOLDER / file)
+    assert solve(load(FOLDER / file, **options)).makespan == makespan
+
+
+def test_a_customers_deadline_is_a_deadline():
+    assert solve(load(FOLDER / "customer_deadline.csv")).status == "infeasible"
+
+
+def test_names_keep_their_letters():
+    assert load(FOLDER / "cp1250.csv").labels.resources == ("Piła", "Żuraw")
+    assert load(FOLDER / "shift_jis.csv").labels.resources == ("工1", "M2", "秋1", "M3")
