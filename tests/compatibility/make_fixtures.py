@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import solver
@@ -40,8 +40,12 @@ def write_instances():
     Path("plant/all.csv").write_text("\n".join(["instance", *names, ""]))
 
 
-def write_study(name):
-    subprocess.run([sys.executable, "-m", "tuner.run", *COMMANDS[name].split(), f"out={name}"], check=True)
+def write_study(name, command):
+    subprocess.run([sys.executable, "-m", "tuner.run", *command.split(), f"out={name}"], check=True)
+    tidy_study(name)
+
+
+def tidy_study(name):
     if name != "experiment":
         study = tuner.open_study(name)
         tables = {key: table.astype(object).where(table.notna(), None) for key, table in study.tables.items()}
@@ -62,7 +66,7 @@ def anonymous(member):
     return member
 
 
-def surface():
+def surface(commands):
     usage = subprocess.check_output([sys.executable, "-m", "solver", "--help"], text=True)
     flags = re.findall(r"^  --([a-z-]+) X, (--\w+) X$", usage, re.MULTILINE)
     accepted = {}
@@ -71,7 +75,7 @@ def surface():
         if len(cells) == 5 and cells[0] in solver.PARAMETERS:
             accepted[cells[0]] = re.split(", | to ", cells[2])
     return {
-        "commands": COMMANDS,
+        "commands": commands,
         "optalcp_spellings": {flag.replace("-", "_"): spelling for flag, spelling in flags},
         "accepted": {name: " ".join(values) for name, values in accepted.items()},
         "presets": {
@@ -81,19 +85,26 @@ def surface():
     }
 
 
-def main():
-    (HERE / "first_release.json").write_text(json.dumps(surface(), indent=1) + "\n")
+@contextmanager
+def release(name, commands):
+    """Packs all that is written into the working directory meanwhile."""
+    (HERE / f"{name}.json").write_text(json.dumps(surface(commands), indent=1) + "\n")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        write_instances()
-        for name in COMMANDS:
-            write_study(name)
+        yield
         for file in Path().rglob("*"):
             if file.is_file() and any(os.fsencode(path) in file.read_bytes() for path in (folder, sys.prefix)):
                 sys.exit(f"{file} names a folder of this machine")
-        with tarfile.open(HERE / "first_release.tar.xz", "w:xz", preset=9) as archive:
-            for name in ("plant", *COMMANDS):
-                archive.add(name, filter=anonymous)
+        with tarfile.open(HERE / f"{name}.tar.xz", "w:xz", preset=9) as archive:
+            for path in sorted(Path().iterdir()):
+                archive.add(path, filter=anonymous)
+
+
+def main():
+    with release("first_release", COMMANDS):
+        write_instances()
+        for name, command in COMMANDS.items():
+            write_study(name, command)
 
 
 if __name__ == "__main__":

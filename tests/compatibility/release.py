@@ -1,16 +1,43 @@
-"""What the first release wrote, and ways to read it that share no code with the product."""
+"""What earlier releases wrote, and ways to read it that share no code with the product."""
 
 import json
 import sqlite3
 import subprocess
 import sys
+import tarfile
+import tomllib
 from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
 HERE = Path(__file__).parent
 RECORD = json.loads((HERE / "first_release.json").read_text())
+SECOND = json.loads((HERE / "second_release.json").read_text())
 PROBLEMS = ("jssp", "rcpsp")
+
+# Runs the console script's function once for each command, since a process that loads numba takes about a second.
+MANY_COMMANDS = """
+import contextlib, io, json, pkgutil, sys
+main, answers = pkgutil.resolve_name(sys.argv[1]), {}
+for name, arguments in json.loads(sys.argv[2]).items():
+    sys.argv[1:] = arguments
+    with contextlib.redirect_stdout(io.StringIO()) as out:
+        try:
+            status = main()
+        except SystemExit as stop:
+            status = stop.code
+    answers[name] = [status or 0, out.getvalue()]
+print(json.dumps(answers))
+"""
+
+
+def unpack(release, folder):
+    with tarfile.open(HERE / f"{release}.tar.xz") as archive:
+        for member in archive:
+            if member.isfile():
+                (folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / member.name).write_bytes(archive.extractfile(member).read())
+    return folder
 
 
 def command(name, *more):
@@ -20,6 +47,14 @@ def command(name, *more):
 
 def python(*arguments, cwd=None):
     return subprocess.run([sys.executable, *arguments], cwd=cwd, capture_output=True, text=True, check=False)
+
+
+def solver_commands(commands, folder):
+    """The exit status and the output of each command, by its name, and all that they wrote to stderr."""
+    project = tomllib.loads((HERE.parents[1] / "pyproject.toml").read_text())["project"]
+    done = python("-c", MANY_COMMANDS, project["scripts"]["fds-solve"], json.dumps(commands), cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout), done.stderr
 
 
 def read_json(path):

@@ -4,8 +4,6 @@ import gzip
 import json
 import os
 import signal
-import tomllib
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -29,7 +27,7 @@ from solver import (
     raise_lower_bound,
     solve,
 )
-from tests.compatibility.release import PROBLEMS, RECORD, lost, python, read_json
+from tests.compatibility.release import PROBLEMS, RECORD, lost, python, read_json, solver_commands
 
 JOBS = [[(0, 3), (1, 2), (2, 2)], [(1, 4), (2, 1), (0, 5)]]
 SHOP = "# Two jobs on three machines.\n2 3\n0 3  1 2  2 2\n1 4  2 1  0 5\n"
@@ -218,22 +216,6 @@ def test_ctrl_c_raises_with_the_result_so_far():
     assert caught.value.result.limit == "interrupt"
 
 
-# Runs the console script's function once for each command, since a process that loads numba takes about a second.
-MANY_COMMANDS = """
-import contextlib, io, json, pkgutil, sys
-main, answers = pkgutil.resolve_name(sys.argv[1]), {}
-for name, arguments in json.loads(sys.argv[2]).items():
-    sys.argv[1:] = arguments
-    with contextlib.redirect_stdout(io.StringIO()) as out:
-        try:
-            status = main()
-        except SystemExit as stop:
-            status = stop.code
-    answers[name] = [status or 0, out.getvalue()]
-print(json.dumps(answers))
-"""
-
-
 @pytest.fixture(scope="module")
 def answers(original, tmp_path_factory):
     folder = tmp_path_factory.mktemp("commands")
@@ -271,11 +253,8 @@ def answers(original, tmp_path_factory):
         "-h": ["-h"],
         "--version": ["--version"],
     }
-    project = tomllib.loads(Path(solver.__file__).parents[1].joinpath("pyproject.toml").read_text())["project"]
-    done = python("-c", MANY_COMMANDS, project["scripts"]["fds-solve"], json.dumps(commands), cwd=folder)
-    assert done.returncode == 0, done.stderr
-    found = json.loads(done.stdout)
-    assert {name: status for name, (status, _) in found.items() if status} == {"bad": 2}, done.stderr
+    found, errors = solver_commands(commands, folder)
+    assert {name: status for name, (status, _) in found.items() if status} == {"bad": 2}, errors
     return {name: json.loads(text) if "--json" in commands[name] else text for name, (_, text) in found.items()} | {
         "gantt": (folder / "plan.html").read_text()
     }
