@@ -1,4 +1,4 @@
-"""Turns the lists from which users build a general instance into the arrays of `Instance`."""
+"""Turns the lists from which users build an instance into the arrays of `Instance`."""
 
 import reprlib
 from collections.abc import Mapping
@@ -8,9 +8,9 @@ import numpy as np
 
 from instances.arrays import as_list, whole_numbers, whole_rows
 from instances.errors import InputError
-from instances.features import LINK_KINDS, Link
+from instances.features import LINK_KINDS, Link, checked_groups
 from instances.graph import Ints
-from instances.limits import MAX_RESOURCES, MAX_TASKS, check_limit
+from instances.limits import MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
 
 
 def mode_arrays(modes: Any) -> dict[str, Ints]:
@@ -34,13 +34,19 @@ def mode_arrays(modes: Any) -> dict[str, Ints]:
     }
 
 
-def route_arrays(jobs: Any, machines: Any) -> tuple[dict[str, Ints], list[int]]:
-    """From each job's operations, each a list of (machine, duration). Also how many operations each job has."""
+def checked_routes(jobs: Any) -> list[list[Any]]:
     routes = [as_list(route, f"jobs[{job}]") for job, route in enumerate(as_list(jobs, "jobs"))]
     lengths = [len(route) for route in routes]
     check_limit(sum(lengths), MAX_TASKS, "the number of tasks")
     if not routes or 0 in lengths:
         raise InputError(f"jobs[{lengths.index(0)}] has no tasks" if routes else "an instance needs at least one task")
+    return routes
+
+
+def route_arrays(jobs: Any, machines: Any) -> tuple[dict[str, Ints], list[int]]:
+    """From each job's operations, each a list of (machine, duration). Also how many operations each job has."""
+    routes = checked_routes(jobs)
+    lengths = [len(route) for route in routes]
     options = []
     for job, route in enumerate(routes):
         for step, operation in enumerate(route):
@@ -87,7 +93,7 @@ def precedence_rows(successors: Any, tasks: int) -> Ints:
 def link_rows(links: Any) -> Ints:
     """A longest lag is a least lag the other way round."""
     rows = []
-    for number, given in enumerate(as_list(links, "links")):
+    for number, given in enumerate(as_list(() if links is None else links, "links")):
         if not (isinstance(given, list | tuple) and 2 <= len(given) <= len(Link._fields)):
             raise InputError(f"links[{number}] must be a Link, not {reprlib.repr(given)}")
         before, after, kind, least, most = Link(*given)
@@ -116,3 +122,27 @@ def setup_rows(setups: Any, families: Ints | None, tasks: int) -> Ints:
         number = whole_numbers([machine], "the machines of setups").repeat(len(earlier))
         parts.append(np.column_stack([number, earlier, later, table[earlier, later]]))
     return np.concatenate(parts)
+
+
+def window_arrays(releases: Any, deadlines: Any, lengths: list[int], owners: str) -> dict[str, Any]:
+    windows = {}
+    for what, given, usual in (("releases", releases, 0), ("deadlines", deadlines, NO_DEADLINE)):
+        if given is None:
+            continue
+        if len(items := as_list(given, what)) != len(lengths):
+            raise InputError(f"{what} must have an item for each of the {len(lengths)} {owners}, not {len(items)}")
+        times = [
+            list(item) if isinstance(item, list | tuple | np.ndarray) else [item] * count
+            for item, count in zip(items, lengths, strict=True)
+        ]
+        if list(map(len, times)) != lengths:
+            raise InputError(f"a list in {what} must have an item for each task of its job")
+        flat = [usual if time is None or time != time or time == np.inf else time for own in times for time in own]
+        windows[what] = whole_numbers(flat, what)
+    return windows
+
+
+def feature_arrays(links: Any, setups: Any, families: Any, tasks: int) -> dict[str, Any]:
+    families = None if families is None else whole_numbers(families, "families")
+    rows = setup_rows(setups, checked_groups(families, tasks, "families"), tasks)
+    return {"links": link_rows(links), "setups": rows, "families": families}

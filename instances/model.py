@@ -13,7 +13,7 @@ from instances.arrays import as_list, whole_array, whole_numbers, whole_rows
 from instances.errors import InputError
 from instances.graph import Ints, topological_order
 from instances.labels import Labels, Time
-from instances.limits import MAX_HORIZON, MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
+from instances.limits import MAX_HORIZON, MAX_RESOURCES, NO_DEADLINE, check_limit
 from instances.problems import GENERAL_PROBLEMS, Problem, require_problem
 from instances.reading import AS_IT_IS, Reading
 
@@ -153,16 +153,11 @@ class Instance:
 
         `releases` and `deadlines` hold for each job a time, None, or a list of those for its tasks.
         """
-        routes = [as_list(route, f"jobs[{job}]") for job, route in enumerate(as_list(jobs, "jobs"))]
-        check_limit(sum(map(len, routes)), MAX_TASKS, "the number of tasks")
-        if not routes:
-            raise InputError("an instance needs at least one task")
-        if [] in routes:
-            raise InputError(f"jobs[{routes.index([])}] has no tasks")
+        routes = building.checked_routes(jobs)
         pairs = np.concatenate([whole_rows(route, 2, f"jobs[{job}]") for job, route in enumerate(routes)])
         count = pairs[:, 0].max() + 1 if machines is None else whole_numbers([machines], "machines")[0]
         lengths = [len(route) for route in routes]
-        windows = _windows(releases, deadlines, lengths, "jobs")
+        windows = building.window_arrays(releases, deadlines, lengths, "jobs")
         return assemble_jobshop(name, lengths, pairs[:, 0], pairs[:, 1], int(count), **windows)
 
     @classmethod
@@ -188,7 +183,7 @@ class Instance:
             if rows != len(lengths):
                 raise InputError(f"{what} must have a row for each of the {len(lengths)} tasks, not {rows}")
         after = whole_numbers([task for row in lists for task in row], "successors")
-        windows = _windows(releases, deadlines, [1] * len(lengths), "tasks")
+        windows = building.window_arrays(releases, deadlines, [1] * len(lengths), "tasks")
         return assemble_rcpsp(name, lengths, table, limits, [len(row) for row in lists], after, **windows)
 
     @classmethod
@@ -209,7 +204,8 @@ class Instance:
         `releases` and `deadlines` are as for `jobshop`. The rest is as for `general`, with tasks numbered job by job.
         """
         arrays, lengths = building.route_arrays(jobs, machines)
-        arrays |= _windows(releases, deadlines, lengths, "jobs") | _features(links, setups, families, sum(lengths))
+        arrays |= building.window_arrays(releases, deadlines, lengths, "jobs")
+        arrays |= building.feature_arrays(links, setups, families, sum(lengths))
         return cls(name=str(name), problem="flexible", precedences=job_order(arrays["jobs"]), **arrays)  # type: ignore[arg-type]
 
     @classmethod
@@ -241,13 +237,14 @@ class Instance:
         """
         arrays: dict[str, Any] = building.mode_arrays(modes)
         tasks = int(arrays["mode_tasks"].max(initial=-1)) + 1
-        arrays |= _windows(releases, deadlines, [1] * tasks, "tasks") | _features(links, setups, families, tasks)
+        arrays |= building.window_arrays(releases, deadlines, [1] * tasks, "tasks")
+        arrays |= building.feature_arrays(links, setups, families, tasks)
         return cls(
             name=str(name),
             problem="rcpsp",  # until it shows one of the features
             precedences=building.precedence_rows(successors, tasks),
             capacities=capacities,
-            consumables=as_list(consumables, "consumables"),  # type: ignore[arg-type]
+            consumables=as_list(() if consumables is None else consumables, "consumables"),  # type: ignore[arg-type]
             **arrays,
         )
 
@@ -404,30 +401,6 @@ def digest(label: str, *arrays: Ints) -> str:
     for array in arrays:
         hasher.update(array.astype("<i8").tobytes())
     return hasher.hexdigest()[:32]
-
-
-def _windows(releases: Any, deadlines: Any, lengths: list[int], owners: str) -> dict[str, Any]:
-    windows = {}
-    for what, given, usual in (("releases", releases, 0), ("deadlines", deadlines, NO_DEADLINE)):
-        if given is None:
-            continue
-        if len(items := as_list(given, what)) != len(lengths):
-            raise InputError(f"{what} must have an item for each of the {len(lengths)} {owners}, not {len(items)}")
-        times = [
-            list(item) if isinstance(item, list | tuple | np.ndarray) else [item] * count
-            for item, count in zip(items, lengths, strict=True)
-        ]
-        if list(map(len, times)) != lengths:
-            raise InputError(f"a list in {what} must have an item for each task of its job")
-        flat = [usual if time is None or time != time or time == np.inf else time for own in times for time in own]
-        windows[what] = whole_numbers(flat, what)
-    return windows
-
-
-def _features(links: Any, setups: Any, families: Any, tasks: int) -> dict[str, Any]:
-    families = None if families is None else whole_numbers(families, "families")
-    rows = building.setup_rows(setups, features.checked_groups(families, tasks, "families"), tasks)
-    return {"links": building.link_rows(links), "setups": rows, "families": families}
 
 
 def job_order(jobs: Ints) -> Ints:

@@ -4,6 +4,7 @@ TYPE_CHECKING = False  # importing `typing` would delay a command's handling of 
 if TYPE_CHECKING:
     from solver.api import raise_lower_bound, solve
     from solver.checker import InvalidScheduleError, check_schedule
+    from solver.gantt import write_gantt
     from solver.params import PARAMETERS, Params
     from solver.presets import DEFAULT_PRESET, PRESETS
     from solver.result import CertificateError, Interrupted, Progress, Ratings, Result
@@ -26,6 +27,7 @@ __all__ = [
     "raise_lower_bound",
     "solve",
     "verify_certificate",
+    "write_gantt",
     "write_schedule",
 ]
 
@@ -35,7 +37,7 @@ if not TYPE_CHECKING:
         # Loaded on demand, so that a command handles Ctrl-C before it imports numpy.
         from importlib import import_module
 
-        modules = ("presets", "params", "result", "checker", "api", "schedule_table", "verify.check")
+        modules = ("presets", "params", "result", "checker", "api", "schedule_table", "gantt", "verify.check")
         for module in modules if name in __all__ else ():
             if name in (found := vars(import_module(f"solver.{module}"))):
                 return globals().setdefault(name, found[name])

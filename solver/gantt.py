@@ -4,7 +4,6 @@ Horizontal positions are percentages, so a zoom only widens the drawing and neve
 `zN` is the first zoom level at which it fits.
 """
 
-import heapq
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,8 +16,10 @@ import numpy as np
 
 from instances import Instance
 from instances.labels import Labels, Time
-from solver.checker import Ints, check_ticks, plan_of, resource_use, starts_in_ticks
+from instances.roles import Roles, roles
+from solver.checker import Ints, Modes, Plan, check_ticks, plan_of, resource_use, starts_in_ticks
 from solver.files import write_output
+from solver.gantt_bars import Bar, colour, colour_groups, machine_bars, packed_bars
 
 ZOOMS = (1, 4, 16, 64, 256)
 LEAST_WIDTH = 1000  # pixels, as are all lengths here
@@ -27,18 +28,7 @@ AXIS_HEIGHT = 24
 PROFILE_HEIGHT = 64
 MOST_PROFILES = 40
 MARGIN_LETTERS = 18
-# Paul Tol's light scheme, which is safe for colour-blind readers and takes black labels.
-COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00", "#dddddd")
-
-
-@dataclass(frozen=True)
-class Bar:
-    row: int
-    start: int
-    end: int
-    label: str
-    colour: str
-    details: str
+MOST_CONSUMABLES = 12
 
 
 @dataclass(frozen=True)
@@ -50,32 +40,28 @@ class Panel:
     drawing: str
 
 
-def write_gantt(instance: Instance, starts: Sequence[Time] | Ints, path: Path | str) -> None:
-    """Check the schedule and draw it: by machine for a job shop, and with each resource's use for RCPSP."""
-    page = _page(instance, starts_in_ticks(instance, starts))
+def write_gantt(instance: Instance, starts: Sequence[Time] | Ints, path: Path | str, *, modes: Modes = None) -> None:
+    """Check the schedule and draw it: a row for each machine, and the use of each other resource over time."""
+    ticks = starts_in_ticks(instance, starts)
+    page = _page(instance, plan_of(instance, ticks, modes), check_ticks(instance, ticks, modes=modes))
     write_output(Path(path), page.encode("utf-8", "replace"))
 
 
-def _page(instance: Instance, begins: Ints) -> str:
-    makespan = check_ticks(instance, begins)
-    span = max(makespan, 1)
-    if instance.problem == "jssp":
-        bars = list(_machine_bars(instance, begins))
-        panels = [
-            _bar_panel(
-                bars, span, [_resource_name(instance, machine, "Machine") for machine in range(instance.resources)]
-            )
-        ]
-    else:
-        bars = list(_packed_bars(instance, begins))
-        rows = [""] * max((bar.row for bar in bars), default=0)
-        panels = [_bar_panel(bars, span, ["Tasks", *rows]), *_profile_panels(instance, begins, span)]
-    zooms = ZOOMS[: 1 + max((_label_zoom(bar, span) for bar in bars), default=0)]
+def _page(instance: Instance, plan: Plan, makespan: int) -> str:
+    span, kinds, panels = max(makespan, 1), roles(instance), []
+    bars, others = list(machine_bars(instance, plan, kinds)), list(packed_bars(instance, plan, kinds))
+    if names := [_resource_name(instance, machine, "Machine") for machine in kinds.machines.tolist()]:
+        panels.append(_bar_panel(bars, span, names))
+    if others or not names:
+        rows = [""] * max((bar.row for bar in others), default=0)
+        panels.append(_bar_panel(others, span, ["On no machine" if names else "Tasks", *rows]))
+    panels += _profile_panels(instance, plan, kinds.pools, span)
+    zooms = ZOOMS[: 1 + max((_label_zoom(bar, span) for bar in bars + others), default=0)]
     axis = _axis_panel(span, len(zooms), instance.labels)
     panels = [axis, *panels, axis]
     return Template(files("solver").joinpath("gantt.html").read_text(encoding="utf-8")).substitute(
         name=escape(instance.name),
-        summary=f"Makespan {escape(instance.labels.with_unit(makespan, ','))}. {_legend(instance)}",
+        summary=escape(f"Makespan {instance.labels.with_unit(makespan, ',')}. {_legend(instance, plan, kinds)}"),
         least_width=LEAST_WIDTH,
         zoom_rules="\n".join(_zoom_rule(level) for level in range(len(zooms))),
         zoom_buttons="Zoom " + "".join(map(_zoom_button, range(len(zooms)))) if len(zooms) > 1 else "",
@@ -84,26 +70,32 @@ def _page(instance: Instance, begins: Ints) -> str:
     )
 
 
-def _legend(instance: Instance) -> str:
-    if instance.problem == "jssp":
-        text = f"{instance.tasks:,} tasks, each labelled and coloured by its job."
+def _legend(instance: Instance, plan: Plan, kinds: Roles) -> str:
+    if len(kinds.machines):
+        group = colour_groups(instance)[0]
+        text = f"{instance.tasks:,} tasks, each {'coloured' if group == 'family' else 'labelled and coloured'}"
+        sentences = [f"{text} by its {group}."]
     else:
-        text = f"{instance.tasks:,} tasks, each coloured as the resource of which it takes the largest share."
-        text += " Below them is each resource's use; the dashed line is its capacity."
-        if instance.resources > MOST_PROFILES:
-            text += f" Only the {MOST_PROFILES} busiest of {instance.resources:,} resources are drawn."
-    if hidden := int((instance.durations == 0).sum()):
-        text += f" Not drawn: {hidden:,} of duration 0."
-    return text + " Numbering is from 0." * (not instance.labels.tasks) + " Point at a task for its details."
+        sentences = [f"{instance.tasks:,} tasks, each coloured as the resource of which it takes the largest share."]
+    if instance.setups is not None:
+        sentences.append("Set-ups are dark grey.")
+    if len(kinds.pools):
+        sentences.append("Below them is each resource's use; the dashed line is its capacity.")
+    if len(kinds.pools) > MOST_PROFILES:
+        sentences.append(f"Only the {MOST_PROFILES} busiest of {len(kinds.pools):,} resources are drawn.")
+    for resource in kinds.consumables[:MOST_CONSUMABLES].tolist():
+        name, used = _resource_name(instance, resource, "Resource"), plan.usage[plan.usage[:, 1] == resource, 2].sum()
+        sentences.append(f"{name} is consumed: {used:,} of {instance.capacities[resource]:,}.")
+    if hidden := int((plan.ends == plan.starts).sum()):
+        sentences.append(f"Not drawn: {hidden:,} of duration 0.")
+    if not instance.labels.tasks:
+        sentences.append("Numbering is from 0.")
+    return " ".join([*sentences, "Point at a task for its details."])
 
 
 def _resource_name(instance: Instance, resource: int, kind: str) -> str:
     name = instance.labels.resource(resource)
     return f"{kind} {name}" if name.isdigit() else name
-
-
-def _stretch(labels: Labels, start: int, end: int) -> str:
-    return f"{labels.text(start, ',')} to {labels.with_unit(end, ',')}"
 
 
 def _zoom_rule(level: int) -> str:
@@ -115,45 +107,6 @@ def _zoom_rule(level: int) -> str:
 def _zoom_button(level: int) -> str:
     button = f'<input type="radio" name="zoom" id="zoom{level}"{" checked" * (level == 0)}>'
     return f'{button}<label for="zoom{level}">{ZOOMS[level]}×</label>'
-
-
-def _colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
-
-
-def _machine_bars(instance: Instance, starts: Ints) -> Iterator[Bar]:
-    assert instance.jobs is not None
-    labels = instance.labels
-    for task in np.flatnonzero(instance.durations).tolist():
-        job, machine = int(instance.jobs[task]), int(instance.usage[task, 1])
-        start, end = int(starts[task]), int(starts[task] + instance.durations[task])
-        name = f"{'Operation' if labels.tasks else 'Task'} {labels.task(task)} of job {labels.job(job)}"
-        yield Bar(machine, start, end, labels.job(job), _colour(job), f"{name}: {_stretch(labels, start, end)}")
-
-
-def _packed_bars(instance: Instance, starts: Ints) -> Iterator[Bar]:
-    """Each task goes in the first row that is free, so there are as many rows as tasks ever run together."""
-    demands = np.split(instance.usage[:, 1:], np.searchsorted(instance.usage[:, 0], np.arange(1, instance.tasks)))
-    labels = instance.labels
-    free: list[int] = []
-    busy: list[tuple[int, int]] = []
-    for task in sorted(np.flatnonzero(instance.durations).tolist(), key=starts.__getitem__):
-        start, end = int(starts[task]), int(starts[task] + instance.durations[task])
-        while busy and busy[0][0] <= start:
-            heapq.heappush(free, heapq.heappop(busy)[1])
-        row = heapq.heappop(free) if free else len(busy)
-        heapq.heappush(busy, (end, row))
-        resources, amounts = demands[task].T
-        colour = _colour(resources[(amounts / instance.capacities[resources]).argmax()]) if len(amounts) else "#f4f4f4"
-        uses = "".join(f"\n{amount:,} of resource {labels.resource(resource)}" for resource, amount in demands[task])
-        yield Bar(
-            row,
-            start,
-            end,
-            labels.task(task),
-            colour,
-            f"Task {labels.task(task)}: {_stretch(labels, start, end)}{uses}",
-        )
 
 
 def _percent(time: float, span: int) -> str:
@@ -190,12 +143,12 @@ def _bar_svg(bar: Bar, span: int, pitch: int) -> str:
     )
 
 
-def _profile_panels(instance: Instance, starts: Ints, span: int) -> Iterator[Panel]:
-    task, resource, demand = instance.usage.T
-    energy = np.bincount(resource, demand * instance.durations[task].astype(float), instance.resources)
+def _profile_panels(instance: Instance, plan: Plan, pools: Ints, span: int) -> Iterator[Panel]:
+    task, resource, demand = plan.usage.T
+    energy = np.bincount(resource, demand * (plan.ends - plan.starts)[task].astype(float), instance.resources)
     load = energy / np.maximum(instance.capacities, 1) / span
-    use = resource_use(instance, plan_of(instance, starts))
-    for shown in sorted(np.argsort(-load, kind="stable")[:MOST_PROFILES].tolist()):
+    use = resource_use(instance, plan)
+    for shown in sorted(pools[np.argsort(-load[pools], kind="stable")[:MOST_PROFILES]].tolist()):
         capacity, steps = int(instance.capacities[shown]), use.resources == shown
         corners = zip(use.times[steps] / span, 1 - use.levels[steps] / max(capacity, 1), strict=True)
         outline = "".join(f"H{x:.7f}V{y:.4f}" for x, y in corners)
@@ -204,7 +157,7 @@ def _profile_panels(instance: Instance, starts: Ints, span: int) -> Iterator[Pan
             PROFILE_HEIGHT + 16,
             "".join(_margin_text(line, 30 + 16 * row) for row, line in enumerate(lines)),
             f'<svg y="16" height="{PROFILE_HEIGHT}" viewBox="0 0 1 1" preserveAspectRatio="none">'
-            f'<path d="M0 1{outline}Z" fill="{_colour(shown)}"/></svg>'
+            f'<path d="M0 1{outline}Z" fill="{colour(shown)}"/></svg>'
             '<line class="capacity" x2="100%" y1="16" y2="16"/>',
         )
 

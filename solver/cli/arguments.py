@@ -22,7 +22,8 @@ LOWER_BOUND_SECONDS = 60
 LIMITS = ("time_limit", "work_limit", "branch_limit")
 
 _DESCRIPTION = """\
-Solve a job shop or RCPSP instance by Failure-Directed Search.
+Schedule a shop or a project by Failure-Directed Search. It may have a choice of
+machines or modes, set-ups and time lags.
 
 examples:
   %(prog)s ta01
@@ -35,6 +36,8 @@ examples:
       use eight cores, and continue after a kill with the same command
   %(prog)s project.sm --config best.json --gantt plan.html --json
       use tuned settings, draw the schedule, and answer in JSON
+  %(prog)s tai_4x4_1.txt --format openshop
+      say what a bare matrix of durations is
   %(prog)s orders.xlsx --column duration='Proc. time' --schedule plan.xlsx
       solve a planner's table, and write the schedule as one"""
 _EPILOG = """\

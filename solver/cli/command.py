@@ -141,10 +141,10 @@ def _write(flag: str, instance: Instance, result: Result, path: Path) -> None:
     elif flag == "gantt":
         from solver.gantt import write_gantt
 
-        write_gantt(instance, result.starts, path)
+        write_gantt(instance, result.starts, path, modes=result.modes)
         _tell(f"drew the schedule in {printable(path)}")
     else:
-        write_schedule(instance, result.starts, path)
+        write_schedule(instance, result.starts, path, modes=result.modes)
         _tell(f"wrote the schedule to {printable(path)}")
 
 

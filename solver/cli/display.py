@@ -5,16 +5,25 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 
+import numpy as np
+
 from instances import Instance
 from instances.labels import Labels, Time
 from instances.limits import NO_DEADLINE
 from instances.published import Entry
+from instances.roles import roles
 from solver import Progress, Result
 from solver.schedule_table import schedule_rows
 
 _WIDTH = 100
 _NAMES_SHOWN = 12
 _LIMITS = {"branches": "the branch limit", "interrupt": "Ctrl-C or a signal"}
+_CLASSES = {
+    "flexible": "a shop that may have a choice of machines, set-ups, links or assemblies",
+    "openshop": "an open shop",
+    "multimode": "a project with a choice of modes, or with resources that are used up",
+    "timelags": "a project with least and longest times between its tasks",
+}
 
 Row = tuple[str, object]
 
@@ -36,8 +45,11 @@ def progress_line(progress: Progress, labels: Labels) -> str:
 def describe_instance(instance: Instance, published: Entry | None) -> str:
     labels = instance.labels
     tasks = _named(instance.tasks, labels.tasks if instance.jobs is None else ())
-    rows: list[Row] = [("instance", instance.name), ("problem", instance.problem), ("tasks", tasks)]
-    if instance.jobs is None:
+    problem = f"{instance.problem}: {_CLASSES[instance.problem]}" if instance.is_general else instance.problem
+    rows: list[Row] = [("instance", instance.name), ("problem", problem), ("tasks", tasks)]
+    if instance.is_general:
+        rows += _general_rows(instance)
+    elif instance.jobs is None:
         capacities = [
             f"{name}: {own}" for name, own in zip(labels.resources, instance.capacities.tolist(), strict=False)
         ]
@@ -47,7 +59,8 @@ def describe_instance(instance: Instance, published: Entry | None) -> str:
             ("resources", _named(instance.resources, labels.resources)),
             ("jobs", _named(int(instance.jobs[-1]) + 1, labels.jobs)),
         ]
-    rows += [("total duration", labels.shown(instance.total_duration))]
+    shortest = "" if instance.mode_tasks is None else ", with each task in its shortest mode"
+    rows += [("total duration", labels.shown(instance.total_duration) + shortest)]
     for what, count in zip(
         ("release dates", "deadlines"), (instance.windows != (0, NO_DEADLINE)).sum(axis=0), strict=True
     ):
@@ -55,6 +68,35 @@ def describe_instance(instance: Instance, published: Entry | None) -> str:
     if published and not labels.decimals:
         rows += [("best known", _known_bounds(published))]
     return _table(rows)
+
+
+def _general_rows(instance: Instance) -> Iterator[Row]:
+    labels, kinds = instance.labels, roles(instance)
+    if instance.jobs is not None:
+        order = ", each of which takes its machines in any order" if instance.problem == "openshop" else ""
+        yield "jobs", _named(len(np.unique(instance.jobs)), labels.jobs) + order
+    if instance.mode_tasks is not None:
+        counts = np.diff(instance.first_modes)
+        yield "modes", f"{instance.modes} ways to run the tasks, {_span(counts.min(), counts.max())} for each"
+    if len(kinds.machines):
+        yield "machines", _named(len(kinds.machines), labels.resources and list(map(labels.resource, kinds.machines)))
+    for what, resources in (("renewable resources", kinds.pools), ("consumables", kinds.consumables)):
+        amounts = [f"{instance.capacities[own]} of resource {labels.resource(own)}" for own in resources[:_NAMES_SHOWN]]
+        if amounts:
+            yield what, _named(len(resources), amounts)
+    if len(instance.precedences):
+        yield "precedences", len(instance.precedences)
+    if instance.links is not None:
+        lags = _span(labels.text(instance.links[:, 4].min()), labels.text(instance.links[:, 4].max()))
+        yield "links", f"{len(instance.links)}, with lags of {lags} {labels.unit}".strip()
+    if instance.setups is not None:
+        machines, longest = len(np.unique(instance.setups[:, 0])), labels.with_unit(instance.setups[:, 3].max())
+        between = "tasks" if instance.families is None else f"{len(np.unique(instance.families))} families of tasks"
+        yield "set-ups", f"of up to {longest}, between {between}, on {machines} of the machines"
+
+
+def _span(least: object, most: object) -> str:
+    return str(least) if least == most else f"{least} to {most}"
 
 
 def _named(count: int, names: Sequence[str]) -> str:
@@ -76,7 +118,7 @@ def describe_result(instance: Instance, bound: Time | None, result: Result, publ
         rows += [("stopped by", _LIMITS.get(result.limit, f"the {result.limit} limit"))]
     rows += [("search", f"{result.branches:,} branches, {result.fails:,} fails, {result.restarts:,} restarts")]
     rows += [("effort", f"{result.work:,} work, {result.seconds:.2f} s of CPU")]
-    schedule = [] if result.starts is None else [*_schedule_lines(instance, result.starts), ""]
+    schedule = [] if result.starts is None else [*_schedule_lines(instance, result.starts, result.modes), ""]
     return "\n".join([*schedule, _table(rows)])
 
 
@@ -101,9 +143,9 @@ def _known_bounds(published: Entry) -> str:
     return f"closed, with an optimum that our table only puts at {published.lower} to {published.upper} {origin}"
 
 
-def _schedule_lines(instance: Instance, starts: list[Time]) -> Iterator[str]:
-    if instance.labels.tasks:
-        rows = schedule_rows(instance, starts)
+def _schedule_lines(instance: Instance, starts: list[Time], modes: list[int] | None) -> Iterator[str]:
+    if instance.labels.tasks or instance.is_general:
+        rows = schedule_rows(instance, starts, modes)
         table = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)

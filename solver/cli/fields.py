@@ -4,6 +4,7 @@ from typing import Any
 
 from instances import Instance
 from instances.published import Entry
+from instances.roles import roles
 from solver import Result
 from solver.schedule_table import schedule_rows
 
@@ -13,6 +14,9 @@ Fields = dict[str, Any]
 def of_instance(instance: Instance) -> Fields:
     labels = instance.labels
     sizes = {key: getattr(instance, key) for key in ("problem", "tasks", "resources")}
+    if instance.is_general:
+        sizes |= {"modes": instance.modes} | {role: len(own) for role, own in roles(instance)._asdict().items()}
+        sizes |= {key: 0 if (rows := getattr(instance, key)) is None else len(rows) for key in ("links", "setups")}
     names = (
         {"jobs": labels.jobs, "machines": labels.resources}
         if labels.jobs
@@ -22,7 +26,8 @@ def of_instance(instance: Instance) -> Fields:
 
 
 def of_result(instance: Instance, result: Result) -> Fields:
-    schedule = instance.labels.tasks and result.starts and schedule_rows(instance, result.starts)
+    has_table = instance.labels.tasks or instance.is_general
+    schedule = has_table and result.starts and schedule_rows(instance, result.starts, result.modes)
     return result.to_dict() | _remarks(instance, schedule=schedule)
 
 

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from instances import limits
+from instances.generators.families import FAMILIES
 from tests.instances.samples import parsed
 
 PAGE = (Path(__file__).parents[2] / "docs/formats.md").read_text(encoding="utf-8")
@@ -25,8 +26,14 @@ def test_the_stated_limits_are_the_real_ones():
         f"| Tasks | {limits.MAX_TASKS:,} |",
         f"resources | {limits.MAX_RESOURCES:,} |",
         f"| Precedences | {limits.MAX_PRECEDENCES:,} |",
+        f"together | {limits.MAX_TASKS:,} |",
+        f"lags and set-ups | 10<sup>{len(str(limits.MAX_HORIZON)) - 1}</sup> |",
         f"above zero | {limits.MAX_DEMANDS:,} |",
         f"durations; a release date or a deadline | 10<sup>{len(str(limits.MAX_TOTAL_DURATION)) - 1}</sup> |",
         f"a demand | {limits.MAX_CAPACITY:,} |",
     ):
         assert row in PAGE
+
+
+def test_every_generated_family_is_described():
+    assert [family.example for family in FAMILIES.values() if f"| `{family.example}` |" not in PAGE] == []

@@ -1,0 +1,98 @@
+"""The bars of a Gantt chart: which row each is in, and what it says."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from instances import Instance
+from instances.roles import Roles
+from solver.checker import Ints, Plan, held, needed_setups
+
+# Paul Tol's light scheme, which is safe for colour-blind readers and takes black labels.
+COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#aaaa00", "#dddddd")
+PLAIN_COLOUR, SETUP_COLOUR = "#f4f4f4", "#555555"
+
+Demands = list[list[int]]  # pairs of a resource and an amount
+
+
+@dataclass(frozen=True)
+class Bar:
+    row: int
+    start: int
+    end: int
+    label: str
+    colour: str
+    details: str
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def colour_groups(instance: Instance) -> tuple[str, Ints]:
+    """What the colours on machines stand for, and each task's."""
+    if instance.jobs is not None:
+        return "job", instance.jobs
+    return ("number", np.arange(instance.tasks)) if instance.families is None else ("family", instance.families)
+
+
+def machine_bars(instance: Instance, plan: Plan, roles: Roles) -> Iterator[Bar]:
+    """A task appears on each machine that it holds. A set-up is drawn just before the task that waits for it."""
+    labels, groups, demands = instance.labels, colour_groups(instance)[1], _demands(plan, roles)
+    rows = {machine: row for row, machine in enumerate(roles.machines.tolist())}
+    for task, machine, _ in held(instance, plan).tolist():
+        if machine in rows:
+            label = labels.task(task) if instance.jobs is None else labels.job(instance.jobs[task])
+            details = _details(instance, plan, task, demands.get(task, []))
+            yield Bar(rows[machine], int(plan.starts[task]), int(plan.ends[task]), label, colour(groups[task]), details)
+    for machine, earlier, later, time in needed_setups(instance, plan).tolist():
+        if machine in rows:
+            end, between = int(plan.starts[later]), f"From: {_name(instance, earlier)}\nTo: {_name(instance, later)}"
+            details = f"Set-up of {labels.with_unit(time, ',')}\n{between}"
+            yield Bar(rows[machine], end - time, end, "", SETUP_COLOUR, details)
+
+
+def packed_bars(instance: Instance, plan: Plan, roles: Roles) -> Iterator[Bar]:
+    """The tasks on no machine. Each goes in the first free row, so there are as many rows as ever run together."""
+    on_machines = plan.usage[np.isin(plan.usage[:, 1], roles.machines), 0]
+    demands, capacities = _demands(plan, roles), instance.capacities.tolist()
+    pools = set(roles.pools.tolist())
+    free: list[int] = []
+    busy: list[tuple[int, int]] = []
+    for task in sorted(
+        np.setdiff1d(np.flatnonzero(plan.ends > plan.starts), on_machines).tolist(), key=plan.starts.__getitem__
+    ):
+        start, end, own = int(plan.starts[task]), int(plan.ends[task]), demands.get(task, [])
+        while busy and busy[0][0] <= start:
+            heapq.heappush(free, heapq.heappop(busy)[1])
+        row = heapq.heappop(free) if free else len(busy)
+        heapq.heappush(busy, (end, row))
+        shares = {resource: amount / capacities[resource] for resource, amount in own if resource in pools}
+        fill = colour(max(shares, key=shares.__getitem__)) if shares else PLAIN_COLOUR
+        yield Bar(row, start, end, instance.labels.task(task), fill, _details(instance, plan, task, own))
+
+
+def _demands(plan: Plan, roles: Roles) -> dict[int, Demands]:
+    """By task, on all but the machines."""
+    demands: dict[int, Demands] = {}
+    for task, *demand in plan.usage[np.isin(plan.usage[:, 1], np.union1d(roles.pools, roles.consumables))].tolist():
+        demands.setdefault(task, []).append(demand)
+    return demands
+
+
+def _name(instance: Instance, task: int) -> str:
+    labels = instance.labels
+    if instance.jobs is None:
+        return f"Task {labels.task(task)}"
+    return f"{'Operation' if labels.tasks else 'Task'} {labels.task(task)} of job {labels.job(instance.jobs[task])}"
+
+
+def _details(instance: Instance, plan: Plan, task: int, demands: Demands) -> str:
+    labels = instance.labels
+    start, end = labels.text(plan.starts[task], ","), labels.with_unit(plan.ends[task], ",")
+    lines = [f"{_name(instance, task)}: {start} to {end}"]
+    if instance.first_modes[task + 1] - instance.first_modes[task] > 1:
+        lines.append(f"in mode {plan.modes[task]}")
+    return "\n".join(lines + [f"{amount:,} of resource {labels.resource(resource)}" for resource, amount in demands])
