@@ -7,7 +7,7 @@ PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 # Many containers set this. As set-up compiles no library, every process that a test starts would compile them anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: tune test test-slow test-exhaustive lint docs dashboard setup
+.PHONY: tune test test-slow test-ci test-exhaustive lint docs dashboard setup
 
 tune: $(READY)
 	$(BIN)/python -m tuner.run stage=tuning $(ARGS)
@@ -17,6 +17,10 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(PYTEST) -m "slow and not exhaustive" $(ARGS)
+
+# Both of those in one run, so that no worker waits between them.
+test-ci: $(READY)
+	$(PYTEST) -m "not exhaustive" $(ARGS)
 
 test-exhaustive: $(READY)
 	$(PYTEST) -m exhaustive $(ARGS)

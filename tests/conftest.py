@@ -17,12 +17,20 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def pytest_collection_modifyitems(items):
     """On several workers, each folder stays on one, since its tests share costly fixtures.
 
-    The files directly under tests/tuner come last and share none, so they are dealt out one by one.
+    The tests that compile into a cache of their own come first, so that their worker does not wait while another one
+    compiles the shared kernels. The files directly under tests/tuner come last and share no fixtures, so they are dealt
+    out one by one, and the workers end together.
     """
+
+    def group(item):
+        if item.path.name in ("test_install.py", "test_checked_build.py"):
+            return "own-cache"
+        is_alone = item.path.parent.name == "tuner" or item.path.name == "test_planted_faults.py"
+        return item.path.stem if is_alone else item.path.parent.name
+
+    items.sort(key=lambda item: (group(item) != "own-cache", item.path.parent.name == "tuner"))
     for item in items:
-        item.add_marker(
-            pytest.mark.xdist_group(item.path.stem if item.path.parent.name == "tuner" else item.path.parent.name)
-        )
+        item.add_marker(pytest.mark.xdist_group(group(item)))
 
 
 @pytest.fixture(scope="session")

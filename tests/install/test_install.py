@@ -84,16 +84,6 @@ def assert_solves(environment, command, folder):
     return done
 
 
-def assert_tunes(environment, command, folder, problems):
-    environment.run(command, folder)
-    out = folder / "studies/runs/smoke"
-    assert (out / "study.db").is_file()
-    assert "Plotly" in (out / "report.html").read_text(encoding="utf-8")
-    for problem in problems:
-        assert json.loads((out / problem / "best.json").read_text())["problem"] == problem
-    environment.run("fds-solve ta01 --bound 1000 --config studies/runs/smoke/jssp/best.json", folder)
-
-
 def test_the_wheel_holds_every_file_of_the_packages_and_nothing_else(wheel, repository):
     with zipfile.ZipFile(wheel) as archive:
         shipped = {name for name in archive.namelist() if ".dist-info/" not in name}
@@ -122,21 +112,32 @@ class TestReadOnlyInstallFromTheWheel:
     def test_a_console_script_exits_with_2_on_bad_input(self, environment, tmp_path, command):
         assert len(environment.run(command, tmp_path, status=2).stderr.splitlines()) == 1
 
-    @pytest.mark.exhaustive
+    @pytest.mark.slow
     def test_the_solver_compiles_once_into_the_users_cache(self, environment, tmp_path):
         assert_solves(environment, "python -m solver", tmp_path)
         assert "Compiling" not in assert_solves(environment, "fds-solve", tmp_path).stderr
         assert any(environment.home.rglob("*.nbc"))
         assert not any(tmp_path.iterdir())
 
-    @pytest.mark.exhaustive
+    @pytest.mark.slow
     def test_the_tuner_runs(self, environment, tmp_path):
-        assert_tunes(environment, "python -m tuner.run stage=tuning study=smoke", tmp_path, ["jssp", "rcpsp"])
+        """On job shops only, whose kernels the last test compiled."""
+        environment.run("fds-tune stage=tuning study=smoke problem=jssp", tmp_path)
+        out = tmp_path / "studies/runs/smoke"
+        assert (out / "study.db").is_file()
+        assert "Plotly" in (out / "report.html").read_text(encoding="utf-8")
+        assert json.loads((out / "jssp/best.json").read_text())["problem"] == "jssp"
+        environment.run("fds-solve ta01 --bound 1000 --config studies/runs/smoke/jssp/best.json", tmp_path)
+
+    @pytest.mark.slow
+    def test_a_table_is_read_and_its_schedule_written(self, environment, tmp_path):
+        (tmp_path / "shop.csv").write_bytes("Job,Machine,Hours\nA,Säge,1.5\n".encode("utf-16"))
+        for _ in range(2):
+            assert "1.5 h" in environment.run("fds-solve shop.csv --schedule a.xlsx --gantt a.html", tmp_path).stdout
 
 
-@pytest.mark.exhaustive
-def test_an_install_from_a_git_url_solves_and_tunes(place, repository, tmp_path):
+@pytest.mark.slow
+def test_an_install_from_a_git_url_solves(place, repository, tmp_path):
     environment, cache = installed(place, f"git+{repository.as_uri()}"), place / "home/.cache/numba"
     environment.variables["NUMBA_CACHE_DIR"] = cache  # or this writable install would compile into itself
     assert_solves(environment, "python -m solver", tmp_path)
-    assert_tunes(environment, "fds-tune stage=tuning study=smoke problem=jssp", tmp_path, ["jssp"])

@@ -99,7 +99,6 @@ def check_outcome(text):
     return True
 
 
-@pytest.mark.exhaustive
 @pytest.mark.parametrize("layout", SAMPLES)
 def test_a_damaged_file_gives_a_valid_instance_or_a_message(layout):
     rng, text = random.Random(layout), SAMPLES[layout][0]

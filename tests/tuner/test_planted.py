@@ -108,7 +108,6 @@ def test_the_held_out_instances_meet_no_candidate_but_the_winner(planted):
     assert len({repr(job.params) for job in bench.jobs if job.instance in held_out}) == 2
 
 
-@pytest.mark.exhaustive
 def test_pure_noise_yields_no_gain(tmp_path):
     """Each study may crown a false winner with a chance of 5%, and the evaluation confirm it with 2.5%."""
     tempted = crowned = flagged = 0

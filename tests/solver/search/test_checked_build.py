@@ -7,10 +7,11 @@ from tests.solver.processes import python
 PATIENCE = "8000"  # ticks; the cache knows the sources only, so its folder is named after this
 
 
-@pytest.mark.exhaustive
+@pytest.mark.slow
 def test_no_index_is_out_of_bounds_and_propagation_cut_short_stays_right(pytestconfig):
     cache = pytestconfig.cache.mkdir(f"checked-kernels-{PATIENCE}")
-    process = python("-m", "tests.solver.search.checked_build", PATIENCE, NUMBA_BOUNDSCHECK=1, NUMBA_CACHE_DIR=cache)
+    settings = {"NUMBA_BOUNDSCHECK": 1, "NUMBA_CACHE_DIR": cache, "NUMBA_OPT": 0}  # unoptimised, it compiles sooner
+    process = python("-m", "tests.solver.search.checked_build", PATIENCE, **settings)
     assert process.returncode == 0, process.stderr  # a bad index ends it with a signal
     report = json.loads(process.stdout)
     assert report["ended"] > 0.95

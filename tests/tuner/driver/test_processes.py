@@ -81,7 +81,6 @@ def assert_resumes(bench, expected):
     assert len(runs) == len(set(runs))
 
 
-@pytest.mark.exhaustive
 def test_ctrl_c_and_then_a_kill_lose_nothing_and_leave_nothing_behind(tmp_path, expected):
     bench = Bench(tmp_path)
     with driver(bench, "ray", "workers=2") as process:

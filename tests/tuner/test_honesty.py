@@ -21,7 +21,6 @@ def shares(tmp_path_factory):
     return {question: fmean(answers) for question, answers in found.items()}
 
 
-@pytest.mark.exhaustive
 def test_noise_is_rarely_a_gain_and_true_effects_are_found_and_covered(shares):
     assert shares["noise: a gain is claimed, 16 held out"] <= 1 / 8
     assert shares["noise: some parameter has a clear effect"] <= 2 / 8  # a value that crashes has no effect on the cost
