@@ -15,7 +15,8 @@ from instances.limits import MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
 
 def mode_arrays(modes: Any) -> dict[str, Ints]:
     """From each task's list of (duration, {resource: demand})."""
-    tasks, durations, usage = [], [], []
+    tasks: list[int] = []
+    durations, usage = [], []
     for task, own in enumerate(as_list(modes, "modes")):
         if not (own := as_list(own, f"modes[{task}]")):
             raise InputError(f"modes[{task}] is empty, but a task needs at least one mode")

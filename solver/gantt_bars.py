@@ -32,7 +32,7 @@ def colour(index: int) -> str:
 
 
 def colour_groups(instance: Instance) -> tuple[str, Ints]:
-    """What the colours on machines stand for, and each task's."""
+    """What the colours stand for in a chart with machines, and each task's."""
     if instance.jobs is not None:
         return "job", instance.jobs
     return ("number", np.arange(instance.tasks)) if instance.families is None else ("family", instance.families)
@@ -44,8 +44,7 @@ def machine_bars(instance: Instance, plan: Plan, roles: Roles) -> Iterator[Bar]:
     rows = {machine: row for row, machine in enumerate(roles.machines.tolist())}
     for task, machine, _ in held(instance, plan).tolist():
         if machine in rows:
-            label = labels.task(task) if instance.jobs is None else labels.job(instance.jobs[task])
-            details = _details(instance, plan, task, demands.get(task, []))
+            label, details = _label(instance, task), _details(instance, plan, task, demands.get(task, []))
             yield Bar(rows[machine], int(plan.starts[task]), int(plan.ends[task]), label, colour(groups[task]), details)
     for machine, earlier, later, time in needed_setups(instance, plan).tolist():
         if machine in rows:
@@ -58,7 +57,7 @@ def packed_bars(instance: Instance, plan: Plan, roles: Roles) -> Iterator[Bar]:
     """The tasks on no machine. Each goes in the first free row, so there are as many rows as ever run together."""
     on_machines = plan.usage[np.isin(plan.usage[:, 1], roles.machines), 0]
     demands, capacities = _demands(plan, roles), instance.capacities.tolist()
-    pools = set(roles.pools.tolist())
+    pools, groups = set(roles.pools.tolist()), colour_groups(instance)[1]
     free: list[int] = []
     busy: list[tuple[int, int]] = []
     for task in sorted(
@@ -71,7 +70,8 @@ def packed_bars(instance: Instance, plan: Plan, roles: Roles) -> Iterator[Bar]:
         heapq.heappush(busy, (end, row))
         shares = {resource: amount / capacities[resource] for resource, amount in own if resource in pools}
         fill = colour(max(shares, key=shares.__getitem__)) if shares else PLAIN_COLOUR
-        yield Bar(row, start, end, instance.labels.task(task), fill, _details(instance, plan, task, own))
+        fill = colour(groups[task]) if len(roles.machines) else fill
+        yield Bar(row, start, end, _label(instance, task), fill, _details(instance, plan, task, own))
 
 
 def _demands(plan: Plan, roles: Roles) -> dict[int, Demands]:
@@ -80,6 +80,10 @@ def _demands(plan: Plan, roles: Roles) -> dict[int, Demands]:
     for task, *demand in plan.usage[np.isin(plan.usage[:, 1], np.union1d(roles.pools, roles.consumables))].tolist():
         demands.setdefault(task, []).append(demand)
     return demands
+
+
+def _label(instance: Instance, task: int) -> str:
+    return instance.labels.task(task) if instance.jobs is None else instance.labels.job(instance.jobs[task])
 
 
 def _name(instance: Instance, task: int) -> str:

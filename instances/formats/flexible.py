@@ -70,7 +70,7 @@ def _row_jobs(header: Line, rows: list[Line], jobs: int) -> list[tuple[Line, Job
 
 
 def _wrapped_jobs(rows: list[Line], jobs: int) -> list[tuple[Line, Job]] | None:
-    """Jobs that run over several lines. Each must start a line, and no number may be left over."""
+    """Jobs that run over several lines. Each must start a line, no number may be left over, and no machine repeats."""
     numbers: list[int] = []
     row_at = {}
     for row in rows:
@@ -84,7 +84,8 @@ def _wrapped_jobs(rows: list[Line], jobs: int) -> list[tuple[Line, Job]] | None:
             position = end
     except InputError:
         return None
-    return listed if position == len(numbers) and len(listed) == jobs else None
+    is_sound = all(2 * len(set(pairs[::2])) == len(pairs) for _, job in listed for pairs in job)
+    return listed if is_sound and position == len(numbers) and len(listed) == jobs else None
 
 
 def _take_job(numbers: list[int], start: int) -> tuple[Job, int]:

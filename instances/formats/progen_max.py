@@ -16,7 +16,7 @@ from instances.graph import Ints
 from instances.limits import MAX_PRECEDENCES, MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
 from instances.model import Instance
 
-TIME_LAG_MARK = re.compile(r'^[0-9 \t\xa0,;|"]++\[ *+[-−]?[0-9]++[-−0-9 ]*+\]', re.MULTILINE)
+TIME_LAG_MARK = re.compile(r'^[0-9 \t\xa0,;.|"]++\[ *+[-−]?[0-9]++[-−0-9 ]*+\]', re.MULTILINE)
 
 _LAG = re.compile(r"\[\s*+([^\s\[\]]++)\s*+\]")
 
@@ -27,7 +27,7 @@ def read_progen_max(name: str, lines: Iterable[Line]) -> Instance:
         raise NotAnInstanceError("expected an instance, but found no header such as `activities resources 0 0`")
     tasks, resources, renewables = _sizes(header)
     rows, arcs, count = list(data), [], 0
-    for row in (row for row in rows[:tasks] if "[" in row.raw and _before_lags(row)[1:2] > [1]):
+    for row in filter(_has_modes, rows[:tasks]):
         raise row.refusal(kinds.MULTI_MODE_LAGS)
     for task in range(tasks):
         arcs.append(_arcs(_row(header, rows, task, f"the successors of activity {task}"), task, tasks))
@@ -75,6 +75,11 @@ def _row(header: Line, rows: list[Line], index: int, what: str) -> Line:
 def _before_lags(row: Line) -> list[int]:
     opening = Line(row.number, row.raw.partition("[")[0])
     return opening.naturals() if opening.words else []
+
+
+def _has_modes(row: Line) -> bool:
+    opening = _before_lags(row) if "[" in row.raw else []
+    return len(opening) > 2 and opening[1] > 1 and opening[2] == len(opening) - 3
 
 
 def _arcs(row: Line, task: int, tasks: int) -> Ints:

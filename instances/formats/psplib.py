@@ -95,9 +95,10 @@ def _refuse_extensions(sections: Sections) -> None:
 
 
 def _release_date(sections: Sections) -> int:
-    return max(
-        (row.integer(word) for row in data_lines(sections.get(_PROJECT, [])) for word in row.words[2:3]), default=0
-    )
+    dates = {row: row.integer(word) for row in data_lines(sections.get(_PROJECT, [])) for word in row.words[2:3]}
+    for row in (row for row, date in dates.items() if date and len(row.words) != 6):
+        raise row.error(f"expected 6 numbers, of which the third is the release date, found {len(row.words)}")
+    return max(dates.values(), default=0)
 
 
 def _section(sections: Sections, title: str) -> list[Line]:

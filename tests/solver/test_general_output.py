@@ -11,6 +11,7 @@ from instances import Instance, Link
 from instances.labels import Labels
 from solver import InvalidScheduleError, Result, write_gantt, write_schedule
 from solver.cli import command
+from solver.gantt_bars import COLOURS
 from tests.solver.test_gantt import bars
 
 SHOP = Instance.flexible(
@@ -66,6 +67,7 @@ def test_the_chart_draws_the_chosen_machine_and_the_setup(tmp_path):
 def test_the_chart_of_a_mixed_instance_has_machines_other_tasks_and_resources(tmp_path):
     page = written(write_gantt, PROJECT, PROJECT_PLAN, tmp_path / "plan.html")
     assert (page.count("Task 0: 0 to 4\nin mode 0\n2 of resource 2<"), page.count("Task 1: 2 to 8")) == (2, 1)
+    assert bars(page)["Task 1: 2 to 8"]["fill"] == COLOURS[1]  # by its number, as on the machines
     assert all(text in page for text in ("Machine 1", "On no machine", "44% used", "Resource 3 is consumed: 5 of 8."))
 
 
