@@ -23,9 +23,12 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
-# Unicode, and the code pages in which Windows saves text.
-_ENCODINGS = "utf_8 utf_16 utf_16_le utf_16_be utf_32 cp874 cp932 cp949 cp950 gb18030 cp1250 cp1251 cp1252 cp1253"
-_ENCODINGS += " cp1254 cp1255 cp1256 cp1257"
+# Unicode and Windows' code pages, the likeliest first.
+_ENCODINGS = [
+    *("utf_8", "cp1252", "cp1250", "cp932", "gb18030", "cp949", "cp950", "cp1251", "cp1253", "cp1254", "cp1255"),
+    *("cp1256", "cp1257", "cp874", "utf_16", "utf_16_le", "utf_16_be", "utf_32"),
+]
+_SAMPLE_CHARACTERS = 2**16
 _ZIP = b"PK\x03\x04"
 _CHUNK_BYTES = 2**20
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")  # control codes that no editor or terminal leaves in text
@@ -110,9 +113,9 @@ def _decode(data: bytes, path: PathLike) -> str:
         raise NotAnInstanceError(f"{path}: expected text, found an archive or a workbook: unpack it, or save it as CSV")
     from charset_normalizer import from_bytes  # a command that reads no file need not wait for it
 
-    # A table of short names looks like noise to the library, so no reading is dropped for that, and valid UTF-8 wins.
-    readings = from_bytes(data, cp_isolation=_ENCODINGS.split(), threshold=math.inf, preemptive_behaviour=False)
-    best = min(readings, key=lambda own: own.encoding != "utf_8" or "\x00" in str(own)[:4], default=None)
+    # A table of short names looks like noise to the library, so no reading is dropped for that.
+    readings = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)
+    best = min(readings, key=_oddness, default=None)
     if best is None:
         raise NotAnInstanceError(f"{path}: expected text, found binary data")
     text = str(best)
@@ -124,3 +127,11 @@ def _decode(data: bytes, path: PathLike) -> str:
         line = text.count("\n", 0, nul) + 1
         raise InputError(f"{path}, line {line}: expected text, found a NUL character: the file seems damaged")
     return text
+
+
+def _oddness(reading: Any) -> tuple[float, ...]:
+    """The library's own order can put valid UTF-8 last, and breaks ties by the alphabet, which garbles Spanish."""
+    sample = str(reading)[:_SAMPLE_CHARACTERS]
+    rank = min(map(_ENCODINGS.index, reading.could_be_from_charset))
+    signs = sum(not (own.isascii() or own.isalpha()) for own in set(sample))
+    return rank > 0 or "\0" in sample[:4], round(reading.chaos, 1), signs, -reading.multi_byte_usage, rank

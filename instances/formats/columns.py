@@ -20,6 +20,7 @@ _DATE = re.compile(
     r"\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|\b(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|june?|july?"
     r"|aug(ust)?|sep(tember)?|oct(ober)?|nov(ember)?|dec(ember)?|today|tomorrow|noon)\b|^may$|^(cw|kw|wk?|day|week)-?\d+$"
 )
+_ONLY_DIGITS = re.compile(r"[\d\W]+")
 _ITEM = re.compile(r"[,;|/+&\n()\[\]{}'\"]| and | or ")
 _PROSE_WORDS = 4
 _NO_DATA = re.compile(r"(?i)no|n|as soon as possible|standard")  # what MS Project writes where nothing is set
@@ -93,6 +94,8 @@ def _is_harmless(column: Column, context: Context) -> bool:
         return True
     if any(isinstance(cell, Formula) for cell in filled):
         return False
+    if headers.is_label(title):
+        return not any(_ONLY_DIGITS.fullmatch(cell) or name_key(cell) in context.names() for cell in filled)
     if headers.is_grouping(title):
         return len(filled) == 1
     if usual := _ALWAYS.get(" ".join(headers.words_of(title))):
@@ -150,7 +153,12 @@ def _restates(table: Table, field: str, title: str, keys: list[str]) -> bool:
     own = table.filled_down(field) if field == "job" else table.cells(field)
     pairs = {(name_key(name), key) for name, key in set(zip(own, keys, strict=True)) if key}
     if len(pairs) == len({name for name, _ in pairs}):
-        return field == "job" or is_kind or len(pairs) == len({key for _, key in pairs})
+        names = set(map(name_key, set(own))) if field == "machine" else set()
+        is_alias = len(pairs) == len({key for _, key in pairs}) and all(
+            key == name or key not in names for name, key in pairs
+        )
+        is_resource = field == "machine" and table.header.is_project  # which may have a capacity of its own
+        return field == "job" or is_kind or (is_alias and not is_resource)
     if field == "job" and not is_kind:
         advice = "give each job a name of its own in one column"
         if len(pairs) == len({key for _, key in pairs}):

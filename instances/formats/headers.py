@@ -55,10 +55,12 @@ _MONEY = r"(\w+ ){0,3}(costs?|prices?|revenue|profit|kosten|preis)( (per|in|of|c
 _MONEY += rf"|{_OF}(budget|value|margin)|(hourly|labou?r|pay|day|daily) rate|((tardiness|late|lateness) )?penalty"
 _HARMLESS = re.compile(
     rf"{_MONEY}|(\w+ ){{0,2}}(notes?|comments?|remarks?|description|desc|instructions?)( [0-9]+)?|{_OF}"
-    r"(customer|client|colou?r|status|priority|prio|(tardiness )?weight|name|title|label|text|details?|memo|info"
-    r"|category|tags?|phase|material|drawing|sku|article|reference|url|currency|wbs|outline|indicators|task mode"
-    r"|milestone|critical|(total|free) (slack|float)|slack|float"
+    r"(customer|client|colou?r|status|priority|prio|(tardiness )?weight|name|title|memo|drawing|sku|url|currency|wbs"
+    r"|outline|indicators|task mode|critical|((total|free) )?(slack|float)"
     rf"|kunde|farbe|bemerkung(en)?|kommentar|notiz(en)?|beschreibung|bezeichnung|cliente|notas|commentaires?){_ENDING}"
+)
+_LABEL = re.compile(
+    rf"{_OF}(label|text|details?|info|category|tags?|phase|material|article|reference|milestone){_ENDING}"
 )
 _COUNTER = re.compile(r"|(unique |row |line |record )?(id|uid|no|nr|number)|row|line|index|idx|s no|sr no|unnamed 0")
 _GROUPING = re.compile(
@@ -144,6 +146,11 @@ def _phrase(name: str) -> str:
 def is_harmless(name: str) -> bool:
     """A unit or a remark in brackets may follow."""
     return bool(_HARMLESS.fullmatch(_phrase(re.split(r"[(\[]", name)[0])))
+
+
+def is_label(name: str) -> bool:
+    """Harmless over words, but numbers under Material may be demands, and those under Phase an order."""
+    return bool(_LABEL.fullmatch(_phrase(name)))
 
 
 def is_money(name: str) -> bool:

@@ -70,7 +70,9 @@ def _by_first_column(table: Table) -> Table | None:
         return None
     if 0 not in table.open_places() and table.header.columns.get("name") != 0:
         return None
-    keys = {name_key(cell) for cell in table.cells_at(0)}
+    title, keys = table.header.cells[0], {name_key(cell) for cell in table.cells_at(0)}
+    if headers.is_harmless(title) and not any(headers.rank_as(field, title) for field in ("name", "outline")):
+        return None
     if "" in keys or len(keys) < len(table.rows):
         return None
     return table.with_fields(task=0, name=table.header.columns.get("name") or table.header.columns["task"])
@@ -95,7 +97,9 @@ def _links_by_count(table: Table) -> list[Link]:
     cells = {cell for field in LINK_FIELDS if field in table.header.columns for cell in table.cells(field)}
     has_zero = any(re.search(r"(?<![\w.+-])0(?!\w)", cell) for cell in cells)
     counts_from_zero = has_zero and ("0" not in cells or any(map(is_blank, cells)))
-    if table.rows[last][0] - table.rows[0][0] != last or counts_from_zero or any(a == b for a, b in links):
+    codes = [re.findall("[0-9]{1,18}", cell) for cell in table.cells("task")]  # `3` may also mean `T3`
+    has_codes = all(codes) and any(int(own[-1]) != row for row, own in enumerate(codes, 1))
+    if table.rows[last][0] - table.rows[0][0] != last or has_codes or counts_from_zero or any(a == b for a, b in links):
         raise table.error(
             table.header.line,
             "the links seem to count rows, but it is unclear which: add an ID column that numbers them",

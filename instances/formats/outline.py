@@ -101,7 +101,7 @@ def _by_depth(depths: Sequence[int]) -> Parents:
 
 def _by_number(cells: Sequence[str]) -> Parents:
     """1.2.3 lies under 1.2, and 1.2 under 1 or 1.0."""
-    codes = [re.sub(r"(\.0)*\.?$", "", name_key(cell[:300])) for cell in cells]
+    codes = [re.sub(r"(\.0)*\.?$", "", name_key(cell[:300]).replace(",", ".")) for cell in cells]
     rows = {code: row for row, code in reversed(list(enumerate(codes))) if code}
     parents: Parents = {}
     for row, code in enumerate(codes):

@@ -73,6 +73,12 @@ def without_capacity_row(table: Table) -> tuple[Table, Capacities]:
         if not (is_bare and any(map(is_capacity_label, cells))):
             rows.append((line, cells))
             continue
+        if not any(number_in(cell.removesuffix("%")) for cell in cells):
+            raise table.error(
+                line,
+                "expected capacities under the resources' columns in this row. A list of them below the tasks is not "
+                "read: move it to a sheet of its own, or delete it and give --capacity NAME=N",
+            )
         if found:
             raise table.error(line, "expected one row of capacities, found a second")
         for place in (place for place in places if not is_blank(cells[place]) and not is_capacity_label(cells[place])):

@@ -16,7 +16,7 @@ from instances.table import HEADER_SEARCH_ROWS, is_comment
 
 _NO_NAME = re.compile(r"|[-–—?]|nan|NaN|NAN|(?i:n/a|null|none|#N/A|#NV|#NAME\?|#[A-Z/0]+!)")
 _TOTAL = re.compile(r"(?i)\b((sub)?totals?|sum|summe|gesamt)\b")
-_NAME_FIELDS = ("job", "operation", "machine", "task", "name", *LINK_FIELDS)
+_TASK_FIELDS = ("job", "operation", "machine", "task", "name", "release", "deadline", *LINK_FIELDS)
 
 
 @dataclass
@@ -140,9 +140,9 @@ class Table:
                 self._leave_title(line, row)
             elif cells == self.header.cells:
                 self.unused.remark("the header is repeated further down, and the rows below it join those above")
-            elif self._is_footer(line, cells) or self._is_total(row, above):
+            elif self._is_footer(line, cells) or self._is_total(line, row, above):
                 self.unused.line(line, " ".join(cells))
-            elif len(cells) == 1 and not self.header.is_project:  # in a project, it may be a summary row
+            elif len(cells) == 1 and "duration" in self.header.columns and not self.header.is_project:
                 raise self.error(
                     line, f"expected a row of the table, found only {quoted(cells[0])}{heading_hint(line)}"
                 )
@@ -181,16 +181,17 @@ class Table:
     def _needed(self) -> list[str]:
         return ["task"] if self.header.is_project else ["job", "machine"]
 
-    def _is_total(self, row: list[str], above: list[Cells]) -> bool:
+    def _is_total(self, line: int, row: list[str], above: list[Cells]) -> bool:
         """It names nothing but a total, and its duration is the sum of the rows above, or of the last of them."""
         if not _TOTAL.search(" ".join(row)):
             return False
-        names = {field: row[place] for field, place in self.header.columns.items() if field in _NAME_FIELDS}
-        if any(
-            not is_blank(row[own]) for field, own in self.header.columns.items() if field in ("release", "deadline")
-        ):
-            return False
-        filled = {field: cell for field, cell in names.items() if not is_blank(cell)}
+        columns, is_last = self.header.columns, line == self.sheet.rows[-1][0]
+        filled = {
+            field: row[place]
+            for field, place in columns.items()
+            if field in _TASK_FIELDS and not is_blank(row[place])
+            if not (is_last and field not in LINK_FIELDS and _is_sum(row[place], [own[place] for _, own in above]))
+        }
         if len(filled) > 1 or not all(map(_TOTAL.search, filled.values())):
             return False
         could_be_task = ("task" if self.header.is_project else "machine") in filled
@@ -213,6 +214,11 @@ class Table:
         if len(cells) > 1 or not (" " in cells[0] or _TOTAL.fullmatch(cells[0])):
             return False
         return not any(later > line and len(own) > 1 for later, own in self.sheet.rows[-HEADER_SEARCH_ROWS:])
+
+
+def _is_sum(cell: str, cells: list[str]) -> bool:
+    total, parts = number_in(cell), [own.value for own in map(number_in, cells) if own]
+    return total is not None and len(parts) > 1 and abs(total.value - sum(parts)) < 1e-6
 
 
 def heading_hint(line: int) -> str:

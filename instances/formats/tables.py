@@ -43,7 +43,7 @@ def checked_table(sheet: Sheet, header: Header, unused: Unused) -> Table:
     others = [title for place, title in enumerate(header.cells) if place not in taken]
     timed = [cell for cell in others if headers.rank_as("start", cell) or headers.rank_as("end", cell)]
     if timed and not (header.is_project and header.columns.keys() & LINK_FIELDS):
-        hint = "" if header.missing else f". To plan it anew, give {' '.join(option('ignore', own) for own in timed)}"
+        hint = "" if header.missing else f". {_instead_of_a_schedule(timed)}"
         raise ScheduleGivenError(
             f"{sheet.where(header.line)}: expected an instance, but this looks like a schedule, by the column "
             f"{quoted(timed[0])}{hint}"
@@ -56,6 +56,18 @@ def checked_table(sheet: Sheet, header: Header, unused: Unused) -> Table:
         raise table.error(header.line, "expected a row for each task under this header")
     check_limit(len(table.rows), MAX_TASKS + header.is_project, "the number of tasks")
     return table
+
+
+def _instead_of_a_schedule(titles: list[str]) -> str:
+    if len(titles) > 1:
+        return f"To plan it anew, give {' '.join(option('ignore', own) for own in titles)}"
+    field, meaning = (
+        ("release", "earliest starts") if headers.rank_as("start", titles[0]) else ("deadline", "latest ends")
+    )
+    return (
+        f"If it holds {meaning}, give {option('column', titles[0], field)}. "
+        f"If it is from an earlier plan, give {option('ignore', titles[0])}"
+    )
 
 
 def read_instances(name: str, table: Table, listed: Capacities) -> list[Instance]:

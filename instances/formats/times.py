@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.formats.cells import Number, is_blank, is_zero, number_in, quoted
-from instances.formats.headers import unit_of
+from instances.formats.headers import unit_of, words_of
 from instances.formats.table_rows import Table, heading_hint
 from instances.formats.unused import option
 from instances.graph import Ints
@@ -40,6 +40,10 @@ def read_times(table: Table) -> Times:
             f"the column {quoted(table.title('deadline'))} holds only zeros, which are read as no deadline"
         )
         columns["deadline"] = [""] * len(table.rows)
+    for field in ("release", "deadline"):  # written once, a project's date holds for all of it
+        given = {cell for cell in columns[field] if not is_blank(cell)}
+        if len(given) == 1 and words_of(table.title(field))[:1] == ("project",):
+            columns[field] = [*given] * len(table.rows)
     numbers = {field: _numbers(table, field, cells) for field, cells in columns.items()}
     _refuse_doubts(table, columns, numbers)
     every = [number for own in numbers.values() for number in own.values()]

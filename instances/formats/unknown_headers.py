@@ -64,6 +64,11 @@ def missing_column(sheet: Sheet, header: Header, reading: Reading) -> InputError
         advice = "Add it: starts and ends do not give durations, as they may span breaks"
     if header.missing == ["job"] and "operation" in header.columns:
         return _without_jobs(sheet, header, advice if free else "")
+    if header.missing == ["job", "machine"] and "operation" in header.columns:
+        advice += (
+            ". If it is a project, name its links with --column predecessors=HEADER, or if it has none, give "
+            + option("column", header.cells[header.columns["operation"]], "task")
+        )
     error = InputError if header.strength > 2 or reading.columns else NotAnInstanceError
     return error(f"{where}: the column `{field}` is missing, and {header.listed}. {advice}")
 

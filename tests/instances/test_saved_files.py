@@ -60,6 +60,15 @@ def test_text_keeps_its_letters(tmp_path, encoding):
     assert read_text(tmp_path / "study.yaml") == "name: Größe\n"
 
 
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [("Piñón Señal", "cp1252"), ("Pièce Bøjning", "cp1252"), ("Wałek Gięcie", "cp1250")],
+)
+def test_a_few_names_in_a_code_page_keep_their_letters(read, names, encoding):
+    rows = "".join(f"A;{name};1\n" for name in names.split())
+    assert read(f"Job;Machine;Duration\n{rows}".encode(encoding)).labels.resources == tuple(names.split())
+
+
 def table(tmp_path, text):
     (tmp_path / "table.csv").write_text(text)
     return read_table(tmp_path / "table.csv", required=("instance",))

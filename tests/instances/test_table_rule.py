@@ -71,7 +71,9 @@ ANSWERS = [
     (f"{STAFFED} / A,4,,X /    B,5,,X", 9),
     (f"{OUTLINE},Deadline / 1,Shell,5,,,8 / 1.1,A,4,,X, / 1.2,B,5,,X,", "infeasible"),
     (f"{OUTLINE},Release / 1,Shell,5,,,8 / 1.1,A,4,,, / 1.2,B,5,,,", 13),
+    ("ID;Duration;Predecessors / 1;3; / 1,1;3; / 1,2;2;1,1 / 2;1;1", 6),
     # What links refer to
+    (f"Priority,{PLAN} / 2,Dig,5, / 1,Order,1, / 3,Pour,1,1", 6),
     (f"Key,{PLAN} / x,Dig,2, / y,Pour,3,x", 5),
     (f"#,{PLAN} / 10,Dig,2, / 20,Dig,3,10FS", 5),
     (f"ID,{PLAN} / 1,Dig,2, / 2,Pour,3,Dig", 5),
@@ -84,7 +86,9 @@ ANSWERS = [
     (f"{STEPS},Step deadline / A,1,Saw,2,4 / A,2,Mill,5, / B,1,Mill,1,20 / B,2,Saw,1,20", 7),
     (f"{STEPS},Deadline / A,2,Mill,5,4 / A,1,Saw,2, / A,3,Saw,1,", "infeasible"),
     (f"{STEPS},Order release / A,1,Saw,2, / A,2,Mill,5,10", 17),
+    (f"{PLAN},Project deadline / A,2,,4 / B,3,A,", "infeasible"),
     # Harmless columns
+    (f"{STEPS},Material,Phase / A,1,1,2,Steel 4140,Build / A,2,2,3,Steel 4140,Build / Total,3,3,5", 5),
     (f"No.,{SHOP},Bemerkung,Xyz,Part,Setup,Qty / 1,A,Saw,2,3 mm,fragile,P,0,1 / 2,B,Saw,3,,keep cool,P,,1", 5),
     (f"{OUTLINE},Start,Finish,Active,% Complete / 1,A,2,,,Mon 1/5/26,Tue 1/6/26,Yes,0%", 2),
     (f"{PLAN},Optimistic,Pessimistic / A,2,,1,4", 2),
@@ -97,6 +101,8 @@ def test_a_table_with_one_meaning_gets_its_answer(read, rows, expected):
 
 
 HINTS = [
+    (f"{SHOP},Start / A,Saw,2,4", "--column release=Start", "", 6),
+    ("Task,Duration,Efter / A,2, / B,3,A", "--column predecessors=HEADER", "--column predecessors=Efter", 5),
     (f"{SHOP},Frist / A,Saw,5,4", "--column FIELD=Frist", "--column deadline=Frist", "infeasible"),
     (f"{SHOP},Material ready / A,Saw,5,4", "--column release='Material ready'", "", 9),
     (f"{SHOP},Promised deadline / A,Saw,5,4", "--column deadline='Promised deadline'", "", "infeasible"),
@@ -180,6 +186,10 @@ def test_following_a_hint_gives_the_right_answer(read, rows, hint, flags, expect
         (f"{STAFFED} / A,2,,2 fitters / B,2,,Fitter", "'2 fitters' may join several"),
         (f"{STAFFED} / A,2,,Concrete[5 tons]", "the demand for Concrete"),
         (f"{PLAN},Predecessor 2 / 1,2,, / 2,1,, / 3,1,1,2", "links between tasks in a way that is not read"),
+        (f"{STAFFED} / A,2,,Fitter / Resource,Capacity / Fitter,3", "line 3: .*A list of them below the tasks"),
+        (f"{PLAN},Material / A,2,,3", "'Material' may hold demands"),
+        (f"{SHOP},Resource / A,Saw,2,Mill / B,Mill,2,", "a further resource"),
+        (f"{PLAN} / T2,2, / T1,1, / T3,1,1", "add an ID column"),
         (f"{PLAN},Lag / A,2,, / B,1,A,2", "time lags"),
         (f"{PLAN} / Dig,2, / Pour,1,1SS", "time lags or other kinds of link"),
         (f"{PLAN} / Dig,2, / Pour,1,0 / Cure,1,1", "add an ID column"),

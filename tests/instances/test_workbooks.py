@@ -111,6 +111,10 @@ def test_capacities_come_from_a_list_of_resources(read, sheet):
     assert read(as_workbook(Plan=PLAN, Resources=sheet)).capacities.tolist() == [2]
 
 
+def test_a_list_of_jobs_may_leave_a_date_blank(read):
+    assert read(as_workbook(Plan=SHOP, Jobs=[["Job", "Release"], ["A"], ["B", 4]])).releases.tolist() == [0, 4]
+
+
 def test_a_sheet_with_unknown_headers_is_told_so(read):
     with pytest.raises(InputError, match=r"unknown: the columns are 'Zlecenie', 'Maszyna', 'Czas'.*--column"):
         read(as_workbook(Plan=[["Zlecenie", "Maszyna", "Czas"], *SHOP[1:]]))
