@@ -91,6 +91,10 @@ def _run(
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress must be a function, got {on_progress!r}")
     seed = checks.whole("seed", seed)
+    if options["checkpoint"]:
+        from solver.archive import require_within_limits
+
+        require_within_limits(options["checkpoint"])
 
     from solver.modes.answer import answer
     from solver.modes.effort import Effort

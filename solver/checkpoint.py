@@ -3,13 +3,11 @@
 import io
 import json
 import os
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 import numpy as np
 
@@ -17,6 +15,7 @@ from instances import InputError, Instance
 from instances.limits import MAX_CAPACITY
 from instances.text import printable
 from instances.writing import held
+from solver.archive import MOST_ARRAY_BYTES, MOST_BYTES, Arrays, opened
 from solver.certificates.proofs import PIECE_NAME
 from solver.checker import InvalidScheduleError, check_ticks
 from solver.files import write_file, writing_to
@@ -29,11 +28,7 @@ from solver.search.refuted import Piece, Refuted
 FORMAT = "fds-checkpoint"
 CLASSIC_VERSION, GENERAL_VERSION = 1, 2  # the second adds modes, and literals on all the general variables
 _RATING_ARRAYS = ("tasks", "pivots", "ratings", "counts")
-
-# When unpacked. A search's own limits keep each of its arrays smaller than this.
-MOST_BYTES, MOST_ARRAY_BYTES, MOST_HEADER_BYTES = 1 << 30, 128 << 20, 16 << 20
 _MOST_NOGOOD_BYTES = MOST_BYTES * 3 // 4  # the rest is enough for all the other arrays
-_DAMAGE = (ValueError, LookupError, TypeError, OSError, EOFError, RuntimeError, MemoryError, BadZipFile, zlib.error)
 
 
 @dataclass(frozen=True)
@@ -105,19 +100,8 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
 
 def read_checkpoint(path: Path, instance: Instance, model: AnyModel) -> Checkpoint:
     """A file that does not exist, or is empty, holds nothing yet."""
-    try:
-        if not path.exists() or (path.is_file() and not path.stat().st_size):
-            return Checkpoint()
-        file = path.open("rb")
-    except OSError as error:
-        raise InputError(f"cannot read the checkpoint {printable(path)}: {error.strerror}") from None
-    try:
-        with file, ZipFile(file) as archive:
-            return _parsed(_Arrays(archive), instance, model)
-    except InputError as error:
-        raise error.within(printable(path)) from None
-    except _DAMAGE:
-        raise InputError(f"{printable(path)} is not a checkpoint, or is damaged; it was left as it is") from None
+    with opened(path) as arrays:
+        return _parsed(arrays, instance, model) if arrays else Checkpoint()
 
 
 def _require(holds: object) -> None:
@@ -125,30 +109,7 @@ def _require(holds: object) -> None:
         raise ValueError
 
 
-class _Arrays:
-    """Each is unpacked only when it is asked for, so a file is refused at its first fault."""
-
-    def __init__(self, archive: ZipFile) -> None:
-        self._archive = archive
-        self.unread = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
-        sizes = [member.file_size for member in self.unread.values()]
-        for size, limit, what in (
-            (sum(sizes), MOST_BYTES, "it"),
-            (max(sizes), MOST_ARRAY_BYTES, "one of its arrays"),
-            (self.unread["header"].file_size, MOST_HEADER_BYTES, "its header"),
-        ):
-            if size > limit:
-                raise InputError(f"as a checkpoint, {what} unpacks to more than the limit of {limit >> 20:,} MiB")
-
-    def take(self, name: str) -> Any:
-        member = self.unread.pop(name)
-        _require(member.compress_type in (ZIP_STORED, ZIP_DEFLATED))  # others unpack all at once
-        with self._archive.open(member) as stream:
-            content = stream.read(member.file_size)  # no more, even if that size is a lie; this checks the CRC too
-        return np.lib.format.read_array(io.BytesIO(content))
-
-
-def _parsed(arrays: _Arrays, instance: Instance, model: AnyModel) -> Checkpoint:
+def _parsed(arrays: Arrays, instance: Instance, model: AnyModel) -> Checkpoint:
     header = json.loads(str(arrays.take("header")))
     _require(header["format"] == FORMAT)
     if header["format_version"] not in (CLASSIC_VERSION, GENERAL_VERSION):
@@ -212,7 +173,7 @@ def _checked_nogoods(refuted: Refuted, model: AnyModel) -> Refuted:
     return refuted
 
 
-def _checked_ratings(arrays: _Arrays) -> Ratings:
+def _checked_ratings(arrays: Arrays) -> Ratings:
     tasks, pivots, ratings, counts = (arrays.take(f"choice_{name}") for name in _RATING_ARRAYS)
     _require(tasks.dtype == pivots.dtype == np.int64 and counts.dtype == np.int32)
     _require(ratings.shape == counts.shape == (*tasks.shape, 2) == (len(pivots), 2))

@@ -8,6 +8,7 @@ from instances.labels import Time
 from instances.text import expanded, printable
 from solver import checks
 from solver.certificates.format import Certificate, open_certificate
+from solver.certificates.screening import screen
 from solver.checker import InvalidScheduleError, check_ticks
 from solver.verify.derived import with_derived_resource
 from solver.verify.problem import RefusedError, latest_useful_end, state_problem
@@ -37,7 +38,8 @@ def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: 
     checks.require_instance(instance)
     ticks, labels = checks.bound_in_ticks(bound, instance), instance.labels
     try:
-        with open_certificate(expanded(os.fspath(path))) as certificate:
+        screen(file := expanded(os.fspath(path)))
+        with open_certificate(file) as certificate:
             ticks = certificate.bound if ticks is None else ticks
             reason = _why_not_proved(instance, ticks, certificate)
     except InputError as error:

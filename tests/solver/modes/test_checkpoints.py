@@ -127,8 +127,8 @@ def test_other_deadlines_make_another_instance(file):
 
 
 def test_a_later_format_is_refused(begun):
-    rewrite(begun, {"format_version": 2})
-    refused(begun, "format version 2, and this release reads 1")
+    rewrite(begun, {"format_version": 99})
+    refused(begun, "format version 99, and this release reads 1")
 
 
 @pytest.mark.parametrize(
