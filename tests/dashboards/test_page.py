@@ -19,7 +19,8 @@ def show(tab, tables, tmp_path):
 
 def test_the_first_screen_holds_all_the_answers_even_without_scripts(browser):
     found = sample.findings()
-    found["winner"]["changes"] = dict(list(sample.BASELINE.items())[:10])
+    first_ten = list(sample.BASELINE)[:10]
+    found["setup"]["baseline_params"] = found["winner"]["params"] | dict.fromkeys(first_ten, -1)
     found["agreement"][0] |= {"spearman": 0.1, "points": [[1, 1]] * 10}
     page = browser.new_page(viewport={"width": LAPTOP[0], "height": LAPTOP[1]}, java_script_enabled=False)
     page.set_content(render_report(build_tables(sample.snapshot(found, problems=["jssp", "rcpsp"])), "title"))
@@ -27,7 +28,8 @@ def test_the_first_screen_holds_all_the_answers_even_without_scripts(browser):
         card = page.locator(f"#{problem}-answers")
         assert card.locator("h3").count() == 4
         assert card.bounding_box()["y"] + card.bounding_box()["height"] < LAPTOP[1]
-        assert card.locator(".paying").all_inner_texts() == ["length_step_ratio 0.7"]
+        assert card.locator(".changes li").count() == 10
+        assert card.locator(".paying").all_inner_texts() == ["length_step_ratio 0.45"]
     page.close()
 
 
