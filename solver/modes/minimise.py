@@ -1,12 +1,15 @@
-"""Minimises the makespan, in turns: two heuristics supply schedules, FDS proves, and the ladder lifts the bound."""
+"""Minimises the makespan, in turns: heuristics supply schedules, FDS proves, and the ladder lifts the bound."""
 
 import math
 
 from solver.general.model import GeneralModel
+from solver.modes.breeds import breed_for
 from solver.modes.ladder import Ladder
 from solver.modes.neighbourhoods import Neighbourhoods
-from solver.modes.population import Population, can_breed
+from solver.modes.population import Population
+from solver.modes.portfolio import Portfolio
 from solver.modes.standing import Standing
+from solver.schedules import greedy
 from solver.schedules.serial import justified
 from solver.search.state import Phase
 from solver.search.team import AnyRun
@@ -19,6 +22,9 @@ BREEDING_RAMP = 200_000_000  # work for each further share, because early foreca
 EVEN_ODDS = 50  # it gets as much as the proof when that is expected to take this many times the whole run
 SMALL_JOBSHOP, SMALL_PROJECT = 250, 100  # tasks
 HEAD_START = 1_000_000_000  # work; on a small instance, the population gets less than the proof until about then
+FIRST_GENERAL_TURN = 4_000_000
+LEAST_FINDING = 0.25  # the share of a general model's heuristics, once they seem to have found all that they can
+FINDING_PATIENCE = 3  # until then: times the work that they had used at their last success
 STALE_HORIZON = 1.05  # a search set up for a bound this much higher has its pivots in the wrong places
 
 
@@ -37,7 +43,7 @@ class Prover:
             run = standing.last_run = self._aimed_at(standing.upper - 1)
             effort.advance(run, pause - effort.work)
             if run.phase == Phase.SOLVED and isinstance(standing.model, GeneralModel):
-                standing.solved(run)
+                standing.found(*greedy.justified(standing.model, run.schedule()))
             elif run.phase == Phase.SOLVED:
                 standing.found(justified(standing.model, run.starts()))
             elif run.phase == Phase.INFEASIBLE:
@@ -71,18 +77,29 @@ def _most_during_head_start(standing: Standing) -> float:
     return LEAST_BREEDING + (standing.effort.work / HEAD_START) ** 2
 
 
-def _search_alone(standing: Standing) -> None:
-    prover, ladder = Prover(standing), Ladder(standing)
-    while standing.is_open and not ladder.is_stuck:
-        prover.prove(FIRST_TURN)
-        ladder.climb(FIRST_TURN)
+def _minimise_general(standing: Standing, model: GeneralModel) -> None:
+    portfolio, prover, ladder = Portfolio(standing, model), Prover(standing), Ladder(standing)
+    turn, finding = FIRST_GENERAL_TURN, 1.0
+    while standing.is_open:
+        together = turn * standing.threads.workers / max(finding, 1)
+        portfolio.improve(int(together * finding), finding / (finding + 1 + LADDER_SHARE))
+        prover.prove(int(together))
+        if standing.lower < standing.upper - 1:
+            ladder.climb(int(together * LADDER_SHARE * math.sqrt(finding)))
+        # One step above the lower bound, there is no forecast, and a schedule is as likely as a proof.
+        is_hopeful = (
+            portfolio.spent < FINDING_PATIENCE * portfolio.spent_at_success or standing.lower == standing.upper - 1
+        )
+        planned = min(_breeding_share(standing, ladder), 1 + (standing.effort.work / HEAD_START) ** 2)
+        finding = max(planned, 1.0 if is_hopeful else LEAST_FINDING)
+        turn = min(int(turn * 1.2), LONGEST_TURN)
 
 
 def minimise(standing: Standing) -> None:
     if isinstance(standing.model, GeneralModel):
-        return _search_alone(standing)
+        return _minimise_general(standing, standing.model)
     neighbourhoods, prover, ladder = Neighbourhoods(standing), Prover(standing), Ladder(standing)
-    population = Population(standing) if can_breed(standing.model) else None
+    population = Population(standing, breed) if (breed := breed_for(standing)) else None
     turn, share, breeding, planned = FIRST_TURN, 1.0, 1.0, 1.0
     while standing.is_open:
         # The others' turns shrink as the population's grows, so that none waits long.

@@ -7,12 +7,13 @@ from functools import cached_property, lru_cache
 from instances import InputError, Instance
 from solver.certificates.proofs import Proofs
 from solver.checkpoint import Checkpoint
-from solver.general.model import AnyModel, GeneralModel
+from solver.general.model import AnyModel, GeneralModel, Schedule
 from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
 from solver.modes.effort import Effort
 from solver.params import Params
 from solver.propagation.derived import derive_resource
 from solver.result import Progress, Ratings
+from solver.schedules import greedy
 from solver.schedules.serial import first_schedule
 from solver.search.refuted import Piece, Refuted
 from solver.search.run import Run
@@ -25,7 +26,9 @@ from solver.threads import Threads
 def prepared(instance: Instance) -> tuple[AnyModel, Ints | None, Ints | None]:
     """Its model, and its first schedule's starts and modes, which every run on it shares."""
     if instance.is_general:
-        return GeneralModel.of(instance), None, None
+        general = GeneralModel.of(instance)
+        starts, modes = greedy.first_schedule(general) or (None, None)
+        return general, starts, modes
     model = Model.of(instance)
     return model, first_schedule(model), None
 
@@ -55,6 +58,11 @@ class Standing:
     def upper(self) -> int:
         """With no schedule, it is past the horizon: a lower bound that reaches it shows that there is none."""
         return self.model.horizon + 1 if self.starts is None else int(self._ends(self.starts, self.modes).max())
+
+    @property
+    def schedule(self) -> Schedule | None:
+        """The best, in a general model."""
+        return None if self.starts is None or self.modes is None else Schedule(self.starts, self.modes)
 
     def _ends(self, starts: Ints, modes: Ints | None) -> Ints:
         return starts + (self.model.durations if modes is None else self.model.durations[modes])

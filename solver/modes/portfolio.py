@@ -1,0 +1,69 @@
+"""Shares work among the heuristics of a general model. Which is best differs by family, so recent success decides."""
+
+from dataclasses import dataclass
+
+from solver.general.model import GeneralModel
+from solver.local_search.squeeze import can_squeeze
+from solver.modes.breeds import GeneralBreed, breed_for
+from solver.modes.general_neighbourhoods import GeneralNeighbourhoods
+from solver.modes.population import Population
+from solver.modes.squeezer import Squeezer
+from solver.modes.standing import Standing
+
+MEMORY = 0.7  # what is left of each merit after any heuristic's success
+LEAST_MERIT = 0.1
+NEIGHBOURHOODS_IN_SHOPS = 0.1  # tabu search nearly always beats them
+SHORT_DURATION = 12  # the longer that tasks are past this, the less a lane for each time pays
+
+
+@dataclass
+class Entrant:
+    heuristic: Population | Squeezer | GeneralNeighbourhoods
+    promise: float
+    merit: float = 0.0
+    credit: float = 0.0  # work; one step can take more than a turn
+
+    @property
+    def weight(self) -> float:
+        return self.promise * (LEAST_MERIT + self.merit)
+
+
+class Portfolio:
+    def __init__(self, standing: Standing, model: GeneralModel) -> None:
+        self.standing, self.entrants = standing, []
+        self.spent = self.spent_at_success = 0
+        breed = breed_for(standing)
+        is_shop = isinstance(breed, GeneralBreed) and breed.is_shop
+        if not is_shop and can_squeeze(model):
+            self.entrants.append(
+                Entrant(Squeezer(standing, model), 2 * SHORT_DURATION / max(model.durations.mean(), SHORT_DURATION))
+            )
+        if breed:
+            self.entrants.append(Entrant(Population(standing, breed), 1.0))
+        self.entrants.append(
+            Entrant(GeneralNeighbourhoods(standing, model), NEIGHBOURHOODS_IN_SHOPS if is_shop else 1.0)
+        )
+
+    def improve(self, allowance: int, share: float) -> None:
+        """`share` is the part of all the work that this is now given."""
+        standing, effort = self.standing, self.standing.effort
+        total = sum(entrant.weight for entrant in self.entrants)
+        for entrant, part in [(entrant, entrant.weight / total) for entrant in self.entrants]:
+            upper, before, heuristic = standing.upper, effort.work, entrant.heuristic
+            # The neighbourhoods keep only one worker busy.
+            is_alone = isinstance(heuristic, GeneralNeighbourhoods)
+            entrant.credit += part * allowance / (standing.threads.workers if is_alone else 1)
+            if isinstance(heuristic, Population):
+                heuristic.improve(int(entrant.credit), share * part)
+            else:
+                heuristic.improve(int(entrant.credit))
+            entrant.credit = min(entrant.credit - (effort.work - before), 0)
+            self.spent += effort.work - before
+            if standing.upper < upper:
+                self._reward(entrant)
+
+    def _reward(self, winner: Entrant) -> None:
+        self.spent_at_success = self.spent
+        for entrant in self.entrants:
+            entrant.merit *= MEMORY
+        winner.merit += 1 - MEMORY

@@ -1,0 +1,181 @@
+"""The serial schedule generation scheme for a general model: each task in turn goes where it ends soonest.
+
+Any order of the tasks will do. A task that comes too late for a link to one already placed raises that one's *floor*,
+and all from that one on are placed again (after Franck, Neumann and Schwindt 2001). If that keeps happening, the late
+task moves forward in the order.
+"""
+
+import numpy as np
+
+from solver.general.model import GeneralModel
+from solver.model import Ints
+from solver.native.jit import inline, kernel
+from solver.native.records import Int64s, Record
+from solver.schedules.profiles import Profiles, build_profiles, clear, earliest_fit, occupy, vacate
+from solver.schedules.stock import Stock, build_stock, switch
+from solver.schedules.tables import Tables, margins_within, tables_of
+from solver.search.chance import below
+
+ENDLESS = 1 << 60
+PATIENCE = 4  # times that a task is late although nothing outside its cycle is in the way
+WORK_PER_TASK, WORK_PER_ARC, WORK_PER_STEP = 40, 3, 4
+
+
+class Placement(Record):
+    tables: Tables
+    profiles: Profiles
+    stock: Stock  # with the modes
+    margins: Int64s  # [edge]
+    sequence: Int64s
+    is_free: Int64s  # [task]: may it change its mode?
+    prices: Int64s  # [mode]: added to its end, in choosing
+    starts: Int64s  # [task]: counted from its side's end of time
+    places: Int64s  # [task]: in the sequence
+    floors: Int64s  # [task, start or end]
+    spans: Int64s  # [place]: the latest end before it
+    strikes: Int64s  # [task]
+    reorderings: int = 0  # that it may still make
+    work: int = 0
+    most_work: int = 0  # past this, a late task is the end
+
+
+def build_placement(model: GeneralModel, sequence: Ints, modes: Ints, bound: int, seed: int) -> Placement:
+    """The consumables must suffice for `modes`. Deadlines count as tails for `bound`."""
+    is_free, starts, places, spans, strikes = np.zeros((5, model.tasks + 1), np.int64)
+    return Placement(
+        tables=tables_of(model),
+        profiles=build_profiles(model),
+        stock=build_stock(model, modes, seed),
+        margins=margins_within(model, bound),
+        sequence=sequence.copy(),
+        is_free=is_free,
+        prices=np.zeros(model.modes, np.int64),
+        starts=starts[:-1],
+        places=places,
+        floors=np.zeros(2 * model.tasks, np.int64),
+        spans=spans,
+        strikes=strikes,
+    )
+
+
+@inline
+def duration_of(placement: Placement, task: int) -> int:
+    return placement.tables.durations[placement.stock.modes[task]]
+
+
+@inline
+def _ready(placement: Placement, task: int) -> tuple[int, int]:
+    """Its least start and its least end."""
+    tables, edge = placement.tables, 2 * task + placement.profiles.side
+    start, end = placement.floors[2 * task], placement.floors[2 * task + 1]
+    for arc in range(tables.arc_starts[edge], tables.arc_starts[edge + 1]):
+        other = tables.arc_tasks[arc]
+        if placement.places[other] < placement.places[task]:
+            time = placement.starts[other] + tables.from_ends[arc] * duration_of(placement, other) + tables.lags[arc]
+            start, end = max(start, time * (1 - tables.to_ends[arc])), max(end, time * tables.to_ends[arc])
+    placement.work += WORK_PER_TASK + WORK_PER_ARC * (tables.arc_starts[2 * task + 2] - tables.arc_starts[2 * task])
+    return start, end
+
+
+@inline
+def _choose(placement: Placement, task: int) -> None:
+    tables, stock = placement.tables, placement.stock
+    least_start, least_end = _ready(placement, task)
+    best = stock.modes[task]
+    start = earliest_fit(placement.profiles, best, max(least_start, least_end - tables.durations[best]))
+    if placement.is_free[task]:
+        for option in range(tables.option_starts[task], tables.option_starts[task + 1]):
+            mode = tables.options[option]
+            ready = max(least_start, least_end - tables.durations[mode])
+            even = start + tables.durations[best] + placement.prices[best]
+            even -= tables.durations[mode] + placement.prices[mode]
+            if mode != best and ready < even:
+                switch(stock, task, mode)
+                fit = even if stock.shortage else earliest_fit(placement.profiles, mode, ready)
+                if fit < even:
+                    best, start = mode, fit
+                placement.work += WORK_PER_TASK
+        switch(stock, task, best)
+    placement.starts[task] = start
+
+
+@kernel
+def _raise_floors(placement: Placement, task: int) -> int:
+    """Of the placed tasks that it is too late for. Returns the first of their places, or else its own."""
+    tables, mirrored = placement.tables, 2 * task + 1 - placement.profiles.side
+    first = placement.places[task]
+    for arc in range(tables.arc_starts[mirrored], tables.arc_starts[mirrored + 1]):
+        other, is_end = tables.arc_tasks[arc], 1 - tables.from_ends[arc]
+        if placement.places[other] < placement.places[task]:
+            time = placement.starts[task] + (1 - tables.to_ends[arc]) * duration_of(placement, task) + tables.lags[arc]
+            if time > placement.starts[other] + is_end * duration_of(placement, other):
+                placement.floors[2 * other + is_end] = max(placement.floors[2 * other + is_end], time)
+                first = min(first, placement.places[other])
+    return first
+
+
+@inline
+def _take_back(placement: Placement, place: int, first: int) -> int:
+    """The tasks from `first` on, and further ones for which their new floors are too late. Returns the next place."""
+    while place > first:
+        place -= 1
+        task = placement.sequence[place]
+        vacate(placement.profiles, placement.stock.modes[task], placement.starts[task])
+        floor = max(placement.floors[2 * task], placement.floors[2 * task + 1] - duration_of(placement, task))
+        if floor > placement.starts[task]:
+            placement.starts[task] = floor
+            first = min(first, _raise_floors(placement, task))
+        placement.work += WORK_PER_TASK
+    return place
+
+
+@kernel
+def _reset(placement: Placement, first: int, last: int) -> None:
+    for place in range(first, last + 1):
+        task = placement.sequence[place]
+        placement.places[task], placement.strikes[task] = place, 0
+        placement.floors[2 * task] = placement.margins[2 * task + placement.profiles.side]
+        placement.floors[2 * task + 1] = 0
+
+
+@inline
+def _move_forward(placement: Placement, first: int, late: int) -> None:
+    task, target = placement.sequence[late], first + below(placement.stock.chance, late - first)
+    for place in range(late, target, -1):
+        placement.sequence[place] = placement.sequence[place - 1]
+    placement.sequence[target] = task
+    placement.reorderings -= 1
+    _reset(placement, first, late)
+
+
+@kernel
+def place_tasks(placement: Placement) -> int:
+    """Returns the length with the margins, or ENDLESS if it gives up."""
+    profiles, tasks, place = placement.profiles, placement.tables.tasks, 0
+    clear(profiles)
+    _reset(placement, 0, tasks - 1)
+    while place < tasks:
+        task = placement.sequence[place]
+        _choose(placement, task)
+        placement.work += WORK_PER_STEP * profiles.looked_at
+        profiles.looked_at = 0
+        first = _raise_floors(placement, task)
+        if first == place:
+            occupy(profiles, placement.stock.modes[task], placement.starts[task])
+            place += 1
+            placement.spans[place] = max(
+                placement.spans[place - 1], placement.starts[task] + duration_of(placement, task)
+            )
+            continue
+        first = _take_back(placement, place, first)
+        placement.strikes[task] += placement.starts[placement.sequence[first]] >= placement.spans[first]
+        if placement.strikes[task] > PATIENCE:
+            _move_forward(placement, first, place)
+        if placement.reorderings < 0 or placement.work > placement.most_work:
+            return ENDLESS
+        place = first
+    length = 0
+    for task in range(tasks):
+        end = placement.starts[task] + duration_of(placement, task)
+        length = max(length, end + placement.margins[2 * task + 1 - profiles.side])
+    return length
