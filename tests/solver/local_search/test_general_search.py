@@ -93,7 +93,7 @@ def rearrange(standing):
 )
 def test_small_instances_are_solved_where_the_first_schedule_is_not_optimal(heuristic, work, least):
     outcomes = []
-    for instance in [case for cases in (mixes, shops, projects) for case in cases(30, 4, tasks=(5, 7))]:
+    for instance in [*mixes(30, 4, tasks=(5, 7)), *shops(30, 4, tasks=(5, 7)), *projects(40, 4, tasks=(10,))]:
         if "large_unit" in instance.name or (heuristic is squeeze_in and instance.setups is not None):
             continue
         optimum = oracle(instance)
