@@ -84,7 +84,10 @@ _VARIED: dict[str, dict[str, Value]] = {"jssp": {"epsilon": 0.5, "strong_branchi
 
 # A general class takes each preset from the classic one that it is most like, and the default changes some of that.
 _NEAREST = {"flexible": "jssp", "openshop": "jssp", "multimode": "rcpsp", "timelags": "rcpsp"}
-_GENERAL: dict[str, dict[str, Value]] = {}
+_GENERAL: dict[str, dict[str, Value]] = {
+    "flexible": {"width_weight": 0.0},
+    "multimode": {"load_count": 32, "presence_weight": 0.8},
+}
 
 PRESETS = (*_PAPER, "extended", "tuned", "long", "varied")
 DEFAULT_PRESET = "varied"

@@ -21,6 +21,11 @@ from solver.result import Status
 Peer = Literal["cpsat", "cpo"]
 
 _STATUSES: dict[str, Status] = {"optimal": "optimal", "feasible": "feasible", "infeasible": "infeasible"}
+FDS_SETTINGS = {"FailureDirectedSearchEmphasis": 1}  # the paper's, for CP Optimizer's proofs
+
+
+class TooLargeError(Exception):
+    """For the free edition of CP Optimizer."""
 
 
 class PeerResult(NamedTuple):
@@ -162,6 +167,7 @@ def _cp_sat(data: pjs.ProblemData, time_limit: float, parameters: dict[str, Any]
 
 
 def _cp_optimizer(data: pjs.ProblemData, time_limit: float, parameters: dict[str, Any]) -> _Answer:
+    from docplex.cp.utils import CpoException
     from pyjobshop.solvers.cpoptimizer import CPModel
 
     built = CPModel(data)
@@ -175,7 +181,12 @@ def _cp_optimizer(data: pjs.ProblemData, time_limit: float, parameters: dict[str
         "WarningLevel": 0,
         "execfile": shutil.which("cpoptimizer", path=Path(sys.executable).parent) or shutil.which("cpoptimizer"),
     }
-    result = built.model.solve(**(usual | ({"TimeLimit": time_limit} if time_limit < math.inf else {}) | parameters))
+    try:
+        result = built.model.solve(**usual | ({"TimeLimit": time_limit} if time_limit < math.inf else {}) | parameters)
+    except CpoException as error:
+        if "Community Edition" not in str(error):
+            raise
+        raise TooLargeError from None
     intervals = [result.get_var_solution(mode) for mode in built.variables.mode_vars] if result.is_solution() else []
     placed = [(mode, interval.get_start()) for mode, interval in enumerate(intervals) if interval.is_present()]
     bounds = result.get_objective_bounds() or [0]

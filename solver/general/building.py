@@ -17,9 +17,9 @@ from solver.general.plan import Implied, loaded_sums, machine_uses, shared_resou
 from solver.general.resources import Resources, filter_resources
 from solver.general.setup_tables import setup_tables
 from solver.general.setups import TRIANGULAR, WITH_DETOURS, Setups
-from solver.general.sums import costs_of
 from solver.general.tasks import Tasks
 from solver.general.variables import arcs_of, variables_of
+from solver.general.weighing import amounts_of
 from solver.model import MAX_HORIZON, Flags, Ints, group_starts
 from solver.native.jit import entry
 from solver.native.records import address_of, buffer_of, lane_count, scratch_for, whole_vectors, zeros
@@ -235,14 +235,16 @@ class Builder:
     def loads(self) -> Loads:
         model, options, size = self.model, self.variables.options, len(self.weights)
         costs = np.zeros((model.modes, size), np.int64)
+        amounts, (mode, resource, _) = amounts_of(model), model.usage.T
         for number in np.flatnonzero(self.weights.any(axis=1)):
-            costs[:, number] = costs_of(model, self.weights[number]).clip(max=MOST_SUPPLY + 1)
+            own = np.bincount(mode, amounts * self.weights[number, resource], model.modes)  # exact as far as it matters
+            costs[:, number] = np.minimum(own, MOST_SUPPLY + 1)
         least, most = (extreme.reduceat(costs, model.first_modes[:-1]) for extreme in (np.minimum, np.maximum))
         by_window = np.zeros((self.shadow >> 1, size), np.int64)
         by_window[(self.heads[options] - self.span) >> 1] = costs[options]
         totals = self.parts["totals"].view(np.int32) if size else zeros(0, np.int32)
         totals[:size] = least.sum(axis=0).clip(max=MOST_SUPPLY + 1)
-        mode, resource, _ = model.usage[np.isin(model.usage[:, 1], self.loaded)].T
+        mode, resource, _ = model.usage[(model.is_renewable & self.weights.any(axis=0))[resource]].T
         supplies = self.weights * model.capacities
         first_user = group_starts(np.searchsorted(self.loaded, resource), len(self.loaded))
         users = self.heads[mode[np.argsort(resource, kind="stable")]]

@@ -10,7 +10,7 @@ from solver.model import Flags, Ints
 from solver.propagation.cliques import heaviest_cliques
 
 MOST_TASKS = 256  # the distances take cubic time
-UNRELATED = -(1 << 60)
+UNRELATED = -(1 << 60)  # no sum of lags brings it near 0
 
 
 def least_demands(model: GeneralModel, resource: int) -> Ints:
@@ -33,8 +33,7 @@ def clashes(model: GeneralModel) -> Flags:
 
 
 def _shorten_through(table: Ints, source: int, target: int, gap: int) -> None:
-    into, out = table[:, source, None], table[target]
-    np.maximum(table, np.where((into > UNRELATED) & (out > UNRELATED), into + gap + out, UNRELATED), out=table)
+    np.maximum(table, table[:, source, None] + (gap + table[target]), out=table)
 
 
 @lru_cache(maxsize=64)
@@ -84,7 +83,9 @@ def forced_orders(model: GeneralModel) -> Ints:
 def task_cliques(model: GeneralModel, count: int) -> list[list[int]]:
     """Sets of tasks of which any two clash, or are ordered by the links."""
     has_shared = (model.is_renewable & model.is_scarce & ~model.is_machine).any()
-    if not (count and has_shared) or model.tasks > MOST_TASKS or (table := _distances(model)) is None:
+    if not (count and has_shared) or model.tasks > MOST_TASKS:
+        return []
+    if not clashes(model).any() or (table := _distances(model)) is None:
         return []
     ordered = _is_before(model, table)
     return heaviest_cliques(model.shortest, ordered | ordered.T, clashes(model), count)

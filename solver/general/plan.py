@@ -65,10 +65,13 @@ def machine_uses(model: GeneralModel, implied: Implied) -> tuple[Ints, Ints]:
 @lru_cache(maxsize=64)
 def is_too_large(model: GeneralModel) -> bool:
     """The set-ups take a row for each family on a machine, and each other resource a row over all modes."""
+    entries = np.count_nonzero(model.is_scarce & ~model.is_machine) * model.modes
+    if not len(model.setups):
+        return bool(entries > MOST_ENTRIES)
     mode, resource, _ = model.usage[np.isin(model.usage[:, 1], model.setups[:, 0])].T
     pairs = np.unique(np.column_stack([resource, model.families[model.mode_tasks[mode]]]), axis=0)
     families, uses = (np.bincount(machines, minlength=model.resources) for machines in (pairs[:, 0], resource))
-    return int(families @ uses) + np.count_nonzero(model.is_scarce & ~model.is_machine) * model.modes > MOST_ENTRIES
+    return bool(entries + families @ uses > MOST_ENTRIES)
 
 
 def _alone(model: GeneralModel, resource: int) -> Ints:

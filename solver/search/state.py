@@ -1,13 +1,13 @@
 """Everything that a search keeps between its steps."""
 
 from enum import IntEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solver.native.records import Fixed, Floats, Int32s, Int64s, Record, address_of, zeros
 from solver.params import Params
 from solver.propagation.domains import Domains
-from solver.propagation.network import Network
 from solver.search.chance import Chance, build_chance
 from solver.search.choices import Choices, build_choices, mean_duration
 from solver.search.inbox import Inbox, build_inbox
@@ -16,6 +16,9 @@ from solver.search.nogoods import Nogoods, build_nogoods
 from solver.search.ranking import Ranking, build_ranking
 from solver.search.settings import Settings, build_settings
 from solver.search.trail import Trail, build_trail
+
+if TYPE_CHECKING:  # or an edit to any network would compile the search anew
+    from solver.propagation.network import Network
 
 GIVEN_AWAY = 2  # to another worker
 
@@ -99,7 +102,7 @@ class Search(Record):
     pause_branches: int = 0
 
 
-def build_search(network: Network, params: Params, seed: int) -> Search:
+def build_search(network: "Network", params: Params, seed: int) -> Search:
     """The network must be at its root's fixpoint."""
     domains, settings, chance = network.domains, build_settings(params), build_chance(seed)
     choices = build_choices(domains, network.decisive, params, settings)
