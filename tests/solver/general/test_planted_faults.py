@@ -1,0 +1,61 @@
+"""The tests of the rules notice an off-by-one in any of them, either way. All the faults share one compilation."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from solver.work import Activity
+
+ROOT = Path(__file__).parents[3]
+# The file, the meter as it is named there, and the text with `{}` where the fault goes.
+PLACES = [
+    ("tasks", "domains.meter", "max(edges[edge], near, far - length{})"),
+    ("tasks", "domains.meter", "tasks.gaps[arc]{})"),
+    ("optional_lanes", "machine.meter", "joined(before_end, reach{} > room"),
+    ("optional_lanes", "machine.meter", "where(near_end{} > swapped(room)"),
+    ("optional_lanes", "rules.present.meter", "pair(lengths, head){} > limit"),
+    ("setups", "setups.domains.meter", "(ends + back{} >"),
+    ("setups", "domains.meter", "max(wanted, after{})"),
+    ("setups", "domains.meter", "start{} <= highest(domains, window)"),
+    ("loads", "tasks.domains.meter", "_cost(loads, place, at){} > most"),
+    ("loads", "loads.tasks.domains.meter", "loads.floors[2 * resource + 1]{}\n"),
+    ("resources", "domains.meter", "highest(domains, edge) + length{}\n"),
+]
+SWITCH = Activity.TREE_STEP.value  # no small instance is charged for it
+
+PROGRAM = f"""
+from tests.solver.general.test_rules import check_against_enumeration, check_along_a_dive
+
+def is_noticed(fault):
+    def prepare(node):
+        node.domains.meter.amounts[{SWITCH}] = fault
+    try:
+        for seed in range(320, 440):
+            check_along_a_dive(seed, 16, prepare)
+            check_against_enumeration(seed, 16, prepare)
+    except AssertionError:
+        return True
+    return False
+
+print([fault for number in range(1, {len(PLACES) + 1}) for fault in (number, -number) if not is_noticed(fault)])
+"""
+
+
+@pytest.mark.exhaustive
+def test_each_fault_is_noticed(tmp_path):
+    shutil.copytree(ROOT / "solver", tmp_path / "solver")
+    for number, (module, meter, text) in enumerate(PLACES, 1):
+        path, switch = tmp_path / "solver" / "general" / f"{module}.py", f"{meter}.amounts[{SWITCH}]"
+        source = path.read_text()
+        assert source.count(text.format("")) == 1, text
+        fault = f" + (int({switch} == {number}) - int({switch} == {-number}))"
+        path.write_text(source.replace(text.format(""), text.format(fault)))
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run(
+        [sys.executable, "-c", PROGRAM], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.stdout.strip() == "[]", done.stderr
