@@ -297,6 +297,11 @@ class Params:
         tune=(0, 6),
         problems=_WITH_MODES,
     )
+    changeover_paths: bool = _declare(
+        True,
+        "On a machine with few families, a set of tasks also takes the shortest path of set-ups through its families.",
+        problems=("flexible", "multimode", "timelags"),
+    )
     order_by_lags: bool = _declare(
         True,
         "Before the search, order the tasks that cannot overlap where the lags leave them only one order.",

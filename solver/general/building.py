@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.general.changeovers import NO_TABLE, Changeovers
 from solver.general.conclusions import build_conclusions
 from solver.general.cycles import Cycles
 from solver.general.loads import MOST_SUPPLY, Loads
@@ -25,6 +26,7 @@ from solver.native.jit import entry
 from solver.native.records import address_of, buffer_of, lane_count, scratch_for, whole_vectors, zeros
 from solver.params import Params
 from solver.propagation.agenda import build_agenda
+from solver.propagation.backoff import build_backoff
 from solver.propagation.dense import DISJUNCTIVE, ENERGY, Dense
 from solver.propagation.domains import EVERYTHING, Domains
 from solver.propagation.machine_lanes import PAIRWISE
@@ -232,6 +234,26 @@ class Builder:
             wanted=zeros(2 * most_uses, self.time),
         )
 
+    def changeovers(self, most_uses: int) -> Changeovers:
+        firsts, paths = self.members.firsts, [np.zeros(0, np.int64)]
+        tables, families = np.full((self.machine_count, 2), NO_TABLE), np.zeros(len(self.uses), np.int64)
+        for resource, table in setup_tables(self.model).items():
+            if self.params.changeover_paths and table.paths is not None:
+                number = np.searchsorted(self.machine_resources, resource)
+                families[firsts[number] : firsts[number + 1]] = table.kinds
+                tables[number] = sum(map(len, paths)) + np.arange(2) * table.paths[0].size
+                paths.append(table.paths.ravel())
+        return Changeovers(
+            domains=self.domains,
+            members=self.members,
+            conclusions=self.conclusions,
+            backoff=build_backoff(self.machine_count, self.params.energy_backoff),
+            tables=tables.ravel(),
+            paths=np.concatenate(paths),
+            families=_int32s(families),
+            **{name: zeros(most_uses, np.int64) for name in ("edges", "heads", "lengths", "latest", "bits")},  # type: ignore[arg-type]
+        )
+
     def loads(self) -> Loads:
         model, options, size = self.model, self.variables.options, len(self.weights)
         costs = np.zeros((model.modes, size), np.int64)
@@ -363,6 +385,7 @@ class Builder:
                 loads=zeros(sums, time),
             ),
             setups=self.setups(most),
+            changeovers=self.changeovers(most),
             loads=self.loads(),
         )
         if self.shared:

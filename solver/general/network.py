@@ -1,5 +1,6 @@
 """The general network. Links and options are kept at their fixpoint, and the dearer rules run one at a time."""
 
+from solver.general.changeovers import NO_TABLE, Changeovers, filter_changeovers
 from solver.general.conclusions import Conclusions
 from solver.general.cycles import Cycles, has_positive_cycle
 from solver.general.loads import Loads, filter_loads
@@ -12,6 +13,7 @@ from solver.native.lanes import bits, count_bits, load, low_bits, lowest_bit, wi
 from solver.native.memory import call, skip
 from solver.native.records import Fixed, Int32s, Record, Times
 from solver.propagation.agenda import add, clear
+from solver.propagation.backoff import is_due, report
 from solver.propagation.domains import EVERYTHING, FAILED, PATIENCE, PUSHED, QUIET, Domains
 from solver.propagation.machines import Machines, filter_machine
 from solver.propagation.urgency import dismiss_all, is_waiting, note_outcome, take_most_urgent, wake
@@ -32,6 +34,7 @@ class General(Record):
     machines: Machines
     optional: OptionalLanes
     setups: Setups
+    changeovers: Changeovers
     loads: Loads
     # The rules for shared resources are compiled apart, because shops do without them.
     resources_code: Fixed = 0
@@ -97,6 +100,10 @@ def _run_machine(network: General, machine: int) -> int:
     if not filter_machine(machines, network.edges, lengths, 2 * present):
         return FAILED
     outcome = push_wanted(network, machine, 0, 2 * present)
+    changeovers = network.changeovers
+    if outcome == QUIET and changeovers.tables[2 * machine] != NO_TABLE and is_due(changeovers.backoff, machine):
+        outcome = apply_conclusions(network) if filter_changeovers(changeovers, machine) else FAILED
+        report(changeovers.backoff, machine, outcome != QUIET)
     if outcome != QUIET or present == live or network.optional.level == UNFILTERED:
         return outcome
     if 2 * present > machines.most_on_lanes:

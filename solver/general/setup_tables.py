@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.general.changeovers import ANY_LAST, MOST_FAMILIES, ROW
 from solver.general.model import GeneralModel
 from solver.model import Ints
 
@@ -17,6 +18,7 @@ class SetupTable(NamedTuple):
     direct: Ints  # [family, next family]
     shortest: Ints  # at most the time from the end of one to the start of any later one
     pads: Ints  # [use, side]: time before it and after it that no other use's pads overlap
+    paths: Ints | None  # [side, set of families, last family], if there are few families
 
 
 @lru_cache(maxsize=64)
@@ -35,7 +37,8 @@ def setup_tables(model: GeneralModel) -> dict[int, SetupTable]:
             pads = np.column_stack([(direct - after[:, None]).min(axis=0), after])
             shortest = _shortest_paths(direct, briefest)
             direct[alone, alone] = shortest[alone, alone] = 0
-            tables[machine] = SetupTable(kinds, direct, shortest, pads[kinds])
+            paths = np.array([_paths(direct), _paths(direct.T)]) if len(direct) <= MOST_FAMILIES else None
+            tables[machine] = SetupTable(kinds, direct, shortest, pads[kinds], paths)
     return tables
 
 
@@ -46,3 +49,18 @@ def _shortest_paths(direct: Ints, briefest: Ints) -> Ints:
     for middle, duration in enumerate(briefest):
         np.minimum(shortest, shortest[:, middle, None] + duration + shortest[middle], out=shortest)
     return shortest
+
+
+def _paths(direct: Ints) -> Ints:
+    """Held and Karp's method. A detour's duration is left out, because it may be that of a mode of the set."""
+    families, sets = np.arange(len(direct)), np.arange(1 << len(direct))
+    steps, members = _shortest_paths(direct, np.zeros_like(families)), sets[:, None] >> families & 1
+    paths = np.full((len(sets), ROW), NEVER)
+    paths[1 << families, families] = 0
+    for size in range(2, len(direct) + 1):
+        own = sets[members.sum(axis=1) == size]
+        earlier = paths[own[:, None] ^ 1 << families, : len(direct)]  # [set, last family, the one before]
+        paths[own, : len(direct)] = np.where(members[own], (earlier + steps.T).min(axis=2), NEVER)
+    paths[:, ANY_LAST] = paths.min(axis=1)
+    paths[0] = 0
+    return paths

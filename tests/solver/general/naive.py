@@ -132,6 +132,25 @@ def _has_own_families(node):
     return len(set(node.model.families.tolist())) == node.model.tasks and node.model.modes == node.model.tasks
 
 
+def changeovers(node):
+    """A set takes its durations, and the least set-up between two families for each family past its first."""
+    family = node.model.families[node.model.mode_tasks].tolist()
+    for windows, direct, _ in _machines(node):
+        if len({family[mode] for mode, _ in direct}) > 8:
+            continue
+        least = min((time for (one, other), time in direct.items() if family[one] != family[other]), default=0)
+        present = {mode: own for mode, own in windows.items() if own.is_present}
+        for first, (mode, own) in product(present.values(), windows.items()):
+            later = {other: each for other, each in present.items() if each.est >= first.est}
+            due = {other: each for other, each in later.items() if own.is_present and each.lct <= own.lct}
+            if due and _packed_end(due.values()) + least * (len({family[each] for each in due}) - 1) > own.lct:
+                yield "overload", mode
+            before = {other: each for other, each in later.items() if each.lst < own.ect and other != mode}
+            changes = len({family[each] for each in (mode, *before)}) - 1
+            if before and own.est < _packed_end(before.values()) + least * changes:
+                yield "detectable precedences", mode
+
+
 def timetable(node):
     """Each mode fits at its earliest start beside the least that the other tasks must take."""
     for weights in shared_resources(node.model, node.implied):
@@ -167,4 +186,4 @@ def loads(node):
         )
 
 
-RULES = links, machines, setups, timetable, loads
+RULES = links, machines, setups, changeovers, timetable, loads

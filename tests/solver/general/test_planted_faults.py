@@ -21,6 +21,8 @@ PLACES = [
     ("setups", "setups.domains.meter", "(ends + back{} >"),
     ("setups", "domains.meter", "max(wanted, after{})"),
     ("setups", "domains.meter", "start{} <= highest(domains, window)"),
+    ("changeovers", "rule.domains.meter", "rule.paths[table + seen * ROW + family]{})"),
+    ("changeovers", "rule.domains.meter", "return end{} > due"),
     ("loads", "tasks.domains.meter", "_cost(loads, place, at){} > most"),
     ("loads", "loads.tasks.domains.meter", "loads.floors[2 * resource + 1]{}\n"),
     ("resources", "domains.meter", "highest(domains, edge) + length{}\n"),

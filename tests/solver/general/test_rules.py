@@ -140,6 +140,14 @@ def test_lags_that_leave_two_clashing_tasks_one_order_fix_it():
     assert forced_orders(GeneralModel.of(instance)).tolist() == [[0, 1]]
 
 
+@pytest.mark.parametrize("bound", [12, 13])
+def test_a_machine_needs_the_cheapest_path_through_its_families(bound):
+    """Two unit tasks of each family, and the path 0, 1, 2 of 3 + 4. Within a family there is no set-up."""
+    setups = {0: [[0, 3, 9], [9, 0, 4], [9, 9, 0]]}
+    instance = Instance.flexible([[[(0, 1)]]] * 6, setups=setups, families=[0, 0, 1, 1, 2, 2])
+    assert Node(instance, bound, 16).impose() == (bound == 13)
+
+
 def test_the_fullest_group_of_machines_comes_first():
     light, heavy = [(0, 1), (1, 1)], [(2, 5), (3, 5)]
     model = GeneralModel.of(Instance.flexible([[light, heavy]] * 3))
