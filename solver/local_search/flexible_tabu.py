@@ -28,8 +28,8 @@ from solver.schedules.tables import links_between, margins_within, setup_time
 from solver.search.chance import Chance, below, build_chance
 
 NO_MOVE = -1
-ROW = 256  # of the table of pairs; with more tasks some share an entry, which only forbids a little more
-SHORTEST_TENURE, TENURE_RANGE = 8, 12
+PAIRS, ROW = 1 << 15, 389  # some pairs share an entry of their table, which only forbids a little more
+PAIR_TENURE, MODE_TENURE, TENURE_RANGE = 12, 2, 20  # moves
 FURTHEST_INNER_MOVE = 12  # within a block; only set-ups make such a move worth trying
 WORK_PER_MOVE, WORK_PER_TASK, WORK_PER_CRITICAL_TASK, WORK_PER_PLACE, WORK_PER_SETUP = 100, 4, 35, 10, 16
 
@@ -74,7 +74,7 @@ def build_flexible_tabu(model: GeneralModel, sequence: Ints, modes: Ints, bound:
         ends=len(ends),
         end_heads=2 * ends,
         end_margins=tails[ends],
-        forbidden_pairs=np.zeros(model.tasks * ROW, np.int32),
+        forbidden_pairs=np.zeros(PAIRS, np.int32),
         forbidden_modes=np.zeros(model.modes, np.int64),
         makespan=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
@@ -85,7 +85,7 @@ def build_flexible_tabu(model: GeneralModel, sequence: Ints, modes: Ints, bound:
 @inline
 def _pair(before: int, after: int) -> int:
     earlier, later = (after >> 1, before >> 1) if before & 1 else (before >> 1, after >> 1)
-    return earlier * ROW + (later & (ROW - 1))
+    return (earlier * ROW + later) & (PAIRS - 1)
 
 
 @inline
@@ -270,13 +270,13 @@ def _latest_end(tabu: FlexibleTabu) -> int:
 def _make_move(tabu: FlexibleTabu) -> None:
     orders, passed, mode = tabu.orders, tabu.target, tabu.orders.modes[tabu.edge >> 1]
     tabu.moves += 1
-    until = tabu.moves + SHORTEST_TENURE + below(tabu.chance, TENURE_RANGE)
+    until = tabu.moves + below(tabu.chance, TENURE_RANGE)
     if tabu.mode == mode:
         while passed != tabu.edge:
-            tabu.forbidden_pairs[_pair(tabu.edge, passed)] = until
+            tabu.forbidden_pairs[_pair(tabu.edge, passed)] = until + PAIR_TENURE
             passed = orders.machine_before[passed]
     else:
-        tabu.forbidden_modes[mode] = until
+        tabu.forbidden_modes[mode] = until + MODE_TENURE
     move_task(orders, tabu.edge, tabu.mode, tabu.target)
 
 

@@ -34,10 +34,11 @@ LONGEST_MEAN_DURATION, MOST_LANES, MOST_DEMAND = 64, 1 << 18, 1000
 REACH = 2.5  # mean durations: how far a task looks to either side
 # What a weight gains each time that it is found broken. They are for a mean demand, and a task's mean duration of 5.
 RESOURCE_STEP, CONSUMABLE_STEP, LINK_STEP = 80, 120, 32
-FADE_PERIOD, FADE_SHIFT = 16, 4  # each weight loses a sixteenth in every sixteenth round
+FADE_PERIOD, FADE_SHIFT = 16, 4  # each weight loses a sixteenth in every sixteenth round, or more rarely
+MOST_LINK_FACTOR = 4
 BREACH = 16  # what a unit too much costs, in weights
 LEAST_RENT, MOST_RENT = 3, 10  # likewise any unit that is used; an attempt draws its own
-NOISES, NOISE = 1024, 8  # they break ties
+NOISES, TIE_BREAK, NOISE = 1024, 8, 32  # the last is in steps of a link's weight
 NOWHERE = (1 << 31) - 1
 WORK_PER_MOVE, WORK_PER_ARC, WORK_PER_VECTOR, WORK_PER_WEIGHT = 150, 8, 8, 1
 
@@ -48,6 +49,7 @@ class Squeeze(Record):
     row: Fixed  # the length, padded to whole vectors
     reach: Fixed
     rent: Fixed
+    fade_period: Fixed
     heads: Int64s  # [task]: its least start
     limits: Int64s  # [task]: its latest end
     moments: Int64s  # [task, start or end]
@@ -94,8 +96,12 @@ def _steps(model: GeneralModel) -> tuple[Int64s, int]:
     return np.ceil(scale * steps).astype(np.int64), int(scale * LINK_STEP * BREACH)
 
 
-def build_squeeze(model: GeneralModel, schedule: Schedule | None, bound: int, seed: int) -> Squeeze | None:
-    """It starts from `schedule`, drawn together. None if the bound is too long for the lanes, or plainly short."""
+def build_squeeze(model: GeneralModel, schedule: Schedule | None, bound: int, seed: int, depth: int) -> Squeeze | None:
+    """It starts from `schedule`, drawn together. None if the bound is too long for the lanes, or plainly short.
+
+    With a `depth` above 1 the weights fade more slowly, links weigh more, and noise keeps the tasks moving. That takes
+    longer, and gets further.
+    """
     tables, row, margins = tables_of(model), whole_vectors(bound + 1, np.int32), margins_within(model, bound)
     is_used = np.bincount(tables.use_resources, minlength=model.resources) > 0
     heads, tails = (path_lengths(model, model.shortest, margins, side) for side in range(2))
@@ -114,6 +120,7 @@ def build_squeeze(model: GeneralModel, schedule: Schedule | None, bound: int, se
         row=row,
         reach=int(REACH * model.durations.mean()) + 1,
         rent=int(chance.integers(LEAST_RENT, MOST_RENT)),
+        fade_period=FADE_PERIOD * depth,
         heads=heads,
         limits=bound - tails,
         moments=np.column_stack([starts, starts + model.durations[modes]]).ravel(),
@@ -121,12 +128,14 @@ def build_squeeze(model: GeneralModel, schedule: Schedule | None, bound: int, se
         free=buffer_of(model.capacities[is_used].repeat(row), np.int32),
         weights=zeros(int(is_used.sum()) * row, np.int32),
         steps=steps,
-        link_step=link_step,
+        link_step=link_step * min(depth, MOST_LINK_FACTOR),
         link_count=len(lag),
         links=np.column_stack([2 * before + from_end, 2 * after + to_end, lag]),
         link_weights=np.zeros(len(lag), np.int64),
         arc_links=np.argsort(np.concatenate([2 * after, 2 * before + 1]), kind="stable") % max(len(lag), 1),
-        noises=buffer_of(chance.integers(NOISE, size=NOISES + row), np.int32),
+        noises=buffer_of(
+            chance.integers(TIE_BREAK + NOISE * link_step * (depth - 1) // depth, size=NOISES + row), np.int32
+        ),
         link_costs=zeros(2 * row, np.int32),
         start_costs=zeros(row, np.int32),
         end_costs=zeros(row, np.int32),
@@ -259,7 +268,7 @@ def _next_weight(weight: int, step: int, is_broken: bool, fades: bool) -> int:
 
 @kernel
 def _reweigh(squeeze: Squeeze) -> None:
-    stock, weights, fades = squeeze.stock, squeeze.weights, squeeze.rounds % FADE_PERIOD == 0
+    stock, weights, fades = squeeze.stock, squeeze.weights, squeeze.rounds % squeeze.fade_period == 0
     stock.shortage = 0
     for resource in range(squeeze.tables.resources):
         left, step, first = stock.left[resource], squeeze.steps[resource], squeeze.rows[resource]

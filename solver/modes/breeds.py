@@ -30,7 +30,7 @@ WORK_PER_CHILD_MODE = 100
 WALK_PER_TASK = 10_000  # work; a project gains more from many children than from long walks
 MOST_REPAIRS = 100_000  # tries
 LARGEST_PROJECT = 32_000  # tasks times resources, which count in eights
-TABU_PER_ROOT, MODE_WALK_PER_TASK = 0.6, 20_000  # likewise in a general model; the first grows with the epoch
+MODE_WALK_PER_TASK = 20_000  # at least
 
 
 class ClassicBreed:
@@ -88,7 +88,7 @@ class GeneralBreed:
         return 0 if self.model.deadlines is None else self.standing.upper - 1
 
     def child_work(self, epoch: int) -> int:
-        return int(max(TABU_PER_ROOT * math.sqrt(epoch), 0 if self.is_shop else MODE_WALK_PER_TASK) * self.model.tasks)
+        return int(max(math.sqrt(epoch), 0 if self.is_shop else MODE_WALK_PER_TASK) * self.model.tasks)
 
     def best_genes(self) -> Ints:
         assert self.standing.schedule

@@ -72,26 +72,29 @@ def _breeding_share(standing: Standing, ladder: Ladder) -> float:
 def _most_during_head_start(standing: Standing) -> float:
     """Of the population's share. FDS often solves a small instance before the forecast shows that it can."""
     model = standing.model
-    if model.tasks > (SMALL_JOBSHOP if model.is_jobshop else SMALL_PROJECT):
+    if model.tasks > (SMALL_JOBSHOP if isinstance(model, GeneralModel) or model.is_jobshop else SMALL_PROJECT):
         return math.inf
     return LEAST_BREEDING + (standing.effort.work / HEAD_START) ** 2
 
 
+def _least_finding(standing: Standing, portfolio: Portfolio) -> float:
+    """One step above the lower bound there is no forecast, and a schedule is as likely as a proof."""
+    is_gaining = portfolio.spent < FINDING_PATIENCE * portfolio.spent_at_success
+    return 1.0 if is_gaining or standing.lower == standing.upper - 1 else LEAST_FINDING
+
+
 def _minimise_general(standing: Standing, model: GeneralModel) -> None:
     portfolio, prover, ladder = Portfolio(standing, model), Prover(standing), Ladder(standing)
-    turn, finding = FIRST_GENERAL_TURN, 1.0
+    turn, finding, planned = FIRST_GENERAL_TURN, 1.0, 1.0
     while standing.is_open:
         together = turn * standing.threads.workers / max(finding, 1)
-        portfolio.improve(int(together * finding), finding / (finding + 1 + LADDER_SHARE))
+        portfolio.improve(int(together * finding), planned / (planned + 1 + LADDER_SHARE))
         prover.prove(int(together))
         if standing.lower < standing.upper - 1:
             ladder.climb(int(together * LADDER_SHARE * math.sqrt(finding)))
-        # One step above the lower bound, there is no forecast, and a schedule is as likely as a proof.
-        is_hopeful = (
-            portfolio.spent < FINDING_PATIENCE * portfolio.spent_at_success or standing.lower == standing.upper - 1
-        )
-        planned = min(_breeding_share(standing, ladder), 1 + (standing.effort.work / HEAD_START) ** 2)
-        finding = max(planned, 1.0 if is_hopeful else LEAST_FINDING)
+        least = _least_finding(standing, portfolio)
+        planned = max(_breeding_share(standing, ladder), least)
+        finding = max(min(planned, _most_during_head_start(standing)), least)
         turn = min(int(turn * 1.2), LONGEST_TURN)
 
 

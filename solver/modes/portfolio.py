@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from solver.general.model import GeneralModel
 from solver.local_search.squeeze import can_squeeze
 from solver.modes.breeds import GeneralBreed, breed_for
-from solver.modes.general_neighbourhoods import GeneralNeighbourhoods
+from solver.modes.general_neighbourhoods import WORK_PER_PART, GeneralNeighbourhoods
 from solver.modes.population import Population
 from solver.modes.squeezer import Squeezer
 from solver.modes.standing import Standing
@@ -41,7 +41,11 @@ class Portfolio:
         if breed:
             self.entrants.append(Entrant(Population(standing, breed), 1.0))
         self.entrants.append(
-            Entrant(GeneralNeighbourhoods(standing, model), NEIGHBOURHOODS_IN_SHOPS if is_shop else 1.0)
+            Entrant(
+                GeneralNeighbourhoods(standing, model),
+                NEIGHBOURHOODS_IN_SHOPS if is_shop else 1.0,
+                credit=-WORK_PER_PART,
+            )
         )
 
     def improve(self, allowance: int, share: float) -> None:

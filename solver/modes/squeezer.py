@@ -12,7 +12,8 @@ from solver.native.jit import entry
 from solver.schedules.greedy import justified
 
 WORK_PER_ATTEMPT, WORK_PER_TASK = 400_000, 1000  # Python's share
-FIRST_PATIENCE, PATIENCE_GROWTH = 100_000, 1.2  # an attempt's work for each task
+FIRST_PATIENCE, PATIENCE_GROWTH = 100_000, 1.3  # an attempt's work for each task
+DEEPEST = 8
 
 
 class Squeezer:
@@ -41,9 +42,15 @@ class Squeezer:
         self.bound = max(standing.upper - self.stride, (standing.lower + standing.upper) // 2)
         seeds = self.chance.integers(1 << 31, size=standing.threads.workers).tolist()
         standing.effort.spend(len(seeds) * (WORK_PER_ATTEMPT + WORK_PER_TASK * model.tasks))
-        self.attempts = [*filter(None, (squeeze.build_squeeze(model, standing.schedule, self.bound, s) for s in seeds))]
+        build = partial(squeeze.build_squeeze, model, standing.schedule, self.bound)
+        self.attempts = [*filter(None, (build(seed, self._depth()) for seed in seeds))]
         if not self.attempts:
             self.stride = 1
+
+    def _depth(self) -> int:
+        """Any that an attempt of the present length has time for."""
+        deepest = min(int(self.patience / (FIRST_PATIENCE * self.model.tasks)), DEEPEST)
+        return 1 if self.stride > 1 else int(self.chance.integers(1, deepest + 1))
 
     def _search_a_slice(self, allowance: int) -> None:
         standing, effort, attempts = self.standing, self.standing.effort, self.attempts
