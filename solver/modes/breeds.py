@@ -28,6 +28,7 @@ Child = Any  # the record of a local search, with its `work`, `pause`, `makespan
 WORK_PER_CHILD, WORK_PER_CHILD_TASK = 400_000, 500  # Python's share
 WORK_PER_CHILD_MODE = 100
 WALK_PER_TASK = 10_000  # work; a project gains more from many children than from long walks
+LARGEST_FRESH_START = 1000  # tasks; with more, a random member would never catch up with the best schedule
 MOST_REPAIRS = 100_000  # tries
 LARGEST_PROJECT = 32_000  # tasks times resources, which count in eights
 MODE_WALK_PER_TASK = 20_000  # at least
@@ -96,6 +97,8 @@ class GeneralBreed:
 
     def random_genes(self, chance: Generator) -> Ints:
         model = self.model
+        if model.tasks > LARGEST_FRESH_START and self.standing.schedule:
+            return self.best_genes()
         keys = self.heads + chance.integers(self.standing.upper // 3 + 1, size=model.tasks)
         costs = (1 + mode_prices(model) + model.durations) * (1 + chance.random(model.modes))
         return np.concatenate([keys, cheapest_modes(model, costs)])

@@ -68,7 +68,7 @@ class GeneralNeighbourhoods:
 
     def _rearranged(self, now: Schedule, bound: int) -> Schedule | None:
         """It may break a constraint between two tasks that were not loose."""
-        model, kind = self.model, Kind(self.chance.integers(len(Kind)))
+        model, kind = self.model, Kind(int(self.chance.integers(len(Kind))))
         size = min(int(self.sizes[kind]), model.tasks)
         is_loose, is_later = self._zone(now, max(FEWEST_LOOSE, LOOSE_PER_FREE * size))
         loose, frame = np.flatnonzero(is_loose), now

@@ -42,10 +42,11 @@ class Prover:
         while standing.is_open and effort.work < pause:
             run = standing.last_run = self._aimed_at(standing.upper - 1)
             effort.advance(run, pause - effort.work)
-            if run.phase == Phase.SOLVED and isinstance(standing.model, GeneralModel):
-                standing.found(*greedy.justified(standing.model, run.schedule()))
-            elif run.phase == Phase.SOLVED:
-                standing.found(justified(standing.model, run.starts()))
+            if run.phase == Phase.SOLVED:
+                if isinstance(standing.model, GeneralModel):
+                    standing.found(*greedy.justified(standing.model, run.schedule()))
+                else:
+                    standing.found(justified(standing.model, run.starts()))
             elif run.phase == Phase.INFEASIBLE:
                 standing.refuted(run)
             elif run.phase == Phase.OUT_OF_MEMORY:
@@ -78,18 +79,25 @@ def _most_during_head_start(standing: Standing) -> float:
 
 
 def _least_finding(standing: Standing, portfolio: Portfolio) -> float:
-    """One step above the lower bound there is no forecast, and a schedule is as likely as a proof."""
+    """One step above the lower bound there is no forecast, and a schedule is as likely as a proof.
+
+    On a large instance the forecast comes late, so the share grows with the size.
+    """
     is_gaining = portfolio.spent < FINDING_PATIENCE * portfolio.spent_at_success
-    return 1.0 if is_gaining or standing.lower == standing.upper - 1 else LEAST_FINDING
+    share = 1.0 if is_gaining or standing.lower == standing.upper - 1 else LEAST_FINDING
+    return min(share * math.sqrt(max(standing.model.tasks / SMALL_JOBSHOP, 1)), MOST_BREEDING)
 
 
 def _minimise_general(standing: Standing, model: GeneralModel) -> None:
     portfolio, prover, ladder = Portfolio(standing, model), Prover(standing), Ladder(standing)
-    turn, finding, planned = FIRST_GENERAL_TURN, 1.0, 1.0
+    turn, finding, planned, overrun = FIRST_GENERAL_TURN, 1.0, 1.0, 0.0
     while standing.is_open:
         together = turn * standing.threads.workers / max(finding, 1)
-        portfolio.improve(int(together * finding), planned / (planned + 1 + LADDER_SHARE))
+        portfolio.improve(int((together + overrun) * finding), planned / (planned + 1 + LADDER_SHARE))
+        before = standing.effort.work
         prover.prove(int(together))
+        # On a large instance one step of the proof takes many turns' work, and the heuristics then get as much again.
+        overrun = max(standing.effort.work - before - together, 0) / max(finding, 1)
         if standing.lower < standing.upper - 1:
             ladder.climb(int(together * LADDER_SHARE * math.sqrt(finding)))
         least = _least_finding(standing, portfolio)
@@ -101,7 +109,7 @@ def _minimise_general(standing: Standing, model: GeneralModel) -> None:
 def minimise(standing: Standing) -> None:
     if isinstance(standing.model, GeneralModel):
         return _minimise_general(standing, standing.model)
-    neighbourhoods, prover, ladder = Neighbourhoods(standing), Prover(standing), Ladder(standing)
+    neighbourhoods, prover, ladder = Neighbourhoods(standing, standing.model), Prover(standing), Ladder(standing)
     population = Population(standing, breed) if (breed := breed_for(standing)) else None
     turn, share, breeding, planned = FIRST_TURN, 1.0, 1.0, 1.0
     while standing.is_open:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model import Flags, Ints, inverse
+from solver.model import Flags, Ints, Model, inverse
 from solver.modes.standing import Standing
 from solver.propagation.network import Layout, layout_for
 from solver.schedules.paths import longest_paths
@@ -16,8 +16,8 @@ WORK_PER_USE = 250  # of the passes over the whole schedule
 
 
 class Neighbourhoods:
-    def __init__(self, standing: Standing) -> None:
-        self.standing, self.model = standing, standing.model
+    def __init__(self, standing: Standing, model: Model) -> None:
+        self.standing, self.model = standing, model
         self.chance = np.random.default_rng(standing.seed)
         self.starts = np.full(self.model.tasks, standing.upper)  # wanders among the schedules as short as the best
         if standing.starts is not None:

@@ -94,7 +94,8 @@ def first_schedule(model: GeneralModel) -> Schedule | None:
     modes = affordable(model, cheapest_modes(model, shares(model, False)), 0, MOST_REPAIRS)[0]
     if modes is None:
         return None
-    found, work_left = [], MOST_WORK
+    found: list[Schedule] = []
+    work_left = MOST_WORK
     for sequence in _sequences(model):
         for weight in PRICE_WEIGHTS if model.modes > model.tasks else (0,):
             if work_left <= 0 and found:
