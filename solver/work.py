@@ -73,10 +73,10 @@ PRICES = {
     Activity.ENERGY_PUSH: 4.6,
     Activity.GATHERED_EDGE: 0.8,
     Activity.WINDOW_STEP: 4.8,
-    Activity.MOVED_ITEM: 14.0,
-    Activity.OPTION_STEP: 5.0,
-    Activity.OPTION_CHANGE: 20.0,
-    Activity.LOAD_VECTOR: 2.5,
+    Activity.MOVED_ITEM: 15.4,
+    Activity.OPTION_STEP: 14.9,
+    Activity.OPTION_CHANGE: 17.1,
+    Activity.LOAD_VECTOR: 1.3,
 }
 _TICKS = np.array([round(PRICES[activity] * TICKS_PER_UNIT) for activity in Activity])
 

@@ -28,7 +28,7 @@ def _hard_bound(data: Data, name: str) -> Record:
     instance = data.load(name)
     try:
         upper = data.published[name].upper if name in data.published else solve_with("cpo", instance, 1).makespan
-        bound = instance.horizon if upper in (None, math.inf) else int(upper) - 1  # type: ignore[arg-type]
+        bound = instance.horizon if upper is None or math.isinf(upper) else int(upper) - 1
         for _ in range(TRIES):
             result = solve_with("cpo", instance, MOST_SECONDS, bound=bound, **FDS_SETTINGS)
             if result.status == "infeasible":

@@ -21,7 +21,7 @@ from solver.result import Status
 Peer = Literal["cpsat", "cpo"]
 
 _STATUSES: dict[str, Status] = {"optimal": "optimal", "feasible": "feasible", "infeasible": "infeasible"}
-FDS_SETTINGS = {"FailureDirectedSearchEmphasis": 1}  # the paper's, for CP Optimizer's proofs
+FDS_SETTINGS: dict[str, Any] = {"FailureDirectedSearchEmphasis": 1}  # the paper's, for CP Optimizer's proofs
 
 
 class TooLargeError(Exception):

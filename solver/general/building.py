@@ -152,8 +152,10 @@ class Builder:
         machine, mode = self.uses.T
         firsts, is_single = group_starts(machine, self.machine_count), self.counts[self.model.mode_tasks[mode]] == 0
         pads = np.zeros((len(mode), 2), np.int64)
+        has_detours = np.zeros(self.machine_count, bool)
         for resource, table in setup_tables(self.model).items():
             number = np.searchsorted(self.machine_resources, resource)
+            has_detours[number] = (table.shortest < table.direct).any()
             pads[firsts[number] : firsts[number + 1]] = table.pads.clip(max=self.pad)
         uses = np.lexsort((~is_single, machine))
         own_uses = np.argsort(self.heads[mode], kind="stable")
@@ -162,6 +164,7 @@ class Builder:
             urgency=build_urgency(self.meter, self.machine_count),
             counts=self._restored("counts", np.column_stack([present, np.diff(firsts)])),
             firsts=_int32s(firsts),
+            has_detours=_int32s(has_detours),
             first_use=_int32s(group_starts(self.heads[mode] >> 1, (self.span + self.shadow) >> 1)),
             own_uses=_int32s(own_uses),
             machines=_int32s(machine[own_uses]),
@@ -211,7 +214,7 @@ class Builder:
         filled = 0
         for resource, table in setup_tables(self.model).items():
             number = np.searchsorted(self.machine_resources, resource)
-            kinds[number] = TRIANGULAR if np.array_equal(table.direct, table.shortest) else WITH_DETOURS
+            kinds[number] = WITH_DETOURS if self.members.has_detours[number] else TRIANGULAR
             rows[firsts[number] : firsts[number + 1]] = filled + 2 * len(table.kinds) * table.kinds
             filled += 2 * len(table.kinds) * len(table.direct)
             for name, parts in tables.items():
@@ -251,7 +254,7 @@ class Builder:
             tables=tables.ravel(),
             paths=np.concatenate(paths),
             families=_int32s(families),
-            **{name: zeros(most_uses, np.int64) for name in ("edges", "heads", "lengths", "latest", "bits")},  # type: ignore[arg-type]
+            **{name: zeros(most_uses, np.int64) for name in ("edges", "heads", "lengths", "latest", "bits")},
         )
 
     def loads(self) -> Loads:
@@ -287,7 +290,7 @@ class Builder:
             users=_int32s(users),
         )
 
-    def _by_core_edge(self, values: Ints) -> Ints:
+    def _by_core_edge(self, values: Ints | Flags) -> Ints:
         """From [..., core]."""
         doubled = np.zeros((*values.shape[:-1], self.core_span), np.int64)
         doubled[..., : 2 * len(self.core_tasks)] = values.repeat(2, axis=-1)
@@ -325,7 +328,7 @@ class Builder:
             domains=domains,
             conflict=1,
             rows=buffer_of(self._by_core_edge(clashes), time),
-            conflicted=buffer_of(clashes.any(axis=1).repeat(2), time, self.core_span),
+            conflicted=buffer_of(np.repeat(clashes.any(axis=1), 2), time, self.core_span),
             wanted=zeros(self.core_span, time),
         )
         return Dense(  # type: ignore[call-arg]

@@ -25,7 +25,7 @@ def least_demands(model: GeneralModel, resource: int) -> Ints:
 def clashes(model: GeneralModel) -> Flags:
     """[task, task]: do the two together need more of some renewable resource than there is?"""
     table = np.zeros((model.tasks, model.tasks), bool)
-    for resource in np.flatnonzero(model.is_renewable & model.is_scarce):
+    for resource in np.flatnonzero(model.is_renewable & model.is_scarce).tolist():
         demands = least_demands(model, resource)
         table |= (demands[:, None] + demands > model.capacities[resource]) & (demands[:, None] > 0) & (demands > 0)
     np.fill_diagonal(table, False)

@@ -14,6 +14,7 @@ class Members(Record):
     urgency: Urgency
     counts: Times  # [machine, (present, not absent)]
     firsts: Int32s  # [machine]: its first use, and its first place
+    has_detours: Int32s  # [machine]: 1 if a mode between two others can shorten their set-up
     first_use: Int32s  # [window]: where its part of `own_uses` and `machines` begins
     own_uses: Int32s
     machines: Int32s
@@ -57,3 +58,5 @@ def make_absent(members: Members, window: int) -> None:
         machine = members.machines[at]
         members.counts[2 * machine + 1] -= 1
         _move(members, members.own_uses[at], members.firsts[machine] + members.counts[2 * machine + 1])
+        if members.has_detours[machine]:
+            wake(members.urgency, machine, 0.0)

@@ -42,13 +42,13 @@ def _implied(model: GeneralModel, ordered: bool, cliques: int, pools: int, sums:
 def shared_resources(model: GeneralModel, implied: Implied) -> list[Ints]:
     """The weights of each resource that the timetable filters."""
     own = np.flatnonzero(model.is_renewable & model.is_scarce & ~model.is_machine)
-    return [*(_alone(model, resource) for resource in own), *implied.pools]
+    return [*(_alone(model, resource) for resource in own.tolist()), *implied.pools]
 
 
 def loaded_sums(model: GeneralModel, implied: Implied) -> list[Ints]:
     """Each consumable is a sum too, and that is all that enforces it."""
     consumables = np.flatnonzero(~model.is_renewable & model.is_scarce)
-    return [*(_alone(model, resource) for resource in consumables), *implied.sums]
+    return [*(_alone(model, resource) for resource in consumables.tolist()), *implied.sums]
 
 
 def machine_uses(model: GeneralModel, implied: Implied) -> tuple[Ints, Ints]:

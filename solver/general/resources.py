@@ -68,7 +68,7 @@ def _remake_core(resources: Resources, core: int, task: int) -> None:
             demand = min(demand, resources.demands[resource * domains.shadow + tasks.options[place] - domains.span])
         table.demands[edge] = table.demands[edge + 1] = demand
     resources.counted[core] = tasks.live[task]
-    charge(domains.meter, Activity.OPTION_STEP, (table.resources + 1) * (tasks.live[task] + 1))
+    charge(domains.meter, Activity.SCALAR_STEP, 2 * (table.resources + 1) * (tasks.live[task] + 1))
 
 
 @inline

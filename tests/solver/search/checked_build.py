@@ -12,7 +12,9 @@ def main(patience):
 
     from solver import solve
     from solver.propagation import machines
+    from solver.propagation.network import Layout
     from tests.solver.enumeration import optimum, random_schedule
+    from tests.solver.general.test_answers import check_search
     from tests.solver.propagation.cases import Driver, case_around, contains
     from tests.solver.samples import PROBLEMS, project, ragged_shop, random_params, square_shop, tiny_instance
     from tests.solver.search.running import LAYOUTS
@@ -38,6 +40,8 @@ def main(patience):
                 assert contains(windows, fixpoint) and contains(fixpoint, [(start, start) for start in starts]), case
                 if windows != fixpoint:
                     cut_short.add(layout.engine)
+        for seed in range(limit, limit + 90):
+            check_search(seed, Layout("general", 32), tasks=[None, None, 9][seed % 3])
         # Durations this long keep every search of a whole solve on wide lanes.
         for instance in (square_shop(0, 9, 9, 10**5), project(chance, 40, 3, 10**5)):
             solve(instance, params=random_params(chance), work_limit=60_000_000)
