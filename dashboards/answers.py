@@ -306,6 +306,12 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
         cautions.append(
             f"Runs unsolved at the time limit count at that time: {listed(f'{n} of “{name}”' for name, n in counts)}."
         )
+    if tables.words.column == "makespan" and (empty := rivals["status"] == "no_schedule").any():
+        counts = empty.groupby(rivals["configuration"]).sum().items()
+        cautions.append(
+            "Runs that found no schedule count with the longest makespan that the instance could need: "
+            f"{listed(f'{n} of “{name}”' for name, n in counts)}."
+        )
     if timeouts := int((rivals["status"] == "timeout").sum()):
         cautions.append(f"{timeouts:,} of {len(rivals):,} runs reached the time limit, and count with its penalty.")
     if Verdict(summary["verdict"]).is_gain and summary["p_wilcoxon"] >= SIGNIFICANT:

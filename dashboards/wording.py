@@ -6,7 +6,16 @@ from collections.abc import Iterable
 MISSING = "–"
 SIGNIFICANT = 0.05
 
-_PROBLEM_TITLES = {"jssp": "Job shop", "rcpsp": "RCPSP", "scenario": "Scenario", "function": "Function"}
+_PROBLEM_TITLES = {
+    "jssp": "Job shop",
+    "rcpsp": "RCPSP",
+    "flexible": "Flexible shop",
+    "openshop": "Open shop",
+    "multimode": "Multi-mode RCPSP",
+    "timelags": "RCPSP with time lags",
+    "scenario": "Scenario",
+    "function": "Function",
+}
 # From so many seconds on: the unit's length, and its name.
 _TIME_UNITS = {172_800: (86_400.0, "days"), 7200: (3600.0, "h"), 120: (60.0, "min"), 0.1: (1.0, "s")}
 

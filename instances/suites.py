@@ -1,4 +1,4 @@
-"""Which instances make up the builtin suite and the paper's. The rules use published numbers only, never our runs."""
+"""Which instances make up the builtin suite and the paper's. The classic ones are chosen by none of our runs."""
 
 import re
 from fractions import Fraction
@@ -24,16 +24,17 @@ _GENERATED_CELLS = (
     (120, (75,), (30,), 1),
     (120, (100,), (40,), 1),
 )
+# From solves of some hundredths of a second to ones of many seconds, so that each objective finds enough that suit it.
 _GENERAL_CELLS = {
     "flexible": (
         *("flex10x10_a12_v0", "flex15x10_a12_v0", "flex10x10_a20_v0", "flex12x6_a20_v50", "flex12x6_a40_v100"),
         *("centres15x6_k2", "setups10x5_a10_f0_s30", "setups10x5_a15_f4_s50", "assembly15x8_a12", "nowait10x6_a10_w0"),
     ),
-    "openshop": ("open6x6_e1", "open7x7_e1", "open8x8_e1", "open9x9_e1"),
-    "multimode": tuple(f"modes{tasks}_m3_s{s}_n{n}" for tasks, s, n in product((30, 40), (10, 25), (25, 50))),
-    "timelags": tuple(f"lags{tasks}_s{s}_x{x}" for tasks, s, x in product((40, 60), (10, 25), (10, 40))),
+    "openshop": ("open6x6_e1", "open7x7_e1", "open8x7_e1", "open8x8_e1", "open9x9_e1"),
+    "multimode": tuple(f"modes{tasks}_m3_s{s}_n{n}" for tasks, s, n in product((25, 30), (10, 25), (25, 50))),
+    "timelags": tuple(f"lags{tasks}_s{s}_x{x}" for tasks, s, x in product((40, 50), (10, 25), (10, 40))),
 }
-_REPLICATES = 8
+_GENERATED = 80  # of each general class
 _PAPER_JOB_SHOPS = 161
 _PAPER_FAMILIES = ("ta", "dmu", "abz", "swv", "yn")
 _PAPER_PROJECTS = {"j60": 62, "j90": 62, "j120": 76}  # 200, in proportion to the sets' 480, 480 and 600
@@ -47,7 +48,8 @@ class Split(NamedTuple):
 def builtin_suite(problem: str) -> list[str]:
     """The names of the instances that need no download."""
     if problem in _GENERAL_CELLS:
-        return [f"{cell}_{replicate}" for cell in _GENERAL_CELLS[problem] for replicate in range(1, _REPLICATES + 1)]
+        cells = _GENERAL_CELLS[problem]
+        return [f"{cell}_{replicate + 1}" for cell in cells for replicate in range(_GENERATED // len(cells))]
     if _checked(problem) == "jssp":
         return taillard_names()
     return [

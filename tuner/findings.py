@@ -7,11 +7,13 @@ baseline and lower is better. A *speedup* is the inverse, whether the cost is wo
 
 from typing import Any, Literal, NotRequired, TypedDict
 
+from instances.problems import ALL_PROBLEMS
+
 Value = bool | int | float | str
 Values = dict[str, Value]
 
 # What a study's results are kept under: a problem class, or the kind of target that has none.
-SUBJECTS = ("jssp", "rcpsp", "scenario", "function")
+SUBJECTS = (*ALL_PROBLEMS, "scenario", "function")
 
 # In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
 STAGES = ("presets", "preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation", "longer")

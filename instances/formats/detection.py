@@ -14,6 +14,7 @@ from instances.formats.minizinc import MINIZINC_MARK, read_minizinc
 from instances.formats.numeric import read_numeric
 from instances.formats.progen_max import TIME_LAG_MARK, read_progen_max
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
+from instances.formats.saved import SAVED_MARK, read_saved
 from instances.formats.sheets import text_header
 from instances.formats.table_size import check_if_table
 from instances.formats.tables import read_text_table
@@ -70,6 +71,8 @@ def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
         raise NotAnInstanceError("expected an instance, but the file is empty")
     opening = text[:_OPENING_CHARACTERS]
     if start := JSON_START.search(opening):
+        if SAVED_MARK.search(text):
+            return [read_saved(name, text, start.start(1))]
         if JOB_SHOP_LIB_MARK.search(text):
             return read_job_shop_lib(name, text, start.start(1), unused)
         return [read_jsplib(name, text, start.start(1), unused)]

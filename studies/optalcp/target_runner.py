@@ -12,6 +12,8 @@ from instances import Instance, load
 
 
 def build_model(instance: Instance, bound: int | None) -> Any:
+    if instance.is_general:
+        sys.exit(f"{instance.name} is of the class {instance.problem}, and this model holds only jssp and rcpsp")
     model = optalcp.Model()
     tasks = [
         model.interval_var(length=length, name=f"T{task}") for task, length in enumerate(instance.durations.tolist())

@@ -5,10 +5,11 @@ import random
 
 import pytest
 
+from instances.problems import ALL_PROBLEMS
 from solver import PARAMETERS, PRESETS, Params
 from tuner.targets.fds.optalcp import translate
 
-PROBLEMS = ("jssp", "rcpsp")
+SWITCHED_OFF = {"energy_backoff": 0, "load_count": 0, "order_by_lags": False, "changeover_paths": False}
 TRUTH = ("true", "false")
 ACCEPTED = {
     "searchType": ("Auto", "LNS", "FDS", "FDSDual", "SetTimes", "FDSLB"),
@@ -66,12 +67,20 @@ def test_every_declared_name_is_one_of_its_flags():
     assert {parameter.optalcp for parameter in PARAMETERS.values()} - {None} == ACCEPTED.keys() - {"searchType"}
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", ALL_PROBLEMS)
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_preset_is_accepted(preset, problem):
     flags, unmatched = exported(Params.preset(preset, problem), problem)
     assert (flags["fdsEpsilon"] == "0") == (preset in ("original", "basic"))
     assert ("strategy=b_greedy" in unmatched) == (preset not in ("original", "basic", "hybrid"))
+
+
+def test_choices_on_presence_are_exported_and_our_own_rules_for_modes_are_listed():
+    ours = Params.preset("hybrid", "flexible").replace(**SWITCHED_OFF, presence_weight=0, optional_propagation_level=0)
+    flags, unmatched = exported(ours, "flexible")
+    assert flags["fdsPresenceStatusChoices"] == "true"
+    assert {"presence_weight=0", "optional_propagation_level=0", "start_choices=mode"} <= set(unmatched)
+    assert "fdsPresenceStatusChoices" not in exported(ours, "openshop")[0]
 
 
 def test_the_papers_original_search_in_full():
@@ -86,9 +95,9 @@ def test_the_papers_original_search_in_full():
     )
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", ALL_PROBLEMS)
 def test_any_configuration_is_accepted_and_no_value_is_changed_or_dropped_in_silence(problem):
-    chance, hybrid = random.Random(problem), Params.preset("hybrid", problem).replace(energy_backoff=0)
+    chance, hybrid = random.Random(problem), Params.preset("hybrid", problem).replace(**SWITCHED_OFF)
     for _ in range(500):
         params = Params(**{name: drawn(chance, parameter) for name, parameter in PARAMETERS.items()})
         flags, unmatched = exported(params, problem)

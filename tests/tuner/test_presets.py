@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver
 from dashboards import answer
-from instances.problems import PROBLEMS
+from instances.problems import ALL_PROBLEMS
 from solver import DEFAULT_PRESET, PRESETS, Params
 from tests.tuner.harness import Bench
 from tuner import open_study
@@ -53,7 +53,7 @@ def test_a_small_budget_tunes_the_parameters_known_to_matter_and_any_that_the_us
 
 
 def test_every_preset_lies_in_the_space_of_every_other():
-    for target in map(target_for, PROBLEMS):
+    for target in map(target_for, ALL_PROBLEMS):
         assert set(target.priorities) <= set(target.parameters)
         for space in (build_space(target, name, {}, {}) for name in PRESETS):
             for values in map(target.named, PRESETS):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 
+from dashboards.wording import listed
 from tuner.driver.defaults import BUILTIN_BASELINE
 from tuner.driver.inputs import Inputs
 from tuner.runs import WORK_PER_SECOND
@@ -18,7 +19,7 @@ def introduce(settings: Settings, inputs: Mapping[str, Inputs], say: Callable[[s
         _introduce_outside(settings, inputs[settings.target], say)
         return
     solver = f", for {next(iter(inputs.values())).target.title}" * (settings.target != "fds")
-    say(f"Study {settings.study} of {' and '.join(inputs)} on {settings.instances}{solver}")
+    say(f"Study {settings.study} of {listed(inputs)} on {settings.instances}{solver}")
     if "objective" not in settings.given and settings.objective == "proof" and settings.instances not in SUITES:
         say(
             f"Tuning {OBJECTIVES['proof']}. To tune for reaching the optimum, give objective=solve; "

@@ -7,7 +7,7 @@ from optuna.samplers import BaseSampler
 
 from dashboards.wording import counted
 from instances import InputError
-from instances.problems import PROBLEMS
+from instances.problems import ALL_PROBLEMS
 from tuner.driver.announcing import announce, introduce
 from tuner.driver.backend import Backend
 from tuner.driver.defaults import with_defaults
@@ -78,7 +78,7 @@ def _stored_settings(snapshot: Snapshot, settings: Settings, overrides: Flat) ->
     groups = []
     for index, problems in (by_start or {-1: []}).items():
         stored = {key: value for key, value in starts[index]["settings"].items() if key not in fresh}
-        only = {"problem": problems[0]} if len(problems) == 1 and problems[0] in PROBLEMS else {}
+        only = {"problem": problems[0]} if len(problems) == 1 and problems[0] in ALL_PROBLEMS else {}
         groups.append((load_settings(overrides | only | {"out": str(output_folder(settings))}, stored), problems))
     return groups
 

@@ -4,8 +4,9 @@ from instances import InputError
 from tuner.settings.loading import Flat, changed
 from tuner.settings.schema import KEYS, SOLVE_SECONDS, Settings
 from tuner.targets.irace.scenario import Scenario
+from tuner.targets.sources import is_calibrated_suite
 
-BUILTIN_BASELINE = "enhanced"  # the default preset was tuned on instances like the builtin ones
+BUILTIN_BASELINE = "enhanced"  # the default preset was tuned on instances like the builtin job shops and projects
 
 _FUNCTION_RUNS = 1000
 _FOR_SCHEDULING = ("tiers", "problem", "column", "capacity", "ignore", "format")
@@ -24,8 +25,8 @@ def with_defaults(settings: Settings) -> Settings:
     if settings.objective == "proof" and settings.time_limit:
         raise InputError("time_limit needs objective=solve, makespan or bound; tiers.hard sets the length of a proof")
     seconds = settings.time_limit or (SOLVE_SECONDS if settings.objective == "solve" else None)
-    is_tuned_already = settings.instances == "builtin" and settings.target == "fds"
-    baseline = settings.baseline or (BUILTIN_BASELINE if is_tuned_already else None)
+    is_builtin = settings.instances == "builtin" and is_calibrated_suite(settings.instances, settings.problem)
+    baseline = settings.baseline or (BUILTIN_BASELINE if is_builtin and settings.target == "fds" else None)
     return changed(settings, {"time_limit": seconds, "baseline": baseline})
 
 

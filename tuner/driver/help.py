@@ -7,7 +7,7 @@ from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS, OBJECTIVES, TARGE
 _USAGE = """\
 usage: python -m tuner.run stage=STAGE [key=value ...]      (or: fds-tune ...)
 
-Tunes Failure-Directed Search, CP-SAT or CP Optimizer for job shop and RCPSP instances, or any irace scenario.
+Tunes Failure-Directed Search, CP-SAT or CP Optimizer for shop and project scheduling, or any irace scenario.
 The same command resumes a study that was stopped."""
 
 _EXAMPLES = """\
@@ -17,6 +17,7 @@ examples:
   python -m tuner.run stage=tuning instances=my/folder objective=solve budget=10m
   python -m tuner.run stage=tuning instances=my/folder objective=makespan time_limit=10s sampler=tpe
   python -m tuner.run stage=tuning study=standard problem=jssp 'space.epsilon=[0,0.3]' fixed.strategy=b_greedy
+  python -m tuner.run stage=tuning problem=flexible objective=solve
   python -m tuner.run stage=tuning target=cpsat instances=my/folder objective=solve budget=30m
   python -m tuner.run stage=tuning scenario=scenario.txt out=results
   python -m tuner.run stage=evaluation out=results compare=original,other/best.json

@@ -66,6 +66,7 @@ class Inputs:
 def read_inputs(settings: Settings, function: Given | None = None) -> dict[str, Inputs]:
     inputs = {}
     for target, offered in _targets(settings, function):
+        target.admit(offered)
         space = build_space(target, settings.baseline or target.default, settings.space, settings.fixed)
         suited = target.suited(offered, settings.instances, space.baseline)
         inputs[target.problem] = Inputs(target, space, suited, len(set(rivals(settings, target, space).values())))

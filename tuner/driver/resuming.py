@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, cast
 
 from instances import InputError
+from instances.problems import ALL_PROBLEMS
 from tuner.configuration import show
 from tuner.driver.inputs import Inputs
 from tuner.findings import STAGES, SUBJECTS, Findings
@@ -14,6 +15,7 @@ from tuner.stages.forgetting import forget
 from tuner.store.snapshot import INVOCATIONS
 from tuner.store.store import Store
 from tuner.targets import stored_target
+from tuner.targets.sources import wanted_problems
 
 STATE = "state"  # the scope of the documents that only resuming reads
 
@@ -95,7 +97,9 @@ def check_identities(store: Store, settings: Settings, identities: Mapping[str, 
             "or on_change=restart to replace its results, reusing the runs that still apply"
         )
     if settings.on_change == "restart" and settings.problem is None:
-        changes |= {name: "it has no instances now" for name in SUBJECTS if name in state and name not in identities}
+        unasked = set(ALL_PROBLEMS) - set(wanted_problems(settings.instances, None))
+        gone = [name for name in SUBJECTS if name in state and name not in {*identities, *unasked}]
+        changes |= dict.fromkeys(gone, "it has no instances now")
     return changes
 
 

@@ -20,9 +20,9 @@ from tuner.runs import WORK_PER_SECOND, Case, Request
 from tuner.settings.schema import Settings
 from tuner.settings.values import describe_duration
 from tuner.targets import target_for
-from tuner.targets.entry import Entry
+from tuner.targets.entry import Entry, some_names
 from tuner.targets.scheduling.soundness import PROVED
-from tuner.targets.sources import SUITES, gather
+from tuner.targets.sources import SUITES, gather, is_calibrated_suite
 from tuner.targets.tuned_on import tuned_on_notes
 
 _SECONDS = 900.0
@@ -63,6 +63,8 @@ def _entries(settings: Settings) -> dict[str, list[Entry]]:
             raise InputError("experiment.draw picks among the paper's instances: give it or instances=, not both")
         gathered = gather(settings.instances, settings.problem, settings.reading)
         return {problem: [entry.checked() for entry in own.entries] for problem, own in gathered.items()}
+    if not is_calibrated_suite(settings.instances, settings.problem):
+        raise InputError(f"the catalogue has no published {settings.problem} bounds: name your own with instances=")
     return {
         problem: [
             Entry(instance=load(name), source=name, feasible=published.entries()[name].upper)
@@ -91,7 +93,8 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
         ]
         for entry, target in zip(entries, targets, strict=True)
     ]
-    climbs = [answers[base].details for answers in lab.run(f"{problem} bounds", groups)]
+    answers = [own[base] for own in lab.run(f"{problem} bounds", groups)]
+    climbs = [answer.details for answer in answers]
     for entry, row, steps in zip(entries, rows, climbs, strict=True):
         known = published.best_known(entry.instance)
         reached = (step["seconds"] for step in steps if (step["lower_bound"] or 0) >= (row["paper_new"] or math.inf))
@@ -108,6 +111,8 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
         if not row["record"].startswith("not proved") or step["lower_bound"] <= row["ours"]
     )
     notes = ["A bound is the highest makespan proved infeasible, plus 1. The search is told no published bound."]
+    if infeasible := [entry for entry, answer in zip(entries, answers, strict=True) if answer.status == PROVED]:
+        notes.append(f"These have no schedule at all, so every bound holds for them: {some_names(infeasible)}.")
     notes += ["Runs stopped at the paper's new bound, so they say little about passing it."] * any(targets)
     notes += ["A record is a bound above the source that it names. A paper may hold a higher one."] * any(
         row["record"].startswith("proved") for row in rows

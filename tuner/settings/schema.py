@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass
 from typing import Any
 
+from instances.problems import ALL_PROBLEMS
 from instances.reading import FORMATS, Reading
 from tuner.settings.values import Parser, duration, number, one_of, optional, truth, whole, word, words
 
@@ -164,7 +165,11 @@ class Settings:
     study: str = _key(word, "quick, standard, paper, smoke, or a YAML file of these keys", "quick")
     target: str = _key(one_of(*TARGETS), "the solver to tune; see above", "fds")
     scenario: str | None = _key(optional(word), "an irace scenario file, whose program is tuned", None)
-    problem: str | None = _key(optional(one_of("jssp", "rcpsp")), "jssp or rcpsp; by default each that is there", None)
+    problem: str | None = _key(
+        optional(one_of(*ALL_PROBLEMS)),
+        f"{', '.join(ALL_PROBLEMS)}; by default each that is there, or of builtin the first two",
+        None,
+    )
     instances: str = _key(word, "builtin, paper, a folder, a glob, a list of paths or a CSV manifest", "builtin")
     ignore: tuple[str, ...] = _key(words, "columns, fields or sheets of the instances to leave out on purpose", ())
     format: str | None = _key(optional(one_of(*FORMATS)), "of files whose content cannot tell, such as openshop", None)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from instances import Instance, best_known
 from instances.identity import content_key
 from tuner.runs import Answer, Case
-from tuner.targets.scheduling.soundness import NO_SCHEDULE
+from tuner.targets.scheduling.soundness import found_makespan
 
 LEAST_BRANCHES = 30  # a shorter proof is decided by propagation, and says nothing about the search
 LEAST_SHARE_OF_TIER = 0.1
+INFEASIBLE = "it has no schedule at all"
 
 _NAMES_SHOWN = 8
 
@@ -59,9 +60,9 @@ class Entry:
         return replace(self, infeasible=infeasible)
 
     def with_schedule(self, answer: Answer) -> "Entry":
-        if answer.makespan is None or answer.status == NO_SCHEDULE:
+        if (makespan := found_makespan(answer)) is None:
             return self
-        return replace(self, feasible=answer.makespan if self.feasible is None else min(self.feasible, answer.makespan))
+        return replace(self, feasible=makespan if self.feasible is None else min(self.feasible, makespan))
 
     def case(self, tier_work: int) -> Case:
         proof = self.proofs[tier_work]

@@ -125,7 +125,9 @@ def _check_claims(instance: Instance, rows: list[Row]) -> None:
     """Every bound must lie below every known schedule, and every schedule at or above every known lower bound."""
     claimed = [(makespan, row) for row in rows if (makespan := _time(row, "feasible", instance)) is not None]
     floors = [(simple_lower_bound(instance), "its longest chain or busiest resource needs")]
-    schedules = [(instance.horizon, "one task after another")]
+    # Deadlines, links and consumables may leave no schedule at all, and then any bound can be proved.
+    is_sure = instance.deadlines is None and instance.links is None and instance.consumables is None
+    schedules = [(instance.horizon, "one task after another")] if is_sure else []
     if published := best_known(instance):
         floors.append((published.lower, "its published lower bound is"))
         schedules.append((published.upper, "published"))
@@ -133,7 +135,10 @@ def _check_claims(instance: Instance, rows: list[Row]) -> None:
     for makespan, row in claimed:
         if makespan < floor:
             raise row.error(f"{row['instance']} has no schedule of makespan {text(makespan)}: {reason} {text(floor)}")
-    shortest, origin = min(schedules + [(makespan, f"line {row.line}") for makespan, row in claimed])
+    schedules += [(makespan, f"line {row.line}") for makespan, row in claimed]
+    if not schedules:
+        return
+    shortest, origin = min(schedules)
     for row in rows:
         if (bound := _time(row, "bound", instance)) is not None and bound >= shortest:
             raise row.error(

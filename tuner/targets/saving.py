@@ -10,6 +10,7 @@ import numpy as np
 
 from dashboards import write_text
 from instances import InputError, Instance, catalogue
+from instances.formats.saved import saved_text
 from instances.graph import successor_lists
 from instances.limits import NO_DEADLINE
 from instances.reading import AS_IT_IS, Reading
@@ -58,7 +59,9 @@ def _entries(item: object, say: Callable[[str], None], reading: Reading) -> Iter
 
 
 def _write(instance: Instance, stem: Path) -> Path:
-    """A table of tasks, or Patterson's layout."""
+    """Our own JSON, a table of tasks, or Patterson's layout."""
+    if instance.is_general:
+        return write_text(saved_text(instance), stem.with_suffix(".json"))
     durations, usage = instance.durations.tolist(), instance.usage.tolist()
     if instance.jobs is not None or instance.has_windows or instance.labels.decimals:
         return write_text("".join(",".join(map(str, row)) + "\n" for row in _table(instance)), stem.with_suffix(".csv"))

@@ -4,15 +4,17 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import resources
+from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
+from dashboards.wording import listed
 from instances import InputError, load
-from instances.catalogue import FETCH_COMMAND, is_available, paper_suite
+from instances.catalogue import FETCH_COMMAND, builtin_suite, is_available, paper_suite
 from instances.errors import NotAnInstanceError
 from instances.folder import scan
 from instances.identity import content_key
-from instances.problems import PROBLEMS
+from instances.problems import ALL_PROBLEMS, PROBLEMS
 from instances.published import identify
 from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded
@@ -45,7 +47,7 @@ class Gathered(NamedTuple):
 
 def gather(source: str, problem: str | None, reading: Reading = AS_IT_IS) -> dict[str, Gathered]:
     """The distinct instances of each problem class that is wanted and present. Any broken file raises InputError."""
-    wanted: list[str] = [name for name in PROBLEMS if problem in (None, name)]
+    wanted = wanted_problems(source, problem)
     entries, skipped = Gathered(list(_suite(source, wanted)), []) if source in SUITES else read_own(source, reading)
     found: dict[str, Gathered] = {}
     for name in wanted:
@@ -55,8 +57,19 @@ def gather(source: str, problem: str | None, reading: Reading = AS_IT_IS) -> dic
                 _named_apart(distinct), duplicates + _reading_notes(own) + (skipped if not found else [])
             )
     if not found:
-        raise InputError(f"{source} holds no {problem} instances: leave out problem={problem}")
+        present = listed(sorted({entry.instance.problem for entry in entries}))
+        raise InputError(f"{source} holds no {problem} instances, only {present}: change or leave out problem=")
     return found
+
+
+def wanted_problems(source: str, problem: str | None) -> list[str]:
+    """Of a shipped suite, a general class is tuned only if it is named."""
+    return [problem] if problem else list(PROBLEMS if source in SUITES else ALL_PROBLEMS)
+
+
+def is_calibrated_suite(source: str, problem: str | None) -> bool:
+    """Such a suite has manifests, and the presets were tuned on instances like its own."""
+    return source in SUITES and problem in (None, *PROBLEMS)
 
 
 def shipped_manifest(suite: str, problem: str, split: str) -> Path:
@@ -64,6 +77,9 @@ def shipped_manifest(suite: str, problem: str, split: str) -> Path:
 
 
 def _suite(suite: str, problems: list[str]) -> Iterator[Entry]:
+    if not is_calibrated_suite(suite, problems[0]):
+        yield from _generated(suite, problems[0])
+        return
     if suite == "paper" and not all(is_available(name) for problem in problems for name in paper_suite(problem)):
         raise InputError(f"instances=paper needs files that are not downloaded yet: run `{FETCH_COMMAND}`")
     for problem in problems:
@@ -72,13 +88,21 @@ def _suite(suite: str, problems: list[str]) -> Iterator[Entry]:
             yield from (replace(entry, split=split) for entry in entries)
 
 
+def _generated(suite: str, problem: str) -> Iterator[Entry]:
+    """The split is fixed, so that an experiment never meets what a study has tuned on."""
+    if suite == "paper":
+        raise InputError(f"instances=paper holds no {problem} instances: leave it out to tune on generated ones")
+    for name, split in zip(builtin_suite(problem), cycle(SPLITS)):
+        yield Entry(instance=load(name), source=name, split=split)
+
+
 def read_own(source: str, reading: Reading = AS_IT_IS) -> Gathered:
     if is_manifest(path := expanded(source), reading):
         entries, unused = read_manifest(path, reading), unused_columns(path)
         return Gathered(entries, [f"not used: the manifest's columns {', '.join(unused)}"] * bool(unused))
-    if listed := read_path_list(source):
-        parts = [_listed(own, reading) for own in listed.sources]
-        return Gathered([e for part in parts for e in part.entries], listed.notes + [n for p in parts for n in p.notes])
+    if paths := read_path_list(source):
+        parts = [_listed(own, reading) for own in paths.sources]
+        return Gathered([e for part in parts for e in part.entries], paths.notes + [n for p in parts for n in p.notes])
     return _scanned(source, reading)
 
 

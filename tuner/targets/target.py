@@ -113,6 +113,10 @@ class Target(Protocol):
     def named(self, name: str) -> Values:
         """Every value of a preset or of an exported file. Raises InputError."""
 
+    def admit(self, gathered: Any) -> None:
+        """Raises InputError if the solver has no model of these instances."""
+        return
+
     def suited(self, gathered: Any, source: str, baseline: Configuration) -> Offered:
         """Without what is known of the instances but does not apply to this study."""
 
@@ -147,7 +151,7 @@ class Target(Protocol):
 
 
 def target_for(problem: str, objective: str = "proof", name: str = "fds") -> Target:
-    """A solver of job shops or projects."""
+    """A scheduling solver."""
     if name == "fds":
         from tuner.targets.fds.target import FdsTarget
 

@@ -79,8 +79,11 @@ def test_one_instance_is_enough_to_tune_on(tmp_path):
 
 
 def test_no_usable_instance_is_an_error_that_says_why(tmp_path):
+    def at_once(shared, job):
+        return Outcome("infeasible" if (job.bound or 0) < shared[job.instance].horizon else "feasible", 100)
+
     with pytest.raises(InputError, match=r"no jssp instance to tune on: left out 2 with no usable bound"):
-        Bench(tmp_path, lambda shared, job: Outcome("infeasible", 100), instances=2).run()
+        Bench(tmp_path, at_once, instances=2).run()
 
 
 def test_a_broken_instance_is_reported_before_anything_runs(tmp_path):

@@ -17,7 +17,7 @@ from instances import Instance
 from solver import Params, Progress, Result, raise_lower_bound, solve
 from tuner.runs import BROKEN, UNFINISHED, WORK_PER_SECOND, Job, Outcome
 from tuner.targets.peers.process import Peers
-from tuner.targets.scheduling.soundness import NO_SCHEDULE
+from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
 
 Record = dict[str, Any]
 
@@ -59,9 +59,11 @@ def _compile_for(instance: Instance) -> None:
 
 def _outcome(instance: Instance, job: Job, result: Result) -> Outcome:
     is_capped = result.limit == "work" and job.cap != job.limit
-    if result.status == UNFINISHED and job.bound is None and not is_capped:
-        found = instance.horizon, None, result.lower_bound
-        return Outcome(NO_SCHEDULE, result.work, result.branches, result.seconds, *found)
+    if result.makespan is None and job.bound is None and not is_capped:
+        status, lower_bound = (
+            (PROVED, instance.horizon) if result.status == PROVED else (NO_SCHEDULE, result.lower_bound)
+        )
+        return Outcome(status, result.work, result.branches, result.seconds, instance.horizon, None, lower_bound)
     return Outcome(
         UNFINISHED if is_capped else result.status,
         max(result.work, job.cap) if is_capped else result.work,
@@ -114,4 +116,6 @@ def _climb(instance: Instance, job: Job, arguments: Record) -> Outcome:
         result = raise_lower_bound(instance, on_progress=note, workers=job.options.get("threads", 1), **arguments)
         if not steps:  # no search was needed
             note(result)
+        if result.status == PROVED:
+            return Outcome(PROVED, details=steps)
     return Outcome("feasible", **steps[-1], details=steps)

@@ -35,6 +35,9 @@ _BUILT_IN: dict[str, tuple[Value, ...]] = {
     "strategy": ("greedy", "epsilon_greedy"),
     "choice_rollback": (True,),
     "penalty_not_failed": (1,),
+    "presence_weight": (1,),
+    "optional_propagation_level": (),  # it filters optional tasks in its own way, which no value here is known to match
+    "optional_urgency": (),
 }
 # What its defaults would switch on, where our parameter is inactive.
 _SWITCHED_OFF: Values = {"epsilon": 0, "strong_branching_size": 1}

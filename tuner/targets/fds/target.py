@@ -31,6 +31,13 @@ _PRIORITIES = {
         rating_average_comparison epsilon energy_backoff strong_branching_size derived_capacity initial_rating
         strong_branching_delay width_weight lower_branch_weight strategy""",
 }
+# No study stands behind these: a general class puts its own parameters before those of the nearest classic one.
+_PRIORITIES |= {
+    "flexible": f"presence_weight start_choices optional_propagation_level load_count pool_count {_PRIORITIES['jssp']}",
+    "openshop": _PRIORITIES["jssp"],
+    "multimode": f"presence_weight start_choices load_count {_PRIORITIES['rcpsp']}",
+    "timelags": _PRIORITIES["rcpsp"],
+}
 
 
 class FdsTarget(SchedulingTarget):
@@ -47,7 +54,7 @@ class FdsTarget(SchedulingTarget):
         }
         self.presets: Sequence[str] = PRESETS
         self.default = DEFAULT_PRESET
-        self.priorities: Sequence[str] = _PRIORITIES[problem].split()
+        self.priorities: Sequence[str] = [name for name in _PRIORITIES[problem].split() if name in self.parameters]
 
     @property
     def version(self) -> str:

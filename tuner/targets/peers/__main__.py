@@ -11,12 +11,14 @@ from instances.options import add_reading_options, reading_of
 from tuner.errors import did_you_mean
 from tuner.runs import WORK_PER_SECOND, Job
 from tuner.targets import target_for
+from tuner.targets.peers.process import require_modelled
 from tuner.targets.peers.target import PEERS
-from tuner.targets.scheduling.soundness import NO_SCHEDULE
+from tuner.targets.scheduling.soundness import PROVED, found_makespan
 
 
 def _solve(options: argparse.Namespace) -> int:
     instance = load_with(options.file, options.instance, reading_of(options))
+    require_modelled(PEERS[options.target].title, instance)
     for note in instance.notes:
         print(f"note: {note}", file=sys.stderr)
     if not 0 <= (options.bound or 0) < 10**15:
@@ -35,8 +37,8 @@ def _solve(options: argparse.Namespace) -> int:
     if outcome.message:
         raise InputError(outcome.message)
     found = {
-        "makespan": None if outcome.status == NO_SCHEDULE else outcome.makespan,
-        "lower bound": outcome.lower_bound,
+        "makespan": found_makespan(outcome),
+        "lower bound": None if outcome.status == PROVED else outcome.lower_bound,
     }
     facts = [
         outcome.status.replace("_", " "),

@@ -9,7 +9,7 @@ from solver.checker import InvalidScheduleError, check_ticks
 from tuner.findings import Values
 from tuner.runs import BROKEN, CRASHED, UNFINISHED, UNFIT, WORK_PER_SECOND, Job, Outcome
 from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED, Peers
-from tuner.targets.scheduling.soundness import NO_SCHEDULE
+from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
 
 _CLOCK_STEP = {CP_OPTIMIZER: 0.01}  # it reports a shorter run as 0 s, and a ratio to that would outweigh all others
 _peers = cache(Peers)  # its process ends with the worker
@@ -34,6 +34,8 @@ def run_job(peer: str, defaults: Values, shared: Mapping[str, Instance], job: Jo
     lower_bound = None if job.bound is not None or status == "infeasible" else max(answer["lower_bound"], 0)
     if status == "optimal":
         lower_bound = makespan
+    elif status == PROVED and job.bound is None:
+        makespan = lower_bound = instance.horizon
     elif status == UNFINISHED or (status == "feasible" and job.bound is None):
         work = max(work, job.cap)
         if job.cap != job.limit:

@@ -17,6 +17,14 @@ _IN_COMPARISONS: dict[str, Values] = {CP_OPTIMIZER: {"FailureDirectedSearchEmpha
 _PATIENCE = 10, 60  # by the wall clock: so many times a run's cap, and so many seconds more
 
 
+def require_modelled(peer: str, instance: Instance) -> None:
+    """`models.py` would drop the modes, links, set-ups and consumables of any other, and solve what is left."""
+    if instance.is_general:
+        raise InputError(
+            f"{instance.name} is of the class {instance.problem}, and our model for {peer} holds only jssp and rcpsp"
+        )
+
+
 class Peers:
     def __init__(self, python: str) -> None:
         if not shutil.which(python):
@@ -25,6 +33,7 @@ class Peers:
 
     def ask(self, peer: str, instance: Instance, bound: int | None, seed: int, cap: float, params: Values) -> Message:
         """The model's answer, or an `error`. Its `seconds` leave out the time taken to state the model in Python."""
+        require_modelled(peer, instance)
         windows = instance.windows.clip(max=[NO_DEADLINE, instance.horizon if bound is None else bound]).tolist()
         if any(last - first < own for (first, last), own in zip(windows, instance.durations.tolist(), strict=True)):
             return {"status": "infeasible", "seconds": 0.0, "branches": 0}  # neither takes an empty domain

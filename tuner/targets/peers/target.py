@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from importlib import metadata
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from instances.errors import InputError
 from tuner.configuration import Configuration, active_values, short_hash, show
@@ -14,9 +14,12 @@ from tuner.objectives import Objective
 from tuner.runs import WORK_PER_SECOND, Job, Outcome, Request
 from tuner.targets.exported import FORMAT_VERSION, read_exported
 from tuner.targets.peers.jobs import own_values, run_job
-from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, require_modelled
 from tuner.targets.peers.spaces import SPACES, UNSET
 from tuner.targets.scheduling.target import SchedulingTarget, case_words, row_words
+
+if TYPE_CHECKING:  # slow to import
+    from tuner.targets.sources import Gathered
 
 
 class Peer(NamedTuple):
@@ -39,7 +42,7 @@ class PeerTarget(SchedulingTarget):
     def __init__(self, name: str, problem: str, objective: Objective) -> None:
         self.name, self.title, self.problem, self.objective = name, PEERS[name].title, problem, objective
         self.declared = {own.name: own for key, space in SPACES.items() if key[0] == name for own in space}
-        self.parameters = {own.name: own for own in SPACES[name, problem]}
+        self.parameters = {own.name: own for own in SPACES.get((name, problem), ())}
         self.priorities = list(self.parameters)
 
     @property
@@ -57,6 +60,14 @@ class PeerTarget(SchedulingTarget):
     @property
     def run(self) -> Callable[[Mapping[str, Any], Job], Outcome]:
         return partial(run_job, PEERS[self.name].model, self.named(self.default))
+
+    def admit(self, gathered: "Gathered") -> None:
+        try:
+            require_modelled(self.title, gathered.entries[0].instance)
+        except InputError as error:
+            raise InputError(
+                f"{error}. Choose one of those with problem=, or tune a model of your own as a function"
+            ) from None
 
     def named(self, name: str) -> Values:
         if name.lower() == self.default:

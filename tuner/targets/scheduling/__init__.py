@@ -1,1 +1,1 @@
-"""What all solvers of job shops and projects share: choosing their cases, and checking their answers."""
+"""What all scheduling solvers share: choosing their cases, and checking their answers."""

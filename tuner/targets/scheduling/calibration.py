@@ -12,7 +12,7 @@ from instances import InputError
 from tuner.configuration import Configuration
 from tuner.execution.runner import Runner
 from tuner.runs import CAPPED, CRASHED, Answer, Case, Request
-from tuner.targets.entry import NO_PROOF, Entry, Proof
+from tuner.targets.entry import INFEASIBLE, NO_PROOF, Entry, Proof
 from tuner.targets.scheduling.soundness import PROVED
 from tuner.targets.target import RUNGS
 
@@ -74,6 +74,8 @@ async def calibrate(runner: Runner, configuration: Configuration, entry: Entry, 
     search = _Search(runner, configuration, entry)
     try:
         await _fill(search, tiers)
+        if await _is_plainly_infeasible(search, max(tiers)):
+            return replace(entry, proofs={}, fault=INFEASIBLE)
     except _CrashError as crash:
         return replace(entry, proofs={}, fault=str(crash))
     return search.entry
@@ -109,6 +111,14 @@ async def _fill(search: _Search, tiers: Sequence[int]) -> None:
             await search.climb(cap)
         if cap in missing:
             search.entry = replace(search.entry, proofs={**search.entry.proofs, cap: search.longest})
+
+
+async def _is_plainly_infeasible(search: _Search, cap: int) -> bool:
+    """Where it takes search to show that there is no schedule, that is a proof like any other."""
+    horizon = search.entry.instance.horizon
+    if search.longest.usable or search.entry.fault or search.best.bound < horizon - 1:
+        return False
+    return (await search.run(horizon, cap)).status == PROVED
 
 
 async def _prove_own_bound(search: _Search, bound: int, hardest: int) -> bool:

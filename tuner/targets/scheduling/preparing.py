@@ -32,7 +32,9 @@ async def prepare(
 ) -> CaseSets:
     offered, notes = _offered(gathered, wanted, stored)
     if objective.name == "proof":
-        entries, remarks = await _with_proofs(runner, offered, wanted)
+        # A study with too few instances to split has more in dev than it asked for.
+        asked = wanted._replace(dev=len(offered), eval=len(offered)) if stored else wanted
+        entries, remarks = await _with_proofs(runner, offered, asked)
         entries = _split(entries, wanted)
         rows = [row for entry in entries for row in _proof_rows(entry, wanted)]
     elif stored:

@@ -8,8 +8,8 @@ from statistics import median
 from instances import InputError
 from tuner.execution.runner import Runner
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
-from tuner.targets.entry import LEAST_BRANCHES, Entry, in_fair_order, some_names
-from tuner.targets.scheduling.soundness import NO_SCHEDULE
+from tuner.targets.entry import INFEASIBLE, LEAST_BRANCHES, Entry, in_fair_order, some_names
+from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
 from tuner.targets.target import Wanted
 
 _FIRST_FEW = 6  # instances that need search, which show how long a solve takes
@@ -45,9 +45,10 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
     waiting, first, cap = in_fair_order(entries), list[Entry](), min(3 * wanted.tiers["hard"], most)
     while waiting and (lacking := _FIRST_FEW - len(first)):
         wave, waiting = await _probe(runner, waiting[:lacking], wanted, probed, cap, limit), waiting[lacking:]
-        first += [entry for entry in wave if not _is_trivial(probed.answer_of(entry))]
+        first += [entry for entry in wave if _needs_search(probed.answer_of(entry))]
     while True:
         answers = [probed.answer_of(entry) for entry in await _probe(runner, first, wanted, probed, cap, limit)]
+        first = [entry for entry, answer in zip(first, answers, strict=True) if answer.status != PROVED]
         searched = [answer.work for answer in answers if _is_solved(answer)]
         are_solvable = 3 * len(searched) >= len(first)
         if are_solvable or cap == most:
@@ -63,7 +64,7 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
     def serves(answer: Answer) -> bool:
         """Unsolved instances serve, by their gaps, only where they are the rule."""
         solved = _is_solved(answer) or (_has_gap(answer) and not are_solvable)
-        return solved and not _is_trivial(answer)
+        return solved and _needs_search(answer)
 
     others = await _choose(runner, entries, wanted, probed, (cap, limit), serves, _SCREENING * wanted.tiers["hard"])
     probed.leave_out([e for e in others if _is_solved(probed.answer_of(e))], "need next to no search")
@@ -142,8 +143,9 @@ def _is_solved(answer: Answer) -> bool:
     return answer.status == "optimal"
 
 
-def _is_trivial(answer: Answer) -> bool:
-    return answer.finished and answer.branches < LEAST_BRANCHES
+def _needs_search(answer: Answer) -> bool:
+    """For its optimum, which an instance with no schedule lacks."""
+    return answer.status != PROVED and not (answer.finished and answer.branches < LEAST_BRANCHES)
 
 
 def _has_gap(answer: Answer) -> bool:
@@ -153,7 +155,7 @@ def _has_gap(answer: Answer) -> bool:
 def _fault(answer: Answer) -> str | None:
     if answer.message:
         return f"the solver crashed on it: {answer.message}"
-    return "it has no schedule at all" if answer.status == "infeasible" else None
+    return INFEASIBLE if answer.status == PROVED else None
 
 
 def _seconds(work: int) -> str:

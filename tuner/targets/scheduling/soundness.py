@@ -4,10 +4,15 @@ import math
 from collections.abc import Callable
 
 from tuner.errors import ContradictionError
-from tuner.runs import Answer, Request
+from tuner.runs import Answer, Outcome, Request
 
-PROVED = "infeasible"
+PROVED = "infeasible"  # with no bound, there is no schedule at all; the horizon is then its makespan and lower bound
 NO_SCHEDULE = "no_schedule"  # none was found in time; the run counts with the horizon as its makespan
+
+
+def found_makespan(answer: Answer | Outcome) -> int | None:
+    """That of a real schedule."""
+    return None if answer.status in (PROVED, NO_SCHEDULE) else answer.makespan
 
 
 class Checker:
@@ -24,7 +29,7 @@ class Checker:
         proved = (answer.lower_bound or 0) - 1
         if answer.status == PROVED:
             proved = entry.instance.horizon if case.bound is None else case.bound
-        makespan = math.inf if answer.makespan is None or answer.status == NO_SCHEDULE else answer.makespan
+        makespan = math.inf if (found := found_makespan(answer)) is None else found
         text = entry.instance.labels.text
         if proved >= feasible:
             claim = f"proved bound {text(proved)} infeasible, but a schedule of makespan {text(feasible)} is known"

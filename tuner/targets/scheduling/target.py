@@ -1,4 +1,4 @@
-"""The part of the `Target` interface that is the same for every solver of job shops and projects."""
+"""The part of the `Target` interface that is the same for every scheduling solver."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

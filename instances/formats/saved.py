@@ -1,0 +1,49 @@
+"""A general instance as JSON of its own arrays, which is the only layout that holds every mix of features."""
+
+import json
+import re
+import reprlib
+
+from instances.errors import InputError
+from instances.formats.lines import line_at
+from instances.json_text import parse_json
+from instances.labels import Labels
+from instances.model import Instance
+from instances.problems import GENERAL_PROBLEMS
+
+FORMAT, VERSION = "fds-instance", 1
+SAVED_MARK = re.compile(rf'"\s*format\s*"\s*:\s*"\s*{FORMAT}\s*"', re.IGNORECASE)
+
+_REQUIRED = ("durations", "precedences", "capacities", "usage")
+_OPTIONAL = ("jobs", "releases", "deadlines", "mode_tasks", "links", "consumables", "families", "setups")
+_HEADER = ("format", "format_version", "problem", "decimals")
+_MOST_DECIMALS = 12
+
+
+def saved_text(instance: Instance) -> str:
+    """A line for each field. The names of tasks and resources are left out, since no run depends on them."""
+    fields = dict(zip(_HEADER, (FORMAT, VERSION, instance.problem, instance.labels.decimals), strict=True))
+    fields |= {key: own.tolist() for key in _REQUIRED + _OPTIONAL if (own := getattr(instance, key)) is not None}
+    return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in fields.items()) + "\n}\n"
+
+
+def read_saved(name: str, text: str, start: int) -> Instance:
+    top, fields = line_at(text, start), parse_json(text, start)
+    if not isinstance(fields, dict):
+        raise top.error("expected one JSON object, found a list")
+    if (version := fields.get("format_version")) != VERSION:
+        raise top.error(f"format_version {reprlib.repr(version)} is not one that this release reads: upgrade it")
+    for key in sorted(fields.keys() - {*_HEADER, *_REQUIRED, *_OPTIONAL}):
+        raise top.error(f"unknown field {reprlib.repr(key)}")
+    for key in (key for key in _REQUIRED if key not in fields):
+        raise top.error(f"expected the field `{key}`")
+    problem, decimals = str(fields.get("problem")).strip().lower(), fields.get("decimals", 0)
+    if problem not in GENERAL_PROBLEMS:
+        raise top.error(f"expected one of {', '.join(GENERAL_PROBLEMS)} as `problem`")
+    if decimals not in range(_MOST_DECIMALS + 1):
+        raise top.error(f"expected a whole number from 0 to {_MOST_DECIMALS} as `decimals`")
+    arrays = {key: value for key, value in fields.items() if key not in _HEADER}
+    try:
+        return Instance(name=name, problem=problem, labels=Labels(decimals=int(decimals)), **arrays)
+    except InputError as error:
+        raise top.error(str(error)) from None

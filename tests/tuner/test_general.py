@@ -1,0 +1,167 @@
+"""Studies of the general classes. Short horizons keep the real solver to the kernels that other tests compile."""
+
+import json
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+import dashboards
+import tuner
+from instances import InputError, Instance, Link, load
+from instances.problems import GENERAL_PROBLEMS
+from instances.reindex import simple_lower_bound
+from solver import DEFAULT_PRESET, Params, check_schedule
+from solver.cli.command import run_command
+from tests.tuner.harness import Bench
+from tests.tuner.test_real_solver import INLINE
+from tuner.driver import study as driver
+from tuner.objectives import OBJECTIVES
+from tuner.run import main
+from tuner.runs import Case, Job, Outcome
+from tuner.targets.fds.jobs import run_job
+from tuner.targets.manifest import read_manifest
+from tuner.targets.peers.__main__ import main as peer_main
+from tuner.targets.saving import save_instances
+from tuner.targets.sources import gather
+
+FLEXIBLE = Instance.flexible([[[(0, 3), (1, 50)], [(1, 2)]], [[(0, 40), (1, 1)]]], name="shop")
+CYCLE = replace(Instance.flexible([[[(0, 3), (1, 5)], [(1, 2)]]], links=[Link(1, 0)]), name="cycle")
+TINY = {
+    "study": "smoke",
+    "tiers": {"easy": "1e6", "medium": "1e6", "hard": "3e6"},
+    "cases": {"dev": 2, "eval": 2},
+    "preprocessing": {"parameters": 3},
+    "tuning": {"survey": 6, "trials": 3},
+}
+
+
+@pytest.fixture
+def inline(monkeypatch):
+    monkeypatch.setattr(driver, "ray_backend", lambda target: INLINE)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("objective", "problem", "family", "title"),
+    [
+        ("proof", "flexible", "setups10x5_a15_f4_s50", "Flexible shop"),
+        ("solve", "openshop", "open5x4_e1", "Open shop"),
+        ("makespan", "timelags", "lags40_s10_x10", "RCPSP with time lags"),
+        ("bound", "multimode", "modes30_m3_s10_n25", "Multi-mode RCPSP"),
+    ],
+)
+def test_a_study_runs_and_its_advice_solves_another_instance(
+    inline, tmp_path, capsys, objective, problem, family, title
+):
+    instances = [load(f"{family}_1"), f"{family}_2", f"{family}_3"]
+    study = tuner.tune(instances, objective=objective, out=tmp_path, **TINY)
+    assert study.problems == [problem]
+    assert f"<span>{title}</span>" in (tmp_path / "report.html").read_text()
+    assert Params.load(best := tmp_path / problem / "best.json") == study.best()
+
+    capsys.readouterr()
+    assert run_command([f"{family}_4", "--config", str(best), "--work-limit", "20000000", "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert check_schedule(load(f"{family}_4"), answer["starts"], modes=answer["modes"]) == answer["makespan"]
+
+    again = tuner.tune(instances, objective=objective, out=tmp_path, **TINY)
+    assert again.tables["evaluation"].equals(study.tables["evaluation"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["proof", "solve", "makespan"])
+def test_an_instance_with_no_schedule_is_left_out_by_name(inline, tmp_path, objective):
+    with pytest.raises(InputError, match="left out cycle: it has no schedule at all"):
+        tuner.tune([CYCLE], objective=objective, out=tmp_path, **TINY)
+
+
+@pytest.mark.slow
+def test_a_proof_that_there_is_no_schedule_is_the_best_bound_and_no_short_makespan():
+    outcome = run_job({"": CYCLE}, Job("", None, {}, 0, 10**7, 10**7))
+    answer = SimpleNamespace(**outcome._asdict(), finished=True)
+    assert outcome.status == "infeasible"
+    assert OBJECTIVES["makespan"].cost(Case(CYCLE, None), answer) == CYCLE.horizon
+    assert OBJECTIVES["bound"].cost(Case(CYCLE, None), answer) == 1 / CYCLE.horizon
+
+
+@pytest.mark.slow
+def test_the_report_counts_the_runs_that_found_no_schedule(tmp_path):
+    def fruitless(shared, job):
+        horizon = shared[job.instance].horizon
+        status, makespan = ("no_schedule", horizon) if job.params["use_nogoods"] else ("feasible", horizon - 20)
+        return Outcome(status, job.cap, 100, 0.01, makespan, lower_bound=1)
+
+    bench = Bench(tmp_path, fruitless, instances=2)
+    assert {row["feasible"] for row in bench.run("objective=makespan")["cases"]["rows"]} == {None}
+    cautions = " ".join(dashboards.answer(tuner.open_study(bench.out).tables).cautions)
+    assert (
+        "found no schedule count with the longest makespan that the instance could need: 10 of “enhanced”" in cautions
+    )
+
+
+@pytest.mark.parametrize("problem", GENERAL_PROBLEMS)
+def test_a_general_class_has_builtin_instances_and_starts_from_the_default(problem, capsys):
+    splits = [entry.split for entry in gather("builtin", problem)[problem].entries]
+    assert min(splits.count("dev"), splits.count("eval")) >= 24
+    assert main(["stage=tuning", f"problem={problem}", "dry_run=true"]) == 0
+    assert "Starting from" not in capsys.readouterr().out
+    with pytest.raises(InputError, match=f"paper holds no {problem}"):
+        gather("paper", problem)
+
+
+@pytest.mark.slow
+def test_the_plain_study_neither_tunes_nor_drops_a_general_class(tmp_path):
+    bench, keys = Bench(tmp_path), ["stage=calibrate", "study=smoke", f"out={tmp_path}"]
+    assert bench.command([*keys, "problem=openshop"]) == 0
+    assert bench.command([*keys, "on_change=restart", "baseline=extended"]) == 0
+    summary = tuner.open_study(tmp_path).tables["summary"].set_index("problem")
+    assert summary["baseline"].to_dict() == {"jssp": "extended", "rcpsp": "extended", "openshop": DEFAULT_PRESET}
+
+
+@pytest.mark.parametrize("target", ["cpsat", "cpo"])
+def test_a_peer_refuses_a_general_instance_before_anything_runs(tmp_path, capsys, target):
+    (tmp_path / "list.txt").write_text("ta01\nopen5x5_e1_1\n")
+    assert main(["stage=tuning", f"target={target}", f"instances={tmp_path}/list.txt", f"out={tmp_path}/out"]) == 2
+    assert peer_main([target, "open5x5_e1_1"]) == 2
+    assert capsys.readouterr().err.count("open5x5_e1_1 is of the class openshop") == 2
+    assert not (tmp_path / "out").exists()
+
+
+def test_objects_are_saved_whole(tmp_path):
+    names = ("setups4x3_a15_f2_s50_1", "nowait4x3_a15_w2_1", "open3x4_e0_1", "modes10_m3_s25_n50_1", "lags12_s50_x50_1")
+    given = [*map(load, names), replace(FLEXIBLE, releases=[0, 4, 1], deadlines=[90, 99, 80])]
+    saved = [entry.instance for entry in read_manifest(save_instances(given, tmp_path, print))]
+    assert saved == given
+    assert [own.jobs is None for own in saved] == [own.jobs is None for own in given]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format_version": 1', '"format_version": 2', "upgrade it"),
+        ('"mode_tasks"', '"modetasks"', "unknown field 'modetasks'"),
+        ('"usage"', '"links"', "expected the field `usage`"),
+        ("[3, 50", "[3.5, 50", "whole numbers"),
+        ('"flexible"', '"jssp"', "as `problem`"),
+    ],
+)
+def test_a_damaged_saved_instance_is_refused(tmp_path, old, new, message):
+    [file] = save_instances([FLEXIBLE], tmp_path, print).parent.glob("*.json")
+    file.write_text(file.read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        load(file)
+
+
+def test_a_manifests_claims_are_judged_by_the_shortest_modes_and_assume_no_schedule(tmp_path):
+    folder = save_instances([FLEXIBLE, CYCLE], tmp_path, print).parent
+    (manifest := folder / "own.csv").write_text("instance,bound,feasible\nshop.json,4,5\ncycle.json,1000,\n")
+    assert [(entry.bound, entry.feasible) for entry in read_manifest(manifest)] == [(4, 5), (1000, None)]
+    manifest.write_text("instance,feasible\nshop.json,4\n")
+    with pytest.raises(InputError, match=r"has no schedule of makespan 4: .* needs 5"):
+        read_manifest(manifest)
+
+
+def test_the_simple_bound_counts_what_every_mode_needs_and_no_consumable():
+    modes = [[(4, {0: 1, 2: 9}), (6, {0: 1})], [(3, {0: 1, 1: 1, 2: 9})], [(5, {0: 1}), (5, {1: 1})]]
+    assert simple_lower_bound(Instance.general(modes=modes, capacities=[1, 1, 9], consumables=[2])) == 7
