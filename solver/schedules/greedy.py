@@ -13,7 +13,7 @@ from solver.schedules.placement import ENDLESS, Placement, build_placement, plac
 from solver.schedules.stock import affordable
 from solver.schedules.tables import cheapest_modes, margins_within, shares, tables_of
 
-PRICE_WEIGHTS = (1, 4, 0)
+PRICE_WEIGHTS = ((1, 0), (4, 0), (0, 0), (1, 1), (4, 4))  # of a mode's demands, and of its set-up
 MOST_PASSES = 4
 MOST_REPAIRS = 20_000_000  # tries
 MOST_WORK = 1_500_000_000  # of all the attempts at a first schedule
@@ -95,13 +95,13 @@ def first_schedule(model: GeneralModel) -> Schedule | None:
     if modes is None:
         return None
     found: list[Schedule] = []
-    work_left = MOST_WORK
+    work_left, weights = MOST_WORK, [pair for pair in PRICE_WEIGHTS if len(model.setups) or not pair[1]]
     for sequence in _sequences(model):
-        for weight in PRICE_WEIGHTS if model.modes > model.tasks else (0,):
+        for weight, setup_price in weights if model.modes > model.tasks else weights[:1]:
             if work_left <= 0 and found:
                 break
             placement = build_placement(model, sequence, modes, 0, 0)
-            placement.is_free[:], placement.prices = 1, weight * mode_prices(model)
+            placement.is_free[:], placement.prices, placement.setup_price = 1, weight * mode_prices(model), setup_price
             placement.reorderings, placement.most_work = model.tasks, work_left
             if (schedule := _placed(placement)) and meets_deadlines(model, schedule):
                 found.append(schedule)

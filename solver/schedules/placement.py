@@ -29,6 +29,7 @@ class Placement(Record):
     sequence: Int64s
     is_free: Int64s  # [task]: may it change its mode?
     prices: Int64s  # [mode]: added to its end, in choosing
+    setup_price: int = 0  # likewise, for each unit of its set-up
     starts: Int64s  # [task]: counted from its side's end of time
     places: Int64s  # [task]: in the sequence
     floors: Int64s  # [task, start or end]
@@ -78,23 +79,29 @@ def _ready(placement: Placement, task: int) -> tuple[int, int]:
 
 
 @inline
+def _cost(placement: Placement, mode: int, setup: int) -> int:
+    return placement.tables.durations[mode] + placement.prices[mode] + placement.setup_price * setup
+
+
+@inline
 def _choose(placement: Placement, task: int) -> None:
     tables, stock = placement.tables, placement.stock
     least_start, least_end = _ready(placement, task)
     best = stock.modes[task]
     start = earliest_fit(placement.profiles, best, max(least_start, least_end - tables.durations[best]))
     if placement.is_free[task]:
+        lowest = start + _cost(placement, best, placement.profiles.setup)
         for option in range(tables.option_starts[task], tables.option_starts[task + 1]):
             mode = tables.options[option]
             ready = max(least_start, least_end - tables.durations[mode])
-            even = start + tables.durations[best] + placement.prices[best]
-            even -= tables.durations[mode] + placement.prices[mode]
-            if mode != best and ready < even:
-                switch(stock, task, mode)
-                fit = even if stock.shortage else earliest_fit(placement.profiles, mode, ready)
-                if fit < even:
-                    best, start = mode, fit
-                placement.work += WORK_PER_TASK
+            if mode == best or ready + _cost(placement, mode, 0) >= lowest:
+                continue
+            switch(stock, task, mode)
+            placement.work += WORK_PER_TASK
+            if not stock.shortage:
+                fit = earliest_fit(placement.profiles, mode, ready)
+                if fit + _cost(placement, mode, placement.profiles.setup) < lowest:
+                    best, start, lowest = mode, fit, fit + _cost(placement, mode, placement.profiles.setup)
         switch(stock, task, best)
     placement.starts[task] = start
 

@@ -23,6 +23,7 @@ class Profiles(Record):
     free: Int64s
     holders: Int64s  # [step]: the use that fills it, on a machine
     cuts: Int64s  # [use, start or end]: did it make a new step there?
+    setup: int = 0  # before the latest fit, if that is not in time that would be idle anyway
     looked_at: int = 0  # steps
 
 
@@ -74,6 +75,7 @@ def _fit_with_setups(profiles: Profiles, use: int, step: int, start: int, durati
                 is_last
                 or ready + duration + _gap(profiles, use, profiles.holders[step + 1]) <= profiles.times[step + 1]
             ):
+                profiles.setup = gap if is_last else 0
                 return ready
         step += 1
 
@@ -98,7 +100,7 @@ def _fit(profiles: Profiles, use: int, start: int, duration: int) -> int:
 def earliest_fit(profiles: Profiles, mode: int, start: int) -> int:
     tables = profiles.tables
     first, end = tables.use_starts[mode], tables.use_starts[mode + 1]
-    use, agreed = first, 0
+    use, agreed, profiles.setup = first, 0, 0
     while agreed < end - first:
         fit = _fit(profiles, use, start, tables.durations[mode])
         agreed = agreed + 1 if fit == start else 1

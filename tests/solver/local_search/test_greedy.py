@@ -7,7 +7,9 @@ import pytest
 
 from instances import Instance, Link, load
 from solver.general.model import GeneralModel, Schedule
+from solver.native.jit import entry
 from solver.schedules.greedy import first_schedule, justified, settled
+from solver.schedules.placement import build_placement, place_tasks
 from tests.solver.local_search.general_cases import checked_makespan, mixes
 
 MACHINE = {0: 1}
@@ -55,6 +57,17 @@ def test_a_set_up_binds_only_direct_neighbours():
     setups = {0: [[0, 0, 50], [50, 0, 0], [50, 50, 0]]}
     instance = Instance.general(modes=[[(1, MACHINE)]] * 3, capacities=[1], setups=setups, successors=[[1], [2], []])
     assert first_of(instance) == 3
+
+
+def test_a_task_waits_a_little_for_a_machine_that_needs_no_set_up():
+    modes = [[(9, {0: 1})], [(2, {1: 1})], [(1, {0: 1}), (1, {1: 1})]]
+    setups = dict.fromkeys(range(2), ((0, 6), (6, 0)))
+    model = GeneralModel.of(Instance.general(modes=modes, capacities=[1, 1], setups=setups, families=[0, 1, 0]))
+    for price, mode in ((0, 3), (1, 2)):
+        placement = build_placement(model, np.arange(3), np.arange(3), 0, 0)
+        placement.is_free[:], placement.setup_price = 1, price
+        entry(place_tasks)(placement)
+        assert placement.stock.modes[2] == mode
 
 
 def test_the_only_affordable_modes_are_found():
