@@ -18,12 +18,17 @@ from instances.table import FULL_WIDTH_DIGITS, whole_number
 
 _NUMBER = re.compile(r"[0-9]{1,18}(?:[.,][0-9]{1,18})*")
 _TWO_PARTS = re.compile(r"([0-9]{1,18})[.,]([0-9]{1,18})")
+_LETTERED = re.compile(r"([0-9]{0,18})([a-z]?)")
+_ONES = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_ROMAN = {"x" * (number // 10) + _ONES[number % 10]: str(number) for number in range(1, 40)}
 
 
 def step_ranks(table: Table, jobs: Ints) -> Ints:
     """What each job's rows are sorted by. Numbers give the order, also as in `OP10` or `1.10`; names do not."""
     cells = table.cells("operation")
     texts = {cell: _text(cell) for cell in dict.fromkeys(cells)}
+    if "ii" in texts.values() and all(text in _ROMAN for text in texts.values()):
+        texts = {cell: _ROMAN[text] for cell, text in texts.items()}
     forms = _ranks(cells, {cell: re.sub(r"[\s_-]", "", _NUMBER.sub("#", text)) for cell, text in texts.items()})
     by_job = np.argsort(jobs, kind="stable")
     same_job = np.diff(jobs[by_job]) == 0
@@ -40,6 +45,7 @@ def step_ranks(table: Table, jobs: Ints) -> Ints:
             table.unused.remark("no column numbers the operations, so their order in each job is the order of the rows")
         ranks, steps = np.empty(len(cells), np.int64), [texts[cells[row]] for row in by_job.tolist()]
         ranks[by_job] = np.cumsum([0, *(not step or step != above for above, step in pairwise(steps))])
+    _refuse_lettered_order(table, texts, jobs, ranks)
     _refuse_second_order(table, jobs, ranks)
     return ranks
 
@@ -94,6 +100,21 @@ def _refuse_lost_zeros(table: Table, texts: dict[str, str], by_job: Ints, same_j
                 table.rows[by_job[place + 1]][0],
                 f"the step {own[0]} follows {above[0]}, so a spreadsheet may have shortened {own[0]}0: "
                 "write the steps as text, or as whole numbers",
+            )
+
+
+def _refuse_lettered_order(table: Table, texts: dict[str, str], jobs: Ints, ranks: Ints) -> None:
+    """Steps such as A and B, or 10a and 10b, may be names or may give the order."""
+    parts = {cell: match for cell, text in texts.items() if text and (match := _LETTERED.fullmatch(text))}
+    if len(parts) == len(texts):
+        order = np.lexsort((ranks, jobs))
+        lettered = _ranks(table.cells("operation"), {cell: (int(own[1] or 0), own[2]) for cell, own in parts.items()})
+        for place in np.flatnonzero((np.diff(lettered[order]) < 0) & (np.diff(jobs[order]) == 0))[:1]:
+            title = table.header.cells[table.header.columns["operation"]]
+            raise table.error(
+                table.rows[order[place + 1]][0],
+                f"the steps under {quoted(title)} are not in the order of their letters: number them, or if the rows "
+                f"give the order, give {option('ignore', title)}",
             )
 
 

@@ -230,3 +230,16 @@ def test_renaming_keeps_the_instance(read, seed):
         renamed = read(layout.format(*names))
         assert renamed.fingerprint == read(layout.format(*"ABCDEF")).fingerprint
         assert renamed.labels.resources == tuple(names[3:])
+
+
+def test_roman_steps_give_the_order(read):
+    instance = read("Job,Step,Machine,Duration\nA,IX,Y,1\nA,II,X,2\nA,V,Z,3\n")
+    assert instance.durations.tolist() == [2, 3, 1]
+
+
+@pytest.mark.parametrize("steps", ["B A C", "10b 10a 20a"])
+def test_lettered_steps_against_the_order_of_the_rows_are_refused(read, steps):
+    rows = "".join(f"J,{step},M{row},{row}\n" for row, step in enumerate(steps.split(), 1))
+    with pytest.raises(InputError, match=r"order of their letters.*--ignore Step"):
+        read(f"Job,Step,Machine,Duration\n{rows}")
+    assert read(f"Job,Step,Machine,Duration\n{rows}", ignore="Step").durations.tolist() == [1, 2, 3]
