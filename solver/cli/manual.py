@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from instances.problems import ALL_PROBLEMS, PROBLEMS
+from instances.problems import ALL_PROBLEMS, GENERAL_PROBLEMS, PROBLEMS
 from solver.cli.wording import accepted_values, flags, span, spelled
 from solver.declaration import Parameter
 from solver.params import PARAMETERS, Params
@@ -29,6 +29,11 @@ These are the parameters in which the presets differ. Two values are for the job
 
 {presets}
 
+A [general class](models.md#classes) takes every preset from the classic problem that it is most like.
+Only `{default}` differs.
+
+{classes}
+
 ## Reference
 
 *Default* is the value in `{default}`. A parameter that is marked "not tuned" cannot change a proof of infeasibility.
@@ -54,6 +59,7 @@ def page() -> str:
             ["Parameter", *(f"`{preset}`" for preset in PRESETS)],
             ([f"`{name}`", *(_value(name, preset) for preset in PRESETS)] for name in differing),
         ),
+        classes=_table(["Class", "Follows", f"Changes in `{DEFAULT_PRESET}`"], map(_class_row, GENERAL_PROBLEMS)),
         reference=_table(
             ["Parameter", "Default", "Accepts", "Tuned over", "Meaning"], map(_reference_row, PARAMETERS.values())
         ),
@@ -63,6 +69,13 @@ def page() -> str:
 
 def _value(name: str, preset: str) -> str:
     return " / ".join(dict.fromkeys(spelled(getattr(Params.preset(preset, problem), name)) for problem in PROBLEMS))
+
+
+def _class_row(problem: str) -> list[str]:
+    classic = next(each for each in PROBLEMS if Params.preset("long", each) == Params.preset("long", problem))
+    own, usual = (Params.preset(DEFAULT_PRESET, each).to_dict() for each in (problem, classic))
+    changes = (f"`{name}={spelled(value)}`" for name, value in own.items() if value != usual[name])
+    return [f"`{problem}`", f"`{classic}`", ", ".join(changes)]
 
 
 def _reference_row(parameter: Parameter) -> list[str]:
