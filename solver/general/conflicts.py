@@ -1,10 +1,8 @@
 """What follows before any search from pairs of tasks that cannot overlap, whatever their modes."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.general.variables import arcs_of, variables_of
 from solver.model import Flags, Ints
 from solver.propagation.cliques import heaviest_cliques
@@ -21,7 +19,7 @@ def least_demands(model: GeneralModel, resource: int) -> Ints:
     return np.minimum.reduceat(demands, model.first_modes[:-1])
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def clashes(model: GeneralModel) -> Flags:
     """[task, task]: do the two together need more of some renewable resource than there is?"""
     table = np.zeros((model.tasks, model.tasks), bool)
@@ -36,7 +34,7 @@ def _shorten_through(table: Ints, source: int, target: int, gap: int) -> None:
     np.maximum(table, table[:, source, None] + (gap + table[target]), out=table)
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def _distances(model: GeneralModel) -> Ints | None:
     """[start or end, another]: the least that the second is above the first. None for a positive cycle."""
     variables, tasks = variables_of(model), np.arange(model.tasks)
@@ -58,7 +56,7 @@ def _is_before(model: GeneralModel, table: Ints) -> Flags:
     return table[variables.ends, : model.tasks] >= variables.lengths[: model.tasks, None]
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def forced_orders(model: GeneralModel) -> Ints:
     """Rows of (before, after): two tasks that clash, where the links leave only that order.
 
@@ -79,7 +77,7 @@ def forced_orders(model: GeneralModel) -> Ints:
     return np.array(orders, np.int64).reshape(-1, 2)
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def task_cliques(model: GeneralModel, count: int) -> list[list[int]]:
     """Sets of tasks of which any two clash, or are ordered by the links."""
     has_shared = (model.is_renewable & model.is_scarce & ~model.is_machine).any()

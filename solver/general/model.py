@@ -1,13 +1,16 @@
 """A general instance as the solver sees it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from instances import Instance
 from solver.model import Flags, Ints, Model, group_starts, totals
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Schedule(NamedTuple):
@@ -139,3 +142,16 @@ class GeneralModel:
 
 
 AnyModel = Model | GeneralModel
+
+
+def kept_with_model(function: Function) -> Function:
+    """A cache that lives as long as the model. The many parts of a neighbourhood search would flush a shared one."""
+
+    @wraps(function)
+    def recall(model: GeneralModel, *arguments: Any) -> Any:
+        known = vars(model).setdefault("_known", {})
+        if (key := (function, *arguments)) not in known:
+            known[key] = function(model, *arguments)
+        return known[key]
+
+    return cast(Function, recall)

@@ -1,12 +1,11 @@
 """What the general network will hold for a model and some settings, whatever the bound."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.general.conflicts import forced_orders, task_cliques
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.general.sums import fullest_sums, machine_groups
 from solver.model import Ints
 from solver.params import Params
@@ -29,7 +28,7 @@ def implied_by(model: GeneralModel, params: Params) -> Implied:
     return _implied(model, params.order_by_lags, *counts)
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def _implied(model: GeneralModel, ordered: bool, cliques: int, pools: int, sums: int) -> Implied:
     return Implied(
         orders=forced_orders(model) if ordered else np.zeros((0, 2), np.int64),
@@ -62,7 +61,7 @@ def machine_uses(model: GeneralModel, implied: Implied) -> tuple[Ints, Ints]:
     return np.concatenate(parts), resources
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def is_too_large(model: GeneralModel) -> bool:
     """The set-ups take a row for each family on a machine, and each other resource a row over all modes."""
     entries = np.count_nonzero(model.is_scarce & ~model.is_machine) * model.modes

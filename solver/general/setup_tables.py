@@ -1,12 +1,11 @@
 """Each machine's set-up times, in the forms that the rules need."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.general.changeovers import ANY_LAST, MOST_FAMILIES, ROW
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.model import Ints
 
 MOST_FOR_PATHS = 300  # families on a machine; exact shortest paths take cubic time
@@ -21,7 +20,7 @@ class SetupTable(NamedTuple):
     paths: Ints | None  # [side, set of families, last family], if there are few families
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def setup_tables(model: GeneralModel) -> dict[int, SetupTable]:
     """For each machine that has set-ups between its modes, which come in the order of `usage`."""
     tables = {}

@@ -4,13 +4,12 @@ Only elementary arithmetic is used, in a fixed order, so that every machine choo
 """
 
 from collections import Counter
-from functools import lru_cache
 from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.general.weighing import fullest_shares, least_totals
 from solver.model import Ints
 
@@ -41,7 +40,7 @@ def _unions(groups: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
     return [tuple(sorted(union)) for union in {id(union): union for union in union_of.values()}.values()]
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def machine_groups(model: GeneralModel) -> list[Ints]:
     """Sets of machines to which more tasks are confined than can run at once, as weights, the fullest first."""
     is_single = model.is_machine & (model.capacities == 1)
@@ -64,7 +63,7 @@ def machine_groups(model: GeneralModel) -> list[Ints]:
     return _fullest_first(model, rows, 1.0) if groups else []
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def fullest_sums(model: GeneralModel) -> list[Ints]:
     """Weights by resource, the fullest sum first. A consumable by itself is not among them."""
     if model.modes == model.tasks or not model.is_scarce.any():
@@ -78,3 +77,9 @@ def fullest_sums(model: GeneralModel) -> list[Ints]:
     mixed = mixed[(mixed * model.is_renewable).any(axis=1) | (np.count_nonzero(mixed, axis=1) > 1)]
     rows = {row.tobytes(): row for row in (*machine_groups(model), *mixed)}
     return _fullest_first(model, np.array(list(rows.values())), time) if rows else []
+
+
+@kept_with_model
+def load_estimate(model: GeneralModel) -> int:
+    """About the least makespan that the resources' loads allow. Only a search proves it."""
+    return int(fullest_shares(model)[1]) if (model.is_scarce & model.is_renewable).any() else 0

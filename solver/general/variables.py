@@ -5,12 +5,11 @@ which is a mode of a task that has several: its variable is 0 if the option is a
 So presence is the literal `edge >= 1`, and nogoods, workers and checkpoints need know nothing of modes.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.model import Ints
 
 
@@ -25,7 +24,7 @@ class Variables(NamedTuple):
         return len(self.tasks) - len(self.options)
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def variables_of(model: GeneralModel) -> Variables:
     tasks, varies = np.arange(model.tasks), model.shortest < model.longest
     options = np.flatnonzero(np.diff(model.first_modes)[model.mode_tasks] > 1)

@@ -1,10 +1,8 @@
 """How full a weighted sum of resources is with each task in its cheapest mode, and the weights that fill it most."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.model import group_starts
 from solver.native.jit import entry, inline, kernel
 from solver.native.records import Fixed, Floats, Int64s, Record
@@ -40,7 +38,7 @@ def amounts_of(model: GeneralModel) -> Floats:
     return demand * np.where(model.is_renewable[resource], model.durations[mode], 1.0)
 
 
-@lru_cache(maxsize=64)
+@kept_with_model
 def _tables(model: GeneralModel) -> dict[str, np.ndarray]:
     return {
         "first_modes": model.first_modes,
@@ -126,6 +124,7 @@ def least_totals(model: GeneralModel, weights: np.ndarray) -> Floats:
     return scales.totals
 
 
+@kept_with_model
 def fullest_shares(model: GeneralModel) -> tuple[Floats, float]:
     """Each resource's share of about the fullest sum, and the makespan that it shows."""
     scales = _scales(model, np.zeros(model.resources), min(STEPS, MOST_WORK // len(model.usage)))

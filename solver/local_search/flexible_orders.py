@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.model import Ints, group_starts, inverse
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int64s, Record
@@ -62,7 +62,7 @@ def is_shop(model: GeneralModel) -> bool:
     )
 
 
-@lru_cache(maxsize=4)
+@kept_with_model
 def shop_of(model: GeneralModel) -> Shop:
     mode, resource, _ = scarce_usage(model, True).T
     machines, usable = np.zeros(model.modes, np.int64), tables_of(model).options

@@ -24,7 +24,7 @@ from solver.search.state import Phase
 FIRST_SIZE, SMALLEST_SIZE = 20.0, 4  # free tasks
 FEWEST_LOOSE, LOOSE_PER_FREE = 150, 3
 LARGEST_WHOLE_CYCLE = 50  # tasks; a smaller cycle of links is not split between the loose tasks and the rest
-WORK_PER_PART, WORK_PER_TASK, WORK_PER_ROW = 4_000_000, 1500, 40  # Python's share, and the passes over the schedule
+WORK_PER_PART, WORK_PER_TASK, WORK_PER_ROW = 2_500_000, 1500, 40  # Python's share, and the passes over the schedule
 
 
 class Kind(IntEnum):

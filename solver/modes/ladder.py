@@ -2,6 +2,8 @@
 
 import math
 
+from solver.general.model import GeneralModel
+from solver.general.sums import load_estimate
 from solver.modes.forecast import CHEAP, Forecast
 from solver.modes.standing import Standing
 from solver.result import Ratings
@@ -27,6 +29,8 @@ class Ladder:
         self.standing, self.ratings, self.is_timed = standing, ratings, is_timed
         self.forecast = Forecast()
         self.step = 1
+        if isinstance(standing.model, GeneralModel):  # its simple bound knows no resource
+            self.step = max(load_estimate(standing.model) - standing.lower, 1)
         self.run: AnyRun | None = None
         self.spent_higher = 0  # of the run's work, before it stepped down to its bound
         self.patience = UNLIMITED  # the work that the run gets

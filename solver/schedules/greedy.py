@@ -1,11 +1,10 @@
 """The first schedule of a general model, and the packing of any other."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
-from solver.general.model import GeneralModel, Schedule
+from solver.general.model import GeneralModel, Schedule, kept_with_model
 from solver.model import Ints, inverse
 from solver.native.jit import entry
 from solver.schedules.ordering import cycles_of, path_lengths, sequence_by
@@ -24,7 +23,7 @@ def meets_deadlines(model: GeneralModel, schedule: Schedule) -> bool:
     return model.deadlines is None or bool((schedule.starts + model.durations[schedule.modes] <= model.deadlines).all())
 
 
-@lru_cache(maxsize=4)
+@kept_with_model
 def mode_prices(model: GeneralModel) -> Ints:
     """[mode]: about how much time its demands cost the other tasks."""
     loads = model.durations * shares(model, True)

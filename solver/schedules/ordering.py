@@ -1,11 +1,9 @@
 """Orders in which to place the tasks of a general model, whose links may form cycles."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from instances.graph import topological_order
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.model import Ints, inverse
 from solver.native.jit import entry, kernel
 from solver.native.records import Fixed, Int64s, Record
@@ -67,7 +65,7 @@ def _strong_components(model: GeneralModel) -> Ints:
     return connected_components(graph, connection="strong")[1].astype(np.int64)
 
 
-@lru_cache(maxsize=4)
+@kept_with_model
 def cycles_of(model: GeneralModel) -> Ints:
     """[task]: the number of its strongly connected component, which never falls along a link."""
     if not len(model.links):
@@ -77,7 +75,7 @@ def cycles_of(model: GeneralModel) -> Ints:
     return inverse(topological_order(int(labels.max()) + 1, arcs[arcs[:, 0] != arcs[:, 1]]))[labels]
 
 
-@lru_cache(maxsize=4)
+@kept_with_model
 def jobs_of(model: GeneralModel) -> Ints:
     """[task]: a number that it shares with all that are linked to it, or only with its cycle if those are too many."""
     links = links_between(model)[:, :2]
@@ -86,7 +84,7 @@ def jobs_of(model: GeneralModel) -> Ints:
     return jobs if 2 * np.bincount(jobs).max() <= model.tasks else cycles_of(model)
 
 
-@lru_cache(maxsize=4)
+@kept_with_model
 def _ordered_links(model: GeneralModel) -> Ints:
     links = links_between(model)
     return links[np.lexsort((inverse(model.order)[links[:, 0]], cycles_of(model)[links[:, 0]]))]

@@ -1,12 +1,11 @@
 """A general model as the kernels that find schedules read it."""
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, kept_with_model
 from solver.model import Flags, Ints, group_starts, totals
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int64s, Record
@@ -89,7 +88,7 @@ def _arcs(model: GeneralModel) -> dict[str, Ints]:
     return named | {"arc_starts": group_starts(edges, 2 * model.tasks)}
 
 
-@lru_cache(maxsize=4)
+@kept_with_model
 def tables_of(model: GeneralModel) -> Tables:
     options = np.flatnonzero(usable_modes(model))
     users, resources, demands = np.ascontiguousarray(scarce_usage(model, True).T)

@@ -34,6 +34,7 @@ from solver.work import TICKS_PER_UNIT, Activity
 UNLIMITED = 1 << 62
 SET_UP_WORK = 900_000  # Python's share of a run
 SET_UP_WORK_PER_MODE = 1000
+GENERAL_SET_UP_FACTOR = 2.5
 
 
 class Run:
@@ -72,7 +73,8 @@ class Run:
     @property
     def work(self) -> int:
         ticks = self.network.domains.meter.ticks if self.network else 0
-        return SET_UP_WORK + SET_UP_WORK_PER_MODE * len(self.model.durations) + ticks // TICKS_PER_UNIT
+        factor = GENERAL_SET_UP_FACTOR if isinstance(self.model, GeneralModel) else 1
+        return int(factor * (SET_UP_WORK + SET_UP_WORK_PER_MODE * len(self.model.durations))) + ticks // TICKS_PER_UNIT
 
     @property
     def longest_work(self) -> int:

@@ -89,7 +89,7 @@ def climbed(cost, monkeypatch, **limit):
         def refuted(self, run):
             self.lower = run.bound + 1
 
-    standing = Standing(effort=spent, lower=1000, upper=9000, resumed=SimpleNamespace(refuted=[]))
+    standing = Standing(model=None, effort=spent, lower=1000, upper=9000, resumed=SimpleNamespace(refuted=[]))
     raise_bound(standing, None)
     return standing.lower - 1
 
