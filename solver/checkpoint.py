@@ -15,10 +15,12 @@ from instances import InputError, Instance
 from instances.limits import MAX_CAPACITY
 from instances.text import printable
 from instances.writing import held
-from solver.archive import MOST_ARRAY_BYTES, MOST_BYTES, Arrays, opened
+from solver.archive import MOST_ARRAY_BYTES, MOST_BYTES, MOST_HEADER_BYTES, Arrays, opened
+from solver.certificates.implied import NOTHING, fields_of, implied_from
 from solver.certificates.proofs import PIECE_NAME
 from solver.checker import InvalidScheduleError, check_ticks
 from solver.files import write_file, writing_to
+from solver.general.implied import Implied
 from solver.general.model import AnyModel, GeneralModel
 from solver.general.variables import variables_of
 from solver.model import MAX_HORIZON, DerivedResource, Ints
@@ -43,6 +45,7 @@ class Checkpoint:
     clique_count: int = 0  # for those proofs
     derived: DerivedResource | None = None  # likewise
     modes: Ints | None = None  # beside the starts, in a general model
+    implied: Implied = NOTHING  # what the proofs in a general model rest on
 
     @property
     def pieces(self) -> list[Piece]:
@@ -85,6 +88,8 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
         proofs = [checkpoint.proof, *(refuted.proof for refuted in checkpoint.refuted)]
         header |= {"proofs": proofs, "clique_count": checkpoint.clique_count, "derived": checkpoint.derived}
     arrays: dict[str, Any] = {"header": np.array(json.dumps(header))}
+    if checkpoint.proof is not None and instance.is_general:
+        arrays["implied"] = np.array(json.dumps(fields_of(checkpoint.implied)).encode())
     if checkpoint.starts is not None:
         arrays["starts"] = checkpoint.starts
     if checkpoint.modes is not None:
@@ -141,11 +146,14 @@ def _parsed(arrays: Arrays, instance: Instance, model: AnyModel) -> Checkpoint:
         for number, bound in enumerate(header["searches"])
     ]
     ratings = _checked_ratings(arrays) if "choice_tasks" in arrays.unread else None
+    has_implied = "proofs" in header and instance.is_general
+    implied = _checked_implied(arrays.take("implied")) if has_implied else NOTHING
     _require(not arrays.unread)
     derived = _checked_resource(DerivedResource(*header["derived"]), model) if header.get("derived") else None
     proof = proofs[0] if "proofs" in header else None
     modes = None if modes is None else modes + instance.first_modes[:-1]
-    return Checkpoint(lower, starts, ratings, refuted, proof, int(header.get("clique_count", 0)), derived, modes)
+    clique_count = int(header.get("clique_count", 0))
+    return Checkpoint(lower, starts, ratings, refuted, proof, clique_count, derived, modes, implied)
 
 
 def _checked_resource(derived: DerivedResource, model: AnyModel) -> DerivedResource:
@@ -155,6 +163,12 @@ def _checked_resource(derived: DerivedResource, model: AnyModel) -> DerivedResou
     _require(all(type(number) is int and number >= 0 for number in (capacity, *demands, *multipliers)))
     _require(0 < max(demands) <= capacity <= MAX_CAPACITY and model.durations[np.flatnonzero(demands)].all())
     return derived
+
+
+def _checked_implied(text: Any) -> Implied:
+    if text.nbytes > MOST_HEADER_BYTES or (implied := implied_from(json.loads(text.item()))) is None:
+        raise ValueError
+    return implied
 
 
 def _checked_piece(fields: list[Any]) -> Piece:

@@ -13,20 +13,20 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from instances import InputError
+from instances import InputError, Instance
 from instances.limits import MAX_CAPACITY
+from solver.certificates.implied import MOST_MULTIPLIER, fields_of, implied_from, is_list, whole_up_to
+from solver.general.implied import Implied
 from solver.model import DerivedResource
 
 Ints = NDArray[np.int64]
 
-FORMAT, FORMAT_VERSION = "fds-certificate", 2
+FORMAT, FORMAT_VERSION = "fds-certificate", 3
 FAIL, RESTART_TOKEN, FIRST_LITERAL = 0, 1, 2  # a literal is FIRST_LITERAL + 2 * task + side, and then its time
 
 MOST_FILE_BYTES = 16 << 30
 MOST_HEADER_BYTES = 32 << 20
 MOST_EXPANSION = 200  # of the tokens, past their first chunk
-MOST_CLIQUES, MOST_CLIQUE_TASKS = 1000, 512
-MOST_MULTIPLIER = 1 << 32
 LONGEST_VARINT = 5  # bytes
 _CHUNK = 1 << 20  # bytes
 _UNPACKED_START = f'{{"format": "{FORMAT}"'.encode()  # some browsers unpack a gzip file as they save it
@@ -36,22 +36,27 @@ _DAMAGED = "this is not a certificate, or it is damaged"
 @dataclass(frozen=True)
 class Certificate:
     bound: int
-    cliques: list[list[int]]
+    implied: Implied  # for a classic instance, only cliques
     derived: DerivedResource | None
     starts: list[int] | None
+    modes: list[int] | None
     tokens: Iterator[Ints]  # in chunks, read as they are needed
 
 
 def packed_header(
-    name: str,
+    instance: Instance,
     bound: int,
-    cliques: Sequence[Sequence[int]],
+    implied: Implied,
     derived: DerivedResource | None,
     starts: Sequence[int] | None,
+    modes: Sequence[int] | None,
 ) -> bytes:
-    """Version 2 only adds the derived resource, so a proof without one is written for checkers of either version."""
-    header = {"format": FORMAT, "format_version": FORMAT_VERSION if derived else 1, "instance": name, "bound": bound}
-    header |= {"cliques": cliques, "starts": starts} | ({"derived": derived._asdict()} if derived else {})
+    """A proof is written in the first version that can hold it, so that older checkers read it too."""
+    version = FORMAT_VERSION if instance.is_general else 2 if derived else 1
+    header: dict[str, Any] = {"format": FORMAT, "format_version": version, "instance": instance.name, "bound": bound}
+    header |= {"cliques": implied.cliques, "starts": starts} | ({"derived": derived._asdict()} if derived else {})
+    if instance.is_general:
+        header |= {"modes": modes} | fields_of(implied)
     return gzip.compress(json.dumps(header).encode() + b"\n", mtime=0)
 
 
@@ -86,10 +91,6 @@ def open_certificate(path: Path) -> Iterator[Certificate]:
         raise InputError(f"cannot read it: {error.strerror}") from None
 
 
-def _is_list(value: Any, kind: type) -> bool:
-    return type(value) is list and all(type(item) is kind for item in value)
-
-
 def _with_header(line: bytes, tokens: Iterator[Ints]) -> Certificate:
     if len(line) == MOST_HEADER_BYTES:
         raise InputError(f"its first line is past the limit of {MOST_HEADER_BYTES >> 20} MiB")
@@ -99,20 +100,14 @@ def _with_header(line: bytes, tokens: Iterator[Ints]) -> Certificate:
         raise InputError(_DAMAGED) from None
     if type(header) is not dict or header.get("format") != FORMAT:
         raise InputError(_DAMAGED)
-    if (version := header.get("format_version")) not in (1, FORMAT_VERSION):
-        raise InputError(f"it has format version {version!r:.20}, and this release reads 1 and {FORMAT_VERSION}")
-    bound, cliques, starts = header.get("bound"), header.get("cliques", []), header.get("starts")
-    has_cliques = _is_list(cliques, list) and all(_is_list(clique, int) for clique in cliques)
-    if (
-        type(bound) is not int
-        or not -1 <= bound < 2**62
-        or not has_cliques
-        or not (starts is None or _is_list(starts, int))
-    ):
+    if (version := header.get("format_version")) not in range(1, FORMAT_VERSION + 1):
+        raise InputError(f"it has format version {version!r:.20}, and this release reads 1 to {FORMAT_VERSION}")
+    bound, starts, modes = header.get("bound"), header.get("starts"), header.get("modes")
+    has_schedule = all(numbers is None or is_list(numbers, int) for numbers in (starts, modes))
+    if type(bound) is not int or not -1 <= bound < 2**62 or not has_schedule or not (implied := implied_from(header)):
         raise InputError(_DAMAGED)
-    if len(cliques) > MOST_CLIQUES or len({task for clique in cliques for task in clique}) > MOST_CLIQUE_TASKS:
-        raise InputError(f"it is past the limit of {MOST_CLIQUES:,} cliques, on {MOST_CLIQUE_TASKS} tasks in all")
-    return Certificate(bound, cliques, _derived(header["derived"]) if "derived" in header else None, starts, tokens)
+    derived = _derived(header["derived"]) if "derived" in header else None
+    return Certificate(bound, implied, derived, starts, modes, tokens)
 
 
 def _derived(fields: Any) -> DerivedResource:
@@ -120,7 +115,7 @@ def _derived(fields: Any) -> DerivedResource:
         raise InputError(_DAMAGED)
     capacity, demands, multipliers = derived = DerivedResource(**fields)
     for numbers, most in (([capacity], MAX_CAPACITY), (demands, MAX_CAPACITY), (multipliers, MOST_MULTIPLIER)):
-        if not _is_list(numbers, int) or not all(0 <= number <= most for number in numbers):
+        if not whole_up_to(numbers, most):
             raise InputError(_DAMAGED)
     return derived
 

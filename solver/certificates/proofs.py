@@ -16,7 +16,9 @@ import numpy as np
 from instances import InputError, Instance
 from instances.text import printable
 from solver.certificates.format import FAIL, is_certificate, packed_header, packed_tokens
+from solver.certificates.implied import NOTHING
 from solver.files import write_file, writing_to
+from solver.general.implied import Implied
 from solver.model import DerivedResource
 from solver.search.refuted import Piece
 
@@ -81,6 +83,7 @@ class Proofs:
 
     store: Folder | Scratch
     clique_count: int  # the most that any of its searches has used
+    implied: Implied = NOTHING  # all that any of them has assumed, in a general model
     fault: str | None = None  # why they are no longer whole
 
     def new_file(self) -> Callable[[int, bytes], Piece]:
@@ -117,11 +120,12 @@ def write_certificate(
     instance: Instance,
     bound: int,
     starts: Sequence[int] | None = None,
-    cliques: Sequence[Sequence[int]] = (),
+    modes: Sequence[int] | None = None,
+    implied: Implied = NOTHING,
     derived: DerivedResource | None = None,
     trees: Iterable[bytes] = (),
 ) -> None:
     """After the `trees`, the root itself fails."""
     require_replaceable(path)
-    header = packed_header(instance.name, bound, cliques, derived, starts)
+    header = packed_header(instance, bound, implied, derived, starts, modes)
     write_file(path, chain([header], trees, [packed_tokens(np.array([FAIL]))]))

@@ -10,7 +10,7 @@ from pathlib import Path
 from instances import InputError
 from solver.certificates.format import MOST_HEADER_BYTES, open_certificate
 
-MOST_HEADER_VALUES, MOST_HEADER_LISTS = 4_000_000, 10_000  # parsed, each takes many times its bytes
+MOST_HEADER_VALUES, MOST_HEADER_LISTS = 4_000_000, 50_000  # parsed, each takes many times its bytes
 _FIRST_CHUNKS = 32  # more than the limit on expansion allows for what gzip reads ahead
 
 

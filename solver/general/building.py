@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from solver.general.changeovers import NO_TABLE, Changeovers
 from solver.general.conclusions import build_conclusions
 from solver.general.cycles import Cycles
+from solver.general.implied import Implied
 from solver.general.loads import MOST_SUPPLY, Loads
 from solver.general.members import Members
 from solver.general.model import GeneralModel, Schedule
 from solver.general.network import General
 from solver.general.optional_lanes import ORDERED, OptionalLanes
-from solver.general.plan import Implied, loaded_sums, machine_uses, shared_resources
+from solver.general.plan import loaded_sums, machine_uses, shared_resources
 from solver.general.resources import Resources, filter_resources
 from solver.general.setup_tables import setup_tables
 from solver.general.setups import TRIANGULAR, WITH_DETOURS, Setups

@@ -1,25 +1,15 @@
 """What the general network will hold for a model and some settings, whatever the bound."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solver.general.conflicts import forced_orders, task_cliques
+from solver.general.implied import Implied
 from solver.general.model import GeneralModel, kept_with_model
 from solver.general.sums import fullest_sums, machine_groups
 from solver.model import Ints
 from solver.params import Params
 
 MOST_ENTRIES = 20_000_000  # of the network's tables
-
-
-class Implied(NamedTuple):
-    """Constraints that every schedule meets, although the model does not state them."""
-
-    orders: Ints  # rows of (before, after)
-    cliques: list[list[int]]  # of tasks, filtered as machines
-    pools: list[Ints]  # weights of 0 or 1 by resource: machines that are filtered as one shared resource
-    sums: list[Ints]  # weights by resource, for the loads
 
 
 def implied_by(model: GeneralModel, params: Params) -> Implied:

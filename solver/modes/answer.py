@@ -43,8 +43,6 @@ def answer(
     frozen: bool = False,
 ) -> tuple[Result, str | None]:
     """The result, and why its certificate could not be written, if so."""
-    if certificate and instance.is_general:
-        raise InputError("certificates do not cover this problem")
     if certificate:
         require_replaceable(certificate)
     if reason := evident_conflict(instance):

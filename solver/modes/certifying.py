@@ -8,9 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from instances import InputError, Instance
+from solver.certificates.implied import merged
 from solver.certificates.proofs import Folder, Proofs, Scratch, write_certificate
 from solver.files import writing_to
-from solver.model import scarce_resources
+from solver.general.model import GeneralModel
+from solver.general.plan import implied_by
+from solver.model import Model, scarce_resources
 from solver.modes.standing import Standing
 from solver.propagation.cliques import heavy_cliques
 from solver.propagation.network import DENSE_TASKS
@@ -30,6 +33,8 @@ def proofs_kept(standing: Standing, certificate: Path | None, checkpoint: Path |
             if isinstance(store, Folder):
                 store.require(resumed.pieces)
             standing.proofs = Proofs(store, max(resumed.clique_count, standing.params.clique_count))
+            if isinstance(standing.model, GeneralModel):
+                standing.proofs.implied = merged(resumed.implied, implied_by(standing.model, standing.params))
         yield
 
 
@@ -47,11 +52,12 @@ def _store(stack: ExitStack, certificate: Path | None, checkpoint: Path | None) 
 def certify(path: Path, instance: Instance, standing: Standing, result: Result) -> None:
     model, proofs = standing.model, standing.proofs
     assert proofs
-    has_cliques = proofs.clique_count > 0 and not model.is_jobshop and model.tasks <= DENSE_TASKS
-    cliques = heavy_cliques(model, proofs.clique_count) if has_cliques else []
+    implied = proofs.implied
+    if isinstance(model, Model) and proofs.clique_count > 0 and not model.is_jobshop and model.tasks <= DENSE_TASKS:
+        implied = implied._replace(cliques=heavy_cliques(model, proofs.clique_count))
     if derived := standing.derived:  # the model leaves out the resources that cannot run short
         multipliers = np.zeros(instance.resources, np.int64)
         multipliers[scarce_resources(instance)] = derived.multipliers
         derived = derived._replace(multipliers=multipliers.tolist())
     bound = standing.lower * model.unit - 1
-    write_certificate(path, instance, bound, result.starts, cliques, derived, proofs.read(standing.proof))
+    write_certificate(path, instance, bound, result.starts, result.modes, implied, derived, proofs.read(standing.proof))

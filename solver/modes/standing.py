@@ -129,7 +129,8 @@ class Standing:
         checkpoint = Checkpoint(lower, self.starts, ratings or self.resumed.ratings, kept, modes=self.modes)
         if not self.proofs:
             return checkpoint
-        return replace(checkpoint, proof=proof, clique_count=self.proofs.clique_count, derived=self.derived)
+        clique_count, implied = self.proofs.clique_count, self.proofs.implied
+        return replace(checkpoint, proof=proof, clique_count=clique_count, implied=implied, derived=self.derived)
 
     def found(self, starts: Ints, modes: Ints | None = None) -> None:
         ends = self._ends(starts, modes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.general import network as general
 from solver.general.building import Builder, largest_pad
+from solver.general.implied import Implied
 from solver.general.model import AnyModel, GeneralModel
 from solver.general.plan import implied_by, shared_resources
 from solver.model import Flags, Ints, Model
@@ -50,12 +51,16 @@ def _suits_narrow_profile(horizon: int, tasks: int, capacities: Ints) -> bool:
 
 
 def general_layout(model: GeneralModel, horizon: int, params: Params) -> Layout:
-    capacities = np.array([row @ model.capacities for row in shared_resources(model, implied_by(model, params))])
+    return Layout("general", general_time_bits(model, horizon, implied_by(model, params)))
+
+
+def general_time_bits(model: GeneralModel, horizon: int, implied: Implied) -> int:
+    capacities = np.array([row @ model.capacities for row in shared_resources(model, implied)])
     most_modes = max(np.bincount(model.usage[:, 1], minlength=1).max(), np.diff(model.first_modes).max())
     if len(capacities):  # a clique may hold any mode
         most_modes = model.modes if _suits_narrow_profile(horizon, model.tasks, capacities) else NARROW_HORIZON + 1
     is_narrow = max(horizon + 2 * largest_pad(model, horizon), most_modes) <= NARROW_HORIZON
-    return Layout("general", 16 if is_narrow else 32)
+    return 16 if is_narrow else 32
 
 
 def layout_for(model: Model, horizon: int) -> Layout:

@@ -1,6 +1,7 @@
 """Checks a certificate: reads it, has hints found for it, and asks the trusted part for the verdict."""
 
 import os
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from instances import InputError, Instance
@@ -10,8 +11,13 @@ from solver import checks
 from solver.certificates.format import Certificate, open_certificate
 from solver.certificates.screening import screen
 from solver.checker import InvalidScheduleError, check_ticks
+from solver.verify import problem as classic
 from solver.verify.derived import with_derived_resource
-from solver.verify.problem import RefusedError, latest_useful_end, state_problem
+from solver.verify.general import problem as general
+from solver.verify.general.implied import confirm
+from solver.verify.problem import Ints, RefusedError
+
+Check = tuple[classic.Problem | general.Problem, Callable[..., int], Iterator[Ints]]  # with its rules, and its steps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,35 +52,54 @@ def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: 
         raise error.within(printable(os.fspath(path))) from None
     makespan = fault = None
     try:
-        makespan = None if certificate.starts is None else check_ticks(instance, certificate.starts)
+        if certificate.starts is not None:
+            makespan = check_ticks(instance, certificate.starts, modes=certificate.modes)
     except InvalidScheduleError as error:
         fault = str(error)
     return Verdict(
         is_proved=reason is None,
         bound=labels.from_ticks(ticks),
         reason=reason,
-        has_no_schedule=reason is None and ticks >= latest_useful_end(instance),
+        has_no_schedule=reason is None
+        and ticks >= (general if instance.is_general else classic).latest_useful_end(instance),
         makespan=None if makespan is None else labels.from_ticks(makespan),
         schedule_fault=fault,
         is_optimal=reason is None and makespan == ticks + 1,
     )
 
 
-def _why_not_proved(instance: Instance, bound: int, certificate: Certificate) -> str | None:
+def _classic_check(instance: Instance, bound: int, certificate: Certificate) -> Check:
     from solver.verify import rules, supply  # they load numba
 
+    if certificate.derived:
+        instance = with_derived_resource(instance, *certificate.derived)
+    problem = classic.state_problem(instance, bound, certificate.implied.cliques)
+    return problem, rules.compiled_check(), supply.steps_for(instance, problem, certificate.tokens)
+
+
+def _general_check(instance: Instance, bound: int, certificate: Certificate) -> Check:
+    from solver.verify.general import rules
+    from solver.verify.general.supply import Supply
+
+    orders, cliques = certificate.implied.orders, certificate.implied.cliques
+    confirm(instance, orders, cliques)
+    supply = Supply(instance, general.bound_in_units(instance, bound), certificate.implied)
+    problem = general.state_problem(instance, bound, orders, cliques, supply.pools, supply.sums, supply.pads)
+    return problem, rules.compiled_check(), supply.steps_for(certificate.tokens)
+
+
+def _why_not_proved(instance: Instance, bound: int, certificate: Certificate) -> str | None:
+    from solver.verify.assumptions import MOST_ENTRIES, REFUTED, TOO_LARGE, UNDECIDED, VERDICT, first_state
+
     try:
-        if certificate.derived:
-            instance = with_derived_resource(instance, *certificate.derived)
-        problem = state_problem(instance, bound, certificate.cliques)
-        state = rules.first_state(problem)
-        batches = supply.steps_for(instance, problem, certificate.tokens)
-        while state.counters[rules.VERDICT] == rules.UNDECIDED and (steps := next(batches, None)) is not None:
-            rules.compiled_check()(problem, state, steps)
+        problem, check, batches = (_general_check if instance.is_general else _classic_check)(
+            instance, bound, certificate
+        )
+        state = first_state(problem.least, problem.is_hopeless)
+        while state.counters[VERDICT] == UNDECIDED and (steps := next(batches, None)) is not None:
+            check(problem, state, steps)
     except RefusedError as error:
         return str(error)
-    if state.counters[rules.VERDICT] == rules.TOO_LARGE:
-        raise InputError(f"the proof is past the limit of {rules.MOST_ENTRIES:,} stored changes or literals")
-    return (
-        None if state.counters[rules.VERDICT] == rules.REFUTED else "a step of the proof does not follow by the rules"
-    )
+    if state.counters[VERDICT] == TOO_LARGE:
+        raise InputError(f"the proof is past the limit of {MOST_ENTRIES:,} stored changes or literals")
+    return None if state.counters[VERDICT] == REFUTED else "a step of the proof does not follow by the rules"

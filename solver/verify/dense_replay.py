@@ -9,10 +9,10 @@ from solver.propagation.energy import filter_block, windows_of
 from solver.propagation.groups import conclusion, filter_group, size_of
 from solver.propagation.timetable import has_steps
 from solver.propagation.windows import EDGE, HEAD, ROW, reorder, sort_by_head, sort_by_steps, sum_steps, sum_supply
+from solver.verify.assumptions import ENERGY
 from solver.verify.hints import Hints, emit
 from solver.verify.machine_hints import explain_machine
 from solver.verify.resource_hints import explain_fit, explain_overload, explain_pair
-from solver.verify.rules import ENERGY
 
 
 class DenseReplay(Record):
@@ -73,7 +73,7 @@ def _explain_block(replay: DenseReplay, resource: int, block: int, has_failed: b
 
 
 @kernel
-def _filter_by_energy(replay: DenseReplay) -> bool:
+def explain_energy(replay: DenseReplay) -> bool:
     energy, table = replay.network.energy, replay.network.table
     if has_steps(table):
         reorder(energy)
@@ -109,7 +109,7 @@ def propagate(replay: DenseReplay) -> bool:
             return False
         if apply_wanted(network):
             continue
-        if not _filter_by_energy(replay):
+        if not explain_energy(replay):
             return False
         if not apply_wanted(network):
             return True

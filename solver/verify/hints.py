@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model import Ints, Model, group_starts, grouped
+from solver.model import Ints, group_starts, grouped
 from solver.native.jit import inline
 from solver.native.records import Fixed, Int64s, Record, zeros
 from solver.propagation.domains import Domains
@@ -34,23 +34,24 @@ class Hints(Record):
     slacks: Int64s
 
 
-def build_hints(model: Model, domains: Domains, task_numbers: Ints, resource_numbers: Ints) -> Hints:
-    task, resource, demand = np.ascontiguousarray(model.usage.T)
-    first_user, users = grouped(resource, task, model.resources)
+def build_hints(usage: Ints, capacities: Ints, domains: Domains, task_numbers: Ints, resource_numbers: Ints) -> Hints:
+    """`usage` has sorted rows of (task, resource, demand)."""
+    task, resource, demand = usage.T.copy()
+    first_user, users = grouped(resource, task, len(capacities))
     return Hints(
         domains=domains,
         steps=zeros(STEP * MOST_STEPS, np.int64),
         task_numbers=task_numbers,
-        resources=model.resources,
+        resources=len(capacities),
         resource_numbers=resource_numbers,
-        capacities=model.capacities,
+        capacities=capacities,
         first_user=first_user,
         users=users,
-        user_demands=grouped(resource, demand, model.resources)[1],
-        first_use=group_starts(task, model.tasks),
+        user_demands=grouped(resource, demand, len(capacities))[1],
+        first_use=group_starts(task, domains.tasks),
         uses=resource,
         use_demands=demand,
-        **{name: np.zeros(2 * model.tasks, np.int64) for name in ("wanted", "order", "spare", "sums", "slacks")},  # type: ignore[arg-type]
+        **{name: np.zeros(2 * domains.tasks, np.int64) for name in ("wanted", "order", "spare", "sums", "slacks")},  # type: ignore[arg-type]
     )
 
 

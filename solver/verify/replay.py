@@ -12,9 +12,9 @@ from solver.native.records import Fixed, Int64s, Record, address_of, zeros
 from solver.propagation.domains import EVERYTHING, FAILED, PUSHED, QUIET, Domains, highest, opposite_value
 from solver.search.nogoods import Nogoods, build_nogoods, check_nogoods, close_nogood, next_literal
 from solver.search.trail import Trail, build_trail, commit, is_full, restore
+from solver.verify.assumptions import ASSUME, CLOSE, MOST_ASSUMPTIONS, MOST_ENTRIES, NOGOOD, RESTART
 from solver.verify.hints import Hints, emit, emit_as_given
 from solver.verify.resource_hints import search_windows
-from solver.verify.rules import ASSUME, CLOSE, MOST_ASSUMPTIONS, MOST_ENTRIES, NOGOOD, RESTART
 
 GOING, DONE, STUCK, UNKNOWN_TASK, TOO_DEEP = range(5)
 NO_EDGE = -1
@@ -26,6 +26,7 @@ class Replay(Record):
     hints: Hints
     propagator: Fixed
     network: Fixed
+    is_general: Fixed = 0
     trail: Trail
     nogoods: Nogoods
     nogood_numbers: Int64s  # [nogood]: for the checker, which also counts those that are not kept here
@@ -95,6 +96,16 @@ def _deny(replay: Replay, edge: int, value: int) -> None:
 
 
 @kernel
+def _wake_every_rule(replay: Replay) -> None:
+    """The general network does not always wake a rule that could conclude more, as the search may have done."""
+    steps, replay.domains.thorough = -1, 1
+    while steps < replay.hints.count and not replay.is_refuted:
+        steps = replay.hints.count
+        _propagate(replay, EVERYTHING, 0)
+    replay.domains.thorough = 0
+
+
+@kernel
 def _try_harder(replay: Replay) -> None:
     outcome = PUSHED
     while outcome == PUSHED and not replay.is_refuted:
@@ -108,7 +119,7 @@ def _try_harder(replay: Replay) -> None:
 @inline
 def _assume(replay: Replay, edge: int, time: int) -> None:
     domains, depth = replay.domains, replay.depth
-    time = min(time, domains.horizon + 1)
+    time = min(time, domains.horizon + 2)
     value = max(domains.horizon - domains.lengths[edge] - time if edge & 1 else time, 0)
     replay.edges[depth], replay.values[depth] = edge, value
     replay.tops[depth], replay.closed_before[depth] = replay.trail.top, replay.closed
@@ -176,7 +187,7 @@ def _take(replay: Replay, token: int) -> int:
         replay.skipped -= 1
     elif token == FAIL:
         replay.leaves += 1
-        _try_harder(replay)
+        _wake_every_rule(replay) if replay.is_general else _try_harder(replay)
         if not replay.is_refuted:
             return STUCK
         if replay.depth > 0:

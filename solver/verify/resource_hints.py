@@ -3,8 +3,8 @@
 from solver.native.jit import inline, kernel
 from solver.native.sorting import item_of, key_of, sort, tagged
 from solver.propagation.domains import FAILED, PUSHED, QUIET, highest
+from solver.verify.assumptions import ENERGY, PAIR, TIMETABLE
 from solver.verify.hints import Hints, emit, emit_as_given
-from solver.verify.rules import ENERGY, PAIR, TIMETABLE
 
 
 @inline
@@ -15,7 +15,7 @@ def _part_of(hints: Hints, use: int, side: int) -> tuple[int, int]:
 
 
 @kernel
-def _blocked(hints: Hints, resource: int, edge: int, begin: int, end: int, room: int) -> tuple[int, int]:
+def blocked(hints: Hints, resource: int, edge: int, begin: int, end: int, room: int) -> tuple[int, int]:
     """The last time in a window from which the other tasks' parts need more than `room`, and the first end after it."""
     count, found, found_end = 0, -1, 0
     for use in range(hints.first_user[resource], hints.first_user[resource + 1]):
@@ -35,7 +35,7 @@ def _blocked(hints: Hints, resource: int, edge: int, begin: int, end: int, room:
 
 @kernel
 def explain_overload(hints: Hints, resource: int) -> bool:
-    time = _blocked(hints, resource, -2, 0, hints.domains.horizon, hints.capacities[resource])[0]
+    time = blocked(hints, resource, -2, 0, hints.domains.horizon, hints.capacities[resource])[0]
     if time >= 0:
         emit(hints, ENERGY, 0, hints.resource_numbers[resource], time, time + 1)
     return time >= 0
@@ -50,7 +50,7 @@ def explain_fit(hints: Hints, edge: int, value: int) -> None:
         for use in range(hints.first_use[edge >> 1], hints.first_use[(edge >> 1) + 1]):
             resource, end = hints.uses[use], start + hints.domains.lengths[edge]
             if start < value:
-                time, later = _blocked(
+                time, later = blocked(
                     hints, resource, edge, start, end, hints.capacities[resource] - hints.use_demands[use]
                 )
                 if time >= 0:
@@ -59,8 +59,8 @@ def explain_fit(hints: Hints, edge: int, value: int) -> None:
 
 
 @kernel
-def explain_pair(hints: Hints, edge: int, value: int) -> None:
-    """A task that cannot overlap this one has moved its edge up to `value`."""
+def partner(hints: Hints, edge: int, value: int) -> tuple[int, int]:
+    """A resource, and a task that cannot overlap this one there and moves its edge up to `value`; or -1 and -1."""
     own_end = hints.domains.edges[edge] + hints.domains.lengths[edge]
     for own in range(hints.first_use[edge >> 1], hints.first_use[(edge >> 1) + 1]):
         resource = hints.uses[own]
@@ -68,10 +68,15 @@ def explain_pair(hints: Hints, edge: int, value: int) -> None:
         for use in range(hints.first_user[resource], hints.first_user[resource + 1]):
             start, end = _part_of(hints, use, edge & 1)
             if (end >= value) & (start < own_end) & (hints.user_demands[use] > room) & (hints.users[use] != edge >> 1):
-                emit_as_given(
-                    hints, PAIR, edge, hints.resource_numbers[resource], hints.task_numbers[hints.users[use]], 0
-                )
-                return
+                return resource, hints.users[use]
+    return -1, -1
+
+
+@inline
+def explain_pair(hints: Hints, edge: int, value: int) -> None:
+    resource, task = partner(hints, edge, value)
+    if resource >= 0:
+        emit_as_given(hints, PAIR, edge, hints.resource_numbers[resource], hints.task_numbers[task], 0)
 
 
 @kernel

@@ -1,100 +1,69 @@
 """Trusted: derives a contradiction from a problem, step by step, or fails to.
 
 It keeps, for each edge, a value that the edge has at least in every schedule that meets the assumptions made so far. A
-step is five numbers, (rule, edge, resource, a, b), which only say where to look. Any step is sound: one whose rule does
-not apply does nothing. numba compiles this file as it stands, and with NUMBA_DISABLE_JIT=1 it runs as plain Python.
+step only says where to look, and any step is sound: one whose rule does not apply does nothing.
 """
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple, TypeVar, cast
 
-import numba
-import numpy as np
-
+from solver.verify.assumptions import (
+    ASSUME,
+    CLOSE,
+    CLOSED,
+    CONFLICT,
+    DEPTH,
+    ENERGY,
+    MOST_ASSUMPTIONS,
+    MOST_ENTRIES,
+    NO_CONFLICT,
+    NOGOOD,
+    NOGOODS,
+    NOT_A_CONTRADICTION,
+    NOT_LAST,
+    PAIR,
+    PRECEDE,
+    REFUTED,
+    RESTART,
+    SOURCE,
+    TIMETABLE,
+    TOO_LARGE,
+    UNDECIDED,
+    VERDICT,
+    State,
+    assume,
+    cached,
+    change,
+    close,
+    compiled,
+    contradiction,
+    restart,
+)
 from solver.verify.problem import Ints, Problem
 
-ASSUME, CLOSE, RESTART, NOGOOD, PAIR, TIMETABLE, ENERGY, PRECEDE, NOT_LAST = range(9)
-UNDECIDED, REFUTED, NOT_A_CONTRADICTION, TOO_LARGE = range(4)
 
-MOST_ASSUMPTIONS = 100_000
-MOST_ENTRIES = 1 << 24  # of the changes to undo, of the closed assumptions, and of the nogoods' literals
-# The counters. CONFLICT is the least number of assumptions that has led to a contradiction.
-DEPTH, CONFLICT, CHANGES, CLOSED, NOGOODS, VERDICT = range(6)
-NO_CONFLICT = MOST_ASSUMPTIONS + 1
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(boundscheck=True, forceinline=True, _nrt=False)(function))
-
-
-class State(NamedTuple):
-    """A *literal* is an edge and a value, and says that the edge is at least that. A nogood's cannot all hold."""
-
-    counters: Ints
-    least: Ints  # [edge]
-    assumed: Ints  # rows of (edge, value, CHANGES before it, CLOSED before it)
-    changes: Ints  # rows of (edge, earlier value)
-    closed: Ints  # rows of (edge, value, depth): with the assumptions above that depth, it was contradicted
-    first_literal: Ints  # [nogood]
-    literals: Ints  # rows of (edge, value)
-    queue: Ints  # of the edges that have yet to push their followers
-    is_queued: Ints
-
-
-def first_state(problem: Problem) -> State:
-    edges = len(problem.least)
-    shapes = [
-        (MOST_ASSUMPTIONS, 4),
-        (MOST_ENTRIES, 2),
-        (MOST_ENTRIES, 3),
-        MOST_ENTRIES,
-        (MOST_ENTRIES, 2),
-        edges,
-        edges,
-    ]
-    state = State(np.zeros(6, np.int64), problem.least.copy(), *(np.zeros(shape, np.int64) for shape in shapes))
-    state.counters[CONFLICT] = NO_CONFLICT
-    state.counters[VERDICT] = REFUTED if problem.is_hopeless else UNDECIDED
-    return state
-
-
-@_compiled
+@compiled
 def _latest_start(problem: Problem, state: State, edge: int) -> int:
     return int(-state.least[edge ^ 1] - problem.durations[edge])
 
 
-@_compiled
+@compiled
 def _earliest_end(problem: Problem, state: State, edge: int) -> int:
     return int(state.least[edge] + problem.durations[edge])
 
 
-@_compiled
-def _contradiction(state: State) -> None:
-    state.counters[CONFLICT] = min(state.counters[CONFLICT], state.counters[DEPTH])
-
-
-@_compiled
+@compiled
 def _set(problem: Problem, state: State, edge: int, value: int) -> bool:
     """True if the edge has risen. It cannot pass the task's latest start."""
     if value <= state.least[edge] or state.counters[CONFLICT] != NO_CONFLICT:
         return False
     if value > _latest_start(problem, state, edge):
-        _contradiction(state)
+        contradiction(state)
         return False
-    count = state.counters[CHANGES]
-    if count == MOST_ENTRIES:
-        state.counters[VERDICT] = TOO_LARGE
-        return False
-    state.changes[count, 0], state.changes[count, 1] = edge, state.least[edge]
-    state.counters[CHANGES] += state.counters[DEPTH] > 0  # nothing is undone at the root
-    state.least[edge] = value
-    return True
+    return change(state, edge, value)
 
 
-@_compiled
+@compiled
 def _raise(problem: Problem, state: State, edge: int, value: int) -> None:
     """Precedence: a task starts no earlier than its predecessor can end."""
     front, waiting, size = 0, int(_set(problem, state, edge, value)), len(state.queue)
@@ -109,61 +78,13 @@ def _raise(problem: Problem, state: State, edge: int, value: int) -> None:
                 waiting, state.is_queued[follower] = waiting + 1, 1
 
 
-@_compiled
+@compiled
 def _deny(problem: Problem, edge: int, value: int) -> tuple[int, int]:
     """A task that does not start at `value` or later ends by `value - 1` plus its duration."""
     return edge ^ 1, -(value - 1 + problem.durations[edge])
 
 
-@_compiled
-def _undo_to(state: State, depth: int) -> None:
-    counters = state.counters
-    for change in range(counters[CHANGES] - 1, state.assumed[depth, 2] - 1, -1):
-        state.least[state.changes[change, 0]] = state.changes[change, 1]
-    counters[DEPTH], counters[CHANGES], counters[CLOSED] = depth, state.assumed[depth, 2], state.assumed[depth, 3]
-    if counters[CONFLICT] > depth:
-        counters[CONFLICT] = NO_CONFLICT
-
-
-@_compiled
-def _assume(state: State, edge: int, value: int) -> tuple[int, int]:
-    row = state.assumed[state.counters[DEPTH]]
-    row[0], row[1], row[2], row[3] = edge, value, state.counters[CHANGES], state.counters[CLOSED]
-    state.counters[DEPTH] += 1
-    return edge, value
-
-
-@_compiled
-def _close(problem: Problem, state: State) -> tuple[int, int]:
-    """Split: the last assumption has led to a contradiction, so under the others its opposite holds."""
-    depth = state.counters[DEPTH] - 1
-    edge, value = state.assumed[depth, 0], state.assumed[depth, 1]
-    _undo_to(state, depth)
-    if depth > 0:
-        row = state.closed[state.counters[CLOSED]]
-        row[0], row[1], row[2] = edge, value, depth
-        state.counters[CLOSED] += 1
-    return _deny(problem, edge, value)
-
-
-@_compiled
-def _restart(state: State) -> None:
-    """Drop the assumptions. Each that was closed, with those that were above it, is a nogood."""
-    for entry in range(state.counters[CLOSED]):
-        first, depth = state.first_literal[state.counters[NOGOODS]], state.closed[entry, 2]
-        if first + depth + 1 >= MOST_ENTRIES:
-            state.counters[VERDICT] = TOO_LARGE
-            return
-        for place in range(depth + 1):
-            source = state.assumed[place] if place < depth else state.closed[entry]
-            state.literals[first + place, 0], state.literals[first + place, 1] = source[0], source[1]
-        state.counters[NOGOODS] += 1
-        state.first_literal[state.counters[NOGOODS]] = first + depth + 1
-    if state.counters[DEPTH] > 0:
-        _undo_to(state, 0)
-
-
-@_compiled
+@compiled
 def _nogood(problem: Problem, state: State, number: int, edge: int) -> tuple[int, int]:
     """If a nogood's literals on all other edges hold, then its strongest literal on this edge does not."""
     value = state.least[edge]
@@ -175,7 +96,7 @@ def _nogood(problem: Problem, state: State, number: int, edge: int) -> tuple[int
     return _deny(problem, edge, value)
 
 
-@_compiled
+@compiled
 def _pair(problem: Problem, state: State, edge: int, resource: int, task: int) -> int:
     """If two tasks together exceed a capacity, and one must start before the other can end, then it comes first."""
     together, other = 0, 2 * task + (edge & 1)
@@ -188,7 +109,7 @@ def _pair(problem: Problem, state: State, edge: int, resource: int, task: int) -
     return int(state.least[edge])
 
 
-@_compiled
+@compiled
 def _timetable(problem: Problem, state: State, edge: int, resource: int, begin: int, end: int) -> int:
     """If the tasks that must run throughout a window leave no room for one that cannot end before it, it follows it."""
     free, own = problem.capacities[resource], 0
@@ -201,7 +122,7 @@ def _timetable(problem: Problem, state: State, edge: int, resource: int, begin: 
     return end if own > free and _earliest_end(problem, state, edge) > begin else int(state.least[edge])
 
 
-@_compiled
+@compiled
 def _energy(problem: Problem, state: State, edge: int, resource: int, begin: int, end: int) -> int:
     """The others need at least so much of a window. A task that would need more than the rest must start later."""
     free, own = problem.capacities[resource] * (end - begin), 0
@@ -214,14 +135,14 @@ def _energy(problem: Problem, state: State, edge: int, resource: int, begin: int
             first, last = _earliest_end(problem, state, other) - begin, end - _latest_start(problem, state, other)
             free -= problem.demands[use] * max(min(first, last, problem.durations[other], end - begin), 0)
     if free < 0:
-        _contradiction(state)
+        contradiction(state)
     # As a task moves later its overlap rises and then falls, so it stays too large until it falls to what is free.
     elif own > 0 and min(_earliest_end(problem, state, edge), end) - max(state.least[edge], begin) > free // own:
         return int(end - free // own)
     return int(state.least[edge])
 
 
-@_compiled
+@compiled
 def _end_of_others(problem: Problem, state: State, edge: int, resource: int, begin: int, latest: int) -> int:
     """On a machine, take the other tasks that must start from `begin` to `latest`. They run one at a time.
 
@@ -236,7 +157,7 @@ def _end_of_others(problem: Problem, state: State, edge: int, resource: int, beg
     return begin + load if is_member and load > 0 else int(state.least[edge])
 
 
-@_compiled
+@compiled
 def _on_a_resource(
     problem: Problem, state: State, rule: int, edge: int, resource: int, a: int, b: int
 ) -> tuple[int, int]:
@@ -256,6 +177,7 @@ def _on_a_resource(
     return edge, state.least[edge]
 
 
+@compiled
 def check_steps(problem: Problem, state: State, steps: Ints) -> int:
     """Returns the verdict, which is final unless it is UNDECIDED."""
     counters, reach = state.counters, max(problem.bound + 1, len(state.least))
@@ -269,13 +191,13 @@ def check_steps(problem: Problem, state: State, steps: Ints) -> int:
         if counters[DEPTH] == MOST_ASSUMPTIONS or counters[CLOSED] == MOST_ENTRIES:
             counters[VERDICT] = TOO_LARGE
         elif rule == ASSUME:
-            edge, value = _assume(state, edge, a)
+            edge, value = assume(state, edge, a)
         elif rule == CLOSE and counters[CONFLICT] == NO_CONFLICT:
             counters[VERDICT] = NOT_A_CONTRADICTION
         elif rule == CLOSE:
-            edge, value = _close(problem, state)
+            edge, value = _deny(problem, *close(state))
         elif rule == RESTART:
-            _restart(state)
+            restart(state)
             continue
         elif rule == NOGOOD and 0 <= resource < counters[NOGOODS]:
             edge, value = _nogood(problem, state, resource, edge)
@@ -289,8 +211,10 @@ def check_steps(problem: Problem, state: State, steps: Ints) -> int:
 
 @cache
 def compiled_check() -> Callable[[Problem, State, Ints], int]:
-    compile_with = numba.njit(boundscheck=True, _nrt=False, cache=True)
-    try:
-        return cast(Any, compile_with(check_steps))
-    except RuntimeError:  # no folder for its cache can be written
-        return _compiled(check_steps)
+    source = SOURCE
+
+    def check(problem: Problem, state: State, steps: Ints) -> int:
+        _ = source
+        return check_steps(problem, state, steps)
+
+    return cached(check)

@@ -15,9 +15,9 @@ from solver.propagation.network import layout_for
 from solver.propagation.sparse import build_sparse
 from solver.schedules.paths import simple_bound
 from solver.verify import dense_replay, replay, sparse_replay
+from solver.verify.assumptions import ENERGY, MOST_ASSUMPTIONS
 from solver.verify.hints import STEP, build_hints
 from solver.verify.problem import Problem, RefusedError
-from solver.verify.rules import ENERGY, MOST_ASSUMPTIONS
 
 
 def steps_for(instance: Instance, problem: Problem, tokens: Iterable[Ints]) -> Iterator[Ints]:
@@ -29,6 +29,10 @@ def steps_for(instance: Instance, problem: Problem, tokens: Iterable[Ints]) -> I
     if problem.bound > MAX_HORIZON:
         raise RefusedError("the bound is longer than any that the solver searches")
     state, time_bits, _network = _build(instance, model, problem)  # the replay holds only its address
+    yield from replayed(state, time_bits, tokens)
+
+
+def replayed(state: replay.Replay, time_bits: int, tokens: Iterable[Ints]) -> Iterator[Ints]:
     advance, hints = entry(replay.advance, time_bits), state.hints
     for chunk in tokens:
         state.tokens, state.token_count, state.read = chunk, len(chunk), 0
@@ -73,7 +77,7 @@ def _build(instance: Instance, model: Model, problem: Problem) -> tuple[replay.R
         sparse = build_sparse(ordered, problem.bound, np.int32, Params())
         network = sparse_replay.SparseReplay(
             network=sparse,
-            hints=build_hints(ordered, sparse.domains, tasks.copy(), numbers),
+            hints=build_hints(ordered.usage, ordered.capacities, sparse.domains, tasks.copy(), numbers),
             machine_numbers=instance.resources + numbers,
         )
         propagator = entry(sparse_replay.propagate, time_bits)
@@ -90,7 +94,7 @@ def _dense(model: Model, problem: Problem, time: np.dtype, numbers: Ints, first:
     dense.clique_count = len(groups)
     return dense_replay.DenseReplay(
         network=dense,
-        hints=build_hints(model, dense.domains, np.arange(model.tasks), numbers),
+        hints=build_hints(model.usage, model.capacities, dense.domains, np.arange(model.tasks), numbers),
         clique_numbers=np.array(list(groups), np.int64),
         explained=zeros(dense.domains.span, time),
     )

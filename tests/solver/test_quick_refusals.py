@@ -36,7 +36,7 @@ def test_a_checkpoint(tmp_path):
     ("start", "repeated", "message"),
     [
         (b"", b" ", "limit of 32 MiB"),
-        (b', "cliques": [', b"[] ", "10,000 lists"),
+        (b', "cliques": [', b"[] ", "50,000 lists"),
         (b', "starts": [', b"1e0,", "4,000,000 values"),
         (b"}\n", b"\x01", "limit of 200 times its size"),
     ],

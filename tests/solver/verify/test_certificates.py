@@ -211,7 +211,7 @@ def test_tiny_instances_have_a_certificate_below_the_enumerated_optimum_only(fil
 @pytest.mark.parametrize(
     ("changes", "tokens", "message"),
     [
-        ({"format_version": 3}, b"", "format version 3"),
+        ({"format_version": 4}, b"", "format version 4"),
         ({"format": "other"}, b"", "not a certificate"),
         ({"bound": "7"}, b"", "not a certificate"),
         ({"cliques": [[0.5]]}, b"", "not a certificate"),

@@ -9,8 +9,12 @@ import numpy as np
 import pytest
 
 from instances import Instance
+from solver.verify import assumptions as shared
 from solver.verify import derived, rules
 from solver.verify import problem as problem_module
+from solver.verify.general import implied
+from solver.verify.general import problem as general_problem
+from solver.verify.general import rules as general_rules
 from solver.verify.problem import RefusedError, state_problem, time_unit
 from solver.verify.rules import ASSUME, CLOSE, ENERGY, NOGOOD, NOT_LAST, PAIR, PRECEDE, RESTART, TIMETABLE
 from tests.solver.enumeration import all_schedules, optimum
@@ -23,7 +27,11 @@ ON_RESOURCES = (PAIR, TIMETABLE, ENERGY, PRECEDE, NOT_LAST)
 def small_tables(monkeypatch):
     """Setting them up is most of the time for so small a problem. These tests stay far below the limits."""
     rules.compiled_check()
-    monkeypatch.setattr(rules.np, "zeros", lambda shape, dtype, zeros=np.zeros: zeros(np.minimum(shape, 9999), dtype))
+    monkeypatch.setattr(np, "zeros", lambda shape, dtype, zeros=np.zeros: zeros(np.minimum(shape, 9999), dtype))
+
+
+def first_state(problem):
+    return shared.first_state(problem.least, problem.is_hopeless)
 
 
 def run(problem, state, *steps):
@@ -46,7 +54,7 @@ def test_no_step_loses_a_schedule_and_every_rule_concludes_something():
     chance, concluded = random.Random(0), Counter()
     for instance, bound, edges in tiny_cases(chance, 150):
         problem = state_problem(instance, bound, [])
-        state = rules.first_state(problem)
+        state = first_state(problem)
         for _ in range(900):
             edge, before = chance.randrange(2 * instance.tasks), state.least.copy()
             a, b = sorted(chance.randint(-1, bound + 1) - bound * (edge & 1) for _ in range(2))
@@ -68,7 +76,7 @@ def test_no_step_loses_a_schedule_and_every_rule_concludes_something():
 
 def test_a_nogood_outlives_a_restart_and_needs_all_its_other_literals():
     problem = state_problem(Instance.jobshop([[(0, 2)], [(0, 3)], [(1, 4)]]), 9, [])
-    state = rules.first_state(problem)
+    state = first_state(problem)
     both_late = (ASSUME, 0, 0, 6, 0), (ASSUME, 2, 0, 5, 0), (ENERGY, 0, 0, 5, 9), (CLOSE, 0, 0, 0, 0)
     run(problem, state, *both_late, (RESTART, 0, 0, 0, 0), (NOGOOD, 2, 0, 0, 0))
     assert state.least[3] == -9
@@ -80,14 +88,14 @@ def test_a_nogood_outlives_a_restart_and_needs_all_its_other_literals():
 def test_an_assumption_is_closed_only_after_a_contradiction(assumptions):
     problem = state_problem(Instance.jobshop([[(0, 2)], [(0, 3)]]), 5, [])
     steps = [(ASSUME, 0, 0, 1, 0)] * assumptions + [(CLOSE, 0, 0, 0, 0)]
-    assert run(problem, rules.first_state(problem), *steps) == rules.NOT_A_CONTRADICTION
+    assert run(problem, first_state(problem), *steps) == rules.NOT_A_CONTRADICTION
 
 
 def test_extreme_numbers_prove_nothing():
     chance, problem = random.Random(1), state_problem(Instance.jobshop([[(0, 2)], [(0, 3)]]), 5, [])
     numbers = [-(2**63), -(2**62), -1, 0, 1, 2, 2**31, 2**62, 2**63 - 1]
     steps = [[chance.choice([*ON_RESOURCES, NOGOOD, 99, -1]), *chance.choices(numbers, k=4)] for _ in range(20_000)]
-    assert run(problem, rules.first_state(problem), *steps) == rules.UNDECIDED
+    assert run(problem, first_state(problem), *steps) == rules.UNDECIDED
 
 
 def test_a_clique_must_be_joined_by_precedences_or_capacities():
@@ -101,8 +109,9 @@ def test_a_clique_must_be_joined_by_precedences_or_capacities():
 
 
 def test_the_trusted_part_imports_nothing_of_the_solver():
-    for module in (rules, problem_module, derived):
+    trusted = shared, problem_module, derived, rules, general_problem, implied, general_rules
+    for module in trusted:
         nodes = list(ast.walk(ast.parse(Path(module.__file__).read_text())))
         names = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
         names |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-        assert {name for name in names if name.startswith("solver")} <= {"solver.verify.problem"}
+        assert {name for name in names if name.startswith("solver")} <= {each.__name__ for each in trusted}

@@ -1,0 +1,1 @@
+"""Checks proofs on the general model. The trusted files are `problem`, `implied` and `rules`."""
