@@ -32,7 +32,7 @@ def read_saved(name: str, text: str, start: int) -> Instance:
     if not isinstance(fields, dict):
         raise top.error("expected one JSON object, found a list")
     if (version := fields.get("format_version")) != VERSION:
-        raise top.error(f"format_version {reprlib.repr(version)} is not one that this release reads: upgrade it")
+        raise top.error(f"expected format_version {VERSION}, found {reprlib.repr(version)}; for a later one, upgrade")
     for key in sorted(fields.keys() - {*_HEADER, *_REQUIRED, *_OPTIONAL}):
         raise top.error(f"unknown field {reprlib.repr(key)}")
     for key in (key for key in _REQUIRED if key not in fields):

@@ -139,7 +139,7 @@ def test_objects_are_saved_whole(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "upgrade it"),
+        ('"format_version": 1', '"format_version": 2', "found 2; for a later one, upgrade"),
         ('"mode_tasks"', '"modetasks"', "unknown field 'modetasks'"),
         ('"usage"', '"links"', "expected the field `usage`"),
         ("[3, 50", "[3.5, 50", "whole numbers"),
