@@ -9,7 +9,7 @@ _FILES = ("model.py", "work.py", "modes/decide.py", "modes/effort.py", "modes/st
 
 
 def _digest(folders: tuple[str, ...], files: tuple[str, ...] = ()) -> str:
-    paths = [path for folder in folders for path in sorted((_PACKAGE / folder).glob("*.py"))]
+    paths = [path for folder in folders for path in sorted((_PACKAGE / folder).rglob("*.py"))]
     paths += [_PACKAGE / name for name in files]
     return hashlib.sha256("".join(path.read_text("utf-8") for path in paths).encode()).hexdigest()[:16]
 

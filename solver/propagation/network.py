@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from solver.general import network as general
-from solver.general.building import Builder, largest_pad
+from solver.general.building.frame import Frame, largest_pad
+from solver.general.building.network import build_general, decisive_variables
 from solver.general.implied import Implied
 from solver.general.model import AnyModel, GeneralModel
 from solver.general.plan import implied_by, shared_resources
@@ -90,9 +91,11 @@ def build_network(model: AnyModel, horizon: int, params: Params, layout: Layout)
     time = np.dtype(f"int{layout.time_bits}")
     state: Any
     if isinstance(model, GeneralModel):
-        builder = Builder(model, implied_by(model, params), horizon, time, params)
-        state, variables = builder.network(), np.arange(builder.domains.tasks)
-        return Network(state, propagator_for(layout), state.domains, layout.time_bits, variables, builder.decisive())
+        frame = Frame(model, implied_by(model, params), horizon, time, params)
+        state, variables = build_general(frame), np.arange(frame.domains.tasks)
+        return Network(
+            state, propagator_for(layout), state.domains, layout.time_bits, variables, decisive_variables(frame)
+        )
     if layout.engine == "jobshop":
         state, tasks = jobshop.build_jobshop(model, horizon, time, params.no_overlap_propagation_level)
     elif layout.engine == "dense":

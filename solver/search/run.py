@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from solver.general.building import schedule_of
+from solver.general.building.network import schedule_of
 from solver.general.model import AnyModel, GeneralModel, Schedule
 from solver.general.plan import is_too_large
 from solver.model import Ints

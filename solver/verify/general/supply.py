@@ -6,7 +6,8 @@ import numpy as np
 
 from instances import Instance
 from instances.limits import MAX_CAPACITY
-from solver.general.building import Builder
+from solver.general.building.frame import Frame
+from solver.general.building.network import build_general
 from solver.general.implied import Implied
 from solver.general.model import GeneralModel
 from solver.general.network import General
@@ -39,32 +40,32 @@ class Supply:
 
     def __init__(self, instance: Instance, bound: int, implied: Implied) -> None:
         self.model = model = GeneralModel.of(instance)
-        self.builder: Builder | None = None
+        self.frame: Frame | None = None
         self.pools: list[Ints] = []
         self.sums: list[Ints] = []
         self.pads: dict[int, Ints] = {}
         implied = _usable(model, implied)
         if 0 <= bound <= MAX_HORIZON and not is_too_large(model):
             time = np.dtype(f"int{general_time_bits(model, bound, implied)}")
-            self.builder = builder = Builder(model, implied, bound, time, STRONGEST)
-            self.pools, self.sums = shared_resources(model, implied), list(builder.weights)
-            self.pads = {machine: table.pads.clip(max=builder.pad) for machine, table in setup_tables(model).items()}
+            self.frame = frame = Frame(model, implied, bound, time, STRONGEST)
+            self.pools, self.sums = shared_resources(model, implied), list(frame.weights)
+            self.pads = {machine: table.pads.clip(max=frame.pad) for machine, table in setup_tables(model).items()}
 
     def steps_for(self, tokens: Iterable[Ints]) -> Iterator[Ints]:
         """A batch is overwritten by the next."""
-        model, builder = self.model, self.builder
+        model, frame = self.model, self.frame
         steps = np.zeros((2 * model.tasks, STEP), np.int64)
         steps[:, 0], steps[:, 1] = LINKS, np.concatenate([2 * model.order, 2 * model.order[::-1] + 1])
         yield steps
-        if builder is None:
+        if frame is None:
             raise RefusedError("the bound or the model is larger than any that the solver searches")
-        network, time_bits = _replay_of(builder), 8 * builder.time.itemsize
-        numbers, positions = network.hints.task_numbers, np.arange(builder.domains.tasks)
+        network, time_bits = _replay_of(frame), 8 * frame.time.itemsize
+        numbers, positions = network.hints.task_numbers, np.arange(frame.domains.tasks)
         state = build_replay(network.hints, entry(propagate, time_bits), network, positions)
         state.is_general = 1
         # The network's tail ends a variable's length after it, and the checker's does not.
         lengths = np.zeros(2 * (2 * model.tasks + model.modes), np.int64)
-        lengths[2 * numbers + 1] = builder.domains.lengths[2 * positions]
+        lengths[2 * numbers + 1] = frame.domains.lengths[2 * positions]
         for steps in replayed(state, time_bits, tokens):
             assumptions = np.flatnonzero(steps[:, 0] == ASSUME)
             steps[assumptions, 3] += lengths[steps[assumptions, 1]]
@@ -86,19 +87,19 @@ def _usable(model: GeneralModel, implied: Implied) -> Implied:
     return implied._replace(pools=pools, sums=[weights * is_used for weights in implied.sums])
 
 
-def _replay_of(builder: Builder) -> GeneralReplay:
-    network, model, variables, time = builder.network(), builder.model, builder.variables, builder.time
+def _replay_of(frame: Frame) -> GeneralReplay:
+    network, model, variables, time = build_general(frame), frame.model, frame.variables, frame.time
     ends = model.tasks + variables.tasks[model.tasks : variables.first_option]
     numbers = np.concatenate([np.arange(model.tasks), ends, 2 * model.tasks + variables.options])
     nothing = np.zeros(0, np.int64)
     hints = build_hints(nothing.reshape(0, 3), nothing, network.domains, numbers, nothing)
     if len(variables.options):
         _keep_on_lanes(network)
-    room, first_pool = len(network.edges), model.resources + len(builder.implied.cliques)
+    room, first_pool = len(network.edges), model.resources + len(frame.implied.cliques)
     replay = GeneralReplay(  # type: ignore[call-arg]
         network=network,
         hints=hints,
-        machine_numbers=np.concatenate([builder.machine_resources, np.arange(model.resources, first_pool)]),
+        machine_numbers=np.concatenate([frame.machine_resources, np.arange(model.resources, first_pool)]),
         group=Groups(
             domains=network.domains,
             machines=network.machines,
@@ -110,8 +111,8 @@ def _replay_of(builder: Builder) -> GeneralReplay:
         slacks=zeros(network.loads.size, np.int32),
         is_named=zeros(network.loads.size, np.int32),
     )
-    if builder.shared:
-        replay.resources = _resource_replay(builder, network, hints, first_pool)
+    if frame.shared:
+        replay.resources = _resource_replay(frame, network, hints, first_pool)
         replay.resources_address = address_of(replay.resources)
         replay.resources_code = entry(replay_resources, 8 * time.itemsize).address
     return replay
@@ -125,12 +126,12 @@ def _keep_on_lanes(network: General) -> None:
     optional.ends, optional.loads = (zeros(16 * (room // 2 + 1), network.edges.dtype) for _ in range(2))
 
 
-def _resource_replay(builder: Builder, network: General, hints: Hints, first_pool: int) -> ResourceReplay:
-    resources, tasks, firsts = network.resources, builder.core_tasks, builder.model.first_modes[:-1]
+def _resource_replay(frame: Frame, network: General, hints: Hints, first_pool: int) -> ResourceReplay:
+    resources, tasks, firsts = network.resources, frame.core_tasks, frame.model.first_modes[:-1]
     cores = resources.cores  # type: ignore[attr-defined]
-    most = np.maximum.reduceat(builder.demands, firsts, axis=1)[:, tasks].T
+    most = np.maximum.reduceat(frame.demands, firsts, axis=1)[:, tasks].T
     usage = np.column_stack([*np.nonzero(most), most[most > 0]])
-    own = build_hints(usage, builder.capacities, cores.domains, tasks, first_pool + np.arange(len(builder.shared)))
+    own = build_hints(usage, frame.capacities, cores.domains, tasks, first_pool + np.arange(len(frame.shared)))
     own.steps = hints.steps
-    dense = DenseReplay(network=cores, hints=own, explained=zeros(builder.core_span, builder.time))  # type: ignore[call-arg]
+    dense = DenseReplay(network=cores, hints=own, explained=zeros(frame.core_span, frame.time))  # type: ignore[call-arg]
     return ResourceReplay(resources=resources, cores=dense, hints=hints)  # type: ignore[arg-type]

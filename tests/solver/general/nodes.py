@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import Params
-from solver.general.building import Builder
+from solver.general.building.frame import Frame
+from solver.general.building.network import build_general
 from solver.general.model import GeneralModel
 from solver.general.plan import implied_by
 from solver.native.jit import entry
@@ -36,8 +37,8 @@ class Node:
 
         self.model, self.bound = GeneralModel.of(instance), bound
         self.implied = implied_by(self.model, params)
-        self.builder = Builder(self.model, self.implied, bound, np.dtype(f"int{bits}"), params)
-        self.network, self.domains = self.builder.network(), self.builder.domains
+        self.frame = Frame(self.model, self.implied, bound, np.dtype(f"int{bits}"), params)
+        self.network, self.domains = build_general(self.frame), self.frame.domains
         self._propagate = entry(propagate, bits)
 
     def impose(self, edge=EVERYTHING, value=0):
@@ -61,7 +62,7 @@ class Node:
 
     def values(self, starts, modes):
         """Each variable's, in a schedule."""
-        variables, model = self.builder.variables, self.model
+        variables, model = self.frame.variables, self.model
         ends = (starts + model.durations[modes])[variables.tasks[model.tasks : variables.first_option]]
         options = np.where(np.isin(variables.options, modes), starts[model.mode_tasks[variables.options]] + 1, 0)
         return np.concatenate([starts, ends, options]).tolist()
@@ -69,7 +70,7 @@ class Node:
     def windows(self):
         """By mode, for those that are not absent."""
         edges, model = self.domains.edges.tolist(), self.model
-        rows = zip(model.mode_tasks.tolist(), self.builder.heads.tolist(), model.durations.tolist(), strict=True)
+        rows = zip(model.mode_tasks.tolist(), self.frame.heads.tolist(), model.durations.tolist(), strict=True)
         live = {
             mode: (task, edges[head], self.bound - edges[head + 1], duration)
             for mode, (task, head, duration) in enumerate(rows)

@@ -10,7 +10,7 @@ import pytest
 
 from solver import Params, solve, verify_certificate
 from solver.general import plan
-from solver.general.building import Builder
+from solver.general.building.network import build_general
 from tests.solver.general.samples import random_instance
 
 pytestmark = pytest.mark.slow
@@ -106,15 +106,19 @@ def refusals(features, file, monkeypatch, plant):
 
 @pytest.mark.parametrize("fault", TABLES)
 def test_a_wrong_table_is_caught(fault, file, monkeypatch, no_first_schedule):
-    (features, spoil), build = TABLES[fault], Builder.network
+    features, spoil = TABLES[fault]
 
-    def faulty(builder):
-        network = build(builder)
-        if builder.shared or spoil not in NEED_RESOURCES:
+    def faulty(frame):
+        network = build_general(frame)
+        if frame.shared or spoil not in NEED_RESOURCES:
             spoil(network)
         return network
 
-    reasons = refusals(features, file, monkeypatch, lambda patch: patch.setattr(Builder, "network", faulty))
+    def plant(patch):
+        for module in ("solver.propagation.network", "solver.verify.general.supply"):
+            patch.setattr(f"{module}.build_general", faulty)
+
+    reasons = refusals(features, file, monkeypatch, plant)
     assert "a step of the proof does not follow by the rules" in reasons  # so the replay itself was fooled
 
 

@@ -1,0 +1,1 @@
+"""Fills the records of the general network for one bound."""

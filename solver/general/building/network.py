@@ -1,0 +1,113 @@
+"""The whole network, and what the search needs to know of it."""
+
+import numpy as np
+
+from solver.general.building.frame import Frame, int32s
+from solver.general.building.machines import build_changeovers, build_members, build_setups
+from solver.general.building.resources import build_loads, build_resources
+from solver.general.cycles import Cycles
+from solver.general.members import Members
+from solver.general.model import GeneralModel, Schedule
+from solver.general.network import General
+from solver.general.optional_lanes import ORDERED, OptionalLanes
+from solver.general.resources import filter_resources
+from solver.general.tasks import Tasks
+from solver.general.variables import arcs_of, variables_of
+from solver.model import Flags, group_starts
+from solver.native.jit import entry
+from solver.native.records import address_of, buffer_of, lane_count, scratch_for, zeros
+from solver.propagation.agenda import build_agenda
+from solver.propagation.domains import Domains
+from solver.propagation.machine_lanes import PAIRWISE
+from solver.propagation.machines import build_machines
+
+
+def _build_tasks(frame: Frame, members: Members) -> Tasks:
+    model, variables = frame.model, frame.variables
+    items = np.zeros(frame.span + frame.shadow, np.int64)
+    for side in range(2):
+        items[side : 2 * len(variables.tasks) : 2] = 2 * variables.tasks + side
+        items[frame.heads + side] = 2 * model.mode_tasks + side
+    orders = np.column_stack([frame.implied.orders, np.tile((1, 0, 0), (len(frame.implied.orders), 1))])
+    source, target, gap = arcs_of(model, np.concatenate([model.all_links, orders])).T
+    sources, targets = np.concatenate([2 * source, 2 * target + 1]), np.concatenate([2 * target, 2 * source + 1])
+    gaps = np.concatenate([gap, gap + variables.lengths[target] - variables.lengths[source]])
+    arcs = np.argsort(items[sources], kind="stable")
+    ends = np.column_stack([2 * np.arange(model.tasks), 2 * variables.ends])
+    return Tasks(
+        domains=frame.domains,
+        members=members,
+        count=model.tasks,
+        optional_urgency=frame.params.optional_urgency,
+        moved=build_agenda(2 * model.tasks),
+        narrowed=build_agenda(model.tasks),
+        items=int32s(items),
+        near=int32s(ends + np.arange(2)),
+        far=int32s(ends[:, ::-1] + np.arange(2)),
+        live=frame.restored("live", frame.counts),
+        first_option=int32s(frame.counts.cumsum() - frame.counts),
+        options=int32s(frame.heads[variables.options]),
+        first_arc=int32s(group_starts(items[sources], 2 * model.tasks)),
+        sources=int32s(sources[arcs]),
+        targets=int32s(targets[arcs]),
+        gaps=buffer_of(gaps[arcs], np.int64),
+    )
+
+
+def build_general(frame: Frame) -> General:
+    params, time, members = frame.params, frame.time, build_members(frame)
+    tasks = _build_tasks(frame, members)
+    most = int(np.diff(members.firsts[: frame.machine_count + 1]).max(initial=0))
+    level = params.no_overlap_propagation_level
+    machines = build_machines(frame.domains, level, most, frame.horizon + 2 * frame.pad)
+    sums = (min(most, machines.most_on_lanes // 2) + 1) * lane_count(time)
+    network = General(  # type: ignore[call-arg]
+        domains=frame.domains,
+        conclusions=frame.conclusions,
+        tasks=tasks,
+        order=int32s(frame.model.order),
+        cycles=Cycles(tasks=tasks, **scratch_for(Cycles, "int64", frame.variables.first_option)),
+        machine_count=frame.machine_count,
+        members=members,
+        edges=zeros(2 * most, time),
+        machines=machines,
+        optional=OptionalLanes(
+            present=machines.lanes,
+            level=min(params.optional_propagation_level, ORDERED)
+            if level == PAIRWISE
+            else params.optional_propagation_level,
+            places=zeros(2 * most, time),
+            ends=zeros(sums, time),
+            loads=zeros(sums, time),
+        ),
+        setups=build_setups(frame, members, most),
+        changeovers=build_changeovers(frame, members, most),
+        loads=build_loads(frame, tasks),
+    )
+    if frame.shared:
+        network.resources = build_resources(frame, tasks)
+        network.resources_address = address_of(network.resources)
+        network.resources_code = entry(filter_resources, 8 * time.itemsize).address
+    return network
+
+
+def decisive_variables(frame: Frame) -> Flags:
+    """[variable]: does the search split its times? Fixing those, and each task's mode, settles the others."""
+    model, variables, params = frame.model, frame.variables, frame.params
+    mode, resource, _ = model.usage.T
+    contends = np.bincount(mode[(model.is_renewable & model.is_scarce)[resource]], minlength=model.modes) > 0
+    where = params.start_choices if params.presence_status_choices else "mode"
+    decisive = np.zeros(len(variables.tasks), bool)
+    decisive[: model.tasks] = np.maximum.reduceat(contends, model.first_modes[:-1])
+    decisive[: model.tasks] &= (frame.counts == 0) | (where != "mode")
+    decisive[variables.first_option :] = contends[variables.options] & (where != "task")
+    decisive[variables.first_option :] |= not params.presence_status_choices
+    return decisive
+
+
+def schedule_of(model: GeneralModel, domains: Domains) -> Schedule:
+    """Once every task's mode is decided, and every start that matters."""
+    variables, heads = variables_of(model), domains.edges[: 2 * domains.tasks : 2].astype(np.int64)
+    modes, present = model.first_modes[:-1].copy(), variables.options[heads[variables.first_option :] > 0]
+    modes[model.mode_tasks[present]] = present
+    return Schedule(heads[: model.tasks], modes)
