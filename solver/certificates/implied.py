@@ -35,7 +35,7 @@ def _implied(fields: dict[str, list[list[int]]]) -> Implied:
 
 def implied_from(header: Any) -> Implied | None:
     """None if it is malformed. A key that is left out is an empty list."""
-    fields = {key: header[key] if key in header else [] for key in Implied._fields}  # noqa: SIM401
+    fields: dict[str, Any] = {key: header[key] if key in header else [] for key in Implied._fields}  # noqa: SIM401
     if not all(is_list(rows, list) and all(is_list(row, int) for row in rows) for rows in fields.values()):
         return None
     cliques = fields["cliques"]
