@@ -166,7 +166,7 @@ def _checked_resource(derived: DerivedResource, model: AnyModel) -> DerivedResou
 
 
 def _checked_implied(text: Any) -> Implied:
-    if text.nbytes > MOST_HEADER_BYTES or (implied := implied_from(json.loads(text.item()))) is None:
+    if text.nbytes > MOST_HEADER_BYTES or (implied := implied_from(dict(json.loads(text.item())))) is None:
         raise ValueError
     return implied
 

@@ -33,9 +33,9 @@ def _implied(fields: dict[str, list[list[int]]]) -> Implied:
     return Implied(np.array(fields["orders"], np.int64).reshape(-1, 2), fields["cliques"], pools, sums)
 
 
-def implied_from(header: Any) -> Implied | None:
+def implied_from(header: dict[str, Any]) -> Implied | None:
     """None if it is malformed. A key that is left out is an empty list."""
-    fields: dict[str, Any] = {key: header[key] if key in header else [] for key in Implied._fields}  # noqa: SIM401
+    fields: dict[str, Any] = {key: header.get(key, []) for key in Implied._fields}
     if not all(is_list(rows, list) and all(is_list(row, int) for row in rows) for rows in fields.values()):
         return None
     cliques = fields["cliques"]

@@ -1,6 +1,7 @@
 """Every true proof on a general model is accepted, and no file makes the checker accept a false one."""
 
 import random
+import sys
 from dataclasses import replace
 from functools import cache
 
@@ -10,8 +11,10 @@ import pytest
 from instances import InputError, Instance, Link
 from solver import Params, raise_lower_bound, solve, verify_certificate
 from solver.certificates.implied import NOTHING
+from solver.cli.command import run_command
 from solver.search import run as run_module
 from solver.search import team, transcript
+from solver.verify.__main__ import main
 from solver.verify.general import supply
 from tests.solver.general.samples import random_instance
 from tests.solver.samples import random_params
@@ -197,6 +200,25 @@ def test_a_classic_proof_says_nothing_of_modes_that_it_does_not_know(file):
     for operation, machine, duration in zip(operations, shop.usage[:, 1], shop.durations, strict=True):
         operation += [(machine, duration), (shop.resources, 1)]
     assert not verify_certificate(Instance.flexible(routes), file)
+
+
+def test_a_classic_proof_needs_no_general_kernel(file, monkeypatch):
+    for name in ("rules", "supply", "replay"):
+        monkeypatch.setitem(sys.modules, f"solver.verify.general.{name}", None)
+    instance, bound = proof_case("rcpsp")
+    assert_certified(instance, file, solve(instance, bound, certificate=file))
+
+
+def test_the_commands(file, capsys):
+    (shop := file.with_name("shop.fjs")).write_text("3 2 2.0\n" + "1 2 1 2 2 2\n" * 3)
+    assert run_command([str(shop), "--certificate", str(file)]) == 0
+    capsys.readouterr()
+    assert main([str(shop), str(file)]) == 0
+    assert capsys.readouterr().out == (
+        "Proved: shop has no schedule of makespan 3 or less.\n"
+        "The file's schedule is valid, with makespan 4, so it is optimal.\n"
+    )
+    assert main([str(shop), str(file), "--bound", "4"]) == 1
 
 
 def test_the_general_example_in_the_manual_is_a_proof(file):

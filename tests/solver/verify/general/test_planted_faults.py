@@ -8,6 +8,7 @@ import random
 import numpy as np
 import pytest
 
+from instances import Instance, Link
 from solver import Params, solve, verify_certificate
 from solver.general import plan
 from solver.general.building.network import build_general
@@ -26,6 +27,11 @@ def add(table, amount):
 def later_options(network):
     domains = network.domains
     domains.edges[domains.span : domains.span + domains.shadow : 2] += 1
+
+
+def longer_lags_in_cycles(network):
+    fields = {name: getattr(network.tasks, name) for name in network.tasks.layout}
+    network.cycles.tasks = type(network.tasks)(**fields | {"gaps": network.tasks.gaps + 1})
 
 
 def no_detours(network):
@@ -86,6 +92,17 @@ TABLES = {
 NEED_RESOURCES = (smaller_capacities, all_cores_clash, less_energy, greater_option_demands)
 
 
+def spoil_networks(patch, spoil):
+    def faulty(frame):
+        network = build_general(frame)
+        if frame.shared or spoil not in NEED_RESOURCES:
+            spoil(network)
+        return network
+
+    for module in ("solver.propagation.network", "solver.verify.general.supply"):
+        patch.setattr(f"{module}.build_general", faulty)
+
+
 def refusals(features, file, monkeypatch, plant):
     """The checker's reasons, for claims that a checked schedule contradicts."""
     chance, reasons = random.Random(0), []
@@ -108,18 +125,24 @@ def refusals(features, file, monkeypatch, plant):
 def test_a_wrong_table_is_caught(fault, file, monkeypatch, no_first_schedule):
     features, spoil = TABLES[fault]
 
-    def faulty(frame):
-        network = build_general(frame)
-        if frame.shared or spoil not in NEED_RESOURCES:
-            spoil(network)
-        return network
-
-    def plant(patch):
-        for module in ("solver.propagation.network", "solver.verify.general.supply"):
-            patch.setattr(f"{module}.build_general", faulty)
-
-    reasons = refusals(features, file, monkeypatch, plant)
+    reasons = refusals(features, file, monkeypatch, lambda patch: spoil_networks(patch, spoil))
     assert "a step of the proof does not follow by the rules" in reasons  # so the replay itself was fooled
+
+
+def test_a_cycle_that_is_wrongly_taken_for_positive_is_caught(file, monkeypatch, no_first_schedule):
+    """The long mode breaks the link and creeps, until it meets the short one, which waits for the machine."""
+    instance = Instance.general(
+        modes=[[(3, {}), (1, {0: 1})], [(1, {})], [(200, {0: 1})]],
+        capacities=[1],
+        successors=[[1], [], []],
+        links=[Link(0, 1, "SS", None, 2)],
+        deadlines=[None, None, 200],
+    )
+    assert solve(instance, 202).status == "feasible"
+    assert solve(instance, 201, certificate=file).status == "infeasible" and verify_certificate(instance, file, 201)
+    spoil_networks(monkeypatch, longer_lags_in_cycles)
+    assert solve(instance, 202, certificate=file).status == "infeasible"
+    assert not verify_certificate(instance, file, 202)
 
 
 @pytest.mark.parametrize(
