@@ -17,7 +17,7 @@ from pathlib import Path
 
 from benchmarks.browser import find_chromium, new_tab, open_browser
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from tuner import open_study, run
 from tuner.store import storage_url
 from tuner.store.store import open_store
@@ -25,7 +25,7 @@ from tuner.store.trials import TrialEntry
 
 
 def make_study(folder: Path, trials: int) -> None:
-    for problem in PROBLEMS:
+    for problem in CLASSIC_PROBLEMS:
         write_instances(folder / "instances", 40, problem)
     arguments = ["stage=tuning", f"instances={folder / 'instances'}", f"out={folder}"]
     with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as log:
@@ -34,10 +34,10 @@ def make_study(folder: Path, trials: int) -> None:
         sys.exit(log.getvalue())
     draw = random.Random(0)
     with open_store(storage_url(folder), folder) as store:
-        for study in (f"{problem}-tuning" for problem in PROBLEMS):
+        for study in (f"{problem}-tuning" for problem in CLASSIC_PROBLEMS):
             store.open_trials(study, "cost")
             models = list(store.trials(study))[1:]
-            for number, model in zip(range(len(models) + 1, trials // len(PROBLEMS)), itertools.cycle(models)):
+            for number, model in zip(range(len(models) + 1, trials // len(CLASSIC_PROBLEMS)), itertools.cycle(models)):
                 record = replace(model, number=number, state="complete", cost=draw.lognormvariate(0, 0.2))
                 store.put_trial(study, TrialEntry(record, {}))
 

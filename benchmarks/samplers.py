@@ -23,7 +23,7 @@ from benchmarks.honesty import effect, simulate
 from benchmarks.journal import Journal
 from benchmarks.output import print_setting, print_table
 from benchmarks.simulation import write_instances
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from tuner.execution.pool import usable_cores
 from tuner.method.statistics import Estimate
 from tuner.settings.schema import SAMPLERS
@@ -41,7 +41,7 @@ def gains(out: Path, sampler: str, seed: int, trials: int) -> dict[str, Any]:
     keys: dict[str, Any] = _SIZES | {"tuning": {"survey": 0, "trials": trials}, "out": out / str(seed), "seed": seed}
     tables = tuner.tune(baseline="original", sampler=sampler, progress=False, **keys).tables
     rows = tables["comparisons"].query("against == 'original'")
-    return dict.fromkeys(PROBLEMS, 1.0) | dict(zip(rows["problem"], rows["work_speedup"], strict=True))
+    return dict.fromkeys(CLASSIC_PROBLEMS, 1.0) | dict(zip(rows["problem"], rows["work_speedup"], strict=True))
 
 
 def real(options: argparse.Namespace) -> dict[str, list[float]]:

@@ -15,7 +15,7 @@ from benchmarks.command import add_parts, bare_parser, run
 from benchmarks.output import print_setting, print_table, verdict
 from instances import InputError, load
 from instances.catalogue import builtin_suite
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from solver.compilation import warm_up
 from tuner.store import Snapshot, read_snapshot
 
@@ -56,7 +56,7 @@ class Timing(NamedTuple):
 
 
 def tune(workers: int, *keys: str) -> tuple[Timing, Snapshot]:
-    warm_up(load(name) for problem in PROBLEMS for name in builtin_suite(problem))
+    warm_up(load(name) for problem in CLASSIC_PROBLEMS for name in builtin_suite(problem))
     with tempfile.TemporaryDirectory() as out:
         command = [sys.executable, "-m", "tuner.run", "stage=tuning", f"workers={workers}", f"out={out}", *keys]
         began = time.perf_counter()

@@ -5,10 +5,10 @@ from typing import Literal
 from instances.errors import InputError
 
 Problem = Literal["jssp", "rcpsp", "flexible", "openshop", "multimode", "timelags"]
-PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
+CLASSIC_PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
 # These share one model and one search, and differ only in the settings that suit them.
 GENERAL_PROBLEMS: tuple[Problem, ...] = ("flexible", "openshop", "multimode", "timelags")
-ALL_PROBLEMS = PROBLEMS + GENERAL_PROBLEMS
+ALL_PROBLEMS = CLASSIC_PROBLEMS + GENERAL_PROBLEMS
 
 
 def require_problem(problem: object) -> None:

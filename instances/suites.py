@@ -8,7 +8,7 @@ from typing import NamedTuple
 from instances.errors import InputError
 from instances.generators.rcpsp import Design
 from instances.generators.taillard import taillard_names
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from instances.published import Entry, entries
 
 _COMPLEXITIES = (15, 18, 21)
@@ -103,6 +103,6 @@ def _rank(entry: Entry) -> tuple[Fraction, Fraction, str]:
 
 
 def _checked(problem: str) -> str:
-    if problem not in PROBLEMS:
-        raise InputError(f"problem must be one of {', '.join(PROBLEMS)}, not {problem!r}")
+    if problem not in CLASSIC_PROBLEMS:
+        raise InputError(f"problem must be one of {', '.join(CLASSIC_PROBLEMS)}, not {problem!r}")
     return problem

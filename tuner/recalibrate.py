@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from instances import InputError, load
 from instances.catalogue import builtin_suite, paper_split
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from instances.published import identify
 from tuner.driver.backend import ray_backend
 from tuner.execution.loop import drive
@@ -59,8 +59,8 @@ async def recalibrate(runner: Runner, suite: str, problem: str, entries: Sequenc
 
 def _run(suites: Sequence[str], top: float) -> None:
     tiers = [rung for rung in RUNGS[1:] if rung <= max(top, RUNGS[1])]
-    work = [(suite, problem, suite_entries(suite, problem)) for suite in suites for problem in PROBLEMS]
-    backend = ray_backend(target := target_for(PROBLEMS[0]))
+    work = [(suite, problem, suite_entries(suite, problem)) for suite in suites for problem in CLASSIC_PROBLEMS]
+    backend = ray_backend(target := target_for(CLASSIC_PROBLEMS[0]))
     _FOLDER.mkdir(parents=True, exist_ok=True)
 
     async def everything(runner: Runner) -> None:

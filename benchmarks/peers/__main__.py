@@ -21,7 +21,7 @@ from benchmarks.processes import keep_to_one_core
 from benchmarks.proofs import Cost, prove, schedules_found
 from benchmarks.public_data import PublicData
 from benchmarks.settings import add_presets
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from solver import Params
 from solver.version import SEARCH_VERSION
 from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, Peers
@@ -68,7 +68,9 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--peers", nargs="*", choices=peers, default=peers, help="with none, our solver runs alone")
     add_presets(parser)
     command.add_parts(parser, LISTS)
-    parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=list(PROBLEMS), help="whose cases to run")
+    parser.add_argument(
+        "--problems", nargs="+", choices=CLASSIC_PROBLEMS, default=list(CLASSIC_PROBLEMS), help="whose cases to run"
+    )
     parser.add_argument("--cases", type=command.count, help="only the first so many of each group in each list")
     parser.add_argument("--seeds", type=command.count, default=5, help="for each preset")
     parser.add_argument("--peer-seeds", type=command.count, default=2, help="for each peer")

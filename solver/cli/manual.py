@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from instances.problems import ALL_PROBLEMS, GENERAL_PROBLEMS, PROBLEMS
+from instances.problems import ALL_PROBLEMS, CLASSIC_PROBLEMS, GENERAL_PROBLEMS
 from solver.cli.wording import accepted_values, flags, span, spelled
 from solver.declaration import Parameter
 from solver.params import PARAMETERS, Params
@@ -68,11 +68,13 @@ def page() -> str:
 
 
 def _value(name: str, preset: str) -> str:
-    return " / ".join(dict.fromkeys(spelled(getattr(Params.preset(preset, problem), name)) for problem in PROBLEMS))
+    return " / ".join(
+        dict.fromkeys(spelled(getattr(Params.preset(preset, problem), name)) for problem in CLASSIC_PROBLEMS)
+    )
 
 
 def _class_row(problem: str) -> list[str]:
-    classic = next(each for each in PROBLEMS if Params.preset("long", each) == Params.preset("long", problem))
+    classic = next(each for each in CLASSIC_PROBLEMS if Params.preset("long", each) == Params.preset("long", problem))
     own, usual = (Params.preset(DEFAULT_PRESET, each).to_dict() for each in (problem, classic))
     changes = (f"`{name}={spelled(value)}`" for name, value in own.items() if value != usual[name])
     return [f"`{problem}`", f"`{classic}`", ", ".join(changes)]

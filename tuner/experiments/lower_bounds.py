@@ -12,7 +12,7 @@ from dashboards.experiment_page import Results
 from dashboards.figures.experiments import bound_gaps
 from dashboards.wording import counted
 from instances import InputError, load, published
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from tuner.configuration import Configuration, derived_seed
 from tuner.experiments.lab import Lab, Part, Record, configuration_of
 from tuner.method.statistics import p_wilcoxon
@@ -70,7 +70,7 @@ def _entries(settings: Settings) -> dict[str, list[Entry]]:
             Entry(instance=load(name), source=name, feasible=published.entries()[name].upper)
             for name in chosen_names(problem, draw, settings.seed)
         ]
-        for problem in PROBLEMS
+        for problem in CLASSIC_PROBLEMS
         if settings.problem in (None, problem)
     }
 

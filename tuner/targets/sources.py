@@ -14,7 +14,7 @@ from instances.catalogue import FETCH_COMMAND, builtin_suite, is_available, pape
 from instances.errors import NotAnInstanceError
 from instances.folder import scan
 from instances.identity import content_key
-from instances.problems import ALL_PROBLEMS, PROBLEMS
+from instances.problems import ALL_PROBLEMS, CLASSIC_PROBLEMS
 from instances.published import identify
 from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded
@@ -64,12 +64,12 @@ def gather(source: str, problem: str | None, reading: Reading = AS_IT_IS) -> dic
 
 def wanted_problems(source: str, problem: str | None) -> list[str]:
     """Of a shipped suite, a general class is tuned only if it is named."""
-    return [problem] if problem else list(PROBLEMS if source in SUITES else ALL_PROBLEMS)
+    return [problem] if problem else list(CLASSIC_PROBLEMS if source in SUITES else ALL_PROBLEMS)
 
 
 def is_calibrated_suite(source: str, problem: str | None) -> bool:
     """Such a suite has manifests, and the presets were tuned on instances like its own."""
-    return source in SUITES and problem in (None, *PROBLEMS)
+    return source in SUITES and problem in (None, *CLASSIC_PROBLEMS)
 
 
 def shipped_manifest(suite: str, problem: str, split: str) -> Path:

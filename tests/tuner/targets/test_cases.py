@@ -7,7 +7,7 @@ import pytest
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
 from instances import InputError, load, published
 from instances.catalogue import builtin_suite, paper_split
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from instances.text import read_table
 from tests.instances.test_saved_files import RESAVES
 from tests.tuner.harness import Bench
@@ -174,7 +174,7 @@ def test_a_shorter_published_schedule_tightens_the_checks_and_leaves_a_stored_st
         calibrated(bench, manifest, f"out={tmp_path / 'other'}")
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", CLASSIC_PROBLEMS)
 def test_the_builtin_manifests_are_disjoint_and_hold_infeasible_bounds(problem):
     entries, notes = gather("builtin", problem)[problem]
     assert notes == []

@@ -9,7 +9,7 @@ from instances import load
 from instances.catalogue import builtin_suite, paper_split
 from instances.data import read_rows
 from instances.identity import content_key
-from instances.problems import PROBLEMS
+from instances.problems import CLASSIC_PROBLEMS
 from instances.published import KEY_DIGITS, entries
 from tests.instances.samples import standard
 from tests.tuner.harness import Bench
@@ -36,7 +36,7 @@ def evaluated(cases):
 def test_the_table_lists_the_papers_dev_sets_and_the_peers_main_list():
     rows = read_rows("tuned_on.csv")
     by_hand = {listed.case.instance for listed in listed_cases() if listed.list == "main"} | {"ta41@12x11"}
-    dev = {name for problem in PROBLEMS for name in paper_split(problem).dev}
+    dev = {name for problem in CLASSIC_PROBLEMS for name in paper_split(problem).dev}
     assert {row["name"] for row in rows if "extended" in row["presets"]} == by_hand
     assert {row["name"] for row in rows if "tuned" in row["presets"]} == by_hand | dev
     chosen_on = {case.partition(":")[0] for cases in CASES["tuning"].values() for case in cases.split()}
