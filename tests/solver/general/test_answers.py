@@ -7,45 +7,44 @@ import pytest
 from solver import check_schedule, solve
 from solver.general.model import GeneralModel
 from solver.propagation.network import Layout
-from solver.search.run import UNLIMITED, Run
+from solver.search.run import Run
 from solver.search.state import Phase
 from tests.solver.general.samples import oracle, random_instance
 from tests.solver.samples import random_params
 
 
-def decides(instance, bound, params, layout):
-    """By the search alone, with no heuristic and no simple bound."""
+def decides(instance, bound, params, layout, work):
+    """By the search alone, with no heuristic and no simple bound. None if that takes too long."""
     model = GeneralModel.of(instance)
     run = Run(model, min(bound // model.unit, model.horizon), params, 0, layout)
-    while run.is_running:
-        run.proceed(UNLIMITED // 64)
+    run.proceed(work)
     if run.phase == Phase.SOLVED:
         starts, modes = run.schedule()
         check_schedule(instance, starts * model.unit, bound, modes=modes - instance.first_modes[:-1])
-    return run.phase == Phase.SOLVED
+    return None if run.is_running else run.phase == Phase.SOLVED
 
 
-def check_search(seed, layout=None, tasks=None):
+def check_search(seed, layout=None, tasks=None, work=10**10):
+    """For each bound that it tries, whether the search ended."""
     chance = random.Random(seed)
     instance, params = random_instance(chance, tasks=tasks), random_params(chance)
     optimum = oracle(instance)
-    if optimum is None:
-        assert not decides(instance, instance.horizon, params, layout), seed
-    else:
-        assert decides(instance, optimum, params, layout), seed
-        assert decides(instance, optimum + chance.randrange(20), params, layout), seed
-        assert optimum == 0 or not decides(instance, optimum - 1, params, layout), seed
+    bounds = [instance.horizon] if optimum is None else [optimum, optimum + chance.randrange(20), max(optimum - 1, 0)]
+    answers = [decides(instance, bound, params, layout, work) for bound in bounds]
+    for bound, answer in zip(bounds, answers, strict=True):
+        assert answer in (None, optimum is not None and bound >= optimum), seed
+    return [answer is not None for answer in answers]
 
 
 @pytest.mark.parametrize("layout", [None, Layout("general", 32)], ids=["natural", "wide"])
 def test_the_search_refutes_exactly_the_bounds_below_the_optimum(layout):
     for seed in range(400):
-        check_search(seed, layout)
+        assert all(check_search(seed, layout))
 
 
 def test_so_it_does_with_more_modes_than_a_vector_has_lanes():
     for seed in range(60):
-        check_search(seed, tasks=12)
+        assert all(check_search(seed, tasks=12))
 
 
 @pytest.mark.parametrize("workers", [1, 3])

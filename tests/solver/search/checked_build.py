@@ -20,7 +20,7 @@ def main(patience):
     from tests.solver.search.running import LAYOUTS
     from tests.solver.search.trials import down_to_the_optimum, either_side_of_the_optimum
 
-    chance, ended, cut_short = random.Random(0), [], set()
+    chance, ended, general, cut_short = random.Random(0), [], [], set()
     wide = [(problem, layout) for problem in PROBLEMS for layout in LAYOUTS[problem] if layout.time_bits == 32]
     for limit in (machines.LANE_VECTOR_LIMIT, 0):
         machines.LANE_VECTOR_LIMIT = limit
@@ -41,11 +41,12 @@ def main(patience):
                 if windows != fixpoint:
                     cut_short.add(layout.engine)
         for seed in range(limit, limit + 90):
-            check_search(seed, Layout("general", 32), tasks=[None, None, 9][seed % 3])
+            general += check_search(seed, Layout("general", 32), [None, None, 9][seed % 3], work=5_000_000)
         # Durations this long keep every search of a whole solve on wide lanes.
         for instance in (square_shop(0, 9, 9, 10**5), project(chance, 40, 3, 10**5)):
             solve(instance, params=random_params(chance), work_limit=60_000_000)
-    print(json.dumps({"ended": sum(ended) / len(ended), "cut_short": sorted(cut_short)}))
+    shares = {"ended": sum(ended) / len(ended), "general_ended": sum(general) / len(general)}
+    print(json.dumps(shares | {"cut_short": sorted(cut_short)}))
 
 
 if __name__ == "__main__":

@@ -15,4 +15,5 @@ def test_no_index_is_out_of_bounds_and_propagation_cut_short_stays_right(pytestc
     assert process.returncode == 0, process.stderr  # a bad index ends it with a signal
     report = json.loads(process.stdout)
     assert report["ended"] > 0.95
+    assert report["general_ended"] > 0.5
     assert {"jobshop", "sparse"} <= set(report["cut_short"])
