@@ -111,6 +111,7 @@ def simulate(folder: Path, objective: str, strength: float, seed: int, keys: Fla
     store: Any = MemoryStore()
     with tempfile.TemporaryDirectory() as out:
         settings = changed(settings, {"seed": seed, "out": out} | (keys or {}))
+        store.put("jssp", setup=own.describe(settings))
         runner = Runner(pool, store, own.target.checker())
         meter = Meter(settings, {"jssp": own.plan(settings)}, 1, pool.clock, 0)
         context = Context(settings, own.target, own.space, store, runner, meter, lambda _: None, lambda *_: None)
