@@ -46,6 +46,7 @@ class FlexibleTabu(Record):
     end_margins: Int64s
     forbidden_pairs: Int32s  # [earlier task, later task]: until this move
     forbidden_modes: Int64s
+    thrift: Fixed  # in quarters: how much of a slower machine's extra time counts against a move there
     moves: int = 0
     work: int = 0
     pause: int = 0
@@ -76,6 +77,7 @@ def build_flexible_tabu(model: GeneralModel, sequence: Ints, modes: Ints, bound:
         end_margins=tails[ends],
         forbidden_pairs=np.zeros(PAIRS, np.int32),
         forbidden_modes=np.zeros(model.modes, np.int64),
+        thrift=seed % 4,  # the best amount differs by family, so children differ
         makespan=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
         modes=modes.copy(),
@@ -194,7 +196,7 @@ def _try_machine(tabu: FlexibleTabu, head: int, mode: int, left_behind: int) -> 
             before, after = after, next_on_machine(orders, after)
         tabu.cursors[machine] = before
     use, is_forbidden = orders.tables.use_starts[mode], tabu.forbidden_modes[mode] > tabu.moves
-    extra = length - orders.lengths[head]  # a slower machine also takes time from the other tasks
+    extra = (length - orders.lengths[head]) * tabu.thrift // 4  # it takes time from the other tasks too
     while True:
         start, tail = orders.reaches[before], orders.reaches[after + 1]
         if orders.has_setups:
