@@ -9,7 +9,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would spin on the other test workers' cores
 gc.set_threshold(100_000)  # numba and SQLAlchemy make so many objects that collecting takes much of their time
-# A shell's background job ignores Ctrl-C, and so would every command that a test interrupts.
+# A shell's background job ignores Ctrl-C, and so would every command that a fixture interrupts.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
@@ -48,3 +48,9 @@ def private_user_folders(tmp_path_factory):
         patch.setenv("FDS_TUNER_DATA", os.fspath(tmp_path_factory.mktemp("downloads")))
         patch.setenv("XDG_STATE_HOME", os.fspath(tmp_path_factory.mktemp("state")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """CP-SAT leaves Ctrl-C fatal after a solve, and a command that a test calls leaves its own handler."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
