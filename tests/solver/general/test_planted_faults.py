@@ -25,24 +25,27 @@ PLACES = [
     ("changeovers", "rule.domains.meter", "return end{} > due"),
     ("loads", "tasks.domains.meter", "_cost(loads, place, at){} > most"),
     ("loads", "loads.tasks.domains.meter", "loads.floors[2 * resource + 1]{}\n"),
-    ("resources", "domains.meter", "highest(domains, edge) + length{}\n"),
+    ("resources", "domains.meter", "demands, domains.shadow, start, length{}, end, side)\n        if has_part"),
 ]
 SWITCH = Activity.TREE_STEP.value  # no small instance is charged for it
 
 PROGRAM = f"""
-from tests.solver.general.test_rules import check_against_enumeration, check_along_a_dive
+from tests.solver.general import test_rules
 
 def is_noticed(fault):
     def prepare(node):
         node.domains.meter.amounts[{SWITCH}] = fault
     try:
+        test_rules.test_a_machine_needs_the_cheapest_path_through_its_families(prepare)
+        test_rules.test_the_direct_set_up_applies_once_no_task_fits_between(prepare)
         for seed in range(320, 440):
-            check_along_a_dive(seed, 16, prepare)
-            check_against_enumeration(seed, 16, prepare)
+            test_rules.check_along_a_dive(seed, 16, prepare)
+            test_rules.check_against_enumeration(seed, 16, prepare)
     except AssertionError:
         return True
     return False
 
+assert not is_noticed(0)
 print([fault for number in range(1, {len(PLACES) + 1}) for fault in (number, -number) if not is_noticed(fault)])
 """
 

@@ -140,12 +140,28 @@ def test_lags_that_leave_two_clashing_tasks_one_order_fix_it():
     assert forced_orders(GeneralModel.of(instance)).tolist() == [[0, 1]]
 
 
-@pytest.mark.parametrize("bound", [12, 13])
-def test_a_machine_needs_the_cheapest_path_through_its_families(bound):
-    """Two unit tasks of each family, and the path 0, 1, 2 of 3 + 4. Within a family there is no set-up."""
-    setups = {0: [[0, 3, 9], [9, 0, 4], [9, 9, 0]]}
-    instance = Instance.flexible([[[(0, 1)]]] * 6, setups=setups, families=[0, 0, 1, 1, 2, 2])
-    assert Node(instance, bound, 16).impose() == (bound == 13)
+def last_start(instance, bound, prepare):
+    """The last task's earliest, or None if the root fails."""
+    prepare(node := Node(instance, bound, 16))
+    return node.domain(instance.tasks - 1)[0] if node.impose() else None
+
+
+def test_a_machine_needs_the_cheapest_path_through_its_families(prepare=lambda node: None):
+    """Two unit tasks of each family, with no set-up between those two, take 6 and two change-overs."""
+    even, uneven = [[0, 3, 3], [3, 0, 3], [3, 3, 0]], [[0, 3, 9], [9, 0, 4], [9, 9, 0]]
+    jobs, families = [[[(0, 1)]]] * 6, [0, 0, 1, 1, 2, 2]
+    instance = Instance.flexible(jobs, setups={0: even}, families=families)
+    assert [last_start(instance, bound, prepare) for bound in (11, 12)] == [None, 0]
+    instance = Instance.flexible(jobs, setups={0: uneven}, families=families, deadlines=[9, 9, 9, 9, None, None])
+    assert last_start(instance, 30, prepare) == 4 + 3 + 4
+
+
+def test_the_direct_set_up_applies_once_no_task_fits_between(prepare=lambda node: None):
+    """Task 1 ends at 2 or later. Task 0 can follow it, and so spare the set-up of 5, only if it may end at 3."""
+    jobs, setups = [[[(0, 1)]]] * 3, {0: [[0, 0, 0], [0, 0, 5], [0, 0, 0]]}
+    for deadline, start in ((2, 7), (3, 3)):
+        instance = Instance.flexible(jobs, setups=setups, releases=[0, 1, 2], deadlines=[deadline, 3, None])
+        assert last_start(instance, 30, prepare) == start
 
 
 def test_the_fullest_group_of_machines_comes_first():
