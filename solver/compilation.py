@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from instances import Instance
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, ends_of
 from solver.general.plan import implied_by, shared_resources
 from solver.general.resources import filter_resources
 from solver.model import MAX_HORIZON
@@ -22,11 +22,7 @@ def warm_up(instances: Iterable[Instance]) -> None:
         if evident_conflict(instance):
             continue
         model, starts, modes = prepared(instance)
-        upper = (
-            model.horizon
-            if starts is None
-            else int((starts + model.durations[slice(None) if modes is None else modes]).max())
-        )
+        upper = model.horizon if starts is None else int(ends_of(model, starts, modes).max())
         for bound in {bound for bound in (simple_bound(model), upper) if bound <= MAX_HORIZON}:
             for layout in (
                 _general_layouts(model, bound) if isinstance(model, GeneralModel) else [layout_for(model, bound)]

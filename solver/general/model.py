@@ -91,8 +91,7 @@ class GeneralModel:
     @cached_property
     def all_links(self) -> Ints:
         """With the precedences among them."""
-        as_links = np.column_stack([self.precedences, np.tile((1, 0, 0), (len(self.precedences), 1))])
-        return np.concatenate([as_links, self.links])
+        return np.concatenate([as_links(self.precedences), self.links])
 
     @cached_property
     def is_possible(self) -> Flags:
@@ -138,10 +137,19 @@ class GeneralModel:
         return matrix
 
     def makespan(self, schedule: Schedule) -> int:
-        return int((schedule.starts + self.durations[schedule.modes]).max())
+        return int(ends_of(self, *schedule).max())
 
 
 AnyModel = Model | GeneralModel
+
+
+def ends_of(model: AnyModel, starts: Ints, modes: Ints | None) -> Ints:
+    """A classic model's schedule has no modes."""
+    return starts + (model.durations if modes is None else model.durations[modes])
+
+
+def as_links(precedences: Ints) -> Ints:
+    return np.column_stack([precedences, np.tile((1, 0, 0), (len(precedences), 1))])
 
 
 def kept_with_model(function: Function) -> Function:

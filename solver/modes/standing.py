@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from instances import InputError, Instance
 from solver.certificates.proofs import Proofs
 from solver.checkpoint import Checkpoint
-from solver.general.model import AnyModel, GeneralModel, Schedule
+from solver.general.model import AnyModel, GeneralModel, Schedule, ends_of
 from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
 from solver.modes.effort import Effort
 from solver.params import Params
@@ -57,15 +57,14 @@ class Standing:
     @property
     def upper(self) -> int:
         """With no schedule, it is past the horizon: a lower bound that reaches it shows that there is none."""
-        return self.model.horizon + 1 if self.starts is None else int(self._ends(self.starts, self.modes).max())
+        return (
+            self.model.horizon + 1 if self.starts is None else int(ends_of(self.model, self.starts, self.modes).max())
+        )
 
     @property
     def schedule(self) -> Schedule | None:
         """The best, in a general model."""
         return None if self.starts is None or self.modes is None else Schedule(self.starts, self.modes)
-
-    def _ends(self, starts: Ints, modes: Ints | None) -> Ints:
-        return starts + (self.model.durations if modes is None else self.model.durations[modes])
 
     @property
     def is_open(self) -> bool:
@@ -108,7 +107,10 @@ class Standing:
     def resume(self, checkpoint: Checkpoint) -> None:
         self.resumed, self.lower = checkpoint, max(self.lower, checkpoint.lower)
         self.proof, self.derived = checkpoint.proof or (), checkpoint.derived
-        if checkpoint.starts is not None and self._ends(checkpoint.starts, checkpoint.modes).max() < self.upper:
+        if (
+            checkpoint.starts is not None
+            and ends_of(self.model, checkpoint.starts, checkpoint.modes).max() < self.upper
+        ):
             self.starts, self.modes = checkpoint.starts, checkpoint.modes
 
     def checkpoint(self) -> Checkpoint:
@@ -133,7 +135,7 @@ class Standing:
         return replace(checkpoint, proof=proof, clique_count=clique_count, implied=implied, derived=self.derived)
 
     def found(self, starts: Ints, modes: Ints | None = None) -> None:
-        ends = self._ends(starts, modes)
+        ends = ends_of(self.model, starts, modes)
         if self.model.deadlines is not None and (ends > self.model.deadlines).any():
             raise AssertionError("the solver found a schedule that misses a deadline: please report this")
         if ends.max() < self.upper:
@@ -141,7 +143,10 @@ class Standing:
             self.announce()
 
     def solved(self, run: AnyRun) -> None:
-        self.found(*run.schedule()) if isinstance(self.model, GeneralModel) else self.found(run.starts())
+        if isinstance(self.model, GeneralModel):
+            self.found(*run.schedule())
+        else:
+            self.found(run.starts())
 
     def refuted(self, run: AnyRun) -> None:
         if run.bound >= self.lower:

@@ -62,7 +62,7 @@ def first_pivots(domains: Domains, decisive: Flags, params: Params) -> tuple[Int
     offsets = (multiples * steps[tasks] + 0.5).astype(np.int64)
     is_open = offsets < widths[tasks]
     tasks, pivots = tasks[is_open], (heads[tasks] + offsets)[is_open]
-    if not params.presence_status_choices:
+    if not (params.presence_status_choices and len(undecided)):
         return tasks, pivots
     places = np.searchsorted(tasks, undecided)
     return np.insert(tasks, places, undecided), np.insert(pivots, places, 0)

@@ -7,7 +7,7 @@ from solver.general.building.machines import build_changeovers, build_members, b
 from solver.general.building.resources import build_loads, build_resources
 from solver.general.cycles import Cycles
 from solver.general.members import Members
-from solver.general.model import GeneralModel, Schedule
+from solver.general.model import GeneralModel, Schedule, as_links
 from solver.general.network import General
 from solver.general.optional_lanes import ORDERED, OptionalLanes
 from solver.general.resources import filter_resources
@@ -28,8 +28,7 @@ def _build_tasks(frame: Frame, members: Members) -> Tasks:
     for side in range(2):
         items[side : 2 * len(variables.tasks) : 2] = 2 * variables.tasks + side
         items[frame.heads + side] = 2 * model.mode_tasks + side
-    orders = np.column_stack([frame.implied.orders, np.tile((1, 0, 0), (len(frame.implied.orders), 1))])
-    source, target, gap = arcs_of(model, np.concatenate([model.all_links, orders])).T
+    source, target, gap = arcs_of(model, np.concatenate([model.all_links, as_links(frame.implied.orders)])).T
     sources, targets = np.concatenate([2 * source, 2 * target + 1]), np.concatenate([2 * target, 2 * source + 1])
     gaps = np.concatenate([gap, gap + variables.lengths[target] - variables.lengths[source]])
     arcs = np.argsort(items[sources], kind="stable")
