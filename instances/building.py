@@ -138,8 +138,7 @@ def window_arrays(releases: Any, deadlines: Any, lengths: list[int], owners: str
         ]
         if list(map(len, times)) != lengths:
             raise InputError(f"a list in {what} must have an item for each task of its job")
-        flat = [usual if time is None or time != time or time == np.inf else time for own in times for time in own]
-        windows[what] = whole_numbers(flat, what)
+        windows[what] = _times([time for own in times for time in own], usual, what)
     return windows
 
 
@@ -147,3 +146,36 @@ def feature_arrays(links: Any, setups: Any, families: Any, tasks: int) -> dict[s
     families = None if families is None else whole_numbers(families, "families")
     rows = setup_rows(setups, checked_groups(families, tasks, "families"), tasks)
     return {"links": link_rows(links), "setups": rows, "families": families}
+
+
+def plant_arrays(
+    tasks: int,
+    *,
+    objective: str = "makespan",
+    due_dates: Any = None,
+    weights: Any = None,
+    breaks: Any = None,
+    pauses: Any = False,
+) -> dict[str, Any]:
+    """`breaks[resource]` lists (start, end) pairs. `pauses` is true or false for all tasks, or a list of those."""
+    if not isinstance(breaks, Mapping | None):
+        raise InputError(f"breaks must be a dict from a resource to its (start, end) pairs, not {reprlib.repr(breaks)}")
+    rows = [
+        (resource, *span)
+        for resource, spans in (breaks or {}).items()
+        for span in whole_rows(spans, 2, f"breaks[{resource!r}]").tolist()
+    ]
+    flags = [pauses] * tasks if isinstance(pauses, bool | np.bool_) else as_list(pauses, "pauses")
+    return {
+        "objective": objective,
+        "due_dates": None if due_dates is None else _times(as_list(due_dates, "due_dates"), NO_DEADLINE, "due_dates"),
+        "weights": weights,
+        "breaks": whole_rows(rows, 3, "breaks"),
+        "pauses": [int(flag) if isinstance(flag, bool | np.bool_) else flag for flag in flags]
+        if pauses is not False
+        else None,
+    }
+
+
+def _times(times: list[Any], usual: int, what: str) -> Ints:
+    return whole_numbers([usual if time is None or time != time or time == np.inf else time for time in times], what)

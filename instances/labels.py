@@ -23,6 +23,7 @@ class Labels:
     resources: tuple[str, ...] = ()
     decimals: int = 0  # the user's unit is 10 to this power of ticks
     unit: str = ""
+    weight_decimals: int = 0  # the jobs' weights are the user's times 10 to this power
 
     def task(self, task: int) -> str:
         return self.tasks[task] if self.tasks else str(task)

@@ -1,4 +1,4 @@
-"""The largest input that is accepted. The solver's integer arithmetic relies on the last two."""
+"""The largest input that is accepted. The solver's integer arithmetic relies on those of times, costs and demands."""
 
 from instances.errors import InputError
 
@@ -15,6 +15,9 @@ MAX_ROWS = MAX_TASKS + 1_000  # of a table, with its titles and totals
 MAX_RESOURCES = 1_000_000
 MAX_PRECEDENCES = 10_000_000
 MAX_DEMANDS = 10_000_000  # (task, resource) pairs with a demand above zero
+MAX_BREAKS = 10_000_000
+MAX_WEIGHT = 10**9
+MAX_COST = 10**18
 MAX_TOTAL_DURATION = 10**12
 MAX_HORIZON = 10**13  # of a general instance, with its lags and set-ups
 MAX_CAPACITY = 10**6  # and the largest demand

@@ -8,19 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from instances import building, features, validation
+from instances import building, features, objectives, validation
 from instances.arrays import as_list, whole_array, whole_numbers, whole_rows
+from instances.breaks import checked_breaks, checked_pauses
 from instances.errors import InputError
 from instances.graph import Ints, topological_order
 from instances.labels import Labels, Time
-from instances.limits import MAX_HORIZON, MAX_RESOURCES, NO_DEADLINE, check_limit
+from instances.limits import MAX_COST, MAX_HORIZON, MAX_RESOURCES, NO_DEADLINE, check_limit
+from instances.objectives import Objective
 from instances.problems import GENERAL_PROBLEMS, Problem, require_problem
 from instances.reading import AS_IT_IS, Reading
 
-_WIDTHS = {"precedences": 2, "usage": 3, "links": 5, "setups": 4}  # the other arrays are flat
+_WIDTHS = {"precedences": 2, "usage": 3, "links": 5, "setups": 4, "breaks": 3}  # the other arrays are flat
 _ARRAYS = ("durations", "capacities", "precedences", "usage")
 _FEATURES = ("mode_tasks", "links", "consumables", "families", "setups")
-_OPTIONAL_ARRAYS = ("jobs", "releases", "deadlines", *_FEATURES)
+_JOB_ARRAYS = ("due_dates", "weights", "job_releases")
+OPTIONAL_ARRAYS = ("jobs", "releases", "deadlines", *_FEATURES, *_JOB_ARRAYS, "breaks", "pauses")
 _NO_JOB_SHOP = (
     "it is treated as a project, because a job shop has machines of capacity 1, one machine for each task, "
     "and the order within each job as its only precedences"
@@ -53,6 +56,13 @@ class Instance:
     consumables: Ints | None = None  # the resources whose capacity is for the whole schedule, and not for each moment
     families: Ints | None = None  # [task], for the set-ups; None if each task is a family of its own
     setups: Ints | None = None  # rows of (machine, family of a task, family of the next task there, time > 0), sorted
+    breaks: Ints | None = None  # rows of (resource, start, end), sorted: when it is unavailable
+    pauses: Ints | None = None  # [task]: 1 if it pauses over breaks, and 0 if it avoids them; None if all avoid them
+    objective: Objective = "makespan"
+    # For the objectives. Without `jobs`, each task is a job of its own.
+    due_dates: Ints | None = None  # [job], or NO_DEADLINE; None if no job has one
+    weights: Ints | None = None  # [job]; None if all are 1
+    job_releases: Ints | None = None  # [job]: its flow time counts from here; None if from its tasks' first release
     labels: Labels = field(default_factory=Labels)
     notes: tuple[str, ...] = ()  # what its file holds that is not used, and what was assumed in reading it
     reading: Reading = AS_IT_IS
@@ -62,7 +72,7 @@ class Instance:
 
     def __post_init__(self, first_id: int) -> None:
         require_problem(self.problem)
-        for key in (*_ARRAYS, *(key for key in _OPTIONAL_ARRAYS if getattr(self, key) is not None)):
+        for key in (*_ARRAYS, *(key for key in OPTIONAL_ARRAYS if getattr(self, key) is not None)):
             object.__setattr__(self, key, whole_array(getattr(self, key), _WIDTHS.get(key), key))
         vars(self).update(mode_tasks=features.checked_mode_tasks(self.mode_tasks, self.modes))
         validation.check_durations(self.durations, self.mode_tasks, first_id)
@@ -77,13 +87,15 @@ class Instance:
         usage = validation.checked_usage(self.usage, self.modes, self.resources)
         self._check_features()
         self.__setstate__(vars(self) | {"precedences": precedences, "usage": usage, "order": order} | windows)
-        if any(getattr(self, key) is not None for key in _FEATURES) or (
-            self.is_general and (self.capacities != 1).any()
-        ):
+        self._check_jobs()
+        if self._needs_general_problem():
             vars(self).update(problem=self._general_problem())
         if self.is_general:
             features.checked_groups(self.jobs, self.tasks, "jobs")
             check_limit(self.horizon, MAX_HORIZON, "the sum of the durations, lags and set-ups")
+        if self.objective != "makespan":
+            overdue = 0 if self.due_dates is None else -min(int(self.due_dates.min()), 0)
+            check_limit(int(self.job_weights.sum()) * (self.horizon + overdue), MAX_COST, "the largest possible cost")
         if self.problem == "jssp" and not self._is_job_shop():
             vars(self).update(problem="rcpsp", notes=(*self.notes, _NO_JOB_SHOP))
         if self.problem == "rcpsp":
@@ -97,6 +109,34 @@ class Instance:
         count = self.tasks if families is None else int(families.max()) + 1
         setups = features.checked_setups(self.setups, count, self.is_renewable & (self.capacities == 1))
         vars(self).update(setups=setups, families=None if setups is None else families)
+        breaks, pauses = checked_breaks(self.breaks, self.resources), checked_pauses(self.pauses, self.tasks)
+        vars(self).update(breaks=breaks, pauses=None if breaks is None else pauses)
+
+    def _check_jobs(self) -> None:
+        vars(self).update(objective=objectives.objective_named(self.objective))
+        if self.objective != "makespan" or self._has_any(_JOB_ARRAYS):
+            features.checked_groups(self.jobs, self.tasks, "jobs")
+            due_dates = objectives.checked_due_dates(self.due_dates, self.job_count)
+            weights = objectives.checked_weights(self.weights, self.job_count)
+            vars(self).update(due_dates=due_dates, weights=weights)
+        if self.objective in objectives.NEED_DUE_DATES and self.due_dates is None:
+            raise InputError(f"the {objectives.NOUNS[self.objective]} needs due dates, and {self.name} has none")
+        if (given := objectives.checked_job_releases(self.job_releases, self.job_count)) is not None:
+            releases = np.maximum(given[self.task_jobs], 0 if self.releases is None else self.releases)
+            self.__setstate__({"releases": releases if releases.any() else None, "job_releases": None})
+            self.__setstate__({"job_releases": None if np.array_equal(given, self.flow_starts) else given})
+
+    def _has_any(self, keys: tuple[str, ...]) -> bool:
+        return any(getattr(self, key) is not None for key in keys)
+
+    def _needs_general_problem(self) -> bool:
+        if self._has_any(_FEATURES):
+            return True
+        if self.is_general:
+            return bool((self.capacities != 1).any())
+        # A classic project has no jobs, so it could not keep what is said of them.
+        loses_jobs = self.jobs is not None and not (self.problem == "jssp" and self._is_job_shop())
+        return self.objective != "makespan" or self.breaks is not None or (loses_jobs and self._has_any(_JOB_ARRAYS))
 
     def _general_problem(self) -> Problem:
         if self.consumables is None and (self.capacities == 1).all():
@@ -105,7 +145,9 @@ class Instance:
 
     def _refuse_times_in_doubt(self) -> None:
         """New times for a table with decimals may be meant in its unit or in ticks, and we cannot tell which."""
-        times = digest("times", self.durations, self.windows, *self._feature_arrays()) if self.labels.decimals else ""
+        keys = ("durations", "windows", "links", "setups", "breaks", "due_dates", "job_releases")
+        arrays = (own for key in keys if (own := getattr(self, key)) is not None)
+        times = digest("times", *arrays) if self.labels.decimals else ""
         if times and self.scaled_times not in ("", times):
             raise InputError(
                 f"{self.name} has times with decimals, so its arrays count ticks of {self.labels.with_unit(1)}: change"
@@ -148,16 +190,20 @@ class Instance:
         machines: int | None = None,
         releases: Any = None,
         deadlines: Any = None,
+        **more: Any,
     ) -> "Instance":
         """`jobs[j]` lists the (machine, duration) pairs of job j in order. Machines are numbered from 0.
 
-        `releases` and `deadlines` hold for each job a time, None, or a list of those for its tasks.
+        `releases` and `deadlines` hold for each job a time, None, or a list of those for its tasks. Every builder also
+        takes an `objective`, `due_dates` and `weights` by job, `breaks` by resource, and `pauses`.
         """
         routes = building.checked_routes(jobs)
         pairs = np.concatenate([whole_rows(route, 2, f"jobs[{job}]") for job, route in enumerate(routes)])
         count = pairs[:, 0].max() + 1 if machines is None else whole_numbers([machines], "machines")[0]
         lengths = [len(route) for route in routes]
-        windows = building.window_arrays(releases, deadlines, lengths, "jobs")
+        windows = building.window_arrays(releases, deadlines, lengths, "jobs") | building.plant_arrays(
+            sum(lengths), **more
+        )
         return assemble_jobshop(name, lengths, pairs[:, 0], pairs[:, 1], int(count), **windows)
 
     @classmethod
@@ -171,6 +217,7 @@ class Instance:
         name: str = "rcpsp",
         releases: Any = None,
         deadlines: Any = None,
+        **more: Any,
     ) -> "Instance":
         """`demands[t][r]` is task t's use of resource r, and `successors[t]` lists the tasks after t, from 0.
 
@@ -184,6 +231,7 @@ class Instance:
                 raise InputError(f"{what} must have a row for each of the {len(lengths)} tasks, not {rows}")
         after = whole_numbers([task for row in lists for task in row], "successors")
         windows = building.window_arrays(releases, deadlines, [1] * len(lengths), "tasks")
+        windows |= building.plant_arrays(len(lengths), **more)
         return assemble_rcpsp(name, lengths, table, limits, [len(row) for row in lists], after, **windows)
 
     @classmethod
@@ -198,6 +246,7 @@ class Instance:
         links: Any = (),
         releases: Any = None,
         deadlines: Any = None,
+        **more: Any,
     ) -> "Instance":
         """`jobs[j]` lists the operations of job j in order, and each is a list of its (machine, duration) pairs.
 
@@ -206,12 +255,14 @@ class Instance:
         arrays, lengths = building.route_arrays(jobs, machines)
         arrays |= building.window_arrays(releases, deadlines, lengths, "jobs")
         arrays |= building.feature_arrays(links, setups, families, sum(lengths))
+        arrays |= building.plant_arrays(sum(lengths), **more)
         return cls(name=str(name), problem="flexible", precedences=job_order(arrays["jobs"]), **arrays)  # type: ignore[arg-type]
 
     @classmethod
-    def openshop(cls, durations: Any, *, name: str = "openshop") -> "Instance":
+    def openshop(cls, durations: Any, *, name: str = "openshop", **more: Any) -> "Instance":
         """`durations[j][m]` is the time that job j needs on machine m. It visits the machines in any order."""
         arrays: dict[str, Any] = building.open_shop_arrays(durations)
+        arrays |= building.plant_arrays(len(arrays["jobs"]), **more)
         return cls(name=str(name), problem="openshop", precedences=np.zeros((0, 2), np.int64), **arrays)
 
     @classmethod
@@ -228,25 +279,72 @@ class Instance:
         name: str = "general",
         releases: Any = None,
         deadlines: Any = None,
+        jobs: Any = None,
+        **more: Any,
     ) -> "Instance":
         """`modes[t]` lists the ways to run task t, each as (duration, {resource: demand}).
 
         `consumables` lists the resources that are used up, and `links` lists `Link`s. `setups[machine][a][b]` is the
         time between a task of family a and the next one there, of family b. `families` gives each task's family, which
-        by default is its own number. `successors`, `releases` and `deadlines` are as for `rcpsp`.
+        by default is its own number. `successors`, `releases` and `deadlines` are as for `rcpsp`. `jobs` gives each
+        task's job, for the objectives.
         """
         arrays: dict[str, Any] = building.mode_arrays(modes)
         tasks = int(arrays["mode_tasks"].max(initial=-1)) + 1
         arrays |= building.window_arrays(releases, deadlines, [1] * tasks, "tasks")
-        arrays |= building.feature_arrays(links, setups, families, tasks)
+        arrays |= building.feature_arrays(links, setups, families, tasks) | building.plant_arrays(tasks, **more)
         return cls(
             name=str(name),
-            problem="rcpsp",  # until it shows one of the features
+            problem="rcpsp" if jobs is None else "flexible",  # until its features show another class
+            jobs=jobs,
             precedences=building.precedence_rows(successors, tasks),
             capacities=capacities,
             consumables=as_list(() if consumables is None else consumables, "consumables"),  # type: ignore[arg-type]
             **arrays,
         )
+
+    def minimising(self, objective: str) -> "Instance":
+        """The same instance with another objective. Only the makespan leaves a job shop or a project in its class."""
+        if (chosen := objectives.objective_named(objective)) == self.objective:
+            return self
+        if _NO_JOB_SHOP in self.notes:
+            raise InputError(f"{self.name} has become a project and so lost its jobs, which the objective needs")
+        problem = self.problem
+        if chosen == "makespan" and problem != "openshop":
+            problem = "rcpsp" if self.jobs is None else "jssp" if self._is_job_shop() else problem
+        return replace(self, objective=chosen, problem=problem)
+
+    @property
+    def task_jobs(self) -> Ints:
+        """[task]: its job, for the objectives."""
+        return np.arange(self.tasks) if self.jobs is None else self.jobs
+
+    @property
+    def job_count(self) -> int:
+        return self.tasks if self.jobs is None else int(self.jobs.max(initial=-1)) + 1
+
+    @property
+    def job_weights(self) -> Ints:
+        return np.ones(self.job_count, np.int64) if self.weights is None else self.weights
+
+    @property
+    def flow_starts(self) -> Ints:
+        """[job]: when it is released."""
+        if self.job_releases is not None:
+            return self.job_releases
+        firsts = np.full(self.job_count, NO_DEADLINE)
+        np.minimum.at(firsts, self.task_jobs, 0 if self.releases is None else self.releases)
+        return firsts
+
+    @property
+    def cost_labels(self) -> Labels:
+        """These turn a cost into the user's unit and back, as `labels` do a time."""
+        labels = self.labels
+        if self.objective == "makespan":
+            return labels
+        if self.objective == "late_jobs":
+            return replace(labels, decimals=labels.weight_decimals, unit="")
+        return replace(labels, decimals=labels.decimals + labels.weight_decimals)
 
     @property
     def is_general(self) -> bool:
@@ -286,10 +384,10 @@ class Instance:
     @property
     def in_ticks(self) -> "Instance":
         """The same problem with the tick as its unit, so that every bound and answer is a whole number."""
-        if not self.labels.decimals:
+        if not (self.labels.decimals or self.labels.weight_decimals):
             return self
         twin = copy.copy(self)
-        vars(twin).update(labels=replace(self.labels, decimals=0, unit=""), scaled_times="")
+        vars(twin).update(labels=replace(self.labels, decimals=0, weight_decimals=0, unit=""), scaled_times="")
         return twin
 
     @cached_property
@@ -297,7 +395,7 @@ class Instance:
         """If there is any schedule, there is one that ends by then.
 
         Pushed to the left, a schedule is as long as some chain of tasks, in which each holds up the next by its
-        duration and a set-up, or by a link.
+        duration and a set-up, or by a link. After the last release date and the last break, nothing else holds one up.
         """
         longest = np.maximum.reduceat(self.durations, self.first_modes[:-1])
         delays = longest.copy()
@@ -308,7 +406,8 @@ class Instance:
         if self.links is not None:
             before, _, from_end, _, lag = self.links.T
             np.maximum.at(delays, before, from_end * longest[before] + lag)
-        return int(delays.sum()) + (0 if self.releases is None else int(self.releases.max()))
+        last_break = 0 if self.breaks is None else int(self.breaks[:, 2].max())
+        return int(delays.sum()) + max(last_break, 0 if self.releases is None else int(self.releases.max()))
 
     @cached_property
     def windows(self) -> Ints:
@@ -338,7 +437,11 @@ class Instance:
         return digest(self.problem, *arrays)
 
     def _feature_arrays(self) -> list[Ints]:
-        given = (getattr(self, key) for key in _FEATURES if self.is_general)
+        given = [getattr(self, key) for key in _FEATURES if self.is_general]
+        further = (*_JOB_ARRAYS, "breaks", "pauses")
+        if self.objective != "makespan" or self._has_any(further):
+            number = np.array([objectives.OBJECTIVES.index(self.objective)])
+            given += [number, self.task_jobs, *(getattr(self, key) for key in further)]
         return [np.zeros(0, np.int64) if array is None else array for array in given]
 
     def __eq__(self, other: object) -> bool:

@@ -33,7 +33,7 @@ def solve(
     progress_interval: float | None = None,
     freeze_ratings: bool = False,
 ) -> Result:
-    """Minimise the makespan or, given a `bound`, decide whether some schedule ends by then.
+    """Minimise the instance's objective or, given a `bound`, decide whether some schedule costs no more.
 
     The bound, the result and the progress are in the instance's own unit of time, with decimals if its table has them.
     Short of a time limit, the result depends on the arguments alone. `on_progress` is called when either bound moves,
@@ -83,7 +83,7 @@ def _run(
     **options: Any,
 ) -> Result:
     checks.require_instance(instance)
-    ticks, labels = checks.bound_in_ticks(bound, instance), instance.labels
+    ticks = checks.bound_in_ticks(bound, instance)
     if not isinstance(params, Params | None):
         raise InputError(f"params must be a Params, such as Params.preset() returns, got {type(params).__name__}")
     if ratings is not None and (not isinstance(ratings, Ratings) or ratings.fingerprint != instance.fingerprint):
@@ -100,10 +100,10 @@ def _run(
     from solver.modes.effort import Effort
 
     params = params or Params.preset(DEFAULT_PRESET, instance.problem)
-    options["on_progress"] = on_progress and (lambda progress: on_progress(progress_in_own_unit(progress, labels)))
+    options["on_progress"] = on_progress and (lambda progress: on_progress(progress_in_own_unit(progress, instance)))
     effort = Effort(*limits)
     result, fault = answer(instance, ticks, params=params, seed=seed, effort=effort, ratings=ratings, **options)
-    result = result_in_own_unit(result, labels)
+    result = result_in_own_unit(result, instance)
     unwritten = CertificateError(f"the certificate was not written: {fault}", result) if fault else None
     if effort.limit == "interrupt":
         raise Interrupted(result) from unwritten

@@ -1,15 +1,21 @@
 """Checks a schedule against its instance. It shares no code with the search, so that one fault cannot fool both."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import cache, partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from instances import Instance
+from instances.breaks import Spans, breaks_met, breaks_of
 from instances.labels import Time
+from instances.limits import NO_DEADLINE
+from instances.objectives import NOUNS
 
 Ints = NDArray[np.int64]
 Modes = Sequence[int] | Ints | None
@@ -29,6 +35,7 @@ class Plan(NamedTuple):
     ends: Ints
     modes: Ints  # [task], from 0 among its own
     usage: Ints  # rows of (task, resource, demand), sorted
+    pauses: Ints  # rows of (task, start, end) for each break that it meets, sorted
 
 
 class ResourceUse(NamedTuple):
@@ -42,31 +49,56 @@ class ResourceUse(NamedTuple):
 def check_schedule(
     instance: Instance, starts: Sequence[Time] | NDArray[Any], bound: Time | None = None, *, modes: Modes = None
 ) -> Time:
-    """Return the makespan, or raise `InvalidScheduleError`. Times are in the instance's own unit.
+    """Return the cost, which by default is the makespan, or raise `InvalidScheduleError`.
 
-    `modes[t]` counts from 0 among the modes of task t. It is needed where some task has several.
-    A task of duration 0 uses no renewable resource, and so takes no part in set-ups. It does use consumables, it obeys
-    precedences and links, and its start counts towards the makespan.
+    Times are in the instance's own unit. `modes[t]` counts from 0 among the modes of task t. It is needed where some
+    task has several. A task of duration 0 uses no renewable resource, and so takes no part in set-ups or breaks. It
+    does use consumables, it obeys precedences and links, and its start counts towards the makespan.
     """
-    latest = instance.labels.to_ticks(bound) if is_time(bound) else bound
-    return instance.labels.from_ticks(check_ticks(instance, starts_in_ticks(instance, starts), latest, modes=modes))
+    labels = instance.cost_labels
+    most = labels.to_ticks(bound) if is_time(bound) else bound
+    return labels.from_ticks(check_ticks(instance, starts_in_ticks(instance, starts), most, modes=modes))
 
 
 def check_ticks(
     instance: Instance, starts: Sequence[int] | Ints, bound: int | None = None, *, modes: Modes = None
 ) -> int:
-    """The same, where the arguments and the makespan count ticks."""
-    plan, text = plan_of(instance, starts, modes), instance.labels.text
+    """The same, where the arguments and the cost count ticks."""
+    plan, text = plan_of(instance, starts, modes), instance.cost_labels.text
+    _check_breaks(instance, plan)
     _check_windows(instance, plan.starts, plan.ends)
     _check_precedences(instance, plan.starts, plan.ends)
     _check_links(instance, plan)
     _check_consumables(instance, plan)
     _check_resources(instance, plan)
     _check_setups(instance, plan)
-    makespan = int(plan.ends.max(initial=0))
-    if bound is not None and makespan > bound:
-        raise InvalidScheduleError(f"task {plan.ends.argmax()} ends at {text(makespan)}, after the bound {text(bound)}")
-    return makespan
+    cost = cost_of(instance, plan.ends)
+    if bound is None or cost <= bound:
+        return cost
+    if instance.objective == "makespan":
+        raise InvalidScheduleError(f"task {plan.ends.argmax()} ends at {text(cost)}, after the bound {text(bound)}")
+    raise InvalidScheduleError(f"the {NOUNS[instance.objective]} is {text(cost)}, above the bound {text(bound)}")
+
+
+def job_ends(instance: Instance, ends: Ints) -> Ints:
+    """[job], from the tasks' ends."""
+    np.maximum.at(last := np.zeros(instance.job_count, np.int64), instance.task_jobs, ends)
+    return last
+
+
+def cost_of(instance: Instance, ends: Ints) -> int:
+    """By the instance's objective, in ticks."""
+    if instance.objective == "makespan":
+        return int(ends.max(initial=0))
+    dates = instance.flow_starts if instance.objective == "total_flow_time" else instance.due_dates
+    # A job with no due date is never late, and one with no task never ends.
+    counts = (dates != NO_DEADLINE) & np.isin(np.arange(instance.job_count), instance.task_jobs)
+    delays = np.maximum(job_ends(instance, ends) - dates, 0)[counts]
+    amounts = delays > 0 if instance.objective == "late_jobs" else delays
+    costs = [
+        weight * amount for weight, amount in zip(instance.job_weights[counts].tolist(), amounts.tolist(), strict=True)
+    ]
+    return max(costs, default=0) if instance.objective == "max_tardiness" else sum(costs)
 
 
 def plan_of(instance: Instance, starts: Sequence[int] | Ints, modes: Modes = None) -> Plan:
@@ -76,7 +108,20 @@ def plan_of(instance: Instance, starts: Sequence[int] | Ints, modes: Modes = Non
     task_of[chosen] = np.arange(instance.tasks)
     usage = instance.usage[task_of[instance.usage[:, 0]] >= 0]
     usage[:, 0] = task_of[usage[:, 0]]
-    return Plan(begins, begins + instance.durations[chosen], own, usage)
+    ends, pauses = begins + instance.durations[chosen], _pauses(instance, begins, instance.durations[chosen], usage)
+    np.add.at(ends, pauses[:, 0], pauses[:, 2] - np.maximum(pauses[:, 1], begins[pauses[:, 0]]))
+    return Plan(begins, ends, own, usage, pauses)
+
+
+def _pauses(instance: Instance, starts: Ints, durations: Ints, usage: Ints) -> Ints:
+    """A task stops whenever any resource of its mode does."""
+    rows = []
+    if instance.breaks is not None:
+        spans_of: Callable[[tuple[int, ...]], Spans] = cache(partial(breaks_of, np.asfortranarray(instance.breaks)))
+        for task, own in groupby(usage.tolist(), key=itemgetter(0)):
+            spans = spans_of(tuple(resource for _, resource, _ in own))
+            rows += [(task, *span) for span in breaks_met(spans, int(starts[task]), int(durations[task]))]
+    return np.array(rows, np.int64).reshape(-1, 3)
 
 
 def is_time(value: object) -> bool:
@@ -153,6 +198,19 @@ def _whole_modes(instance: Instance, modes: Modes) -> Ints:
         if not isinstance(mode, int | np.integer) or isinstance(mode, bool) or not 0 <= mode < count:
             raise InvalidScheduleError(f"task {task} runs in mode {mode!r}, not a whole number from 0 to {count - 1}")
     return np.array(modes, dtype=np.int64)
+
+
+def _check_breaks(instance: Instance, plan: Plan) -> None:
+    text, tasks = instance.labels.text, plan.pauses[:, 0]
+    for task, start, end in plan.pauses[plan.pauses[:, 1] <= plan.starts[tasks]][:1]:
+        raise InvalidScheduleError(
+            f"task {task} starts at {text(plan.starts[task])}, during a break from {text(start)} to {text(end)}"
+        )
+    for task, start, end in (plan.pauses if instance.pauses is None else plan.pauses[instance.pauses[tasks] == 0])[:1]:
+        raise InvalidScheduleError(
+            f"task {task} starts at {text(plan.starts[task])} and cannot pause, but it meets a break from"
+            f" {text(start)} to {text(end)}"
+        )
 
 
 def _check_windows(instance: Instance, starts: Ints, ends: Ints) -> None:

@@ -32,7 +32,7 @@ def whole(name: str, value: object) -> int:
 
 def bound_in_ticks(value: object, instance: Instance) -> int | None:
     """Only a table's bound may have a fraction, as only a table's times may."""
-    labels = instance.labels
+    labels = instance.cost_labels
     if value is None:
         return None
     if not labels.tasks and not labels.decimals:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from instances.errors import InputError
 from instances.labels import Time
+from instances.objectives import Objective
 
 Status = Literal["infeasible", "feasible", "optimal", "unknown"]
 Limit = Literal["time", "work", "branches", "memory", "interrupt"]
@@ -36,8 +37,10 @@ class Statistics:
 @dataclass(frozen=True, kw_only=True)
 class Result:
     status: Status
+    objective: Objective = "makespan"
+    cost: Time | None = None  # of the schedule, by that objective
     makespan: Time | None
-    lower_bound: Time | None  # proved; None if there is no schedule at all
+    lower_bound: Time | None  # of the cost, proved; None if there is no schedule at all
     starts: list[Time] | None = field(repr=False)
     modes: list[int] | None = field(default=None, repr=False)  # from 0 among each task's own; None for jssp and rcpsp
     branches: int
@@ -66,6 +69,7 @@ class Progress:
     elapsed: float = 0.0  # wall-clock seconds
     proving: Time | None = None  # in a report between two moves of the bounds: the bound that is being searched
     restarts: int = 0
+    cost: Time | None = None  # of the best schedule; the bounds are of this
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,13 +1,15 @@
 """A general instance as the solver sees it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from instances import Instance
+from solver.general.calendars import CalendarTable, calendar_table
+from solver.general.costs import JobCosts
 from solver.model import Flags, Ints, Model, group_starts, totals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,6 +37,9 @@ class GeneralModel:
     releases: Ints  # [task]
     deadlines: Ints | None  # [task]
     horizon: int  # if there is any schedule, there is one that ends by then
+    breaks: Ints = field(default_factory=lambda: np.zeros((0, 3), np.int64))  # rows of (resource, start, end), sorted
+    pauses: Ints | None = None  # [task]
+    costs: JobCosts | None = None  # None for the makespan
     unit: int = 1  # the instance's ticks in one of our units of time
 
     @classmethod
@@ -42,8 +47,13 @@ class GeneralModel:
         links = np.zeros((0, 5), np.int64) if instance.links is None else instance.links
         setups = np.zeros((0, 4), np.int64) if instance.setups is None else instance.setups
         releases, deadlines = instance.windows.T
-        # Some shortest schedule starts every task at a sum of these, so their common divisor can go.
-        unit = max(int(np.gcd.reduce(np.concatenate([instance.durations, releases, links[:, 4], setups[:, 3]]))), 1)
+        breaks = np.zeros((0, 3), np.int64) if instance.breaks is None else instance.breaks
+        costs = None if instance.objective == "makespan" else JobCosts.of(instance)
+        # Some best schedule starts every task at a sum of these, so their common divisor can go.
+        times = [instance.durations, releases, links[:, 4], setups[:, 3], breaks[:, 1:].ravel()]
+        unit = max(int(np.gcd.reduce(np.concatenate([*times, costs.dates] if costs else times))), 1)
+        if instance.pauses is not None and links[:, 3].any():
+            unit = 1  # a task that must end after a break does best to leave just one tick for then
         mode, resource, _ = instance.usage.T
         return cls(
             mode_tasks=np.arange(instance.tasks).repeat(np.diff(instance.first_modes)),
@@ -59,6 +69,9 @@ class GeneralModel:
             releases=releases // unit,
             deadlines=None if instance.deadlines is None else deadlines // unit,
             horizon=min(instance.horizon, int(deadlines.max())) // unit,
+            breaks=breaks // (1, unit, unit),
+            pauses=instance.pauses,
+            costs=costs and replace(costs, dates=costs.dates // unit),
             unit=unit,
         )
 
@@ -87,6 +100,17 @@ class GeneralModel:
     @cached_property
     def longest(self) -> Ints:
         return np.maximum.reduceat(self.durations, self.first_modes[:-1])
+
+    @cached_property
+    def calendars(self) -> CalendarTable:
+        return calendar_table(self.breaks, self.usage, self.durations, self.resources)
+
+    @cached_property
+    def is_pausing(self) -> Flags:
+        """[mode]: can a break make it last longer?"""
+        if self.pauses is None:
+            return np.zeros(self.modes, bool)
+        return (self.pauses[self.mode_tasks] > 0) & (self.calendars.of_modes > 0) & (self.durations > 1)
 
     @cached_property
     def all_links(self) -> Ints:
@@ -139,13 +163,39 @@ class GeneralModel:
     def makespan(self, schedule: Schedule) -> int:
         return int(ends_of(self, *schedule).max())
 
+    def cost(self, schedule: Schedule) -> int:
+        return cost_of(self, *schedule)
+
 
 AnyModel = Model | GeneralModel
 
 
 def ends_of(model: AnyModel, starts: Ints, modes: Ints | None) -> Ints:
     """A classic model's schedule has no modes."""
+    if isinstance(model, GeneralModel) and modes is not None and model.pauses is not None:
+        return model.calendars.ends_from(starts, modes, model.durations[modes])
     return starts + (model.durations if modes is None else model.durations[modes])
+
+
+def costs_of(model: AnyModel) -> JobCosts | None:
+    return model.costs if isinstance(model, GeneralModel) else None
+
+
+def cost_of(model: AnyModel, starts: Ints, modes: Ints | None) -> int:
+    ends, costs = ends_of(model, starts, modes), costs_of(model)
+    return costs.total(costs.job_ends(ends)) if costs else int(ends.max())
+
+
+def worst_cost(model: AnyModel) -> int:
+    """If there is any schedule, there is one that costs no more."""
+    costs = costs_of(model)
+    return costs.total(np.full_like(costs.dates, model.horizon)) if costs else model.horizon
+
+
+def cost_unit(model: AnyModel) -> int:
+    """The instance's ticks of cost in one of ours."""
+    costs = costs_of(model)
+    return 1 if costs and costs.objective == "late_jobs" else model.unit
 
 
 def as_links(precedences: Ints) -> Ints:

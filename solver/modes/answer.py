@@ -10,9 +10,9 @@ import numpy as np
 
 from instances import InputError, Instance
 from solver.certificates.proofs import require_replaceable, write_certificate
-from solver.checker import check_ticks
+from solver.checker import check_ticks, plan_of
 from solver.checkpoint import in_sole_use, read_checkpoint
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, cost_unit
 from solver.modes.certifying import certify, proofs_kept
 from solver.modes.decide import decide
 from solver.modes.effort import Effort
@@ -46,7 +46,7 @@ def answer(
     if certificate:
         require_replaceable(certificate)
     if reason := evident_conflict(instance):
-        result = _no_schedule(effort, reason)
+        result = _no_schedule(instance, effort, reason)
         if certificate:
             return result, _fault_of(partial(write_certificate, certificate, instance, instance.horizon), effort)
         return result, None
@@ -59,7 +59,7 @@ def answer(
         stack.enter_context(proofs_kept(standing, certificate, checkpoint))
         with _watched(standing, Saver(checkpoint, instance, standing) if checkpoint else None, progress_interval):
             if bound is not None:
-                decide(standing, bound // model.unit, ratings, frozen)
+                decide(standing, bound // cost_unit(model), ratings, frozen)
             elif standing.lower < standing.upper:
                 standing.require_searchable(standing.upper - 1)
                 standing.announce()
@@ -136,9 +136,10 @@ def _hard_limits(instance: Instance) -> str:
     return " and ".join(name for name, given in kinds.items() if given is not None)
 
 
-def _no_schedule(effort: Effort, reason: str) -> Result:
+def _no_schedule(instance: Instance, effort: Effort, reason: str) -> Result:
     return Result(
         status="infeasible",
+        objective=instance.objective,
         makespan=None,
         lower_bound=None,
         starts=None,
@@ -162,9 +163,9 @@ def _status(lower: int, upper: int | None, bound: int | None) -> Status:
 
 def _result(instance: Instance, standing: Standing, bound: int | None) -> Result:
     effort, unit, run = standing.effort, standing.model.unit, standing.last_run
-    lower, upper = standing.lower * unit, standing.upper * unit
+    lower, upper = standing.lower * cost_unit(standing.model), standing.upper * cost_unit(standing.model)
     if standing.starts is None and lower >= upper:
-        return _no_schedule(effort, f"no schedule meets all the {_hard_limits(instance)}")
+        return _no_schedule(instance, effort, f"no schedule meets all the {_hard_limits(instance)}")
     if lower > upper:
         raise AssertionError(f"the solver proved a bound of {lower} beside a schedule of {upper}: please report this")
     status = _status(lower, None if standing.starts is None else upper, bound)
@@ -174,7 +175,9 @@ def _result(instance: Instance, standing: Standing, bound: int | None) -> Result
     ratings = run.ratings() if run else None
     return Result(
         status=status,
-        makespan=None if starts is None else check_ticks(instance, starts, upper, modes=modes),
+        objective=instance.objective,
+        cost=None if starts is None else check_ticks(instance, starts, upper, modes=modes),
+        makespan=None if starts is None else int(plan_of(instance, starts, modes).ends.max()),
         lower_bound=lower,
         starts=None if starts is None else starts.tolist(),
         modes=None if modes is None else modes.tolist(),

@@ -1,4 +1,4 @@
-"""Is there a schedule that ends by a given bound?"""
+"""Is there a schedule whose cost is at most a given bound?"""
 
 from solver.modes.standing import Standing
 from solver.result import Ratings
@@ -6,7 +6,7 @@ from solver.search.state import Phase
 
 
 def decide(standing: Standing, bound: int, ratings: Ratings | None, frozen: bool) -> None:
-    bound = min(bound, standing.model.horizon) if standing.starts is None else bound
+    bound = min(bound, standing.upper - 1) if standing.starts is None else bound
     if not standing.lower <= bound < standing.upper:
         return
     standing.require_searchable(bound)

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from instances import InputError, Instance
 from solver.certificates.proofs import Proofs
 from solver.checkpoint import Checkpoint
-from solver.general.model import AnyModel, GeneralModel, Schedule, ends_of
+from solver.general.model import AnyModel, GeneralModel, Schedule, cost_of, cost_unit, ends_of, worst_cost
 from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
 from solver.modes.effort import Effort
 from solver.params import Params
@@ -35,7 +35,7 @@ def prepared(instance: Instance) -> tuple[AnyModel, Ints | None, Ints | None]:
 
 @dataclass
 class Standing:
-    """Times are in the model's unit."""
+    """The bounds are of the cost, which by default is the makespan. All is in the model's units."""
 
     model: AnyModel
     params: Params
@@ -53,13 +53,16 @@ class Standing:
     proof: tuple[Piece, ...] = ()  # of the lower bound
     derived: DerivedResource | None = None  # if a search has used one
     reported: float = 0.0  # when, in seconds
+    _priced: tuple[Ints, int] | None = None  # the starts whose cost was last computed, and that cost
 
     @property
     def upper(self) -> int:
-        """With no schedule, it is past the horizon: a lower bound that reaches it shows that there is none."""
-        return (
-            self.model.horizon + 1 if self.starts is None else int(ends_of(self.model, self.starts, self.modes).max())
-        )
+        """With no schedule, it is past the worst cost: a lower bound that reaches it shows that there is none."""
+        if self.starts is None:
+            return worst_cost(self.model) + 1
+        if self._priced is None or self._priced[0] is not self.starts:
+            self._priced = self.starts, cost_of(self.model, self.starts, self.modes)
+        return self._priced[1]
 
     @property
     def schedule(self) -> Schedule | None:
@@ -107,10 +110,7 @@ class Standing:
     def resume(self, checkpoint: Checkpoint) -> None:
         self.resumed, self.lower = checkpoint, max(self.lower, checkpoint.lower)
         self.proof, self.derived = checkpoint.proof or (), checkpoint.derived
-        if (
-            checkpoint.starts is not None
-            and ends_of(self.model, checkpoint.starts, checkpoint.modes).max() < self.upper
-        ):
+        if checkpoint.starts is not None and cost_of(self.model, checkpoint.starts, checkpoint.modes) < self.upper:
             self.starts, self.modes = checkpoint.starts, checkpoint.modes
 
     def checkpoint(self) -> Checkpoint:
@@ -138,8 +138,8 @@ class Standing:
         ends = ends_of(self.model, starts, modes)
         if self.model.deadlines is not None and (ends > self.model.deadlines).any():
             raise AssertionError("the solver found a schedule that misses a deadline: please report this")
-        if ends.max() < self.upper:
-            self.starts, self.modes = starts, modes
+        if (cost := cost_of(self.model, starts, modes)) < self.upper:
+            self.starts, self.modes, self._priced = starts, modes, (starts, cost)
             self.announce()
 
     def solved(self, run: AnyRun) -> None:
@@ -154,13 +154,16 @@ class Standing:
             self.announce()
 
     def announce(self, proving: int | None = None) -> None:
-        effort, unit = self.effort, self.model.unit
+        effort, unit = self.effort, cost_unit(self.model)
         self.reported = effort.elapsed
-        if self.on_progress and self.lower <= self.model.horizon:
-            makespan = None if self.starts is None else self.upper * unit
+        if self.on_progress and self.lower <= worst_cost(self.model):
+            makespan = cost = None
+            if self.starts is not None:
+                makespan = int(ends_of(self.model, self.starts, self.modes).max()) * self.model.unit
+                cost = self.upper * unit
             proving = None if proving is None else proving * unit
             counts = effort.seconds, effort.branches, self.reported, proving, effort.restarts
-            self.on_progress(Progress(self.lower * unit, makespan, *counts))
+            self.on_progress(Progress(self.lower * unit, makespan, *counts, cost))
 
     def announce_if_silent_for(self, seconds: float) -> None:
         if self.effort.elapsed >= self.reported + seconds:
