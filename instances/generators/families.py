@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from instances.errors import InputError
-from instances.generators import projects, shops
+from instances.generators import plants, projects, shops
 from instances.generators.lehmer import Lehmer
 from instances.model import Instance
 
@@ -22,6 +22,8 @@ FAMILIES = {
     "setups": Family("setups10x5_a10_f4_s30_1", shops.with_setups),
     "assembly": Family("assembly12x8_a12_1", shops.assembly),
     "nowait": Family("nowait10x5_a10_w0_1", shops.no_wait),
+    "due": Family("due10x10_a10_t130_1", shops.with_due_dates),
+    "plant": Family("plant100x5_k3_f6_t300_p50_1", plants.plant),
     "open": Family("open7x7_e1_1", shops.open_shop),
     "modes": Family("modes30_m3_s25_n50_1", projects.multi_mode),
     "lags": Family("lags30_s25_x30_1", projects.time_lags),

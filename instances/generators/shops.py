@@ -12,8 +12,8 @@ from instances.limits import check_limit
 from instances.model import Instance
 
 _LONGEST = 99
-_MOST_MODES = 200_000
-_MOST_SETUPS = 2_000_000
+MOST_MODES = 200_000
+MOST_SETUPS = 2_000_000
 _EXCHANGES_PER_TASK = 4
 
 
@@ -24,7 +24,7 @@ def flexible(random: Lehmer, jobs: int, machines: int, a: int, v: int) -> Instan
 
 def work_centres(random: Lehmer, jobs: int, centres: int, k: int) -> Instance:
     """Each centre has `k` identical machines."""
-    check_limit(jobs * centres * k, _MOST_MODES, "the number of modes")
+    check_limit(jobs * centres * k, MOST_MODES, "the number of modes")
     if not k:
         raise InputError("k counts the machines of a centre, so it must be at least 1")
     routes = _routes(random, jobs, centres, 10)
@@ -39,7 +39,7 @@ def with_setups(random: Lehmer, jobs: int, machines: int, a: int, f: int, s: int
     families = np.repeat([random.draw(0, f - 1) for _ in range(jobs)], machines) if f else np.arange(shop.tasks)
     by_mode = families.repeat(np.diff(shop.first_modes))
     present = [np.unique(by_mode[shop.usage[:, 1] == machine]).tolist() for machine in range(machines)]
-    check_limit(sum(len(own) ** 2 for own in present), _MOST_SETUPS, "the number of set-up times")
+    check_limit(sum(len(own) ** 2 for own in present), MOST_SETUPS, "the number of set-up times")
     setups = [
         (machine, earlier, later, random.draw(min(s, 1), s))
         for machine, own in enumerate(present)
@@ -66,9 +66,24 @@ def no_wait(random: Lehmer, jobs: int, machines: int, a: int, w: int) -> Instanc
     return Instance.flexible(routes, machines=machines, links=links)
 
 
+def with_due_dates(random: Lehmer, jobs: int, machines: int, a: int, t: int) -> Instance:
+    """As in Singer and Pinedo (1998), a job is due at `t` percent of its own length."""
+    routes = _routes(random, jobs, machines, a)
+    due_dates = [sum(operation[0][1] for operation in route) * t // 100 for route in routes]
+    weights = graded_weights(jobs)
+    return Instance.flexible(
+        routes, machines=machines, due_dates=due_dates, weights=weights, objective="total_tardiness"
+    )
+
+
+def graded_weights(jobs: int) -> list[int]:
+    """Singer and Pinedo's: 4 for the first fifth of the jobs, 1 for the last fifth, and 2 for the rest."""
+    return [4 if job < jobs // 5 else 2 if job < jobs - jobs // 5 else 1 for job in range(jobs)]
+
+
 def open_shop(random: Lehmer, jobs: int, machines: int, e: int) -> Instance:
     """With `e` 1, all jobs are equally long and all machines equally loaded, which makes an open shop hard."""
-    check_limit(jobs * machines, _MOST_MODES, "the number of tasks")
+    check_limit(jobs * machines, MOST_MODES, "the number of tasks")
     if e > 1:
         raise InputError(f"e must be 0 or 1, not {e}")
     times = [[(1 + _LONGEST) // 2 if e else random.draw(1, _LONGEST) for _ in range(machines)] for _ in range(jobs)]
@@ -86,7 +101,7 @@ def _routes(random: Lehmer, jobs: int, machines: int, a: int, v: int = 0) -> lis
         raise InputError(f"a counts the machines of ten operations, so it must be from 10 to {10 * machines}, not {a}")
     if v > 100:
         raise InputError(f"v is a percentage, so it must be at most 100, not {v}")
-    check_limit(jobs * machines * a // 10, _MOST_MODES, "the number of modes")
+    check_limit(jobs * machines * a // 10, MOST_MODES, "the number of modes")
 
     def operation(first: int) -> list[tuple[int, int]]:
         others = random.distinct(machines - 1, a // 10 - 1 + (random.draw(0, 9) < a % 10))

@@ -13,6 +13,8 @@ PINNED = {
     "setups10x5_a10_f4_s30_1": "cf846cb26941",
     "assembly12x8_a12_1": "7602da4031d0",
     "nowait10x5_a10_w0_1": "a3375af8624b",
+    "due10x10_a10_t130_1": "429fd62bc48b",
+    "plant100x5_k3_f6_t300_p50_1": "bac699c95372",
     "open7x7_e1_1": "35a528bf37d7",
     "modes30_m3_s25_n50_1": "32301bcf3913",
     "lags30_s25_x30_1": "5fc20cb05ccc",
@@ -55,6 +57,20 @@ def test_a_job_waits_no_longer_than_named():
     assert load("nowait1x3_a10_w5_1").links.tolist() == [[1, 0, 0, 1, -5], [2, 1, 0, 1, -5]]
 
 
+def test_due_dates_and_weights_are_singer_and_pinedos():
+    shop = load("due10x4_a10_t150_1")
+    assert shop.due_dates.tolist() == (shop.durations.reshape(10, 4).sum(axis=1) * 3 // 2).tolist()
+    assert (shop.objective, shop.weights.tolist()) == ("total_tardiness", [4, 4, 2, 2, 2, 2, 2, 2, 1, 1])
+
+
+def test_a_plant_works_shifts_on_weekdays():
+    plant = load("plant40x2_k3_f4_t300_p50_1")
+    weekends = plant.breaks[plant.breaks[:, 2] == 7 * 1440]
+    assert (weekends[:, 1] - 4 * 1440).tolist() == [960, 960, 480] * 2
+    assert 25 < plant.pauses.sum() < 55 and load("plant40x2_k3_f4_t300_p0_1").pauses is None
+    assert (plant.due_dates > plant.flow_starts).all() and len(plant.setups) == 6 * 4 * 3
+
+
 def test_an_even_open_shop_has_equal_rows_and_columns():
     times = load("open4x6_e1_1").durations.reshape(4, 6)
     assert (set(times.sum(axis=1)), set(times.sum(axis=0))) == ({300}, {200})
@@ -82,6 +98,9 @@ def test_each_class_has_a_suite_that_needs_no_download(problem):
         ("flex999999x999999_a10_v0_1", "above the limit"),
         ("centres3x3_k0_1", "k counts"),
         ("setups2000x2_a10_f0_s9_1", "the number of set-up times"),
+        ("plant9x3_k2_f0_t300_p0_1", "at least 1"),
+        ("plant9x3_k2_f2_t300_p101_1", "at most 100"),
+        ("plant9x3_k2_f99999_t300_p0_1", "the number of set-up times"),
         ("modes30_m0_s25_n50_1", "from 1 to 10"),
         ("lags999999_s25_x30_1", "above the limit"),
     ],
