@@ -50,7 +50,7 @@ class FlexibleTabu(Record):
     moves: int = 0
     work: int = 0
     pause: int = 0
-    makespan: int = ENDLESS  # the shortest so far, with the margins
+    cost: int = ENDLESS  # the shortest so far, with the margins
     starts: Int64s
     modes: Int64s
     current: int = 0
@@ -78,7 +78,7 @@ def build_flexible_tabu(model: GeneralModel, sequence: Ints, modes: Ints, bound:
         forbidden_pairs=np.zeros(PAIRS, np.int32),
         forbidden_modes=np.zeros(model.modes, np.int64),
         thrift=seed % 4,  # the best amount differs by family, so children differ
-        makespan=ENDLESS,
+        cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
         modes=modes.copy(),
     )
@@ -119,7 +119,7 @@ def _consider(tabu: FlexibleTabu, edge: int, target: int, estimate: int) -> None
     orders, passed = tabu.orders, target
     if not _may_follow(orders, edge, target):
         return
-    while passed != edge and estimate >= tabu.makespan:
+    while passed != edge and estimate >= tabu.cost:
         if tabu.forbidden_pairs[_pair(passed, edge)] > tabu.moves:
             estimate = ENDLESS  # a random one of these is the last resort
             break
@@ -205,9 +205,7 @@ def _try_machine(tabu: FlexibleTabu, head: int, mode: int, left_behind: int) -> 
             tabu.work += 2 * WORK_PER_SETUP
         estimate = max(max(start, ready) + length + max(tail, rest), left_behind)
         if estimate + extra <= tabu.score:
-            _offer(
-                tabu, head, mode, before, ENDLESS if is_forbidden and estimate >= tabu.makespan else estimate + extra
-            )
+            _offer(tabu, head, mode, before, ENDLESS if is_forbidden and estimate >= tabu.cost else estimate + extra)
         tabu.work += WORK_PER_PLACE
         if orders.reaches[before] <= ready:
             return
@@ -286,12 +284,12 @@ def _make_move(tabu: FlexibleTabu) -> None:
 def improve(tabu: FlexibleTabu) -> int:
     """Move until the work reaches the pause."""
     orders = tabu.orders
-    if tabu.makespan == ENDLESS:
+    if tabu.cost == ENDLESS:
         fill_machines(orders)
     while tabu.work < tabu.pause:
         last = _latest_end(tabu)
-        if tabu.current < tabu.makespan:
-            tabu.makespan = tabu.current
+        if tabu.current < tabu.cost:
+            tabu.cost = tabu.current
             for task in range(orders.tasks):
                 tabu.starts[task] = orders.reaches[2 * task] - orders.lengths[2 * task]
                 tabu.modes[task] = orders.modes[task]

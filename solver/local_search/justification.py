@@ -25,7 +25,7 @@ class Walk(Record):
     trial: Int64s
     work: int = 0
     pause: int = 0
-    makespan: int = ENDLESS
+    cost: int = ENDLESS
     starts: Int64s
 
 
@@ -36,7 +36,7 @@ def build_walk(model: Model, keys: Ints, seed: int) -> Walk:
         chance=build_chance(seed),
         sequence=np.lexsort((model.ranks, keys)),
         trial=np.zeros(model.tasks, np.int64),
-        makespan=ENDLESS,
+        cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
     )
 
@@ -71,9 +71,9 @@ def _try(walk: Walk, side: int) -> bool:
     makespan = place_in_order(placing, walk.trial, side)
     walk.work += WORK_PER_TASK * placing.tasks + WORK_PER_VECTOR * placing.looked_at
     placing.looked_at = 0
-    if makespan > walk.makespan:
+    if makespan > walk.cost:
         return False
-    walk.makespan, walk.side = makespan, 1 - side
+    walk.cost, walk.side = makespan, 1 - side
     order_from_the_end(placing, walk.sequence)
     for task in range(placing.tasks):
         start = placing.starts[task]
@@ -87,7 +87,7 @@ def improve(walk: Walk) -> int:
     while walk.work < walk.pause:
         for place in range(walk.placing.tasks):
             walk.trial[place] = walk.sequence[place]
-        for _ in range(0 if walk.makespan == ENDLESS else 1 + below(walk.chance, MOST_MOVES)):
+        for _ in range(0 if walk.cost == ENDLESS else 1 + below(walk.chance, MOST_MOVES)):
             _move_a_task(walk)
         if not _try(walk, walk.side):
             order_from_the_end(walk.placing, walk.trial)

@@ -15,7 +15,7 @@ from solver.native.records import Fixed, Int64s, Record
 from solver.native.sorting import item_of, sort, tagged
 from solver.schedules.greedy import mode_prices
 from solver.schedules.ordering import cycles_of
-from solver.schedules.placement import ENDLESS, Placement, build_placement, duration_of, place_tasks
+from solver.schedules.placement import ENDLESS, Placement, build_placement, place_tasks
 from solver.schedules.stock import WORK_PER_TRY, switch, try_a_switch
 from solver.schedules.tables import Tables, random_mode
 from solver.search.chance import below, uniform
@@ -42,7 +42,7 @@ class ModeWalk(Record):
     price: int = 0
     work: int = 0
     pause: int = 0
-    makespan: int = ENDLESS  # with the margins
+    cost: int = ENDLESS  # with the margins
     starts: Int64s
     modes: Int64s
 
@@ -65,7 +65,7 @@ def build_mode_walk(model: GeneralModel, sequence: Ints, modes: Ints, bound: int
         spare=spare,
         drift=DRIFT * float(spreads.mean()),
         sequence=sequence.copy(),
-        makespan=ENDLESS,
+        cost=ENDLESS,
         starts=starts,
         modes=modes.copy(),
     )
@@ -137,7 +137,7 @@ def _order_from_the_end(walk: ModeWalk, sequence: Int64s) -> None:
     placement, tasks = walk.placement, walk.placement.tables.tasks
     for place in range(tasks):
         task = placement.sequence[place]
-        walk.keys[place] = tagged(placement.starts[task] + duration_of(placement, task), place)
+        walk.keys[place] = tagged(placement.ends[task], place)
     sort(walk.keys, walk.spare, tasks)
     for place in range(tasks):
         walk.keys[place] = placement.sequence[item_of(walk.keys[place])]
@@ -146,12 +146,12 @@ def _order_from_the_end(walk: ModeWalk, sequence: Int64s) -> None:
 
 
 @kernel
-def _place(walk: ModeWalk, side: int) -> int:
+def place_trial(walk: ModeWalk, side: int) -> int:
     placement, tasks = walk.placement, walk.placement.tables.tasks
     _gather_cycles(walk)
     placement.profiles.side, placement.work = side, 0
     placement.reorderings, placement.most_work = MOST_REORDERINGS, MOST_WORK_PER_TASK * tasks
-    if walk.makespan == ENDLESS:
+    if walk.cost == ENDLESS:
         placement.reorderings, placement.most_work = tasks, 10 * placement.most_work
     makespan = place_tasks(placement)
     walk.work += placement.work + WORK_PER_TASK * tasks
@@ -164,32 +164,37 @@ def _go_if_no_worse(walk: ModeWalk, makespan: int) -> None:
     for task in range(placement.tables.tasks):
         price += placement.prices[placement.stock.modes[task]]
     allowed = -walk.drift * math.log(uniform(placement.stock.chance))
-    if makespan == ENDLESS or makespan > walk.makespan or (makespan == walk.makespan and price > walk.price + allowed):
+    if makespan == ENDLESS or makespan > walk.cost or (makespan == walk.cost and price > walk.price + allowed):
         return
-    walk.makespan, walk.price, walk.side = makespan, price, 1 - side
+    walk.cost, walk.price, walk.side = makespan, price, 1 - side
     _order_from_the_end(walk, walk.sequence)
     for task in range(placement.tables.tasks):
-        start = placement.starts[task]
-        walk.starts[task] = makespan - start - duration_of(placement, task) if side else start
+        walk.starts[task] = makespan - placement.ends[task] if side else placement.starts[task]
         walk.modes[task] = placement.stock.modes[task]
+
+
+@kernel
+def vary(walk: ModeWalk) -> None:
+    """The trial order and modes become a neighbour of the walk's, or at first its own."""
+    placement = walk.placement
+    for place in range(placement.tables.tasks):
+        placement.sequence[place] = walk.sequence[place]
+    _restore_modes(walk)
+    if walk.work:
+        for _ in range(1 - walk.has_modes + below(placement.stock.chance, MOST_MOVES)):
+            _move_a_task(walk)
+        if walk.has_modes:
+            _change_modes(walk)
 
 
 @kernel
 def improve(walk: ModeWalk) -> int:
     """Step until the work reaches the pause."""
-    placement, chance = walk.placement, walk.placement.stock.chance
     while walk.work < walk.pause:
-        for place in range(placement.tables.tasks):
-            placement.sequence[place] = walk.sequence[place]
-        _restore_modes(walk)
-        if walk.work:
-            for _ in range(1 - walk.has_modes + below(chance, MOST_MOVES)):
-                _move_a_task(walk)
-            if walk.has_modes:
-                _change_modes(walk)
-        makespan = _place(walk, walk.side)
-        if walk.makespan < makespan < ENDLESS:
-            _order_from_the_end(walk, placement.sequence)
-            makespan = _place(walk, 1 - walk.side)
+        vary(walk)
+        makespan = place_trial(walk, walk.side)
+        if walk.cost < makespan < ENDLESS:
+            _order_from_the_end(walk, walk.placement.sequence)
+            makespan = place_trial(walk, 1 - walk.side)
         _go_if_no_worse(walk, makespan)
     return 0

@@ -39,7 +39,7 @@ class Tabu(Record):
     moves: int = 0
     work: int = 0
     pause: int = 0
-    makespan: int = ENDLESS  # the shortest so far
+    cost: int = ENDLESS  # the shortest so far
     starts: Int64s
     # The move to make: `edge` goes just after `target`.
     edge: int = 0
@@ -59,7 +59,7 @@ def build_tabu(model: Model, keys: Ints, seed: int) -> Tabu:
         jobs=len(job_ends),
         columns=columns,
         forbidden=np.zeros(model.tasks * ROW, np.int32),
-        makespan=ENDLESS,
+        cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
     )
 
@@ -87,7 +87,7 @@ def _consider(tabu: Tabu, edge: int, target: int, end: int, longest: int) -> Non
     estimate = max(longest, max(end, by_job(orders, edge)) + orders.lengths[edge] + rest)
     if estimate > tabu.estimate or not may_follow(orders, edge, target):
         return
-    if estimate >= tabu.makespan and _is_forbidden(tabu, edge, target):
+    if estimate >= tabu.cost and _is_forbidden(tabu, edge, target):
         estimate = ENDLESS  # a random one of these is the last resort
     if estimate <= tabu.estimate:
         tabu.ties = tabu.ties + 1 if estimate == tabu.estimate else 1
@@ -167,12 +167,12 @@ def _make_move(tabu: Tabu) -> None:
 def improve(tabu: Tabu) -> int:
     """Move until the work reaches the pause."""
     orders = tabu.orders
-    if tabu.makespan == ENDLESS:
+    if tabu.cost == ENDLESS:
         update_reaches(orders, 0, orders.tasks - 1)
     while tabu.work < tabu.pause:
         last = _latest_end(tabu)
-        if orders.reaches[last] < tabu.makespan:
-            tabu.makespan = orders.reaches[last]
+        if orders.reaches[last] < tabu.cost:
+            tabu.cost = orders.reaches[last]
             for task in range(orders.tasks):
                 tabu.starts[task] = orders.reaches[2 * task] - orders.lengths[2 * task]
         tabu.work += WORK_PER_MOVE + WORK_PER_TASK * orders.tasks

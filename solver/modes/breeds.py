@@ -23,7 +23,7 @@ from solver.schedules.paths import longest_paths
 from solver.schedules.stock import affordable
 from solver.schedules.tables import cheapest_modes, margins_within, tables_of
 
-Child = Any  # the record of a local search, with its `work`, `pause`, `makespan` and `starts`
+Child = Any  # the record of a local search, with its `work`, `pause`, `cost` and `starts`
 
 WORK_PER_CHILD, WORK_PER_CHILD_TASK = 400_000, 500  # Python's share
 WORK_PER_CHILD_MODE = 100
@@ -62,13 +62,13 @@ class ClassicBreed:
         return build(self.model, keys, seed), WORK_PER_CHILD + WORK_PER_CHILD_TASK * self.width
 
     def report(self, child: Child) -> None:
-        if child.makespan < self.standing.upper:
+        if child.cost < self.standing.upper:
             self.standing.found(child.starts.copy())
 
     def genes_of(self, child: Child) -> Ints:
         return child.starts
 
-    def lengths(self, genes: Ints) -> Ints:
+    def costs(self, genes: Ints) -> Ints:
         return (genes + self.model.durations).max(axis=-1)
 
     def distances(self, members: Ints, genes: Ints) -> NDArray[Any]:
@@ -99,7 +99,8 @@ class GeneralBreed:
         model = self.model
         if model.tasks > LARGEST_FRESH_START and self.standing.schedule:
             return self.best_genes()
-        keys = self.heads + chance.integers(self.standing.upper // 3 + 1, size=model.tasks)
+        length = model.makespan(self.standing.schedule) if self.standing.schedule else model.horizon + 1
+        keys = self.heads + chance.integers(length // 3 + 1, size=model.tasks)
         costs = (1 + mode_prices(model) + model.durations) * (1 + chance.random(model.modes))
         return np.concatenate([keys, cheapest_modes(model, costs)])
 
@@ -116,18 +117,21 @@ class GeneralBreed:
         work += WORK_PER_CHILD + WORK_PER_CHILD_TASK * model.tasks + WORK_PER_CHILD_MODE * model.modes
         if modes is None:
             return None, work
+        return self.search_from(sequence_by(model, keys, keys), modes, seed), work
+
+    def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
         build = flexible_tabu.build_flexible_tabu if self.is_shop else mode_walk.build_mode_walk
-        return build(model, sequence_by(model, keys, keys), modes, self.bound, seed), work
+        return build(self.model, sequence, modes, self.bound, seed)
 
     def report(self, child: Child) -> None:
         schedule = Schedule(child.starts.copy(), child.modes.copy())
-        if child.makespan < self.standing.upper and meets_deadlines(self.model, schedule):
+        if child.cost < self.standing.upper and meets_deadlines(self.model, schedule):
             self.standing.found(*schedule)
 
     def genes_of(self, child: Child) -> Ints:
         return np.concatenate([child.starts, child.modes])
 
-    def lengths(self, genes: Ints) -> Ints:
+    def costs(self, genes: Ints) -> Ints:
         tasks, tails = self.model.tasks, margins_within(self.model, self.bound)[1::2]
         return (genes[..., :tasks] + self.model.durations[genes[..., tasks:]] + tails).max(axis=-1)
 

@@ -1,4 +1,4 @@
-"""Breeds schedules: a child combines two parents, and local search then shortens it.
+"""Breeds schedules: a child combines two parents, and local search then improves it.
 
 Members must differ from each other by a distance that falls to 0 over an *epoch*, as in Constantino and Segura's
 memetic algorithm (2022). Each epoch is several times as long as the last, and starts afresh beside the best schedule.
@@ -51,7 +51,7 @@ class Population:
         self.child_work = self.breed.child_work(self.length)
         size = max(int(MEMBERS_PER_ROOT * math.sqrt(self.length / self.child_work)), FEWEST_MEMBERS)
         self.members = np.zeros((min(size, MOST_MEMBERS), self.breed.width), np.int64)  # their genes
-        self.makespans = np.zeros(len(self.members), np.int64)
+        self.costs = np.zeros(len(self.members), np.int64)
         self.count, self.first_distance = 0, 0.0
 
     def _progress(self) -> float:
@@ -85,29 +85,29 @@ class Population:
         self.spent += sum(spent)
         if allowed < wanted:
             return  # a run with a higher limit would not look now
-        for child in sorted(children, key=lambda child: child.makespan):
+        for child in sorted(children, key=lambda child: child.cost):
             self.breed.report(child)
         if children[0].work >= self.child_work:
             self.children = []
             for child in children:
-                if child.makespan < ENDLESS:
+                if child.cost < ENDLESS:
                     self._admit(self.breed.genes_of(child))
 
     def _admit(self, genes: Ints) -> None:
-        """A child replaces the nearest member if it beats all that are too like it, and with none such the longest."""
+        """A child replaces the nearest member if it beats all that are too like it, and with none such the dearest."""
         if self.judged_at != self.breed.bound:
-            self.judged_at, self.makespans[:] = self.breed.bound, self.breed.lengths(self.members)
-        makespan = self.breed.lengths(genes)
+            self.judged_at, self.costs[:] = self.breed.bound, self.breed.costs(self.members)
+        cost = self.breed.costs(genes)
         distances, place = self.breed.distances(self.members[: self.count], genes), self.count
         if self.count < len(self.members):
             self.first_distance = FIRST_DISTANCE * float(distances.sum()) / max(self.count, 1)
             self.count += 1
         else:
-            rivals = self.makespans[distances <= self.first_distance * max(1 - self._progress(), 0)]
-            place = int(distances.argmin() if len(rivals) else self.makespans.argmax())
-            if makespan > rivals.min(initial=self.makespans[place]):
+            rivals = self.costs[distances <= self.first_distance * max(1 - self._progress(), 0)]
+            place = int(distances.argmin() if len(rivals) else self.costs.argmax())
+            if cost > rivals.min(initial=self.costs[place]):
                 return
-        self.members[place], self.makespans[place] = genes, makespan
+        self.members[place], self.costs[place] = genes, cost
 
 
 def proceed(search: Entry, work: int, child: Child) -> None:

@@ -1,14 +1,20 @@
 """Shares work among the heuristics of a general model. Which is best differs by family, so recent success decides."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+
+import numpy as np
 
 from solver.general.model import GeneralModel
 from solver.local_search.squeeze import can_squeeze
 from solver.modes.breeds import GeneralBreed, breed_for
 from solver.modes.general_neighbourhoods import WORK_PER_PART, GeneralNeighbourhoods
+from solver.modes.guided_breeds import AnnealingBreed, WalkingBreed
 from solver.modes.population import Population
 from solver.modes.squeezer import Squeezer
 from solver.modes.standing import Standing
+from solver.schedules.tables import is_guided, tables_of
+from solver.schedules.timing import can_time
 
 MEMORY = 0.7  # what is left of each merit after any heuristic's success
 LEAST_MERIT = 0.1
@@ -28,25 +34,30 @@ class Entrant:
         return self.promise * (LEAST_MERIT + self.merit)
 
 
+def _for_the_makespan(standing: Standing, model: GeneralModel) -> Iterator[Entrant]:
+    breed = breed_for(standing)
+    is_shop = isinstance(breed, GeneralBreed) and breed.is_shop
+    if not is_shop and can_squeeze(model):
+        yield Entrant(Squeezer(standing, model), 2 * SHORT_DURATION / max(model.durations.mean(), SHORT_DURATION))
+    if breed:
+        yield Entrant(Population(standing, breed), 1.0)
+    promise = NEIGHBOURHOODS_IN_SHOPS if is_shop else 1.0
+    yield Entrant(GeneralNeighbourhoods(standing, model), promise, credit=-WORK_PER_PART)
+
+
+def _with_a_guide(standing: Standing, model: GeneralModel) -> Iterator[Entrant]:
+    if np.diff(tables_of(model).option_starts).all():
+        if can_time(model):
+            yield Entrant(Population(standing, AnnealingBreed(standing, model)), 1.0)
+        else:
+            yield Entrant(Population(standing, WalkingBreed(standing, model)), 1.0)
+
+
 class Portfolio:
     def __init__(self, standing: Standing, model: GeneralModel) -> None:
-        self.standing, self.entrants = standing, []
+        self.standing = standing
+        self.entrants = [*(_with_a_guide if is_guided(model) else _for_the_makespan)(standing, model)]
         self.spent = self.spent_at_success = 0
-        breed = breed_for(standing)
-        is_shop = isinstance(breed, GeneralBreed) and breed.is_shop
-        if not is_shop and can_squeeze(model):
-            self.entrants.append(
-                Entrant(Squeezer(standing, model), 2 * SHORT_DURATION / max(model.durations.mean(), SHORT_DURATION))
-            )
-        if breed:
-            self.entrants.append(Entrant(Population(standing, breed), 1.0))
-        self.entrants.append(
-            Entrant(
-                GeneralNeighbourhoods(standing, model),
-                NEIGHBOURHOODS_IN_SHOPS if is_shop else 1.0,
-                credit=-WORK_PER_PART,
-            )
-        )
 
     def improve(self, allowance: int, share: float) -> None:
         """`share` is the part of all the work that this is now given."""

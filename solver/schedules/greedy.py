@@ -1,26 +1,31 @@
 """The first schedule of a general model, and the packing of any other."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
-from solver.general.model import GeneralModel, Schedule, kept_with_model
+from solver.general.model import GeneralModel, Schedule, ends_of, kept_with_model
 from solver.model import Ints, inverse
 from solver.native.jit import entry
+from solver.schedules.dispatch import build_dispatch, dispatched
 from solver.schedules.ordering import cycles_of, path_lengths, sequence_by
 from solver.schedules.placement import ENDLESS, Placement, build_placement, place_tasks
 from solver.schedules.stock import affordable
-from solver.schedules.tables import cheapest_modes, margins_within, shares, tables_of
+from solver.schedules.tables import cheapest_modes, is_guided, margins_within, shares, tables_of
+from solver.schedules.timing import can_time
+from solver.schedules.urgency import urgencies
 
 PRICE_WEIGHTS = ((1, 0), (4, 0), (0, 0), (1, 1), (4, 4))  # of a mode's demands, and of its set-up
+DISPATCH_RULES = ((8, 3), (32, 4), (2, 8), (8, 8), (32, 2), (2, 3), (16, 16))  # foresight and thrift
 MOST_PASSES = 4
 MOST_REPAIRS = 20_000_000  # tries
-MOST_WORK = 1_500_000_000  # of all the attempts at a first schedule
+MOST_WORK, MOST_DISPATCHING = 1_500_000_000, 300_000_000  # of all the attempts at a first schedule
 PASS_WORK_PER_TASK = 5000
 
 
 def meets_deadlines(model: GeneralModel, schedule: Schedule) -> bool:
-    return model.deadlines is None or bool((schedule.starts + model.durations[schedule.modes] <= model.deadlines).all())
+    return model.deadlines is None or bool((ends_of(model, *schedule) <= model.deadlines).all())
 
 
 @kept_with_model
@@ -36,13 +41,26 @@ def _placed(placement: Placement) -> Schedule | None:
     return None if entry(place_tasks)(placement) == ENDLESS else Schedule(placement.starts, placement.stock.modes)
 
 
-def _pass(model: GeneralModel, schedule: Schedule, side: int, bound: int) -> Schedule | None:
-    """Place the tasks of a schedule on the other side, those that end last first."""
+def _pass(model: GeneralModel, modes: Ints, ends: Ints, side: int, limits: Ints) -> Placement | None:
+    """Place the tasks that end so on the other side, the last first. Backwards, each ends by its limit."""
     ranks = inverse(model.order)
-    sequence = np.lexsort((-ranks if side else ranks, -schedule.starts - model.durations[schedule.modes]))
-    placement = build_placement(model, sequence, schedule.modes, bound, 0)
+    placement = build_placement(model, np.lexsort((-ranks if side else ranks, -ends)), modes, 0, 0)
+    placement.profiles.spans.axis = axis = int(limits.max())
+    placement.margins[1::2] = axis - limits
     placement.profiles.side, placement.most_work = side, PASS_WORK_PER_TASK * model.tasks
-    return _placed(placement)
+    return placement if _placed(placement) else None
+
+
+def _limits(model: GeneralModel, ends: Ints) -> Ints:
+    """[task]: how late it may end without raising the cost or the makespan."""
+    limits, costs = np.full(model.tasks, ends.max()), model.costs
+    if costs:
+        job_ends = costs.job_ends(ends)
+        if costs.objective == "max_tardiness":
+            job_ends = costs.dates + costs.total(job_ends) // costs.weights.clip(min=1)
+        is_free = (costs.weights == 0) | ((costs.objective == "late_jobs") & (job_ends > costs.dates))
+        limits = np.minimum(limits, np.where(is_free, ENDLESS, np.maximum(job_ends, costs.dates))[costs.jobs])
+    return limits if model.deadlines is None else np.minimum(limits, model.deadlines)
 
 
 def settled(model: GeneralModel, proposal: Schedule) -> Schedule | None:
@@ -55,35 +73,72 @@ def settled(model: GeneralModel, proposal: Schedule) -> Schedule | None:
 
 
 def latest(model: GeneralModel, schedule: Schedule) -> Schedule:
-    """Pushed against its end, where that can be done. With a cycle of links, early tasks would not fit late ones."""
-    makespan = model.makespan(schedule)
-    if cycles_of(model).max() == model.tasks - 1 and (mirrored := _pass(model, schedule, 1, makespan)):
-        starts = makespan - mirrored.starts - model.durations[schedule.modes]
+    """As late as its cost allows, if that can be done. With a cycle of links, early tasks would not fit late ones."""
+    limits = _limits(model, ends := ends_of(model, *schedule))
+    if cycles_of(model).max() == model.tasks - 1 and (mirrored := _pass(model, schedule.modes, ends, 1, limits)):
+        starts = limits.max() - mirrored.ends
         if (starts >= model.releases).all():
             return Schedule(starts, schedule.modes)
     return schedule
 
 
+def _cheaper(model: GeneralModel, schedule: Schedule, packed: Placement | None) -> Schedule:
+    rival = Schedule(packed.starts, schedule.modes) if packed else schedule
+    return rival if model.cost(rival) < model.cost(schedule) and meets_deadlines(model, rival) else schedule
+
+
 def justified(model: GeneralModel, schedule: Schedule) -> Schedule:
-    """Push the schedule against its end and back against its start, for as long as that shortens it."""
+    """Push the schedule against its end and back against its start, for as long as that lowers its cost."""
+    if model.costs:
+        limits = ends_of(model, *schedule)
+        schedule = _cheaper(model, schedule, _pass(model, schedule.modes, -schedule.starts, 0, limits))
     for _ in range(MOST_PASSES):
-        makespan = model.makespan(schedule)
-        mirrored = _pass(model, schedule, 1, makespan)
-        packed = mirrored and _pass(model, mirrored, 0, makespan)
-        if not packed or model.makespan(packed) >= makespan or not meets_deadlines(model, packed):
+        limits = _limits(model, ends := ends_of(model, *schedule))
+        mirrored = _pass(model, schedule.modes, ends, 1, limits)
+        packed = _cheaper(model, schedule, mirrored and _pass(model, schedule.modes, mirrored.ends, 0, limits))
+        if packed is schedule:
             break
         schedule = packed
     return schedule
 
 
 def _sequences(model: GeneralModel) -> Iterator[Ints]:
-    """Longest remaining path first; then the deadlines first."""
+    """The jobs by their urgency; then the longest remaining path first; then the deadlines first."""
     heads = path_lengths(model, model.shortest, margins_within(model, 0), 0)
+    if model.costs:
+        yield from (sequence_by(model, keys, heads) for keys in urgencies(model, model.costs, heads))
     for bound in (0,) if model.deadlines is None else (int((heads + model.shortest).max()), 2 * model.horizon):
         keys = -path_lengths(model, model.shortest, margins_within(model, bound), 1) - model.shortest
         yield sequence_by(model, keys, keys)
         if len(model.links):
             yield sequence_by(model, keys, heads)
+    if model.costs is None and len(model.breaks):
+        yield sequence_by(model, heads, heads)
+
+
+def _placements(model: GeneralModel, modes: Ints, weights: Sequence[tuple[int, int]]) -> Iterator[Schedule]:
+    work_left, has_found = MOST_WORK, False
+    for sequence, (weight, setup_price) in product(_sequences(model), weights):
+        if work_left <= 0 and has_found:
+            return
+        placement = build_placement(model, sequence, modes, 0, 0)
+        placement.is_free[:], placement.prices, placement.setup_price = 1, weight * mode_prices(model), setup_price
+        placement.reorderings, placement.most_work = model.tasks, work_left
+        if (schedule := _placed(placement)) and meets_deadlines(model, schedule):
+            has_found = True
+            yield schedule
+        work_left -= placement.work
+
+
+def _dispatches(model: GeneralModel, modes: Ints) -> Iterator[Schedule]:
+    work_left = MOST_DISPATCHING
+    for foresight, thrift in DISPATCH_RULES:
+        dispatch = build_dispatch(model, modes, foresight, thrift)
+        if not (schedule := dispatched(dispatch, work_left)):
+            return
+        if meets_deadlines(model, schedule):
+            yield schedule
+        work_left -= dispatch.work
 
 
 def first_schedule(model: GeneralModel) -> Schedule | None:
@@ -93,16 +148,8 @@ def first_schedule(model: GeneralModel) -> Schedule | None:
     modes = affordable(model, cheapest_modes(model, shares(model, False)), 0, MOST_REPAIRS)[0]
     if modes is None:
         return None
-    found: list[Schedule] = []
-    work_left, weights = MOST_WORK, [pair for pair in PRICE_WEIGHTS if len(model.setups) or not pair[1]]
-    for sequence in _sequences(model):
-        for weight, setup_price in weights if model.modes > model.tasks else weights[:1]:
-            if work_left <= 0 and found:
-                break
-            placement = build_placement(model, sequence, modes, 0, 0)
-            placement.is_free[:], placement.prices, placement.setup_price = 1, weight * mode_prices(model), setup_price
-            placement.reorderings, placement.most_work = model.tasks, work_left
-            if (schedule := _placed(placement)) and meets_deadlines(model, schedule):
-                found.append(schedule)
-            work_left -= placement.work
-    return justified(model, min(found, key=model.makespan)) if found else None
+    found = [*_dispatches(model, modes)] if is_guided(model) and can_time(model) else []
+    weights = [pair for pair in PRICE_WEIGHTS if len(model.setups) or not pair[1]]
+    weights = weights[:1] if model.modes == model.tasks else weights[-1:] if found else weights
+    found += _placements(model, modes, weights)
+    return justified(model, min(found, key=model.cost)) if found else None

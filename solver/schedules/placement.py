@@ -12,6 +12,7 @@ from solver.model import Ints
 from solver.native.jit import inline, kernel
 from solver.native.records import Int64s, Record
 from solver.schedules.profiles import Profiles, build_profiles, clear, earliest_fit, occupy, vacate
+from solver.schedules.spans import ready_to_end_by
 from solver.schedules.stock import Stock, build_stock, switch
 from solver.schedules.tables import Tables, margins_within, tables_of
 from solver.search.chance import below
@@ -31,9 +32,10 @@ class Placement(Record):
     prices: Int64s  # [mode]: added to its end, in choosing
     setup_price: int = 0  # likewise, for each unit of its set-up
     starts: Int64s  # [task]: counted from its side's end of time
+    ends: Int64s
     places: Int64s  # [task]: in the sequence
     floors: Int64s  # [task, start or end]
-    spans: Int64s  # [place]: the latest end before it
+    reaches: Int64s  # [place]: the latest end before it
     strikes: Int64s  # [task]
     reorderings: int = 0  # that it may still make
     work: int = 0
@@ -42,7 +44,7 @@ class Placement(Record):
 
 def build_placement(model: GeneralModel, sequence: Ints, modes: Ints, bound: int, seed: int) -> Placement:
     """The consumables must suffice for `modes`. Deadlines count as tails for `bound`."""
-    is_free, starts, places, spans, strikes = np.zeros((5, model.tasks + 1), np.int64)
+    is_free, starts, ends, places, reaches, strikes = np.zeros((6, model.tasks + 1), np.int64)
     return Placement(
         tables=tables_of(model),
         profiles=build_profiles(model),
@@ -52,16 +54,24 @@ def build_placement(model: GeneralModel, sequence: Ints, modes: Ints, bound: int
         is_free=is_free,
         prices=np.zeros(model.modes, np.int64),
         starts=starts[:-1],
+        ends=ends[:-1],
         places=places,
         floors=np.zeros(2 * model.tasks, np.int64),
-        spans=spans,
+        reaches=reaches,
         strikes=strikes,
     )
 
 
 @inline
-def duration_of(placement: Placement, task: int) -> int:
-    return placement.tables.durations[placement.stock.modes[task]]
+def _moment(placement: Placement, task: int, is_end: int) -> int:
+    return placement.ends[task] if is_end else placement.starts[task]
+
+
+@inline
+def _least_start(placement: Placement, mode: int, least_start: int, least_end: int) -> int:
+    if placement.profiles.side:
+        return max(least_start, least_end - placement.tables.durations[mode])
+    return max(least_start, ready_to_end_by(placement.profiles.spans, mode, least_end))
 
 
 @inline
@@ -72,7 +82,7 @@ def _ready(placement: Placement, task: int) -> tuple[int, int]:
     for arc in range(tables.arc_starts[edge], tables.arc_starts[edge + 1]):
         other = tables.arc_tasks[arc]
         if placement.places[other] < placement.places[task]:
-            time = placement.starts[other] + tables.from_ends[arc] * duration_of(placement, other) + tables.lags[arc]
+            time = _moment(placement, other, tables.from_ends[arc]) + tables.lags[arc]
             start, end = max(start, time * (1 - tables.to_ends[arc])), max(end, time * tables.to_ends[arc])
     placement.work += WORK_PER_TASK + WORK_PER_ARC * (tables.arc_starts[2 * task + 2] - tables.arc_starts[2 * task])
     return start, end
@@ -80,7 +90,7 @@ def _ready(placement: Placement, task: int) -> tuple[int, int]:
 
 @inline
 def _cost(placement: Placement, mode: int, setup: int) -> int:
-    return placement.tables.durations[mode] + placement.prices[mode] + placement.setup_price * setup
+    return placement.prices[mode] + placement.setup_price * setup
 
 
 @inline
@@ -88,22 +98,23 @@ def _choose(placement: Placement, task: int) -> None:
     tables, stock = placement.tables, placement.stock
     least_start, least_end = _ready(placement, task)
     best = stock.modes[task]
-    start = earliest_fit(placement.profiles, best, max(least_start, least_end - tables.durations[best]))
+    start, end = earliest_fit(placement.profiles, best, _least_start(placement, best, least_start, least_end))
     if placement.is_free[task]:
-        lowest = start + _cost(placement, best, placement.profiles.setup)
+        lowest = end + _cost(placement, best, placement.profiles.setup)
         for option in range(tables.option_starts[task], tables.option_starts[task + 1]):
             mode = tables.options[option]
-            ready = max(least_start, least_end - tables.durations[mode])
-            if mode == best or ready + _cost(placement, mode, 0) >= lowest:
+            ready = _least_start(placement, mode, least_start, least_end)
+            if mode == best or ready + tables.durations[mode] + _cost(placement, mode, 0) >= lowest:
                 continue
             switch(stock, task, mode)
             placement.work += WORK_PER_TASK
             if not stock.shortage:
-                fit = earliest_fit(placement.profiles, mode, ready)
-                if fit + _cost(placement, mode, placement.profiles.setup) < lowest:
-                    best, start, lowest = mode, fit, fit + _cost(placement, mode, placement.profiles.setup)
+                own_start, own_end = earliest_fit(placement.profiles, mode, ready)
+                cost = own_end + _cost(placement, mode, placement.profiles.setup)
+                if cost < lowest:
+                    best, start, end, lowest = mode, own_start, own_end, cost
         switch(stock, task, best)
-    placement.starts[task] = start
+    placement.starts[task], placement.ends[task] = start, end
 
 
 @kernel
@@ -114,8 +125,8 @@ def _raise_floors(placement: Placement, task: int) -> int:
     for arc in range(tables.arc_starts[mirrored], tables.arc_starts[mirrored + 1]):
         other, is_end = tables.arc_tasks[arc], 1 - tables.from_ends[arc]
         if placement.places[other] < placement.places[task]:
-            time = placement.starts[task] + (1 - tables.to_ends[arc]) * duration_of(placement, task) + tables.lags[arc]
-            if time > placement.starts[other] + is_end * duration_of(placement, other):
+            time = _moment(placement, task, 1 - tables.to_ends[arc]) + tables.lags[arc]
+            if time > _moment(placement, other, is_end):
                 placement.floors[2 * other + is_end] = max(placement.floors[2 * other + is_end], time)
                 first = min(first, placement.places[other])
     return first
@@ -127,10 +138,11 @@ def _take_back(placement: Placement, place: int, first: int) -> int:
     while place > first:
         place -= 1
         task = placement.sequence[place]
-        vacate(placement.profiles, placement.stock.modes[task], placement.starts[task])
-        floor = max(placement.floors[2 * task], placement.floors[2 * task + 1] - duration_of(placement, task))
+        mode = placement.stock.modes[task]
+        vacate(placement.profiles, mode, placement.starts[task], placement.ends[task])
+        floor = _least_start(placement, mode, placement.floors[2 * task], placement.floors[2 * task + 1])
         if floor > placement.starts[task]:
-            placement.starts[task] = floor
+            placement.starts[task], placement.ends[task] = floor, floor + placement.tables.durations[mode]
             first = min(first, _raise_floors(placement, task))
         placement.work += WORK_PER_TASK
     return place
@@ -168,14 +180,12 @@ def place_tasks(placement: Placement) -> int:
         profiles.looked_at = 0
         first = _raise_floors(placement, task)
         if first == place:
-            occupy(profiles, placement.stock.modes[task], placement.starts[task])
+            occupy(profiles, placement.stock.modes[task], placement.starts[task], placement.ends[task])
             place += 1
-            placement.spans[place] = max(
-                placement.spans[place - 1], placement.starts[task] + duration_of(placement, task)
-            )
+            placement.reaches[place] = max(placement.reaches[place - 1], placement.ends[task])
             continue
         first = _take_back(placement, place, first)
-        placement.strikes[task] += placement.starts[placement.sequence[first]] >= placement.spans[first]
+        placement.strikes[task] += placement.starts[placement.sequence[first]] >= placement.reaches[first]
         if placement.strikes[task] > PATIENCE:
             _move_forward(placement, first, place)
         if placement.reorderings < 0 or placement.work > placement.most_work:
@@ -183,6 +193,5 @@ def place_tasks(placement: Placement) -> int:
         place = first
     length = 0
     for task in range(tasks):
-        end = placement.starts[task] + duration_of(placement, task)
-        length = max(length, end + placement.margins[2 * task + 1 - profiles.side])
+        length = max(length, placement.ends[task] + placement.margins[2 * task + 1 - profiles.side])
     return length

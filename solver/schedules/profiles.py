@@ -7,6 +7,7 @@ from solver.model import group_starts
 from solver.native.jit import inline, kernel
 from solver.native.records import Int64s, Record
 from solver.native.sorting import last_at_most
+from solver.schedules.spans import Spans, build_spans, mirrored_span_from, span_from
 from solver.schedules.tables import Tables, setup_time, tables_of
 
 LOOK_BACK = 500  # steps; older gaps are given up, which keeps huge instances linear
@@ -16,6 +17,7 @@ class Profiles(Record):
     """`free[step]` is left from `times[step]` until the next step. A task on a machine is exactly one step."""
 
     tables: Tables
+    spans: Spans
     side: int = 0  # on side 1 time runs backwards
     first_steps: Int64s  # [resource]
     last_steps: Int64s
@@ -33,6 +35,7 @@ def build_profiles(model: GeneralModel) -> Profiles:
     times, free, holders = np.zeros((3, first_steps[-1]), np.int64)
     return Profiles(
         tables=tables,
+        spans=build_spans(model),
         first_steps=first_steps,
         last_steps=first_steps.copy(),
         times=times,
@@ -97,15 +100,24 @@ def _fit(profiles: Profiles, use: int, start: int, duration: int) -> int:
 
 
 @kernel
-def earliest_fit(profiles: Profiles, mode: int, start: int) -> int:
+def _span(profiles: Profiles, mode: int, ready: int) -> tuple[int, int]:
+    return mirrored_span_from(profiles.spans, mode, ready) if profiles.side else span_from(profiles.spans, mode, ready)
+
+
+@kernel
+def earliest_fit(profiles: Profiles, mode: int, ready: int) -> tuple[int, int]:
+    """Its start and its end."""
     tables = profiles.tables
-    first, end = tables.use_starts[mode], tables.use_starts[mode + 1]
+    first, after = tables.use_starts[mode], tables.use_starts[mode + 1]
     use, agreed, profiles.setup = first, 0, 0
-    while agreed < end - first:
-        fit = _fit(profiles, use, start, tables.durations[mode])
-        agreed = agreed + 1 if fit == start else 1
-        start, use = fit, use + 1 if use + 1 < end else first
-    return start
+    start, end = _span(profiles, mode, ready)
+    while agreed < after - first:
+        fit, duration = _fit(profiles, use, start, end - start), end - start
+        agreed, use = agreed + 1, use + 1 if use + 1 < after else first
+        if fit != start:
+            start, end = _span(profiles, mode, fit)
+            agreed = int(start == fit and end == fit + duration)
+    return start, end
 
 
 @inline
@@ -139,24 +151,24 @@ def _join(profiles: Profiles, resource: int, step: int, cut: int) -> None:
 
 
 @inline
-def occupy(profiles: Profiles, mode: int, start: int) -> None:
+def occupy(profiles: Profiles, mode: int, start: int, end: int) -> None:
     tables = profiles.tables
     for use in range(tables.use_starts[mode], tables.use_starts[mode + 1]):
         resource = tables.use_resources[use]
         first = _cut(profiles, resource, start, 2 * use)
-        for step in range(first, _cut(profiles, resource, start + tables.durations[mode], 2 * use + 1)):
+        for step in range(first, _cut(profiles, resource, end, 2 * use + 1)):
             profiles.free[step] -= tables.use_demands[use]
         profiles.holders[first] = use
 
 
 @inline
-def vacate(profiles: Profiles, mode: int, start: int) -> None:
+def vacate(profiles: Profiles, mode: int, start: int, end: int) -> None:
     """Undo the latest `occupy`."""
     tables = profiles.tables
     for use in range(tables.use_starts[mode], tables.use_starts[mode + 1]):
         resource = tables.use_resources[use]
         first = step = _step_at(profiles, resource, start)
-        while profiles.times[step] < start + tables.durations[mode]:
+        while profiles.times[step] < end:
             profiles.free[step] += tables.use_demands[use]
             step += 1
         _join(profiles, resource, step, 2 * use + 1)

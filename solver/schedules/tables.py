@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.general.costs import JobCosts
 from solver.general.model import GeneralModel, kept_with_model
 from solver.model import Flags, Ints, group_starts, totals
 from solver.native.jit import inline, kernel
@@ -17,6 +18,7 @@ class Tables(Record):
     """Nothing changes it. An *arc* is a link as one of its tasks sees it: on side 1 time runs backwards."""
 
     tasks: Fixed
+    modes: Fixed
     resources: Fixed
     durations: Int64s  # [mode]
     capacities: Int64s
@@ -98,6 +100,7 @@ def tables_of(model: GeneralModel) -> Tables:
     rows, use_rows = machines * count + families, resources * count + use_families
     return Tables(
         tasks=model.tasks,
+        modes=model.modes,
         resources=model.resources,
         durations=model.durations,
         capacities=model.capacities,
@@ -118,6 +121,30 @@ def tables_of(model: GeneralModel) -> Tables:
         setup_times=times,
         **_arcs(model),
     )
+
+
+@kept_with_model
+def machines_of(model: GeneralModel) -> Ints:
+    """[mode]: its first resource with set-ups, or else its first machine, or else its first resource, or -1."""
+    tables = tables_of(model)
+    modes, resources = np.arange(model.modes).repeat(np.diff(tables.use_starts)), tables.use_resources
+    ranks = (2 - model.is_machine - tables.has_setups)[resources] * model.resources + resources
+    np.minimum.at(firsts := np.full(model.modes, 3 * model.resources), modes, ranks)
+    return np.where(firsts < 3 * model.resources, firsts % max(model.resources, 1), -1)
+
+
+def is_guided(model: GeneralModel) -> bool:
+    """Without breaks, the makespan is the length of a path, and has searches that rely on that."""
+    return model.costs is not None or len(model.breaks) > 0
+
+
+@kept_with_model
+def costs_by_job(model: GeneralModel) -> JobCosts:
+    """The makespan is the largest tardiness of tasks that are due at 0."""
+    if model.costs:
+        return model.costs
+    tasks, is_last = np.arange(model.tasks), np.bincount(model.precedences[:, 0], minlength=model.tasks) == 0
+    return JobCosts(objective="max_tardiness", jobs=tasks, dates=0 * tasks, weights=is_last.astype(np.int64))
 
 
 @kernel

@@ -21,7 +21,7 @@ from solver.native.jit import entry
 from solver.schedules.greedy import first_schedule
 from solver.schedules.ordering import sequence_by
 from tests.solver.general.samples import oracle
-from tests.solver.local_search.general_cases import CheckedStanding, checked_makespan, mixes, projects, shops
+from tests.solver.local_search.general_cases import CheckedStanding, checked_cost, mixes, projects, shops
 
 SEARCHES = {flexible_tabu: flexible_tabu.build_flexible_tabu, mode_walk: mode_walk.build_mode_walk}
 
@@ -60,10 +60,10 @@ def test_every_schedule_is_valid_and_pauses_change_nothing(module, instances):
     for instance, model, sequence, modes in starting_points(instances(120, 2)):
         assert module is mode_walk or is_shop(model)
         first, search = (improved(module, model, sequence, modes, work) for work in (1, 300_000))
-        if search.makespan <= model.horizon:
-            assert checked_makespan(instance, (search.starts, search.modes)) <= search.makespan <= first.makespan
+        if search.cost <= model.horizon:
+            assert checked_cost(instance, (search.starts, search.modes)) <= search.cost <= first.cost
             assert improved(module, model, sequence, modes, 300_000, pauses=7).starts.tolist() == search.starts.tolist()
-            shortened += search.makespan < first.makespan
+            shortened += search.cost < first.cost
     assert shortened > 15
 
 

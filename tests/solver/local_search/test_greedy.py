@@ -10,14 +10,14 @@ from solver.general.model import GeneralModel, Schedule
 from solver.native.jit import entry
 from solver.schedules.greedy import first_schedule, justified, settled
 from solver.schedules.placement import build_placement, place_tasks
-from tests.solver.local_search.general_cases import checked_makespan, mixes
+from tests.solver.local_search.general_cases import checked_cost, mixes
 
 MACHINE = {0: 1}
 
 
 def first_of(instance):
     schedule = first_schedule(GeneralModel.of(instance))
-    return schedule and checked_makespan(instance, schedule)
+    return schedule and checked_cost(instance, schedule)
 
 
 def test_first_schedules_are_valid_and_missing_only_under_hard_limits():
@@ -84,6 +84,6 @@ def test_settling_keeps_a_valid_schedule_and_mends_or_refuses_any_other():
         if schedule := first_schedule(model):
             assert settled(model, schedule).starts.tolist() == schedule.starts.tolist()
             if repaired := settled(model, Schedule(chance.integers(-2, 9, size=model.tasks), schedule.modes)):
-                assert checked_makespan(instance, justified(model, repaired)) <= checked_makespan(instance, repaired)
+                assert checked_cost(instance, justified(model, repaired)) <= checked_cost(instance, repaired)
                 mended += 1
     assert mended > 40

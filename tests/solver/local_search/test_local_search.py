@@ -48,10 +48,10 @@ def test_every_schedule_is_valid_and_pauses_change_nothing(problem):
     for _ in range(150):
         instance, model, keys = awkward(chance, problem)
         first, search = (improved(problem, model, keys, work) for work in (1, 200_000))
-        assert check_schedule(instance, search.starts) == search.makespan <= first.makespan
+        assert check_schedule(instance, search.starts) == search.cost <= first.cost
         assert (search.starts >= model.margins[:, 0]).all()
         assert improved(problem, model, keys, 200_000, pauses=7).starts.tolist() == search.starts.tolist()
-        shortened += search.makespan < first.makespan
+        shortened += search.cost < first.cost
     assert shortened > 60
 
 
@@ -76,13 +76,13 @@ def test_tiny_instances_are_solved(problem):
     chance, gaps = random.Random(3), []
     for instance in (tiny_instance(chance, problem) for _ in range(40)):
         model = model_of(instance)
-        gaps.append(improved(problem, model, model.ranks, 500_000).makespan - optimum(instance))
+        gaps.append(improved(problem, model, model.ranks, 500_000).cost - optimum(instance))
     assert min(gaps) == 0 and gaps.count(0) >= 37
 
 
 def test_tabu_search_comes_close_on_a_classic_job_shop():
     model, starts, _ = prepared(load("ta01"))
-    assert 1231 <= improved("jssp", model, starts, 50_000_000).makespan < 1260 < makespan_of(model, starts)
+    assert 1231 <= improved("jssp", model, starts, 50_000_000).cost < 1260 < makespan_of(model, starts)
 
 
 def test_a_child_keeps_the_orders_that_its_parents_share():

@@ -1,0 +1,249 @@
+"""Simulated annealing on a list of tasks, for any objective and with breaks.
+
+A late job's cost is traced back through the tasks that it waits for, which gives each task a *pressure*: what it costs
+to delay it by one unit. Moves go mostly where there is pressure. It also forecasts a move's cost from the first tasks
+that the move shifts, so most bad moves are dropped long before the end of the list.
+"""
+
+import math
+
+import numpy as np
+
+from solver.general.model import GeneralModel
+from solver.local_search.guide import Guide, Kind, aim_below, build_guide, judge, last_of, price_of, slope_of
+from solver.local_search.list_moves import Moves, build_moves, propose
+from solver.local_search.task_list import TaskList, adopt, arrange, build_task_list, undo
+from solver.model import Ints
+from solver.native.jit import inline, kernel
+from solver.native.records import Fixed, Floats, Int64s, Record
+from solver.schedules.placement import ENDLESS
+from solver.schedules.timing import Timing, build_timing, is_as_snapped, next_snapshot, rewind, snap, time_task
+from solver.search.chance import below, uniform
+
+NO_JOB = -1
+WORK_PER_MOVE, WORK_PER_SETTLED_TASK, WORK_PER_TRACED_TASK, WORK_PER_GROUP = 400, 15, 5, 5
+
+
+class Annealing(Record):
+    """Arrays by task have one more item, for no task."""
+
+    tasks: TaskList
+    timing: Timing
+    moves: Moves
+    guide: Guide
+    heat: float  # at first; it falls to `last_heat` by the same factor in each unit of work
+    last_heat: float
+    length: int  # the work that this takes
+    patience: int  # a move is dropped once its forecast has been too high for this many tasks
+    aimless: int
+    task_work: Fixed
+    # Where the search is:
+    current: float = 0.0  # by the guide
+    kept_starts: Int64s
+    kept_ends: Int64s
+    pressures: Floats
+    ended_jobs: Int64s  # [task]: the job whose last it is
+    pressed: Int64s  # the tasks under pressure
+    pressed_count: int = 0
+    waiting: Int64s  # those of them that wait for their holder
+    waiting_count: int = 0
+    untraced: int = 0  # the tasks that have been timed anew since the pressures were traced
+    work: int = 0
+    pause: int = 0
+    cost: int = ENDLESS  # the best rank so far
+    lowest: float = 0.0  # its guide
+    starts: Int64s
+    modes: Int64s
+
+
+def build_annealing(
+    model: GeneralModel, sequence: Ints, modes: Ints, seed: int, length: int, heats: tuple[float, float]
+) -> Annealing:
+    """`sequence` must follow the links, and the consumables must suffice for `modes`. Heats are in the guide's unit."""
+    tasks, timing, guide = build_task_list(model, sequence, modes, seed), build_timing(model), build_guide(model)
+    moves = build_moves(model, tasks, timing)
+    kept_starts, kept_ends, ended_jobs, pressed, waiting, starts = np.zeros((6, model.tasks + 1), np.int64)
+    return Annealing(
+        tasks=tasks,
+        timing=timing,
+        moves=moves,
+        guide=guide,
+        heat=heats[0] * guide.unit,
+        last_heat=heats[1] * guide.unit,
+        length=length,
+        patience=moves.width,
+        aimless=10,
+        task_work=(10 if timing.is_simple else 16) + 8 * (len(model.breaks) > 0),
+        kept_starts=kept_starts,
+        kept_ends=kept_ends,
+        pressures=np.zeros(model.tasks + 1),
+        ended_jobs=ended_jobs,
+        pressed=pressed,
+        waiting=waiting,
+        cost=ENDLESS,
+        starts=starts[:-1],
+        modes=modes.copy(),
+    )
+
+
+@inline
+def _trace_pressures(search: Annealing) -> None:
+    tasks, timing, guide, pressures = search.tasks, search.timing, search.guide, search.pressures
+    for task in range(tasks.tasks + 1):
+        pressures[task], search.ended_jobs[task] = 0.0, NO_JOB
+    for group in range(guide.groups):
+        last = last_of(guide, group, timing.ends)
+        pressures[last] += slope_of(guide, group, timing.ends[last])
+        if group < guide.jobs:
+            search.ended_jobs[last] = group
+    if guide.kind == Kind.LARGEST and guide.jobs:
+        pressures[last_of(guide, guide.dearest, timing.ends)] += guide.weights[guide.dearest]
+    pressed = waiting = 0
+    for place in range(tasks.tasks - 1, -1, -1):
+        task = tasks.sequence[place]
+        cause, pressure = timing.causes[task], pressures[task]
+        pressures[cause] += pressure
+        search.pressed[pressed] = search.waiting[waiting] = task
+        pressed += pressure > 0
+        waiting += (pressure > 0) & (cause == timing.holders[task]) & (cause < tasks.tasks)
+    search.pressed_count, search.waiting_count, search.untraced = pressed, waiting, 0
+    search.work += WORK_PER_TRACED_TASK * tasks.tasks
+
+
+@inline
+def _explain(search: Annealing, first: int, is_simple: bool) -> int:
+    """Time the tasks for good, from a snapshot until they are as before. Returns the place that it reached."""
+    tasks, timing, differences = search.tasks, search.timing, 0
+    while first < tasks.tasks:
+        if first > tasks.last and not differences and is_as_snapped(timing, first):
+            break
+        snap(timing, first)
+        for place in range(first, next_snapshot(timing, first)):
+            task = tasks.trial[place]
+            expected = timing.ends[task]
+            search.kept_ends[task] = time_task(timing, task, tasks.stock.modes[task], is_simple, True)
+            search.kept_starts[task] = timing.starts[task]
+            differences |= expected ^ timing.ends[task]
+        first = next_snapshot(timing, first)
+    return first
+
+
+@kernel
+def _settle(search: Annealing) -> None:
+    """After the list has changed, between its `first` and `last` places."""
+    tasks, timing, guide = search.tasks, search.timing, search.guide
+    first = rewind(timing, tasks.first)
+    count = (_explain(search, first, True) if timing.is_simple else _explain(search, first, False)) - first
+    search.work += (search.task_work + WORK_PER_SETTLED_TASK) * count + WORK_PER_GROUP * guide.groups
+    search.current = judge(guide, timing.ends)
+    if guide.rank < search.cost or (guide.rank == search.cost and search.current < search.lowest):
+        aim_below(guide, guide.rank)
+        search.current = search.lowest = judge(guide, timing.ends)
+        search.cost = guide.rank
+        for task in range(tasks.tasks):
+            search.starts[task], search.modes[task] = timing.starts[task], tasks.stock.modes[task]
+    search.untraced += count
+    if 4 * search.untraced >= tasks.tasks:
+        _trace_pressures(search)
+
+
+@inline
+def _forecast_of(search: Annealing, task: int, end: int) -> float:
+    """What the task adds: the price of its own shift beyond that of its cause, and of its job's end if it is last."""
+    timing, guide, kept = search.timing, search.guide, search.kept_ends[task]
+    cause, job = timing.causes[task], search.ended_jobs[task]
+    rise = search.pressures[task] * (end - kept - timing.ends[cause] + search.kept_ends[cause])
+    if job != NO_JOB:
+        rise += price_of(guide, job, end) - price_of(guide, job, kept) - slope_of(guide, job, kept) * (end - kept)
+    return rise
+
+
+@kernel
+def _last_affected(search: Annealing, first: int, after: int) -> int:
+    """The last place of a task that is linked to a shifted one between these places, or -1 if none has shifted."""
+    tasks, timing, tables, last = search.tasks, search.timing, search.tasks.tables, -1
+    for place in range(first, after):
+        task = tasks.trial[place]
+        is_same = timing.ends[task] == search.kept_ends[task] and timing.starts[task] == search.kept_starts[task]
+        if not is_same or tasks.modes[task] != tasks.stock.modes[task]:
+            last = max(last, place)
+            for arc in range(tables.arc_starts[2 * task + 1], tables.arc_starts[2 * task + 2]):
+                last = max(last, tasks.places[tables.arc_tasks[arc]])
+    return last
+
+
+@inline
+def _time_trial(search: Annealing, first: int, allowed: float, is_simple: bool) -> tuple[int, bool]:
+    """Returns the place that it reached, and whether that is past all that the change shifts."""
+    tasks, timing = search.tasks, search.timing
+    reached = next_snapshot(timing, tasks.last)
+    for place in range(first, reached):
+        task = tasks.trial[place]
+        time_task(timing, task, tasks.stock.modes[task], is_simple, False)
+    forecast, limit, affected, checked = 0.0, tasks.last + search.patience, -1, tasks.first
+    for place in range(tasks.first, reached):
+        forecast += _forecast_of(search, tasks.trial[place], timing.ends[tasks.trial[place]])
+    while reached < tasks.tasks:
+        limit = limit if forecast > allowed else reached + search.patience
+        if reached >= limit:
+            return reached, False
+        if reached > affected and is_as_snapped(timing, reached):
+            affected, checked = max(affected, _last_affected(search, checked, reached)), reached
+            if affected < reached:
+                return reached, affected >= 0
+        for place in range(reached, next_snapshot(timing, reached)):
+            task = tasks.trial[place]
+            forecast += _forecast_of(search, task, time_task(timing, task, tasks.stock.modes[task], is_simple, False))
+        reached = next_snapshot(timing, reached)
+    return reached, True
+
+
+@kernel
+def _try_change(search: Annealing, allowed: float) -> bool:
+    """Adopt it if it raises the guide by no more than that."""
+    tasks, timing, guide = search.tasks, search.timing, search.guide
+    first = rewind(timing, tasks.first)
+    if timing.is_simple:
+        reached, is_whole = _time_trial(search, first, allowed, True)
+    else:
+        reached, is_whole = _time_trial(search, first, allowed, False)
+    search.work += search.task_work * (reached - first) + WORK_PER_GROUP * guide.groups * is_whole
+    if is_whole and (judge(guide, timing.ends) - search.current <= allowed or guide.rank < search.cost):
+        adopt(tasks, timing.starts, reached)
+        return True
+    for place in range(tasks.first, reached):
+        task = tasks.trial[place]
+        timing.starts[task], timing.ends[task] = search.kept_starts[task], search.kept_ends[task]
+    return False
+
+
+@inline
+def _some_task(search: Annealing) -> int:
+    chance = search.moves.chance
+    draw = below(chance, 100)
+    if draw < search.aimless or not search.pressed_count:
+        return below(chance, search.tasks.tasks)
+    if draw < 2 * search.aimless or not search.waiting_count:
+        return search.pressed[below(chance, search.pressed_count)]
+    return search.waiting[below(chance, search.waiting_count)]
+
+
+@kernel
+def improve(search: Annealing) -> int:
+    """Move until the work reaches the pause."""
+    tasks, cooling = search.tasks, math.log(search.last_heat / search.heat) / search.length
+    if search.cost == ENDLESS:
+        tasks.last = tasks.tasks - 1
+        _settle(search)
+        adopt(tasks, search.timing.starts, tasks.tasks)
+        _settle(search)
+    while search.work < search.pause:
+        search.work += WORK_PER_MOVE
+        propose(search.moves, _some_task(search))
+        if arrange(tasks):
+            heat = search.heat * math.exp(cooling * min(search.work, search.length))
+            if _try_change(search, -heat * math.log(uniform(search.moves.chance))):
+                _settle(search)
+                continue
+        undo(tasks)
+    return 0

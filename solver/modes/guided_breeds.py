@@ -1,0 +1,56 @@
+"""The breeds of a model with breaks or with costs by job. The last gene is the rank that the guide gave."""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from solver.general.model import GeneralModel
+from solver.local_search import annealing, guided_walk
+from solver.model import Ints
+from solver.modes.breeds import MODE_WALK_PER_TASK, Child, GeneralBreed
+from solver.modes.standing import Standing
+
+
+class WalkingBreed(GeneralBreed):
+    bound = 0
+
+    def __init__(self, standing: Standing, model: GeneralModel) -> None:
+        super().__init__(standing, model)
+        self.width, self.is_shop, self.improve = 2 * model.tasks + 1, False, guided_walk.improve
+
+    def crossed(self, one: Ints, other: Ints, chance: Generator) -> Ints:
+        return super().crossed(one[:-1], other[:-1], chance)
+
+    def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
+        return guided_walk.build_guided_walk(self.model, sequence, modes, seed)
+
+    def report(self, child: Child) -> None:
+        if child.cost < self.standing.upper:
+            self.standing.found(child.starts.copy(), child.modes.copy())
+
+    def genes_of(self, child: Child) -> Ints:
+        return np.concatenate([child.starts, child.modes, [child.cost]])
+
+    def costs(self, genes: Ints) -> Ints:
+        return genes[..., -1]
+
+    def distances(self, members: Ints, genes: Ints) -> NDArray[Any]:
+        return super().distances(members[:, :-1], genes[:-1])
+
+
+class AnnealingBreed(WalkingBreed):
+    def __init__(self, standing: Standing, model: GeneralModel) -> None:
+        super().__init__(standing, model)
+        self.improve, self.length = annealing.improve, 0
+
+    def child_work(self, epoch: int) -> int:
+        tasks = self.model.tasks
+        self.length = max(
+            min(epoch // (4 * self.standing.threads.workers), 3000 * tasks**2), MODE_WALK_PER_TASK * tasks
+        )
+        return self.length
+
+    def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
+        return annealing.build_annealing(self.model, sequence, modes, seed, self.length, (3.0, 0.2))

@@ -1,0 +1,129 @@
+"""With breaks and with costs by job, the heuristics give valid schedules, price them rightly and improve them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from instances import Instance, Link, load
+from solver.general.model import GeneralModel, Schedule, ends_of, worst_cost
+from solver.local_search import annealing, guided_walk
+from solver.modes.portfolio import Portfolio
+from solver.native.jit import entry
+from solver.schedules.dispatch import build_dispatch, dispatched
+from solver.schedules.greedy import first_schedule, justified, latest, settled
+from solver.schedules.ordering import sequence_by
+from solver.schedules.timing import can_time
+from tests.solver.local_search.general_cases import CheckedStanding, checked_cost, mixes, shops, with_calendars
+
+MACHINE = {0: 1}
+
+
+def one_way(instance):
+    """Without the links that could close a cycle."""
+    if instance.links is None:
+        return instance
+    places = np.argsort(instance.order)
+    return replace(instance, links=instance.links[places[instance.links[:, 0]] <= places[instance.links[:, 1]]])
+
+
+def cases(count, seed):
+    plain = mixes(count, seed, tasks=(1, 3, 6, 12, 30))
+    return with_calendars([*plain[::2], *map(one_way, plain[1::2]), *shops(count // 3, seed)], seed)
+
+
+def starting_points(instances):
+    for instance in instances:
+        model = GeneralModel.of(instance)
+        if schedule := first_schedule(model):
+            yield instance, model, schedule
+
+
+def improved(module, model, schedule, work, pauses=1):
+    sequence = sequence_by(model, -schedule.starts, schedule.starts)
+    if module is annealing:
+        search = annealing.build_annealing(model, sequence, schedule.modes, 1, 300_000, (3, 0.1))
+    else:
+        search = guided_walk.build_guided_walk(model, sequence, schedule.modes, model.modes)
+    for pause in range(1, pauses + 1):
+        search.pause = work * pause // pauses
+        entry(module.improve)(search)
+    return search
+
+
+def test_first_schedules_are_valid_and_missing_only_under_hard_limits():
+    found = 0
+    for instance in cases(200, 0):
+        model = GeneralModel.of(instance)
+        if schedule := first_schedule(model):
+            found += checked_cost(instance, schedule) == model.cost(schedule)
+        elif model.is_possible.all():
+            assert any(limit is not None for limit in (instance.links, instance.deadlines, instance.consumables))
+    assert found > 180
+
+
+def test_every_dispatched_schedule_is_valid():
+    for instance, model, schedule in starting_points(replace(case, deadlines=None) for case in cases(150, 1)):
+        if can_time(model):
+            checked_cost(instance, dispatched(build_dispatch(model, schedule.modes, 2, 3), 10**9))
+
+
+def test_packing_either_way_keeps_a_schedule_valid_and_no_dearer():
+    chance, gains, delays = np.random.default_rng(0), 0, 0
+    for instance, model, schedule in starting_points(cases(150, 2)):
+        if loose := settled(model, Schedule(schedule.starts + chance.integers(9, size=model.tasks), schedule.modes)):
+            cost, late = checked_cost(instance, loose), latest(model, loose)
+            assert checked_cost(instance, justified(model, loose)) <= cost and checked_cost(instance, late) <= cost
+            gains += model.cost(justified(model, loose)) < cost
+            delays += late.starts.sum() > loose.starts.sum()
+    assert gains > 50 and delays > 50
+
+
+@pytest.mark.parametrize("module", [annealing, guided_walk])
+def test_a_search_knows_its_cost_and_pauses_change_nothing(module):
+    gains = 0
+    for instance, model, schedule in starting_points(cases(150, 3)):
+        if module is annealing and not can_time(model):
+            continue
+        first, search = (improved(module, model, schedule, work) for work in (1, 300_000))
+        if search.cost <= worst_cost(model):
+            assert checked_cost(instance, (search.starts, search.modes)) == search.cost <= first.cost
+            assert improved(module, model, schedule, 300_000, pauses=7).starts.tolist() == search.starts.tolist()
+            gains += search.cost < first.cost
+    assert gains > 40
+
+
+def test_timing_only_what_a_move_shifts_gives_the_times_of_a_whole_pass():
+    plants = [load("plant30x4_k2_f3_t200_p50_1"), load("plant60x2_k3_f3_t200_p50_1").minimising("late_jobs")]
+    for _, model, schedule in starting_points([*plants, *cases(90, 4)]):
+        if can_time(model):
+            search = improved(annealing, model, schedule, 3000 * model.tasks**2 // 10)
+            afresh = annealing.build_annealing(model, search.tasks.sequence, search.tasks.modes, 0, 1, (1, 1))
+            entry(annealing.improve)(afresh)
+            assert search.timing.ends.tolist() == afresh.timing.ends.tolist()
+
+
+@pytest.mark.parametrize(("pauses", "start", "end"), [(True, 2, 8), (False, 5, 9)])
+def test_a_task_that_must_end_late_starts_as_early_as_the_breaks_allow(pauses, start, end):
+    modes, links = [[(8, {1: 1})], [(4, MACHINE)]], [Link(0, 1, "FF")]
+    instance = Instance.general(modes=modes, capacities=[1, 1], links=links, breaks={0: [(3, 5)]}, pauses=pauses)
+    schedule = first_schedule(model := GeneralModel.of(instance))
+    assert (schedule.starts[1], ends_of(model, *schedule)[1]) == (start, end)
+
+
+def test_only_valid_schedules_are_reported():
+    gains = 0
+    for instance in cases(90, 5):
+        Portfolio(standing := CheckedStanding(instance, 4 * 10**6), standing.model).improve(4 * 10**6, 1.0)
+        gains += standing.upper < standing.first
+    assert gains > 10
+
+
+def test_deadlines_that_the_first_schedule_misses_come_to_be_met():
+    plant = load("plant20x4_k2_f3_t200_p50_1")
+    model = GeneralModel.of(plant.minimising("makespan"))
+    deadline = improved(annealing, model, first_schedule(model), 10**6).cost
+    standing = CheckedStanding(replace(plant, deadlines=np.full(plant.tasks, deadline)), 10**8)
+    assert standing.starts is None
+    Portfolio(standing, standing.model).improve(10**8, 1.0)
+    assert standing.starts is not None
