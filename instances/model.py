@@ -130,15 +130,17 @@ class Instance:
         return any(getattr(self, key) is not None for key in keys)
 
     def _needs_general_problem(self) -> bool:
-        if self._has_any(_FEATURES):
+        if self._has_any(_FEATURES) or self.objective != "makespan" or self.problem == "weighted":
             return True
         if self.is_general:
             return bool((self.capacities != 1).any())
         # A classic project has no jobs, so it could not keep what is said of them.
         loses_jobs = self.jobs is not None and not (self.problem == "jssp" and self._is_job_shop())
-        return self.objective != "makespan" or self.breaks is not None or (loses_jobs and self._has_any(_JOB_ARRAYS))
+        return self.breaks is not None or (loses_jobs and self._has_any(_JOB_ARRAYS))
 
     def _general_problem(self) -> Problem:
+        if self.objective != "makespan":
+            return "weighted"
         if self.consumables is None and (self.capacities == 1).all():
             return "flexible"
         return "timelags" if self.mode_tasks is None and self.consumables is None else "multimode"
@@ -304,15 +306,21 @@ class Instance:
         )
 
     def minimising(self, objective: str) -> "Instance":
-        """The same instance with another objective. Only the makespan leaves a job shop or a project in its class."""
+        """The same instance with another objective. Any but the makespan puts it in the class `weighted`."""
         if (chosen := objectives.objective_named(objective)) == self.objective:
             return self
         if _NO_JOB_SHOP in self.notes:
             raise InputError(f"{self.name} has become a project and so lost its jobs, which the objective needs")
-        problem = self.problem
-        if chosen == "makespan" and problem != "openshop":
-            problem = "rcpsp" if self.jobs is None else "jssp" if self._is_job_shop() else problem
-        return replace(self, objective=chosen, problem=problem)
+        return replace(self, objective=chosen).in_plainest_class()
+
+    def in_plainest_class(self) -> "Instance":
+        """As a job shop or a project, which are solved faster, if it can be one without any loss."""
+        if not self.is_general or self.objective != "makespan" or self._has_any((*_FEATURES, "breaks")):
+            return self
+        if self.jobs is None:
+            return replace(self, problem="rcpsp")
+        is_in_order = np.isin(np.diff(self.jobs), (0, 1)).all() and self.jobs[0] == 0
+        return replace(self, problem="jssp") if is_in_order and self._is_job_shop() else self
 
     @property
     def task_jobs(self) -> Ints:

@@ -4,10 +4,10 @@ from typing import Literal
 
 from instances.errors import InputError
 
-Problem = Literal["jssp", "rcpsp", "flexible", "openshop", "multimode", "timelags"]
+Problem = Literal["jssp", "rcpsp", "flexible", "openshop", "multimode", "timelags", "weighted"]
 CLASSIC_PROBLEMS: tuple[Problem, ...] = ("jssp", "rcpsp")
 # These share one model and one search, and differ only in the settings that suit them.
-GENERAL_PROBLEMS: tuple[Problem, ...] = ("flexible", "openshop", "multimode", "timelags")
+GENERAL_PROBLEMS: tuple[Problem, ...] = ("flexible", "openshop", "multimode", "timelags", "weighted")
 ALL_PROBLEMS = CLASSIC_PROBLEMS + GENERAL_PROBLEMS
 
 

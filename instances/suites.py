@@ -33,6 +33,7 @@ _GENERAL_CELLS = {
     "openshop": ("open6x6_e1", "open7x7_e1", "open8x7_e1", "open8x8_e1", "open9x9_e1"),
     "multimode": tuple(f"modes{tasks}_m3_s{s}_n{n}" for tasks, s, n in product((25, 30), (10, 25), (25, 50))),
     "timelags": tuple(f"lags{tasks}_s{s}_x{x}" for tasks, s, x in product((40, 50), (10, 25), (10, 40))),
+    "weighted": ("due9x9_a10_t130", "due10x10_a10_t150", "due10x10_a10_t130", "due12x6_a10_t150", "due10x6_a15_t130"),
 }
 _GENERATED = 80  # of each general class
 _PAPER_JOB_SHOPS = 161

@@ -21,7 +21,7 @@ from solver.certificates.proofs import PIECE_NAME
 from solver.checker import InvalidScheduleError, check_ticks
 from solver.files import write_file, writing_to
 from solver.general.implied import Implied
-from solver.general.model import AnyModel, GeneralModel
+from solver.general.model import AnyModel, GeneralModel, cost_unit, worst_cost
 from solver.general.variables import variables_of
 from solver.model import MAX_HORIZON, DerivedResource, Ints
 from solver.result import Ratings
@@ -127,13 +127,13 @@ def _parsed(arrays: Arrays, instance: Instance, model: AnyModel) -> Checkpoint:
             f"this checkpoint is for another instance, which was named {header['instance']!r}: choose another file"
         )
     lower, starts = header["lower_bound"], arrays.take("starts") if "starts" in arrays.unread else None
-    _require(all(type(bound) is int and 0 <= bound <= model.horizon + 1 for bound in (lower, *header["searches"])))
+    _require(all(type(bound) is int and 0 <= bound <= worst_cost(model) + 1 for bound in (lower, *header["searches"])))
     modes = arrays.take("modes") if starts is not None and instance.is_general else None
     _require(modes is None or modes.dtype == np.int64)
     if starts is not None:
         try:
             _require(starts.dtype == np.int64 and starts.shape == (model.tasks,))
-            _require(check_ticks(instance, starts * model.unit, modes=modes) >= lower * model.unit)
+            _require(check_ticks(instance, starts * model.unit, modes=modes) >= lower * cost_unit(model))
         except InvalidScheduleError:
             raise ValueError from None
     proofs = [

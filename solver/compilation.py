@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from instances import Instance
-from solver.general.model import GeneralModel, ends_of
+from solver.general.building.network import rules_apart
+from solver.general.model import GeneralModel, cost_of, horizon_for, worst_cost
 from solver.general.plan import implied_by, shared_resources
 from solver.general.resources import filter_resources
 from solver.model import MAX_HORIZON
@@ -22,8 +23,8 @@ def warm_up(instances: Iterable[Instance]) -> None:
         if evident_conflict(instance):
             continue
         model, starts, modes = prepared(instance)
-        upper = model.horizon if starts is None else int(ends_of(model, starts, modes).max())
-        for bound in {bound for bound in (simple_bound(model), upper) if bound <= MAX_HORIZON}:
+        upper = worst_cost(model) if starts is None else cost_of(model, starts, modes)
+        for bound in {bound for bound in (simple_bound(model), upper) if horizon_for(model, bound) <= MAX_HORIZON}:
             for layout in (
                 _general_layouts(model, bound) if isinstance(model, GeneralModel) else [layout_for(model, bound)]
             ):
@@ -37,3 +38,5 @@ def _general_layouts(model: GeneralModel, bound: int) -> Iterator[Layout]:
         yield (layout := general_layout(model, bound, params))
         if shared_resources(model, implied_by(model, params)):
             entry(filter_resources, layout.time_bits)
+        for rule in rules_apart(model):
+            entry(rule, layout.time_bits)

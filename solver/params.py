@@ -26,10 +26,12 @@ _PROBING = Condition("strong_branching_depth", lambda depth: depth != 0, "strong
 _DISJUNCTIVE = Condition("cumul_propagation_level", lambda level: level != 1, "cumul_propagation_level is 2 or 3")
 _ENERGETIC = Condition("cumul_propagation_level", lambda level: level == 3, "cumul_propagation_level is 3")
 _ON_PRESENCE = Condition("presence_status_choices", bool, "presence_status_choices is true")
+_ON_JOBS = Condition("job_step_ratio", lambda ratio: ratio != 0, "job_step_ratio is above 0")
 
-_WITH_MODES = ("flexible", "multimode")
+_WITH_MODES = ("flexible", "multimode", "weighted")
+_WITH_LINKS = ("flexible", "multimode", "timelags", "weighted")
 _WITH_MACHINES = ("jssp", *GENERAL_PROBLEMS)
-_WITH_SHARING = ("rcpsp", "flexible", "multimode", "timelags")  # a flexible shop shares its pools
+_WITH_SHARING = ("rcpsp", "flexible", "multimode", "timelags", "weighted")  # a flexible shop shares its pools
 
 
 def _declare(default: Value, meaning: str, **details: Any) -> Any:
@@ -86,6 +88,23 @@ class Params:
         tune=(0.5, 1.5),
         when=_ON_PRESENCE,
         problems=_WITH_MODES,
+    )
+    job_step_ratio: float = _declare(
+        0.5,
+        "Distance between the pivots on a job's end, as a share of the mean duration. At 0 there are none.",
+        legal=(0, 1000),
+        tune=(0.05, 2),
+        log=True,
+        off=0.0,
+        problems=("weighted",),
+    )
+    job_weight: float = _declare(
+        0.8,
+        "Multiplies the rating of a choice on a job's end. Below 1, those are decided sooner.",
+        legal=(0, 10),
+        tune=(0.3, 1.5),
+        when=_ON_JOBS,
+        problems=("weighted",),
     )
 
     # Ratings
@@ -297,15 +316,24 @@ class Params:
         tune=(0, 6),
         problems=_WITH_MODES,
     )
+    stage_count: int = _declare(
+        8,
+        "How many of the busiest resources, or groups of machines, bound the jobs' cost by the work that they hold up.",
+        legal=(0, 1000),
+        tune=(1, 16),
+        log=True,
+        off=0,
+        problems=("weighted",),
+    )
     changeover_paths: bool = _declare(
         True,
         "On a machine with few families, a set of tasks also takes the shortest path of set-ups through its families.",
-        problems=("flexible", "multimode", "timelags"),
+        problems=_WITH_LINKS,
     )
     order_by_lags: bool = _declare(
         True,
         "Before the search, order the tasks that cannot overlap where the lags leave them only one order.",
-        problems=("flexible", "multimode", "timelags"),
+        problems=_WITH_LINKS,
     )
 
     # Beyond the paper: all off in its presets
@@ -350,7 +378,7 @@ class Params:
         legal=(0, 1000),
         tune=(0, 16),
         when=_DISJUNCTIVE,
-        problems=("rcpsp", "multimode", "timelags"),
+        problems=("rcpsp", "multimode", "timelags", "weighted"),
     )
     derived_capacity: int = _declare(
         0,

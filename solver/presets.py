@@ -84,12 +84,13 @@ _VARIED: dict[str, dict[str, Value]] = {"jssp": {"epsilon": 0.5, "strong_branchi
 
 # A general class takes each preset from the classic one that it is most like, and the default changes some of that.
 # Those changes were chosen on the half of `benchmarks.general` that is for development.
-_NEAREST = {"flexible": "jssp", "openshop": "jssp", "multimode": "rcpsp", "timelags": "rcpsp"}
+_NEAREST = {"flexible": "jssp", "openshop": "jssp", "multimode": "rcpsp", "timelags": "rcpsp", "weighted": "jssp"}
 _GENERAL: dict[str, dict[str, Value]] = {
     "flexible": {"width_weight": 0.0},
     "openshop": {"length_step_ratio": 1.0, "shrink_weight": 0.15, "width_weight": 0.0, "lower_branch_weight": 0.0},
     "multimode": {"load_count": 32, "presence_weight": 0.8},
     "timelags": {"shrink_weight": 0.03, "clique_count": 8},
+    "weighted": {"width_weight": 0.0},
 }
 
 PRESETS = (*_PAPER, "extended", "tuned", "long", "varied")

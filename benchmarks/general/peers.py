@@ -11,11 +11,11 @@ import time
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
 import pyjobshop as pjs
 
 from instances import Instance
-from solver.checker import check_ticks
+from instances.pyjobshop.writing import problem_data
+from solver.checker import check_ticks, plan_of
 from solver.result import Status
 
 Peer = Literal["cpsat", "cpo"]
@@ -30,6 +30,7 @@ class TooLargeError(Exception):
 
 class PeerResult(NamedTuple):
     status: Status
+    cost: int | None
     makespan: int | None
     lower_bound: int | None  # None if there is no schedule at all
     seconds: float  # the solver's own CPU time, without building the model
@@ -44,33 +45,6 @@ class _Answer(NamedTuple):
     placed: list[tuple[int, int]]  # the number of each chosen mode in the peer's model, and its start
 
 
-def problem_data(instance: Instance, bound: int | None = None, *, minimise: bool | None = None) -> pjs.ProblemData:
-    """With a `bound`, every task ends by then, and any such schedule will do unless `minimise` is set.
-
-    A mode's name is its number among its task's own, because the modes that exceed a capacity are left out.
-    """
-    is_machine = instance.is_renewable & (instance.capacities == 1)
-    resources = [
-        pjs.Machine() if machine else pjs.Renewable(capacity) if renewable else pjs.Consumable(capacity)
-        for capacity, renewable, machine in zip(
-            instance.capacities.tolist(), instance.is_renewable, is_machine, strict=True
-        )
-    ]
-    latest = pjs.MAX_VALUE if bound is None else bound
-    windows = [(release, min(deadline, latest)) for release, deadline in instance.windows.tolist()]
-    modes, constraints = _modes(instance, is_machine), _constraints(instance)
-    # PyJobShop refuses a task with no possible mode, so it gets a free one that must start after its own start.
-    stuck = set(range(instance.tasks)) - {mode.task for mode in modes if _fits(mode, *windows[mode.task])}
-    modes = [mode for mode in modes if mode.task not in stuck] + [pjs.Mode(task, [], 0) for task in sorted(stuck)]
-    constraints.start_before_start += [pjs.StartBeforeStart(task, task, 1) for task in sorted(stuck)]
-    tasks = [
-        pjs.Task(latest_end=0) if task in stuck else pjs.Task(earliest_start=release, latest_end=deadline)
-        for task, (release, deadline) in enumerate(windows)
-    ]
-    objective = pjs.Objective(weight_makespan=int(bound is None if minimise is None else minimise))
-    return pjs.ProblemData([], resources, tasks, modes, constraints, objective)
-
-
 def solve_with(
     peer: Peer,
     instance: Instance,
@@ -78,71 +52,29 @@ def solve_with(
     *,
     bound: int | None = None,
     minimise: bool | None = None,
+    latest_end: int | None = None,
     **parameters: Any,
 ) -> PeerResult:
     """On one worker. `parameters` are the peer's own, such as `linearization_level=0`. A schedule is checked.
 
+    With a `bound` on the makespan, any such schedule will do unless `minimise` is set.
     CP Optimizer's limit counts CPU time, and CP-SAT's counts wall-clock time.
     """
-    data = problem_data(instance, bound, minimise=minimise)
+    minimised = bound is None if minimise is None else minimise
+    if bound is not None and instance.objective != "makespan":
+        raise ValueError("PyJobShop's models can bound only the makespan")
+    data = problem_data(instance, latest_end if bound is None else bound, minimise=minimised)
     answer = {"cpsat": _cp_sat, "cpo": _cp_optimizer}[peer](data, time_limit, parameters)
     status = _STATUSES.get(answer.status.lower(), "unknown")
     if status == "infeasible":
-        return PeerResult(status, None, None if bound is None else bound + 1, answer.seconds, None, None)
-    minimised = bool(data.objective.weight_makespan)
+        return PeerResult(status, None, None, None if bound is None else bound + 1, answer.seconds, None, None)
     lower = max(math.ceil(answer.bound), 0) if minimised and math.isfinite(answer.bound) else 0
     if status == "unknown":
-        return PeerResult(status, None, lower, answer.seconds, None, None)
+        return PeerResult(status, None, None, lower, answer.seconds, None, None)
     by_task = sorted((data.modes[mode].task, start, int(data.modes[mode].name)) for mode, start in answer.placed)
     _, starts, modes = map(list, zip(*by_task, strict=True))
-    makespan = check_ticks(instance, starts, bound, modes=modes)
-    return PeerResult(status if minimised else "feasible", makespan, lower, answer.seconds, starts, modes)
-
-
-def _fits(mode: pjs.Mode, release: int, deadline: int) -> bool:
-    return release + mode.duration <= deadline
-
-
-def _modes(instance: Instance, is_machine: np.ndarray) -> list[pjs.Mode]:
-    """A mode of duration 0 uses only consumables, though the peers would keep it out of a machine's other tasks."""
-    modes, firsts = [], instance.first_modes.tolist()
-    takes_time = instance.durations[instance.usage[:, 0]] > 0
-    usage = instance.usage[takes_time | ~instance.is_renewable[instance.usage[:, 1]]]
-    rows = np.split(usage[:, 1:], np.searchsorted(usage[:, 0], np.arange(1, instance.modes)))
-    for task in range(instance.tasks):
-        for own, mode in enumerate(range(firsts[task], firsts[task + 1])):
-            resources, demands = rows[mode].T
-            if (demands <= instance.capacities[resources]).all():
-                amounts = np.where(is_machine[resources], 0, demands).tolist()  # a machine has no capacity there
-                modes.append(pjs.Mode(task, resources.tolist(), int(instance.durations[mode]), amounts, name=str(own)))
-    return modes
-
-
-def _constraints(instance: Instance) -> pjs.Constraints:
-    found = pjs.Constraints(end_before_start=[pjs.EndBeforeStart(*pair) for pair in instance.precedences.tolist()])
-    kinds = {
-        (0, 0): (found.start_before_start, pjs.StartBeforeStart),
-        (0, 1): (found.start_before_end, pjs.StartBeforeEnd),
-        (1, 0): (found.end_before_start, pjs.EndBeforeStart),
-        (1, 1): (found.end_before_end, pjs.EndBeforeEnd),
-    }
-    for before, after, from_end, to_end, lag in [] if instance.links is None else instance.links.tolist():
-        listed, kind = kinds[from_end, to_end]
-        listed.append(kind(before, after, lag))
-    members: dict[tuple[int, int], set[int]] = {}  # the tasks of a family that may run on a machine
-    task_of = np.arange(instance.tasks).repeat(np.diff(instance.first_modes)).tolist()
-    for mode, resource, _ in instance.usage.tolist():
-        task = task_of[mode]
-        family = task if instance.families is None else int(instance.families[task])
-        members.setdefault((resource, family), set()).add(task)
-    found.setup_times += [
-        pjs.SetupTime(machine, first, second, duration)
-        for machine, earlier, later, duration in ([] if instance.setups is None else instance.setups.tolist())
-        for first in members.get((machine, earlier), ())
-        for second in members.get((machine, later), ())
-        if first != second
-    ]
-    return found
+    cost, makespan = check_ticks(instance, starts, bound, modes=modes), int(plan_of(instance, starts, modes).ends.max())
+    return PeerResult(status if minimised else "feasible", cost, makespan, lower, answer.seconds, starts, modes)
 
 
 def _cp_sat(data: pjs.ProblemData, time_limit: float, parameters: dict[str, Any]) -> _Answer:
@@ -171,7 +103,7 @@ def _cp_optimizer(data: pjs.ProblemData, time_limit: float, parameters: dict[str
     from pyjobshop.solvers.cpoptimizer import CPModel
 
     built = CPModel(data)
-    if not data.objective.weight_makespan:
+    if not any(vars(data.objective).values()):
         built.model.remove(built.model.get_objective_expression())
     usual = {
         "Workers": 1,

@@ -14,6 +14,7 @@ from instances.formats.minizinc import MINIZINC_MARK, read_minizinc
 from instances.formats.numeric import read_numeric
 from instances.formats.progen_max import TIME_LAG_MARK, read_progen_max
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
+from instances.formats.pyjobshop import PYJOBSHOP_MARK, read_pyjobshop
 from instances.formats.saved import SAVED_MARK, read_saved
 from instances.formats.sheets import text_header
 from instances.formats.table_size import check_if_table
@@ -73,6 +74,8 @@ def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
     if start := JSON_START.search(opening):
         if SAVED_MARK.search(text):
             return [read_saved(name, text, start.start(1))]
+        if PYJOBSHOP_MARK.search(text):
+            return [read_pyjobshop(name, text, start.start(1), unused)]
         if JOB_SHOP_LIB_MARK.search(text):
             return read_job_shop_lib(name, text, start.start(1), unused)
         return [read_jsplib(name, text, start.start(1), unused)]

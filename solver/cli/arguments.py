@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from instances import InputError, Instance
 from instances.labels import Time
+from instances.objectives import OBJECTIVES, objective_named
 from instances.options import add_reading_options
 from instances.text import printable
 from solver.cli.wording import accepted_values, flags
@@ -36,6 +37,8 @@ examples:
       use eight cores, and continue after a kill with the same command
   %(prog)s project.sm --config best.json --gantt plan.html --json
       use tuned settings, draw the schedule, and answer in JSON
+  %(prog)s orders.csv --minimise total-tardiness
+      meet the due dates as well as can be
   %(prog)s tai_4x4_1.txt --format openshop
       say what a bare matrix of durations is
   %(prog)s orders.xlsx --column duration='Proc. time' --schedule plan.xlsx
@@ -82,10 +85,16 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _add_modes(parser: argparse.ArgumentParser) -> None:
-    modes = parser.add_argument_group("what to do (by default, minimise the makespan)").add_mutually_exclusive_group()
-    modes.add_argument(
-        "--bound", type=time_argument, metavar="N", help="find a schedule of makespan <= N, or prove none"
+    group = parser.add_argument_group("what to do (by default, minimise the makespan)")
+    group.add_argument(
+        "--minimise",
+        "--minimize",
+        type=_objective,
+        metavar="OBJECTIVE",
+        help=f"{', '.join(OBJECTIVES).replace('_', '-')}; all but the first count the jobs' weights",
     )
+    modes = group.add_mutually_exclusive_group()
+    modes.add_argument("--bound", type=time_argument, metavar="N", help="find a schedule of cost <= N, or prove none")
     modes.add_argument(
         "--lower-bound",
         action="store_true",
@@ -149,6 +158,13 @@ def _describe_unknown(argument: str, known: list[str]) -> str:
     return f"unknown option {printable(typed)}; " + (f"did you mean {by_letters[close[0]]}?" if close else "see --help")
 
 
+def _objective(text: str) -> str:
+    try:
+        return objective_named(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def _whole(text: str) -> int:
     """`1e9` will do, but not `1.000`, which may mean a thousand."""
     try:
@@ -168,7 +184,7 @@ def time_argument(text: str) -> int | Decimal:
 
 def checked_bound(given: int | Decimal | None, instance: Instance) -> Time | None:
     """Beside whole times, `1.250` may mean 1250."""
-    labels = instance.labels
+    labels = instance.cost_labels
     if isinstance(given, Decimal) and not labels.decimals and (not labels.tasks or given.as_tuple().exponent == -3):
         raise InputError(f"argument --bound: expected a whole number, got '{given}'; see --help")
     return given

@@ -48,6 +48,7 @@ def _run(options: Namespace) -> int:
     outputs = {flag: _output_path(flag, name) for flag in _OUTPUTS if (name := getattr(options, flag)) is not None}
     _require_distinct(options)
     instance = load_with(options.source, options.instance, reading_of(options))
+    instance = instance.minimising(options.minimise or instance.objective)
     bound = checked_bound(options.bound, instance)
     params, notes = choose_params(options, instance.problem)
     for note in (*instance.notes, *notes):

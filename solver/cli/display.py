@@ -23,6 +23,7 @@ _CLASSES = {
     "openshop": "an open shop",
     "multimode": "a project with a choice of modes, or with resources that are used up",
     "timelags": "a project with least and longest times between its tasks",
+    "weighted": "a shop or a project whose cost depends on when its jobs end",
 }
 
 Row = tuple[str, object]

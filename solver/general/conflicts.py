@@ -39,7 +39,7 @@ def _distances(model: GeneralModel) -> Ints | None:
     """[start or end, another]: the least that the second is above the first. None for a positive cycle."""
     variables, tasks = variables_of(model), np.arange(model.tasks)
     table = np.full((variables.first_option,) * 2, UNRELATED)
-    table[tasks, variables.ends], table[variables.ends, tasks] = model.shortest, -model.longest
+    table[tasks, variables.ends], table[variables.ends, tasks] = model.shortest, -model.longest_spans
     np.fill_diagonal(table, 0)
     source, target, gap = arcs_of(model, model.all_links).T
     np.maximum.at(table, (source, target), gap)

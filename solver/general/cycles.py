@@ -37,7 +37,8 @@ def _sweep(cycles: Cycles) -> bool:
             for place in range(tasks.first_option[task], tasks.first_option[task] + tasks.live[task]):
                 length = tasks.domains.lengths[tasks.options[place]]
                 shortest, longest = min(shortest, length), max(longest, length)
-            rose |= _relax(cycles, task, end, shortest) | _relax(cycles, end, task, -longest)
+            rose |= _relax(cycles, task, end, shortest)
+            rose |= not tasks.can_pause[task] and _relax(cycles, end, task, -longest)
         for arc in range(tasks.first_arc[2 * task], tasks.first_arc[2 * task + 1]):
             rose |= _relax(cycles, tasks.sources[arc] >> 1, tasks.targets[arc] >> 1, tasks.gaps[arc])
     charge(tasks.domains.meter, Activity.SCALAR_STEP, 6 * tasks.count + tasks.first_arc[2 * tasks.count])

@@ -12,6 +12,7 @@ class Members(Record):
     """A *use* is one mode on one machine. Uses are numbered machine by machine, which is also their first order."""
 
     urgency: Urgency
+    machine: int = 0  # the one at hand, for the rules that are compiled apart
     counts: Times  # [machine, (present, not absent)]
     firsts: Int32s  # [machine]: its first use, and its first place
     has_detours: Int32s  # [machine]: 1 if a mode between two others can shorten their set-up

@@ -113,6 +113,16 @@ class GeneralModel:
         return (self.pauses[self.mode_tasks] > 0) & (self.calendars.of_modes > 0) & (self.durations > 1)
 
     @cached_property
+    def can_pause(self) -> Flags:
+        """[task]"""
+        return np.logical_or.reduceat(self.is_pausing, self.first_modes[:-1])
+
+    @cached_property
+    def longest_spans(self) -> Ints:
+        """[task]: no less than the time from its start to its end."""
+        return self.longest + self.can_pause * self.breaks[:, 2].max(initial=0)
+
+    @cached_property
     def all_links(self) -> Ints:
         """With the precedences among them."""
         return np.concatenate([as_links(self.precedences), self.links])
@@ -190,6 +200,16 @@ def worst_cost(model: AnyModel) -> int:
     """If there is any schedule, there is one that costs no more."""
     costs = costs_of(model)
     return costs.total(np.full_like(costs.dates, model.horizon)) if costs else model.horizon
+
+
+def horizon_for(model: AnyModel, bound: int) -> int:
+    """If any schedule costs at most `bound`, one of them ends by then."""
+    costs = costs_of(model)
+    if costs is None:
+        return bound
+    if costs.objective == "late_jobs" or not (weights := costs.weights[costs.jobs]).all():
+        return model.horizon
+    return int((costs.dates[costs.jobs] + bound // weights).max().clip(0, model.horizon))
 
 
 def cost_unit(model: AnyModel) -> int:

@@ -36,10 +36,22 @@ class General(Record):
     setups: Setups
     changeovers: Changeovers
     loads: Loads
-    # The rules for shared resources are compiled apart, because shops do without them.
+    # These rules are compiled apart, because many instances do without them.
     resources_code: Fixed = 0
     resources_address: Fixed = 0
     resources: Record
+    holds_code: Fixed = 0
+    holds_address: Fixed = 0
+    holds: Record
+    clocks_code: Fixed = 0
+    clocks_address: Fixed = 0
+    clocks: Record
+    budget_code: Fixed = 0
+    budget_address: Fixed = 0
+    budget: Record
+    stages_code: Fixed = 0
+    stages_address: Fixed = 0
+    stages: Record
 
 
 @inline
@@ -84,12 +96,10 @@ def apply_conclusions(network: General) -> int:
 
 
 @inline
-def _run_machine(network: General, machine: int) -> int:
+def _run_in_real_time(network: General, machine: int) -> int:
     """A push wakes the machine again, so the options wait until the present modes are at rest."""
     members, machines = network.members, network.machines
     present, live = members.counts[2 * machine], members.counts[2 * machine + 1]
-    if present == 0:
-        return QUIET
     if network.setups.kinds[machine] != NO_SETUPS:
         filter_setups(network.setups, machine)
         if network.conclusions.count:
@@ -113,6 +123,19 @@ def _run_machine(network: General, machine: int) -> int:
     return push_wanted(network, machine, 2 * present, 2 * live)
 
 
+@inline
+def _run_machine(network: General, machine: int) -> int:
+    network.members.machine = machine
+    if network.members.counts[2 * machine] == 0:
+        return QUIET
+    if network.holds_code:
+        call(network.holds_code, network.holds_address)
+    outcome = _run_in_real_time(network, machine)
+    if outcome == QUIET and network.clocks_code:
+        return apply_conclusions(network) if call(network.clocks_code, network.clocks_address) else FAILED
+    return outcome
+
+
 @kernel
 def _wake_all(network: General) -> bool:
     domains, tasks = network.domains, network.tasks
@@ -125,6 +148,8 @@ def _wake_all(network: General) -> bool:
         add(tasks.moved, 2 * network.order[tasks.count - 1 - place] + 1)
         if tasks.live[place]:
             add(tasks.narrowed, place)
+    for item in range(2 * tasks.count, 2 * (tasks.count + tasks.jobs)):
+        add(tasks.moved, item)
     for machine in range(network.machine_count):
         wake(network.members.urgency, machine, 0.0)
     network.loads.is_due = 1
@@ -150,6 +175,11 @@ def end(network: General, feasible: bool) -> None:
 def _run_a_rule(network: General) -> int:
     """QUIET only if none has anything left to conclude."""
     urgency = network.members.urgency
+    if network.budget_code:
+        if not call(network.budget_code, network.budget_address):
+            return FAILED
+        if network.conclusions.count:
+            return apply_conclusions(network)
     while is_waiting(urgency):
         machine = take_most_urgent(urgency)
         outcome = _run_machine(network, machine)
@@ -161,6 +191,8 @@ def _run_a_rule(network: General) -> int:
     if network.resources_code and network.conclusions.count == 0:  # noqa: SIM102
         if not call(network.resources_code, network.resources_address):
             return FAILED
+    if network.stages_code and network.conclusions.count == 0 and not call(network.stages_code, network.stages_address):
+        return FAILED
     return apply_conclusions(network)
 
 

@@ -26,7 +26,7 @@ class Resources(Record):
     cores: Dense
     sources: Int32s  # [edge of a core]: the network's edge
     flexible: Fixed  # the first so many cores have options
-    counted: Times  # [core]: how many options it was made from
+    counted: Times  # [core]: the `_state_of` its task that it was made from
     # The rest is by the edges of the options' windows, counted from the first.
     core_heads: Int32s
     demands: Times  # [resource, edge]
@@ -53,13 +53,19 @@ def _shift_part(cores: Dense, head: int, sign: int) -> None:
 
 
 @inline
+def _state_of(tasks: Tasks, task: int) -> int:
+    """It falls whenever the task loses an option or gains a sure pause."""
+    return tasks.live[task] - tasks.paused[task]
+
+
+@inline
 def _remake_core(resources: Resources, core: int, task: int) -> None:
     tasks, cores, table, head = resources.tasks, resources.cores, resources.cores.table, 2 * core
     domains, places = tasks.domains, range(tasks.first_option[task], tasks.first_option[task] + tasks.live[task])
     _shift_part(cores, head, -1)
     length = domains.horizon
     for place in places:
-        length = min(length, domains.lengths[tasks.options[place]])
+        length = min(length, domains.lengths[tasks.options[place]] + tasks.paused[task])
     cores.domains.lengths[head] = cores.domains.lengths[head + 1] = length
     cores.seen[head] = cores.seen[head + 1] = -length - 1  # so it had no compulsory part
     for resource in range(table.resources):
@@ -67,7 +73,7 @@ def _remake_core(resources: Resources, core: int, task: int) -> None:
         for place in places:
             demand = min(demand, resources.demands[resource * domains.shadow + tasks.options[place] - domains.span])
         table.demands[edge] = table.demands[edge + 1] = demand
-    resources.counted[core] = tasks.live[task]
+    resources.counted[core] = _state_of(tasks, task)
     charge(domains.meter, Activity.SCALAR_STEP, 2 * (table.resources + 1) * (tasks.live[task] + 1))
 
 
@@ -78,7 +84,7 @@ def update_cores(resources: Resources) -> None:
         cores.domains.edges[edge] = cores.relations.wanted[edge] = tasks.domains.edges[resources.sources[edge]]
     for core in range(resources.flexible):
         task = resources.sources[2 * core] >> 1
-        if resources.counted[core] != tasks.live[task]:
+        if resources.counted[core] != _state_of(tasks, task):
             _remake_core(resources, core, task)
     charge(tasks.domains.meter, Activity.GATHERED_EDGE, 2 * cores.domains.tasks + resources.flexible)
 

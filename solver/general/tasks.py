@@ -7,6 +7,7 @@ edges. An option has a pair after the variables, and is absent once it no longer
 from solver.general.members import Members, make_absent, make_present, wake_machines
 from solver.native.jit import inline, kernel
 from solver.native.lanes import lane_numbers, load, paired, store, where, width
+from solver.native.memory import call
 from solver.native.records import Fixed, Int32s, Int64s, Record, Times
 from solver.propagation.agenda import Agenda, add, take
 from solver.propagation.domains import Domains, highest
@@ -14,24 +15,34 @@ from solver.work import Activity, charge
 
 
 class Tasks(Record):
-    """An *item* is `2 * task + side`. On side 0 the start is near and the end is far, and on side 1 the reverse."""
+    """An *item* is `2 * task + side`. On side 0 the start is near and the end is far, and on side 1 the reverse.
+
+    The end of a job with a cost has two items too, after the tasks', which only have arcs.
+    """
 
     domains: Domains
     members: Members
     count: Fixed
+    jobs: Fixed
     optional_urgency: float  # how much an undecided option's move counts towards filtering its machine soon
     moved: Agenda  # of items
     narrowed: Agenda  # of the tasks that have lost an option, for the loads
     items: Int32s  # [edge]
     near: Int32s  # [item]: an edge
     far: Int32s
-    live: Times  # [task]: how many of its options are not absent, or 0 if it has only one mode
+    live: Times  # [task]: how many of its options are not absent, or 0 if it never had any
     first_option: Int32s  # [task]
     options: Int32s  # each one's window's first edge; a task's absent ones come last
     first_arc: Int32s  # [item]
     sources: Int32s  # [arc]: an edge
     targets: Int32s
     gaps: Int64s
+    can_pause: Int32s  # [task]
+    paused: Times  # [task]: for how long it surely pauses; 0 until its mode is decided
+    breaks_code: Fixed = 0  # settles `item`, where there are breaks
+    breaks_address: Fixed = 0
+    breaks: Record
+    item: int = 0
 
 
 @inline
@@ -70,7 +81,7 @@ def impose(tasks: Tasks, edge: int, value: int) -> bool:
 
 
 @inline
-def _drop(tasks: Tasks, place: int, last: int) -> None:
+def drop_option(tasks: Tasks, place: int, last: int) -> None:
     domains, head = tasks.domains, tasks.options[place]
     tasks.options[place], tasks.options[last] = tasks.options[last], head
     domains.edges[head + 1] = domains.horizon + 1 - domains.lengths[head]
@@ -88,11 +99,24 @@ def _choose(tasks: Tasks, head: int) -> None:
 
 
 @inline
+def keep_options(tasks: Tasks, item: int, count: int, near: int, far: int) -> bool:
+    """The task's first `count` options are left, and these are the least of their edges."""
+    domains, task, near_edge, far_edge = tasks.domains, item >> 1, tasks.near[item], tasks.far[item]
+    if count < tasks.live[task]:
+        tasks.live[task] = count
+        add(tasks.moved, item ^ 1)
+        add(tasks.narrowed, task)
+        if count == 1:
+            _choose(tasks, tasks.options[tasks.first_option[task]])
+    domains.edges[near_edge], domains.edges[far_edge] = near, far - domains.lengths[2 * task]
+    return is_live(domains, near_edge) & is_live(domains, far_edge)
+
+
+@inline
 def _settle(tasks: Tasks, item: int) -> bool:
     """Each option lies within its task's start and end, and those lie within the loosest option."""
     domains, edges, task = tasks.domains, tasks.domains.edges, item >> 1
-    near_edge, far_edge, between = tasks.near[item], tasks.far[item], domains.lengths[2 * task]
-    near, far = edges[near_edge], edges[far_edge] + between
+    near, far = edges[tasks.near[item]], edges[tasks.far[item]] + domains.lengths[2 * task]
     first = place = tasks.first_option[task]
     end = first + tasks.live[task]
     weight = 1.0 if end == first + 1 else tasks.optional_urgency
@@ -106,21 +130,20 @@ def _settle(tasks: Tasks, item: int) -> bool:
             end -= 1
             if end == first:
                 return False
-            _drop(tasks, place, end)
+            drop_option(tasks, place, end)
             continue
         if value > edges[edge]:
             wake_machines(tasks.members, edge >> 1, weight * (value - edges[edge]) * length)
             edges[edge] = value
         least_near, least_far = min(least_near, value), min(least_far, value + length)
         place += 1
-    if end - first < tasks.live[task]:
-        tasks.live[task] = end - first
-        add(tasks.moved, item ^ 1)
-        add(tasks.narrowed, task)
-        if end == first + 1:
-            _choose(tasks, tasks.options[first])
-    edges[near_edge], edges[far_edge] = least_near, least_far - between
-    return is_live(domains, near_edge) & is_live(domains, far_edge)
+    return keep_options(tasks, item, end - first, least_near, least_far)
+
+
+@inline
+def _settle_apart(tasks: Tasks, item: int) -> bool:
+    tasks.item = item
+    return call(tasks.breaks_code, tasks.breaks_address) != 0
 
 
 @kernel
@@ -129,7 +152,7 @@ def follow_moves(tasks: Tasks, most: int) -> bool:
     domains, moved, last = tasks.domains, tasks.moved, tasks.moved.front + most
     while moved.front < min(moved.back, last):
         item = take(moved)
-        if tasks.live[item >> 1] and not _settle(tasks, item):
+        if tasks.live[item >> 1] and not (_settle_apart(tasks, item) if tasks.breaks_code else _settle(tasks, item)):
             return False
         charge(domains.meter, Activity.MOVED_ITEM, 1)
         charge(domains.meter, Activity.SCALAR_STEP, tasks.first_arc[item + 1] - tasks.first_arc[item])

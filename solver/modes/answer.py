@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from instances import InputError, Instance
+from solver.certificates.coverage import require_certifiable
 from solver.certificates.proofs import require_replaceable, write_certificate
 from solver.checker import check_ticks, plan_of
 from solver.checkpoint import in_sole_use, read_checkpoint
@@ -44,6 +45,7 @@ def answer(
 ) -> tuple[Result, str | None]:
     """The result, and why its certificate could not be written, if so."""
     if certificate:
+        require_certifiable(instance)
         require_replaceable(certificate)
     if reason := evident_conflict(instance):
         result = _no_schedule(instance, effort, reason)

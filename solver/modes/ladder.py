@@ -29,7 +29,7 @@ class Ladder:
         self.standing, self.ratings, self.is_timed = standing, ratings, is_timed
         self.forecast = Forecast()
         self.step = 1
-        if isinstance(standing.model, GeneralModel):  # its simple bound knows no resource
+        if isinstance(standing.model, GeneralModel) and not standing.model.costs:  # its simple bound knows no resource
             self.step = max(load_estimate(standing.model) - standing.lower, 1)
         self.run: AnyRun | None = None
         self.spent_higher = 0  # of the run's work, before it stepped down to its bound

@@ -1,8 +1,8 @@
-"""Minimises the makespan, in turns: heuristics supply schedules, FDS proves, and the ladder lifts the bound."""
+"""Minimises the cost, in turns: heuristics supply schedules, FDS proves, and the ladder lifts the bound."""
 
 import math
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, horizon_for
 from solver.modes.breeds import breed_for
 from solver.modes.ladder import Ladder
 from solver.modes.neighbourhoods import Neighbourhoods
@@ -29,7 +29,7 @@ STALE_HORIZON = 1.05  # a search set up for a bound this much higher has its piv
 
 
 class Prover:
-    """One search for a schedule shorter than the best, which goes on as the best improves."""
+    """One search for a schedule cheaper than the best, which goes on as the best improves."""
 
     def __init__(self, standing: Standing) -> None:
         self.standing = standing
@@ -44,7 +44,8 @@ class Prover:
             effort.advance(run, pause - effort.work)
             if run.phase == Phase.SOLVED:
                 if isinstance(standing.model, GeneralModel):
-                    standing.found(*greedy.justified(standing.model, run.schedule()))
+                    found = run.schedule()
+                    standing.found(*min(greedy.justified(standing.model, found), found, key=standing.model.cost))
                 else:
                     standing.found(justified(standing.model, run.starts()))
             elif run.phase == Phase.INFEASIBLE:
@@ -53,9 +54,10 @@ class Prover:
                 return
 
     def _aimed_at(self, bound: int) -> AnyRun:
-        if self.run is None or self.horizon > STALE_HORIZON * bound:
+        horizon = horizon_for(self.standing.model, bound)
+        if self.run is None or self.horizon > STALE_HORIZON * horizon:
             ratings = self.run.ratings() if self.run else None
-            self.run, self.horizon = self.standing.start_run("proof", bound, ratings), bound
+            self.run, self.horizon = self.standing.start_run("proof", bound, ratings), horizon
         elif self.run.bound > bound:
             self.run.tighten(bound)
         return self.run

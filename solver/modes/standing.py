@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from instances import InputError, Instance
 from solver.certificates.proofs import Proofs
 from solver.checkpoint import Checkpoint
-from solver.general.model import AnyModel, GeneralModel, Schedule, cost_of, cost_unit, ends_of, worst_cost
+from solver.general.model import AnyModel, GeneralModel, Schedule, cost_of, cost_unit, ends_of, horizon_for, worst_cost
 from solver.model import MAX_HORIZON, DerivedResource, Ints, Model
 from solver.modes.effort import Effort
 from solver.params import Params
@@ -88,9 +88,9 @@ class Standing:
         return self.model.with_resource(self.derived) if self.derived else self.model
 
     def require_searchable(self, bound: int) -> None:
-        if bound > MAX_HORIZON:
+        if (horizon := horizon_for(self.model, bound)) > MAX_HORIZON:
             raise InputError(
-                f"the search would need a horizon of {bound * self.model.unit:,}, and the limit is {MAX_HORIZON:,}"
+                f"the search would need a horizon of {horizon * self.model.unit:,}, and the limit is {MAX_HORIZON:,}"
                 " times the durations' greatest common divisor: use a coarser unit of time"
             )
 

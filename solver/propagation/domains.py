@@ -32,6 +32,8 @@ class Domains(Record):
     edges: Times
     lengths: Times  # [edge]: its task's duration
     durations: Int64s  # [task]: by which its pivots are spaced
+    budget: int = 0  # the bound, if it is on the jobs' cost and so is not the horizon
+    has_budget: Fixed = 0
     edge: int = 0
     value: int = 0
     thorough: int = 0  # 1: never stop short

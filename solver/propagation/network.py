@@ -9,7 +9,7 @@ from solver.general import network as general
 from solver.general.building.frame import Frame, largest_pad
 from solver.general.building.network import build_general, decisive_variables
 from solver.general.implied import Implied
-from solver.general.model import AnyModel, GeneralModel
+from solver.general.model import AnyModel, GeneralModel, horizon_for
 from solver.general.plan import implied_by, shared_resources
 from solver.model import Flags, Ints, Model
 from solver.native.jit import Entry, entry
@@ -51,8 +51,8 @@ def _suits_narrow_profile(horizon: int, tasks: int, capacities: Ints) -> bool:
     return is_short and energy <= NARROW_ENERGY and len(capacities) * horizon <= DENSE_PROFILE
 
 
-def general_layout(model: GeneralModel, horizon: int, params: Params) -> Layout:
-    return Layout("general", general_time_bits(model, horizon, implied_by(model, params)))
+def general_layout(model: GeneralModel, bound: int, params: Params) -> Layout:
+    return Layout("general", general_time_bits(model, horizon_for(model, bound), implied_by(model, params)))
 
 
 def general_time_bits(model: GeneralModel, horizon: int, implied: Implied) -> int:
@@ -86,13 +86,14 @@ def propagator_for(layout: Layout) -> Entry:
     return entry(engine.propagate, layout.time_bits)
 
 
-def build_network(model: AnyModel, horizon: int, params: Params, layout: Layout) -> Network:
-    """The horizon must be at least a classic model's `simple_bound`, which keeps every sum in range."""
-    time = np.dtype(f"int{layout.time_bits}")
+def build_network(model: AnyModel, bound: int, params: Params, layout: Layout) -> Network:
+    """The bound must be at least a classic model's `simple_bound`, which keeps every sum in range."""
+    time, horizon = np.dtype(f"int{layout.time_bits}"), horizon_for(model, bound)
     state: Any
     if isinstance(model, GeneralModel):
         frame = Frame(model, implied_by(model, params), horizon, time, params)
         state, variables = build_general(frame), np.arange(frame.domains.tasks)
+        frame.domains.budget, frame.domains.has_budget = bound, model.costs is not None
         return Network(
             state, propagator_for(layout), state.domains, layout.time_bits, variables, decisive_variables(frame)
         )

@@ -50,7 +50,13 @@ def longest_paths(model: Model, margins: Ints) -> Ints:
 
 @lru_cache(maxsize=64)
 def simple_bound(model: AnyModel) -> int:
-    """The critical path, or a resource's energy between its least head and its least tail."""
+    """The critical path, or a resource's energy between its least head and its least tail.
+
+    For another objective, it is the jobs' cost at the ends of their own paths.
+    """
+    if isinstance(model, GeneralModel) and model.costs:
+        heads = longest_paths(model.relaxed, model.relaxed.margins)[:, 0]
+        return model.costs.total(model.costs.job_ends(heads + model.shortest))
     model = model.relaxed if isinstance(model, GeneralModel) else model
     edges = longest_paths(model, model.margins)
     task, resource, _ = model.usage.T

@@ -21,6 +21,7 @@ CHOICE_BITS = 22
 MOST_CHOICES = 1 << CHOICE_BITS
 MOST_FIRST_CHOICES = 1 << 20
 MOST_NEW_PER_TASK = 5
+NO_PIVOTS = np.zeros((0, 2), np.int64)
 
 
 class Choices(Record):
@@ -28,6 +29,7 @@ class Choices(Record):
     settings: Settings
     count: int
     room: Fixed
+    first_job: Fixed  # the tasks from here up to the options are the ends of jobs
     first_waiting: Fixed  # the tasks from here on are options with a choice on their presence
     decisive: Int32s  # [task]: 1 if the search branches on it
     firsts: Int32s  # [task]: its first choice
@@ -68,16 +70,22 @@ def first_pivots(domains: Domains, decisive: Flags, params: Params) -> tuple[Int
     return np.insert(tasks, places, undecided), np.insert(pivots, places, 0)
 
 
-def build_choices(domains: Domains, decisive: Flags, params: Params, settings: Settings) -> Choices:
+def build_choices(
+    domains: Domains, decisive: Flags, params: Params, settings: Settings, job_pivots: Ints = NO_PIVOTS
+) -> Choices:
+    """`job_pivots` are rows of (task, pivot) for the ends of jobs, which are never split further."""
     tasks, pivots = first_pivots(domains, decisive, params)
+    places = np.searchsorted(tasks, job_pivots[:, 0])
+    tasks, pivots = np.insert(tasks, places, job_pivots[:, 0]), np.insert(pivots, places, job_pivots[:, 1])
     options = domains.tasks - domains.first_optional
-    room = min(int(np.count_nonzero(decisive)) * domains.horizon + options + 1, MOST_CHOICES)
+    room = min(int(np.count_nonzero(decisive)) * domains.horizon + options + len(job_pivots) + 1, MOST_CHOICES)
     thresholds = np.column_stack([pivots + 1, domains.horizon - pivots - domains.lengths[2 * tasks]])
     return Choices(
         domains=domains,
         settings=settings,
         count=len(tasks),
         room=room,
+        first_job=int(job_pivots[:, 0].min(initial=domains.tasks)),
         first_waiting=domains.first_optional if params.presence_status_choices else domains.tasks,
         decisive=decisive.astype(np.int32),
         firsts=np.searchsorted(tasks, np.arange(domains.tasks + 1)).astype(np.int32),
@@ -122,6 +130,8 @@ def is_open(choices: Choices, choice: int) -> bool:
 def rating_of(choices: Choices, choice: int) -> float:
     later, earlier = choices.ratings[2 * choice], choices.ratings[2 * choice + 1]
     rating = later + earlier - choices.settings.lower_branch_weight * abs(later - earlier)
+    if choices.first_job <= choices.tasks[choice] < choices.domains.first_optional:
+        return rating * choices.settings.job_weight
     return rating * choices.settings.presence_weight if is_on_presence(choices, choice) else rating
 
 

@@ -33,7 +33,7 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class Refuted:
-    """Nogoods that hold for every schedule that ends by `bound`. They depend on no network and no horizon."""
+    """Nogoods that hold for every schedule that costs at most `bound`. They depend on no network and no horizon."""
 
     bound: int
     sizes: Ints  # [nogood]

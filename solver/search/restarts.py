@@ -2,7 +2,7 @@
 
 from solver.native.jit import inline, kernel
 from solver.native.lanes import highest_bit
-from solver.propagation.domains import EVERYTHING
+from solver.propagation.domains import EVERYTHING, Domains
 from solver.search.branching import propagate
 from solver.search.choices import edge_of
 from solver.search.inbox import read_nogoods
@@ -72,6 +72,22 @@ def _learn_from_path(search: Search) -> bool:
     return proved > 0
 
 
+@inline
+def _lower_bound_to(domains: Domains, bound: int) -> bool:
+    """True if that changes anything."""
+    if domains.has_budget:
+        moved, domains.budget = bound < domains.budget, bound
+        return moved
+    moved = False
+    for tail in range(1, 2 * domains.tasks, 2):
+        # An option that is too long for the bound is only absent.
+        least = domains.horizon - max(bound, domains.lengths[tail] * (tail > 2 * domains.first_optional))
+        if domains.edges[tail] < least:
+            domains.edges[tail] = least
+            moved = True
+    return moved
+
+
 @kernel
 def return_to_root(search: Search) -> bool:
     """Also brings the root down to `search.bound`. False if the root then fails."""
@@ -82,12 +98,7 @@ def return_to_root(search: Search) -> bool:
     moved |= search.inbox.count > 0
     if not read_nogoods(search.nogoods, search.inbox):
         return False
-    for tail in range(1, 2 * domains.tasks, 2):
-        # An option that is too long for the bound is only absent.
-        least = domains.horizon - max(search.bound, domains.lengths[tail] * (tail > 2 * domains.first_optional))
-        if domains.edges[tail] < least:
-            domains.edges[tail] = least
-            moved = True
+    moved |= _lower_bound_to(domains, search.bound)
     charge(domains.meter, Activity.STATE_VECTOR, domains.tasks)
     if moved and not propagate(search, EVERYTHING, 0):
         return False

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from solver.general.building.jobs import job_pivots
 from solver.general.building.network import schedule_of
 from solver.general.model import AnyModel, GeneralModel, Schedule
 from solver.general.plan import is_too_large
@@ -13,6 +14,7 @@ from solver.params import Params
 from solver.propagation.network import Layout, Network, build_network, general_layout, layout_for
 from solver.result import Ratings, Statistics
 from solver.schedules.paths import simple_bound
+from solver.search.choices import NO_PIVOTS
 from solver.search.inbox import deliver, joined, packed
 from solver.search.log import build_log
 from solver.search.loop import advance
@@ -38,10 +40,11 @@ GENERAL_SET_UP_FACTOR = 2.5
 
 
 class Run:
-    """Looks for a schedule of `model` that ends by `bound`."""
+    """Looks for a schedule of `model` whose cost, which by default is its makespan, is at most `bound`."""
 
     def __init__(self, model: AnyModel, bound: int, params: Params, seed: int, layout: Layout | None = None) -> None:
         self.model, self.bound, self.layout = model, bound, layout
+        self.first_bound = bound
         self.search: Search | None = None  # None if the root fails
         self.network: Network | None = None
         self.transcript: Transcript | None = None
@@ -50,6 +53,8 @@ class Run:
             if is_too_large(model):
                 self._phase = Phase.OUT_OF_MEMORY
                 return
+            if model.can_pause.any():  # such options have no other choices
+                params = params.replace(presence_status_choices=True)
             self.layout = layout or general_layout(model, bound, params)
         else:
             self.model = model.within(bound)
@@ -58,7 +63,8 @@ class Run:
                 return
         self.network = build_network(self.model, bound, params, self.layout)
         if self.network.propagate(self.network.state):
-            self.search = build_search(self.network, params, seed)
+            pivots = job_pivots(model, self.network.domains, params) if isinstance(model, GeneralModel) else NO_PIVOTS
+            self.search = build_search(self.network, params, seed, pivots)
             self._advance = entry(advance, self.network.time_bits)
             self.proceed(0, 0)
 

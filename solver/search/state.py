@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from solver.model import Ints
 from solver.native.records import Fixed, Floats, Int32s, Int64s, Record, address_of, zeros
 from solver.params import Params
 from solver.propagation.domains import Domains
 from solver.search.chance import Chance, build_chance
-from solver.search.choices import Choices, build_choices, mean_duration
+from solver.search.choices import NO_PIVOTS, Choices, build_choices, mean_duration
 from solver.search.inbox import Inbox, build_inbox
 from solver.search.log import Log, build_log
 from solver.search.nogoods import Nogoods, build_nogoods
@@ -102,10 +103,10 @@ class Search(Record):
     pause_branches: int = 0
 
 
-def build_search(network: "Network", params: Params, seed: int) -> Search:
+def build_search(network: "Network", params: Params, seed: int, job_pivots: Ints = NO_PIVOTS) -> Search:
     """The network must be at its root's fixpoint."""
     domains, settings, chance = network.domains, build_settings(params), build_chance(seed)
-    choices = build_choices(domains, network.decisive, params, settings)
+    choices = build_choices(domains, network.decisive, params, settings, job_pivots)
     trail, ranking = build_trail(domains), build_ranking(choices, chance)
     depths = choices.room + 1  # each branch on a path decides a choice
     return Search(
@@ -133,5 +134,5 @@ def build_search(network: "Network", params: Params, seed: int) -> Search:
         candidates=zeros(params.strong_branching_size, np.int32),
         mean_duration=mean_duration(domains),
         epsilon=params.epsilon,
-        bound=domains.horizon,
+        bound=domains.budget if domains.has_budget else domains.horizon,
     )

@@ -118,7 +118,7 @@ class Team:
     def _gather(self) -> None:
         first, search, known = self._first, self._workers[0].search, stored_nogoods(self._workers[0].search)
         for number in range(1, self._threads.workers):
-            run = Run(first.model, search.domains.horizon, self._params, self._seed + (number << 64), first.layout)
+            run = Run(first.model, first.first_bound, self._params, self._seed + (number << 64), first.layout)
             assert run.search  # its root is that of the first
             self._workers.append(Worker(run, run.search))
             run.search.log = build_log(self._transcript is not None)

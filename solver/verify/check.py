@@ -8,6 +8,7 @@ from instances import InputError, Instance
 from instances.labels import Time
 from instances.text import expanded, printable
 from solver import checks
+from solver.certificates.coverage import require_certifiable
 from solver.certificates.format import Certificate, open_certificate
 from solver.certificates.screening import screen
 from solver.checker import InvalidScheduleError, check_ticks
@@ -42,6 +43,7 @@ def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: 
     A file that cannot be read, or is past a limit, raises `InputError`.
     """
     checks.require_instance(instance)
+    require_certifiable(instance)
     ticks, labels = checks.bound_in_ticks(bound, instance), instance.labels
     try:
         screen(file := expanded(os.fspath(path)))

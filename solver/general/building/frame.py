@@ -75,7 +75,8 @@ class Frame:
         has_options, has_steps = bool(self.shadow), self.time != np.int16
         sizes = {
             "edges": self.span + self.shadow,
-            "live": self.model.tasks * has_options,
+            "live": (self.model.tasks + len(self.variables.jobs)) * has_options,
+            "paused": self.model.tasks * bool(self.model.can_pause.any()),
             "counts": 2 * self.machine_count * has_options,
             "totals": len(self.weights) * 4 // self.time.itemsize,
             "counted": self.model.tasks * has_options * bool(len(self.weights)),
@@ -106,12 +107,12 @@ class Frame:
             lengths[options + side] = self.durations[variables.options]
             lengths[options + side - self.shadow] = self.durations[variables.options] - 1
         edges[: 2 * model.tasks : 2] = model.releases
+        edges[options - self.shadow] = self.counts[model.mode_tasks[variables.options]] == 1
         if model.deadlines is not None:
             edges[2 * variables.ends + 1] = horizon - model.deadlines
         edges[self.heads[~model.is_possible] + 1] = horizon + 1
-        durations = np.concatenate(
-            [model.shortest[variables.tasks[: variables.first_option]], self.durations[variables.options]]
-        )
+        of_tasks = model.shortest[variables.tasks[: variables.first_job]]
+        durations = np.concatenate([of_tasks, np.zeros_like(variables.jobs), self.durations[variables.options]])
         return Domains(
             tasks=len(variables.tasks),
             first_optional=variables.first_option,

@@ -19,7 +19,7 @@ from solver.propagation.urgency import build_urgency
 def build_members(frame: Frame) -> Members:
     """Tasks with one mode are present from the start, and so come first."""
     machine, mode = frame.uses.T
-    firsts, is_single = group_starts(machine, frame.machine_count), frame.counts[frame.model.mode_tasks[mode]] == 0
+    firsts, is_single = group_starts(machine, frame.machine_count), frame.counts[frame.model.mode_tasks[mode]] <= 1
     pads = np.zeros((len(mode), 2), np.int64)
     has_detours = np.zeros(frame.machine_count, bool)
     for resource, table in setup_tables(frame.model).items():

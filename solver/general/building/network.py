@@ -1,10 +1,17 @@
 """The whole network, and what the search needs to know of it."""
 
+from typing import Any
+
 import numpy as np
 
+from solver.general.breaks import settle_around_breaks
+from solver.general.budget import filter_budget
+from solver.general.building.calendars import attach_breaks
 from solver.general.building.frame import Frame, int32s
+from solver.general.building.jobs import attach_budget
 from solver.general.building.machines import build_changeovers, build_members, build_setups
 from solver.general.building.resources import build_loads, build_resources
+from solver.general.clocks import filter_on_clock, lengthen_holds
 from solver.general.cycles import Cycles
 from solver.general.members import Members
 from solver.general.model import GeneralModel, Schedule, as_links
@@ -12,10 +19,10 @@ from solver.general.network import General
 from solver.general.optional_lanes import ORDERED, OptionalLanes
 from solver.general.resources import filter_resources
 from solver.general.tasks import Tasks
-from solver.general.variables import arcs_of, variables_of
+from solver.general.variables import arcs_of, job_arcs, variables_of
 from solver.model import Flags, group_starts
-from solver.native.jit import entry
-from solver.native.records import address_of, buffer_of, lane_count, scratch_for, zeros
+from solver.native.hooks import attach
+from solver.native.records import buffer_of, lane_count, scratch_for, zeros
 from solver.propagation.agenda import build_agenda
 from solver.propagation.domains import Domains
 from solver.propagation.machine_lanes import PAIRWISE
@@ -28,28 +35,33 @@ def _build_tasks(frame: Frame, members: Members) -> Tasks:
     for side in range(2):
         items[side : 2 * len(variables.tasks) : 2] = 2 * variables.tasks + side
         items[frame.heads + side] = 2 * model.mode_tasks + side
-    source, target, gap = arcs_of(model, np.concatenate([model.all_links, as_links(frame.implied.orders)])).T
+    links = np.concatenate([model.all_links, as_links(frame.implied.orders)])
+    source, target, gap = np.concatenate([arcs_of(model, links), job_arcs(model)]).T
     sources, targets = np.concatenate([2 * source, 2 * target + 1]), np.concatenate([2 * target, 2 * source + 1])
     gaps = np.concatenate([gap, gap + variables.lengths[target] - variables.lengths[source]])
     arcs = np.argsort(items[sources], kind="stable")
     ends = np.column_stack([2 * np.arange(model.tasks), 2 * variables.ends])
-    return Tasks(
+    owners = model.tasks + len(variables.jobs)
+    return Tasks(  # type: ignore[call-arg]
         domains=frame.domains,
         members=members,
         count=model.tasks,
+        jobs=len(variables.jobs),
         optional_urgency=frame.params.optional_urgency,
-        moved=build_agenda(2 * model.tasks),
+        moved=build_agenda(2 * owners),
         narrowed=build_agenda(model.tasks),
         items=int32s(items),
         near=int32s(ends + np.arange(2)),
         far=int32s(ends[:, ::-1] + np.arange(2)),
-        live=frame.restored("live", frame.counts),
+        live=frame.restored("live", np.pad(frame.counts, (0, len(variables.jobs)))),
         first_option=int32s(frame.counts.cumsum() - frame.counts),
         options=int32s(frame.heads[variables.options]),
-        first_arc=int32s(group_starts(items[sources], 2 * model.tasks)),
+        first_arc=int32s(group_starts(items[sources], 2 * owners)),
         sources=int32s(sources[arcs]),
         targets=int32s(targets[arcs]),
         gaps=buffer_of(gaps[arcs], np.int64),
+        can_pause=int32s(model.can_pause),
+        paused=frame.restored("paused", np.zeros(model.tasks, np.int64)),
     )
 
 
@@ -84,10 +96,24 @@ def build_general(frame: Frame) -> General:
         loads=build_loads(frame, tasks),
     )
     if frame.shared:
-        network.resources = build_resources(frame, tasks)
-        network.resources_address = address_of(network.resources)
-        network.resources_code = entry(filter_resources, 8 * time.itemsize).address
+        attach(network, "resources", filter_resources, build_resources(frame, tasks), time)
+    if frame.model.calendars.of_modes.any():
+        attach_breaks(frame, network)
+    if frame.model.costs:
+        attach_budget(frame, network, frame.model.costs)
     return network
+
+
+def rules_apart(model: GeneralModel) -> list[Any]:
+    """Those that breaks and costs need compiled."""
+    has_breaks = bool(model.calendars.of_modes.any())
+    needs = {
+        settle_around_breaks: has_breaks,
+        filter_on_clock: has_breaks,
+        lengthen_holds: model.is_pausing.any(),
+        filter_budget: model.costs,
+    }
+    return [rule for rule, is_needed in needs.items() if is_needed]
 
 
 def decisive_variables(frame: Frame) -> Flags:
@@ -98,9 +124,11 @@ def decisive_variables(frame: Frame) -> Flags:
     where = params.start_choices if params.presence_status_choices else "mode"
     decisive = np.zeros(len(variables.tasks), bool)
     decisive[: model.tasks] = np.maximum.reduceat(contends, model.first_modes[:-1])
-    decisive[: model.tasks] &= (frame.counts == 0) | (where != "mode")
+    decisive[: model.tasks] &= (frame.counts == 0) | (where != "mode") | model.can_pause
     decisive[variables.first_option :] = contends[variables.options] & (where != "task")
     decisive[variables.first_option :] |= not params.presence_status_choices
+    # The tail of an option that can pause bounds its end, so a pivot's two branches would not cover all its starts.
+    decisive[variables.first_option :] &= ~model.can_pause[model.mode_tasks[variables.options]]
     return decisive
 
 

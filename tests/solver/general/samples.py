@@ -6,6 +6,8 @@ from functools import cache
 
 from benchmarks.general.peers import solve_with
 from instances import Instance, Link
+from instances.limits import NO_DEADLINE
+from instances.objectives import OBJECTIVES
 
 FEATURES = (
     "modes",
@@ -25,6 +27,15 @@ FEATURES = (
     "impossible_demands",
     "large_unit",
 )
+PLANT_FEATURES = (
+    "breaks",
+    "shifts",  # the same breaks for most resources
+    "pauses",
+    "jobs",  # of several tasks
+    "weights",
+    "overdue",
+    "job_releases",
+)
 
 
 def random_instance(rng, features=None, *, tasks=None):
@@ -41,6 +52,16 @@ def random_instance(rng, features=None, *, tasks=None):
     return _Draft(rng, set(features), tasks or rng.choice([1, 2, 3, 4, 4, 5, 5, 6, 6, 7, 8])).instance()
 
 
+def random_plant(rng, objective=None, *, tasks=None):
+    """Likewise, with any objective and any mix of the further features."""
+    rng = random.Random(rng.random())
+    share = rng.choice([0.2, 0.4, 0.7])
+    features = {feature for feature in FEATURES if rng.random() < share}
+    features |= {feature for feature in PLANT_FEATURES if rng.random() < 0.5}
+    draft = _Draft(rng, features, tasks or rng.choice([1, 2, 3, 4, 4, 5, 5, 6, 6, 7]))
+    return draft.with_calendars_and_costs(draft.instance(), objective or rng.choice(OBJECTIVES))
+
+
 def oracle(instance):
     """The optimum in ticks, or None if there is no schedule."""
     return _optimum(replace(instance, name=""))
@@ -52,9 +73,10 @@ def _optimum(instance):
     lags = 0 if instance.links is None else abs(instance.links[:, 4]).sum()
     setups = 0 if instance.setups is None else instance.tasks * instance.setups[:, 3].max()
     horizon = int(2 * (instance.durations.sum() + lags + setups) + instance.windows[:, 0].max())
-    result = solve_with("cpsat", instance, bound=horizon, minimise=True, linearization_level=0)
+    horizon += 0 if instance.breaks is None else int(2 * instance.breaks[:, 2].max())
+    result = solve_with("cpsat", instance, latest_end=horizon, linearization_level=0)
     assert result.status in ("optimal", "infeasible")
-    return result.makespan
+    return result.cost
 
 
 class _Draft:
@@ -100,6 +122,31 @@ class _Draft:
             deadlines=[end * unit + rng.randrange(unit) if self._has("deadlines", 0.5) else None for end in deadlines],
         )
         return built if built.is_general else replace(built, problem="multimode")
+
+    def with_calendars_and_costs(self, instance, objective):
+        rng, unit, shift = self.rng, self.unit, self._breaks()
+        breaks = [
+            (resource, start * unit, end * unit)
+            for resource in range(instance.resources)
+            for start, end in (shift * self._has("shifts", 0.8) + self._breaks() * self._has("breaks", 0.5))
+        ]
+        jobs = [rng.randrange(3) for _ in self.tasks] if "jobs" in self.features else None
+        count = range(max(jobs) + 1 if jobs else len(self.tasks))
+        due_dates = [rng.randint(-5 if "overdue" in self.features else 0, 14) * unit for _ in count]
+        return replace(
+            instance,
+            objective=objective,
+            breaks=breaks,
+            pauses=[int(self._has("pauses", 0.7)) for _ in self.tasks],
+            jobs=jobs,
+            due_dates=[NO_DEADLINE if job and rng.random() < 0.1 else due for job, due in enumerate(due_dates)],
+            weights=[rng.choice([0, 1, 2, 2, 3, 7]) for _ in count] if "weights" in self.features else None,
+            job_releases=[rng.randint(0, 3) * unit for _ in count] if "job_releases" in self.features else None,
+        )
+
+    def _breaks(self):
+        starts = self.rng.sample(range(20), self.rng.randint(1, 4))
+        return [(start, start + self.rng.choice([1, 1, 2, 4])) for start in starts]
 
     def _has(self, feature, chance):
         return feature in self.features and self.rng.random() < chance

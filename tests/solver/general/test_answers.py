@@ -5,18 +5,18 @@ import random
 import pytest
 
 from solver import check_schedule, solve
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, cost_unit, worst_cost
 from solver.propagation.network import Layout
 from solver.search.run import Run
 from solver.search.state import Phase
-from tests.solver.general.samples import oracle, random_instance
+from tests.solver.general.samples import oracle, random_instance, random_plant
 from tests.solver.samples import random_params
 
 
 def decides(instance, bound, params, layout, work):
     """By the search alone, with no heuristic and no simple bound. None if that takes too long."""
     model = GeneralModel.of(instance)
-    run = Run(model, min(bound // model.unit, model.horizon), params, 0, layout)
+    run = Run(model, min(bound // cost_unit(model), worst_cost(model)), params, 0, layout)
     run.proceed(work)
     if run.phase == Phase.SOLVED:
         starts, modes = run.schedule()
@@ -24,12 +24,12 @@ def decides(instance, bound, params, layout, work):
     return None if run.is_running else run.phase == Phase.SOLVED
 
 
-def check_search(seed, layout=None, tasks=None, work=10**10):
+def check_search(seed, layout=None, tasks=None, work=10**10, draw=random_instance):
     """For each bound that it tries, whether the search ended."""
     chance = random.Random(seed)
-    instance, params = random_instance(chance, tasks=tasks), random_params(chance)
+    instance, params = draw(chance, tasks=tasks), random_params(chance)
     optimum = oracle(instance)
-    bounds = [instance.horizon] if optimum is None else [optimum, optimum + chance.randrange(20), max(optimum - 1, 0)]
+    bounds = [10**18] if optimum is None else [optimum, optimum + chance.randrange(20), max(optimum - 1, 0)]
     answers = [decides(instance, bound, params, layout, work) for bound in bounds]
     for bound, answer in zip(bounds, answers, strict=True):
         assert answer in (None, optimum is not None and bound >= optimum), seed
@@ -47,12 +47,30 @@ def test_so_it_does_with_more_modes_than_a_vector_has_lanes():
         assert all(check_search(seed, tasks=12))
 
 
+@pytest.mark.parametrize("layout", [None, Layout("general", 32)], ids=["natural", "wide"])
+def test_so_it_does_with_breaks_and_every_objective(layout):
+    for seed in range(300):
+        assert all(check_search(seed, layout, draw=random_plant))
+
+
+def check_minimising(seed, draw, workers):
+    chance = random.Random(seed)
+    instance, params = draw(chance), random_params(chance)
+    result, optimum = solve(instance, params=params, seed=seed, workers=workers), oracle(instance)
+    assert (result.status, result.cost) == ("infeasible" if optimum is None else "optimal", optimum), seed
+
+
+@pytest.mark.exhaustive
+def test_thousands_of_plants_agree():
+    for seed in range(1000, 5000):
+        assert all(check_search(seed, draw=random_plant))
+        check_minimising(seed, random_plant, 1)
+
+
+@pytest.mark.parametrize("draw", [random_instance, random_plant])
 @pytest.mark.parametrize("workers", [1, 3])
-def test_minimising_finds_the_optimum(workers, monkeypatch):
+def test_minimising_finds_the_optimum(workers, draw, monkeypatch):
     monkeypatch.setattr("solver.search.team.WORK_ALONE", 0)
     monkeypatch.setattr("solver.search.team.SHORTEST_ROUND", 1000)
     for seed in range(workers, 400, 4):
-        chance = random.Random(seed)
-        instance, params = random_instance(chance), random_params(chance)
-        result, optimum = solve(instance, params=params, seed=seed, workers=workers), oracle(instance)
-        assert (result.status, result.makespan) == ("infeasible" if optimum is None else "optimal", optimum), seed
+        check_minimising(seed, draw, workers)

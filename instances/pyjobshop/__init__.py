@@ -1,0 +1,1 @@
+"""PyJobShop's models, to and from instances. Only `writing` needs that library."""
