@@ -3,17 +3,18 @@
 proofs     the CPU time of the proofs in proofs.csv, set-up included
 solves     how many instances of each class are solved to optimality within a time limit
 schedules  the gap to the best known makespan on the mk and dpp shops and on MMLIB100
+tardiness  the CPU time to the proved optimum of weighted tardiness, on 10x10 shops with tight due dates
 large      10,000 operations with ten machines each
 bounds     that no run on any instance, with random settings and workers, contradicts a published bound
 """
 
 from benchmarks import command
-from benchmarks.general import comparisons, soundness
+from benchmarks.general import comparisons, soundness, tardiness
 from benchmarks.general.cases import CLASSES, HALVES, Data
 from benchmarks.journal import Journal
 from benchmarks.output import print_setting
 
-PARTS = ("proofs", "solves", "schedules", "large", "bounds")
+PARTS = ("proofs", "solves", "schedules", "tardiness", "large", "bounds")
 
 
 def main() -> list[str]:
@@ -35,6 +36,8 @@ def main() -> list[str]:
         bench.show_solves(options.classes, options.instances, options.solve_limit)
     if "schedules" in options.parts:
         bench.show_schedules(options.schedule_limit)
+    if "tardiness" in options.parts:
+        bench.faults += tardiness.show(bench.journal, options.half)
     if "large" in options.parts:
         comparisons.show_large()
     return bench.faults + (soundness.check_bounds(bench.data, options.work) if "bounds" in options.parts else [])

@@ -13,7 +13,7 @@ from solver.certificates.coverage import require_certifiable
 from solver.certificates.proofs import require_replaceable, write_certificate
 from solver.checker import check_ticks, plan_of
 from solver.checkpoint import in_sole_use, read_checkpoint
-from solver.general.model import GeneralModel, cost_unit
+from solver.general.model import GeneralModel, cost_unit, costs_of
 from solver.modes.certifying import certify, proofs_kept
 from solver.modes.decide import decide
 from solver.modes.effort import Effort
@@ -65,6 +65,8 @@ def answer(
             elif standing.lower < standing.upper:
                 standing.require_searchable(standing.upper - 1)
                 standing.announce()
+                if costs_of(model) and standing.is_open:
+                    standing.bound_by_root()
                 raise_bound(standing, ratings) if lower_only else minimise(standing)
         result = _result(instance, standing, bound)
         if certificate and (bound is None or result.status == "infeasible"):

@@ -2,7 +2,7 @@
 
 import math
 
-from solver.general.model import GeneralModel
+from solver.general.model import GeneralModel, costs_of
 from solver.general.sums import load_estimate
 from solver.modes.forecast import CHEAP, Forecast
 from solver.modes.standing import Standing
@@ -12,6 +12,7 @@ from solver.search.state import Phase
 from solver.search.team import AnyRun
 
 PATIENCE = 8  # times the last rung's cost, after which a leap is taken to be too high
+FIRST_STEPS = 256  # across the first gap in the jobs' cost, whose unit may be tiny
 # With a time limit:
 LAST_RUNG_SHARE = 0.62  # of the time left, which allows for the error of the forecast
 LAST_RUNG_PATIENCE = 0.9  # of the time left
@@ -31,6 +32,8 @@ class Ladder:
         self.step = 1
         if isinstance(standing.model, GeneralModel) and not standing.model.costs:  # its simple bound knows no resource
             self.step = max(load_estimate(standing.model) - standing.lower, 1)
+        elif costs_of(standing.model) and standing.starts is not None:
+            self.step = max((standing.upper - standing.lower) // FIRST_STEPS, 1)
         self.run: AnyRun | None = None
         self.spent_higher = 0  # of the run's work, before it stepped down to its bound
         self.patience = UNLIMITED  # the work that the run gets

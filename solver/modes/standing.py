@@ -107,6 +107,16 @@ class Standing:
         self.last_run = self.runs[purpose] = Team(run, self.params, self.seed, self.threads) if is_shared else run
         return self.last_run
 
+    def bound_by_root(self) -> None:
+        """For the jobs' cost, one propagation shows what a ladder of refutations would take long to reach."""
+        run = Run(self.model, self.upper - 1, self.params, self.seed)
+        self.effort.spend(run.work)
+        if run.phase == Phase.INFEASIBLE:
+            self.refuted(run)
+        elif run.least_cost > self.lower:
+            self.lower = run.least_cost
+            self.announce()
+
     def resume(self, checkpoint: Checkpoint) -> None:
         self.resumed, self.lower = checkpoint, max(self.lower, checkpoint.lower)
         self.proof, self.derived = checkpoint.proof or (), checkpoint.derived

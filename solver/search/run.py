@@ -1,12 +1,14 @@
 """One search, as Python drives it."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import cast
 
 import numpy as np
 
-from solver.general.building.jobs import job_pivots
+from solver.general.building.jobs import job_pivots, least_cost
 from solver.general.building.network import schedule_of
 from solver.general.model import AnyModel, GeneralModel, Schedule
+from solver.general.network import General
 from solver.general.plan import is_too_large
 from solver.model import Ints
 from solver.native.jit import entry
@@ -45,6 +47,7 @@ class Run:
     def __init__(self, model: AnyModel, bound: int, params: Params, seed: int, layout: Layout | None = None) -> None:
         self.model, self.bound, self.layout = model, bound, layout
         self.first_bound = bound
+        self.least_cost = 0  # by the root alone, of the schedules within the bound; not for the makespan
         self.search: Search | None = None  # None if the root fails
         self.network: Network | None = None
         self.transcript: Transcript | None = None
@@ -63,7 +66,10 @@ class Run:
                 return
         self.network = build_network(self.model, bound, params, self.layout)
         if self.network.propagate(self.network.state):
-            pivots = job_pivots(model, self.network.domains, params) if isinstance(model, GeneralModel) else NO_PIVOTS
+            pivots = NO_PIVOTS
+            if isinstance(model, GeneralModel) and model.costs:
+                pivots = job_pivots(model, self.network.domains, params)
+                self.least_cost = least_cost(cast(General, self.network.state), model.costs, model)
             self.search = build_search(self.network, params, seed, pivots)
             self._advance = entry(advance, self.network.time_bits)
             self.proceed(0, 0)

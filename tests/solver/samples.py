@@ -137,4 +137,8 @@ def random_value(chance, parameter, extremes=0.25):
 
 
 def random_params(chance, extremes=0.25):
-    return Params(**{name: random_value(chance, parameter, extremes) for name, parameter in PARAMETERS.items()})
+    params = Params(**{name: random_value(chance, parameter, extremes) for name, parameter in PARAMETERS.items()})
+    # Without nogoods a search ends only once a restart allows the whole tree, which takes ages at the least growth.
+    return (
+        params if params.use_nogoods else params.replace(restart_growth_factor=max(params.restart_growth_factor, 1.02))
+    )

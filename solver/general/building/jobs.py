@@ -1,12 +1,14 @@
-"""The record of the rule for the jobs' cost, and the choices on their ends."""
+"""The records of the rules for the jobs' cost, and the choices on their ends."""
 
 import numpy as np
 
 from solver.general.budget import Budget, filter_budget
 from solver.general.building.frame import Frame
+from solver.general.building.stages import build_stages
 from solver.general.costs import JobCosts
 from solver.general.model import GeneralModel
 from solver.general.network import General
+from solver.general.stages import filter_stages
 from solver.general.variables import variables_of
 from solver.model import Ints
 from solver.native.hooks import attach
@@ -27,6 +29,15 @@ def attach_budget(frame: Frame, network: General, costs: JobCosts) -> None:
         weights=costs.weights[jobs],
     )
     attach(network, "budget", filter_budget, budget, frame.time)
+    if budget.is_sum and (stages := build_stages(frame.model, budget, frame.params)):
+        attach(network, "stages", filter_stages, stages, frame.time)
+
+
+def least_cost(network: General, costs: JobCosts, model: GeneralModel) -> int:
+    """Of the schedules within its bound, once the root has been propagated."""
+    variables, ends = variables_of(model), np.zeros_like(costs.dates)
+    ends[variables.jobs] = network.domains.edges[2 * variables.first_job : 2 * variables.first_option : 2]
+    return max(costs.total(ends), network.stages.least if network.stages_code else 0)  # type: ignore[attr-defined]
 
 
 def job_pivots(model: GeneralModel, domains: Domains, params: Params) -> Ints:

@@ -18,6 +18,7 @@ from solver.general.model import GeneralModel, Schedule, as_links
 from solver.general.network import General
 from solver.general.optional_lanes import ORDERED, OptionalLanes
 from solver.general.resources import filter_resources
+from solver.general.stages import filter_stages
 from solver.general.tasks import Tasks
 from solver.general.variables import arcs_of, job_arcs, variables_of
 from solver.model import Flags, group_starts
@@ -112,6 +113,7 @@ def rules_apart(model: GeneralModel) -> list[Any]:
         filter_on_clock: has_breaks,
         lengthen_holds: model.is_pausing.any(),
         filter_budget: model.costs,
+        filter_stages: model.costs,
     }
     return [rule for rule, is_needed in needs.items() if is_needed]
 

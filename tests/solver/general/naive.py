@@ -10,12 +10,12 @@ from solver.general.plan import loaded_sums, shared_resources
 MOST_FOR_SUBSETS = 6
 
 
-def _mirrored(windows, bound):
+def mirrored(windows, bound):
     return {mode: own._replace(est=bound - own.lct, lct=bound - own.est) for mode, own in windows.items()}
 
 
 def _both_ways(node):
-    return (False, node.windows()), (True, _mirrored(node.windows(), node.bound))
+    return (False, node.windows()), (True, mirrored(node.windows(), node.horizon))
 
 
 def _by_task(windows):
@@ -75,7 +75,7 @@ def _earliest_end(windows):
     return max((_packed_end([own for own in windows if own.est >= first.est]) for first in windows), default=0)
 
 
-def _disjunctive(windows):
+def disjunctive(windows):
     for mode, own in windows.items():
         others = [other for other in windows.values() if other.is_present and other.task != own.task]
         if (before := [other for other in others if other.lst < own.ect]) and own.est < _earliest_end(before):
@@ -93,10 +93,10 @@ def machines(node):
         padded = {}
         for mode, own in windows.items():
             pad = min(time for pair, time in direct.items() if pair[is_mirrored] == mode)
-            pad = min(pad, node.bound)
+            pad = min(pad, node.horizon)
             edges = {"est": own.est - pad} if is_mirrored else {"lct": own.lct + pad}
             padded[mode] = own._replace(duration=own.duration + pad, **edges)
-        yield from _disjunctive(padded)
+        yield from disjunctive(padded)
 
 
 def setups(node):

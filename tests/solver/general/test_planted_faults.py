@@ -26,11 +26,21 @@ PLACES = [
     ("loads", "tasks.domains.meter", "_cost(loads, place, at){} > most"),
     ("loads", "loads.tasks.domains.meter", "loads.floors[2 * resource + 1]{}\n"),
     ("resources", "domains.meter", "demands, domains.shadow, start, length{}, end, side)\n        if has_part"),
+    ("breaks", "domains.meter", "_first_run(breaks.time, mode, near, far{})"),
+    ("breaks", "domains.meter", "horizon - far{}, horizon - near"),
+    ("breaks", "domains.meter", "own_far + edges[edge ^ 1]{} >"),
+    ("breaks", "domains.meter", "paused = end - start{} -"),
+    ("clocks", "clocks.tasks.domains.meter", "last_moment(clocks.time, machine, wanted[2 * place]{})"),
+    ("clocks", "clocks.tasks.domains.meter", "horizon - wanted[2 * place + 1]{})"),
+    ("budget", "domains.meter", "most // budget.weights[job]{})"),
+    ("budget", "domains.meter", "least_cost(budget, job) + spare{})"),
+    ("stages", "budget.domains.meter", "max(end, date) - stages.distances[visit]{}"),
+    ("stages", "stages.budget.domains.meter", "clock_at(stages.time, stage, moment) - clock{})"),
 ]
 SWITCH = Activity.TREE_STEP.value  # no small instance is charged for it
 
 PROGRAM = f"""
-from tests.solver.general import test_rules
+from tests.solver.general import test_plant_rules, test_rules
 
 def is_noticed(fault):
     def prepare(node):
@@ -41,6 +51,9 @@ def is_noticed(fault):
         for seed in range(320, 440):
             test_rules.check_along_a_dive(seed, 16, prepare)
             test_rules.check_against_enumeration(seed, 16, prepare)
+            test_plant_rules.check_along_a_dive(seed, 16, prepare)
+            test_plant_rules.check_against_enumeration(seed, 16, prepare)
+            test_plant_rules.check_one_machine(seed, prepare)
     except AssertionError:
         return True
     return False

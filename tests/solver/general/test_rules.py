@@ -11,7 +11,7 @@ from solver import Params, solve
 from solver.general.conflicts import forced_orders
 from solver.general.model import GeneralModel
 from solver.general.sums import fullest_sums, machine_groups
-from tests.solver.general import naive
+from tests.solver.general import naive, naive_plants
 from tests.solver.general.nodes import Node
 
 both_widths = pytest.mark.parametrize("bits", [16, 32])
@@ -47,30 +47,33 @@ def drawn(chance, tasks, longest):
 
 
 def all_schedules(model, bound):
-    """For each choice of modes, the rows of starts that break nothing."""
+    """For each choice of modes, the rows of starts and of ends that break nothing."""
     times = {tuple(row[:3]): row[3] for row in model.setups.tolist()}
     for modes in product(*(range(*ends) for ends in pairwise(model.first_modes.tolist()))):
-        durations, demands = model.durations[list(modes)], np.zeros((model.modes, model.resources), int)
+        demands = np.zeros((model.modes, model.resources), int)
         demands[model.usage[:, 0], model.usage[:, 1]] = model.usage[:, 2]
         demands = demands[list(modes)]
         if (demands.sum(axis=0) > model.capacities)[~model.is_renewable].any():
             continue
-        ranges = [np.arange(release, bound - own + 1) for release, own in zip(model.releases, durations, strict=True)]
-        starts = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, model.tasks)
+        runs = [naive_plants.runs(model, mode, model.releases[task], bound) for task, mode in enumerate(modes)]
+        starts = np.stack(np.meshgrid(*(np.array(list(own), int) for own in runs)), axis=-1).reshape(-1, model.tasks)
+        end_at, each = np.array([[own.get(start, 0) for start in range(bound + 1)] for own in runs]), range(model.tasks)
         for before, after, from_end, to_end, lag in model.all_links.tolist():
-            gaps = starts[:, after] + to_end * durations[after] - starts[:, before] - from_end * durations[before]
-            starts = starts[gaps >= lag]
+            moments = starts, end_at[each, starts]
+            starts = starts[moments[to_end][:, after] - moments[from_end][:, before] >= lag]
         for time in range(bound):
-            used = ((starts <= time) & (time < starts + durations)) @ demands
+            used = ((starts <= time) & (time < end_at[each, starts])) @ demands
             starts = starts[(used <= model.capacities)[:, model.is_renewable].all(axis=1)]
         for machine in np.unique(model.setups[:, 0]).tolist():
             tasks = np.flatnonzero(demands[:, machine])
             table = np.array([[times.get((machine, a, b), 0) for b in model.families] for a in model.families])
             order = tasks[np.argsort(starts[:, tasks], axis=1)]
-            gaps = np.diff(np.take_along_axis(starts, order, axis=1), axis=1) - durations[order[:, :-1]]
+            gaps = np.take_along_axis(starts, order[:, 1:], 1) - np.take_along_axis(
+                end_at[each, starts], order[:, :-1], 1
+            )
             starts = starts[(gaps >= table[order[:, :-1], order[:, 1:]]).all(axis=1)]
         if len(starts):
-            yield modes, starts
+            yield modes, starts, end_at[each, starts]
 
 
 def check_against_enumeration(seed, bits, prepare=lambda node: None):
@@ -80,7 +83,7 @@ def check_against_enumeration(seed, bits, prepare=lambda node: None):
         prepare(node := Node(instance, bound, bits))
         schedules = list(all_schedules(node.model, bound))
         windows = node.windows() if node.impose() else {}
-        for modes, starts in schedules:
+        for modes, starts, _ in schedules:
             for mode, own in zip(modes, starts.T, strict=True):
                 assert mode in windows and windows[mode].est <= own.min() and own.max() <= windows[mode].lst, seed
         if len(schedules) > 1:
@@ -88,19 +91,27 @@ def check_against_enumeration(seed, bits, prepare=lambda node: None):
 
 
 def check_along_a_dive(seed, bits, prepare=lambda node: None):
-    """Towards a known schedule, after a look down each other branch, which must then leave no trace."""
     chance = random.Random(seed)
     instance = drawn(chance, chance.choice([4, 6, 7, 8, 9, 17]), 6)
     result = solve(instance, work_limit=5_000_000)
     if result.starts is None:
         return
     prepare(node := Node(instance, result.makespan + chance.randrange(4), bits))
+    dive(node, instance, result, chance, naive.RULES, seed)
+
+
+def dive(node, instance, result, chance, rules, seed):
+    """Towards a known schedule, after a look down each other branch, which must then leave no trace."""
+    variables = node.frame.variables
+    pausing = variables.first_option + np.flatnonzero(node.model.can_pause[node.model.mode_tasks[variables.options]])
     values = node.values(np.array(result.starts), instance.first_modes[:-1] + result.modes)
     assert node.impose(), seed
     while True:
         domains = list(map(node.domain, range(len(values))))
         assert all(low <= value <= high for value, (low, high) in zip(values, domains, strict=True)), seed
-        assert not [(rule.__name__, found) for rule in naive.RULES for found in rule(node)], seed
+        assert not [(rule.__name__, found) for rule in rules for found in rule(node)], seed
+        for variable in pausing:  # only their presence is ever split
+            domains[variable] = tuple(min(value, 1) for value in domains[variable])
         if not (unfixed := [variable for variable, (low, high) in enumerate(domains) if low < high]):
             return
         variable, saved = chance.choice(unfixed), node.save()
