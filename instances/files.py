@@ -18,9 +18,11 @@ def load_all(
     ignore: str | Iterable[str] = (),
     capacities: Mapping[str, int] | None = None,
     format: str | None = None,
+    tables: PathLike | Iterable[PathLike] = (),
+    calendar: Mapping[str, object] | None = None,
 ) -> list[Instance]:
     """Every instance in a file. One that stands alone is named after the file. `load` explains the options."""
-    return read_file(path, Reading.of(columns, ignore, capacities, format))
+    return read_file(path, Reading.of(columns, ignore, capacities, format, tables, calendar))
 
 
 def read_file(path: PathLike, reading: Reading) -> list[Instance]:

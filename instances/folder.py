@@ -87,6 +87,8 @@ def _files_under(path: Path, visited: set[Path]) -> Iterator[Path]:
 def _load_unless_document(path: Path, reading: Reading) -> list[Instance]:
     if _DOCUMENT.fullmatch(path.name):
         raise NotAnInstanceError(f"{printable(path)}: not an instance, by its name")
+    if any(path.resolve() == expanded(own).resolve() for own in reading.tables):
+        raise NotAnInstanceError(f"{printable(path)}: it is read beside each of the others")
     if path.exists() and not path.is_file():  # reading a pipe would never end
         raise NotAnInstanceError(f"{printable(path)}: not an ordinary file")
     return read_file(path, reading)

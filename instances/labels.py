@@ -5,9 +5,12 @@ whole. An instance's arrays, the search and the stored files count ticks. All th
 """
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from numbers import Integral
 from typing import Any, TypeAlias
+
+from instances.clock import Clock, date_text
 
 Time: TypeAlias = int | Any  # in the user's unit; a float only where a table has decimals
 
@@ -24,6 +27,10 @@ class Labels:
     decimals: int = 0  # the user's unit is 10 to this power of ticks
     unit: str = ""
     weight_decimals: int = 0  # the jobs' weights are the user's times 10 to this power
+    clock: Clock | None = None  # where the plan has a real start
+    machines: tuple[int, ...] | None = None  # the resources that a table calls so; None if there was no table
+    parts: tuple[int, ...] = ()  # [resource]: into how many parts each unit of it is divided, if any is
+    preparations: tuple[int, ...] = ()  # [mode]: the ticks at its start that are its own set-up, if any has one
 
     def task(self, task: int) -> str:
         return self.tasks[task] if self.tasks else str(task)
@@ -33,6 +40,11 @@ class Labels:
 
     def resource(self, resource: int) -> str:
         return self.resources[resource] if self.resources else str(resource)
+
+    def amount(self, resource: int, parts: int) -> str:
+        """A demand or a capacity, as the user counts it."""
+        whole = self.parts[resource] if self.parts else 1
+        return f"{parts / whole:g}" if parts % whole else f"{parts // whole:,}"
 
     def from_ticks(self, ticks: int) -> Time:
         whole, rest = divmod(int(ticks), 10**self.decimals)
@@ -55,6 +67,23 @@ class Labels:
 
     def with_unit(self, ticks: int, form: str = "") -> str:
         return f"{self.text(ticks, form)} {self.unit}".strip()
+
+    def moment(self, ticks: int, *, is_end: bool = False, is_due: bool = False) -> Time | date:
+        """A date, if the plan has a real start."""
+        return self.clock.shown(ticks, is_end=is_end, is_due=is_due) if self.clock else self.from_ticks(ticks)
+
+    def when(self, ticks: int, *, is_end: bool = False, is_due: bool = False) -> str:
+        """The same, for a person to read."""
+        moment = self.moment(ticks, is_end=is_end, is_due=is_due)
+        return date_text(moment, with_weekday=True) if isinstance(moment, date) else self.with_unit(ticks)
+
+    def length(self, ticks: int) -> str:
+        """Time on the clock reads as `2 d 3 h 20 min`."""
+        if not self.clock or self.clock.is_working_time or not ticks:
+            return self.with_unit(ticks)
+        minutes, seconds = divmod(round(int(ticks) * self.clock.tick), 60)
+        amounts = zip((minutes // 1440, minutes // 60 % 24, minutes % 60, seconds), ("d", "h", "min", "s"), strict=True)
+        return " ".join(f"{amount} {unit}" for amount, unit in amounts if amount) or self.with_unit(ticks)
 
     def shown(self, time: Time) -> str:
         """The same, from a time that is already in the user's unit."""

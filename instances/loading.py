@@ -22,6 +22,8 @@ def load(
     ignore: str | Iterable[str] = (),
     capacities: Mapping[str, int] | None = None,
     format: str | None = None,
+    tables: PathLike | Iterable[PathLike] = (),
+    calendar: Mapping[str, object] | None = None,
 ) -> Instance:
     """Read a file, or look up a catalogue name such as `ta01`. A file of that name comes first.
 
@@ -29,8 +31,11 @@ def load(
     For a table, `columns` maps fields such as `duration` to headers, and `capacities` maps resources to amounts.
     `ignore` names columns, fields, sheets or lines to leave out on purpose. The instance's `notes` name what is unused.
     `format` is `jobshop`, `flexible` or `openshop`, for rows of numbers that could be more than one of them.
+    `tables` are further files, such as the orders or the downtime, which are read as a workbook's further sheets are.
+    `calendar` may give the plan's `start`, its working `hours`, the `unit` of its times, the order of its `dates`
+    (`dmy` or `mdy`), and whether tasks `pause` over `breaks` or `avoid` them.
     """
-    return load_with(source, instance, Reading.of(columns, ignore, capacities, format))
+    return load_with(source, instance, Reading.of(columns, ignore, capacities, format, tables, calendar))
 
 
 def load_with(source: PathLike, instance: str | int | None, reading: Reading) -> Instance:

@@ -447,13 +447,19 @@ class Instance:
     def _feature_arrays(self) -> list[Ints]:
         given = [getattr(self, key) for key in _FEATURES if self.is_general]
         further = (*_JOB_ARRAYS, "breaks", "pauses")
-        if self.objective != "makespan" or self._has_any(further):
+        if self.objective != "makespan":
             number = np.array([objectives.OBJECTIVES.index(self.objective)])
             given += [number, self.task_jobs, *(getattr(self, key) for key in further)]
+        elif self.breaks is not None:  # a run for the makespan does not depend on due dates or weights
+            given += [self.breaks, self.pauses]
         return [np.zeros(0, np.int64) if array is None else array for array in given]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Instance) and (self.name, self.fingerprint) == (other.name, other.fingerprint)
+        return (
+            isinstance(other, Instance)
+            and (self.name, self.fingerprint) == (other.name, other.fingerprint)
+            and all(np.array_equal(getattr(self, key), getattr(other, key)) for key in _JOB_ARRAYS)
+        )
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)

@@ -1,5 +1,6 @@
 """What the user says about how to read a file."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +13,18 @@ from instances.limits import MAX_CAPACITY
 FIELDS = (
     *("instance", "job", "operation", "machine", "duration", "release", "deadline"),
     *("task", "name", "predecessors", "successors", "demand", "outline"),
+    *("due", "weight", "quantity", "piece_time", "lot_time", "setup", "teardown", "wait_before", "wait_after"),
+    *("max_wait", "resource", "family", "pause", "product"),
 )
+PLANT_FIELDS = FIELDS[FIELDS.index("due") :]  # no table needs these to be one
+# What a workbook may also say on a sheet of its own, each with the values that it is confined to.
+SETTINGS: dict[str, tuple[str, ...]] = {
+    "start": (),
+    "hours": (),
+    "unit": (),
+    "dates": ("dmy", "mdy"),
+    "breaks": ("pause", "avoid"),
+}
 FORMATS = {"jobshop": "jssp", "flexible": "flexible", "openshop": "openshop"}  # and the problem that each gives
 
 
@@ -22,6 +34,8 @@ class Reading:
     ignore: tuple[str, ...] = ()  # columns, fields, sheets, or `line N`
     capacities: tuple[tuple[str, int], ...] = ()
     format: str = ""  # of rows of numbers, where they could be more than one problem
+    tables: tuple[str, ...] = ()  # further files, which are read as a workbook's further sheets are
+    calendar: tuple[tuple[str, str], ...] = ()  # one of SETTINGS, and its value
 
     @classmethod
     def of(
@@ -30,13 +44,15 @@ class Reading:
         ignore: str | Iterable[str] = (),
         capacities: Mapping[str, Any] | None = None,
         format: str | None = None,
+        tables: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
+        calendar: Mapping[str, object] | None = None,
     ) -> "Reading":
         """Raises InputError."""
         if (layout := plain_name(str(format or ""))) and layout not in FORMATS:
             raise InputError(f"format must be one of {', '.join(FORMATS)}, got {format!r}; other layouts need none")
         if not isinstance(columns or {}, Mapping) or not isinstance(capacities or {}, Mapping):
             raise InputError("columns must map fields to headers, and capacities must map names to numbers")
-        named = {str(field).strip().lower(): str(header) for field, header in (columns or {}).items()}
+        named = {str(field).strip().lower().replace("-", "_"): str(header) for field, header in (columns or {}).items()}
         for field in named.keys() - set(FIELDS):
             raise InputError(f"there is no field {field!r} to name a column for: expected one of {', '.join(FIELDS)}")
         for name, amount in (capacities or {}).items():
@@ -46,7 +62,8 @@ class Reading:
                 )
         amounts = tuple((str(name), int(amount)) for name, amount in (capacities or {}).items())
         ignored = (ignore,) if isinstance(ignore, str) else tuple(map(str, ignore))
-        return cls(tuple(named.items()), ignored, amounts, layout)
+        files = tuple(os.fspath(own) for own in ([tables] if isinstance(tables, str | os.PathLike) else tables))
+        return cls(tuple(named.items()), ignored, amounts, layout, files, _settings(calendar or {}))
 
     def ignores(self, name: str) -> bool:
         return any(plain_name(name) == plain_name(own) for own in self.ignore)
@@ -62,10 +79,24 @@ class Reading:
             *(f"--ignore={name}" for name in self.ignore),
             *(f"--capacity={name}={amount}" for name, amount in self.capacities),
             *([f"--format={self.format}"] if self.format else []),
+            *(f"--table={path}" for path in self.tables),
+            *(f"--{key}={value}" for key, value in self.calendar),
         ]
 
 
 AS_IT_IS = Reading()
+
+
+def _settings(calendar: Mapping[str, object]) -> tuple[tuple[str, str], ...]:
+    if not isinstance(calendar, Mapping) or calendar.keys() - SETTINGS.keys():
+        raise InputError(f"calendar must map some of {', '.join(SETTINGS)} to their values, got {calendar!r}")
+    return tuple((key, checked_setting(key, str(own))) for key in SETTINGS if (own := calendar.get(key)) is not None)
+
+
+def checked_setting(key: str, value: str) -> str:
+    if SETTINGS[key] and (value := value.strip().lower()) not in SETTINGS[key]:
+        raise InputError(f"{key} must be {' or '.join(SETTINGS[key])}, got {value!r}")
+    return value
 
 
 def name_key(name: str) -> str:

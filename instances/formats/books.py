@@ -1,110 +1,152 @@
 """The instances in a workbook: a table on each sheet, with the lists beside it, or two sheets of matrices."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 from instances.errors import NotAnInstanceError, ScheduleGivenError
 from instances.formats import headers, kinds, matrices
-from instances.formats.cells import is_blank, quoted
-from instances.formats.columns import data_in, leave_other_columns, names_of
-from instances.formats.names import find
-from instances.formats.resources import Capacity, amount
-from instances.formats.sheets import Header, Sheet, find_header, match_columns
+from instances.formats.cells import quoted
+from instances.formats.columns import data_in, leave_other_columns
+from instances.formats.plant import lists
+from instances.formats.plant.orders import with_orders
+from instances.formats.plant.pairs import read_pairs
+from instances.formats.plant.plant import EVERYONE, Plant
+from instances.formats.plant.side_tables import side_table
+from instances.formats.sheets import LINK_FIELDS, Header, Sheet, find_header
 from instances.formats.table_rows import Table
-from instances.formats.tables import checked_table, read_instances
+from instances.formats.tables import checked_table, has_machine_columns, plant_of, read_instances
 from instances.formats.unknown_headers import unknown_table
 from instances.formats.unused import Unused, not_modelled
 from instances.model import Instance
-from instances.reading import Reading, name_key, plain_name
-from instances.table import HEADER_SEARCH_ROWS
+from instances.reading import plain_name
 from instances.text import printable
+from instances.week import Week
 
 _ABOUT = re.compile(r"readme|about|help|legend|cover|changelog|customers|clients")
+_DOWNTIME = re.compile(
+    r"\b(down ?times?|maint\w*|breakdowns?|holidays?|breaks?|closures?|unavailab\w*|outages?|absences?|shutdowns?)\b"
+)
 
 
 def read_book(name: str, sheets: Sequence[Sheet], unused: Unused) -> list[Instance]:
-    lists = {sheet.name: own for sheet in sheets if (own := _capacity_list(sheet, unused))}
+    tables, others = _tables(sheets, unused)
+    plant = plant_of(tables, sheets, unused)
+    for sheet in _add_lists(others, plant, unused):
+        if len(tables) == 1 and (joined := with_orders(tables[0], sheet, plant)):
+            tables = [joined]
+        else:
+            _leave(sheet, plant, unused)
+    names = [name] if len(tables) == 1 else [printable(table.sheet.name) for table in tables]
+    return [own for label, table in zip(names, tables, strict=True) for own in read_instances(label, table, plant)]
+
+
+def _tables(sheets: Sequence[Sheet], unused: Unused) -> tuple[list[Table], list[Sheet]]:
+    """Those of tasks, and the other sheets."""
+    silent = Unused(unused.reading)
+    has_capacities = any(not _has_tasks(own, silent) and _lists_capacities(own, silent) for own in sheets)
     tables, others, reasons = [], [], []
     for sheet in sheets:
-        header = None if sheet.name in lists else find_header(sheet.rows, unused.reading, has_capacities=bool(lists))
+        header = find_header(sheet.rows, unused.reading, has_capacities=has_capacities)
+        is_list = _kind(sheet) and not (header and not header.missing and header.columns.keys() & {"job", *LINK_FIELDS})
         try:
-            if header and (not header.missing or _is_schedule(header)):
+            if header and not is_list and (not header.missing or _is_schedule(header) or has_machine_columns(header)):
                 tables.append(checked_table(sheet, header, unused))
                 continue
         except ScheduleGivenError as reason:
             reasons.append(reason)
-            unused.name(str(sheet.name), "sheet")
+            unused.name(sheet.name, "sheet")
         else:
             others.append(sheet)
-    if not tables:
-        tables, others = _from_matrices(others, reasons, unused)
-    known = {key for table in tables for key in names_of(table)} if others else set()
-    capacities: dict[str, Capacity] = {}
-    for sheet in others:
-        if sheet.name in lists:
-            _add_capacities(lists[sheet.name], capacities, known)
-        elif len(tables) == 1 and (joined := _with_windows(tables[0], sheet, known)):
-            tables = [joined]
+    return (tables, others) if tables else _from_matrices(others, reasons, unused)
+
+
+def _has_tasks(sheet: Sheet, unused: Unused) -> bool:
+    return bool((header := find_header(sheet.rows, unused.reading)) and "duration" in header.columns)
+
+
+def _lists_capacities(sheet: Sheet, unused: Unused) -> bool:
+    return any(side_table(sheet, ["capacity", name], [], unused) for name in ("machine", "name"))
+
+
+def _kind(sheet: Sheet) -> str:
+    """Of constraint, by the sheet's name."""
+    if _DOWNTIME.search(" ".join(headers.words_of(sheet.name))):
+        return headers.CALENDAR
+    kind = headers.constraint_of(re.sub(r"(?i)machines?|resources?", "", sheet.name))
+    return kind if kind in (headers.SET_UPS, headers.TRANSPORT, headers.CALENDAR) else ""
+
+
+def _add_lists(sheets: Sequence[Sheet], plant: Plant, unused: Unused) -> list[Sheet]:
+    """Returns the sheets that are none of these. Each kind may use the names of those before it."""
+    rest, named = [], dict[str, Week]()
+    for sheet in sheets:
+        if not _is_about(sheet) and (settings := lists.read_settings(sheet, unused)):
+            plant.settings = settings | plant.settings
+        elif (
+            not _is_downtime(sheet, unused)
+            and _kind(sheet) in ("", headers.CALENDAR)
+            and (table := lists.shift_list(sheet, unused))
+        ):
+            lists.add_shifts(table, plant, named)
         else:
-            _leave(sheet, known, unused)
-    names = [name] if len(tables) == 1 else [printable(str(table.sheet.name)) for table in tables]
-    return [own for label, table in zip(names, tables, strict=True) for own in read_instances(label, table, capacities)]
+            rest.append(sheet)
+    if hours := plant.settings.get("hours"):
+        if EVERYONE in plant.hours and "" in named:
+            unused.remark(f"the working hours are {quoted(hours.text)}, in place of the shifts that name no resource")
+        plant.hours[EVERYONE] = lists.week_named(hours, named)
+    for sheet in list(rest):
+        is_other = _kind(sheet) in (headers.SET_UPS, headers.TRANSPORT) or _is_downtime(sheet, unused)
+        if not is_other and (table := lists.resource_list(sheet, unused)):
+            lists.add_resources(table, plant, named)
+            rest.remove(sheet)
+    return [sheet for sheet in rest if not _add_times(sheet, plant, unused)]
+
+
+def _add_times(sheet: Sheet, plant: Plant, unused: Unused) -> bool:
+    if _kind(sheet) == headers.SET_UPS:
+        plant.changeovers += read_pairs(sheet, plant, unused)
+    elif _kind(sheet) == headers.TRANSPORT:
+        plant.transport += read_pairs(sheet, plant, unused)
+    elif _is_downtime(sheet, unused) and (table := lists.downtime_list(sheet, unused)):
+        lists.add_downtime(table, plant)
+    else:
+        return False
+    return True
+
+
+def _is_downtime(sheet: Sheet, unused: Unused) -> bool:
+    """From and To alone may as well be when a machine works."""
+    if _DOWNTIME.search(" ".join(headers.words_of(sheet.name))):
+        return True
+    table = side_table(sheet, ["from", "to", "reason"], [], Unused(unused.reading))
+    return bool(table and plain_name(table.title("reason")) in ("reason", "cause", "grund"))
+
+
+def _is_about(sheet: Sheet) -> bool:
+    return headers.is_harmless(sheet.name) or bool(_ABOUT.fullmatch(plain_name(sheet.name)))
 
 
 def _is_schedule(header: Header) -> bool:
     return all(any(headers.rank_as(field, title) for title in header.cells) for field in ("start", "end"))
 
 
-def _side_table(sheet: Sheet, needed: Sequence[str], unused: Unused, optional: Sequence[str] = ()) -> Table | None:
-    """Under the first row that names the `needed` fields. The user's columns for them are those of the main table."""
-    named = tuple(own for own in unused.reading.columns if own[0] in ("job", "task"))
-    for line, cells in sheet.rows[:HEADER_SEARCH_ROWS]:
-        columns = match_columns(cells, [*needed, *optional], Reading(named, unused.reading.ignore))
-        if columns.keys() >= set(needed) and len(cells) > 1:
-            return Table.of(sheet, Header(line, cells, columns, is_project=False), unused)
-    return None
-
-
-def _capacity_list(sheet: Sheet, unused: Unused) -> Table | None:
-    """A sheet with a name and a capacity in each row."""
-    if (header := find_header(sheet.rows, unused.reading)) and "duration" in header.columns:
-        return None
-    return _side_table(sheet, ["capacity", "machine"], unused) or _side_table(sheet, ["capacity", "name"], unused)
-
-
-def _add_capacities(table: Table, found: dict[str, Capacity], known: Collection[str]) -> None:
-    """A resource may go by its name or by its code, whichever the tasks use."""
-    first = table.header.columns.get("machine", table.header.columns.get("name", 0))
-    others = [own for own in table.open_places() if _is_name(table.header.cells[own])]
-    others = [own for own in others if len(set(table.cells_at(own))) == len(table.rows)]
-    for (line, cells), cell in zip(table.rows, table.cells("capacity"), strict=True):
-        if name_key(name := cells[first]) in found or is_blank(cell):
-            raise table.error(line, f"expected one capacity for {quoted(name)}")
-        found[name_key(name)] = Capacity(name, amount(table, line, cell, f"the capacity of {name}"))
-    for place in others:
-        for _, cells in table.rows:
-            found.setdefault(name_key(cells[place]), found[name_key(cells[first])])
-    leave_other_columns(table, used=others, names=known)
-
-
-def _is_name(title: str) -> bool:
-    return bool(headers.rank_as("machine", title)) or plain_name(title) in ("name", "code", "initials")
-
-
-def _leave(sheet: Sheet, known: Collection[str], unused: Unused) -> None:
+def _leave(sheet: Sheet, plant: Plant, unused: Unused) -> None:
     """Notes are harmless, and so is a list of the machines, jobs or tasks whose other columns are."""
-    name, where = str(sheet.name), sheet.where(sheet.rows[0][0])
+    name, where, known = sheet.name, sheet.where(sheet.rows[0][0]), plant.names()
+    if _kind(sheet):
+        columns = "Resource, From and To for downtime, or Days, From and To for shifts"
+        raise unused.refusal(name, where, f"this sheet looks like a calendar, but it lacks the columns {columns}")
     if kind := headers.constraint_of(re.sub(r"(?i)machines?|resources?", "", name)):
         raise unused.refusal(name, where, f"this sheet {not_modelled(kind)}")
-    if not headers.is_harmless(name) and not _ABOUT.fullmatch(plain_name(name)):
+    if not _is_about(sheet):
         silent = Unused(unused.reading)
-        lists = (_side_table(sheet, [field], silent) for field in ("machine", "job", "task"))
+        lists = (side_table(sheet, [field], [], silent) for field in ("machine", "job", "task"))
         cells = [cell for _, own in sheet.rows for cell in own]
         if table := next(filter(None, lists), None):
             leave_other_columns(table, names=known)
         elif any(len(own) > 1 for _, own in sheet.rows) and (data := data_in(cells, lambda: known)):
-            raise unused.refusal(name, where, f"this sheet is unknown and holds {data}")
+            hint = "(if it holds change-overs, transport times or downtime, name it so)"
+            raise unused.refusal(name, where, f"this sheet is unknown and holds {data} {hint}")
         else:
             for line, own in sheet.rows:
                 if re.search(r"[0-9]", own[0]) and (kind := headers.constraint_of(own[0])):
@@ -112,49 +154,22 @@ def _leave(sheet: Sheet, known: Collection[str], unused: Unused) -> None:
     unused.name(name, "sheet")
 
 
-def _with_windows(table: Table, sheet: Sheet, known: Collection[str]) -> Table | None:
-    """The table with the release dates and deadlines of a sheet that lists its jobs or tasks."""
-    key = "task" if table.header.is_project else "job"
-    wanted = [field for field in ("release", "deadline") if field not in table.header.columns]
-    side = next(filter(None, (_side_table(sheet, [key, own], table.unused, wanted) for own in wanted)), None)
-    if not side:
-        return None
-    fields = [field for field in wanted if field in side.header.columns]
-    owners = [name_key(own) for own in (table.cells(key) if table.header.is_project else table.filled_down(key))]
-    firsts = {owner: row for row, owner in enumerate(owners)}
-    windows: dict[str, list[str]] = {}
-    for (line, _), cell, *times in zip(side.rows, *map(side.cells, (key, *fields)), strict=True):
-        if (row := find(cell, firsts)) is None or owners[row] in windows:
-            raise side.error(line, f"expected each {key} of the main table at most once, found {quoted(cell)}")
-        windows[owners[row]] = times
-    leave_other_columns(side, names=known)
-    places = {field: len(table.header.cells) + place for place, field in enumerate(fields)}
-    header = table.header._replace(
-        cells=table.header.cells + [side.title(field) for field in fields], columns=table.header.columns | places
-    )
-    rows = [
-        (line, cells + windows.get(owner, [""] * len(fields)))
-        for (line, cells), owner in zip(table.rows, owners, strict=True)
-    ]
-    return replace(table, header=header, rows=rows)
-
-
 def _from_matrices(
     sheets: Sequence[Sheet], reasons: Sequence[NotAnInstanceError], unused: Unused
 ) -> tuple[list[Table], list[Sheet]]:
     routes, times = (
-        [sheet for sheet in sheets if kind.fullmatch(plain_name(str(sheet.name)))]
+        [sheet for sheet in sheets if kind.fullmatch(plain_name(sheet.name))]
         for kind in (matrices.MACHINES, matrices.TIMES)
     )
     if len(routes) == len(times) == 1:
         return [matrices.joined(routes[0], times[0], unused)], [own for own in sheets if own not in routes + times]
-    for sheet in sheets:
-        if header := find_header(sheet.rows, unused.reading):
+    for sheet in sorted(sheets, key=lambda own: not _has_tasks(own, unused)):
+        if not _kind(sheet) and (header := find_header(sheet.rows, unused.reading)):
             checked_table(sheet, header, unused)  # which names the column that it lacks
     if times and not routes:
         raise kinds.refusal(kinds.MATRIX, times[0].where(times[0].rows[0][0]))
     unknown = filter(None, (unknown_table(sheet, unused.reading) for sheet in sheets))
-    names = ", ".join(quoted(str(own.name)) for own in sheets)
+    names = ", ".join(quoted(own.name) for own in sheets)
     raise next(iter([*reasons, *unknown]), None) or NotAnInstanceError(
         "expected a sheet with the columns job, machine and duration, or task, duration and predecessors; or two "
         f"sheets named Machines and Times. The workbook has {names or 'no cells'}"

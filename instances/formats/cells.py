@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from instances.errors import InputError
 from instances.formats.headers import UNITS
 from instances.table import whole_number
 from instances.text import printable
@@ -19,6 +21,8 @@ _NUMBER = re.compile(
 _GROUP_SPACE = re.compile(r"(?<=[0-9]) (?=[0-9]{3}(?![0-9]))")
 _SHOWN_DIGITS = 14  # further ones are a float's rounding
 
+T = TypeVar("T")
+
 
 class Exact(str):
     """A number from a workbook, whose point is a decimal point for certain."""
@@ -26,6 +30,21 @@ class Exact(str):
 
 class Formula(str):
     """A workbook's formula that was never computed."""
+
+
+class Cell(NamedTuple):
+    text: str
+    title: str
+    where: str
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.where}: {message}")
+
+    def read(self, parse: Callable[[str], T]) -> T:
+        try:
+            return parse(self.text)
+        except InputError as error:
+            raise self.error(str(error)) from None
 
 
 class Number(NamedTuple):

@@ -12,7 +12,7 @@ from instances.formats.cells import Formula, is_blank, is_zero, number_in, quote
 from instances.formats.sheets import LINK_FIELDS
 from instances.formats.table_rows import Table
 from instances.formats.unused import Unused, not_modelled, option
-from instances.reading import name_key
+from instances.reading import PLANT_FIELDS, name_key
 
 _NAME_FIELDS = ("job", "machine", "operation", "task", "name")
 _NUMBER = re.compile(r"(?<![\w-])-?[0-9]|^[^\w\s]*\d|^(x|y|yes|true|ja|✓|✔)$")  # a tick counts as 1
@@ -25,6 +25,14 @@ _ITEM = re.compile(r"[,;|/+&\n()\[\]{}'\"]| and | or ")
 _PROSE_WORDS = 4
 _NO_DATA = re.compile(r"(?i)no|n|as soon as possible|standard")  # what MS Project writes where nothing is set
 _ALWAYS = {"active": "yes", "percent complete": "0", "complete": "0", "progress": "0"}
+_NUMERIC_FIELDS = ("release", "deadline", "operation", "due", "setup", "quantity")
+_WAITS = {"wait_after": "times pass after the operation", "wait_before": "times pass before it"}
+_MEANINGS = {  # by kind of constraint: the fields that may hold it
+    headers.SET_UPS: {"setup": "times come before the operation", "teardown": "times hold the machine after it"},
+    headers.LAGS: _WAITS | {"setup": "times hold the machine"},
+    headers.TRANSPORT: _WAITS,
+    headers.QUANTITIES: {"quantity": "cells count the pieces"},
+}
 
 
 class Column(NamedTuple):
@@ -40,16 +48,16 @@ class Context(NamedTuple):
 
     names: Callable[[], Collection[str]] = frozenset  # the keys of its jobs, machines and tasks
     free_fields: Collection[str] = ()
-    takes_resources: bool = False
+    is_project: bool = False
 
 
 def leave_other_columns(table: Table, used: Collection[int] = (), names: Collection[str] | None = None) -> None:
     """`names` are those of the main table, if this is a list beside it."""
     header, where = table.header, table.sheet.where(max(table.header.line, 1))
-    fields = ("release", "deadline", "instance", *(("machine", *LINK_FIELDS) if header.is_project else ("operation",)))
+    fields = ("release", "deadline", "instance", "machine" if header.is_project else "operation", *LINK_FIELDS)
     context = Context(lambda: names or ())
     if names is None:
-        free = [field for field in fields if field not in header.columns]
+        free = [*(field for field in fields if field not in header.columns), *PLANT_FIELDS]
         context = Context(cache(lambda: names_of(table)), free, header.is_project)
     for place in (place for place in table.other_places() if place not in used):
         column = Column(header.title(place), table.cells_at(place), where, place in table.ignored)
@@ -68,8 +76,6 @@ def leave_column(column: Column, unused: Unused, context: Context | None = None)
     if not column.is_ignored and not _is_harmless(column, context):
         raise _refusal(column, context, unused)
     unused.name(title, column.what, is_asked=column.is_ignored)
-    if headers.rank_as("due", title) and "deadline" in context.free_fields and not column.is_ignored:
-        unused.remark(f"a due date may be missed; to enforce it, give {option('column', title, 'deadline')}")
 
 
 def data_in(cells: Iterable[str], names: Callable[[], Collection[str]]) -> str:
@@ -146,6 +152,7 @@ def _restates(table: Table, field: str, title: str, keys: list[str]) -> bool:
     """As a machine's name does its code, a machine's type its machines, or a part the orders for it."""
     is_kind = headers.words_of(title)[-1:] in (("type",), ("group",))
     subject = " ".join(headers.words_of(title)[:-1]) if is_kind else title
+    is_kind |= field == "machine" and not table.header.is_project and headers.says("group", title)
     if field not in table.header.columns or not headers.rank_as(field, subject):
         return False
     if field == "operation":  # `steps.py` has compared the two orders
@@ -176,21 +183,23 @@ def _refusal(column: Column, context: Context, unused: Unused) -> UnsupportedPro
     subject = f"the {column.what} {quoted(title)}"
     if any(isinstance(cell, Formula) for cell in column.cells):
         return unused.refusal(title, column.where, f"{subject} has formulas that were never computed")
+    if headers.says("family", title) and "family" in context.free_fields:
+        return unused.refusal(title, column.where, f"{subject} names families, but there is no table of change-overs")
     data = data_in(column.cells, context.names) or "names"
     if uses := _uses(column, kind, context):
         cause = f"is not known to be harmless, and holds {data}"
         if headers.is_grouping(title):
             cause = "may tell several instances apart"
-        if context.takes_resources and "--capacity" in uses[0]:
+        if "--capacity" in uses[0]:
             cause = "may hold demands for a resource, but it has no capacity"
         return UnsupportedProblemError(
             f"{column.where}: {subject} {cause}. {'. '.join(uses)}. Only if it has no bearing on the schedule, give "
             f"{option('ignore', title)}"
         )
-    if kind in (headers.RELEASES, headers.DEADLINES) or (kind == headers.LINKS and context.takes_resources):
+    if kind in (headers.RELEASES, headers.DEADLINES) or (kind == headers.LINKS and context.is_project):
         cause = f"gives {kind} in a way that is not read (they must all stand in one column of the tasks' table)"
         return unused.refusal(title, column.where, f"{subject} {cause}")
-    if kind == headers.CAPACITIES and context.takes_resources:
+    if kind == headers.CAPACITIES and context.is_project:
         return UnsupportedProblemError(
             f"{column.where}: {subject} holds capacities, which are not read from a column: give each with "
             f"--capacity NAME=N, and then {option('ignore', title)}"
@@ -212,25 +221,27 @@ def _uses(column: Column, kind: str, context: Context) -> list[str]:
     elif kind == headers.DEADLINES or headers.rank_as("end", title):
         fields = {"deadline": "cells are latest ends"}
     elif kind not in ("", headers.LINKS, headers.RESOURCES):
-        return []
+        fields = _MEANINGS.get(kind, {}) if are_numbers else {}
     else:
         words = {word for cell in filled for item in _ITEM.split(name_key(cell)) for word in (item.strip(),) if word}
         if kind != headers.RESOURCES and all(word in context.names() or word == "0" for word in words):
             fields = {"predecessors": "cells name earlier tasks", "successors": "cells name later tasks"}
             if kind:  # the header says which
                 del fields["predecessors" if re.search("(?i)succ|next", title) else "successors"]
-        if kind != headers.LINKS and not are_numbers and not fields:
-            fields["machine"] = "cells name resources"
+        if kind == headers.RESOURCES or (not kind and not are_numbers and not fields):
+            fields["machine" if "machine" in context.free_fields else "resource"] = "cells name resources"
     uses = [
         f"If its {meaning}, give {option('column', title, field)}"
         for field, meaning in fields.items()
         if field in context.free_fields
     ]
     if not kind and not fields and context.free_fields:
-        fitting = [own for own in context.free_fields if own in ("release", "deadline", "operation")]
+        fitting = [own for own in context.free_fields if own in _NUMERIC_FIELDS]
         if fitting and are_numbers:
-            uses.append(f"If it is the field {' or '.join(fitting)}, give {option('column', title, 'FIELD')}")
+            uses.append(f"If it is one of the fields {', '.join(fitting)}, give {option('column', title, 'FIELD')}")
     is_demand = kind in ("", headers.RESOURCES) and not any(headers.rank_as(own, title) for own in ("start", "end"))
-    if context.takes_resources and are_numbers and is_demand and not headers.is_grouping(title):
-        uses.insert(0, f"If it does, give {option('capacity', title, after='=N')}, or add a row named Capacity")
+    takes_demands = context.is_project or (kind == headers.RESOURCES and "resource" in context.free_fields)
+    if takes_demands and are_numbers and is_demand and not headers.is_grouping(title):
+        place = "a row named Capacity" if context.is_project else "it to the list of resources"
+        uses.insert(0, f"If it does, give {option('capacity', title, after='=N')}, or add {place}")
     return uses

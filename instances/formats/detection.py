@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats.books import read_book
@@ -16,9 +17,9 @@ from instances.formats.progen_max import TIME_LAG_MARK, read_progen_max
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
 from instances.formats.pyjobshop import PYJOBSHOP_MARK, read_pyjobshop
 from instances.formats.saved import SAVED_MARK, read_saved
-from instances.formats.sheets import text_header
+from instances.formats.sheets import Sheet, likeliest_separator, text_header
 from instances.formats.table_size import check_if_table
-from instances.formats.tables import read_text_table
+from instances.formats.tables import read_text_table, text_sheet
 from instances.formats.unknown_headers import unknown_text_table
 from instances.formats.unused import Unused, refuse_further_block
 from instances.formats.workbook import read_sheets
@@ -26,6 +27,7 @@ from instances.json_text import JSON_START
 from instances.limits import MAX_LINES, check_limit
 from instances.model import Instance
 from instances.reading import AS_IT_IS, FORMATS, Reading
+from instances.text import content_of, printable, read_bytes
 
 _OPENING_CHARACTERS = 2**16  # every layout shows its mark within these
 _LARGE_BYTES = 2**21
@@ -36,21 +38,41 @@ def parse(content: str | bytes, name: str, source: str, reading: Reading = AS_IT
     """Every instance in a text or a workbook. `name` goes to one that has none; errors start with `source`."""
     unused = Unused(reading)
     try:
-        found = (
-            read_book(name, read_sheets(content, unused), unused)
-            if isinstance(content, bytes)
-            else _parse(content, name, unused)
-        )
+        if isinstance(content, bytes) or reading.tables:
+            further = (sheet for path in reading.tables for sheet in _further_sheets(path, unused))
+            found = read_book(name, [*_sheets(content, name, unused), *further], unused)
+        else:
+            found = _parse(content, name, unused)
     except InputError as error:
         raise error.within(source) from None
     if (reading.columns or reading.capacities) and not found[0].labels.tasks and not found[0].has_windows:
         unused.remark("it is no table with a header, so the columns and capacities that were given are not used")
+    if reading.calendar and not found[0].labels.tasks:
+        raise InputError(f"{source}: --{reading.calendar[0][0]} is for a table with a header, and this is none")
     if reading.format and found[0].problem != FORMATS[reading.format]:
         unused.remark(f"its content shows that it is not in the format {reading.format}, so that format is not used")
     notes = unused.notes
     return [
         replace(own, notes=own.notes + notes, reading=reading) if notes or reading != AS_IT_IS else own for own in found
     ]
+
+
+def _sheets(content: str | bytes, name: str, unused: Unused) -> list[Sheet]:
+    if isinstance(content, bytes):
+        return read_sheets(content, unused)
+    sheet = text_sheet(name, content, likeliest_separator(content[:_OPENING_CHARACTERS], unused.reading))
+    if not sheet.rows:
+        raise NotAnInstanceError("expected a table, but the file is empty")
+    return [sheet]
+
+
+def _further_sheets(path: str, unused: Unused) -> list[Sheet]:
+    refuse_oversized(data := read_bytes(path), printable(path), unused.reading)
+    try:
+        sheets = _sheets(content_of(data, path), printable(Path(path).name.partition(".")[0]), unused)
+    except InputError as error:
+        raise InputError(str(error.within(printable(path)))) from None
+    return [sheet._replace(source=printable(path)) for sheet in sheets]
 
 
 def refuse_oversized(data: bytes, source: str, reading: Reading) -> None:

@@ -12,7 +12,9 @@ _SPELLINGS = {
     "operation": """sequence seq operationsequence opseq operationorder step stepseq routingstep position pos operation
         op oper opr process stage task activity order arbeitsgang vorgang operacion""",
     "machine": """machine workcentre workcenter workstation station wc mach mch mc equipment resource resources maschine
-        arbeitsplatz maquina""",
+        arbeitsplatz maquina machines workcentres workcenters stations eligiblemachines eligiblemachine
+        possiblemachines allowedmachines capablemachines candidatemachines machineoptions machinegroup
+        alternativemachines""",
     "duration": """duration dur processingtime processtime proctime processingduration operationtime optime runtime
         machiningtime machinetime tasktime taskduration pt ptime processing cycletime time length dauer bearbeitungszeit
         duree duracion tiempo p run proc work std standard estimatedduration standardtime""",
@@ -34,7 +36,8 @@ _SPELLINGS = {
     "end": "end endtime enddate finish finishtime finishdate completion completiontime scheduledend plannedend",
     "capacity": """capacity capacities availability available limit maxunits unitsavailable availableunits max cap
         kapazitat""",
-    "due": "due duedate duetime dueby deliverydate",
+    "due": """due duedate duetime dueday dueby dueat dueon deliverydate promiseddate promisedate requireddate needdate
+        liefertermin""",
 }
 _RANKS = {field: {word: rank for rank, word in enumerate(words.split())} for field, words in _SPELLINGS.items()}
 _TIMES = ("duration", "release", "deadline", "start", "end", "due")
@@ -71,8 +74,52 @@ _ESTIMATE = re.compile(
     r"( (duration|time|estimate))?( \w+)?"
 )
 
+_PIECE = re.compile(r"\b(per|pro|je) (pieces?|pcs?|unit|part|item|ea|stuck|stk)\b|\beach\b|^(unit|piece) ")
+_LOT = re.compile(r"\b(per|pro|je) (lot|order|job|los)\b|^(lot|fixed) ")
+_WAIT = r"wait(ing)?|transport(ation)?|transfer|travel|move|moving|transportzeit|wartezeit"
+_LAG = r"(min |minimum )?(time ?)?lags?|delay"
+_ID = r"( (id|no|nr|number|code|name)s?)?"
+_CHOICE = r"eligible|qualified|possible|allowed|capable|candidate|alt|alternat(e|ive)|backup"
+# The columns beyond those that make a table, by their whole headers less a unit and the word `time`.
+_PLANT_HEADERS = {
+    "setup": r"(machine |op |operation )?(set ?ups?|change ?over|prep(aration)?|make ?ready|rustzeit)"
+    r"( per (lot|order))?",
+    "teardown": r"tear ?down",
+    "quantity": r"((order|job|lot|planned|production) )?(quantity|qty|menge|stuckzahl|pieces|pcs)"
+    r"( pcs| pieces| ordered)?|(lot|order|batch) ?size|(number|no) of (parts|pieces)",
+    "wait_before": rf"queue(ing)?|queuing|({_WAIT}|{_LAG}) (before|from prev(ious)?)",
+    "wait_after": rf"cool(ing)?( down)?|dry(ing)?|cur(e|ing)|liegezeit|({_WAIT}|{_LAG}) (after|to next)",
+    "wait": _WAIT,
+    "lag": _LAG,
+    "link_type": r"(link|dependency|relation(ship)?) type|relation(ship)?",
+    "max_wait": r"max(imum)? (wait(ing)?|(time ?)?lag|delay)( after)?",
+    "weight": r"((job|order|task|tardiness|priority) )?weight",
+    "priority": r"((job|order|task) )?prio(rity)?",
+    "family": rf"((product|part|set ?up|change ?over) )?family{_ID}|(product|set ?up|change ?over) (group|class|type)",
+    "product": rf"(product|part|item|article|artikel|material|sku|routing|route){_ID}",
+    "pause": r"(can |may )?pauses?|pausable|interruptible|can be (paused|interrupted)",
+    "alternative": rf"({_CHOICE}|alternatives)( (machine|work ?cent(re|er)|station)s?)?( [0-9]+)?",
+    "resource": rf"((second(ary)?|additional|extra|required|{_CHOICE}) )?(resource|operator|worker|crew|staff|employee"
+    rf"|labou?r|technician|tool(ing)?|fixture|mou?ld|die|jig|team|skill|bediener|werker|werkzeug)s?{_ID}"
+    r"( needed| required| [0-9]+)?",
+    "demand": r"(resource|operator|worker|labou?r) (load|share|percent(age)?|units|demand|attendance)|units|demand",
+    "capacity": r"capacity|(available|parallel|identical) machines|machines available",
+    "count": r"((number|no|nr) of |available |parallel |identical )?(machines|units|people)( available)?|count|number"
+    r"|quantity|qty|machine count|anzahl",
+    "group": rf"work ?cent(re|er){_ID}|((machine|resource) )?(group|pool|type)|skills?",
+    "hours": r"(working|work|opening|shift) (hours|pattern)|working|hours|shifts?( name)?|calendar( name)?",
+    "days": r"(week|working |work )?days?( of (the )?week)?",
+    "date": r"date|day|datum",
+    "from": r"from( (date|family|product|colou?r|job|machine))?|(start|begin)s?( date| at)?|von|prev(ious)?( family)?",
+    "to": r"to( (date|family|product|colou?r|job|machine))?|(end|finish)s?( date| at)?|until|bis|next( family)?",
+    "reason": r"reason|cause|type|event|holiday|occasion|break|grund",
+}
+_PLANT_PATTERNS = {field: re.compile(words) for field, words in _PLANT_HEADERS.items()}
+
 SET_UPS = "set-up times"
 LAGS = "time lags"
+TRANSPORT = "transport times"
+CALENDAR = "a calendar"
 ALTERNATIVES = "alternative machines"
 LINKS = "links between tasks"
 RELEASES = "release dates"
@@ -86,13 +133,13 @@ _CONSTRAINTS = {
     LINKS: r"preced\w*|preds?|predec\w*|succ\w*|depend\w*|prereq\w*|parent|next|prev\w*|follows?|waits? for|blocked by",
     RELEASES: r"releas\w*|ready|arriv\w*|earliest|est|not before|available (from|at)",
     DEADLINES: r"deadlines?|latest (finish|end)|lft",
-    "transport times": r"transport\w*|transfer|travel|move|moving",
+    TRANSPORT: r"transport\w*|transfer|travel|move|moving",
     LAGS: r"(time)?lags?|delays?|(no)?wait\w*|queue\w*|cool(ing)?|dry(ing)?"
     r"|cur(e|ing)|(un)?load(ing)?|handling|offset|gap|lead ?time|overlap",
     ALTERNATIVES: r"alt|alternat\w*|eligib\w*|modes?|options?|parallel",
     CAPACITIES: r"capacit\w*|max units",
     QUANTITIES: r"quantit\w*|qty|pcs|pieces?|(lot|batch|order) ?size|repeats?|copies|\w*menge|stuckzahl",
-    "a calendar": r"calendars?|shifts?|maint\w*|down ?time|breakdowns?|holidays?|breaks?|availab\w*",
+    CALENDAR: r"calendars?|shifts?|maint\w*|down ?time|breakdowns?|holidays?|breaks?|availab\w*",
     RESOURCES: r"operators?|workers?|crews?|staff|employees?|labou?r|manpower|personnel|technicians?|skills?|fixtures?"
     r"|resources?|machines?|tool\w*|moulds?|molds?|die|jig|assign\w*|persons?|teams?|helpers?|cranes?|robots?"
     r"|vehicles?|agvs?|pallets?|requires?|needs|demand|units|amount",
@@ -110,13 +157,41 @@ def words_of(header: str) -> tuple[str, ...]:
     return tuple(word.lower() for word in _WORD.findall(plain))
 
 
+@lru_cache(maxsize=4096)
+def basis_of(header: str) -> tuple[str, str]:
+    """`piece_time` or `lot_time` if the header says what its time is for, or a blank. Then the rest of the header."""
+    phrase = _phrase(header.replace("/", " per ")).replace("stuckzeit", "piece time")
+    for field, pattern in (("piece_time", _PIECE), ("lot_time", _LOT)):
+        if pattern.search(phrase):
+            return field, pattern.sub(" ", phrase)
+    return "", header
+
+
+def says(field: str, header: str) -> bool:
+    """Whether the header is a spelling of a field that a table may have besides those that it needs."""
+    if field in ("due", "predecessors", "successors", "release", "deadline"):
+        return bool(rank_as(field, header))
+    if field in ("piece_time", "lot_time"):
+        return basis_of(header)[0] == field and bool(rank_as("duration", header))
+    whole = _phrase(header)
+    bare = re.sub(rf"( times?| duration)?(( in)? ({'|'.join(UNITS)}))?$| times?\b", "", whole)
+    return any(map(_PLANT_PATTERNS[field].fullmatch, (whole, bare)))
+
+
+def offers_choice(header: str) -> bool:
+    return bool(re.search(rf"\b({_CHOICE}|options)\b", _phrase(header)))
+
+
 def unit_of(header: str) -> str:
+    header = basis_of(header)[1]
     return UNITS.get("".join(words_of(header)[-1:]), "") if words_of(header) != ("d",) else ""
 
 
 @lru_cache(maxsize=4096)
 def rank_as(field: str, header: str) -> tuple[int, int] | None:
     """How likely a spelling of `field` the header is, lower being likelier. None if it is none."""
+    if field == "duration" and (basis := basis_of(header))[0]:
+        return rank_as(field, basis[1]) or rank_as(field, f"{basis[1]} time")
     words = list(words_of(header))
     spellings = ["".join(words)]
     if unit_of(header) and field in _TIMES:
@@ -155,6 +230,10 @@ def is_label(name: str) -> bool:
 
 def is_money(name: str) -> bool:
     return bool(re.fullmatch(_MONEY, _phrase(re.split(r"[(\[]", name)[0])))
+
+
+def is_machine_code(name: str) -> bool:
+    return bool(re.fullmatch(r"(m|mc|machine) [0-9]+", " ".join(word for word in words_of(name) if word not in UNITS)))
 
 
 def is_counter(name: str) -> bool:

@@ -20,9 +20,7 @@ def joined(routes: Sheet, times: Sheet, unused: Unused) -> Table:
     """A row for each job in both. The times' columns are the operations in order, unless they name the machines."""
     route_rows, time_rows = _below_titles(routes, unused), _below_titles(times, unused)
     if len(route_rows) != len(time_rows) or not time_rows:
-        raise InputError(
-            f"expected as many rows in the sheet {quoted(str(routes.name))} as in {quoted(str(times.name))}"
-        )
+        raise InputError(f"expected as many rows in the sheet {quoted(routes.name)} as in {quoted(times.name)}")
     first = time_rows[0][1]
     counts = [str(number) for number in range(len(first) + 1)]
     has_header = (
@@ -56,7 +54,7 @@ def joined(routes: Sheet, times: Sheet, unused: Unused) -> Table:
     fields = ["job", "operation", "machine", "duration"]
     header = Header(
         time_rows[0][0],
-        [*fields[:3], str(times.name)],
+        [*fields[:3], times.name],
         {own: place for place, own in enumerate(fields)},
         is_project=False,
     )

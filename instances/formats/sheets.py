@@ -1,15 +1,16 @@
 """The rows of a CSV file or of a sheet, the header among them, and which of its columns holds what."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from instances.errors import InputError
 from instances.formats import headers
 from instances.formats.cells import number_in, quoted
 from instances.limits import MAX_COLUMNS
-from instances.reading import Reading, name_key, places_named
+from instances.reading import PLANT_FIELDS, Reading, name_key, places_named
 from instances.table import HEADER_SEARCH_ROWS, SEPARATORS, all_records, is_comment
 
 Cells = tuple[int, list[str]]  # a row's number, and its cells up to the last one filled
@@ -22,11 +23,14 @@ _CAPACITY_FILLERS = {"resource", "resources", "units", "total", "per", "day", "p
 
 
 class Sheet(NamedTuple):
-    name: str | None  # None for a text file
+    name: str  # a text file's is that of the file
     rows: list[Cells]
+    is_text: bool = False
+    source: str = ""  # the file, if it is not the one that was asked for
 
     def where(self, line: int) -> str:
-        return f"line {line}" if self.name is None else f"sheet {quoted(self.name)}, row {line}"
+        place = f"line {line}" if self.is_text else f"sheet {quoted(self.name)}, row {line}"
+        return f"{self.source}, {place}" if self.source else place
 
 
 class Header(NamedTuple):
@@ -59,6 +63,10 @@ def match_columns(cells: Sequence[str], fields: Sequence[str], reading: Reading)
     named = {field: places_named(header, cells) for field, header in reading.columns if field in fields}
     columns = {field: places[0] for field, places in named.items() if places}
     barred = reading.ignored_places(cells)
+    for field, header in (own for own in reading.columns if own[0] in PLANT_FIELDS):
+        barred.update(places := places_named(header, cells))
+        if places and field in ("piece_time", "lot_time") and "duration" in fields:
+            columns.setdefault("duration", places[0])
     if len(estimates := [place for place, cell in enumerate(cells) if headers.is_estimate(cell)]) > 1:
         barred.update(estimates)  # among these, `min` is not minutes
     for field in (field for field in fields if field not in columns):
@@ -127,8 +135,27 @@ def _as_header(
         is_project = is_linked and "task" in project and all(jobs) and len(set(jobs)) == len(jobs)
     else:
         is_project = is_linked or (has_capacities and {"task", "duration"} <= project.keys())
+        if not is_project and _lists_choices(titles, below, shop):
+            is_project, project = True, project | {"task": shop["operation"]}
     columns = project if is_project else shop
     return Header(line, cells + [""] * (max(columns.values(), default=0) + 1 - len(cells)), columns, is_project)
+
+
+def is_machine_title(title: str) -> bool:
+    """Two rows for one task are a choice between machines. Under Resource they may as well be two that it needs."""
+    return not headers.words_of(title)[:1] or not headers.words_of(title)[0].startswith(("resource", "equipment"))
+
+
+def _lists_choices(titles: Sequence[str], below: Sequence[Cells], columns: dict[str, int]) -> bool:
+    """Named operations of no job, each with a row for each of its machines. Numbered ones may be steps in turn."""
+    if not {"operation", "machine", "duration"} <= columns.keys() or not is_machine_title(titles[columns["machine"]]):
+        return False
+    if any(title and place not in columns.values() for place, title in enumerate(titles)):
+        return False
+    names = [name_key(cells[columns["operation"]]) for _, cells in below if columns["operation"] < len(cells)]
+    runs = [name for name, _ in groupby(names)]
+    is_numbered = any(re.fullmatch(r"(op|step)?\W*[0-9.,]*", name) for name in runs)
+    return len(names) > len(runs) == len(set(runs)) and not is_numbered
 
 
 def openings(opening: str) -> Iterator[tuple[str, list[Cells]]]:
@@ -149,6 +176,14 @@ def text_header(opening: str, reading: Reading) -> tuple[str, Header] | None:
             if separator != " " or (not header.missing and {len(cells) for cells in below} == {len(header.cells)}):
                 found.append((separator, header))
     return max(found, key=lambda own: (own[1].strength, len(own[1].columns)), default=None)
+
+
+def likeliest_separator(opening: str, reading: Reading) -> str:
+    """Also for a table that is no instance by itself."""
+    if (table := text_header(opening, reading)) and not table[1].missing:
+        return table[0]
+    widths = {separator: [len(cells) for _, cells in rows] for separator, rows in openings(opening) if separator != " "}
+    return max(widths, key=lambda own: (sum(width > 1 for width in widths[own]), sum(widths[own])))
 
 
 def is_rule(cells: Sequence[str]) -> bool:

@@ -1,22 +1,31 @@
 """The rows of data under a header, apart from the titles, totals and footers around them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from decimal import Decimal
 from functools import cached_property
+from typing import TypeVar
 
 from instances.errors import InputError
-from instances.formats.cells import Formula, is_blank, number_in, quoted
+from instances.formats import headers
+from instances.formats.cells import Cell, Formula, is_blank, number_in, quoted
+from instances.formats.dates import is_date
 from instances.formats.sheets import LINK_FIELDS, Cells, Header, Sheet, is_capacity_label, is_rule
 from instances.formats.unused import Unused, option
 from instances.limits import MAX_COLUMNS, check_limit
-from instances.reading import name_key, places_named
+from instances.reading import PLANT_FIELDS, name_key, places_named
 from instances.table import HEADER_SEARCH_ROWS, is_comment
 
 _NO_NAME = re.compile(r"|[-–—?]|nan|NaN|NAN|(?i:n/a|null|none|#N/A|#NV|#NAME\?|#[A-Z/0]+!)")
 _TOTAL = re.compile(r"(?i)\b((sub)?totals?|sum|summe|gesamt)\b")
 _TASK_FIELDS = ("job", "operation", "machine", "task", "name", "release", "deadline", *LINK_FIELDS)
+
+# The field `origin 7` is the column that says where the cells of column 7 stand, which a list of orders has lent.
+ORIGIN = "origin"
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -25,6 +34,7 @@ class Table:
     header: Header
     rows: list[Cells]  # each as wide as the header
     unused: Unused
+    claimed: set[int] = dataclass_field(default_factory=set)
 
     @classmethod
     def of(cls, sheet: Sheet, header: Header, unused: Unused) -> "Table":
@@ -34,7 +44,7 @@ class Table:
         for place in (place for place in header.columns.values() if keys[place] and keys.count(keys[place]) > 1):
             raise table.error(header.line, f"the column {quoted(header.cells[place])} appears twice")
         table.rows = list(table._data_rows())
-        for place in header.columns.values() if sheet.name is not None else ():
+        for place in header.columns.values() if not sheet.is_text else ():
             table.require_values(place)
         return table
 
@@ -42,7 +52,7 @@ class Table:
         """A study gives the same options for all its files, so a column that is found anyway may be missing."""
         for field, name in self.unused.reading.columns:
             if places_named(name, self.header.cells):
-                if field not in self.header.columns and field not in ("demand", "outline"):
+                if field not in self.header.columns and field not in ("demand", "outline", *LINK_FIELDS, *PLANT_FIELDS):
                     self.unused.remark(f"this kind of table has no field {field}, so no column was taken for it")
             elif field in self.header.columns:
                 self.unused.remark(
@@ -55,6 +65,57 @@ class Table:
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.sheet.where(max(line, 1))}: {message}")
+
+    def where(self, row: int, place: int | None = None) -> str:
+        line, cells = self.rows[row]
+        origin = self.header.columns.get(f"{ORIGIN} {place}")
+        return (origin and cells[origin]) or self.sheet.where(line)
+
+    def is_borrowed(self, place: int) -> bool:
+        return f"{ORIGIN} {place}" in self.header.columns
+
+    def fault(self, row: int, place: int | None, message: str) -> InputError:
+        return InputError(f"{self.where(row, place)}: {message}")
+
+    def places_of(self, field: str) -> list[int]:
+        """The open columns that the user names for a field, or whose headers spell it."""
+        names = [(own, places_named(name, self.header.cells)) for own, name in self.unused.reading.columns]
+        fields = {place: own for own, places in names for place in places}
+        return [
+            place
+            for place in self.open_places()
+            if fields.get(place) == field or (place not in fields and headers.says(field, self.header.cells[place]))
+        ]
+
+    def claim(self, field: str, most: int = MAX_COLUMNS) -> list[int]:
+        """The same, which from now on count as used. The user's own come first."""
+        places = sorted(self.places_of(field), key=lambda place: not self.is_named_place(place))[:most]
+        for place in places:
+            self.require_values(place)
+        self.claimed.update(places)
+        return places
+
+    def distinct(self, place: int) -> dict[str, Cell]:
+        """By its text: each cell that differs from those above it."""
+        firsts: dict[str, int] = {}
+        for row, text in enumerate(self.cells_at(place)):
+            firsts.setdefault(text, row)
+        return {text: Cell(text, self.header.title(place), self.where(row, place)) for text, row in firsts.items()}
+
+    def values(self, place: int, read: Callable[[Cell], T]) -> list[T]:
+        """By row. Like cells are read once."""
+        found = {text: read(cell) for text, cell in self.distinct(place).items()}
+        return [found[text] for text in self.cells_at(place)]
+
+    def one_each(self, place: int, values: Sequence[T | None], owners: Sequence[int], noun: str) -> list[T | None]:
+        """By job or task: the one value that its rows give. A row of owner -1 has none."""
+        found: list[T | None] = [None] * (max(owners) + 1)
+        for row, (owner, value) in enumerate(zip(owners, values, strict=True)):
+            if value is not None and owner >= 0:
+                if found[owner] not in (None, value):
+                    raise self.fault(row, place, f"expected one value for each {noun} under {self.header.title(place)}")
+                found[owner] = value
+        return found
 
     def title(self, field: str) -> str:
         return self.header.title(self.header.columns[field])
@@ -76,13 +137,17 @@ class Table:
         """By the user."""
         return any(own == field and places_named(name, self.header.cells) for own, name in self.unused.reading.columns)
 
+    def is_named_place(self, place: int) -> bool:
+        return any(place in places_named(name, self.header.cells) for _, name in self.unused.reading.columns)
+
     @cached_property
     def ignored(self) -> set[int]:
         return self.unused.reading.ignored_places(self.header.cells)
 
     def other_places(self) -> list[int]:
         """Of the columns that hold no field, and are not wholly empty."""
-        places = (place for place in range(len(self.header.cells)) if place not in self.header.columns.values())
+        taken = {*self.header.columns.values(), *self.claimed}
+        places = (place for place in range(len(self.header.cells)) if place not in taken)
         return [place for place in places if self.header.cells[place] or any(self.cells_at(place))]
 
     def open_places(self) -> list[int]:
@@ -123,7 +188,7 @@ class Table:
         groups: dict[str, tuple[str, list[Cells]]] = {}
         for name, row in zip(self.filled_down("instance"), self.rows, strict=True):
             groups.setdefault(name_key(name), (name, []))[1].append(row)
-        return {name: replace(self, rows=rows) for name, rows in groups.values()}
+        return {name: replace(self, rows=rows, claimed=set(self.claimed)) for name, rows in groups.values()}
 
     def _data_rows(self) -> Iterator[Cells]:
         width, reading = len(self.header.cells), self.unused.reading
@@ -142,7 +207,7 @@ class Table:
                 self.unused.remark("the header is repeated further down, and the rows below it join those above")
             elif self._is_footer(line, cells) or self._is_total(line, row, above):
                 self.unused.line(line, " ".join(cells))
-            elif len(cells) == 1 and "duration" in self.header.columns and not self.header.is_project:
+            elif len(cells) == 1 and self.header.columns.keys() >= {"job", "duration"} and not self.header.is_project:
                 raise self.error(
                     line, f"expected a row of the table, found only {quoted(cells[0])}{heading_hint(line)}"
                 )
@@ -159,7 +224,7 @@ class Table:
     def _too_wide(self, line: int, cells: list[str]) -> InputError:
         check_limit(len(cells), MAX_COLUMNS, f"{self.sheet.where(line)}: the number of columns")
         advice = "give each column a header"
-        if self.sheet.name is None:
+        if self.sheet.is_text:
             advice = "a list, or a number with a decimal comma, needs quotes"
         return self.error(
             line, f"expected {len(self.header.cells)} cells, as in the header, found {len(cells)} ({advice})"
@@ -170,7 +235,7 @@ class Table:
         return number.value if number else None
 
     def _leave_title(self, line: int, row: list[str]) -> None:
-        if self._duration(row) is not None and all(row[self.header.columns[own]] for own in self._needed()):
+        if self._duration(row) is not None and all(row[self.header.columns.get(own, 0)] for own in self._needed()):
             raise self.error(
                 line,
                 "this looks like a row of the table, but it stands above the header: move it below, or leave it out "
@@ -211,7 +276,11 @@ class Table:
 
     def _is_footer(self, line: int, cells: list[str]) -> bool:
         """A single word may be a row that was cut off."""
-        if len(cells) > 1 or not (" " in cells[0] or _TOTAL.fullmatch(cells[0])):
+        if (
+            len(cells) > 1
+            or (is_date(cells[0]) and cells[0][0].isdigit())
+            or not (" " in cells[0] or _TOTAL.fullmatch(cells[0]))
+        ):
             return False
         return not any(later > line and len(own) > 1 for later, own in self.sheet.rows[-HEADER_SEARCH_ROWS:])
 

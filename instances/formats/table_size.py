@@ -26,7 +26,7 @@ def check_if_table(text: str, opening: str, reading: Reading) -> None:
         check_size(text, table[0])
         return
     for separator, rows in openings(opening):
-        if separator != " " and unknown_table(Sheet(None, rows), reading):
+        if separator != " " and unknown_table(Sheet("", rows, is_text=True), reading):
             check_size(text, separator)
     first = opening.partition("\n")[0]
     if max(map(first.count, SEPARATORS)) > WIDEST_SHEET and re.search("[a-zA-Z]", first):

@@ -1,18 +1,24 @@
 """From a table with a header to its instances, be they job shops or projects."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from instances.errors import ScheduleGivenError
 from instances.formats import headers
-from instances.formats.cells import quoted
-from instances.formats.project_table import read_project_table
+from instances.formats.cells import Cell, is_blank, is_zero, quoted
+from instances.formats.columns import names_of
+from instances.formats.dates import Dates
+from instances.formats.plant.plant import EVERYONE, Capacity, Plant
+from instances.formats.plant.project import read_project
+from instances.formats.plant.resources import without_capacity_row
+from instances.formats.plant.shop import read_shop
 from instances.formats.records import refuse_too_many
-from instances.formats.resources import Capacities, Capacity, without_capacity_row
 from instances.formats.sheets import LINK_FIELDS, Header, Sheet
 from instances.formats.table_rows import Table
 from instances.formats.table_size import check_size
-from instances.formats.task_table import read_task_table
 from instances.formats.unknown_headers import missing_column
 from instances.formats.unused import Unused, option
 from instances.limits import MAX_COLUMNS, MAX_TASKS, check_limit
@@ -20,21 +26,48 @@ from instances.model import Instance
 from instances.reading import name_key
 from instances.table import all_records
 from instances.text import printable
+from instances.week import parse_week
 
 _TASK_ROW = re.compile(r"\n[^#0-9\n]*+[0-9]")
+_JOINT = re.compile(r"[,;|/+&\[\]()'\"]| or | and ")
 
 
 def read_text_table(name: str, text: str, separator: str, header: Header, unused: Unused) -> list[Instance]:
     check_limit(len(header.cells), MAX_COLUMNS, f"line {header.line}: the number of columns")
+    table = checked_table(sheet := text_sheet(name, text, separator, header.line), header, unused)
+    plant = plant_of([table], [sheet], unused)
+    if hours := plant.settings.get("hours"):
+        plant.hours[EVERYONE] = hours.read(parse_week)
+    return read_instances(name, table, plant)
+
+
+def text_sheet(name: str, text: str, separator: str, header_line: int = 1) -> Sheet:
     check_size(text, separator)
-    top = re.match(rf"(?:.*\n){{{max(header.line - 1, 0)}}}", text)
+    top = re.match(rf"(?:.*\n){{{max(header_line - 1, 0)}}}", text)
     refuse_too_many(_TASK_ROW, text, top.end() if top else 0)
-    sheet = Sheet(None, [])
+    sheet = Sheet(name, [], is_text=True)
     for line, cells in all_records(text, separator):
         if len(cells) > MAX_COLUMNS:
             check_limit(len(cells), MAX_COLUMNS, f"line {line}: the number of columns")
         sheet.rows.append((line, cells))
-    return read_instances(name, checked_table(sheet, header, unused), {})
+    return sheet
+
+
+def plant_of(tables: Sequence[Table], sheets: Sequence[Sheet], unused: Unused) -> Plant:
+    """With only what the options say, so far."""
+
+    def resource_names() -> set[str]:
+        places = [(own, own.places_of("resource") + own.places_of("alternative")) for own in tables]
+        cells = {
+            cell for own, more in places for cells in (own.cells("machine"), *map(own.cells_at, more)) for cell in cells
+        }
+        return {name_key(part) for cell in cells for part in (cell, *_JOINT.split(cell))} - {""}
+
+    settings = {key: Cell(value, key, f"--{key}") for key, value in unused.reading.calendar}
+    dates = Dates(lambda: (cell for sheet in sheets for _, cells in sheet.rows for cell in cells))
+    return Plant(
+        dates, settings, cache(lambda: {key for own in tables for key in names_of(own)}), cache(resource_names)
+    )
 
 
 def checked_table(sheet: Sheet, header: Header, unused: Unused) -> Table:
@@ -48,14 +81,40 @@ def checked_table(sheet: Sheet, header: Header, unused: Unused) -> Table:
             f"{sheet.where(header.line)}: expected an instance, but this looks like a schedule, by the column "
             f"{quoted(timed[0])}{hint}"
         )
+    if has_machine_columns(header):
+        return _with_row_for_each_machine(Table.of(sheet, header, unused))
     if header.missing:
         raise missing_column(sheet, header, unused.reading)
     table = Table.of(sheet, header, unused)
-    table.check_named_columns()
     if not table.rows:
         raise table.error(header.line, "expected a row for each task under this header")
     check_limit(len(table.rows), MAX_TASKS + header.is_project, "the number of tasks")
     return table
+
+
+def has_machine_columns(header: Header) -> bool:
+    """Each operation has a row, with a time under each machine that can do it."""
+    is_stepped = header.missing == ["machine", "duration"] and "operation" in header.columns
+    return is_stepped and sum(map(headers.is_machine_code, header.cells)) > 1
+
+
+def _with_row_for_each_machine(table: Table) -> Table:
+    places = [place for place in table.open_places() if headers.is_machine_code(table.header.cells[place])]
+    rows = []
+    for line, cells in table.rows:
+        if any(is_zero(cells[place]) for place in places) or all(is_blank(cells[place]) for place in places):
+            raise table.error(line, "expected a time under each machine that can do this, and blanks under the others")
+        rows += [
+            (line, [*cells, re.sub(r"\s*[(\[].*", "", table.header.cells[place]), cells[place]])
+            for place in places
+            if not is_blank(cells[place])
+        ]
+        check_limit(len(rows), MAX_TASKS, "the number of ways to run the tasks")
+    width, units = len(table.header.cells), {headers.unit_of(table.header.cells[place]) for place in places}
+    if len(units) > 1 or not rows:
+        raise table.error(table.header.line, "expected a row for each task, and one unit for all the machines")
+    header = table.header._replace(cells=[*table.header.cells, "machine", f"time {units.pop()}".strip()])
+    return replace(table, header=header, rows=rows, claimed=set(places)).with_fields(machine=width, duration=width + 1)
 
 
 def _instead_of_a_schedule(titles: list[str]) -> str:
@@ -70,17 +129,18 @@ def _instead_of_a_schedule(titles: list[str]) -> str:
     )
 
 
-def read_instances(name: str, table: Table, listed: Capacities) -> list[Instance]:
-    """One that stands alone has `name`. `listed` are the capacities of another sheet."""
+def read_instances(name: str, table: Table, plant: Plant) -> list[Instance]:
+    """One that stands alone has `name`."""
+    table.check_named_columns()
+    plant.dates.order = plant.settings["dates"].text if "dates" in plant.settings else ""
     given = {name_key(own): Capacity(own, Fraction(n), is_option=True) for own, n in table.unused.reading.capacities}
+    given |= {
+        key: given[name_key(own.name)] for key, own in plant.capacities.items() if name_key(own.name) in given
+    }  # under their codes too
     parts, found = table.by_instance(), []
     for label, part in parts.items():
-        own = printable(label) if len(parts) > 1 else name
-        if table.header.is_project:
-            part, in_row = without_capacity_row(part)
-            found.append(read_project_table(own, part, {**listed, **in_row, **given}))
-        else:
-            found.append(read_task_table(own, part, {**listed, **given}))
-    if given and not table.header.is_project and given.keys().isdisjoint(map(name_key, set(table.cells("machine")))):
-        table.unused.remark("the capacities that were given are not used: no machine has such a name")
+        part, in_row = without_capacity_row(part) if table.header.is_project else (part, {})
+        own = replace(plant, capacities=plant.capacities | in_row | given)
+        read = read_project if table.header.is_project else read_shop
+        found.append(read(printable(label) if len(parts) > 1 else name, part, own))
     return found

@@ -1,7 +1,6 @@
 """What to tell the user about a table whose headers are unknown, or missing."""
 
-import re
-from itertools import pairwise
+from itertools import groupby
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats import headers, kinds
@@ -15,7 +14,7 @@ _NEEDED = "A job shop needs the fields job, machine and duration, and a project 
 
 
 def unknown_text_table(opening: str, reading: Reading) -> InputError | None:
-    sheets = (Sheet(None, rows) for separator, rows in openings(opening) if separator != " ")
+    sheets = (Sheet("", rows, is_text=True) for separator, rows in openings(opening) if separator != " ")
     return next(filter(None, (unknown_table(sheet, reading) for sheet in sheets)), None)
 
 
@@ -54,9 +53,9 @@ def missing_column(sheet: Sheet, header: Header, reading: Reading) -> InputError
     if field == "duration" and len(estimates := list(filter(headers.is_estimate, free))) > 1:
         choices = " or ".join(option("column", title, "duration") for title in estimates)
         return InputError(f"{where}: say which estimate is the duration, with {choices}")
-    if field == "machine" and sum(bool(re.fullmatch(r"(?i)m(achine|c)?\W*[0-9]+", title)) for title in free) > 1:
+    if field == "machine" and sum(map(headers.is_machine_code, free)) > 1:
         if "operation" in header.columns:
-            return kinds.refusal(f"{kinds.FLEXIBLE}: its {headers.ALTERNATIVES} have a column each", where)
+            return InputError(f"{where}: with a column for each machine, the table also needs one of jobs")
         return kinds.refusal(kinds.MATRIX, where)
     free = [title for title in free if not headers.is_harmless(title)]
     advice = f"If {' or '.join(quoted(title[:30]) for title in free[:8]) or 'one'} is it, give --column {field}=HEADER"
@@ -78,9 +77,8 @@ def _without_jobs(sheet: Sheet, header: Header, advice: str) -> InputError:
     place, where = header.columns["operation"], sheet.where(header.line)
     names = [cells[place] for line, cells in sheet.rows if line > header.line and place < len(cells)]
     missing = f"the column `job` is missing, and {header.listed}"
-    if twice := next((name for name, below in pairwise(names) if name_key(name) == name_key(below)), None):
-        cause = f"the operation {quoted(twice)} has several rows, and {headers.ALTERNATIVES} are not read from tables"
-        return kinds.refusal(f"{kinds.FLEXIBLE}: {cause}" + (f". Or else {missing}. {advice}" if advice else ""), where)
-    if not advice and len(set(map(name_key, names))) == len(names):
-        advice = f"Add it, or if no task waits for another, give {option('column', header.cells[place], 'task')}"
+    runs = [key for key, _ in groupby(map(name_key, names))]
+    if len(set(runs)) == len(runs) and (not advice or len(runs) < len(names)):
+        hint = option("column", header.cells[place], "task")
+        advice = f"{advice or 'Add it'}, or if no task waits for another, give {hint}"
     return InputError(f"{where}: {missing}. {advice or 'Add it'}")

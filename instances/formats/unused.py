@@ -35,7 +35,7 @@ def option(flag: str, value: str, key: str = "", after: str = "") -> str:
 
 
 def not_modelled(kind: str) -> str:
-    return f"looks like a constraint that is not modelled ({kind})"
+    return f"looks like a constraint that is not read in this form ({kind})"
 
 
 class Unused:

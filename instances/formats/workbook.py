@@ -4,6 +4,7 @@ import io
 import warnings
 from bisect import bisect_left
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from functools import cache
 from typing import Any
 
@@ -76,16 +77,25 @@ def _parser(source: Any, file: Any, *, is_stale: bool) -> Any:
 
 def _texts(source: Any) -> Callable[[dict[str, Any]], str]:
     from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.styles.numbers import is_datetime
 
     @cache
     def indent(style: int) -> int:
         return int(ReadOnlyCell(source, 1, 1, None, style_id=style).alignment.indent) if style else 0
+
+    @cache
+    def shows_only_date(style: int) -> bool:
+        return is_datetime(ReadOnlyCell(source, 1, 1, None, style_id=style).number_format.lower()) == "date"
 
     def text_of(cell: dict[str, Any]) -> str:
         if isinstance(value := cell["value"], float):
             return Exact(int(value) if value.is_integer() else f"{value:.15g}")
         if isinstance(value, Formula):
             return value
+        if isinstance(value, datetime) and shows_only_date(cell["style_id"]):
+            return str(value).removesuffix(" 00:00:00")
+        if value == timedelta(1):  # the end of a late shift
+            return "24:00"
         return trimmed(str(value), _SPACES_TO_AN_INDENT * indent(cell["style_id"]))
 
     return text_of

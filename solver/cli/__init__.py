@@ -17,8 +17,7 @@ def main() -> int:
 
     from solver.cli.command import run_command
 
-    sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]  # numba would load a BLAS that we never use
     gc.set_threshold(100_000)
-    status = run_command(sys.argv[1:])
+    status = run_command(sys.argv[1:], is_alone=True)
     gc.freeze()  # or Python would search all of numba's objects for garbage as it exits
     return status

@@ -30,12 +30,12 @@ PROGRESS_INTERVAL = 10  # seconds
 _OUTPUTS = {"gantt": ("a web page", (".html", ".htm")), "schedule": ("a table", SUFFIXES)}
 
 
-def run_command(arguments: Sequence[str]) -> int:
-    """Returns the exit status."""
+def run_command(arguments: Sequence[str], *, is_alone: bool = False) -> int:
+    """Returns the exit status. `is_alone` says that the process does nothing else."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an instance's name must not cost the result
     try:
-        return _run(parse_arguments(arguments))
+        return _run(parse_arguments(arguments), is_alone=is_alone)
     except InputError as error:
         _tell(f"error: {error}")
         return BAD_INPUT
@@ -44,7 +44,7 @@ def run_command(arguments: Sequence[str]) -> int:
         return INTERRUPTED
 
 
-def _run(options: Namespace) -> int:
+def _run(options: Namespace, *, is_alone: bool) -> int:
     outputs = {flag: _output_path(flag, name) for flag in _OUTPUTS if (name := getattr(options, flag)) is not None}
     _require_distinct(options)
     instance = load_with(options.source, options.instance, reading_of(options))
@@ -60,6 +60,8 @@ def _run(options: Namespace) -> int:
             else display.describe_instance(instance, identify(instance))
         )
         return 0
+    if is_alone and instance.links is None:  # numba would load a BLAS, which only scipy's search for cycles needs
+        sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
     try:
         result, status, unwritten = _search(options, instance, bound, params), 0, None
     except Interrupted as interruption:
@@ -95,7 +97,7 @@ def _search(options: Namespace, instance: Instance, bound: Time | None, params: 
     common["progress_interval"] = PROGRESS_INTERVAL
 
     def show(progress: Progress) -> None:
-        _tell(display.progress_line(progress, instance.labels))
+        _tell(display.progress_line(progress, instance))
 
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: _tell(f"note: {message}")

@@ -1,118 +1,63 @@
 """What the command prints for a person to read."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from datetime import date
 from itertools import groupby
 from operator import itemgetter
-
-import numpy as np
+from typing import Any
 
 from instances import Instance
-from instances.labels import Labels, Time
-from instances.limits import NO_DEADLINE
+from instances.clock import date_text
+from instances.labels import Time
+from instances.objectives import NEED_DUE_DATES, NOUNS
 from instances.published import Entry
-from instances.roles import roles
 from solver import Progress, Result
-from solver.schedule_table import schedule_rows
+from solver.checker import plan_of, starts_in_ticks
+from solver.cli.description import Row, described
+from solver.lateness import job_outcomes, lateness_in_words
+from solver.schedule_table import heading, job_rows, schedule_rows
 
 _WIDTH = 100
-_NAMES_SHOWN = 12
 _LIMITS = {"branches": "the branch limit", "interrupt": "Ctrl-C or a signal"}
-_CLASSES = {
-    "flexible": "a shop that may have a choice of machines, set-ups, links or assemblies",
-    "openshop": "an open shop",
-    "multimode": "a project with a choice of modes, or with resources that are used up",
-    "timelags": "a project with least and longest times between its tasks",
-    "weighted": "a shop or a project whose cost depends on when its jobs end",
-}
-
-Row = tuple[str, object]
 
 
-def progress_line(progress: Progress, labels: Labels) -> str:
-    lower, makespan, proving = (
+def progress_line(progress: Progress, instance: Instance) -> str:
+    labels, is_makespan = instance.cost_labels, instance.objective == "makespan"
+    lower, cost, proving = (
         "-" if time is None else labels.text(labels.to_ticks(time))
-        for time in (progress.lower_bound, progress.makespan, progress.proving)
+        for time in (progress.lower_bound, progress.makespan if is_makespan else progress.cost, progress.proving)
     )
     search = ""
     if progress.proving is not None:
         search = f", {progress.restarts:,} restarts; searching at {proving}"
     return (
-        f"{progress.elapsed:8.2f} s  lower bound {lower:<7} makespan {makespan:<7}"
+        f"{progress.elapsed:8.2f} s  lower bound {lower:<7} {NOUNS[instance.objective]} {cost:<7}"
         f" {progress.branches:>13,} branches{search}"
     )
 
 
 def describe_instance(instance: Instance, published: Entry | None) -> str:
-    labels = instance.labels
-    tasks = _named(instance.tasks, labels.tasks if instance.jobs is None else ())
-    problem = f"{instance.problem}: {_CLASSES[instance.problem]}" if instance.is_general else instance.problem
-    rows: list[Row] = [("instance", instance.name), ("problem", problem), ("tasks", tasks)]
-    if instance.is_general:
-        rows += _general_rows(instance)
-    elif instance.jobs is None:
-        capacities = [
-            f"{name}: {own}" for name, own in zip(labels.resources, instance.capacities.tolist(), strict=False)
-        ]
-        rows += [("resources", _named(instance.resources, capacities)), ("precedences", len(instance.precedences))]
-    else:
-        rows += [
-            ("resources", _named(instance.resources, labels.resources)),
-            ("jobs", _named(int(instance.jobs[-1]) + 1, labels.jobs)),
-        ]
-    shortest = "" if instance.mode_tasks is None else ", with each task in its shortest mode"
-    rows += [("total duration", labels.shown(instance.total_duration) + shortest)]
-    for what, count in zip(
-        ("release dates", "deadlines"), (instance.windows != (0, NO_DEADLINE)).sum(axis=0), strict=True
-    ):
-        rows += [(what, f"on {count} of the tasks")] * bool(count)
-    if published and not labels.decimals:
+    rows = described(instance)
+    if published and not instance.labels.decimals:
         rows += [("best known", _known_bounds(published))]
     return _table(rows)
 
 
-def _general_rows(instance: Instance) -> Iterator[Row]:
-    labels, kinds = instance.labels, roles(instance)
-    if instance.jobs is not None:
-        order = ", each of which takes its machines in any order" if instance.problem == "openshop" else ""
-        yield "jobs", _named(len(np.unique(instance.jobs)), labels.jobs) + order
-    if instance.mode_tasks is not None:
-        counts = np.diff(instance.first_modes)
-        yield "modes", f"{instance.modes} ways to run the tasks, {_span(counts.min(), counts.max())} for each"
-    if len(kinds.machines):
-        yield "machines", _named(len(kinds.machines), labels.resources and list(map(labels.resource, kinds.machines)))
-    for what, resources in (("renewable resources", kinds.pools), ("consumables", kinds.consumables)):
-        amounts = [f"{instance.capacities[own]} of resource {labels.resource(own)}" for own in resources[:_NAMES_SHOWN]]
-        if amounts:
-            yield what, _named(len(resources), amounts)
-    if len(instance.precedences):
-        yield "precedences", len(instance.precedences)
-    if instance.links is not None:
-        lags = _span(labels.text(instance.links[:, 4].min()), labels.text(instance.links[:, 4].max()))
-        yield "links", f"{len(instance.links)}, with lags of {lags} {labels.unit}".strip()
-    if instance.setups is not None:
-        machines, longest = len(np.unique(instance.setups[:, 0])), labels.with_unit(instance.setups[:, 3].max())
-        between = "tasks" if instance.families is None else f"{len(np.unique(instance.families))} families of tasks"
-        yield "set-ups", f"of up to {longest}, between {between}, on {machines} of the machines"
-
-
-def _span(least: object, most: object) -> str:
-    return str(least) if least == most else f"{least} to {most}"
-
-
-def _named(count: int, names: Sequence[str]) -> str:
-    return f"{count} ({', '.join(names[:_NAMES_SHOWN])}{', ...' * (count > _NAMES_SHOWN)})" if names else str(count)
-
-
 def describe_result(instance: Instance, bound: Time | None, result: Result, published: Entry | None) -> str:
     """The schedule comes first, so that a long one does not push the answer off the screen."""
-    labels = instance.labels
-    verdict = _verdict(None if bound is None else labels.shown(bound), result)
+    labels, costs = instance.labels, instance.cost_labels
+    verdict = _verdict(instance, None if bound is None else costs.shown(bound), result)
     rows: list[Row] = [("instance", instance.name), ("status", f"{result.status}: {verdict}")]
+    bounds: list[Row] = [] if result.lower_bound is None else [("lower bound", costs.shown(result.lower_bound))]
+    if instance.objective != "makespan":
+        weighted = "" if instance.weights is None else ", by the jobs' weights"
+        rows += [] if result.cost is None else [(NOUNS[instance.objective], costs.shown(result.cost) + weighted)]
+        rows, bounds = rows + bounds, []
     if result.makespan is not None:
-        rows += [("makespan", labels.shown(result.makespan))]
-    if result.lower_bound is not None:
-        rows += [("lower bound", labels.shown(result.lower_bound))]
+        end = f", until {labels.when(labels.to_ticks(result.makespan), is_end=True)}" if labels.clock else ""
+        rows += [("makespan", labels.shown(result.makespan) + end)]
+    rows += [*bounds, *_lateness_rows(instance, result)]
     if published:
         rows += [("best known", _known_bounds(published))]
     if result.limit:
@@ -123,15 +68,27 @@ def describe_result(instance: Instance, bound: Time | None, result: Result, publ
     return "\n".join([*schedule, _table(rows)])
 
 
-def _verdict(bound: str | None, result: Result) -> str:
+def _lateness_rows(instance: Instance, result: Result) -> Iterator[Row]:
+    if instance.due_dates is not None and result.starts is not None:
+        plan = plan_of(instance, starts_in_ticks(instance, result.starts), result.modes)
+        yield "due dates", lateness_in_words(instance, job_outcomes(instance, plan))
+        if instance.objective not in NEED_DUE_DATES:
+            yield (
+                "",
+                "this plan does not aim at them: give --minimise total-tardiness, max-tardiness or late-jobs",
+            )
+
+
+def _verdict(instance: Instance, bound: str | None, result: Result) -> str:
+    better = "shorter" if instance.objective == "makespan" else "better"
     if result.reason:
         return result.reason
     if result.status == "optimal":
-        return "no schedule is shorter"
+        return f"no schedule is {better}"
     if result.status == "infeasible":
-        return "there is no schedule" + f" of makespan {bound} or less" * (bound is not None)
+        return "there is no schedule" + ("" if bound is None else f" of {NOUNS[instance.objective]} {bound} or less")
     if result.status == "feasible":
-        return "a shorter schedule may exist"
+        return f"a {better} schedule may exist"
     return "no schedule was found" if bound is None else "neither a schedule nor a proof was found"
 
 
@@ -145,11 +102,17 @@ def _known_bounds(published: Entry) -> str:
 
 
 def _schedule_lines(instance: Instance, starts: list[Time], modes: list[int] | None) -> Iterator[str]:
-    if instance.labels.tasks or instance.is_general:
+    if instance.labels.tasks or instance.is_general or instance.due_dates is not None:
         rows = schedule_rows(instance, starts, modes)
-        table = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        yield from ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+        keys = [key for key in rows[0] if key not in ("due", "late")]
+        titles = [heading(instance, key) for key in keys] if instance.labels.clock else keys
+        yield from _columns([{title: row[key] for key, title in zip(keys, titles, strict=True)} for row in rows])
+        if jobs := job_rows(instance, starts, modes):
+            length, ticks = instance.labels.length, instance.labels.to_ticks
+            yield from (
+                "",
+                *_columns([row | {"late": length(ticks(row["late"])) if row["late"] else "-"} for row in jobs]),
+            )
         return
     if instance.jobs is None:
         yield "starts, in the order of the tasks"
@@ -159,6 +122,16 @@ def _schedule_lines(instance: Instance, starts: list[Time], modes: list[int] | N
     digits = len(str(max(starts)))
     for _, tasks in groupby(zip(instance.jobs.tolist(), starts, strict=True), key=itemgetter(0)):
         yield "  " + " ".join(f"{start:>{digits}}" for _, start in tasks)
+
+
+def _columns(rows: list[dict[str, Any]]) -> Iterator[str]:
+    table = [list(rows[0]), *(list(map(_cell, row.values())) for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+
+
+def _cell(value: object) -> str:
+    return date_text(value, with_weekday=True) if isinstance(value, date) else "-" if value is None else str(value)
 
 
 def _table(rows: list[Row]) -> str:

@@ -2,26 +2,15 @@
 
 import random
 import re
-import shlex
-from argparse import ArgumentParser
 
 import pytest
 
 from instances import InputError
-from instances.options import add_reading_options, reading_of
-from solver import solve
+from tests.instances.typed_tables import answer
 
 SHOP, STEPS = "Job,Machine,Duration", "Job,Step,Machine,Duration"
 PLAN, STAFFED = "Task,Duration,Predecessors", "Task,Duration,Predecessors,Resources"
 OUTLINE = "ID,Name,Duration,Predecessors,Resource Names"
-
-
-def answer(read, rows, flags=""):
-    add_reading_options(parser := ArgumentParser())
-    reading = reading_of(parser.parse_args(shlex.split(flags)))
-    options = {"columns": dict(reading.columns), "ignore": reading.ignore, "capacities": dict(reading.capacities)}
-    result = solve(read(rows.replace(" / ", "\n") + "\n", **options))
-    return result.makespan if result.status == "optimal" else result.status
 
 
 ANSWERS = [
@@ -151,47 +140,31 @@ def test_following_a_hint_gives_the_right_answer(read, rows, hint, flags, expect
             for cell in ("0", "3 h", "Friday", "x")
         ),
         *((f"{SHOP},Xyz / A,Saw,2,{cell} / B,Mill,3,", "'Xyz'.*names from elsewhere") for cell in ("mill", "nach B")),
-        (f"{SHOP},Bediener / A,Saw,2,Hans / B,Mill,3,Eva; Hans", "'Bediener'.*labels that several rows share"),
+        (f"{SHOP},Osoba / A,Saw,2,Hans / B,Mill,3,Eva; Hans", "'Osoba'.*labels that several rows share"),
         (f"{SHOP},Colour change / A,Saw,2,1", "'Colour change'"),
-        (f"{SHOP},Setup value / A,Saw,2,1", "set-up times"),
-        (f"{SHOP},Max wait / A,Saw,2,0", "time lags"),
-        (f"{SHOP},Alt. machine / A,Saw,2,Mill", "alternative machines"),
+        (f"{SHOP},Setup value / A,Saw,2,1", "--column setup='Setup value'"),
+        (f"{SHOP},No wait / A,Saw,2,yes", "time lags"),
         (f"{SHOP},Deadline,Order deadline / A,Saw,2,5,1", "deadlines in a way that is not read"),
         (f"{SHOP},Deadline / A,Saw,2,5 / B,Saw,1,0", "line 3: 0 under Deadline may mean no deadline"),
         (f"{SHOP} / 7,Saw,2 / 7.0,Mill,2", "'7.0' and '7' under Job may be one job or two"),
         (f"{SHOP} / A,Saw,2 / Total,,9", "line 3: expected a name or a number under Machine"),
         (f"Deadline,10 / {SHOP} / A,Saw,20", "line 1: .*looks like a constraint"),
         (f"B,Saw,1 / {SHOP} / A,Saw,20", "line 1: .*above the header"),
-        *(
-            (f'{SHOP} / A,"{cell}",2 / B,Saw,1 / C,Big mill,1', "alternative machines")
-            for cell in (
-                "Saw Big mill",
-                "M1 M2",
-                "Drill or Press",
-                "['P', 'Q']",
-                "Saw, Drill",
-                "Lathe 1 Lathe 2",
-                "1,2",
-            )
-        ),
-        (f"{SHOP} / A,Saw + Mill,2 / B,Saw,1", "several machines for one operation"),
-        (f"{STEPS} / A,Cut,Saw,2 / B,Cut,Saw,1 / A,Cut,Laser,2", "alternative machines"),
-        ("Job,Step,M1,M2 / A,1,3,4", "alternative machines"),
         (f"Week,{STEPS} / 1,A,1,Saw,2 / 2,A,1,Mill,2", "--column instance=Week"),
         (f"{STEPS} / A,1.9,Saw,2 / A,1.1,Mill,2", "may have shortened 1.10"),
         (f"{STEPS} / A,1.5,Saw,2 / A,1.25,Mill,2 / A,1,Saw,1", "one order as decimals and another"),
-        (f"{STEPS},Predecessors / A,1,Saw,2, / A,2,Mill,2, / A,3,Saw,1,1", "links between tasks"),
-        (f"{STAFFED} / A,2,,Ann/Ben / B,2,,Ann", "alternative resources"),
+        (
+            f"{STEPS},Predecessors / A,1,Saw,2, / A,2,Mill,2, / A,3,Saw,1,1",
+            "operation 2 of job A does not: name the step before it",
+        ),
+        (f"{STAFFED} / A,2,,Ann/Ben / B,2,,Ann", "'Ann/Ben' may join several"),
         (f"{STAFFED} / A,2,,Ann Ben / B,2,,Ann / C,1,,Ben", "'Ann Ben' may join several"),
         (f"{STAFFED} / A,2,,2 fitters / B,2,,Fitter", "'2 fitters' may join several"),
         (f"{STAFFED} / A,2,,Concrete[5 tons]", "the demand for Concrete"),
         (f"{PLAN},Predecessor 2 / 1,2,, / 2,1,, / 3,1,1,2", "links between tasks in a way that is not read"),
         (f"{STAFFED} / A,2,,Fitter / Resource,Capacity / Fitter,3", "line 3: .*A list of them below the tasks"),
         (f"{PLAN},Material / A,2,,3", "'Material' may hold demands"),
-        (f"{SHOP},Resource / A,Saw,2,Mill / B,Mill,2,", "a further resource"),
         (f"{PLAN} / T2,2, / T1,1, / T3,1,1", "add an ID column"),
-        (f"{PLAN},Lag / A,2,, / B,1,A,2", "time lags"),
-        (f"{PLAN} / Dig,2, / Pour,1,1SS", "time lags or other kinds of link"),
         (f"{PLAN} / Dig,2, / Pour,1,0 / Cure,1,1", "add an ID column"),
         (f"{PLAN} / Dig,2, / Pour,1,2", "add an ID column"),
         (f"{PLAN} / Dig,2, / ,, / Pour,1,1 / Cure,1,3 / End,1,", "add an ID column"),
@@ -205,11 +178,6 @@ def test_following_a_hint_gives_the_right_answer(read, rows, hint, flags, expect
 def test_any_other_table_is_refused_by_its_cause(read, rows, cause):
     with pytest.raises(InputError, match=cause):
         answer(read, rows)
-
-
-def test_a_machine_with_a_capacity_is_not_taken_for_one_machine(read):
-    with pytest.raises(InputError, match="'Saw' has a capacity of 2"):
-        answer(read, f"{SHOP} / A,Saw,2 / B,Saw,2", "--capacity saw=2")
 
 
 def test_an_unknown_number_among_the_fields_of_a_task_is_refused(read):

@@ -144,7 +144,7 @@ def test_damage_gives_an_error_or_a_note_and_never_a_traceback(read, seed):
 
 
 @pytest.mark.parametrize(
-    "header", ["cost", "Notes", "Machine cost", "colour", "due date", "Setup cost (EUR)", "Customer no.", "Batch size"]
+    "header", ["cost", "Notes", "Machine cost", "colour", "Priority", "Setup cost (EUR)", "Customer no.", "Batch size"]
 )
 def test_a_harmless_column_is_named(read, header):
     instance = read(shop(header, 1, 1, 1 if header == "Batch size" else 8))
@@ -155,30 +155,16 @@ def test_a_harmless_column_is_named(read, header):
 @pytest.mark.parametrize(
     "header",
     [
-        *(
-            "setup",
-            "ChangeoverTime",
-            "transport_time",
-            "Qty",
-            "lot size",
-            "Tool",
-            "Worker ID",
-            "Alt machine",
-            "min_lag",
-        ),
-        *(
-            "Resource",
-            "Latest start",
-            "predecessor",
-            "no_wait",
-            "week",
-            "Time",
-            "Rüstzeit",
-            "count",
-            "Number of parts",
-            "Team",
-            "Avail. (shift)",
-        ),
+        "Tool",
+        "Resource",
+        "Latest start",
+        "no_wait",
+        "week",
+        "Time",
+        "count",
+        "Team",
+        "Avail. (shift)",
+        "Setup per piece",
     ],
 )
 def test_a_column_that_may_change_the_answer_is_refused(read, header):
@@ -219,10 +205,10 @@ def test_what_is_assumed_is_said(read):
         (shop().replace(",4", ",4,5"), "line 2: expected 4 cells.*decimal comma"),
         (shop().replace(",4", ",0.3333333"), "at most 6 decimals"),
         (shop().replace(",4", ",-4"), "not negative"),
-        (shop().replace(",4", ",4 h").replace(",3", ",3 min"), "one unit, found h and min"),
-        (shop("release", "2026-01-05", "", ""), "line 2: .*not a date.*--ignore"),
-        (shop().replace("1,A", "1,A/B"), "flexible job shop: 'A/B' names several"),
-        (shop().replace("1,2,B", "1,1,B"), "line 3: .*flexible job shop: operation 1 of job 1"),
+        (shop().replace(",4", ",4 h").replace(",3", ",3 min"), "line 4: '5' under duration may be in h or in min"),
+        (shop("release", "2026-01-05", "", ""), "line 2: .*is a date.*--start.*--ignore"),
+        (shop().replace("1,A", "1,A/B"), "'A/B' may join several"),
+        (shop().replace("1,2,B", "1,1,A"), "line 3: expected operation 1 of job 1 once"),
         (shop().replace("2,1,B", "#N/A,1,B"), "line 4: expected a name or a number under job"),
         (shop("Sequence", 2, 1, 1), "'Sequence' and 'operation' put the operations in different orders"),
         (shop() + "2\n", "line 5: expected a row of the table"),
@@ -230,8 +216,6 @@ def test_what_is_assumed_is_said(read):
         ("Setup time = 5\n" + shop(), "line 1: .*looks like a constraint"),
         (PLAN.replace("A,3,,", "A,3,C,"), "cycle: tasks A -> .*C -> A"),
         (PLAN.replace("4,A", "4,Z"), "line 3: 'Z' under Predecessors is not a task"),
-        (PLAN.replace("4,A", "4,ASS"), "line 3: .*other kinds of link"),
-        (PLAN.replace("4,A", "4,AFS+2 days"), "line 3: .*time lags"),
         (PLAN.replace("Capacity,,,3\n", ""), "'Crew' may hold demands.*--capacity"),
         (PLAN.replace("B,4", "A,4"), "line 3: expected the task 'A' once"),
         (PLAN.replace(",2\nB", ",some\nB"), "a number .* as the demand for Crew"),
@@ -255,9 +239,8 @@ def test_json_may_count_and_name_its_machines(read):
 
 
 def test_a_zero_among_blanks_may_be_a_jobs_number(read):
-    with pytest.raises(InputError, match="'waits for' looks like a constraint"):
-        read(shop("waits for", "", "", 0))
-    assert read(shop("setup", "", "", 0)).notes == ("not used: the column 'setup'",)
+    instance = read("job,machine,duration,waits for\n0,A,4,\n1,B,3,0\n")
+    assert instance.precedences.tolist() == [[0, 1]]
 
 
 def test_a_header_may_say_whose_time_it_is(read):
@@ -294,9 +277,8 @@ def test_every_sheet_is_used_named_or_refused(tmp_path, read):
     instance = read(as_workbook(Steps=rows, Jobs=[["Job", "Release", "Client"], [2, 6, "X"]], Readme=[["Hello"]]))
     assert instance.releases.tolist() == [0, 0, 6]
     assert instance.notes == ("not used: the column 'Client', the sheet 'Readme'",)
-    for sheets in ({"Setups": [[0, 2], [3, 0]]}, {"Machines": [["Machine", "Capacity"], ["A", 2]]}):
-        with pytest.raises(InputError, match=r"set-up times|alternative machines"):
-            read(as_workbook(Steps=rows, **sheets))
+    with pytest.raises(InputError, match="sheet 'Setups', row 1: expected a change-over from '1' to '2'"):
+        read(as_workbook(Steps=rows, Setups=[[0, 2], [3, 0]]))
     (tmp_path / "book").write_bytes(as_workbook(May=rows, June=rows[:3]))
     assert [(own.name, own.tasks) for own in load_all(tmp_path / "book")] == [("May", 3), ("June", 2)]
 

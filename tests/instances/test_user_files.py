@@ -20,6 +20,8 @@ MAKESPANS = {
     **{"devanagari_names.csv": 5, "leading_zeros.csv": 5, "shift_jis.csv": 6, "cp1250.csv": 6, "dotted_steps.csv": 10},
     **{"resource_named_customer.csv": 10, "job_named_total.csv": 12, "merged_cells.xlsx": 7, "id_header.csv": 9},
     **{"row_number_links.csv": 7, "percent_units.csv": 8, "python_cells.csv": 8, "parallel_steps.csv": 12},
+    **{"spaced_machines.csv": 13, "choice_rows.csv": 9},
+    **{"depends_a.csv": 20, "lag_a.csv": 17, "second_resource_a.csv": 20, "setup_a.csv": 18},
 }
 CONSTRAINTS = {
     "depends_a.csv": "depends_on",
@@ -38,9 +40,7 @@ def test_it_is_solved(file, makespan):
 
 
 @pytest.mark.parametrize(("file", "name"), CONSTRAINTS.items())
-def test_a_constraint_is_refused_until_it_is_ignored_on_purpose(file, name):
-    with pytest.raises(InputError, match=f"looks like a constraint.*--ignore '?{name}"):
-        load(FOLDER / file)
+def test_a_constraint_may_be_ignored_on_purpose(file, name):
     instance = load(FOLDER / file, ignore=[name.upper()])
     assert solve(instance).makespan == 13
     assert instance.notes[0].startswith("ignored, as asked") and name in instance.notes[0]
@@ -78,8 +78,7 @@ def test_a_schedule_in_a_folder_is_skipped_with_a_note():
 @pytest.mark.parametrize(
     ("file", "cause"),
     [
-        ("spaced_machines.csv", "'L1 L2' names several machines, and alternative machines"),
-        ("choice_rows.csv", "'K1' has several rows, and alternative machines are not read from tables$"),
+        ("trailing_row_a.txt", "looks like a constraint.*--ignore 'line 4'"),
         ("milestone_row.csv", "line 4: .*the duration is blank: write 0 if this is a milestone$"),
         ("mixed_deadlines.csv", "line 2: deadlines are given in two ways"),
         ("uncomputed_formulas.xlsx", "row 2: the column 'Duration' has formulas that were never computed"),
@@ -95,6 +94,13 @@ def test_what_has_no_one_meaning_here_is_named(file, cause):
     ("file", "hint", "options", "makespan"),
     [
         ("three_point.csv", "which estimate.*--column duration=likely", {"columns": {"duration": "likely"}}, 11),
+        (
+            "quantity_a.csv",
+            "for each piece, give --column piece_time=duration",
+            {"columns": {"piece_time": "duration"}},
+            27,
+        ),
+        ("quantity_a.csv", "whole lot, give --column lot_time=duration", {"columns": {"lot_time": "duration"}}, 13),
         ("fractional_demand.csv", "no capacity.*--capacity Welders=N", {"capacities": {"Welders": 2}}, 10),
         ("hidden_rows.xlsx", "leave them out, give --ignore 'hidden rows'", {"ignore": "hidden rows"}, 5),
         ("hidden_rows.xlsx", "include them, give --ignore hiding", {"ignore": "hiding"}, 95),

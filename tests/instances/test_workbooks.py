@@ -84,7 +84,7 @@ def test_a_hidden_row_that_is_empty_is_no_matter(read):
         (SHOP, [[None, "A", "B"], ["A", 0, 2], ["B", 1, 0]], "this sheet is unknown and holds numbers"),
         (SHOP, [["Vorher", "Nachher"], ["A", "B"]], "this sheet is unknown and holds names"),
         (SHOP, [["Job", "Frist"], ["A", 1]], "the column 'Frist'"),
-        (SHOP, [["Machine", "Available from"], ["Saw", 4]], "the column 'Available from'"),
+        (SHOP, [["Machine", "Speed"], ["Saw", 4]], "the column 'Speed'"),
         (
             [[*SHOP[0], "Deadline"], ["A", "Saw", 2, 9]],
             [["Job", "Deadline"], ["A", 1]],

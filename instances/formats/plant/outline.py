@@ -7,13 +7,13 @@ from typing import NamedTuple
 from instances.errors import UnsupportedProblemError
 from instances.formats import headers
 from instances.formats.cells import is_blank, number_in, quoted
-from instances.formats.links import Link
 from instances.formats.names import find
 from instances.formats.table_rows import Table
 from instances.formats.unused import option
 from instances.reading import name_key, places_named
 from instances.table import whole_number
 
+Link = tuple[int, int]  # the rows of the earlier and of the later task
 Parents = dict[int, int]  # by row: the row of its summary
 
 _DEEPEST = 100
