@@ -30,12 +30,12 @@ class TooLargeError(Exception):
 
 class PeerResult(NamedTuple):
     status: Status
-    cost: int | None
     makespan: int | None
     lower_bound: int | None  # None if there is no schedule at all
     seconds: float  # the solver's own CPU time, without building the model
     starts: list[int] | None
     modes: list[int] | None  # from 0 among each task's own
+    cost: int | None = None  # by the instance's objective
 
 
 class _Answer(NamedTuple):
@@ -67,14 +67,14 @@ def solve_with(
     answer = {"cpsat": _cp_sat, "cpo": _cp_optimizer}[peer](data, time_limit, parameters)
     status = _STATUSES.get(answer.status.lower(), "unknown")
     if status == "infeasible":
-        return PeerResult(status, None, None, None if bound is None else bound + 1, answer.seconds, None, None)
+        return PeerResult(status, None, None if bound is None else bound + 1, answer.seconds, None, None)
     lower = max(math.ceil(answer.bound), 0) if minimised and math.isfinite(answer.bound) else 0
     if status == "unknown":
-        return PeerResult(status, None, None, lower, answer.seconds, None, None)
+        return PeerResult(status, None, lower, answer.seconds, None, None)
     by_task = sorted((data.modes[mode].task, start, int(data.modes[mode].name)) for mode, start in answer.placed)
     _, starts, modes = map(list, zip(*by_task, strict=True))
     cost, makespan = check_ticks(instance, starts, bound, modes=modes), int(plan_of(instance, starts, modes).ends.max())
-    return PeerResult(status if minimised else "feasible", cost, makespan, lower, answer.seconds, starts, modes)
+    return PeerResult(status if minimised else "feasible", makespan, lower, answer.seconds, starts, modes, cost)
 
 
 def _cp_sat(data: pjs.ProblemData, time_limit: float, parameters: dict[str, Any]) -> _Answer:

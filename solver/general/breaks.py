@@ -12,7 +12,7 @@ from solver.native.records import Int32s, Record
 from solver.propagation.domains import highest
 from solver.work import Activity, charge
 
-STEPS_PER_OPTION = 3  # the searches in its calendar take this many times what an option usually does
+STEPS_PER_OPTION = 5  # the searches in its calendar take this many times what an option usually does
 
 
 class Breaks(Record):

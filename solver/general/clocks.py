@@ -14,7 +14,7 @@ from solver.native.records import Int32s, Record, Times
 from solver.propagation.machines import Machines, filter_machine
 from solver.work import Activity, charge
 
-STEPS_PER_MODE = 8  # two searches in the calendar
+STEPS_PER_MODE = 14  # two searches in the calendar
 
 
 class Holds(Record):
