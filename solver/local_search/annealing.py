@@ -10,7 +10,19 @@ import math
 import numpy as np
 
 from solver.general.model import GeneralModel
-from solver.local_search.guide import Guide, Kind, aim_below, build_guide, judge, last_of, price_of, slope_of
+from solver.local_search.guide import (
+    Guide,
+    Kind,
+    aim_below,
+    build_guide,
+    fine_of,
+    judge,
+    kind_of,
+    last_of,
+    mean_weight,
+    price_of,
+    slope_of,
+)
 from solver.local_search.list_moves import Moves, build_moves, propose
 from solver.local_search.task_list import TaskList, adopt, arrange, build_task_list, undo
 from solver.model import Ints
@@ -21,7 +33,15 @@ from solver.schedules.timing import Timing, build_timing, is_as_snapped, next_sn
 from solver.search.chance import below, uniform
 
 NO_JOB = -1
-WORK_PER_MOVE, WORK_PER_SETTLED_TASK, WORK_PER_TRACED_TASK, WORK_PER_GROUP = 400, 15, 5, 5
+ANY_TASK, ANY_PRESSED = 10, 10  # percent of the moves; the others begin with a task that waits for its holder
+HEATS = {
+    Kind.SUM: (5.0, 0.15),
+    Kind.COUNT: (0.7, 0.04),
+    Kind.LARGEST: (0.5, 0.02),
+}  # first and last, in the guide's unit
+DEADLINE_HEATS = (0.6, 0.05)
+WORK_PER_TASK, WORK_PER_BREAK, WORK_PER_USE, LONG_LIST = 10, 8, 8, 2000
+WORK_PER_MOVE, SETTLING_FACTOR, WORK_PER_TRACED_TASK, WORK_PER_GROUP = 400, 3, 5, 5
 
 
 class Annealing(Record):
@@ -34,11 +54,11 @@ class Annealing(Record):
     heat: float  # at first; it falls to `last_heat` by the same factor in each unit of work
     last_heat: float
     length: int  # the work that this takes
-    patience: int  # a move is dropped once its forecast has been too high for this many tasks
-    aimless: int
+    patience: Fixed  # a move is dropped once its forecast has been too high for this many tasks
     task_work: Fixed
     # Where the search is:
     current: float = 0.0  # by the guide
+    rank: int = 0
     kept_starts: Int64s
     kept_ends: Int64s
     pressures: Floats
@@ -56,6 +76,21 @@ class Annealing(Record):
     modes: Int64s
 
 
+def heats_for(model: GeneralModel, has_schedule: bool) -> tuple[float, float]:
+    """Until the deadlines have been met, it is the fines that must melt."""
+    if has_schedule or model.deadlines is None:
+        return HEATS[kind_of(model)]
+    scale = fine_of(model) / mean_weight(model)
+    return DEADLINE_HEATS[0] * scale, DEADLINE_HEATS[1] * scale
+
+
+def _task_work(model: GeneralModel, timing: Timing) -> int:
+    """A long list costs more for each task, as the CPU no longer remembers its branches."""
+    uses = len(timing.firsts) / model.modes
+    work = WORK_PER_TASK + WORK_PER_BREAK * (len(model.breaks) > 0) + (0 if timing.is_simple else WORK_PER_USE * uses)
+    return int(work * (1 + min(model.tasks, LONG_LIST) / LONG_LIST))
+
+
 def build_annealing(
     model: GeneralModel, sequence: Ints, modes: Ints, seed: int, length: int, heats: tuple[float, float]
 ) -> Annealing:
@@ -68,12 +103,11 @@ def build_annealing(
         timing=timing,
         moves=moves,
         guide=guide,
-        heat=heats[0] * guide.unit,
-        last_heat=heats[1] * guide.unit,
+        heat=heats[0],
+        last_heat=heats[1],
         length=length,
-        patience=moves.width,
-        aimless=10,
-        task_work=(10 if timing.is_simple else 16) + 8 * (len(model.breaks) > 0),
+        patience=moves.width // 2,
+        task_work=_task_work(model, timing),
         kept_starts=kept_starts,
         kept_ends=kept_ends,
         pressures=np.zeros(model.tasks + 1),
@@ -134,8 +168,9 @@ def _settle(search: Annealing) -> None:
     tasks, timing, guide = search.tasks, search.timing, search.guide
     first = rewind(timing, tasks.first)
     count = (_explain(search, first, True) if timing.is_simple else _explain(search, first, False)) - first
-    search.work += (search.task_work + WORK_PER_SETTLED_TASK) * count + WORK_PER_GROUP * guide.groups
+    search.work += SETTLING_FACTOR * search.task_work * count + WORK_PER_GROUP * guide.groups
     search.current = judge(guide, timing.ends)
+    search.rank = guide.rank
     if guide.rank < search.cost or (guide.rank == search.cost and search.current < search.lowest):
         aim_below(guide, guide.rank)
         search.current = search.lowest = judge(guide, timing.ends)
@@ -221,9 +256,9 @@ def _try_change(search: Annealing, allowed: float) -> bool:
 def _some_task(search: Annealing) -> int:
     chance = search.moves.chance
     draw = below(chance, 100)
-    if draw < search.aimless or not search.pressed_count:
+    if draw < ANY_TASK or not search.pressed_count:
         return below(chance, search.tasks.tasks)
-    if draw < 2 * search.aimless or not search.waiting_count:
+    if draw < ANY_TASK + ANY_PRESSED or not search.waiting_count:
         return search.pressed[below(chance, search.pressed_count)]
     return search.waiting[below(chance, search.waiting_count)]
 
@@ -241,7 +276,7 @@ def improve(search: Annealing) -> int:
         search.work += WORK_PER_MOVE
         propose(search.moves, _some_task(search))
         if arrange(tasks):
-            heat = search.heat * math.exp(cooling * min(search.work, search.length))
+            heat = search.guide.unit * search.heat * math.exp(cooling * min(search.work, search.length))
             if _try_change(search, -heat * math.log(uniform(search.moves.chance))):
                 _settle(search)
                 continue

@@ -42,6 +42,21 @@ class Guide(Record):
     dearest: int = 0  # job
 
 
+def kind_of(model: GeneralModel) -> Kind:
+    return {"late_jobs": Kind.COUNT, "max_tardiness": Kind.LARGEST}.get(costs_by_job(model).objective, Kind.SUM)
+
+
+def mean_weight(model: GeneralModel) -> float:
+    weights = costs_by_job(model).weights
+    return float(weights[weights > 0].mean()) if weights.any() else 1.0
+
+
+def fine_of(model: GeneralModel) -> int:
+    """For each unit of time past a deadline. It is more than all the jobs could gain by that."""
+    weights = costs_by_job(model).weights
+    return 1 + 2 * int(weights.max() if kind_of(model) == Kind.LARGEST else weights.sum())
+
+
 def _closers(model: GeneralModel, groups: Ints, counts: Ints) -> Ints:
     """Rows of (group, task), sorted, for the groups that count. Those are numbered afresh."""
     before, after = model.precedences.T
@@ -63,21 +78,19 @@ def _groups(model: GeneralModel) -> dict[str, Ints]:
     if model.deadlines is not None:
         deadlines, groups = np.unique(model.deadlines, return_inverse=True)
         rows = np.concatenate([rows, _closers(model, groups, np.ones_like(deadlines)) + np.array([jobs, 0])])
-        fine = 1 + 2 * (weights.max(initial=0) if costs.objective == "max_tardiness" else weights.sum())
-        dates, weights = np.append(dates, deadlines), np.append(weights, np.full_like(deadlines, fine))
+        dates, weights = np.append(dates, deadlines), np.append(weights, np.full_like(deadlines, fine_of(model)))
     arrays = {"closers": rows[:, 1].copy(), "dates": dates.copy(), "weights": weights.copy()}
     return arrays | {"closer_starts": group_starts(rows[:, 0], len(dates)), "jobs": jobs}
 
 
 def build_guide(model: GeneralModel) -> Guide:
     groups, duration = _groups(model), max(float(model.shortest.mean()), 1.0)
-    kinds = {"late_jobs": Kind.COUNT, "max_tardiness": Kind.LARGEST}
     return Guide(
-        kind=kinds.get(costs_by_job(model).objective, Kind.SUM),
+        kind=kind_of(model),
         groups=len(groups["dates"]),
         worst=worst_cost(model),
         near_miss=NEAR_MISS * duration,
-        unit=duration * max(float(groups["weights"][: groups["jobs"]].sum()) / max(groups["jobs"], 1), 1.0),
+        unit=duration * mean_weight(model),
         **groups,
     )
 

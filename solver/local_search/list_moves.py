@@ -24,6 +24,20 @@ class Move(IntEnum):
     JOIN = 4  # a task of its family
     SLIDE = 5  # far, with its job
     TRADE = 6  # two jobs take each other's places
+    CROSS = 7  # two machines take each other's tasks for a while
+
+
+# How often each is tried: with neither modes nor set-ups, with modes, with set-ups, and with both.
+WEIGHTS = {
+    Move.ADVANCE: (6, 6, 6, 6),
+    Move.DELAY: (2, 5, 2, 2),
+    Move.REASSIGN: (0, 2, 0, 3),
+    Move.EXCHANGE: (1, 5, 2, 10),
+    Move.JOIN: (0, 0, 3, 2),
+    Move.SLIDE: (4, 4, 3, 1),
+    Move.TRADE: (1, 1, 2, 3),
+    Move.CROSS: (0, 2, 0, 2),
+}
 
 
 class Moves(Record):
@@ -40,16 +54,7 @@ class Moves(Record):
 
 def build_moves(model: GeneralModel, tasks: TaskList, timing: Timing) -> Moves:
     has_modes, has_setups = model.modes > model.tasks, len(model.setups) > 0
-    weights = {
-        Move.ADVANCE: 4,
-        Move.DELAY: 4,
-        Move.REASSIGN: 4 * has_modes,
-        Move.EXCHANGE: 1 + 3 * has_modes,
-        Move.JOIN: 4 * has_setups,
-        Move.SLIDE: 1,
-        Move.TRADE: 1,
-    }
-    odds = np.cumsum([weights[move] for move in Move])
+    odds = np.cumsum([WEIGHTS[move][has_modes + has_setups * 2] for move in Move])
     return Moves(
         tasks=tasks,
         timing=timing,
@@ -166,6 +171,23 @@ def _trade(moves: Moves, task: int, other: int) -> None:
             _swap(moves, one, two)
 
 
+@kernel
+def _cross(moves: Moves, task: int, machine: int) -> None:
+    """From this task on or back, as long as each task can change between its machine and that one."""
+    tasks, place, own = moves.tasks, moves.tasks.places[task], _machine(moves, task)
+    step, left = 2 * below(moves.chance, 2) - 1, 2 + below(moves.chance, 2 * LONGEST_BATCH)
+    for _ in range(2 * LONGEST_BATCH * moves.width * (own != machine)):
+        if not (left and 0 <= place < tasks.tasks):
+            return
+        other, place = tasks.sequence[place], place + step
+        if _machine(moves, other) == own or _machine(moves, other) == machine:
+            mode = _mode_on(moves, other, own + machine - _machine(moves, other))
+            if mode < 0:
+                return
+            shift(tasks, other, tasks.keys[other], mode, 0)
+            left -= 1
+
+
 @inline
 def _distant_key(moves: Moves, task: int) -> int:
     """Near and far are alike on a logarithmic scale."""
@@ -193,10 +215,12 @@ def propose(moves: Moves, task: int) -> None:
     if holder < tasks.tasks and not below(chance, 3):
         task = holder
     mode = random_mode(tasks.tables, chance, task)
+    for _ in range(3 * (move == Move.REASSIGN or move == Move.CROSS)):
+        mode = random_mode(tasks.tables, chance, task) if mode == tasks.modes[task] else mode
     if move == Move.REASSIGN:
-        for _ in range(3):
-            mode = random_mode(tasks.tables, chance, task) if mode == tasks.modes[task] else mode
         _send(moves, task, _key_to_try(moves, task), mode)
+    elif move == Move.CROSS:
+        _cross(moves, task, moves.machines[mode])
     elif move == Move.SLIDE:
         shift(tasks, task, _distant_key(moves, task), tasks.modes[task], 1)
     else:

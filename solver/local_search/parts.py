@@ -1,10 +1,12 @@
 """A small general model that asks for part of a schedule again."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.general.model import GeneralModel, Schedule
+from solver.general.costs import JobCosts
+from solver.general.model import GeneralModel, Schedule, ends_of
 from solver.model import Flags, Ints, inverse, totals
 
 
@@ -13,6 +15,11 @@ class Part(NamedTuple):
     tasks: Ints  # the whole model's number for each of its own
     modes: Ints
     offset: int  # its time 0
+
+    def cost_of(self, ends: Ints) -> int:
+        """If the whole model's tasks end so."""
+        costs, own = self.model.costs, ends[self.tasks] - self.offset
+        return costs.total(costs.job_ends(own)) if costs else int(own.max())
 
     def within(self, whole: Schedule, own: Schedule) -> Schedule:
         starts, modes = whole.starts.copy(), whole.modes.copy()
@@ -27,7 +34,7 @@ def kept_orders(model: GeneralModel, schedule: Schedule, is_kept: Flags) -> Ints
     is_used = is_kept[task] & (schedule.modes[task] == mode)
     # The resources take turns on one axis of time.
     task, origins = task[is_used], resource[is_used] * (model.makespan(schedule) + 1)
-    order = np.argsort(ends := origins + schedule.starts[task] + model.durations[mode[is_used]], kind="stable")
+    order = np.argsort(ends := origins + ends_of(model, *schedule)[task], kind="stable")
     task, origins, ends = task[order], origins[order], ends[order]
     starts = origins + schedule.starts[task]
     highs = np.searchsorted(ends, starts, side="right")
@@ -40,7 +47,7 @@ def kept_orders(model: GeneralModel, schedule: Schedule, is_kept: Flags) -> Ints
 
 def _windows(model: GeneralModel, frame: Schedule, is_loose: Flags, bound: int) -> tuple[Ints, Ints, Flags]:
     """Each task's release date and deadline, and whether it could meet a loose task on a resource."""
-    starts, ends = frame.starts, frame.starts + model.durations[frame.modes]
+    starts, ends = frame.starts, ends_of(model, *frame)
     room, gap = int(model.shortest.mean()), int(model.setups[:, 3].max(initial=0))
     low, high = (
         (0, bound) if is_loose.all() else (starts[is_loose].min() - room, min(ends[is_loose].max() + room, bound))
@@ -50,10 +57,24 @@ def _windows(model: GeneralModel, frame: Schedule, is_loose: Flags, bound: int) 
     return np.where(is_loose, np.maximum(model.releases, low), starts), np.where(is_loose, deadlines, ends), is_near
 
 
+def _costs_within(costs: JobCosts, tasks: Ints, is_loose: Flags, ends: Ints) -> JobCosts:
+    """Only the jobs that end with a loose task count."""
+    jobs, own = np.unique(costs.jobs[tasks], return_inverse=True)
+    is_open = costs.job_ends(ends * is_loose) > costs.job_ends(ends * ~is_loose)
+    return replace(costs, jobs=own, dates=costs.dates[jobs], weights=(costs.weights * is_open)[jobs])
+
+
+def _breaks_within(model: GeneralModel, is_needed: Flags, low: int, high: int) -> Ints:
+    resource, start, end = model.breaks.T
+    rows = np.column_stack([(is_needed.cumsum() - 1)[resource], start.clip(min=low) - low, end - low])
+    return rows[is_needed[resource] & (end > low) & (start < high)]
+
+
 def part_of(model: GeneralModel, now: Schedule, frame: Schedule, is_loose: Flags, is_free: Flags, bound: int) -> Part:
     """*Free* tasks may do anything. The other *loose* ones keep the modes and the orders that they have `now`.
 
-    The rest stand where `frame` has them, and are in the part only if near a loose task or linked to one.
+    The rest stand where `frame` has them, and are in the part only if near a loose task or linked to one. `bound` is
+    the latest end.
     """
     releases, deadlines, is_near = _windows(model, frame, is_loose, bound)
     precedences, links = (rows[is_loose[rows[:, :2]].any(axis=1)] for rows in (model.precedences, model.links))
@@ -63,7 +84,8 @@ def part_of(model: GeneralModel, now: Schedule, frame: Schedule, is_loose: Flags
     is_offered = is_inside[model.mode_tasks] & (is_chosen | is_free[model.mode_tasks])
     tasks, task_numbers, mode_numbers = np.flatnonzero(is_inside), is_inside.cumsum() - 1, is_offered.cumsum() - 1
 
-    mode, resource, demand = model.usage[model.is_scarce[model.usage[:, 1]]].T
+    matters = model.is_scarce | (np.bincount(model.breaks[:, 0], minlength=model.resources) > 0)
+    mode, resource, demand = model.usage[matters[model.usage[:, 1]]].T
     user, is_renewable = model.mode_tasks[mode], model.is_renewable[resource]
     spent = totals(resource, demand * (is_chosen[mode] & ~is_free[user] & ~is_renewable), model.resources)
     counts = is_offered[mode] & np.where(is_renewable, is_near[user], is_free[user])
@@ -74,9 +96,13 @@ def part_of(model: GeneralModel, now: Schedule, frame: Schedule, is_loose: Flags
 
     precedences = np.concatenate([precedences, kept_orders(model, now, is_loose & ~is_free)])
     offset = max(int(releases[tasks].min()), 0)
+    horizon = max(min(int(deadlines[tasks].max()), bound) - offset, 0)
+    costs = model.costs and _costs_within(model.costs, tasks, is_loose, ends_of(model, *frame))
+    # A task that is only linked has no resources here, and so no breaks to pause over.
+    durations = np.where(is_near[model.mode_tasks], model.durations, (deadlines - releases)[model.mode_tasks])
     part = GeneralModel(
         mode_tasks=task_numbers[model.mode_tasks[is_offered]],
-        durations=model.durations[is_offered],
+        durations=durations[is_offered],
         precedences=np.column_stack(np.divmod(np.unique(task_numbers[precedences] @ (len(tasks), 1)), len(tasks))),
         order=np.lexsort((inverse(model.order)[tasks], now.starts[tasks])),
         links=np.column_stack([task_numbers[links[:, :2]], links[:, 2:]]),
@@ -87,6 +113,9 @@ def part_of(model: GeneralModel, now: Schedule, frame: Schedule, is_loose: Flags
         setups=np.column_stack([resource_numbers[setups[:, 0]], setups[:, 1:]]),
         releases=(releases[tasks] - offset).clip(min=0),
         deadlines=(deadlines[tasks] - offset).clip(min=0),
-        horizon=max(min(int(deadlines[tasks].max()), bound) - offset, 0),
+        horizon=horizon,
+        breaks=_breaks_within(model, is_needed, offset, offset + horizon),
+        pauses=None if model.pauses is None else model.pauses[tasks],
+        costs=costs and replace(costs, dates=costs.dates - offset),
     )
     return Part(part, tasks, np.flatnonzero(is_offered), offset)

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from solver.general.model import GeneralModel, Schedule
+from solver.general.model import GeneralModel, Schedule, ends_of, horizon_for
 from solver.general.plan import is_too_large
 from solver.local_search.parts import Part, part_of
 from solver.model import Flags, Ints, inverse
@@ -37,7 +37,7 @@ class GeneralNeighbourhoods:
     def __init__(self, standing: Standing, model: GeneralModel) -> None:
         self.standing, self.model = standing, model
         self.chance = np.random.default_rng(standing.seed)
-        self.schedule: Schedule | None = None  # wanders among the schedules as short as the best
+        self.schedule: Schedule | None = None  # wanders among the schedules as cheap as the best
         # Deriving implied constraints for each part would take longer than searching it.
         self.params = replace(standing.params, order_by_lags=False, clique_count=0, pool_count=0, load_count=0)
         self.sizes = [FIRST_SIZE for _ in Kind]
@@ -49,24 +49,24 @@ class GeneralNeighbourhoods:
         pause = effort.work + allowance
         while standing.is_open and effort.work < pause and standing.schedule:
             effort.pause()
-            if not self.schedule or standing.upper < model.makespan(self.schedule):
+            if not self.schedule or standing.upper < model.cost(self.schedule):
                 self.schedule = standing.schedule
-            rows = len(model.usage) + len(model.all_links) + len(model.setups)
+            rows = len(model.usage) + len(model.all_links) + len(model.setups) + len(model.breaks)
             effort.spend(WORK_PER_PART + WORK_PER_TASK * model.tasks + WORK_PER_ROW * rows)
-            # Half the moves go sideways, to another schedule of the same length.
-            proposal = self._rearranged(self.schedule, standing.upper - int(self.chance.integers(2)))
+            # Half the moves go sideways, to another schedule of the same cost.
+            proposal = self._rearranged(self.schedule, int(self.chance.integers(2)))
             if proposal and (schedule := settled(model, proposal)):
                 self._accept(justified(model, schedule))
 
     def _accept(self, schedule: Schedule) -> None:
-        gain = self.standing.upper - self.model.makespan(schedule)
+        gain = self.standing.upper - self.model.cost(schedule)
         if gain > 0:
             self.allowance = max(self.allowance * 0.9, FIRST_ALLOWANCE)
         if gain >= 0:
             self.schedule = schedule
             self.standing.found(*schedule)
 
-    def _rearranged(self, now: Schedule, bound: int) -> Schedule | None:
+    def _rearranged(self, now: Schedule, gain: int) -> Schedule | None:
         """It may break a constraint between two tasks that were not loose."""
         model, kind = self.model, Kind(int(self.chance.integers(len(Kind))))
         size = min(int(self.sizes[kind]), model.tasks)
@@ -75,10 +75,14 @@ class GeneralNeighbourhoods:
         is_free = np.zeros(model.tasks, bool)
         is_free[loose[np.lexsort((self.chance.random(len(loose)), self._keys(kind, now, loose)))[:size]]] = True
         if is_later.any():
-            late = latest(model, now).starts + bound - model.makespan(now)
-            frame = Schedule(np.where(is_later, late, now.starts), now.modes)
-        part = part_of(model, now, frame, is_loose, is_free, bound)
-        own, is_finished = self._search(part, descends=bound < self.standing.upper and not is_later.any())
+            frame = Schedule(np.where(is_later, latest(model, now, gain).starts, now.starts), now.modes)
+        bound = self.standing.upper - gain
+        part = part_of(model, now, frame, is_loose, is_free, horizon_for(model, bound))
+        if not model.costs:
+            bound = part.model.horizon
+        elif model.costs.objective != "max_tardiness":
+            bound = max(part.cost_of(ends_of(model, *now)) - gain, 0)
+        own, is_finished = self._search(part, bound, descends=bool(gain and (model.costs or not is_later.any())))
         self.sizes[kind] = min(max(self.sizes[kind] * (1.08 if is_finished else 0.85), SMALLEST_SIZE), model.tasks)
         self.allowance *= 1.005
         return own and part.within(frame, own)
@@ -106,19 +110,19 @@ class GeneralNeighbourhoods:
         firsts = np.minimum.reduceat(turns, tables.use_starts)[:-1]
         return np.where(np.diff(tables.use_starts), firsts, model.resources)[now.modes[loose]]
 
-    def _search(self, part: Part, descends: bool) -> tuple[Schedule | None, bool]:
+    def _search(self, part: Part, bound: int, descends: bool) -> tuple[Schedule | None, bool]:
         """Its best schedule, and whether it was done within the allowance."""
         effort, model = self.standing.effort, part.model
         # Narrower lanes would be faster, but not worth compiling a second search.
-        bits = max(general_layout(model, model.horizon, self.params).time_bits, self.time_bits)
-        run = Run(model, model.horizon, self.params, int(self.chance.integers(1 << 31)), Layout("general", bits))
+        bits = max(general_layout(model, bound, self.params).time_bits, self.time_bits)
+        run = Run(model, bound, self.params, int(self.chance.integers(1 << 31)), Layout("general", bits))
         effort.spend(run.work)
         best, pause = None, effort.work + int(self.allowance)
         effort.advance(run, pause - effort.work)
         while run.phase == Phase.SOLVED:
             best = run.schedule()
-            if not (descends and model.makespan(best)):
+            if not (descends and model.cost(best)):
                 break
-            run.tighten(model.makespan(best) - 1)
+            run.tighten(model.cost(best) - 1)
             effort.advance(run, pause - effort.work)
         return best, run.phase in (Phase.SOLVED, Phase.INFEASIBLE)

@@ -1,5 +1,6 @@
 """The breeds of a model with breaks or with costs by job. The last gene is the rank that the guide gave."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from solver.local_search import annealing, guided_walk
 from solver.model import Ints
 from solver.modes.breeds import MODE_WALK_PER_TASK, Child, GeneralBreed
 from solver.modes.standing import Standing
+
+CHILD_DIVISOR = 2500
+CHILD_HEAT = 0.3  # of that which forgets a schedule, so that a child stays like its parents
 
 
 class WalkingBreed(GeneralBreed):
@@ -46,11 +50,10 @@ class AnnealingBreed(WalkingBreed):
         self.improve, self.length = annealing.improve, 0
 
     def child_work(self, epoch: int) -> int:
-        tasks = self.model.tasks
-        self.length = max(
-            min(epoch // (4 * self.standing.threads.workers), 3000 * tasks**2), MODE_WALK_PER_TASK * tasks
-        )
+        size = (self.model.tasks + self.model.modes) / 2
+        self.length = int(max(math.sqrt(epoch) * size**3 / CHILD_DIVISOR, MODE_WALK_PER_TASK * size))
         return self.length
 
     def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
-        return annealing.build_annealing(self.model, sequence, modes, seed, self.length, (3.0, 0.2))
+        first, last = annealing.heats_for(self.model, self.standing.starts is not None)
+        return annealing.build_annealing(self.model, sequence, modes, seed, self.length, (CHILD_HEAT * first, last))

@@ -1,7 +1,7 @@
 """Breeds schedules: a child combines two parents, and local search then improves it.
 
 Members must differ from each other by a distance that falls to 0 over an *epoch*, as in Constantino and Segura's
-memetic algorithm (2022). Each epoch is several times as long as the last, and starts afresh beside the best schedule.
+memetic algorithm (2022). Each epoch starts afresh beside the best schedule.
 """
 
 import math
@@ -12,10 +12,11 @@ import numpy as np
 from solver.local_search.placing import ENDLESS
 from solver.model import Ints
 from solver.modes.breeds import Breed, Child
+from solver.modes.epochs import Epoch
 from solver.modes.standing import Standing
 from solver.native.jit import Entry, entry
 
-FIRST_EPOCH, EPOCH_GROWTH = 20_000_000, 6  # work
+FIRST_EPOCH = 20_000_000  # work
 SLICE = 5_000_000  # of a child's work, between two looks at its schedule and at the limits
 MEMBERS_PER_ROOT = 0.6  # of the number of an epoch's children
 FEWEST_MEMBERS, MOST_MEMBERS = 2, 200
@@ -28,7 +29,7 @@ class Population:
         self.chance = np.random.default_rng(standing.seed)
         self.children: list[Child] = []
         self.judged_at = breed.bound
-        self._begin_epoch(FIRST_EPOCH, 0)
+        self._begin(Epoch(standing.effort, FIRST_EPOCH))
 
     def improve(self, allowance: int, share: float) -> None:
         """`share` is the part of all the work that this is now given."""
@@ -36,29 +37,19 @@ class Population:
         pause = effort.work + allowance
         while standing.is_open and effort.work < pause:
             effort.pause()
-            if not self.children and self._progress() >= 1:
-                self._begin_epoch(EPOCH_GROWTH * self.length, share)
+            if not self.children and self.epoch.progress >= 1:
+                self._begin(self.epoch.next(share))
             if not self.children:
                 self.children = [*filter(None, map(self._child, range(standing.threads.workers)))]
             if self.children:
                 self._search_a_slice()
 
-    def _begin_epoch(self, length: int, share: float) -> None:
-        effort = self.standing.effort
-        left = share * effort.work_before_deadline if share else math.inf
-        self.last_began = effort.elapsed if left < EPOCH_GROWTH * length else None  # it then ends by the clock
-        self.length, self.spent = length if self.last_began is None else max(int(left), 1), 0
-        self.child_work = self.breed.child_work(self.length)
-        size = max(int(MEMBERS_PER_ROOT * math.sqrt(self.length / self.child_work)), FEWEST_MEMBERS)
+    def _begin(self, epoch: Epoch) -> None:
+        self.epoch, self.child_work = epoch, self.breed.child_work(epoch.length)
+        size = max(int(MEMBERS_PER_ROOT * math.sqrt(epoch.length / self.child_work)), FEWEST_MEMBERS)
         self.members = np.zeros((min(size, MOST_MEMBERS), self.breed.width), np.int64)  # their genes
         self.costs = np.zeros(len(self.members), np.int64)
         self.count, self.first_distance = 0, 0.0
-
-    def _progress(self) -> float:
-        effort = self.standing.effort
-        if self.last_began is None:
-            return self.spent / self.length
-        return (effort.elapsed - self.last_began) / max(effort.time_limit - self.last_began, 1e-9)
 
     def _child(self, number: int) -> Child | None:
         if not self.count and number == 0 and self.standing.starts is not None:
@@ -69,8 +60,7 @@ class Population:
             one, other = self.members[self.chance.permutation(self.count)[:2]]
             genes = self.breed.crossed(one, other, self.chance)
         child, set_up = self.breed.child(genes, int(self.chance.integers(1 << 31)))
-        self.standing.effort.spend(set_up)
-        self.spent += set_up
+        self.epoch.spend(set_up)
         return child
 
     def _search_a_slice(self) -> None:
@@ -81,8 +71,7 @@ class Population:
         allowed = min(wanted, (effort.work_limit - effort.work) // len(children))
         standing.threads.each(partial(proceed, search, allowed), children)
         spent = [child.work - earlier for child, earlier in zip(children, before, strict=True)]
-        effort.spend(sum(spent), max(spent))
-        self.spent += sum(spent)
+        self.epoch.spend(sum(spent), max(spent))
         if allowed < wanted:
             return  # a run with a higher limit would not look now
         for child in sorted(children, key=lambda child: child.cost):
@@ -103,7 +92,7 @@ class Population:
             self.first_distance = FIRST_DISTANCE * float(distances.sum()) / max(self.count, 1)
             self.count += 1
         else:
-            rivals = self.costs[distances <= self.first_distance * max(1 - self._progress(), 0)]
+            rivals = self.costs[distances <= self.first_distance * max(1 - self.epoch.progress, 0)]
             place = int(distances.argmin() if len(rivals) else self.costs.argmax())
             if cost > rivals.min(initial=self.costs[place]):
                 return

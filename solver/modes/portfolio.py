@@ -3,28 +3,30 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from solver.general.model import GeneralModel
 from solver.local_search.squeeze import can_squeeze
+from solver.modes.annealer import Annealer
 from solver.modes.breeds import GeneralBreed, breed_for
 from solver.modes.general_neighbourhoods import WORK_PER_PART, GeneralNeighbourhoods
 from solver.modes.guided_breeds import AnnealingBreed, WalkingBreed
 from solver.modes.population import Population
 from solver.modes.squeezer import Squeezer
 from solver.modes.standing import Standing
-from solver.schedules.tables import is_guided, tables_of
+from solver.schedules.greedy import first_modes
+from solver.schedules.tables import is_guided
 from solver.schedules.timing import can_time
 
 MEMORY = 0.7  # what is left of each merit after any heuristic's success
 LEAST_MERIT = 0.1
 NEIGHBOURHOODS_IN_SHOPS = 0.1  # tabu search nearly always beats them
+NEIGHBOURHOODS_BESIDE_ANNEALING = 0.02
+LARGEST_BRED = 200  # the mean of tasks and modes; a larger model is annealed in one go
 SHORT_DURATION = 12  # the longer that tasks are past this, the less a lane for each time pays
 
 
 @dataclass
 class Entrant:
-    heuristic: Population | Squeezer | GeneralNeighbourhoods
+    heuristic: Population | Annealer | Squeezer | GeneralNeighbourhoods
     promise: float
     merit: float = 0.0
     credit: float = 0.0  # work; one step can take more than a turn
@@ -46,11 +48,17 @@ def _for_the_makespan(standing: Standing, model: GeneralModel) -> Iterator[Entra
 
 
 def _with_a_guide(standing: Standing, model: GeneralModel) -> Iterator[Entrant]:
-    if np.diff(tables_of(model).option_starts).all():
-        if can_time(model):
-            yield Entrant(Population(standing, AnnealingBreed(standing, model)), 1.0)
-        else:
-            yield Entrant(Population(standing, WalkingBreed(standing, model)), 1.0)
+    can_anneal, size = can_time(model), (model.tasks + model.modes) / 2
+    if (modes := first_modes(model)) is None:
+        can_anneal = False
+    elif not can_anneal:
+        yield Entrant(Population(standing, WalkingBreed(standing, model)), 1.0)
+    elif size <= LARGEST_BRED:
+        yield Entrant(Population(standing, AnnealingBreed(standing, model)), 1.0)
+    else:
+        yield Entrant(Annealer(standing, model, modes), 1.0)
+    promise = NEIGHBOURHOODS_BESIDE_ANNEALING if can_anneal else 1.0
+    yield Entrant(GeneralNeighbourhoods(standing, model), promise, credit=-WORK_PER_PART)
 
 
 class Portfolio:
@@ -68,7 +76,7 @@ class Portfolio:
             # The neighbourhoods keep only one worker busy.
             is_alone = isinstance(heuristic, GeneralNeighbourhoods)
             entrant.credit += part * allowance / (standing.threads.workers if is_alone else 1)
-            if isinstance(heuristic, Population):
+            if isinstance(heuristic, Population | Annealer):
                 heuristic.improve(int(entrant.credit), share * part)
             else:
                 heuristic.improve(int(entrant.credit))

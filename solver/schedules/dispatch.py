@@ -1,14 +1,13 @@
 """Builds a schedule as a foreman would: the machine that can start soonest takes the best task from its queue.
 
 The rule is the apparent tardiness cost with set-ups of Lee, Bhaskaran and Pinedo (1997), in logarithms. A task gains by
-its job's weight for the work that is left, and loses by its slack and by the machine's time that it wastes.
+its job's weight for the job's length, and loses by its slack and by the machine's time that it wastes.
 """
 
 import numpy as np
 
-from solver.general.costs import JobCosts
 from solver.general.model import GeneralModel, Schedule, kept_with_model
-from solver.model import Ints, group_starts
+from solver.model import Ints, group_starts, totals
 from solver.native.jit import entry, inline, kernel
 from solver.native.records import Fixed, Floats, Int64s, Record
 from solver.schedules.ordering import path_lengths
@@ -19,7 +18,8 @@ from solver.schedules.tables import costs_by_job, links_between, machines_of, ta
 from solver.schedules.timing import Timing, build_timing, free_time, linked_start, time_task
 
 LEAD = 2  # a job needs about this many times the work that it has left
-WORK_PER_LOOK, WORK_PER_OFFER = 4, 15
+LOST = 10.0  # what a task loses once its job is sure to count as late
+WORK_PER_LOOK, WORK_PER_OFFER = 8, 30
 
 
 class Dispatch(Record):
@@ -47,16 +47,16 @@ class Dispatch(Record):
 
 @kept_with_model
 def _urgencies(model: GeneralModel) -> dict[str, Ints]:
-    """A task's job is the one that it is of, but its date may come from a job or a deadline further on."""
-    costs: JobCosts = costs_by_job(model)
+    """A task's slack may be due to another job that waits for it, or to a deadline."""
+    costs = costs_by_job(model)
     dates = np.where(costs.weights > 0, costs.dates, model.horizon)[costs.jobs]
     limits = dates if model.deadlines is None else np.minimum(dates, model.deadlines)
 
     def latest_starts(durations: Ints) -> Ints:
         return limits.max() - path_lengths(model, durations, (limits.max() - limits).repeat(2), 1) - durations
 
-    left = path_lengths(model, model.shortest, np.zeros(2 * model.tasks, np.int64), 1) + model.shortest
-    merits = np.log((costs.weights[costs.jobs] + 0.01) / (left + model.shortest.mean() + 1))
+    lengths = totals(costs.jobs, model.shortest, len(costs.dates))
+    merits = np.log((costs.weights + 0.01) / (lengths + 1))[costs.jobs]
     return {
         "merits": merits * (costs.objective != "max_tardiness"),
         "slacks": latest_starts(LEAD * model.shortest),
@@ -100,7 +100,7 @@ def _best_in(dispatch: Dispatch, queue: int) -> int:
             continue
         dispatch.entries[kept], kept = mode, kept + 1
         score = dispatch.merits[task] - dispatch.slack_price * max(dispatch.slacks[task] - now, dispatch.least_slack)
-        score -= dispatch.waste_price * dispatch.extras[mode] + 10.0 * (now > dispatch.lost_at[task])
+        score -= dispatch.waste_price * dispatch.extras[mode] + LOST * (now > dispatch.lost_at[task])
         if best >= 0 and max(ready, now) >= soonest and score - dispatch.waste_price * max(ready - now, 0) <= highest:
             continue
         if _is_affordable(dispatch.stock, task, mode):

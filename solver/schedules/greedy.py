@@ -51,13 +51,13 @@ def _pass(model: GeneralModel, modes: Ints, ends: Ints, side: int, limits: Ints)
     return placement if _placed(placement) else None
 
 
-def _limits(model: GeneralModel, ends: Ints) -> Ints:
+def _limits(model: GeneralModel, ends: Ints, gain: int = 0) -> Ints:
     """[task]: how late it may end without raising the cost or the makespan."""
-    limits, costs = np.full(model.tasks, ends.max()), model.costs
+    limits, costs = np.full(model.tasks, ends.max() - (0 if model.costs else gain)), model.costs
     if costs:
         job_ends = costs.job_ends(ends)
         if costs.objective == "max_tardiness":
-            job_ends = costs.dates + costs.total(job_ends) // costs.weights.clip(min=1)
+            job_ends = costs.dates + (costs.total(job_ends) - gain) // costs.weights.clip(min=1)
         is_free = (costs.weights == 0) | ((costs.objective == "late_jobs") & (job_ends > costs.dates))
         limits = np.minimum(limits, np.where(is_free, ENDLESS, np.maximum(job_ends, costs.dates))[costs.jobs])
     return limits if model.deadlines is None else np.minimum(limits, model.deadlines)
@@ -72,14 +72,17 @@ def settled(model: GeneralModel, proposal: Schedule) -> Schedule | None:
     return schedule if schedule and meets_deadlines(model, schedule) else None
 
 
-def latest(model: GeneralModel, schedule: Schedule) -> Schedule:
-    """As late as its cost allows, if that can be done. With a cycle of links, early tasks would not fit late ones."""
-    limits = _limits(model, ends := ends_of(model, *schedule))
+def latest(model: GeneralModel, schedule: Schedule, gain: int = 0) -> Schedule:
+    """As late as its cost allows, if that can be done. With a cycle of links, early tasks would not fit late ones.
+
+    With a `gain`, the makespan or the largest tardiness is lower by that much, and early tasks may start too early.
+    """
+    limits = _limits(model, ends := ends_of(model, *schedule), gain)
     if cycles_of(model).max() == model.tasks - 1 and (mirrored := _pass(model, schedule.modes, ends, 1, limits)):
         starts = limits.max() - mirrored.ends
-        if (starts >= model.releases).all():
+        if (starts + gain >= model.releases).all() or (gain and is_guided(model)):
             return Schedule(starts, schedule.modes)
-    return schedule
+    return schedule if is_guided(model) else Schedule(schedule.starts - gain, schedule.modes)
 
 
 def _cheaper(model: GeneralModel, schedule: Schedule, packed: Placement | None) -> Schedule:
@@ -141,12 +144,17 @@ def _dispatches(model: GeneralModel, modes: Ints) -> Iterator[Schedule]:
         work_left -= dispatch.work
 
 
-def first_schedule(model: GeneralModel) -> Schedule | None:
-    """The best of a few greedy schedules. None does not mean that there is no schedule."""
+@kept_with_model
+def first_modes(model: GeneralModel) -> Ints | None:
+    """Any for which the consumables suffice, if it finds them."""
     if not np.diff(tables_of(model).option_starts).all():
         return None
-    modes = affordable(model, cheapest_modes(model, shares(model, False)), 0, MOST_REPAIRS)[0]
-    if modes is None:
+    return affordable(model, cheapest_modes(model, shares(model, False)), 0, MOST_REPAIRS)[0]
+
+
+def first_schedule(model: GeneralModel) -> Schedule | None:
+    """The best of a few greedy schedules. None does not mean that there is no schedule."""
+    if (modes := first_modes(model)) is None:
         return None
     found = [*_dispatches(model, modes)] if is_guided(model) and can_time(model) else []
     weights = [pair for pair in PRICE_WEIGHTS if len(model.setups) or not pair[1]]

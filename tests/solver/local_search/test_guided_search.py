@@ -6,8 +6,12 @@ import numpy as np
 import pytest
 
 from instances import Instance, Link, load
+from instances.objectives import OBJECTIVES
+from solver import solve
 from solver.general.model import GeneralModel, Schedule, ends_of, worst_cost
 from solver.local_search import annealing, guided_walk
+from solver.modes import general_neighbourhoods
+from solver.modes.general_neighbourhoods import GeneralNeighbourhoods
 from solver.modes.portfolio import Portfolio
 from solver.native.jit import entry
 from solver.schedules.dispatch import build_dispatch, dispatched
@@ -119,11 +123,42 @@ def test_only_valid_schedules_are_reported():
     assert gains > 10
 
 
-def test_deadlines_that_the_first_schedule_misses_come_to_be_met():
-    plant = load("plant20x4_k2_f3_t200_p50_1")
-    model = GeneralModel.of(plant.minimising("makespan"))
-    deadline = improved(annealing, model, first_schedule(model), 10**6).cost
-    standing = CheckedStanding(replace(plant, deadlines=np.full(plant.tasks, deadline)), 10**8)
+@pytest.mark.parametrize(("name", "room"), [("due12x6_a10_t150_1", 20), ("due30x8_a20_t150_1", 100)])
+def test_deadlines_that_the_first_schedule_misses_come_to_be_met(name, room):
+    shop = load(name)
+    witness = CheckedStanding(shop.minimising("total_flow_time"), 10**8)
+    Portfolio(witness, model := witness.model).improve(10**8, 1.0)
+    deadlines = model.costs.job_ends(ends_of(model, *witness.schedule))[shop.jobs] + room
+    standing = CheckedStanding(replace(shop, deadlines=deadlines), 10**9)
     assert standing.starts is None
-    Portfolio(standing, standing.model).improve(10**8, 1.0)
+    portfolio = Portfolio(standing, standing.model)
+    while standing.starts is None and standing.is_open:
+        portfolio.improve(10**7, 1.0)
     assert standing.starts is not None
+
+
+def test_neighbourhoods_keep_every_constraint_with_the_rest(monkeypatch):
+    for name, value in {"FEWEST_LOOSE": 6, "FIRST_SIZE": 4, "LOOSE_PER_FREE": 1, "WORK_PER_PART": 0}.items():
+        monkeypatch.setattr(general_neighbourhoods, name, value)
+    moves = 0
+    for instance in with_calendars(mixes(40, 6, tasks=(5, 16)), 6):
+        standing = CheckedStanding(instance, 8 * 10**6)
+        if "large_unit" not in instance.name and (first := standing.schedule) and standing.is_open:
+            (search := GeneralNeighbourhoods(standing, standing.model)).improve(8 * 10**6)
+            moves += search.schedule is not None and search.schedule.starts.tolist() != first.starts.tolist()
+    assert moves > 8
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_neighbourhoods_improve_a_plant_that_is_too_large_for_one_part(objective):
+    standing = CheckedStanding(load("plant60x5_k3_f6_t200_p50_1").minimising(objective), 10**8)
+    GeneralNeighbourhoods(standing, standing.model).improve(10**8)
+    assert standing.upper < standing.first
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("name", ["due14x8_a10_t130_1", "plant60x5_k3_f6_t200_p50_1"])
+def test_minimising_improves_much_on_the_first_schedule_and_is_repeatable(name, workers):
+    one, other = (solve(load(name), work_limit=10**8, workers=workers) for _ in range(2))
+    assert (one.starts, one.modes, one.work) == (other.starts, other.modes, other.work)
+    assert one.cost < 0.9 * CheckedStanding(load(name), 0).first

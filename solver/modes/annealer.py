@@ -1,0 +1,91 @@
+"""Anneals a large model, where one slow cooling beats many quick ones.
+
+Each worker has a chain of its own, and now and then all go on from the best of them. A cooling is several times as
+long as the last, and with a time limit the last one ends by the clock. Much heat forgets the order of the jobs, which
+in some models is never found again, so after a cooling that gains nothing the next begins cooler.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from solver.general.model import GeneralModel, Schedule
+from solver.local_search import annealing
+from solver.model import Ints
+from solver.modes.breeds import WORK_PER_CHILD, WORK_PER_CHILD_TASK
+from solver.modes.epochs import Epoch
+from solver.modes.population import SLICE, proceed
+from solver.modes.standing import Standing
+from solver.native.jit import entry
+from solver.schedules.dispatch import build_dispatch, dispatched
+from solver.schedules.greedy import DISPATCH_RULES, MOST_DISPATCHING
+from solver.schedules.ordering import sequence_by
+
+FIRST_COOLING_PER_TASK = 100_000  # work
+MEETINGS = 30  # in one cooling
+CAUTION, LEAST_DARING = 0.35, 0.1
+
+
+class Annealer:
+    def __init__(self, standing: Standing, model: GeneralModel, first_modes: Ints) -> None:
+        self.standing, self.model, self.first_modes = standing, model, first_modes
+        self.chance = np.random.default_rng(standing.seed)
+        self.epoch = Epoch(standing.effort, FIRST_COOLING_PER_TASK * model.tasks)
+        self.chains: list[annealing.Annealing] = []
+        self.meetings = 0
+        self.daring, self.to_beat = 1.0, 0  # the part of the first heat to use; the rank that the cooling began with
+
+    def improve(self, allowance: int, share: float) -> None:
+        """`share` is the part of all the work that this is now given."""
+        standing, effort = self.standing, self.standing.effort
+        pause = effort.work + allowance
+        while standing.is_open and effort.work < pause:
+            effort.pause()
+            if self.epoch.progress >= 1:
+                self._begin_cooling(share)
+            if self.meetings <= MEETINGS * self.epoch.progress:
+                self._meet()
+            self._search_a_slice()
+
+    def _begin_cooling(self, share: float) -> None:
+        if min(chain.rank for chain in self.chains) >= self.to_beat:
+            self.daring = max(self.daring * CAUTION, LEAST_DARING)
+        self.epoch, self.meetings = self.epoch.next(share), 0
+
+    def _meet(self) -> None:
+        if not self.meetings:
+            starts, modes = self.standing.schedule or self._rough_start()
+            self._restart(sequence_by(self.model, starts, starts), modes)
+            entry(annealing.improve)(self.chains[0])
+            self.to_beat = self.chains[0].rank
+        elif len(self.chains) > 1:
+            best = min(self.chains, key=lambda chain: (chain.rank, chain.current))
+            self._restart(best.tasks.sequence, best.tasks.modes)
+        self.meetings += 1
+
+    def _rough_start(self) -> Schedule:
+        """It may miss deadlines, or be no more than an order."""
+        dispatch = build_dispatch(self.model, self.first_modes, *DISPATCH_RULES[0])
+        return dispatched(dispatch, MOST_DISPATCHING) or Schedule(self.model.releases, self.first_modes)
+
+    def _restart(self, sequence: Ints, modes: Ints) -> None:
+        seeds = self.chance.integers(1 << 31, size=self.standing.threads.workers).tolist()
+        self.chains = [annealing.build_annealing(self.model, sequence, modes, seed, 1, (1, 1)) for seed in seeds]
+        self.epoch.spend(len(seeds) * (WORK_PER_CHILD + WORK_PER_CHILD_TASK // 10 * self.model.tasks))
+
+    def _search_a_slice(self) -> None:
+        standing, effort, chains = self.standing, self.standing.effort, self.chains
+        first, last = annealing.heats_for(self.model, standing.starts is not None)
+        first, last, progress = first * self.daring, last * math.sqrt(self.daring), min(self.epoch.progress, 1)
+        for chain in chains:
+            chain.heat = chain.last_heat = first * (last / first) ** progress
+        before = [chain.work for chain in chains]
+        wanted = min(math.ceil(self.epoch.length / (MEETINGS * len(chains))), SLICE)
+        allowed = min(wanted, (effort.work_limit - effort.work) // len(chains))
+        standing.threads.each(partial(proceed, entry(annealing.improve), allowed), chains)
+        spent = [chain.work - earlier for chain, earlier in zip(chains, before, strict=True)]
+        self.epoch.spend(sum(spent), max(spent))
+        best = min(chains, key=lambda chain: chain.cost)
+        if allowed == wanted and best.cost < standing.upper:  # with less, a run with a higher limit would not look now
+            standing.found(best.starts.copy(), best.modes.copy())
