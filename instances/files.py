@@ -1,7 +1,9 @@
 """Read the instances in one file."""
 
+import gc
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from instances.model import Instance
@@ -32,4 +34,17 @@ def read_file(path: PathLike, reading: Reading) -> list[Instance]:
     detection.refuse_oversized(data := read_bytes(path), printable(path), reading)
     content = content_of(data, path)
     del data  # which may be large
-    return detection.parse(content, printable(name), printable(path), reading)
+    with _without_collecting():
+        return detection.parse(content, printable(name), printable(path), reading)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large table is millions of small objects and no garbage, which Python would search again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -12,9 +12,10 @@ from instances.formats.plant.orders import with_orders
 from instances.formats.plant.pairs import read_pairs
 from instances.formats.plant.plant import EVERYONE, Plant
 from instances.formats.plant.side_tables import side_table
+from instances.formats.plant.wide import is_wide
 from instances.formats.sheets import LINK_FIELDS, Header, Sheet, find_header
 from instances.formats.table_rows import Table
-from instances.formats.tables import checked_table, has_machine_columns, plant_of, read_instances
+from instances.formats.tables import checked_table, plant_of, read_instances
 from instances.formats.unknown_headers import unknown_table
 from instances.formats.unused import Unused, not_modelled
 from instances.model import Instance
@@ -49,7 +50,7 @@ def _tables(sheets: Sequence[Sheet], unused: Unused) -> tuple[list[Table], list[
         header = find_header(sheet.rows, unused.reading, has_capacities=has_capacities)
         is_list = _kind(sheet) and not (header and not header.missing and header.columns.keys() & {"job", *LINK_FIELDS})
         try:
-            if header and not is_list and (not header.missing or _is_schedule(header) or has_machine_columns(header)):
+            if header and not is_list and (not header.missing or _is_schedule(header) or is_wide(sheet, header)):
                 tables.append(checked_table(sheet, header, unused))
                 continue
         except ScheduleGivenError as reason:
@@ -127,7 +128,8 @@ def _is_about(sheet: Sheet) -> bool:
 
 
 def _is_schedule(header: Header) -> bool:
-    return all(any(headers.rank_as(field, title) for title in header.cells) for field in ("start", "end"))
+    has_times = all(any(headers.rank_as(field, title) for title in header.cells) for field in ("start", "end"))
+    return has_times and bool(header.columns.keys() & {"job", "operation", "task"})
 
 
 def _leave(sheet: Sheet, plant: Plant, unused: Unused) -> None:

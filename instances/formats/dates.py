@@ -17,6 +17,7 @@ _DATE = re.compile(
     r"|(?i:(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
 )
 _TIME = re.compile(r"(?i)[0-9]:[0-9]|[0-9] ?[ap]m\b")
+_START_OF_DAY = re.compile(r"(?i)(?<![0-9:])(0?0:00(:00)?|12:00(:00)? ?am)$")
 _MIDNIGHT = re.compile(r"(?<![0-9:])24:00(:00)?$")
 
 
@@ -50,6 +51,11 @@ class Dates:
         if _MIDNIGHT.search(text) and moment.year < datetime.max.year:
             moment += timedelta(1)
         return Date(moment.replace(microsecond=0), bool(_TIME.search(text)))
+
+    @staticmethod
+    def are_days(cells: Iterable[str]) -> bool:
+        """Programs write a day as its midnight. That is so if no cell has another time."""
+        return not any(_TIME.search(_START_OF_DAY.sub("", cell)) for cell in cells)
 
     def _is_day_first(self, cell: str, first: int, second: int, mark: str) -> bool:
         if self.order:

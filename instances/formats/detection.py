@@ -6,7 +6,9 @@ from pathlib import Path
 
 from instances.errors import InputError, NotAnInstanceError
 from instances.formats.books import read_book
+from instances.formats.cells import quoted
 from instances.formats.collections import NAME_HEADING, TAILLARD_CAPTION, read_named_blocks, read_taillard_blocks
+from instances.formats.evident_columns import evident_header
 from instances.formats.job_shop_lib import JOB_SHOP_LIB_MARK, read_job_shop_lib
 from instances.formats.jobshop import PRINTED_HEADER, read_printed_table
 from instances.formats.jsplib import read_jsplib
@@ -17,7 +19,7 @@ from instances.formats.progen_max import TIME_LAG_MARK, read_progen_max
 from instances.formats.psplib import PSPLIB_MARK, read_psplib
 from instances.formats.pyjobshop import PYJOBSHOP_MARK, read_pyjobshop
 from instances.formats.saved import SAVED_MARK, read_saved
-from instances.formats.sheets import Sheet, likeliest_separator, text_header
+from instances.formats.sheets import Header, Sheet, likeliest_separator, openings, text_header
 from instances.formats.table_size import check_if_table
 from instances.formats.tables import read_text_table, text_sheet
 from instances.formats.unknown_headers import unknown_text_table
@@ -102,7 +104,7 @@ def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
             return read_job_shop_lib(name, text, start.start(1), unused)
         return [read_jsplib(name, text, start.start(1), unused)]
     table = text_header(opening, unused.reading) if _LETTERS.search(opening) or unused.reading.columns else None
-    if TIME_LAG_MARK.search(opening) and not (table and table[1].is_project):
+    if TIME_LAG_MARK.search(opening) and not (table and (table[1].is_project or table[1].strength > 2)):
         lines = split_lines(_without_ignored(text, unused))
         return _with_lines([read_progen_max(name, lines)], text, unused, only_trailing=False)
     if PSPLIB_MARK.search(opening):
@@ -120,9 +122,18 @@ def _parse(text: str, name: str, unused: Unused) -> list[Instance]:
         if table:  # which says what its header lacks
             return read_text_table(name, text, *table, unused)
         if unknown := unknown_text_table(opening, unused.reading):
+            for separator, rows in () if unused.reading.columns else openings(opening):
+                if separator != " " and (header := evident_header(rows)):
+                    return read_text_table(name, text, separator, _with_note(header, unused), unused)
             # In a folder, what may be a broken instance must not be skipped.
             raise (unknown if isinstance(error, NotAnInstanceError) else InputError(str(unknown))) from None
         raise
+
+
+def _with_note(header: Header, unused: Unused) -> Header:
+    said = ", ".join(f"{quoted(header.title(place))} as the {field}" for field, place in header.columns.items())
+    unused.remark(f"the headers are unknown or missing, so by their cells the columns are read: {said}; see --column")
+    return header
 
 
 def _parse_rows(text: str, name: str, unused: Unused) -> list[Instance]:

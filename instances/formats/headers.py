@@ -17,7 +17,8 @@ _SPELLINGS = {
         alternativemachines""",
     "duration": """duration dur processingtime processtime proctime processingduration operationtime optime runtime
         machiningtime machinetime tasktime taskduration pt ptime processing cycletime time length dauer bearbeitungszeit
-        duree duracion tiempo p run proc work std standard estimatedduration standardtime""",
+        duree duracion tiempo p run proc work std standard estimatedduration standardtime
+        durations processingtimes times""",
     "release": """release releasedate releasetime releaseday released releaseat arrival arrivaltime arrivaldate ready
         readytime readydate readyat earlieststart earlieststarttime earlieststartdate earliest availablefrom availableat
         availabletime availabledate notbefore startnotbefore startafter startnoearlierthan
@@ -104,14 +105,16 @@ _PLANT_HEADERS = {
     r"( needed| required| [0-9]+)?",
     "demand": r"(resource|operator|worker|labou?r) (load|share|percent(age)?|units|demand|attendance)|units|demand",
     "capacity": r"capacity|(available|parallel|identical) machines|machines available",
-    "count": r"((number|no|nr) of |available |parallel |identical )?(machines|units|people)( available)?|count|number"
+    "count": r"((number|no|nr) of |available |parallel |identical )?(machines|units|people)( available)?|count"
     r"|quantity|qty|machine count|anzahl",
     "group": rf"work ?cent(re|er){_ID}|((machine|resource) )?(group|pool|type)|skills?",
     "hours": r"(working|work|opening|shift) (hours|pattern)|working|hours|shifts?( name)?|calendar( name)?",
     "days": r"(week|working |work )?days?( of (the )?week)?",
     "date": r"date|day|datum",
-    "from": r"from( (date|family|product|colou?r|job|machine))?|(start|begin)s?( date| at)?|von|prev(ious)?( family)?",
-    "to": r"to( (date|family|product|colou?r|job|machine))?|(end|finish)s?( date| at)?|until|bis|next( family)?",
+    "from": r"from( (date|family|product|colou?r|job|machine))?"
+    r"|(shift )?(start|begin)s?( date| at)?|von|prev(ious)?( family)?",
+    "to": r"to( (date|family|product|colou?r|job|machine))?"
+    r"|(shift )?(end|finish)s?( date| at)?|until|bis|next( family)?",
     "reason": r"reason|cause|type|event|holiday|occasion|break|grund",
 }
 _PLANT_PATTERNS = {field: re.compile(words) for field, words in _PLANT_HEADERS.items()}

@@ -69,10 +69,13 @@ def match_columns(cells: Sequence[str], fields: Sequence[str], reading: Reading)
             columns.setdefault("duration", places[0])
     if len(estimates := [place for place, cell in enumerate(cells) if headers.is_estimate(cell)]) > 1:
         barred.update(estimates)  # among these, `min` is not minutes
+    likely = [place for place in estimates if "likely" in headers.words_of(cells[place])]
     for field in (field for field in fields if field not in columns):
         free = (place for place in range(len(cells)) if place not in barred and place not in columns.values())
         if ranked := [(rank, place) for place in free if (rank := headers.rank_as(field, cells[place]))]:
             columns[field] = min(ranked)[1]
+        elif field == "duration" and len(likely) == 1 and likely[0] not in reading.ignored_places(cells):
+            columns[field] = likely[0]
     return columns
 
 

@@ -8,13 +8,14 @@ from functools import cache
 
 from instances.errors import ScheduleGivenError
 from instances.formats import headers
-from instances.formats.cells import Cell, is_blank, is_zero, quoted
+from instances.formats.cells import Cell, quoted
 from instances.formats.columns import names_of
 from instances.formats.dates import Dates
 from instances.formats.plant.plant import EVERYONE, Capacity, Plant
 from instances.formats.plant.project import read_project
 from instances.formats.plant.resources import without_capacity_row
 from instances.formats.plant.shop import read_shop
+from instances.formats.plant.wide import in_usual_form, is_wide
 from instances.formats.records import refuse_too_many
 from instances.formats.sheets import LINK_FIELDS, Header, Sheet
 from instances.formats.table_rows import Table
@@ -81,40 +82,13 @@ def checked_table(sheet: Sheet, header: Header, unused: Unused) -> Table:
             f"{sheet.where(header.line)}: expected an instance, but this looks like a schedule, by the column "
             f"{quoted(timed[0])}{hint}"
         )
-    if has_machine_columns(header):
-        return _with_row_for_each_machine(Table.of(sheet, header, unused))
-    if header.missing:
+    if header.missing and not is_wide(sheet, header):
         raise missing_column(sheet, header, unused.reading)
     table = Table.of(sheet, header, unused)
     if not table.rows:
         raise table.error(header.line, "expected a row for each task under this header")
     check_limit(len(table.rows), MAX_TASKS + header.is_project, "the number of tasks")
-    return table
-
-
-def has_machine_columns(header: Header) -> bool:
-    """Each operation has a row, with a time under each machine that can do it."""
-    is_stepped = header.missing == ["machine", "duration"] and "operation" in header.columns
-    return is_stepped and sum(map(headers.is_machine_code, header.cells)) > 1
-
-
-def _with_row_for_each_machine(table: Table) -> Table:
-    places = [place for place in table.open_places() if headers.is_machine_code(table.header.cells[place])]
-    rows = []
-    for line, cells in table.rows:
-        if any(is_zero(cells[place]) for place in places) or all(is_blank(cells[place]) for place in places):
-            raise table.error(line, "expected a time under each machine that can do this, and blanks under the others")
-        rows += [
-            (line, [*cells, re.sub(r"\s*[(\[].*", "", table.header.cells[place]), cells[place]])
-            for place in places
-            if not is_blank(cells[place])
-        ]
-        check_limit(len(rows), MAX_TASKS, "the number of ways to run the tasks")
-    width, units = len(table.header.cells), {headers.unit_of(table.header.cells[place]) for place in places}
-    if len(units) > 1 or not rows:
-        raise table.error(table.header.line, "expected a row for each task, and one unit for all the machines")
-    header = table.header._replace(cells=[*table.header.cells, "machine", f"time {units.pop()}".strip()])
-    return replace(table, header=header, rows=rows, claimed=set(places)).with_fields(machine=width, duration=width + 1)
+    return in_usual_form(table)
 
 
 def _instead_of_a_schedule(titles: list[str]) -> str:

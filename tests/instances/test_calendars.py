@@ -98,6 +98,14 @@ def test_a_clock_agrees_with_counting_the_hours():
             "03-10 09:00",
         ),
         (f"{SHOP},Operator / A,Saw,5,Ann ## People / Name,Working hours / Ann,Mon-Fri 12-20", OFFICE, "03-03 13:00"),
+        (f"{SHOP},Deadline / A,Saw,8,3/13/2026 12:00:00 AM", "--start 2026-03-13", "03-13 08:00"),
+        (f"{SHOP},Operator / A,Saw,9, / B,Mill,1,Ann ## Holidays / Name,Date / Ann,2026-03-03", OFFICE, "03-03 09:00"),
+        (
+            f"{SHOP},Operator / A,Saw,9, / B,Mill,1,Ann ## Shifts / Name,Days,From,To / Ann,Mon,8,9",
+            START,
+            "03-02 09:00",
+        ),
+        (f"{SHOP} / A,Saw,9 ## Calendar / Day,Start,End / Monday,08:00,16:00 / Tuesday,,", START, "03-09 09:00"),
         # A project counts working time, lags included.
         (f"{PLAN} / 1,4 days, / 2,1 day,1FS+2d", f"{START} --hours Mon-Fri", "03-10"),
         (f"{PLAN} / 1,1 wk, / 2,4 h,1", OFFICE, "03-09 12:00"),

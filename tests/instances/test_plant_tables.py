@@ -33,6 +33,11 @@ ANSWERS = [
     (f"{SHOP} / A,\"['M1', 'M2']\",\"[4, 9]\" / B,M1,6", 9),
     (f"{STEPS} / A,1,M1,4 / A,1,M2,9 / B,1,M1,6", 9),
     (f"{STEPS} / A,Cut,Saw,2 / B,Cut,Saw,1 / A,Cut,Laser,2", 2),
+    ('job,op,eligible_machines,processing_times / 1,1,"[1, 2]","[4, 9]" / 2,1,[1],[6]', 9),
+    *(
+        (f'Job,Step,Machines / A,1,"{cell}" / B,1,M1: 6', 9)
+        for cell in ("M1:4, M2:9", "M1 (4); M2 (9)", "{'M1': 4, 'M2': 9}")
+    ),
     ("Job,Step,M1,M2 / A,1,4,9 / B,1,6,", 9),
     (f"{SHOP},Alt. machine / A,Saw,4,Mill / B,Saw,3,", 4),
     (f"{SHOP} / A,Saw + Mill,2 / B,Saw,1 / C,Mill,2", 4),
@@ -67,6 +72,7 @@ ANSWERS = [
     (f"{PAINT} ## Changeovers / ,Red,Blue / Red,0,5 / Blue,3,0 ## Machines / Machine,Capacity / Oven,2", 4),
     (f"{SHOP},Release / A,Oven,2,0 / B,Oven,2,9 ## Changeovers / ,A,B / A,0,8 / B,1,0", 12),
     (f"{SHOP},Release / A,Oven,2,0 / B,Oven,2,9 ## Changeovers / To \\ From,A,B / A,0,8 / B,1,0", 11),
+    (f"{PAINT} ## Changeovers / Blue,Red,From / 5,0,Red / 0,3,Blue", 9),
     # Waits
     (f"{STEPS},Transport time / A,1,Saw,2,4 / A,2,Mill,3, / B,1,Saw,6,", 9),
     (f"{STEPS},Cooling,Move / A,1,Saw,2,1,1 / A,2,Mill,3,4,0", 11),
@@ -131,6 +137,7 @@ def test_a_table_with_one_meaning_gets_its_answer(read, rows, expected):
             "--column family=Colour",
             7,
         ),
+        ("Job,Step,Resource,Time / A,1,Saw,2 / A,1,Ann,3", "--column machine=Resource", "", 2),
         ("Step,Machine,Time / 10,M1,2 / 10,M2,3 / 20,M1,4", "--column task=Step", "", 4),
     ],
 )
@@ -151,6 +158,13 @@ def test_following_a_hint_gives_the_right_answer(read, rows, hint, flags, expect
         ("Job,Step,M1,M2 / A,1,0,9", "blanks under the others"),
         (f"{STEPS},Cooling / A,1,M1,2,1 / A,1,M2,2,3", "line 3: expected one value for each operation"),
         (f"{SHOP},Wait (days) / A,Saw,2 h,1", "one unit, found days and h"),
+        ('Job,Resources,Time / A,"Saw, Ann",2', "may join several"),
+        (f"{TWO} ## Machines / Machine,Work centre,Capacity / S1,Saw,2 / S2,Saw,2", "or that of its whole group"),
+        (f"{TWO} ## Sheet2 / Machine,Start,End,Hours / Mill,3,7,4", "Sheet2"),
+        (f"{ROUTINGS} / P.,3,Saw,1,1 ## Orders / Order,Product,Qty / 1,P,3", "'P.', which may mean 'P'"),
+        (f"{ROUTINGS} ## Orders / Order,Product,Qty", "expected a row for each job"),
+        (f"{SHOP} / A,M1:4;M2:9,3", "both beside its machines and under Duration"),
+        (f"{PLAN} / 1,4, / 2,1,1FS+2 edays", "elapsed days are not read"),
         (PAINT, "no table of change-overs"),
         (f"{PAINT} ## Changeovers / From,To,Time / Red,Blue,5", "from 'Blue' to 'Red', which may meet on 'Oven'"),
         (f"{PAINT} / D,Oven,1, / D,Oven,1,Red ## Setups / From,To,Time / *,*,1", "row 5: .* needs a family"),

@@ -20,7 +20,8 @@ MAKESPANS = {
     **{"devanagari_names.csv": 5, "leading_zeros.csv": 5, "shift_jis.csv": 6, "cp1250.csv": 6, "dotted_steps.csv": 10},
     **{"resource_named_customer.csv": 10, "job_named_total.csv": 12, "merged_cells.xlsx": 7, "id_header.csv": 9},
     **{"row_number_links.csv": 7, "percent_units.csv": 8, "python_cells.csv": 8, "parallel_steps.csv": 12},
-    **{"spaced_machines.csv": 13, "choice_rows.csv": 9},
+    **{"spaced_machines.csv": 13, "choice_rows.csv": 9, "three_point.csv": 11},
+    **{"foreign_headers.csv": 11, "no_header_tasks.csv": 12},
     **{"depends_a.csv": 20, "lag_a.csv": 17, "second_resource_a.csv": 20, "setup_a.csv": 18},
 }
 CONSTRAINTS = {
@@ -79,8 +80,6 @@ def test_a_schedule_in_a_folder_is_skipped_with_a_note():
     ("file", "cause"),
     [
         ("trailing_row_a.txt", "looks like a constraint.*--ignore 'line 4'"),
-        ("milestone_row.csv", "line 4: .*the duration is blank: write 0 if this is a milestone$"),
-        ("mixed_deadlines.csv", "line 2: deadlines are given in two ways"),
         ("uncomputed_formulas.xlsx", "row 2: the column 'Duration' has formulas that were never computed"),
         ("transport_block.txt", r"line 11: the block 'Transport times' .*\(transport times\)"),
     ],
@@ -93,7 +92,6 @@ def test_what_has_no_one_meaning_here_is_named(file, cause):
 @pytest.mark.parametrize(
     ("file", "hint", "options", "makespan"),
     [
-        ("three_point.csv", "which estimate.*--column duration=likely", {"columns": {"duration": "likely"}}, 11),
         (
             "quantity_a.csv",
             "for each piece, give --column piece_time=duration",
@@ -104,18 +102,6 @@ def test_what_has_no_one_meaning_here_is_named(file, cause):
         ("fractional_demand.csv", "no capacity.*--capacity Welders=N", {"capacities": {"Welders": 2}}, 10),
         ("hidden_rows.xlsx", "leave them out, give --ignore 'hidden rows'", {"ignore": "hidden rows"}, 5),
         ("hidden_rows.xlsx", "include them, give --ignore hiding", {"ignore": "hiding"}, 95),
-        (
-            "foreign_headers.csv",
-            r"unknown: the columns are 'Kode', 'Uraian', 'Lama \(hari\)', 'Pendahulu'.*--column",
-            {"columns": {"task": "Kode", "duration": "Lama (hari)", "predecessors": "Pendahulu"}},
-            11,
-        ),
-        (
-            "no_header_tasks.csv",
-            "no header row.*--column duration=2",
-            {"columns": {"task": 1, "duration": 2, "predecessors": 3}},
-            12,
-        ),
     ],
 )
 def test_a_hint_leads_to_the_right_answer(file, hint, options, makespan):
@@ -124,10 +110,25 @@ def test_a_hint_leads_to_the_right_answer(file, hint, options, makespan):
     assert solve(load(FOLDER / file, **options)).makespan == makespan
 
 
-def test_a_customers_deadline_is_a_deadline():
-    assert solve(load(FOLDER / "customer_deadline.csv")).status == "infeasible"
+@pytest.mark.parametrize("file", ["customer_deadline.csv", "milestone_row.csv", "mixed_deadlines.csv"])
+def test_a_deadline_that_cannot_be_met_is_not_dropped(file):
+    assert solve(load(FOLDER / file)).status == "infeasible"
 
 
 def test_names_keep_their_letters():
     assert load(FOLDER / "cp1250.csv").labels.resources == ("Piła", "Żuraw")
     assert load(FOLDER / "shift_jis.csv").labels.resources == ("工1", "M2", "秋1", "M3")
+
+
+@pytest.mark.parametrize(
+    ("file", "note"),
+    [
+        ("foreign_headers.csv", "'Lama (hari)' as the duration, 'Pendahulu' as the predecessors"),
+        ("no_header_tasks.csv", "'column 2' as the duration"),
+        ("three_point.csv", "the likely estimate"),
+        ("milestone_row.csv", "is read as a milestone"),
+        ("mixed_deadlines.csv", "holds for the whole job"),
+    ],
+)
+def test_what_is_inferred_is_said(file, note):
+    assert note in " ".join(load(FOLDER / file).notes)

@@ -125,9 +125,8 @@ def _real_span(closure: Closure, clock: Clock, plant: Plant) -> Span:
     if last and (time := time_of_day(last.text)) is not None:
         end: int | None = start + ((time - start) % DAY or DAY)
     elif last:
-        end = real_time(
-            last, clock, plant.dates, is_end=True, midnight_is_day=not start % DAY and not _has_times(plant)
-        )
+        are_days = not start % DAY and plant.dates.are_days(own.end.text for own in plant.closures if own.end)
+        end = real_time(last, clock, plant.dates, is_end=True, midnight_is_day=are_days)
     elif length:
         unit = headers.unit_of(length.title) or headers.UNITS.get(length.text.split()[-1].lstrip("0123456789.,"), "")
         if unit not in (*CLOCK_UNITS, "days"):
@@ -137,16 +136,11 @@ def _real_span(closure: Closure, clock: Clock, plant: Plant) -> Span:
         raise first.error("expected when this downtime ends")
     else:
         end = start + DAY
-    if end is None:
+    if end is None or end > _MOST_WEEKS * WEEK:
         raise first.error("this downtime never ends: take its resource out of the routings instead")
     if end < start:
         raise first.error("this downtime ends before it starts")
     return start, end
-
-
-def _has_times(plant: Plant) -> bool:
-    """If no downtime has a time but midnight, those are days as programs write them."""
-    return not Scale.only_midnights(cell.text for own in plant.closures for cell in (own.start, own.end) if cell)
 
 
 def _span(closure: Closure, plant: Plant, scale: Scale) -> tuple[Decimal, Decimal]:

@@ -197,6 +197,9 @@ def _is_job_shop(arrays: dict[str, Any], modes: int) -> bool:
 def _require_dates(instance: Instance) -> None:
     if clock := instance.labels.clock:
         try:
-            clock.moment(instance.horizon)
+            dates = np.append(instance.windows, () if instance.due_dates is None else instance.due_dates)
+            dates = dates[dates != NO_DEADLINE]
+            for time in (instance.horizon, dates.min(), dates.max()):
+                clock.shown(time, is_due=True)
         except OverflowError:
-            raise InputError(f"the plan could last past the year {datetime.max.year}: check the unit") from None
+            raise InputError(f"a time lies past the year {datetime.max.year}: check the units") from None

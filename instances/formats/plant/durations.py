@@ -31,6 +31,8 @@ def unit_of_durations(table: Table, owners: Sequence[int]) -> str:
 def add_modes(table: Table, draft: Draft, owners: Sequence[int], ways: Sequence[Ways], scale: Scale) -> None:
     """`owners` gives each row's task, or -1."""
     bases = _time_columns(table)
+    if "likely" in headers.words_of(table.title("duration")) and not table.is_named("duration"):
+        table.unused.remark("the likely estimate is taken as the duration; --column duration=HEADER chooses another")
     quantities = _quantities(table, draft, owners, bases)
     added = [*table.claim("setup"), *(teardowns := table.claim("teardown"))]
     columns = {place: _times(table, place, owners, scale, may_be_blank=len(bases) > 1) for place in bases}

@@ -1,10 +1,9 @@
 """A cell of links, such as `Dig, Pour` or `3SS+2d; 4`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from instances.errors import InputError
 from instances.formats.cells import Cell, is_blank, number_in, quoted
 from instances.formats.names import python_items
 from instances.formats.plant.draft import Arc, Draft
@@ -12,6 +11,7 @@ from instances.formats.plant.scale import ZERO, Scale
 from instances.table import whole_number
 
 _SEPARATORS = [re.compile(own) for own in (r"[;\n]", r"[,;|\n]", r"[,;|\n+&]| and ", r"[,;|\s]")]
+_WITH_DECIMAL_COMMA = re.compile(r"[0-9]+,0+")
 _LAG = r"\s*([-+−]\s*[0-9][^-+]*)"
 _TYPED = re.compile(rf"(.+?)[\s:(]*(FS|SS|FF|SF)(?:{_LAG})?\)?", re.IGNORECASE)
 _UNTYPED = re.compile(rf"(.+?)(){_LAG}")
@@ -23,37 +23,39 @@ class Reference(NamedTuple):
     lag: str = ""  # as it was typed, with its sign
 
 
-def references(text: str, is_known: Callable[[str], bool]) -> list[Reference]:
+def references(cell: Cell, is_known: Callable[[str], bool]) -> list[Reference]:
     """Split no finer than it takes for each part to be known, since a name may hold a comma or a space.
 
     What is not known comes back as a name.
     """
-    inner = re.sub(r"^[\[{(](.*)[\]})]$", r"\1", text)
-    if is_known(text) or is_blank(text):
-        splits = [[text]]
-    elif (items := python_items(text)) is not None:
-        splits = [items]
-    elif re.fullmatch(r"[0-9]+,0+", inner):
-        splits = [[inner]]
-    else:
-        splits = [[word.strip().strip("'\"") for word in separator.split(inner)] for separator in _SEPARATORS]
-        if any(re.search(r"[0-9]\s*\+\s*[0-9]", word) for word in splits[1]):  # `1+2` may be a lag
-            del splits[2]
-    for words in splits:
+    tried = []
+    for words in _splits(cell.text, is_known):
         found = [_reference(word, is_known) for word in words if is_known(word) or not _is_nothing(word)]
         if all(is_known(own.name) for own in found):
             return found
-    words = splits[min(1, len(splits) - 1)]
-    for word in words:
-        if (
-            (match := _UNTYPED.fullmatch(word[:300]))
-            and is_known(match[1])
-            and not is_known(_reference(word, is_known).name)
-        ):
-            raise InputError(
-                f"{quoted(word)} is unclear: write a lag as in {quoted(f'{match[1]}FS+2')}, and a list with commas"
-            )
-    return [_reference(word, is_known) for word in words if is_known(word) or not _is_nothing(word)]
+        tried.append(found)
+    for word, *_ in (found := tried[:2][-1]):
+        if not is_known(word) and (match := _TYPED.fullmatch(word[:300])) and is_known(match[1]):
+            raise cell.error(f"expected a lag such as +2d or -50% in {quoted(word)}; elapsed days are not read")
+        if not is_known(word) and (match := _UNTYPED.fullmatch(word[:300])) and is_known(match[1]):
+            example = quoted(f"{match[1]}FS+2")
+            raise cell.error(f"{quoted(word)} is unclear: write a lag as in {example}, and a list with commas")
+    return found
+
+
+def _splits(text: str, is_known: Callable[[str], bool]) -> Iterator[list[str]]:
+    """The coarsest first."""
+    inner = text[1:-1] if text[:1] in "[{(" and text[-1:] in "]})" else text
+    if is_known(text) or is_blank(text):
+        yield [text]
+    elif (items := python_items(text)) is not None:
+        yield items
+    elif _WITH_DECIMAL_COMMA.fullmatch(inner):
+        yield [inner]
+    else:
+        for separator in _SEPARATORS:
+            if "+" not in separator.pattern or not re.search(r"[0-9]\s*\+\s*[0-9]", inner):  # `1+2` may be a lag
+                yield [word.strip().strip("'\"") for word in separator.split(inner)]
 
 
 def _is_nothing(word: str) -> bool:

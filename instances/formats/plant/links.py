@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from instances.errors import InputError, UnsupportedProblemError
@@ -178,11 +179,11 @@ def _links(table: Table, rows: Mapping[str, int]) -> list[Link]:
 
 def _named(table: Table, field: str, rows: Mapping[str, int]) -> Iterator[Link]:
     """Each task with each of those that its cell names."""
-    place = table.header.columns.get(field)
+    place, row_of = table.header.columns.get(field), cache(partial(find, known=rows))
     for row, text in (own for own in enumerate(table.cells(field)) if own[1]):
         cell = Cell(text, table.title(field), table.where(row, place))
-        for reference in cell.read(lambda text: references(text, lambda word: find(word, rows) is not None)):
-            if (other := find(reference.name, rows)) is None:
+        for reference in references(cell, lambda word: row_of(word) is not None):
+            if (other := row_of(reference.name)) is None:
                 raise cell.error(
                     f"{quoted(reference.name)} under {cell.title} is not a task of the column "
                     + quoted(table.title("task"))

@@ -34,7 +34,8 @@ def read_settings(sheet: Sheet, unused: Unused) -> dict[str, Cell]:
     keys = {line: _setting(cells[0]) for line, cells in rows if len(cells) > 1}
     if len(sheet.rows) > len(rows) or max(len(cells) for _, cells in rows) > 3:
         return {}
-    if not any(keys.get(line) and _looks_set(str(keys[line]), cells[1]) for line, cells in rows):
+    is_named = plain_name(sheet.name) in ("plan", "settings", "options") and any(keys.values())
+    if not is_named and not any(keys.get(line) and _looks_set(str(keys[line]), cells[1]) for line, cells in rows):
         return {}
     found: dict[str, Cell] = {}
     for line, (name, *values) in rows:
@@ -78,9 +79,12 @@ def shift_list(sheet: Sheet, unused: Unused) -> Table | None:
 
 def add_shifts(table: Table, plant: Plant, named: dict[str, Week]) -> None:
     """A shift that names no resource is one of the whole plant's. `named` gains those that have a name."""
+    table = _with_resources(table, plant)
     names = table.cells("hours" if "hours" in table.header.columns else "name")
+    starts, ends = table.cells("from"), table.cells("to")
     for row, (name, resources) in enumerate(zip(names, _resources(table, plant), strict=True)):
-        week = _week(table, row, default_days="")
+        is_off = all(is_blank(own) or own.lower() in ("off", "closed") for own in (starts[row], ends[row]))
+        week = Week() if is_off else _week(table, row, default_days="")
         named[name_key(name)] = named.get(name_key(name), Week()) | week
         for key in (name_key(own.text) for own in resources):
             plant.hours[key] = plant.hours.get(key, Week()) | week
@@ -92,6 +96,8 @@ def week_named(cell: Cell, named: dict[str, Week]) -> Week:
     for keys in ([name_key(cell.text)], list(map(name_key, _LIST.split(cell.text)))):
         if all(key and key in named for key in keys):
             return reduce(or_, (named[key] for key in keys))
+    if named and not re.search("[0-9]", cell.text) and not re.match("(?i)mo|tu|we|th|fr|sa|su|daily", cell.text):
+        raise cell.error(f"{quoted(cell.text)} is not among the names of the shifts")
     return cell.read(parse_week)
 
 
@@ -99,10 +105,12 @@ def _week(table: Table, row: int, default_days: str) -> Week:
     days, start, end = (_cell(table, row, field) for field in ("days", "from", "to"))
     if not (days or default_days):
         raise table.fault(row, None, "expected the days of this shift, such as Mon-Fri, in a column Days")
-    if not start and not end and days:
+    if not start and not end and days and (default_days or "from" not in table.header.columns):
         return days.read(parse_week)
     if not start or not end:
-        raise table.fault(row, None, f"expected times of day under {table.title('from')} and {table.title('to')}")
+        raise table.fault(row, None, "expected times of day in the columns From and To")
+    if time_of_day(start.text) == time_of_day(end.text) == 0:
+        raise start.error("from midnight to midnight may be all day or not at all: write 24:00, or leave both blank")
     return start._replace(text=f"{days.text if days else default_days} {start.text}-{end.text}").read(parse_week)
 
 
@@ -111,6 +119,16 @@ def _cell(table: Table, row: int, field: str) -> Cell | None:
     if place is None or is_blank(text := table.rows[row][1][place]):
         return None
     return Cell(text, table.header.title(place), table.where(row))
+
+
+def _with_resources(table: Table, plant: Plant) -> Table:
+    """Under a header such as Name, one person's holiday would pass for that of all."""
+    fields = {place: field for field, place in table.header.columns.items()}
+    for place in () if "machine" in fields.values() else (*table.open_places(), *fields):
+        names = (own for own in table.cells_at(place) if own and not number_in(own))
+        if any(name_key(own) in plant.resource_names() or plant.is_listed(own) for own in names):
+            return table.with_fields(**{fields.get(place, "machine"): None} | {"machine": place})
+    return table
 
 
 def _resources(table: Table, plant: Plant) -> list[list[Cell]]:
@@ -150,6 +168,8 @@ def add_resources(table: Table, plant: Plant, named: dict[str, Week]) -> None:
     codes = [own for own in codes if len(set(table.cells_at(own))) == len(table.rows)]
     for row, name in enumerate(names):
         given = _cell(table, row, field) if field else None
+        if name_key(name) in named:
+            raise table.fault(row, None, f"{quoted(name)} also names a shift: head that column Resource")
         if group := _cell(table, row, "group"):
             for own in _LIST.split(group.text) if "skill" in group.title.lower() else [group.text]:
                 plant.groups.setdefault(name_key(own), []).append(name)
@@ -175,6 +195,12 @@ def _check_groups(table: Table, plant: Plant) -> None:
     for key, members in list(plant.groups.items()):
         if [key] == list(map(name_key, members)):  # a work centre of one machine, under the same name
             del plant.groups[key]
+        elif {plant.capacities[name_key(own)].amount for own in members} == {len(members)} != {1}:
+            raise table.error(
+                table.header.line,
+                f"the capacity of {quoted(members[0])} may be its own, or that of its whole group: write 1 for each "
+                "single machine, or list the group in one row",
+            )
         elif key in plant.capacities:
             raise table.error(table.header.line, f"{quoted(plant.capacities[key].name)} is both a group and a resource")
 
@@ -195,6 +221,7 @@ def downtime_list(sheet: Sheet, unused: Unused) -> Table | None:
 
 def add_downtime(table: Table, plant: Plant) -> None:
     """Times of day with no date, such as those of lunch, repeat."""
+    table = _with_resources(table, plant)
     names_days = not any(re.search("[0-9]", cell) for cell in table.cells("date"))
     if names_days and table.header.columns.keys() & {"date", "days"} == {"date"}:
         table = table.with_fields(days=table.header.columns["date"], date=None)

@@ -10,6 +10,7 @@ from instances.formats import headers
 from instances.formats.cells import Cell, is_blank, number_in, quoted
 from instances.formats.names import joined_names, python_items
 from instances.formats.plant.plant import Capacity
+from instances.formats.sheets import is_machine_title
 from instances.formats.table_rows import Table
 from instances.formats.unused import option
 from instances.limits import MAX_CAPACITY
@@ -54,6 +55,11 @@ def amount(cell: Cell, what: str) -> Fraction:
     return Fraction(number.value) / (100 if is_percentage else 1)
 
 
+def names_machines(table: Table, place: int) -> bool:
+    """Two of those are a choice. Two entries under Resource may as well be a machine and its operator."""
+    return is_machine_title(table.header.title(place)) or table.is_named_place(place)
+
+
 def machine_needs(table: Table, place: int, declared: Collection[str]) -> list[Needs]:
     """By row. In a shop's column of machines, a list is a choice."""
     cells, title = table.distinct(place), table.header.title(place)
@@ -69,7 +75,7 @@ def machine_needs(table: Table, place: int, declared: Collection[str]) -> list[N
             if re.search(r", |/", name) and name_key(name) not in declared:
                 table.unused.remark(f"{quoted(name)} is read as one machine; for a choice, put `or` between them")
             return ((Option(name),),)
-        if joined.meaning == "unclear":
+        if joined.meaning == "unclear" or (joined.meaning in ("list", "spaced") and not names_machines(table, place)):
             raise _unclear(cell, name)
         options = tuple(map(Option, joined.parts))
         return tuple((own,) for own in options) if joined.meaning == "all" else (options,)

@@ -11,9 +11,10 @@ from instances.formats.plant.side_tables import side_table
 from instances.formats.sheets import LINK_FIELDS, Cells, Sheet
 from instances.formats.table_rows import ORIGIN, Table
 from instances.limits import MAX_TASKS, check_limit
-from instances.reading import name_key
+from instances.reading import name_key, plain_name
 
 _FIELDS = ("release", "deadline", "due", "weight", "priority", "quantity", "family", *LINK_FIELDS, "product")
+_MOST_NAMED = 20
 
 
 def with_orders(table: Table, sheet: Sheet, plant: Plant) -> Table | None:
@@ -23,6 +24,8 @@ def with_orders(table: Table, sheet: Sheet, plant: Plant) -> Table | None:
     side = side_table(sheet, [key], [field for field in _FIELDS if field not in taken], table.unused)
     if not side or len(side.header.columns) < 2:
         return None
+    if not side.rows:
+        raise side.error(side.header.line, f"expected a row for each {key} under this header")
     side.require_names(key, side.cells(key))
     owners = table.cells(key) if table.header.is_project else table.filled_down(key)
     groups: dict[str, list[int]] = {}
@@ -62,6 +65,23 @@ def _is_by_product(table: Table, side: Table, groups: dict[str, list[int]]) -> b
     return headers.says("product", table.title("job")) or tuple(is_routed) == (False, True)
 
 
+def _note_idle_products(table: Table, groups: dict[str, list[int]], ordered: set[int]) -> None:
+    """A slip in a product's name would take that operation out of all its orders."""
+    names = {rows[0]: table.rows[rows[0]][1][table.header.columns["job"]] for rows in groups.values()}
+    spellings = {plain_name(names[row]): names[row] for row in ordered}
+    idle = {row: name for row, name in names.items() if row not in ordered}
+    for row, name in idle.items():
+        if like := spellings.get(plain_name(name)):
+            raise table.fault(
+                row, None, f"no order asks for {quoted(name)}, which may mean {quoted(like)}: spell them alike or apart"
+            )
+    if idle:
+        listed = ", ".join(map(quoted, list(idle.values())[:_MOST_NAMED])) + (
+            ", ..." if len(idle) > _MOST_NAMED else ""
+        )
+        table.unused.remark(f"not planned, as no order asks for them: the products {listed}")
+
+
 def _pairs(
     table: Table, side: Table, key: str, groups: dict[str, list[int]], *, by_product: bool
 ) -> list[tuple[int, int | None]]:
@@ -76,13 +96,17 @@ def _pairs(
         if by_product and number is None:
             raise side.fault(row, None, f"the product {quoted(cell)} has no routing under {table.title('job')}")
         if number is None or (name := name_key(order) if by_product else keys[number]) in seen:
-            raise side.fault(row, None, f"expected each {key} of the main table at most once, found {quoted(order)}")
+            raise side.fault(
+                row,
+                None,
+                f"expected each {key} of the main table at most once, found {quoted(order)}"
+                + ("" if number is None else ": give each order an ID of its own"),
+            )
         seen.add(name)
         routes.append(groups[keys[number]])
     if not by_product:
         orders = {row: order for order, route in enumerate(routes) for row in route}
         return [(row, orders.get(row)) for row in range(len(table.rows))]
     check_limit(sum(map(len, routes)), MAX_TASKS, "the number of tasks")
-    if idle := len(groups) - len({route[0] for route in routes}):
-        table.unused.remark(f"no order asks for {idle} of the products, so those are not planned")
+    _note_idle_products(table, groups, {route[0] for route in routes})
     return [(row, order) for order, route in enumerate(routes) for row in route]

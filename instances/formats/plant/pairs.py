@@ -101,7 +101,7 @@ def _matrices(sheet: Sheet, machine: Cell, titles: Sequence[str], plant: Plant, 
     """A machine is named in a column before the names, in the corner, or on a line of its own above its matrix."""
     found: dict[str, Pairs] = {}
     header: list[str] = []
-    for line, cells in _without_margin(sheet.rows):
+    for line, cells in _with_names_first(_without_margin(sheet.rows)):
         where = sheet.where(line)
         filled = [cell for cell in cells if cell]
         if len(filled) == 1 and not (header and name_key(filled[0]) in map(name_key, header[1:])):
@@ -130,6 +130,15 @@ def _matrices(sheet: Sheet, machine: Cell, titles: Sequence[str], plant: Plant, 
 
 def _is_corner(cell: str) -> bool:
     return not cell or bool({"from", "to", "family"} & set(headers.words_of(cell)))
+
+
+def _with_names_first(rows: list[Cells]) -> list[Cells]:
+    """The names of the rows may stand in any column."""
+    names = [place for place, cell in enumerate(rows[-1][1]) if not is_blank(cell) and not number_in(cell)]
+    if len(names) != 1 or not number_in(rows[-1][1][0]):
+        return rows
+    (place,) = names
+    return [(line, [own[place], *own[:place], *own[place + 1 :]] if len(own) > place else own) for line, own in rows]
 
 
 def _without_margin(rows: Sequence[Cells]) -> list[Cells]:

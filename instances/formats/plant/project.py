@@ -1,13 +1,13 @@
 """A project, as a table with a row for each task."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
-from instances.formats.cells import quoted
-from instances.formats.columns import leave_other_columns
-from instances.formats.plant.calendars import add_breaks, add_pauses, scale_of
-from instances.formats.plant.changeovers import add_changeovers
-from instances.formats.plant.draft import Draft, Task, instance_of
+from instances.formats.cells import is_blank, quoted
+from instances.formats.plant.calendars import scale_of
+from instances.formats.plant.completion import completed
+from instances.formats.plant.draft import Draft, Task
 from instances.formats.plant.durations import add_modes, unit_of_durations
 from instances.formats.plant.link_cells import arc_of
 from instances.formats.plant.links import Link, first_rows, read_links, with_stated_lags
@@ -15,7 +15,6 @@ from instances.formats.plant.outline import read_outline
 from instances.formats.plant.plant import Plant
 from instances.formats.plant.resources import read_resources
 from instances.formats.plant.scale import ZERO, Scale
-from instances.formats.plant.waits import add_waits
 from instances.formats.plant.windows import add_due_dates, read_window
 from instances.formats.table_rows import Table
 from instances.limits import MAX_PRECEDENCES, check_limit
@@ -41,16 +40,25 @@ def read_project(name: str, table: Table, plant: Plant) -> Instance:
             tasks.append(Task(printable(own or key), row, len(tasks)))
         owners.append(-1 if first in outline.groups else len(tasks) - 1)
     groups = {summary: sorted({owners[row] for row in rows}) for summary, rows in outline.groups.items()}
+    table = _with_milestones(table, links, busy)
     draft, scale = Draft(tasks, None, resources), scale_of(table, plant, unit_of_durations(table, owners))
     add_modes(table, draft, owners, ways, scale)
     _add_dates(table, draft, owners, groups, scale)
     _add_links(draft, links, owners, groups, scale)
-    add_pauses(table, draft, owners, plant)
-    add_changeovers(table, draft, owners, plant, scale)
-    add_waits(table, draft, owners, plant, scale)
-    leave_other_columns(table)
-    add_breaks(table, draft, plant, scale)
-    return instance_of(name, draft, scale, table.unused)
+    return completed(name, table, draft, owners, plant, scale)
+
+
+def _with_milestones(table: Table, links: Sequence[Link], busy: set[int]) -> Table:
+    """A blank duration may have been forgotten, unless its row only puts a deadline on the tasks before it."""
+    rows, place = list(table.rows), table.header.columns["duration"]
+    if busy and "deadline" in table.header.columns:
+        deadlines = table.cells("deadline")
+        for row in sorted({link.after for link in links} - busy):
+            line, cells = rows[row]
+            if not cells[place] and not is_blank(deadlines[row]):
+                rows[row] = line, [*cells[:place], "0", *cells[place + 1 :]]
+                table.unused.remark("a row with a deadline, but no duration and no resource, is read as a milestone")
+    return replace(table, rows=rows)
 
 
 def _add_dates(table: Table, draft: Draft, owners: Sequence[int], groups: Groups, scale: Scale) -> None:

@@ -32,6 +32,7 @@ def without_capacity_row(table: Table) -> tuple[Table, dict[str, Capacity]]:
     rows, columns = [], table.header.columns
     places = [*table.open_places(), *([columns["machine"]] if "machine" in columns else [])]
     fields = [place for field, place in columns.items() if field not in ("machine", "instance", "task", "name")]
+    fields.sort(key=lambda place: place != columns["duration"])  # which rules out most rows at once
     for line, cells in table.rows:
         is_bare = all(is_blank(cells[place]) or is_capacity_label(cells[place]) for place in fields)
         if not (is_bare and any(map(is_capacity_label, cells))):

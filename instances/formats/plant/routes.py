@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby, pairwise, product
 
 from instances.errors import InputError
@@ -168,8 +169,7 @@ def _resolved(
         if not text:
             continue
         cell, job = Cell(text, table.header.title(place), table.where(row, place)), draft.tasks[owners[row]].job
-        known = lambda word, job=job: finder(word, job) is not None  # noqa: E731
-        for reference in cell.read(lambda text, known=known: references(text, known)):  # type: ignore[misc]
+        for reference in references(cell, partial(_is_found, finder, job)):
             if (target := finder(reference.name, job)) is None:
                 raise cell.error(
                     f"{quoted(reference.name)} under {cell.title} is no job, and no operation as in `Frame/20`"
@@ -177,6 +177,10 @@ def _resolved(
             if target in ((job, None), (job, owners[row])):
                 raise cell.error(f"{quoted(reference.name)} under {cell.title} would wait for itself")
             yield row, cell, reference, target
+
+
+def _is_found(finder: Finder, job: int, word: str) -> bool:
+    return finder(word, job) is not None
 
 
 def _finders(draft: Draft) -> dict[str, Finder]:

@@ -1,7 +1,7 @@
 """A table's times and dates, as exact numbers on one scale: seconds, or the table's own unit if it names none."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -81,11 +81,6 @@ class Scale:
                 "or name a unit in the header"
             )
         return is_date(cell.text)
-
-    @staticmethod
-    def only_midnights(cells: Iterable[str]) -> bool:
-        """Programs write a day as its midnight."""
-        return not any(re.search(r"[1-9]|[AaPp][Mm]", "".join(re.findall(r"[0-9]+:[0-9:]+.*", own))) for own in cells)
 
     def _size(self, unit: str, cell: Cell, may_set_unit: bool) -> Decimal:
         if not unit:

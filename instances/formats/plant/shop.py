@@ -8,18 +8,19 @@ import numpy as np
 from instances.formats import headers
 from instances.formats.columns import leave_other_columns
 from instances.formats.names import numbered
-from instances.formats.plant.calendars import add_breaks, add_pauses, scale_of
-from instances.formats.plant.changeovers import add_changeovers
-from instances.formats.plant.draft import Draft, Task, instance_of
+from instances.formats.plant.calendars import scale_of
+from instances.formats.plant.completion import completed
+from instances.formats.plant.draft import Draft, Task
 from instances.formats.plant.durations import add_modes, unit_of_durations
+from instances.formats.plant.needs import names_machines
 from instances.formats.plant.plant import Plant
 from instances.formats.plant.resources import read_resources
 from instances.formats.plant.routes import add_routes, stages_side_by_side
 from instances.formats.plant.scale import ZERO, Scale
 from instances.formats.plant.steps import step_ranks
-from instances.formats.plant.waits import add_waits
 from instances.formats.plant.windows import add_due_dates, read_window
 from instances.formats.table_rows import Table
+from instances.formats.unused import option
 from instances.model import Instance
 from instances.text import printable
 
@@ -33,12 +34,7 @@ def read_shop(name: str, table: Table, plant: Plant) -> Instance:
     _add_windows(table, draft, owners, scale)
     add_due_dates(table, draft, [draft.tasks[owner].job for owner in owners], scale)
     add_routes(table, draft, owners, scale)
-    add_pauses(table, draft, owners, plant)
-    add_changeovers(table, draft, owners, plant, scale)
-    add_waits(table, draft, owners, plant, scale)
-    leave_other_columns(table)
-    add_breaks(table, draft, plant, scale)
-    return instance_of(name, draft, scale, table.unused)
+    return completed(name, table, draft, owners, plant, scale)
 
 
 def _operations(table: Table) -> tuple[Draft, list[int]]:
@@ -53,7 +49,7 @@ def _operations(table: Table) -> tuple[Draft, list[int]]:
     owners = np.empty_like(order)
     owners[order] = is_first.cumsum() - 1
     if not is_first.all():
-        _rule_out_other_causes(table)
+        _rule_out_other_causes(table, order[is_first.argmin()])
     firsts, steps = order[is_first], table.cells("operation")
     places = np.arange(len(firsts)) - np.searchsorted(jobs[firsts], jobs[firsts])
     tasks = [
@@ -63,13 +59,20 @@ def _operations(table: Table) -> tuple[Draft, list[int]]:
     return Draft(tasks, tuple(map(printable, job_names)), arcs=arcs or []), owners.tolist()
 
 
-def _rule_out_other_causes(table: Table) -> None:
+def _rule_out_other_causes(table: Table, row: int) -> None:
     """Two rows of one step are no alternatives if they are of different weeks, or of different parts of an order."""
     titles = {place: table.header.cells[place] for place in table.open_places()}
     others = [
         place for place, own in titles.items() if not headers.is_grouping(own) and not headers.rank_as("job", own)
     ]
     leave_other_columns(table, used=others)
+    if not names_machines(table, table.header.columns["machine"]):
+        raise table.fault(
+            row,
+            None,
+            "this step has several rows. If it needs them all, write them in one row, as in `Saw + Ann`. If it runs on "
+            f"any one of them, give {option('column', table.title('machine'), 'machine')}",
+        )
 
 
 def _add_windows(table: Table, draft: Draft, owners: Sequence[int], scale: Scale) -> None:
@@ -97,12 +100,14 @@ def _stand_at_heads(table: Table, draft: Draft, deadlines: list[Decimal | None])
     is_open = (counts > 0) & ~is_given[starts + lengths - 1]  # nothing binds the job's last operation
     if not (is_open & at_head).any():
         return False
-    if not at_head[counts > 0].all():
+    values = np.array([float(own or 0) for own in deadlines])
+    is_repeated = (counts == lengths) & (np.minimum.reduceat(values, starts) == np.maximum.reduceat(values, starts))
+    if not (at_head | is_repeated)[counts > 0].all():
         raise table.fault(
             rows[starts[np.flatnonzero(is_open & at_head)[0]]],
             None,
             "deadlines are given in two ways: this job has one only on its first row, and others have them on later "
             "rows. Head the column `Job deadline` if each holds for its whole job, or `Step deadline` if for its row",
         )
-    table.unused.remark("deadlines stand only on the first rows of jobs, so each holds for its whole job")
+    table.unused.remark("a deadline that stands only on a job's first row holds for the whole job")
     return True

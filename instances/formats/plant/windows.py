@@ -45,7 +45,7 @@ def read_window(table: Table, field: str, scale: Scale) -> Moments:
 
 def _moments(table: Table, place: int, scale: Scale, *, is_end: bool, may_be_negative: bool = False) -> Moments:
     given = {text for text in table.cells_at(place) if not is_blank(text)}
-    midnight_is_day = scale.only_midnights(given)
+    midnight_is_day = scale.clock is not None and scale.dates.are_days(given)
 
     def read(cell: Cell) -> Decimal | None:
         if may_be_negative and cell.text.startswith(("-", "−")) and not is_blank(cell.text):
@@ -85,8 +85,12 @@ def add_due_dates(table: Table, draft: Draft, jobs: Sequence[int], scale: Scale)
 
 def _due_dates(table: Table, place: int, jobs: Sequence[int], scale: Scale) -> tuple[Moments, dict[int, Decimal]]:
     moments = _moments(table, place, scale, is_end=True, may_be_negative=True)
-    by_job = table.one_each(place, moments, jobs, "job")
-    return moments, {job: own for job, own in enumerate(by_job) if own is not None}
+    by_job: dict[int, Decimal] = {}
+    for job, own in zip(jobs, moments, strict=True):
+        if job >= 0 and own is not None and by_job.setdefault(job, own) != own:
+            by_job[job] = max(by_job[job], own)
+            table.unused.remark("where the rows of a job differ in their due dates, only the latest is used")
+    return moments, by_job
 
 
 def _add_weights(table: Table, draft: Draft, jobs: Sequence[int]) -> None:
