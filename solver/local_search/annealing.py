@@ -6,6 +6,7 @@ that the move shifts, so most bad moves are dropped long before the end of the l
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from solver.local_search.guide import (
     slope_of,
 )
 from solver.local_search.list_moves import Moves, build_moves, propose
+from solver.local_search.soft_links import NO_LINKS, SoftLinks, add_pressures, total_breach
 from solver.local_search.task_list import TaskList, adopt, arrange, build_task_list, undo
 from solver.model import Ints
 from solver.native.jit import inline, kernel
@@ -32,14 +34,20 @@ from solver.schedules.placement import ENDLESS
 from solver.schedules.timing import Timing, build_timing, is_as_snapped, next_snapshot, rewind, snap, time_task
 from solver.search.chance import below, uniform
 
+
+class Heats(NamedTuple):
+    """In the guide's unit."""
+
+    hot: float  # it forgets the schedule
+    warm: float  # it keeps the outline
+    cold: float
+
+
 NO_JOB = -1
+SOFT_PRICE = 2.0  # in mean weights
 ANY_TASK, ANY_PRESSED = 10, 10  # percent of the moves; the others begin with a task that waits for its holder
-HEATS = {
-    Kind.SUM: (5.0, 0.15),
-    Kind.COUNT: (0.7, 0.04),
-    Kind.LARGEST: (0.5, 0.02),
-}  # first and last, in the guide's unit
-DEADLINE_HEATS = (0.6, 0.05)
+HEATS = {Kind.SUM: Heats(5.0, 1.0, 0.15), Kind.COUNT: Heats(0.7, 0.4, 0.04), Kind.LARGEST: Heats(0.5, 0.4, 0.02)}
+DEADLINE_HEATS = Heats(0.6, 0.2, 0.05)
 WORK_PER_TASK, WORK_PER_BREAK, WORK_PER_USE, LONG_LIST = 10, 8, 8, 2000
 WORK_PER_MOVE, SETTLING_FACTOR, WORK_PER_TRACED_TASK, WORK_PER_GROUP = 400, 3, 5, 5
 
@@ -51,6 +59,7 @@ class Annealing(Record):
     timing: Timing
     moves: Moves
     guide: Guide
+    soft_links: SoftLinks
     heat: float  # at first; it falls to `last_heat` by the same factor in each unit of work
     last_heat: float
     length: int  # the work that this takes
@@ -76,12 +85,12 @@ class Annealing(Record):
     modes: Int64s
 
 
-def heats_for(model: GeneralModel, has_schedule: bool) -> tuple[float, float]:
+def heats_for(model: GeneralModel, has_schedule: bool) -> Heats:
     """Until the deadlines have been met, it is the fines that must melt."""
     if has_schedule or model.deadlines is None:
         return HEATS[kind_of(model)]
     scale = fine_of(model) / mean_weight(model)
-    return DEADLINE_HEATS[0] * scale, DEADLINE_HEATS[1] * scale
+    return Heats(*(heat * scale for heat in DEADLINE_HEATS))
 
 
 def _task_work(model: GeneralModel, timing: Timing) -> int:
@@ -92,9 +101,18 @@ def _task_work(model: GeneralModel, timing: Timing) -> int:
 
 
 def build_annealing(
-    model: GeneralModel, sequence: Ints, modes: Ints, seed: int, length: int, heats: tuple[float, float]
+    model: GeneralModel,
+    sequence: Ints,
+    modes: Ints,
+    seed: int,
+    length: int,
+    heats: tuple[float, float],
+    soft_links: Ints = NO_LINKS,
 ) -> Annealing:
-    """`sequence` must follow the links, and the consumables must suffice for `modes`. Heats are in the guide's unit."""
+    """`sequence` must follow the links, and the consumables must suffice for `modes`.
+
+    With `soft_links`, its schedules may break them, and their breaches count in its ranks.
+    """
     tasks, timing, guide = build_task_list(model, sequence, modes, seed), build_timing(model), build_guide(model)
     moves = build_moves(model, tasks, timing)
     kept_starts, kept_ends, ended_jobs, pressed, waiting, starts = np.zeros((6, model.tasks + 1), np.int64)
@@ -103,6 +121,7 @@ def build_annealing(
         timing=timing,
         moves=moves,
         guide=guide,
+        soft_links=SoftLinks(count=len(soft_links), rows=soft_links.ravel(), price=SOFT_PRICE * mean_weight(model)),
         heat=heats[0],
         last_heat=heats[1],
         length=length,
@@ -120,6 +139,13 @@ def build_annealing(
     )
 
 
+@kernel
+def _judge(search: Annealing) -> float:
+    price, breach = judge(search.guide, search.timing.ends), total_breach(search.soft_links, search.timing)
+    search.guide.rank = min(search.guide.rank + breach, ENDLESS - 1)
+    return price + search.soft_links.price * breach
+
+
 @inline
 def _trace_pressures(search: Annealing) -> None:
     tasks, timing, guide, pressures = search.tasks, search.timing, search.guide, search.pressures
@@ -132,13 +158,14 @@ def _trace_pressures(search: Annealing) -> None:
             search.ended_jobs[last] = group
     if guide.kind == Kind.LARGEST and guide.jobs:
         pressures[last_of(guide, guide.dearest, timing.ends)] += guide.weights[guide.dearest]
+    add_pressures(search.soft_links, timing, pressures)
     pressed = waiting = 0
     for place in range(tasks.tasks - 1, -1, -1):
         task = tasks.sequence[place]
         cause, pressure = timing.causes[task], pressures[task]
         pressures[cause] += pressure
         search.pressed[pressed] = search.waiting[waiting] = task
-        pressed += pressure > 0
+        pressed += pressure != 0
         waiting += (pressure > 0) & (cause == timing.holders[task]) & (cause < tasks.tasks)
     search.pressed_count, search.waiting_count, search.untraced = pressed, waiting, 0
     search.work += WORK_PER_TRACED_TASK * tasks.tasks
@@ -168,12 +195,14 @@ def _settle(search: Annealing) -> None:
     tasks, timing, guide = search.tasks, search.timing, search.guide
     first = rewind(timing, tasks.first)
     count = (_explain(search, first, True) if timing.is_simple else _explain(search, first, False)) - first
-    search.work += SETTLING_FACTOR * search.task_work * count + WORK_PER_GROUP * guide.groups
-    search.current = judge(guide, timing.ends)
+    search.work += SETTLING_FACTOR * search.task_work * count + WORK_PER_GROUP * (
+        guide.groups + search.soft_links.count
+    )
+    search.current = _judge(search)
     search.rank = guide.rank
     if guide.rank < search.cost or (guide.rank == search.cost and search.current < search.lowest):
         aim_below(guide, guide.rank)
-        search.current = search.lowest = judge(guide, timing.ends)
+        search.current = search.lowest = _judge(search)
         search.cost = guide.rank
         for task in range(tasks.tasks):
             search.starts[task], search.modes[task] = timing.starts[task], tasks.stock.modes[task]
@@ -242,8 +271,10 @@ def _try_change(search: Annealing, allowed: float) -> bool:
         reached, is_whole = _time_trial(search, first, allowed, True)
     else:
         reached, is_whole = _time_trial(search, first, allowed, False)
-    search.work += search.task_work * (reached - first) + WORK_PER_GROUP * guide.groups * is_whole
-    if is_whole and (judge(guide, timing.ends) - search.current <= allowed or guide.rank < search.cost):
+    search.work += (
+        search.task_work * (reached - first) + WORK_PER_GROUP * (guide.groups + search.soft_links.count) * is_whole
+    )
+    if is_whole and (_judge(search) - search.current <= allowed or guide.rank < search.cost):
         adopt(tasks, timing.starts, reached)
         return True
     for place in range(tasks.first, reached):

@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.general.model import GeneralModel, Schedule
 from solver.local_search import annealing
+from solver.local_search.soft_links import without_cycles
 from solver.model import Ints
 from solver.modes.breeds import WORK_PER_CHILD, WORK_PER_CHILD_TASK
 from solver.modes.epochs import Epoch
@@ -19,7 +20,7 @@ from solver.modes.population import SLICE, proceed
 from solver.modes.standing import Standing
 from solver.native.jit import entry
 from solver.schedules.dispatch import build_dispatch, dispatched
-from solver.schedules.greedy import DISPATCH_RULES, MOST_DISPATCHING
+from solver.schedules.greedy import DISPATCH_RULES, MOST_DISPATCHING, settled
 from solver.schedules.ordering import sequence_by
 
 FIRST_COOLING_PER_TASK = 100_000  # work
@@ -29,7 +30,8 @@ CAUTION, LEAST_DARING = 0.35, 0.1
 
 class Annealer:
     def __init__(self, standing: Standing, model: GeneralModel, first_modes: Ints) -> None:
-        self.standing, self.model, self.first_modes = standing, model, first_modes
+        self.standing, self.whole, self.first_modes = standing, model, first_modes
+        self.model, self.soft_links = without_cycles(model)
         self.chance = np.random.default_rng(standing.seed)
         self.epoch = Epoch(standing.effort, FIRST_COOLING_PER_TASK * model.tasks)
         self.chains: list[annealing.Annealing] = []
@@ -60,9 +62,12 @@ class Annealer:
             entry(annealing.improve)(self.chains[0])
             self.to_beat = self.chains[0].rank
         elif len(self.chains) > 1:
-            best = min(self.chains, key=lambda chain: (chain.rank, chain.current))
+            best = min(self.chains, key=self._merit)
             self._restart(best.tasks.sequence, best.tasks.modes)
         self.meetings += 1
+
+    def _merit(self, chain: annealing.Annealing) -> tuple[int, float]:
+        return 0 if len(self.soft_links) else chain.rank, chain.current
 
     def _rough_start(self) -> Schedule:
         """It may miss deadlines, or be no more than an order."""
@@ -71,12 +76,14 @@ class Annealer:
 
     def _restart(self, sequence: Ints, modes: Ints) -> None:
         seeds = self.chance.integers(1 << 31, size=self.standing.threads.workers).tolist()
-        self.chains = [annealing.build_annealing(self.model, sequence, modes, seed, 1, (1, 1)) for seed in seeds]
+        self.chains = [
+            annealing.build_annealing(self.model, sequence, modes, seed, 1, (1, 1), self.soft_links) for seed in seeds
+        ]
         self.epoch.spend(len(seeds) * (WORK_PER_CHILD + WORK_PER_CHILD_TASK // 10 * self.model.tasks))
 
     def _search_a_slice(self) -> None:
         standing, effort, chains = self.standing, self.standing.effort, self.chains
-        first, last = annealing.heats_for(self.model, standing.starts is not None)
+        first, _, last = annealing.heats_for(self.model, standing.starts is not None)
         first, last, progress = first * self.daring, last * math.sqrt(self.daring), min(self.epoch.progress, 1)
         for chain in chains:
             chain.heat = chain.last_heat = first * (last / first) ** progress
@@ -86,6 +93,17 @@ class Annealer:
         standing.threads.each(partial(proceed, entry(annealing.improve), allowed), chains)
         spent = [chain.work - earlier for chain, earlier in zip(chains, before, strict=True)]
         self.epoch.spend(sum(spent), max(spent))
-        best = min(chains, key=lambda chain: chain.cost)
-        if allowed == wanted and best.cost < standing.upper:  # with less, a run with a higher limit would not look now
-            standing.found(best.starts.copy(), best.modes.copy())
+        if allowed == wanted:  # with less, a run with a higher limit would not look now
+            self._report()
+
+    def _report(self) -> None:
+        if not len(self.soft_links):
+            if (best := min(self.chains, key=lambda chain: chain.cost)).cost < self.standing.upper:
+                self.standing.found(best.starts.copy(), best.modes.copy())
+            return
+        best = min(self.chains, key=self._merit)
+        proposal = Schedule(best.timing.starts[:-1], best.tasks.modes)
+        if self.whole.cost(proposal) < self.standing.upper:
+            self.epoch.spend(WORK_PER_CHILD + WORK_PER_CHILD_TASK * self.model.tasks)
+            if schedule := settled(self.whole, proposal):
+                self.standing.found(*schedule)

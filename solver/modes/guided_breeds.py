@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from solver.general.model import GeneralModel
 from solver.local_search import annealing, guided_walk
 from solver.model import Ints
-from solver.modes.breeds import MODE_WALK_PER_TASK, Child, GeneralBreed
+from solver.modes.breeds import LARGEST_FRESH_START, MODE_WALK_PER_TASK, Child, GeneralBreed
 from solver.modes.standing import Standing
+from solver.schedules.ordering import jobs_of
 
-CHILD_DIVISOR = 2500
-CHILD_HEAT = 0.3  # of that which forgets a schedule, so that a child stays like its parents
+JOB_SPREAD = 0.7  # of the longest path: how far apart the jobs of a new member begin
+CHILD_DIVISOR = 4000
 
 
 class WalkingBreed(GeneralBreed):
@@ -23,9 +24,20 @@ class WalkingBreed(GeneralBreed):
     def __init__(self, standing: Standing, model: GeneralModel) -> None:
         super().__init__(standing, model)
         self.width, self.is_shop, self.improve = 2 * model.tasks + 1, False, guided_walk.improve
+        self.jobs = jobs_of(model) if 2 * len(np.unique(jobs_of(model))) <= model.tasks else None
+
+    def random_genes(self, chance: Generator) -> Ints:
+        genes = super().random_genes(chance)
+        if self.jobs is not None and self.model.tasks <= LARGEST_FRESH_START:
+            delays = chance.integers(int(JOB_SPREAD * self.heads.max()) + 1, size=self.model.tasks)
+            genes[: self.model.tasks] = self.heads + delays[self.jobs]
+        return genes
 
     def crossed(self, one: Ints, other: Ints, chance: Generator) -> Ints:
-        return super().crossed(one[:-1], other[:-1], chance)
+        """Each job comes whole from one parent. Which jobs go first is what a local search can hardly change."""
+        if self.jobs is None:
+            return super().crossed(one[:-1], other[:-1], chance)
+        return np.where(np.tile(chance.integers(2, size=self.model.tasks)[self.jobs], 2), one[:-1], other[:-1])
 
     def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
         return guided_walk.build_guided_walk(self.model, sequence, modes, seed)
@@ -55,5 +67,5 @@ class AnnealingBreed(WalkingBreed):
         return self.length
 
     def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
-        first, last = annealing.heats_for(self.model, self.standing.starts is not None)
-        return annealing.build_annealing(self.model, sequence, modes, seed, self.length, (CHILD_HEAT * first, last))
+        heats = annealing.heats_for(self.model, self.standing.starts is not None)
+        return annealing.build_annealing(self.model, sequence, modes, seed, self.length, (heats.warm, heats.cold))

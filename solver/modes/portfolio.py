@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from solver.general.model import GeneralModel
+from solver.local_search.soft_links import without_cycles
 from solver.local_search.squeeze import can_squeeze
 from solver.modes.annealer import Annealer
 from solver.modes.breeds import GeneralBreed, breed_for
@@ -20,7 +21,8 @@ MEMORY = 0.7  # what is left of each merit after any heuristic's success
 LEAST_MERIT = 0.1
 NEIGHBOURHOODS_IN_SHOPS = 0.1  # tabu search nearly always beats them
 NEIGHBOURHOODS_BESIDE_ANNEALING = 0.02
-LARGEST_BRED = 200  # the mean of tasks and modes; a larger model is annealed in one go
+ANNEALING_WITH_CYCLES = 10.0  # its gains come late, and the others' early
+LARGEST_BRED = 400  # tasks and modes together; a larger model is annealed in one go
 SHORT_DURATION = 12  # the longer that tasks are past this, the less a lane for each time pays
 
 
@@ -48,16 +50,13 @@ def _for_the_makespan(standing: Standing, model: GeneralModel) -> Iterator[Entra
 
 
 def _with_a_guide(standing: Standing, model: GeneralModel) -> Iterator[Entrant]:
-    can_anneal, size = can_time(model), (model.tasks + model.modes) / 2
-    if (modes := first_modes(model)) is None:
-        can_anneal = False
-    elif not can_anneal:
-        yield Entrant(Population(standing, WalkingBreed(standing, model)), 1.0)
-    elif size <= LARGEST_BRED:
-        yield Entrant(Population(standing, AnnealingBreed(standing, model)), 1.0)
-    else:
-        yield Entrant(Annealer(standing, model, modes), 1.0)
-    promise = NEIGHBOURHOODS_BESIDE_ANNEALING if can_anneal else 1.0
+    modes, is_large = first_modes(model), model.tasks + model.modes > LARGEST_BRED
+    is_exact = modes is not None and can_time(model)  # annealing then keeps every constraint by itself
+    if modes is not None and is_large and can_time(without_cycles(model)[0]):
+        yield Entrant(Annealer(standing, model, modes), 1.0 if is_exact else ANNEALING_WITH_CYCLES)
+    if modes is not None and not (is_large and is_exact):
+        yield Entrant(Population(standing, (AnnealingBreed if is_exact else WalkingBreed)(standing, model)), 1.0)
+    promise = NEIGHBOURHOODS_BESIDE_ANNEALING if is_exact else 1.0
     yield Entrant(GeneralNeighbourhoods(standing, model), promise, credit=-WORK_PER_PART)
 
 

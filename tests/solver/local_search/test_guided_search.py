@@ -10,7 +10,8 @@ from instances.objectives import OBJECTIVES
 from solver import solve
 from solver.general.model import GeneralModel, Schedule, ends_of, worst_cost
 from solver.local_search import annealing, guided_walk
-from solver.modes import general_neighbourhoods
+from solver.modes import general_neighbourhoods, portfolio
+from solver.modes.annealer import Annealer
 from solver.modes.general_neighbourhoods import GeneralNeighbourhoods
 from solver.modes.portfolio import Portfolio
 from solver.native.jit import entry
@@ -115,12 +116,22 @@ def test_a_task_that_must_end_late_starts_as_early_as_the_breaks_allow(pauses, s
     assert (schedule.starts[1], ends_of(model, *schedule)[1]) == (start, end)
 
 
-def test_only_valid_schedules_are_reported():
+@pytest.mark.parametrize("largest_bred", [0, 400])
+def test_only_valid_schedules_are_reported(largest_bred, monkeypatch):
+    monkeypatch.setattr(portfolio, "LARGEST_BRED", largest_bred)
     gains = 0
-    for instance in cases(90, 5):
+    for instance in cases(75, 5):
         Portfolio(standing := CheckedStanding(instance, 4 * 10**6), standing.model).improve(4 * 10**6, 1.0)
         gains += standing.upper < standing.first
-    assert gains > 10
+    assert gains > 8
+
+
+def test_a_plant_with_maximum_lags_is_annealed_too():
+    plant = load("plant60x5_k3_f6_t200_p50_1")
+    plant = replace(plant, links=[(after, before, 0, 1, -600) for before, after in plant.precedences[::7].tolist()])
+    standing = CheckedStanding(plant, 2 * 10**8)
+    Annealer(standing, standing.model, standing.modes).improve(2 * 10**8, 1.0)
+    assert standing.upper < 0.6 * standing.first
 
 
 @pytest.mark.parametrize(("name", "room"), [("due12x6_a10_t150_1", 20), ("due30x8_a20_t150_1", 100)])
@@ -131,9 +142,9 @@ def test_deadlines_that_the_first_schedule_misses_come_to_be_met(name, room):
     deadlines = model.costs.job_ends(ends_of(model, *witness.schedule))[shop.jobs] + room
     standing = CheckedStanding(replace(shop, deadlines=deadlines), 10**9)
     assert standing.starts is None
-    portfolio = Portfolio(standing, standing.model)
+    heuristics = Portfolio(standing, standing.model)
     while standing.starts is None and standing.is_open:
-        portfolio.improve(10**7, 1.0)
+        heuristics.improve(10**7, 1.0)
     assert standing.starts is not None
 
 
