@@ -19,6 +19,7 @@ from solver.version import MODES_VERSION, SEARCH_VERSION
 
 PARTS = ("solver", "cpsat", "growth")
 FIRST_REPLICATES = {"develop": 1, "report": 101}  # the heuristics were chosen on the first ten
+WARM_UP_SECONDS = 3  # long enough for every kernel to be compiled
 SIZES = (100, 300, 1000)  # jobs
 FIRST_SCHEDULE_SECONDS, LEAST_WINS = 2.0, 0.9
 
@@ -30,7 +31,7 @@ def plant(replicate: int, jobs: int = SIZES[0]) -> str:
 def ours(name: str, limit: float, workers: int) -> Record:
     """The command checks each schedule that it gives."""
     solve = partial(run_python, "-m", "solver", name, "--json", "--workers", workers)
-    solve("--work-limit", 10**8)  # compiles
+    solve("--time-limit", WARM_UP_SECONDS)
     first, last = solve("--work-limit", 1), solve("--time-limit", limit)
     answer = json.loads(last.stdout)
     return {
@@ -62,7 +63,7 @@ def _key(part: str, name: str, limit: float, workers: int) -> Key:
 
 
 def compare(journal: Journal, parts: list[str], names: list[str], limit: float, workers: int) -> list[str]:
-    rows, wins, faults = [], [], []
+    rows, seconds, wins, faults = [], [], [], []
     for name in progress(names, "plants"):
         for part, measure in (("solver", ours), ("cpsat", cp_sat)):
             if part in parts:
@@ -70,13 +71,15 @@ def compare(journal: Journal, parts: list[str], names: list[str], limit: float, 
         own, peer = (journal.get(_key(part, name, limit, workers)) or {} for part in ("solver", "cpsat"))
         shown = "none" if peer and peer["cost"] is None else peer.get("cost")
         rows.append([name, *map(own.get, ("first_seconds", "first_cost", "cost", "lower_bound")), shown])
+        if own:
+            seconds.append(own["first_seconds"])
         if own and peer:
             wins.append(peer["cost"] is None or own["cost"] <= peer["cost"])
             if own["cost"] < peer["lower_bound"] or (peer["cost"] is not None and peer["cost"] < own["lower_bound"]):
                 faults.append(f"the solvers disagree on {name}: {own}, {peer}")
     header = ["Plant", "First schedule, s", "Its cost", "Our cost", "Our bound", "CP-SAT's cost"]
     print_table(f"After {limit:g} s with {workers} workers", header, rows)
-    if seconds := [row[1] for row in rows if row[1]]:
+    if seconds:
         print(
             f"\nThe slowest first schedule took {max(seconds):.2f} s: {verdict(max(seconds) <= FIRST_SCHEDULE_SECONDS)}"
         )

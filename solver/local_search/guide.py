@@ -3,8 +3,8 @@
 Tasks with one deadline count as a further job, which pays a fine for being late.
 """
 
-from dataclasses import replace
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
@@ -67,19 +67,16 @@ def _closers(model: GeneralModel, groups: Ints, counts: Ints) -> Ints:
 
 
 @kept_with_model
-def _groups(model: GeneralModel) -> dict[str, Ints]:
+def _groups(model: GeneralModel) -> dict[str, Any]:
     costs = costs_by_job(model)
-    costs = replace(costs, weights=costs.weights * (np.bincount(costs.jobs, minlength=len(costs.dates)) > 0))
-    rows, dates, weights = (
-        _closers(model, costs.jobs, costs.weights),
-        *np.array([costs.dates, costs.weights])[:, costs.weights > 0],
-    )
+    rows, pays = _closers(model, costs.jobs, costs.weights), costs.weights > 0
+    dates, weights = costs.dates[pays], costs.weights[pays]
     jobs = len(dates)
     if model.deadlines is not None:
         deadlines, groups = np.unique(model.deadlines, return_inverse=True)
         rows = np.concatenate([rows, _closers(model, groups, np.ones_like(deadlines)) + np.array([jobs, 0])])
         dates, weights = np.append(dates, deadlines), np.append(weights, np.full_like(deadlines, fine_of(model)))
-    arrays = {"closers": rows[:, 1].copy(), "dates": dates.copy(), "weights": weights.copy()}
+    arrays = {"closers": rows[:, 1].copy(), "dates": dates, "weights": weights}
     return arrays | {"closer_starts": group_starts(rows[:, 0], len(dates)), "jobs": jobs}
 
 

@@ -25,7 +25,7 @@ from solver.schedules.ordering import sequence_by
 
 FIRST_COOLING_PER_TASK = 100_000  # work
 MEETINGS = 30  # in one cooling
-CAUTION, LEAST_DARING = 0.35, 0.1
+CAUTION, LEAST_DARING = 0.35, 0.2  # below that, it starts hot again
 
 
 class Annealer:
@@ -52,7 +52,7 @@ class Annealer:
 
     def _begin_cooling(self, share: float) -> None:
         if min(chain.rank for chain in self.chains) >= self.to_beat:
-            self.daring = max(self.daring * CAUTION, LEAST_DARING)
+            self.daring = self.daring * CAUTION if self.daring > LEAST_DARING else 1.0
         self.epoch, self.meetings = self.epoch.next(share), 0
 
     def _meet(self) -> None:

@@ -4,6 +4,7 @@ A schedule's *genes* are its starts, and then its modes if it has any. A new chi
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,7 @@ class GeneralBreed:
         self.standing, self.model, self.width = standing, model, 2 * model.tasks
         self.heads = path_lengths(model, model.shortest, margins_within(model, 0), 0)
         self.is_shop = is_shop(model)
-        self.improve = flexible_tabu.improve if self.is_shop else mode_walk.improve
+        self.improve: Callable[[Child], int] = flexible_tabu.improve if self.is_shop else mode_walk.improve
 
     @property
     def bound(self) -> int:

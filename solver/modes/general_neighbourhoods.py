@@ -17,7 +17,7 @@ from solver.modes.standing import Standing
 from solver.propagation.network import Layout, general_layout
 from solver.schedules.greedy import justified, latest, settled
 from solver.schedules.ordering import cycles_of, jobs_of
-from solver.schedules.tables import tables_of
+from solver.schedules.tables import is_guided, tables_of
 from solver.search.run import Run
 from solver.search.state import Phase
 
@@ -25,6 +25,7 @@ FIRST_SIZE, SMALLEST_SIZE = 20.0, 4  # free tasks
 FEWEST_LOOSE, LOOSE_PER_FREE = 150, 3
 LARGEST_WHOLE_CYCLE = 50  # tasks; a smaller cycle of links is not split between the loose tasks and the rest
 WORK_PER_PART, WORK_PER_TASK, WORK_PER_ROW = 2_500_000, 1500, 40  # Python's share, and the passes over the schedule
+GUIDED_FACTOR = 4  # costs and breaks have further rules to set up
 
 
 class Kind(IntEnum):
@@ -52,7 +53,8 @@ class GeneralNeighbourhoods:
             if not self.schedule or standing.upper < model.cost(self.schedule):
                 self.schedule = standing.schedule
             rows = len(model.usage) + len(model.all_links) + len(model.setups) + len(model.breaks)
-            effort.spend(WORK_PER_PART + WORK_PER_TASK * model.tasks + WORK_PER_ROW * rows)
+            set_up = WORK_PER_PART * (GUIDED_FACTOR if is_guided(model) else 1)
+            effort.spend(set_up + WORK_PER_TASK * model.tasks + WORK_PER_ROW * rows)
             # Half the moves go sideways, to another schedule of the same cost.
             proposal = self._rearranged(self.schedule, int(self.chance.integers(2)))
             if proposal and (schedule := settled(model, proposal)):

@@ -15,7 +15,7 @@ from solver.modes.standing import Standing
 from solver.schedules.ordering import jobs_of
 
 JOB_SPREAD = 0.7  # of the longest path: how far apart the jobs of a new member begin
-CHILD_DIVISOR = 4000
+CHILD_DIVISOR = 4000  # a child's work grows with the cube of the size, and with the root of the epoch
 
 
 class WalkingBreed(GeneralBreed):

@@ -4,6 +4,8 @@ The rule is the apparent tardiness cost with set-ups of Lee, Bhaskaran and Pined
 its job's weight for the job's length, and loses by its slack and by the machine's time that it wastes.
 """
 
+from typing import Any
+
 import numpy as np
 
 from solver.general.model import GeneralModel, Schedule, kept_with_model
@@ -46,7 +48,7 @@ class Dispatch(Record):
 
 
 @kept_with_model
-def _urgencies(model: GeneralModel) -> dict[str, Ints]:
+def _urgencies(model: GeneralModel) -> dict[str, Any]:
     """A task's slack may be due to another job that waits for it, or to a deadline."""
     costs = costs_by_job(model)
     dates = np.where(costs.weights > 0, costs.dates, model.horizon)[costs.jobs]

@@ -162,8 +162,10 @@ def test_neighbourhoods_keep_every_constraint_with_the_rest(monkeypatch):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_neighbourhoods_improve_a_plant_that_is_too_large_for_one_part(objective):
-    standing = CheckedStanding(load("plant60x5_k3_f6_t200_p50_1").minimising(objective), 10**8)
-    GeneralNeighbourhoods(standing, standing.model).improve(10**8)
+    standing = CheckedStanding(load("plant60x5_k3_f6_t200_p50_1").minimising(objective), 2 * 10**9)
+    search = GeneralNeighbourhoods(standing, standing.model)
+    while standing.is_open and standing.upper == standing.first:
+        search.improve(1)
     assert standing.upper < standing.first
 
 
