@@ -91,6 +91,7 @@ def cost_of(instance: Instance, ends: Ints) -> int:
     if instance.objective == "makespan":
         return int(ends.max(initial=0))
     dates = instance.flow_starts if instance.objective == "total_flow_time" else instance.due_dates
+    assert dates is not None
     # A job with no due date is never late, and one with no task never ends.
     counts = (dates != NO_DEADLINE) & np.isin(np.arange(instance.job_count), instance.task_jobs)
     delays = np.maximum(job_ends(instance, ends) - dates, 0)[counts]

@@ -52,7 +52,7 @@ def solve(
         instance,
         None if weight else instance.horizon,
         time_limit=time_limit,
-        workers=psutil.cpu_count() or 1 if num_workers in (None, 0) else num_workers,  # type: ignore[arg-type]
+        workers=num_workers or psutil.cpu_count() or 1,
         on_progress=show if display else None,
         **options,
     )

@@ -73,6 +73,7 @@ class _Draft:
     def __init__(self, jobs: list[Record], resources: list[Record], tasks: list[Record], modes: list[Record]) -> None:
         self.jobs, self.resources, self.tasks, self.modes = jobs, resources, tasks, modes
         for number, resource in enumerate(resources):
+            resource["type"] = str(resource["type"]).strip().lower()
             if resource["type"] not in _RESOURCE_TYPES:
                 raise InputError(f"the type of resources[{number}] must be one of {', '.join(_RESOURCE_TYPES)}")
             resource["breaks"] = whole_rows(resource["breaks"], 2, f"the breaks of resources[{number}]").tolist()
@@ -215,7 +216,7 @@ def _flag(value: Any) -> bool:
     return bool(value)
 
 
-def _setups(items: list[Record], draft: _Draft) -> list[tuple[int, ...]]:
+def _setups(items: list[Record], draft: _Draft) -> Ints:
     """Of two for the same pair the later one holds, as it does in PyJobShop."""
     machines = indices([item["machine"] for item in items], draft.resource_count, "setup_times").tolist()
     pairs = (
@@ -225,8 +226,9 @@ def _setups(items: list[Record], draft: _Draft) -> list[tuple[int, ...]]:
     users = {
         (resource, mode["task"]) for mode, uses in zip(draft.modes, draft.uses, strict=True) for resource, _ in uses
     }
-    return [
+    rows = [
         (machine, first, second, time)
         for (machine, first, second), time in times.items()
         if first != second and (machine, first) in users and (machine, second) in users
     ]
+    return np.array(rows, np.int64).reshape(-1, 4)

@@ -57,6 +57,10 @@ def section(value: Any, what: str, known: Any) -> Record:
     if not isinstance(value, dict):
         raise InputError(f"{what} must be an object with named fields, not {reprlib.repr(value)}")
     for key in (key for key in value if key not in known and value[key]):
+        if isinstance(value[key], str):
+            raise InputError(
+                f"`{key[:40]}` in {what} holds the text {reprlib.repr(value[key])}, which has no meaning there"
+            )
         raise lacking(f"`{key[:40]}` in {what}")
     return value
 

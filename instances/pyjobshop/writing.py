@@ -63,7 +63,7 @@ def _is_machine(instance: Instance) -> np.ndarray:
 
 def _resources(instance: Instance) -> tuple[list[Resource], dict[int, int]]:
     """A consumable's breaks go to a further resource, since they would also bind the modes of duration 0."""
-    resources, twins, calendars = [], [], {}
+    resources, twins, calendars = [], list[Resource](), {}
     kinds = zip(instance.capacities.tolist(), instance.is_renewable, _is_machine(instance), strict=True)
     for resource, (capacity, is_renewable, is_machine) in enumerate(kinds):
         breaks = [] if instance.breaks is None else breaks_of(instance.breaks, [resource])

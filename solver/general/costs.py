@@ -21,6 +21,7 @@ class JobCosts:
     def of(cls, instance: Instance) -> "JobCosts":
         """In ticks."""
         dates = instance.flow_starts if instance.objective == "total_flow_time" else instance.due_dates
+        assert dates is not None
         pays = (dates != NO_DEADLINE) & (np.bincount(instance.task_jobs) > 0) & (instance.job_weights > 0)
         return cls(
             objective=instance.objective,

@@ -153,7 +153,7 @@ def open_range(choices: Choices, task: int) -> tuple[int, int]:
 @kernel
 def reset_ratings(choices: Choices, choice: int) -> None:
     settings = choices.settings
-    earliness = 1 - choices.thresholds[2 * choice] / choices.domains.horizon
+    earliness = 1 - choices.thresholds[2 * choice] / max(choices.domains.horizon, 1)
     choices.picks[choice] = 0
     for branch in range(2 * choice, 2 * choice + 2):
         choices.ratings[branch] = settings.initial_rating * (1 - settings.event_time_influence * earliness)

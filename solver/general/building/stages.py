@@ -48,7 +48,7 @@ def build_stages(model: GeneralModel, budget: Budget, params: Params) -> Stages 
         count=len(weights),
         left=zeros(most, np.float64),
         **visits._asdict(),
-        **{name: zeros(most, np.int64) for name in ("arrivals", "dues", "due_at", "spare", "ready")},
+        **{name: zeros(most, np.int64) for name in ("arrivals", "dues", "due_at", "spare", "ready")},  # type: ignore[arg-type]
     )
 
 

@@ -1,8 +1,8 @@
 """Tiny seeded general instances with any mix of features, and their optima by PyJobShop's CP-SAT model."""
 
+import math
 import random
 from dataclasses import replace
-from functools import cache
 
 from benchmarks.general.peers import solve_with
 from instances import Instance, Link
@@ -36,6 +36,7 @@ PLANT_FEATURES = (
     "overdue",
     "job_releases",
 )
+_OPTIMA = {}
 
 
 def random_instance(rng, features=None, *, tasks=None):
@@ -62,20 +63,22 @@ def random_plant(rng, objective=None, *, tasks=None):
     return draft.with_calendars_and_costs(draft.instance(), objective or rng.choice(OBJECTIVES))
 
 
-def oracle(instance):
+def oracle(instance, time_limit=math.inf):
     """The optimum in ticks, or None if there is no schedule."""
-    return _optimum(replace(instance, name=""))
+    if instance.fingerprint not in _OPTIMA:
+        _OPTIMA[instance.fingerprint] = _optimum(instance, time_limit)
+    return _OPTIMA[instance.fingerprint]
 
 
-@cache
-def _optimum(instance):
+def _optimum(instance, time_limit):
     # Without any horizon CP-SAT would creep round a positive cycle. This one does not rely on `Instance.horizon`.
     lags = 0 if instance.links is None else abs(instance.links[:, 4]).sum()
     setups = 0 if instance.setups is None else instance.tasks * instance.setups[:, 3].max()
     horizon = int(2 * (instance.durations.sum() + lags + setups) + instance.windows[:, 0].max())
     horizon += 0 if instance.breaks is None else int(2 * instance.breaks[:, 2].max())
-    result = solve_with("cpsat", instance, latest_end=horizon, linearization_level=0)
-    assert result.status in ("optimal", "infeasible")
+    result = solve_with("cpsat", instance, time_limit, latest_end=horizon, linearization_level=0)
+    if result.status not in ("optimal", "infeasible"):
+        raise TimeoutError
     return result.cost
 
 

@@ -2,9 +2,11 @@
 
 import random
 
+import numpy as np
 import pytest
 
-from solver import check_schedule, solve
+from instances import Instance
+from solver import Params, check_schedule, solve
 from solver.general.model import GeneralModel, cost_unit, worst_cost
 from solver.propagation.network import Layout
 from solver.search.run import Run
@@ -62,9 +64,17 @@ def check_minimising(seed, draw, workers):
 
 @pytest.mark.exhaustive
 def test_thousands_of_plants_agree():
+    unanswered = []
     for seed in range(1000, 5000):
+        try:
+            oracle(random_plant(random.Random(seed)), time_limit=3)
+        except TimeoutError:  # CP-SAT can creep through a long horizon tick by tick
+            unanswered.append(seed)
+            continue
         assert all(check_search(seed, draw=random_plant))
         check_minimising(seed, random_plant, 1)
+    print("CP-SAT gave no answer for", unanswered)
+    assert len(unanswered) < 40
 
 
 @pytest.mark.parametrize("draw", [random_instance, random_plant])
@@ -74,3 +84,11 @@ def test_minimising_finds_the_optimum(workers, draw, monkeypatch):
     monkeypatch.setattr("solver.search.team.SHORTEST_ROUND", 1000)
     for seed in range(workers, 400, 4):
         check_minimising(seed, draw, workers)
+
+
+def test_choices_on_presence_have_ratings_even_with_no_time_at_all():
+    instance = Instance.general(modes=[[(0, {}), (0, {})]] * 3, capacities=[1])
+    run = Run(GeneralModel.of(instance), 0, Params(strategy="thompson"), 0)
+    assert np.isfinite(run.ratings().ratings).all() and len(run.ratings().ratings)
+    run.proceed(10**8)
+    assert run.phase == Phase.SOLVED

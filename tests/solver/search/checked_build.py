@@ -14,6 +14,7 @@ def main(patience):
     from solver.propagation import machines
     from solver.propagation.network import Layout
     from tests.solver.enumeration import optimum, random_schedule
+    from tests.solver.general.samples import random_plant
     from tests.solver.general.test_answers import check_search
     from tests.solver.propagation.cases import Driver, case_around, contains
     from tests.solver.samples import PROBLEMS, project, ragged_shop, random_params, square_shop, tiny_instance
@@ -42,6 +43,8 @@ def main(patience):
                     cut_short.add(layout.engine)
         for seed in range(limit, limit + 90):
             general += check_search(seed, Layout("general", 32), [None, None, 9][seed % 3], work=5_000_000)
+        for seed in range(limit, limit + 40):
+            general += check_search(seed, Layout("general", 32), work=5_000_000, draw=random_plant)
         # Durations this long keep every search of a whole solve on wide lanes.
         for instance in (square_shop(0, 9, 9, 10**5), project(chance, 40, 3, 10**5)):
             solve(instance, params=random_params(chance), work_limit=60_000_000)
