@@ -2,12 +2,15 @@
 
 solver  at 500 operations, the time of a whole command that stops at its first schedule, and the cost at the limit
 cpsat   CP-SAT's cost on PyJobShop's model of them, with the same limit and workers; building the model is not counted
+hinted  the same from our first schedule, since with breaks CP-SAT seldom finds one of its own
 growth  our time and memory from 500 to 5,000 operations
 
 The table also shows what the journal holds of a part that is not run.
 """
 
 import json
+import math
+from collections.abc import Callable
 from functools import partial
 
 from benchmarks import command
@@ -17,11 +20,14 @@ from benchmarks.processes import fresh_interpreter, run_python
 from instances import load
 from solver.version import MODES_VERSION, SEARCH_VERSION
 
-PARTS = ("solver", "cpsat", "growth")
+PARTS = ("solver", "cpsat", "hinted", "growth")
+PEERS = {"cpsat": "CP-SAT", "hinted": "CP-SAT from our first schedule"}
 FIRST_REPLICATES = {"develop": 1, "report": 101}  # the heuristics were chosen on the first ten
 WARM_UP_SECONDS = 3  # long enough for every kernel to be compiled
 SIZES = (100, 300, 1000)  # jobs
 FIRST_SCHEDULE_SECONDS, LEAST_WINS = 2.0, 0.9
+
+Measure = Callable[[str, float, int], Record]  # of a name, with a limit and workers
 
 
 def plant(replicate: int, jobs: int = SIZES[0]) -> str:
@@ -52,39 +58,57 @@ def _cp_sat(name: str, limit: float, workers: int) -> Record:
     return {"cost": result.cost, "lower_bound": result.lower_bound}
 
 
-def cp_sat(name: str, limit: float, workers: int) -> Record:
+def _hinted_cp_sat(name: str, limit: float, workers: int) -> Record:
+    import pyjobshop
+
+    import solver.pyjobshop
+    from instances.pyjobshop.writing import problem_data
+
+    data = problem_data(load(name))
+    first = solver.pyjobshop.solve(data, work_limit=1)
+    result = pyjobshop.solve(data, time_limit=limit, num_workers=workers, initial_solution=first.best)
+    cost = round(result.objective) if math.isfinite(result.objective) else None
+    return {"cost": cost, "lower_bound": math.ceil(result.lower_bound)}
+
+
+def apart(measure: Measure, name: str, limit: float, workers: int) -> Record:
     """In a process of its own, whose memory would otherwise count as that of our commands."""
     with fresh_interpreter() as interpreter:
-        return interpreter.submit(_cp_sat, name, limit, workers).result()
+        return interpreter.submit(measure, name, limit, workers).result()
 
 
 def _key(part: str, name: str, limit: float, workers: int) -> Key:
     return [*([SEARCH_VERSION, MODES_VERSION] if part == "solver" else []), part, name, limit, workers]
 
 
+def _contradict(one: Record, other: Record) -> bool:
+    return any(a["cost"] is not None and a["cost"] < b["lower_bound"] for a, b in ((one, other), (other, one)))
+
+
 def compare(journal: Journal, parts: list[str], names: list[str], limit: float, workers: int) -> list[str]:
-    rows, seconds, wins, faults = [], [], [], []
-    for name in progress(names, "plants"):
-        for part, measure in (("solver", ours), ("cpsat", cp_sat)):
-            if part in parts:
-                journal.recall(_key(part, name, limit, workers), partial(measure, name, limit, workers))
-        own, peer = (journal.get(_key(part, name, limit, workers)) or {} for part in ("solver", "cpsat"))
-        shown = "none" if peer and peer["cost"] is None else peer.get("cost")
-        rows.append([name, *map(own.get, ("first_seconds", "first_cost", "cost", "lower_bound")), shown])
-        if own:
-            seconds.append(own["first_seconds"])
-        if own and peer:
-            wins.append(peer["cost"] is None or own["cost"] <= peer["cost"])
-            if own["cost"] < peer["lower_bound"] or (peer["cost"] is not None and peer["cost"] < own["lower_bound"]):
-                faults.append(f"the solvers disagree on {name}: {own}, {peer}")
-    header = ["Plant", "First schedule, s", "Its cost", "Our cost", "Our bound", "CP-SAT's cost"]
-    print_table(f"After {limit:g} s with {workers} workers", header, rows)
-    if seconds:
-        print(
-            f"\nThe slowest first schedule took {max(seconds):.2f} s: {verdict(max(seconds) <= FIRST_SCHEDULE_SECONDS)}"
-        )
-    if wins:
-        print(f"No worse than CP-SAT on {sum(wins)} of {len(wins)}: {verdict(sum(wins) >= LEAST_WINS * len(wins))}")
+    measures: dict[str, Measure] = {
+        "solver": ours,
+        "cpsat": partial(apart, _cp_sat),
+        "hinted": partial(apart, _hinted_cp_sat),
+    }
+    for name, part in progress([(name, part) for name in names for part in measures if part in parts], "plants"):
+        journal.recall(_key(part, name, limit, workers), partial(measures[part], name, limit, workers))
+    runs = {part: [journal.get(_key(part, name, limit, workers)) or {} for name in names] for part in measures}
+    columns = [
+        [run.get(key) for run in runs["solver"]] for key in ("first_seconds", "first_cost", "cost", "lower_bound")
+    ]
+    columns += [["none" if run and run["cost"] is None else run.get("cost") for run in runs[part]] for part in PEERS]
+    header = ["Plant", "First schedule, s", "Its cost", "Our cost", "Our bound", *PEERS.values()]
+    print_table(f"After {limit:g} s with {workers} workers", header, zip(names, *columns, strict=True))
+    if slowest := max(run.get("first_seconds", 0) for run in runs["solver"]):
+        print(f"\nThe slowest first schedule took {slowest:.2f} s: {verdict(slowest <= FIRST_SCHEDULE_SECONDS)}")
+    faults = []
+    for part, label in PEERS.items():
+        pairs = [pair for pair in zip(names, runs["solver"], runs[part], strict=True) if all(pair)]
+        faults += [f"{label} disagrees on {name}: {own}, {peer}" for name, own, peer in pairs if _contradict(own, peer)]
+        if pairs:
+            wins = sum(peer["cost"] is None or own["cost"] <= peer["cost"] for _, own, peer in pairs)
+            print(f"No worse than {label} on {wins} of {len(pairs)}: {verdict(wins >= LEAST_WINS * len(pairs))}")
     return faults
 
 
@@ -109,7 +133,7 @@ def main() -> list[str]:
     options = parser.parse_args()
     journal, first, faults = Journal(options.journal), FIRST_REPLICATES[options.half], []
     print_setting()
-    if {"solver", "cpsat"} & set(options.parts):
+    if {"solver", *PEERS} & set(options.parts):
         names = [plant(first + number) for number in range(options.plants)]
         faults = compare(journal, options.parts, names, options.limit, options.workers)
     if "growth" in options.parts:
