@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks import command
 from benchmarks.output import print_setting, print_table
-from tuner.store import read_snapshot
+from tuner.store.snapshot import read_snapshot
 
 _FILES = {
     "parameters.txt": "".join(f'p{number} "" i (1, 100)\n' for number in range(6)),

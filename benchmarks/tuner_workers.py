@@ -1,40 +1,22 @@
 """How well the tuner uses real workers: `python -m benchmarks.tuner_workers`.
 
-speedup  one study, a shortened `quick`, on one worker and then on two
-quick    the `quick` study: its time, and the share of the workers' time inside the solver
+One study makes runs of the same total length, on one worker and then on two.
 """
 
 import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.command import add_parts, bare_parser, run
-from benchmarks.output import print_setting, print_table, verdict
+from benchmarks.command import bare_parser, run
+from benchmarks.output import print_setting, print_table
 from instances import InputError, load
 from instances.catalogue import builtin_suite
 from instances.problems import CLASSIC_PROBLEMS
 from solver.compilation import warm_up
-from tuner.store import Snapshot, read_snapshot
+from tuner.store.snapshot import Snapshot, read_snapshot
 
-SHORTENED = (
-    "preprocessing.runs=3",
-    "exploration.pairs=12",
-    "exploration.triples=4",
-    "selection.probes=1",
-    "selection.runs=4",
-    "tuning.survey=30",
-    "tuning.trials=6",
-    "tuning.runs=6",
-    "final.runs=8",
-    "ablation.runs=3",
-    "cases.eval=6",
-    "evaluation.seeds=1",
-)
-LEAST_SPEEDUP = 1.8
-LEAST_BUSY = 0.85
 HEADER = ("workers", "whole command, s", "first run to last, s", "in the solver, s", "runs", "share in the solver")
 
 
@@ -66,38 +48,19 @@ def tune(workers: int, *keys: str) -> tuple[Timing, Snapshot]:
     return Timing.of(study, seconds), study
 
 
-def speedup(keys: list[str]) -> list[str]:
-    (one, first), (two, second) = (tune(workers, *SHORTENED, *keys) for workers in (1, 2))
-    print_table("One study on one worker and on two", HEADER, [one, two])
-    working = one.working / two.working
-    print(
-        f"\nTwo workers are {working:.2f}× as fast from the first run to the last, and {one.command / two.command:.2f}×"
-    )
-    print(f"with the start and the report. Target {LEAST_SPEEDUP}×: {verdict(working >= LEAST_SPEEDUP)}")
-    return [
-        f"{name} has another winner with two workers"
-        for name, own in first.problems.items()
-        if own.findings["winner"] != second.problems[name].findings["winner"]
-    ]
-
-
-def quick(keys: list[str], finished: Path | None) -> None:
-    timing = Timing.of(read_snapshot(finished)) if finished else tune(2, *keys)[0]
-    print_table("The quick study", HEADER, [timing])
-    print(f"\nTarget, over {LEAST_BUSY:.0%} in the solver: {verdict(timing.busy > LEAST_BUSY)}")
-
-
 def main() -> list[str]:
     parser = bare_parser(__doc__)
-    add_parts(parser, ("speedup", "quick"))
-    parser.add_argument("--finished", type=Path, help="read `quick` from this study's folder, and do not run it")
-    parser.add_argument("--keys", nargs="+", default=[], help="more keys for each study, such as study=smoke")
+    parser.add_argument("--keys", nargs="+", default=["max_time=150s"], help="of the study (default: %(default)s)")
     options = parser.parse_args()
     print_setting()
-    faults = speedup(options.keys) if "speedup" in options.parts else []
-    if "quick" in options.parts:
-        quick(options.keys, options.finished)
-    return faults
+    one, two = (tune(workers, *options.keys)[0] for workers in (1, 2))
+    print_table("One study on one worker and on two", HEADER, [one, two])
+    working, whole = (
+        (two.solver / b) / (one.solver / a) for a, b in ((one.working, two.working), (one.command, two.command))
+    )
+    print(f"\nTwo workers get {working:.2f}× as much solving done in a second from the first run to the last,")
+    print(f"and {whole:.2f}× with the start and the report.")
+    return []
 
 
 if __name__ == "__main__":

@@ -13,15 +13,14 @@ from dashboards.tables import Tables
 from dashboards.timings import gaps, paired_cases
 from dashboards.wording import SIGNIFICANT, counted, duration, listed, p_value
 
-_POOR_AGREEMENT = 0.3  # rank correlation between two tiers
 _MOST_NAMED = 3
-_LEAST_RANKED = 10  # a correlation among fewer candidates is mostly chance
 
 
 class Verdict(StrEnum):
     GAIN = "gain"  # significantly faster on held-out cases
     NO_GAIN = "no_gain"  # held-out cases cannot tell the winner from the baseline
     SLOWER = "slower"  # significantly slower on held-out cases
+    LOSES_LONGER = "loses_longer"  # what would be advised shows a loss on longer runs
     UNPROVEN = "unproven"  # the side that looks faster left runs unfinished
     TOO_FEW = "too_few"  # under five instances were held out
     THESE_ONLY = "these_only"  # the same, but fresh seeds confirm the gain on those
@@ -60,9 +59,6 @@ def answer(tables: Tables) -> Answers:
         changes = [row for row in tables["settings"].to_dict("records") if row["recommended"] != row["baseline"]]
     if changes and not verdict.is_gain:
         use = f"The best settings found. {_name(summary)} was made up as a start, and needs no beating. Change it so:"
-    if summary["recommended"] != "baseline" and (tables["longer"]["verdict"] == "slower").any():
-        headline += f", but {tables.words.worse} on longer runs"
-        use = f"Not for long runs: tune on longer ones for those. For short runs, {use[0].lower()}{use[1:]}"
     return Answers(
         verdict,
         headline,
@@ -78,7 +74,7 @@ def answer(tables: Tables) -> Answers:
 
 def _gain(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
-        f"The tuned settings {tables.words.claim(summary['speedup'])}",
+        f"The new settings {tables.words.claim(summary['speedup'])}",
         f"The preset “{summary['preset']}”, which is {_name(summary)} with these changes:"
         if pd.notna(summary["preset"])
         else f"The baseline {_name(summary)} with these changes:",
@@ -147,13 +143,22 @@ def _slower(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     )
 
 
+def _loses_longer(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    return (
+        f"Keep {_name(summary)}: the gain on short runs does not carry over to longer ones",
+        f"The baseline {_name(summary)}, unchanged. The settings for short runs are in export/rank1.json.",
+        _measured(summary, tables),
+        "Not for longer runs. To tune for those, give their length as time_limit, or instances that take as long.",
+    )
+
+
 def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     return (
         f"Keep {_name(summary)}: tuning found nothing {tables.words.better}"
         if summary["recommended"] == "baseline"
         else "No gain was confirmed",
         f"The baseline {_name(summary)}, unchanged.",
-        f"No candidate clearly beat {_name(summary)} in the final race on fresh seeds.",
+        f"No candidate was ahead of {_name(summary)} in the final race on fresh seeds.",
         f"No gain is claimed. This covers {counted(len(tables['trials']), 'trial')}; "
         "a larger budget may still find one.",
     )
@@ -185,7 +190,7 @@ def _compared(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
     faster = [f"“{win['configuration']}” ({tables.words.gain(win['speedup'])})" for win in wins.to_dict("records")]
     return (
         f"Nothing was tuned: {counted(len(tables['configurations']), 'configuration')} compared",
-        f"There are no tuned settings yet: run stage=tuning. This runs the baseline {_name(summary)}:",
+        f"There is no winner yet: run stage=tuning. This runs the baseline {_name(summary)}:",
         "Too few instances to tell: a verdict takes five."
         if (comparisons["verdict"] == "too_few").all()
         else f"Significantly {tables.words.better} than {_name(summary)}: {listed(faster or ['none'])}.",
@@ -215,6 +220,7 @@ _WORDS = {
     Verdict.TOO_FEW: _too_few,
     Verdict.THESE_ONLY: _these_only,
     Verdict.SLOWER: _slower,
+    Verdict.LOSES_LONGER: _loses_longer,
     Verdict.COMPARED: _compared,
     Verdict.BASELINE: _baseline,
     Verdict.NOT_HELD_OUT: _not_held_out,
@@ -256,11 +262,12 @@ def _on_longer_runs(summary: pd.Series, tables: Tables) -> str:
     """Where the test itself had the longer runs, the other figure is that of the final race."""
     words = tables.words
     for _, row in tables["longer"].dropna(subset="speedup").iterrows():
-        held = {"faster": "the gain holds", "slower": "the gain turns into a loss"}
+        verdict = "vetoed" if summary["verdict"] == Verdict.LOSES_LONGER else row["verdict"]
+        held = {"vetoed": "the signs are of a loss", "faster": "the gain holds", "slower": "the gain turns into a loss"}
         return (
             f"On {counted(row['cases'], 'case')} with runs about {row['times_longer']:.0f} times as long "
             f"({duration(row['seconds'])}): {words.gain(row['speedup'])} ({_bounds(row, tables)}), "
-            f"so {held.get(row['verdict'], 'a gain is not confirmed there')}."
+            f"so {held.get(verdict, 'a gain is not confirmed there')}."
         )
     if summary.get("tuned_seconds", math.inf) * 2 <= summary["time_limit"] and Verdict(summary["verdict"]).is_gain:
         return (
@@ -300,6 +307,8 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
     if not rivals.empty:
         typical = runs.loc[runs["configuration"] == summary["baseline"], "seconds"].median()
         unchecked = "; much longer ones may differ" * tables["longer"].empty
+        if "tuned_seconds" in summary and 2 * typical < summary["time_limit"]:
+            unchecked = f", far short of the time limit of {duration(summary['time_limit'])}"
         cautions.append(f"The {tables.words.runs} took about {duration(typical)}{unchecked}.")
     if tables.words.is_speed and (unsolved := gaps(rivals) > 0).any():
         counts = unsolved.groupby(rivals["configuration"]).sum().items()
@@ -326,7 +335,9 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
         cautions.append(
             f"“{name}” crashed in {counted(len(crashes), 'run')}, on {on}. The comparisons leave those out."
         )
-    agreement = tables["agreement"]
-    if ((agreement["spearman"] < _POOR_AGREEMENT) & (agreement["configurations"] >= _LEAST_RANKED)).any():
-        cautions.append("Easy and hard cases ranked the candidates differently.")
+    if (looks := summary.get("looks", 0)) > 1:
+        cautions.append(
+            f"The study has looked at these instances {looks:.0f} times, and pools the runs. To allow for that, a "
+            f"gain that is first shown now needs p < {SIGNIFICANT / looks**2:.2g}."
+        )
     return cautions

@@ -55,8 +55,8 @@ CHARTS = {
     "responses": Chart(
         parameters.responses,
         "Each parameter alone",
-        "The cost on the easiest cases as one parameter moves and the rest stay at the baseline. Below the dotted "
-        "line is better. A point whose whisker (95% interval) crosses that line may be noise.",
+        "The cost as one parameter moves and the rest stay at the baseline, as the model of all runs has it. Below the "
+        "dotted line is better. A point whose whisker (95% interval) crosses that line may be noise.",
         "trials from preprocessing",
         partial(parameters.responses, most=4, columns=2),
     ),
@@ -64,36 +64,35 @@ CHARTS = {
         pairs.interactions,
         "Parameters in pairs",
         "What two changes cost together, beyond their separate effects: blue (−) pairs help each other, orange (+) "
-        "pairs overlap or clash, grey ones are within the noise, and blank ones were not measured. Values that were "
-        "picked by luck lean towards +.",
-        "pairs of changes that ran to the end in exploration",
+        "pairs overlap or clash, and grey ones are within the noise. Only the largest effects are paired.",
+        "trials from exploration",
         partial(pairs.interactions, most=7),
     ),
     "progress": Chart(
         effort.progress,
         "Best cost against CPU time",
-        "Dots are finished trials, and lines are each stage's best so far. A line still falling at its end asks for "
-        "a larger budget. The best of many is partly luck, so a later stage may start higher.",
+        "Dots are finished trials, each with few runs, so the lowest are partly luck. Lines are the best so far, as "
+        "all runs together show it. A line still falling at its end asks for a larger budget.",
         "a finished trial",
     ),
     "tier_agreement": Chart(
         effort.tier_agreement,
         "How well the tiers agreed",
-        "Each mark is a candidate measured at two levels of difficulty. A rank correlation near 1 means that easy "
-        "cases predict hard ones; near 0, the result may not carry over to harder cases.",
-        "candidates that were measured on two tiers",
+        "Each mark is a trial: across is its cost as shorter runs predicted it, and up is what longer runs then "
+        "measured. Noise scatters the marks too, but with no correlation at all, short runs were a poor guide.",
+        "trials on two lengths of run",
     ),
     "candidates_kept": Chart(
         effort.candidates_kept,
-        "Candidates each stage kept",
-        "Each stage tries what the one before it kept, adds candidates of its own, and hands on the promising ones.",
+        "What each stage tried and kept",
+        "The stages try configurations. The first three hand on parameters, and the last two a configuration.",
         "a stage that has tried candidates",
     ),
     "time_saved": Chart(
         effort.time_saved,
         "Time that racing and the cache saved",
-        "The whole bar estimates the time to run every candidate on every case. The cache never repeats a run, and "
-        "racing drops a candidate once it clearly loses.",
+        "The whole bar estimates the time to run every finalist in every heat. The cache never repeats a run, and "
+        "the final race drops one once it clearly loses.",
         "a stage that has run the solver",
     ),
 }

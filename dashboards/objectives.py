@@ -42,7 +42,7 @@ class Words:
         return f"{self.gain(ratio)} in {self.judged} against {name}" + ", in the same time" * (self.column != "cost")
 
     def claim(self, ratio: float) -> str:
-        """Completes "The tuned settings ..."."""
+        """Completes "The new settings ..."."""
         if self.is_speed:
             return f"are {times(ratio)} as fast" + " at solving" * (self.runs == "solves")
         if self.column == "cost":
@@ -54,7 +54,7 @@ class Words:
         return (1 / ratio if self.column in _MINIMISED else ratio) - 1
 
 
-_WORK = "Work is the solver's repeatable stand-in for CPU time."
+_WORK = "Work is CPU time, or for our own solver its repeatable stand-in."
 
 WORDS = {
     "proof": Words(
@@ -99,13 +99,11 @@ WORDS = {
 }
 
 
-def words_for(objective: str, target: str, unit: float | None) -> Words:
+def words_for(objective: str, unit: float | None) -> Words:
     words = WORDS.get(objective, WORDS["proof"])
     if unit:
         meaning = (
             f"Costs may be zero or negative, so a figure shows a difference d from the baseline's as exp(d / {unit:g})."
         )
         return replace(words, unit=unit, cost_meaning=f"Work is the time that a run takes. {meaning}")
-    if target == "fds":
-        return words
-    return replace(words, cost_meaning=words.cost_meaning.replace(_WORK, "Work is CPU time, in nanoseconds."))
+    return words

@@ -27,40 +27,11 @@ bounds() { # KEY=VALUE...
     experiment lower_bounds "$@" experiment.limit=120s experiment.stop_at_paper=true
 }
 
-winners() { # FOLDER: the steps that follow take each winner, whether or not its gain was confirmed
-    for file in "$1"/*/export/rank1.json; do cp "$file" "${file%/export/*}/best.json"; done
-}
-
 case $step in
-tuned-jssp | tuned-rcpsp)
-    problem=${step#tuned-}
-    [[ $problem == rcpsp ]] && extra=(tuning.survey=16000 tuning.trials=680 "${extra[@]}") # an hour's worth
-    python -m tuner.run stage=tuning study=studies/tuned.yaml "problem=$problem" "out=$runs" "${extra[@]}"
-    winners "$runs"
-    step=tuned keep "$problem" "$runs/$problem"/best.json
-    ;;
-varied)
-    runs=studies/runs/defaults
-    members() { python -m benchmarks.defaults.families "$1" $runs/instances; }
-    python -m tuner.run stage=tuning study=standard "instances=$(members proof)" baseline=long out=$runs/proof "${extra[@]}"
-    winners $runs/proof
-    python -m tuner.run stage=tuning objective=solve time_limit=10s budget=12m "instances=$(members solve)" \
-        baseline=$runs/proof out=$runs/solve "${extra[@]}"
-    winners $runs/solve
-    # The two winners meet on long proofs that are not held out.
-    python -c 'from benchmarks.long_proofs import CASES
-print("instance,bound", *" ".join(CASES["tuning"].values()).replace(":", ",").split(), sep="\n")' >$runs/long.csv
-    experiment presets instances=$runs/long.csv baseline=long tiers.hard=1e10 experiment.seeds=1 experiment.cap=4 \
-        experiment.presets=long compare=$runs/proof,$runs/solve
-    for problem in jssp rcpsp; do
-        keep ${problem}_proof $runs/proof/$problem/{best.json,importance.csv}
-        keep ${problem}_solve $runs/solve/$problem/best.json
-    done
-    ;;
 proofs)
     # The cases of the next three steps: held-out instances of the paper's suite that take `enhanced` 3e9 to 6e9 of work.
     for keys in "problem=jssp cases.eval=10" "problem=rcpsp cases.eval=18"; do
-        python -m tuner.run stage=calibrate instances=paper baseline=enhanced $keys cases.dev=1 \
+        python -m tuner.run stage=calibrate instances=paper baseline=enhanced $keys cases.dev=1 max_time=30d \
             tiers.{easy,medium,hard}=6e9 "out=$runs" "${extra[@]}"
     done
     awk -F, 'FNR == 1 { for (i = 1; i <= NF; i++) at[$i] = i }
@@ -87,13 +58,9 @@ bounds-jssp-two-threads)
 bounds-rcpsp)
     bounds problem=rcpsp experiment.draw=30
     ;;
-tuners)
-    python -m benchmarks.tuners "$runs" "${extra[@]}"
-    for table in "$runs"/*.csv; do install -D -m 644 "$table" "studies/results/$step/${table##*/}"; done
-    ;;
 *)
-    echo "error: name a step: tuned-jssp, tuned-rcpsp, varied, proofs, presets," \
-        "strategies, ratings, depth, bounds-jssp, bounds-jssp-two-threads, bounds-rcpsp or tuners" >&2
+    echo "error: name a step: proofs, presets, strategies, ratings, depth," \
+        "bounds-jssp, bounds-jssp-two-threads or bounds-rcpsp" >&2
     exit 2
     ;;
 esac

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from tuner.api import tune
-    from tuner.reporting import Study, open_study
+    from tuner.reporting.study import Study, open_study
 
 __all__ = ["Study", "open_study", "tune"]
 
@@ -26,5 +26,5 @@ def __getattr__(name: str) -> "Any":
     if name in __all__:
         from importlib import import_module
 
-        return getattr(import_module("tuner.api" if name == "tune" else "tuner.reporting"), name)
+        return getattr(import_module("tuner.api" if name == "tune" else "tuner.reporting.study"), name)
     raise AttributeError(f"module 'tuner' has no attribute {name!r}")

@@ -18,7 +18,7 @@ from instances.text import PathLike
 from tuner.driver.commands import run_command
 from tuner.driver.progress import Screen
 from tuner.driver.study import study_url
-from tuner.reporting import Study, open_study
+from tuner.reporting.study import Study, open_study
 from tuner.settings.loading import load_settings, output_folder, parse_arguments
 from tuner.settings.schema import OWN_SAMPLER
 from tuner.targets.outside.function import Function, Given
@@ -38,7 +38,7 @@ def tune(
     """Run a study, as `python -m tuner.run stage=tuning` does, and return it. The same call resumes it.
 
     `keys` are the command's, such as `objective="solve"`, `budget="10m"` and `out="results"`. A dotted key is given
-    as a mapping, as in `tuning={"trials": 40}`, and a time may also be a number of seconds. Instances that are given
+    as a mapping, as in `evaluation={"seeds": 3}`, and a time may also be a number of seconds. Instances that are given
     as objects are saved under `out`. Bad input raises `instances.InputError`.
 
     `target` may be a function of `(params, instance, seed)` that returns a cost. Its `space` then maps names to

@@ -1,49 +1,12 @@
-"""Parameters and configurations, as the tuner sees those of any solver."""
+"""A configuration: a value for each parameter."""
 
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
 
-from tuner.findings import Value, Values
-
-TRUTH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
-
-
-class Condition(Protocol):
-    """A parameter has an effect only while this is met."""
-
-    @property
-    def parents(self) -> tuple[str, ...]: ...
-    @property
-    def text(self) -> str: ...
-    def is_met(self, active: Mapping[str, Value]) -> bool:
-        """`active` holds the values of those parents that are active themselves."""
-
-
-class Parameter(Protocol):
-    """A target's declaration of one setting. `solver.declaration` explains the fields."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def meaning(self) -> str: ...
-    @property
-    def default(self) -> Value: ...
-    @property
-    def kind(self) -> type: ...
-    @property
-    def options(self) -> tuple[str, ...]: ...
-    @property
-    def tune(self) -> tuple[float, float] | None: ...
-    @property
-    def log(self) -> bool: ...
-    @property
-    def off(self) -> float | None: ...
-    @property
-    def when(self) -> Condition | None: ...
-    def check(self, value: object) -> Value: ...
+from tuner.findings import Values
+from tuner.parameter import Parameter
 
 
 @dataclass(frozen=True)
@@ -77,10 +40,3 @@ def short_hash(value: object) -> str:
 def derived_seed(*parts: object) -> int:
     """A seed that depends on its parts alone, and so not on the order in which things happen."""
     return int(short_hash(parts), 16) % 2**31
-
-
-def show(value: Value) -> str:
-    """A value as the user would type it."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -7,20 +7,14 @@ baseline and lower is better. A *speedup* is the inverse, whether the cost is wo
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-from instances.problems import ALL_PROBLEMS
-
 Value = bool | int | float | str
 Values = dict[str, Value]
 
-# What a study's results are kept under: a problem class, or the kind of target that has none.
-SUBJECTS = (*ALL_PROBLEMS, "scenario", "function")
-
 # In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
-STAGES = ("presets", "preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation", "longer")
+STAGES = ("preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation", "longer")
 
-# A complete trial made every run. Only `presets` and `final` let a few stay capped, at ten times the cap.
-# The cost of a raced-out or capped one is an estimate from the runs
-# that it had, always above that of the complete trial it raced against. A failed one crashed, and has no cost.
+# A trial with a capped run has a floor as its cost. One that was raced out left the final race early.
+# A failed one crashed, and has no cost.
 State = Literal["complete", "raced_out", "capped", "failed"]
 
 
@@ -31,10 +25,9 @@ class Setup(TypedDict):
     log_scale: list[str]
     fixed: Values
     tiers: dict[str, float]  # easy, medium, hard: the work of one run
-    # The first release stored neither of these, and tuned proofs.
-    objective: NotRequired[str]
-    time_limit: NotRequired[float | None]  # seconds
-    target: NotRequired[str]  # fds if absent
+    objective: str
+    time_limit: float | None  # seconds
+    target: str
     description: NotRequired[dict[str, Any]]  # of a scenario or a function: all that a report needs of it
 
 
@@ -61,18 +54,13 @@ class Cases(TypedDict):
     limit: NotRequired[int]  # of an outside program's run, as work
 
 
-def current_notes(cases: Cases) -> list[str]:
-    """Without one that a study of version 2 may hold, from when its tables showed ticks."""
-    return [note for note in cases["notes"] if "times in the study's tables are multiplied by" not in note]
-
-
 class StageSummary(TypedDict):
     """Present once the stage has finished."""
 
     tier: str
     candidates: int
     kept: int  # passed on to the next stage
-    runs: int  # asked for, whether the solver or the cache answered
+    runs: int
     seeds: list[int]
     cpu_seconds: float
     cache_saved_seconds: float
@@ -98,7 +86,7 @@ class Interaction(TypedDict):
     ratio: float  # the pair's cost over the product of the two single costs: below 1, they help each other
     low: float | None
     high: float | None
-    pairs: int  # how many pairs of values it averages
+    pairs: int  # how many pairs of values it stands for
 
 
 class ParameterEvidence(TypedDict):
@@ -112,7 +100,7 @@ class Agreement(TypedDict):
     easier: str
     harder: str
     spearman: float | None
-    points: list[tuple[float, float]]  # one configuration's cost on the easier tier and on the harder
+    points: list[tuple[float, float]]  # a trial's cost as the easier tiers predicted it, and on the harder
 
 
 class Importance(TypedDict):
@@ -150,8 +138,8 @@ class Finalist(TypedDict):
 
 
 class Winner(Finalist):
-    improved: bool  # False: no candidate beat the baseline on dev, so this is the baseline
-    p_value: float | None  # of the best finalist against the baseline, corrected for the number of finalists
+    improved: bool  # False: no finalist was ahead of the baseline on dev, so this is the baseline
+    p_value: float | None  # of its lead in the final race over the baseline, corrected for the number of finalists
     trials: int
     ranking: list[Finalist]  # the winner first; the baseline is among them
     dropped: NotRequired[Values]  # the changes that the ablation took out, since they gained nothing
@@ -166,6 +154,7 @@ class EvaluationRun(TypedDict):
     seconds: float | None  # None if it crashed
     branches: int
     work: int
+    look: int  # which of the study's evaluations made it, from 1
     makespan: NotRequired[int | None]  # neither is there for a proof
     lower_bound: NotRequired[int | None]
     cost: NotRequired[float | None]  # as an outside program reported it
@@ -209,6 +198,7 @@ class Evaluation(TypedDict):
     totals: list[Total]
     comparisons: list[Comparison]  # every ordered pair
     runs: list[EvaluationRun]
+    looks: int  # that the study has taken at these cases
 
 
 class Findings(TypedDict, total=False):
@@ -227,6 +217,7 @@ class Findings(TypedDict, total=False):
     ablation: list[AblationStep]  # empty if the winner is the baseline
     evaluation: Evaluation
     longer: Evaluation  # the same on longer runs
+    earlier: dict[str, Any]  # while a study is continued: the documents of its confirmed winner
     unchecked: str  # why there is no such check
 
 
@@ -247,6 +238,5 @@ class Invocation(Provenance):
     busy: float | None  # the share of the workers' time inside the solver, from the first result to the last
     out: str
     settings: dict[str, Any]  # by dotted key; `seed` is among them
-    # The first release stored neither of these.
-    stages: NotRequired[dict[str, list[str]]]  # for each of its problems, the unfinished stages that it worked on
-    began: NotRequired[list[str]]  # the problems that were new, or that it restarted
+    stages: dict[str, list[str] | None]  # for each of its problems, the stages that it worked on, if that is known
+    began: list[str]  # the problems that were new, or that it restarted

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from tuner.runs import WORK_PER_SECOND, Answer, Case
+from tuner.runs import CRASHED, WORK_PER_SECOND, Answer, Case
 
 Measure = Literal["seconds", "work", "branches", "makespan", "lower_bound", "cost"]
 
@@ -14,6 +14,7 @@ _LARGEST_DIFFERENCE = 20.0  # of one run, so that a penalty of 1e100 does not dr
 @dataclass(frozen=True)
 class Objective:
     name: str
+    meaning: str
     measure: Measure  # what the evaluation compares
     scale: float = 1.0  # of the logarithm, so that one set of thresholds suits a speed-up of 2 and a gain of 1%
     # Calibration sets one of these for `cost`, whose values may be zero or negative.
@@ -35,6 +36,15 @@ class Objective:
         """The instances decide how long a run is, so the tiers do not."""
         return self.name == "solve" or self.is_reported
 
+    @property
+    def runs_to_its_limit(self) -> bool:
+        return not self.is_speed and not self.is_reported
+
+    @property
+    def tries(self) -> float:
+        """What a run of the evaluation costs, in runs, with the search for its case."""
+        return 2.5 if self.name == "proof" else 1
+
     def cap(self, case: Case, work: float) -> int:
         if case.limit is None:
             return math.ceil(work)
@@ -53,6 +63,13 @@ class Objective:
             return unknown
         return max(answer.makespan or 0, 1) if self.measure == "makespan" else 1 / max(answer.lower_bound or 0, 1)
 
+    def results(self, case: Case, answer: Answer) -> dict[str, Any]:
+        """The fields of a timed run that depend on the objective."""
+        if self.is_reported:
+            cost = None if answer.status == CRASHED else self.cost(case, answer)
+            return {"cost": cost, "seconds": cost} if self.is_speed else {"cost": cost}
+        return {"makespan": answer.makespan, "lower_bound": answer.lower_bound} if case.limit else {}
+
     def difference(self, cost: float, other: float) -> float:
         """How much worse `cost` is, as the logarithm of a ratio."""
         if self.unit:
@@ -68,10 +85,6 @@ class Objective:
         loss = self.scale * self.difference(cost, other)
         return min(max(loss, -_LARGEST_DIFFERENCE), _LARGEST_DIFFERENCE) if self.measure == "cost" else loss
 
-    def ratio(self, factor: float) -> float:
-        """From the exponential of a loss to the ratio of the costs."""
-        return float(factor ** (1 / self.scale))
-
 
 def unsolved_penalty(makespan: int | None, lower_bound: int | None) -> float:
     """A run that ends with a gap ranks behind every solved one, and by its gap."""
@@ -80,14 +93,15 @@ def unsolved_penalty(makespan: int | None, lower_bound: int | None) -> float:
     return 2 * (1 + 100 * (makespan - lower_bound) / makespan)
 
 
+TIME = Objective("time", "the running time of a scenario with capping, or of a function", "seconds")
 OBJECTIVES = {
     objective.name: objective
     for objective in (
-        Objective("proof", "seconds"),
-        Objective("solve", "seconds"),
-        Objective("makespan", "makespan", 50),
-        Objective("bound", "lower_bound", 150),
-        Objective("cost", "cost"),
-        Objective("time", "seconds"),
+        Objective("proof", "the time to prove that no schedule meets a bound", "seconds"),
+        Objective("solve", "the time to find the optimum and prove it", "seconds"),
+        Objective("makespan", "the makespan reached within time_limit", "makespan", 50),
+        Objective("bound", "the lower bound reached within time_limit", "lower_bound", 150),
+        Objective("cost", "the cost that a scenario's runner prints, or that a function returns", "cost"),
+        TIME,
     )
 }

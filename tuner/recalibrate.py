@@ -18,9 +18,9 @@ from tuner.execution.runner import Runner
 from tuner.settings.loading import RUNS_FOLDER, load_settings
 from tuner.store.location import storage_url
 from tuner.store.store import open_store
-from tuner.targets import target_for
 from tuner.targets.entry import Entry
 from tuner.targets.fds.target import CALIBRATED_WITH
+from tuner.targets.kinds import target_for
 from tuner.targets.manifest import SPLITS, write_manifest
 from tuner.targets.scheduling.calibration import calibrate
 from tuner.targets.sources import SUITES, shipped_manifest

@@ -20,7 +20,9 @@ GENEROUS_CAP = 20  # times a case's usual work: the cap on a run that has no riv
 WORK_PER_SECOND = 10**9
 
 _SERIES_WIDTH = 32  # of its column
+RETRY = "+"  # before the series of a run that is made again after a crash
 
+CaseKey = tuple[str, int | None, str]  # instance, bound and variant
 Key = tuple[str, str, int | None, int, str]  # configuration, instance, bound, seed and series
 
 
@@ -56,6 +58,17 @@ class Case:
         """A run under one limit, or with some options, stands in for no other."""
         return short_hash([self.limit, self.options]) if self.options else str(self.limit or "")
 
+    @cached_property
+    def key(self) -> CaseKey:
+        return self.instance.fingerprint, self.bound, self.variant
+
+    def series_of(self, series: str) -> str:
+        """As it is stored. A case with a fixed seed is never run twice, whatever the series."""
+        whole = self.variant if self.seeding == "fixed" else series + self.variant
+        if len(whole) < _SERIES_WIDTH:
+            return whole
+        return whole[:_SERIES_WIDTH] if self.options else short_hash([series, self.limit])  # a limit may not be cut
+
 
 class CaseSeed(NamedTuple):
     case: Case
@@ -72,9 +85,7 @@ class Request(NamedTuple):
     @property
     def key(self) -> Key:
         case = self.case
-        series = self.series + case.variant
-        if len(series) >= _SERIES_WIDTH:  # options end in a hash, which may be cut; the digits of a limit may not
-            series = series[:_SERIES_WIDTH] if case.options else short_hash([self.series, case.limit])
+        series = case.series_of(self.series)
         return self.configuration.key, case.instance.fingerprint, case.bound, case.seed_for(self.seed), series
 
     def job(self) -> "Job":
@@ -120,9 +131,14 @@ class Answer(NamedTuple):
     message: str | None = None
     lower_bound: int | None = None
     details: Any = None
-    first_use: bool = True  # no earlier request had this run
+    first_use: bool = True  # it was made for this request
     share_done: float = 1.0  # of its cap, by a run that gave up
 
     @property
     def finished(self) -> bool:
         return self.status not in (CAPPED, CRASHED)
+
+    def is_like(self, other: "Answer", *, by_work: bool) -> bool:
+        """Whether both made the same search. Work that the clock measured differs even then."""
+        facts = [(own.status, own.branches, own.makespan, own.lower_bound, own.details) for own in (self, other)]
+        return self.finished and facts[0] == facts[1] and (self.work == other.work or not by_work)

@@ -1,1 +1,1 @@
-"""This tuner beside irace, SMAC and Optuna."""
+"""This tuner beside irace and Optuna's TPE."""

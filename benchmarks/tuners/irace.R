@@ -1,5 +1,5 @@
 # irace 4 with capping, and otherwise its defaults. rivals.py describes the lines that it prints.
-# Arguments: the number of instances, the budget, the limit of one run, and the seed.
+# Arguments: the number of instances, the number of runs, the limit of one run, and the seed.
 suppressMessages(library(irace))
 stopifnot(packageVersion("irace") >= "4")
 options(scipen = 100)
@@ -21,14 +21,17 @@ run <- function(experiment, scenario) {
   list(cost = time, time = time)
 }
 
-invisible(irace(list(
-  targetRunner = run, parameters = readParameters("parameters.txt"), configurationsFile = "start.txt",
-  instances = seq_len(arguments[1]) - 1, maxTime = arguments[2], boundMax = arguments[3], seed = arguments[4],
-  capping = TRUE, boundDigits = 3, minMeasurableTime = 0.001, logFile = "irace.Rdata"
-)))
-
-log <- read_logfile("irace.Rdata")
-for (iteration in seq_along(log$iterationElites)) {
-  best <- log$allConfigurations[log$iterationElites[iteration], ]
-  tell("best", sum(log$state$experiment_log$iteration <= iteration), settings(best))
+race <- function(iterations) {
+  irace(list(
+    targetRunner = run, parameters = readParameters("parameters.txt"), configurationsFile = "start.txt",
+    instances = seq_len(arguments[1]) - 1, maxExperiments = arguments[2], boundMax = arguments[3], seed = arguments[4],
+    capping = TRUE, boundDigits = 3, minMeasurableTime = 0.001, nbIterations = iterations, logFile = ""
+  ))
 }
+
+# It refuses a budget that is too small for its own number of iterations, so it gets as many as it accepts.
+for (iterations in c(0, 6:1)) {
+  elites <- tryCatch(race(iterations), error = function(e) if (grepl("budget", conditionMessage(e))) NULL else stop(e))
+  if (!is.null(elites)) break
+}
+tell("best", settings(elites[1, ]))

@@ -1,61 +1,87 @@
-"""Runs a rival as a program of its own, which asks for each run on stdout and is answered on stdin.
+"""irace and Optuna's TPE, each with a number of runs."""
 
-Its lines are `@ run INSTANCE SEED BOUND NAME=VALUE...`, and `@ best RUNS NAME=VALUE...` for what it would have answered
-after so many runs. So no process starts for a run, as none does in this tuner.
-"""
-
-import json
+import math
+import random
 import subprocess
 import tempfile
-import time
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
+from statistics import fmean
 
-from benchmarks.tuners.scenario import TRAINING, Pick, Scenario
-from benchmarks.tuners.variables import Texts, irace_configuration, irace_parameters
+import optuna
+
+from benchmarks.tuners.scenario import TRAINING, Scenario
+from benchmarks.tuners.variables import Texts, Variable, irace_configuration, irace_parameters
 from instances import InputError
 
-SCRIPTS = {"irace": "irace.R", "smac": "smac_script.py", "optuna": "optuna_script.py"}
-
+RIVALS = ("irace", "optuna")
 _LEAST_BOUND = 0.005  # seconds
 _KEPT_WORDS = 80
+_WHOLE_TRIALS = 30  # that TPE's budget holds; pruning makes them more
 
 
-def rival(name: str, interpreter: str, scenario: Scenario, seconds: float, seed: int) -> list[Pick]:
-    """irace takes `seconds` as the sum of its runs' times, and the others as the time by the clock."""
+def irace(rscript: str, scenario: Scenario, runs: int, seed: int) -> Texts:
+    """It asks for each run on stdout, as `@ run INSTANCE SEED BOUND NAME=VALUE...`, and is answered on stdin."""
+    words = [rscript, str(Path(__file__).with_name("irace.R")), *map(str, (TRAINING, runs, scenario.limit, seed))]
+    answer, said = None, list[str]()
     with tempfile.TemporaryDirectory() as folder:
-        task = {"instances": TRAINING, "seconds": seconds, "limit": scenario.limit, "seed": seed}
-        variables = [variable._asdict() for variable in scenario.variables]
-        Path(folder, "task.json").write_text(json.dumps(task | {"variables": variables, "start": scenario.start}))
         Path(folder, "parameters.txt").write_text(irace_parameters(scenario.variables))
         Path(folder, "start.txt").write_text(irace_configuration(scenario.variables, scenario.start))
-        words = [interpreter, str(Path(__file__).with_name(SCRIPTS[name])), *map(str, task.values())]
-        try:
-            return _converse(words, folder, scenario)
-        except OSError as error:
-            raise InputError(f"cannot run {name} with {interpreter}: {error.strerror}") from None
+        pipe, merged = subprocess.PIPE, subprocess.STDOUT
+        with subprocess.Popen(words, cwd=folder, stdin=pipe, stdout=pipe, stderr=merged, text=True) as process:
+            for line in process.stdout or ():
+                match line.split():
+                    case ["@", "run", instance, own_seed, bound, *settings]:
+                        allowed = min(max(float(bound), _LEAST_BOUND), scenario.limit)
+                        cost = scenario.run(_texts(settings), int(instance), int(own_seed), allowed)
+                        print(cost, file=process.stdin, flush=True)
+                    case ["@", "best", *settings]:
+                        answer = _texts(settings)
+                    case other:
+                        said = [*said, *other][-_KEPT_WORDS:]
+    if answer is None:
+        raise InputError(f"irace failed under {rscript}: ... {' '.join(said)}")
+    return answer
 
 
-def _converse(words: Sequence[str], folder: str, scenario: Scenario) -> list[Pick]:
-    began, ends = time.monotonic(), [0.0]
-    picks, said = [Pick(0.0, scenario.start)], list[str]()
-    pipe, merged = subprocess.PIPE, subprocess.STDOUT
-    with subprocess.Popen(words, cwd=folder, stdin=pipe, stdout=pipe, stderr=merged, text=True) as process:
-        for line in process.stdout or ():
-            match line.split():
-                case ["@", "run", instance, seed, bound, *settings]:
-                    allowed = min(max(float(bound), _LEAST_BOUND), scenario.limit)
-                    cost = scenario.run(_texts(settings), int(instance), int(seed), allowed)
-                    print(cost, file=process.stdin, flush=True)
-                    ends.append(time.monotonic() - began)
-                case ["@", "best", runs, *settings]:
-                    picks.append(Pick(ends[int(runs)], _texts(settings)))
-                case other:
-                    said = [*said, *other][-_KEPT_WORDS:]
-    if process.returncode:
-        raise InputError(f"{Path(words[1]).name} failed under {words[0]}: ... {' '.join(said)}")
-    return picks
+def tpe(scenario: Scenario, runs: int, seed: int) -> Texts:
+    """With Optuna's Wilcoxon pruner, on the logarithm of the time."""
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    sampler, pruner = optuna.samplers.TPESampler(seed=seed), optuna.pruners.WilcoxonPruner(p_threshold=0.1)
+    study, chance = optuna.create_study(sampler=sampler, pruner=pruner), random.Random(seed)
+    kinds = {own.name: {"c": str, "i": int, "r": float}[own.kind[0]] for own in scenario.variables}
+    study.enqueue_trial({name: kinds[name](text) for name, text in scenario.start.items()})
+    instances = chance.sample(range(TRAINING), min(runs // _WHOLE_TRIALS, TRAINING))
+    best, answer = math.inf, scenario.start
+    while runs:
+        trial, costs = study.ask(), list[float]()
+        texts = _suggested(trial, scenario.variables)
+        for instance in chance.sample(instances, len(instances))[:runs]:
+            costs.append(math.log(scenario.run(texts, instance, seed, scenario.limit)))
+            trial.report(costs[-1], instance)
+            if trial.should_prune():
+                break
+        runs, is_whole = runs - len(costs), len(costs) == len(instances)
+        if is_whole and fmean(costs) < best:
+            best, answer = fmean(costs), texts
+        # A pruned trial's mean must not pass for the best because its instances were easy.
+        study.tell(trial, fmean(costs) if is_whole else max(fmean(costs), best + 1e-9))
+    return answer
 
 
-def _texts(settings: Sequence[str]) -> Texts:
+def _suggested(trial: optuna.Trial, variables: Iterable[Variable]) -> Texts:
+    texts: Texts = {}
+    for name, kind, domain, parent, parent_values, _ in variables:
+        if parent and texts.get(parent) not in parent_values:
+            continue
+        if kind == "c":
+            texts[name] = str(trial.suggest_categorical(name, domain))
+        elif kind.startswith("i"):
+            texts[name] = str(trial.suggest_int(name, int(domain[0]), int(domain[1]), log=kind.endswith("log")))
+        else:
+            texts[name] = str(trial.suggest_float(name, float(domain[0]), float(domain[1]), log=kind.endswith("log")))
+    return texts
+
+
+def _texts(settings: Iterable[str]) -> Texts:
     return dict(setting.split("=") for setting in settings)

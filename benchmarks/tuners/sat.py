@@ -11,7 +11,7 @@ from benchmarks.tuners.scenario import HELD_OUT, TRAINING, Scenario
 from benchmarks.tuners.variables import Texts, Variable, irace_configuration, irace_parameters
 from dashboards import write_text
 from instances import InputError
-from tuner.configuration import show
+from tuner.parameter import show
 
 _BOOLEANS, _CLAUSES, _LIMIT = 190, 809, 2.0
 _RUNNER = Path(__file__).with_name("minisat_runner.sh")

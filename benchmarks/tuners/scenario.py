@@ -2,18 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from benchmarks.tuners.variables import Texts, Variable
 
 TRAINING, HELD_OUT = 60, 80  # instances; they are numbered from 0, the held-out ones last
-
-
-class Pick(NamedTuple):
-    """What a tuner would answer after so many seconds."""
-
-    seconds: float
-    texts: Texts
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from benchmarks.tuners.variables import Texts, configuration_of, texts_of, varia
 from tuner.errors import ContradictionError
 from tuner.runs import CRASHED, WORK_PER_SECOND, Job
 from tuner.space import build_space
-from tuner.targets import target_for
+from tuner.targets.kinds import target_for
 from tuner.targets.saving import save_instances
 
 _STARTS, _SIZES = {"fds": "enhanced", "cpsat": "default"}, {"fds": 12, "cpsat": 8}
@@ -41,5 +41,4 @@ def solving(name: str, folder: Path, first: int) -> Scenario:
 
     keys = [f"target={name}", "objective=solve", f"baseline={_STARTS[name]}", f"time_limit={_LIMIT}s"]
     keys += [f"instances={save_instances(shops[:TRAINING], folder, print)}", "cases.eval=1"]
-    keys += ["presets.runs=0", "preprocessing.parameters=100"]  # the rivals know nothing of the solver either
     return Scenario(target.version, variables_of(space), texts_of(space, space.baseline), _LIMIT, run, keys, answer)

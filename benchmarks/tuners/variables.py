@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tuner.configuration import Configuration, show
-from tuner.dimension import Choices, Range
+from tuner.configuration import Configuration
+from tuner.method.samplers import as_params
+from tuner.parameter import show
 from tuner.space import Space
 
 Texts = dict[str, str]  # the value of each active variable
@@ -22,17 +23,18 @@ class Variable(NamedTuple):
 
 
 def variables_of(space: Space) -> list[Variable]:
-    return [variable for name in space.dimensions for variable in _variables(space, name)]
+    return [variable for name in space.tuned for variable in _variables(space, name)]
 
 
 def texts_of(space: Space, configuration: Configuration) -> Texts:
-    return {name: show(value) for name, (value, _) in space.for_optuna(configuration, space.dimensions).items()}
+    tuned = {name: value for name, value in configuration.active.items() if name in space.tuned}
+    return {name: show(value) for name, value in as_params(space, tuned).items()}
 
 
 def configuration_of(space: Space, texts: Texts) -> Configuration:
-    values = {name: space.parameters[name].check(text) for name, text in texts.items() if name in space.dimensions}
-    for name, shape in space.dimensions.items():
-        if isinstance(shape, Range) and shape.off is not None and texts.get(name + _ON) == "false":
+    values = {name: space.parameters[name].check(text) for name, text in texts.items() if name in space.tuned}
+    for name, shape in space.tuned.items():
+        if not shape.choices and shape.off is not None and texts.get(name + _ON) == "false":
             values[name] = shape.nearest(shape.off)
     return space.configure(values)
 
@@ -53,21 +55,21 @@ def irace_configuration(variables: Sequence[Variable], texts: Texts) -> str:
 
 
 def _variables(space: Space, name: str) -> Iterator[Variable]:
-    shape, condition = space.dimensions[name], _condition(space, name)
-    if isinstance(shape, Choices):
-        yield Variable(name, "c", list(map(show, shape.values)), *condition)
+    shape, condition = space.tuned[name], _condition(space, name)
+    if shape.choices or not shape.tune:
+        yield Variable(name, "c", list(map(show, shape.choices)), *condition)
         return
     if shape.off is not None:
         yield Variable(name + _ON, "c", ["false", "true"], *condition)
         condition = name + _ON, ["true"]
-    yield Variable(name, ("i" if shape.whole else "r") + ",log" * shape.log, [shape.low, shape.high], *condition)
+    yield Variable(name, ("i" if shape.kind is int else "r") + ",log" * shape.log, list(shape.tune), *condition)
 
 
 def _condition(space: Space, name: str) -> tuple[str, list[str]]:
     if (when := space.parameters[name].when) is None:
         return "", []
-    [parent] = (space.dimensions[own] for own in when.parents)
-    if isinstance(parent, Range) and parent.off is not None:
+    [parent] = (space.tuned[own] for own in when.parents)
+    if not parent.choices and parent.off is not None:
         return parent.name + _ON, [show(not when.is_met({parent.name: parent.off}))]
-    values = parent.values if isinstance(parent, Choices) else range(int(parent.low), int(parent.high) + 1)
+    values = parent.grid(1000)
     return parent.name, [show(value) for value in values if when.is_met({parent.name: value})]

@@ -61,7 +61,8 @@ def _trial_dots(trials: pd.DataFrame, colour: str) -> go.Scatter:
 
 
 def _best_so_far(trials: pd.DataFrame, end: float, colour: str) -> go.Scatter:
-    records = trials.assign(cost=trials["cost"].cummin().clip(upper=1)).drop_duplicates("cost")  # 1: the baseline
+    lowest = trials["cost"].cummin().clip(upper=1)  # 1: the baseline
+    records = _thinned(trials.assign(cost=trials.get("leader", lowest).astype(float).fillna(lowest)))
     return go.Scatter(
         x=[*records["spent"], end],
         y=[*records["cost"], records["cost"].iloc[-1]],
@@ -128,7 +129,7 @@ def tier_agreement(tables: Tables) -> go.Figure | None:
             go.Scatter(
                 x=shown["easier_cost"].tolist(),
                 y=shown["harder_cost"].tolist(),
-                name=plain(f"{pair['easier']} and {pair['harder']}: {agreement} ({pair['configurations']} candidates)"),
+                name=plain(f"{pair['easier']} and {pair['harder']}: {agreement} ({pair['configurations']} trials)"),
                 mode="markers",
                 marker={"color": colour, "symbol": symbol, "size": 7, "opacity": 0.8},
                 hovertemplate="%{x:.3f} → %{y:.3f}<extra></extra>",
@@ -136,7 +137,7 @@ def tier_agreement(tables: Tables) -> go.Figure | None:
         )
     return new_figure(
         traces,
-        xaxis=axis | {"title": "Cost on the easier tier"},
+        xaxis=axis | {"title": "Cost by the easier tier"},
         yaxis=axis | {"title": "Cost on the harder tier"},
         showlegend=True,
     )

@@ -13,9 +13,9 @@ from dashboards.wording import setting
 _PANEL_HEIGHT = 165
 _PAGE_HEIGHT = 1200  # what a sheet of Letter paper holds below the caption
 _MARKS = {
-    "measured": {"color": BLUE, "size": 7},
+    "estimated": {"color": BLUE, "size": 7},
     "baseline": {"color": INK, "size": 10, "symbol": "diamond"},
-    "stopped early: an estimate, or a floor if capped": {"color": VERMILION, "size": 10, "symbol": "triangle-up"},
+    "no run finished: a floor": {"color": VERMILION, "size": 10, "symbol": "triangle-up"},
 }
 
 

@@ -1,6 +1,7 @@
 """What earlier releases wrote, and ways to read it that share no code with the product."""
 
 import json
+import re
 import sqlite3
 import subprocess
 import sys
@@ -14,6 +15,9 @@ HERE = Path(__file__).parent
 RECORD = json.loads((HERE / "first_release.json").read_text())
 SECOND = json.loads((HERE / "second_release.json").read_text())
 PROBLEMS = ("jssp", "rcpsp")
+WITHDRAWN = re.compile(
+    r"(racing|presets|preprocessing|exploration|selection|final|ablation)\.|tuning\.(survey|parallel|runs)|evaluation\.cap"
+)
 
 # Runs the console script's function once for each command, since a process that loads numba takes about a second.
 MANY_COMMANDS = """
@@ -41,8 +45,9 @@ def unpack(release, folder):
 
 
 def command(name, *more):
-    """The arguments that made the folder `name`."""
-    return [*RECORD["commands"][name].split(), f"out={name}", *more]
+    """The arguments that made the folder `name`, without the keys that the changelog withdraws."""
+    words = (RECORD["commands"] | SECOND["commands"])[name].split()
+    return [*(word for word in words if not WITHDRAWN.match(word)), f"out={name}", *more]
 
 
 def python(*arguments, cwd=None):

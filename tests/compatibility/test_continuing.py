@@ -20,7 +20,7 @@ def test_a_study_is_refused_until_it_is_restarted_and_then_keeps_its_runs(name, 
     assert re.search(r"solver's version.*on_change=restart", capsys.readouterr().err)
     assert contents(database) == before and query(database, "SELECT version FROM fds_format") == [(1,)]
     assert main([*keys, "on_change=restart"]) == 0
-    assert query(database, "SELECT version FROM fds_format") == [(2,)]
+    assert query(database, "SELECT version FROM fds_format") == [(3,)]
     assert runs(database) >= stored
 
 

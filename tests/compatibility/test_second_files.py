@@ -10,9 +10,11 @@ import pytest
 
 from instances import load
 from solver import Params, check_schedule, raise_lower_bound, solve, verify_certificate
-from tests.compatibility.release import SECOND, contents, lost, query, read_json, runs
+from tests.compatibility.release import command, contents, lost, query, read_json, runs
 from tuner import open_study
 from tuner.run import main
+from tuner.store.location import storage_url
+from tuner.store.store import open_store
 
 pytestmark = pytest.mark.usefixtures("second_copy")
 
@@ -70,11 +72,20 @@ def test_best_json_gives_every_value(file):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["hours", "projects"])
 def test_a_study_of_another_search_is_refused_until_it_is_restarted(name, capsys):
-    database, keys = f"{name}/study.db", [*SECOND["commands"][name].split(), f"out={name}", "stage=calibrate"]
+    database, keys = f"{name}/study.db", command(name, "stage=calibrate")
     before, stored = contents(database), runs(database)
     assert main(keys) == 2 and contents(database) == before
     assert re.search(r"solver's version.*on_change=restart", capsys.readouterr().err)
     assert main([*keys, "on_change=restart"]) == 0 and runs(database) >= stored
+
+
+@pytest.mark.slow
+def test_a_migrated_study_shows_all_that_it_did():
+    before = open_study("hours").tables
+    with open_store(storage_url("hours"), Path("hours")) as store:
+        store.upgrade()
+    assert query("hours/study.db", "SELECT version FROM fds_format") == [(3,)]
+    assert all(table.equals(before[name]) for name, table in open_study("hours").tables.items())
 
 
 def arrays_in(file):

@@ -54,7 +54,7 @@ STUDIES = [
     ),
     *(f"stage=tuning instances=plant sampler={name}" for name in ("tpe", "model", "cmaes", "qmc", "random")),
     "stage=tuning scenario=scenario.txt out=mine",
-    "stage=tuning instances=manifest.csv presets.runs=4 preprocessing.parameters=9 longer.cases=0",
+    "stage=tuning instances=manifest.csv longer.cases=0",
     "stage=tuning instances=own.csv 'column.duration=Wie lang' capacity.Crew=3 'ignore=[Setup]'",
     "stage=tuning instances=plant baseline=hours/jssp/best.json",
     "stage=experiment name=strategies experiment.seeds=2",

@@ -21,14 +21,8 @@ STAGES = ("calibrate", "preprocessing", "exploration", "selection", "tuning", "e
 SIZES = {
     "tiers": {"easy": "1e6", "medium": "2e6", "hard": "3e6"},
     "cases": {"dev": 6, "eval": 5},
-    "racing": {"block": 2, "cap": 2.5, "alpha": 0.1, "ruinous": 2},
-    "preprocessing": {"points": 3, "runs": 2},
-    "exploration": {"singles": 4, "pairs": 3, "triples": 0, "runs": 2},
-    "selection": {"keep": 3, "probes": 1, "key_parameters": 4, "runs": 2},
-    "tuning": {"survey": 0, "trials": 5, "parallel": 2, "runs": 4},
-    "final": {"leaders": 2, "runs": 4, "alpha": 0.1},
-    "ablation": {"runs": 2},
-    "evaluation": {"seeds": 1, "presets": "[all]", "cap": 5},
+    "tuning": {"trials": 5},
+    "evaluation": {"seeds": 1, "presets": "[all]"},
     "export": {"top": 2},
 }
 OWN = "instances=plant/all.csv"

@@ -7,7 +7,8 @@ import random
 from solver.params import PARAMETERS, Params
 from tuner.findings import STAGES
 from tuner.reporting.frames import build_tables
-from tuner.store import ProblemSnapshot, Snapshot, TrialRecord
+from tuner.store.snapshot import ProblemSnapshot, Snapshot
+from tuner.store.trials import TrialRecord
 
 BASELINE = Params().to_dict()
 CHANGES = {"length_step_ratio": 0.45, "strategy": "t_greedy", "use_nogoods": False, "initial_restart_limit": 400}
@@ -26,6 +27,8 @@ INVOCATION = {
     "hardware": {"cpu": "Some CPU", "cores": "2"},
     "out": "studies/runs/sample",
     "settings": {"seed": 7, "tuning.trials": 20},
+    "stages": {"jssp": None},
+    "began": ["jssp"],
 }
 
 
@@ -85,6 +88,9 @@ def _setup():
         "log_scale": [name for name, parameter in PARAMETERS.items() if parameter.log],
         "fixed": {},
         "tiers": {"easy": 1e7, "hard": 1e9},
+        "objective": "proof",
+        "time_limit": None,
+        "target": "fds",
     }
 
 
@@ -143,6 +149,7 @@ def _ablation():
     for (name, value), speedup in zip(CHANGES.items(), [1.25, 1.08, 1.01, 0.98], strict=True):
         cost /= speedup
         step = {"parameter": name, "before": BASELINE[name], "after": value, "cost": cost, "state": "complete"}
+        step["figure"] = "measured"
         steps.append(step | {"speedup": speedup, "low": speedup - 0.04, "high": speedup + 0.04})
     return steps
 
@@ -151,7 +158,7 @@ def _evaluation(names, verdict, speedup, held_out, improved):
     slowness = SLOWNESS if improved else {name: slow for name, slow in SLOWNESS.items() if name != "tuned"}
     draw = random.Random(0)
     runs = [
-        {"configuration": label, "instance": name, "bound": 1200, "seed": seed, "status": "infeasible"}
+        {"configuration": label, "instance": name, "bound": 1200, "seed": seed, "status": "infeasible", "look": 1}
         | {"seconds": slow * math.sqrt(1 + index) * draw.uniform(0.9, 1.1), "branches": 150_000, "work": 10**9}
         for (label, slow), (index, name), seed in itertools.product(slowness.items(), enumerate(names), [1, 2])
     ]
@@ -170,6 +177,7 @@ def _evaluation(names, verdict, speedup, held_out, improved):
             for a, b in itertools.permutations(slowness, 2)
         ],
         "runs": runs,
+        "looks": 1,
     }
 
 

@@ -14,7 +14,7 @@ def answers(**options):
 
 def test_a_real_gain_is_given_with_its_interval_its_sample_and_its_cause():
     said = answers()
-    assert said.headline == "The tuned settings are 1.25× as fast"
+    assert said.headline == "The new settings are 1.25× as fast"
     assert "95% interval 1.15× to 1.35×" in said.speed
     assert said.trust.startswith("Yes")
     assert "6 instances that tuning never saw (t-test p < 0.001, Wilcoxon p = 0.030)" in said.trust
@@ -104,14 +104,10 @@ def test_weak_evidence_is_pointed_out():
     assert len(answer(sample.tables(found)).cautions) == 1
     found["evaluation"]["runs"][0]["status"] = "capped"
     found["evaluation"]["headline"] |= {"unit": "run", "p_wilcoxon": 0.0625}
-    found["agreement"][0]["spearman"] = 0.06
-    assert "ranked" not in repr(answer(sample.tables(found)))  # three candidates show nothing
-    found["agreement"][0]["points"] *= 4
     cautions = " ".join(answer(sample.tables(found)).cautions)
     assert "1 of 24 runs did not finish" in cautions
     assert "one of the two tests" in cautions
     assert "these instances only" in cautions
-    assert "ranked the candidates differently" in cautions
 
 
 def test_too_few_runs_for_an_interval_are_said_in_words():

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 
+from benchmarks.in_memory import MemoryStudy
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
 from solver import Params
+from tuner.driver.inputs import read_inputs
 from tuner.driver.study import Driver, study_url
 from tuner.run import main
 from tuner.settings.loading import load_settings, parse_arguments
-from tuner.store import read_snapshot
+from tuner.store.snapshot import read_snapshot
+from tuner.targets.kinds import kind_of
 
 PLANTED = ("length_step_ratio", "strong_branching_criterion", "initial_restart_limit")
 
@@ -30,7 +33,7 @@ class Lines:
     def say(self, line):
         self.said.append(line)
 
-    def show(self, meter):
+    def show(self, label, budget):
         pass
 
     def close(self):
@@ -75,8 +78,18 @@ class Bench:
         return self.solver(shared, job)
 
 
+def simulated(folder, solver, *keys, instances=16, space=SMALL_SPACE):
+    """A study with no database, which is far quicker. Its `jobs` are those that the solver got."""
+    bench = Bench(folder, solver, instances)
+    settings = load_settings(parse_arguments(bench.arguments(*keys, space=space)))
+    settings = kind_of(settings).completed(settings)
+    study = MemoryStudy(settings, read_inputs(settings)["jssp"], SimulatedPool(bench._solve, 2))
+    study.jobs = bench.jobs
+    return study.run()
+
+
 def outcome(study):
-    """All that must not depend on the workers or on interruptions."""
+    """All that a repeated study must repeat."""
     return {
         name: (
             own.findings["winner"],

@@ -31,8 +31,7 @@ TINY = {
     "study": "smoke",
     "tiers": {"easy": "1e6", "medium": "1e6", "hard": "3e6"},
     "cases": {"dev": 2, "eval": 2},
-    "preprocessing": {"parameters": 3},
-    "tuning": {"survey": 6, "trials": 3},
+    "max_time": 0.4,
 }
 
 
@@ -95,9 +94,7 @@ def test_the_report_counts_the_runs_that_found_no_schedule(tmp_path):
     bench = Bench(tmp_path, fruitless, instances=2)
     assert {row["feasible"] for row in bench.run("objective=makespan")["cases"]["rows"]} == {None}
     cautions = " ".join(dashboards.answer(tuner.open_study(bench.out).tables).cautions)
-    assert (
-        "found no schedule count with the longest makespan that the instance could need: 10 of “enhanced”" in cautions
-    )
+    assert "found no schedule count with the longest makespan that the instance could need: " in cautions
 
 
 @pytest.mark.parametrize("problem", GENERAL_PROBLEMS)

@@ -10,14 +10,12 @@ import pytest
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
 from dashboards import CHARTS, answer
 from instances import InputError
-from solver import Params
 from tests.tuner.harness import Bench
 from tuner import open_study
 from tuner.errors import ContradictionError
 from tuner.method.comparison import compare
 from tuner.objectives import OBJECTIVES
 from tuner.runs import Answer, Case, Outcome
-from tuner.store import read_snapshot
 
 pytestmark = pytest.mark.slow
 
@@ -27,7 +25,7 @@ SOLVERS = {
     "makespan": SyntheticSolver(solve_work=1e14, closing=0.02),
     "bound": SyntheticSolver(solve_work=1e14),
 }
-SIZES = ("cases.dev=14", "cases.eval=12", "final.runs=14", "longer.cases=6")
+SIZES = ("study=quick", "max_time=30s")
 
 
 @pytest.fixture(scope="module", params=SOLVERS)
@@ -58,7 +56,7 @@ class TestEveryObjective:
         objective, bench, study = done
         ending = {"proof": "as fast", "solve": "as fast at solving", "makespan": "% shorter", "bound": "% higher"}
         assert said(bench).headline.endswith(ending[objective])
-        assert all(study.figure(name, "jssp").data for name in CHARTS)
+        assert all(study.figure(name, "jssp").data for name in CHARTS if name != "tier_agreement")
         card = (bench.out / "report.html").read_text().partition("<article")[2].partition("</article>")[0]
         assert ("proofs" in card) == (objective == "proof")
         assert ("×" in card) == OBJECTIVES[objective].is_speed
@@ -74,16 +72,16 @@ class TestEveryObjective:
         objective, bench, study = done
         best = json.loads((bench.out / "jssp/best.json").read_text())
         words = shlex.split(study.tables["summary"].at[0, "command"])
-        assert (best["objective"], best["longer"]["cases"] > 2) == (objective, True)
+        assert (best["objective"], best["longer"]["cases"] > 1) == (objective, True)
         assert ["--bound" in words, "--lower-bound" in words] == [objective == "proof", objective == "bound"]
         assert ("--time-limit" in words) == (objective != "proof")
 
     def test_optunas_importance_and_plots_work(self, done):
         url = f"sqlite:///{done[1].out / 'study.db'}"
-        for stage in ("preprocessing", "selection", "tuning"):
+        for stage in ("selection", "tuning"):
             study = optuna.load_study(study_name=f"jssp-{stage}", storage=url)
             assert sum(optuna.importance.get_param_importances(study).values()) == pytest.approx(1)
-            for plot in ("optimization_history", "slice", "parallel_coordinate", "intermediate_values", "timeline"):
+            for plot in ("optimization_history", "slice", "parallel_coordinate", "timeline"):
                 assert getattr(optuna.visualization, f"plot_{plot}")(study).data
 
     def test_it_resumes_with_no_run_and_refuses_another_objective(self, done, capsys):
@@ -107,7 +105,16 @@ def test_an_unsolved_run_ranks_behind_every_solved_one_by_its_gap():
 
 def test_time_saved_does_not_count_if_more_is_left_unsolved():
     def runs(label, seconds, lower_bounds):
-        shared = {"configuration": label, "seed": 0, "status": "any", "branches": 1, "work": 1, "makespan": 100}
+        shared = {
+            "configuration": label,
+            "seed": 0,
+            "bound": None,
+            "look": 1,
+            "status": "any",
+            "branches": 1,
+            "work": 1,
+            "makespan": 100,
+        }
         return [
             shared | {"instance": str(index), "seconds": own, "lower_bound": lower}
             for index, (own, lower) in enumerate(zip(seconds, lower_bounds, strict=True))
@@ -120,20 +127,10 @@ def test_time_saved_does_not_count_if_more_is_left_unsolved():
 
 def test_with_a_time_limit_the_test_is_made_at_that_limit_by_the_clock(tmp_path):
     bench = Bench(tmp_path, SOLVERS["makespan"])
-    findings = bench.run("objective=makespan", "time_limit=2s", "final.runs=12")
+    findings = bench.run("objective=makespan", "time_limit=2s", "max_time=60s")
     held_out = {row["fingerprint"] for row in findings["cases"]["rows"] if row["split"] == "eval"}
     assert {(job.limit, job.instance in held_out) for job in bench.jobs if "clock" in job.options} == {(2e9, True)}
     assert "at the time limit of 2 s. On the runs of 10 ms" in said(bench).longer
-
-
-def test_a_gain_that_turns_into_a_loss_on_longer_runs_is_said_first(tmp_path):
-    def effect(params, usual):
-        return (not params["use_nogoods"]) * (-0.5 if usual < 2e7 else 0.5)
-
-    bench = Bench(tmp_path, SyntheticSolver(effect))
-    bench.run("longer.cases=5")
-    assert said(bench).headline.endswith("but slower on longer runs")
-    assert said(bench).use.startswith("Not for long runs")
 
 
 @pytest.mark.parametrize("objective", ["solve", "bound"])
@@ -146,18 +143,10 @@ def test_a_false_bound_stops_the_study(tmp_path, objective):
         Bench(tmp_path, liar).run(f"objective={objective}")
 
 
-def test_a_budget_is_kept_though_the_instances_decide_how_long_a_run_is(tmp_path):
-    bench = Bench(tmp_path, SyntheticSolver(solve_work=2e9), instances=24)
-    findings = bench.run("study=quick", "objective=solve", "budget=10m")
-    assert 0.7 * 600 < bench.pool.clock() < 1.15 * 600
-    assert findings["winner"]["improved"]
-
-
 @pytest.mark.parametrize(
     ("solver", "keys", "message"),
     [
-        ("proof", ["time_limit=5s"], "time_limit needs objective="),
-        ("makespan", ["objective=solve", "budget=2m"], "Give a larger budget, or tune on shorter runs"),
+        ("proof", ["objective=time"], "are for a scenario or a function"),
         ("solve", ["objective=makespan", "tiers.hard=1e10"], "no jssp instance to tune on.*objective=solve suits"),
     ],
 )
@@ -169,7 +158,7 @@ def test_a_job_that_cannot_be_tuned_says_why(tmp_path, solver, keys, message):
 def test_own_instances_with_no_objective_get_a_line_on_what_else_there_is(tmp_path):
     bench = Bench(tmp_path, SyntheticSolver(no_effect))
     bench.run("stage=calibrate")
-    assert any("objective=solve" in line and "to prove" in line for line in bench.said.splitlines())
+    assert "to prove" in bench.said and "give objective=solve" in bench.said
     bench.run("stage=calibrate", "objective=proof")
     assert "objective=solve" not in bench.said
 
@@ -184,77 +173,5 @@ def test_trivial_and_hopeless_instances_neither_serve_nor_make_calibration_long(
     bench = Bench(tmp_path, mixed, instances=40)
     rows = bench.run("stage=calibrate", "objective=solve", "cases.dev=20", "cases.eval=20")["cases"]["rows"]
     assert {int(row["instance"][-2:]) % 8 for row in rows} == {4, 5, 6}
-    assert "left out 20 that need next to no search" in bench.said
+    assert "that need next to no search" in bench.said
     assert max(job.cap for job in bench.jobs) < 2e9
-
-
-@pytest.mark.exhaustive
-@pytest.mark.parametrize("objective", ["solve", "bound"])
-def test_a_budget_is_kept_on_a_slower_machine(tmp_path, objective):
-    def slow(shared, job):
-        outcome = SyntheticSolver(solve_work=3e8 if objective == "solve" else 1e14)(shared, job)
-        return outcome._replace(seconds=1.7 * outcome.seconds)
-
-    bench = Bench(tmp_path, slow, instances=40)
-    bench.run("study=quick", f"objective={objective}", "budget=10m")
-    assert 0.7 * 600 < bench.pool.clock() < 1.1 * 600
-
-
-class TestABudgetOfFewSolves:
-    KEYS = ("study=quick", "objective=solve", "presets.runs=0", "seed=1")
-
-    @pytest.fixture
-    def bench(self, tmp_path):
-        return Bench(tmp_path, SyntheticSolver(solve_work=2e9, noise=0.4), instances=24)
-
-    @staticmethod
-    def survey_runs(bench):
-        own = bench.stored()
-        return own.findings["stages"]["tuning"]["runs"] - sum(trial.runs for trial in own.trials["tuning"])
-
-    def test_most_go_to_the_survey_and_a_larger_budget_continues_it(self, bench):
-        findings = bench.run(*self.KEYS, "budget=10m")
-        first = self.survey_runs(bench)
-        assert first > len(bench.jobs) / 2
-        assert bench.stored().trials["final"][1].origin == "model"
-        assert 0.2 < findings["winner"]["changes"]["length_step_ratio"] < 0.5  # between the effects model's knots
-        bench.run(*self.KEYS, "budget=20m")
-        assert self.survey_runs(bench) > 1.5 * first
-        before, bench.jobs = bench.outcome(), []
-        bench.run(*self.KEYS, "budget=20m")
-        assert (bench.jobs, bench.outcome()) == ([], before)
-
-    def test_a_sampler_that_was_asked_for_gets_its_trials(self, bench):
-        bench.run(*self.KEYS, "budget=20m", "sampler=random")
-        assert sum(trial.origin == "random" for trial in bench.stored().trials["tuning"]) >= 5
-
-    @pytest.mark.parametrize("sampler", ["tpe", "random"])
-    @pytest.mark.exhaustive
-    def test_it_still_does_when_the_study_continues_without_that_key(self, bench, sampler):
-        bench.run(*self.KEYS, "budget=10m", f"sampler={sampler}")
-        survey, trials = self.survey_runs(bench), len(bench.stored().trials["tuning"])
-        bench.run(*self.KEYS, "budget=20m")
-        assert self.survey_runs(bench) == survey and len(bench.stored().trials["tuning"]) > trials + 5
-
-    def test_small_gains_that_add_up_stay_in_the_winner(self, tmp_path):
-        usual = Params.preset("enhanced", "jssp").to_dict()
-
-        def any_change_gains(params, _):
-            return -0.06 * sum(params.get(name, value) != value for name, value in usual.items())
-
-        lost = []
-        for seed in range(3):
-            bench = Bench(tmp_path / str(seed), SyntheticSolver(any_change_gains, 0.4, solve_work=2e9), instances=24)
-            winner = bench.run(*self.KEYS, "budget=10m", f"seed={seed}")["winner"]
-            assert winner["improved"]
-            lost += winner["dropped"]
-        assert len(lost) <= 1
-
-
-def test_the_final_race_keeps_its_runs_once_the_early_stages_are_no_longer_cut_short(tmp_path):
-    runs = []
-    for minutes in (10, 40, 80, 160):
-        bench = Bench(tmp_path / str(minutes), SyntheticSolver(solve_work=2e9, noise=0.4), instances=24)
-        bench.run("study=quick", "objective=solve", "stage=calibrate", f"budget={minutes}m")
-        runs.append(read_snapshot(bench.url).invocations[-1]["settings"]["final.runs"])
-    assert runs == sorted(runs), runs

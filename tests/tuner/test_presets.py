@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from benchmarks.simulation import SyntheticSolver
+from benchmarks.simulation import SyntheticSolver, no_effect
 from dashboards import answer
 from instances.problems import ALL_PROBLEMS
 from solver import DEFAULT_PRESET, PRESETS, Params
@@ -12,7 +12,7 @@ from tests.tuner.harness import Bench
 from tuner import open_study
 from tuner.configuration import Configuration
 from tuner.space import build_space
-from tuner.targets import target_for
+from tuner.targets.kinds import target_for
 
 pytestmark = pytest.mark.slow
 
@@ -26,7 +26,7 @@ def only_as_extended(params, _):
 
 def test_a_preset_that_no_search_would_find_wins_and_is_named(tmp_path):
     bench = Bench(tmp_path, SyntheticSolver(only_as_extended))
-    findings = bench.run("baseline=tuned", "preprocessing.parameters=4", space=())
+    findings = bench.run("baseline=tuned", "max_time=20s", space=())
     tables = open_study(bench.out).tables
     assert findings["presets"][0] == "extended"
     assert open_study(bench.out).best("jssp") == EXTENDED
@@ -36,25 +36,19 @@ def test_a_preset_that_no_search_would_find_wins_and_is_named(tmp_path):
 
 def test_a_preset_that_beats_the_winner_on_held_out_cases_is_advised_instead(tmp_path):
     bench = Bench(tmp_path, SyntheticSolver(only_as_extended))
-    keys = ("presets.runs=0", "preprocessing.parameters=4", "evaluation.presets=[all]", "longer.cases=5")
-    assert bench.command(bench.arguments(*keys, space=())) == 0
+    rows = bench.run("stage=calibrate", space=())["cases"]["rows"]
+    held_out, solver = {row["fingerprint"] for row in rows if row["split"] == "eval"}, bench.solver
+    bench.solver = lambda shared, job: (solver if job.instance in held_out else SyntheticSolver(no_effect))(shared, job)
+    assert bench.command(bench.arguments("evaluation.presets=[all]", space=())) == 0
     tables = open_study(bench.out).tables
     assert answer(tables).headline == "Use the preset “extended”"
     assert tables["summary"].at[0, "command"].endswith("--preset extended")
-    assert tables["longer"].at[0, "configuration"] == "extended"
     assert json.loads((bench.out / "jssp/best.json").read_text())["better_preset"] == "extended"
-
-
-def test_a_small_budget_tunes_the_parameters_known_to_matter_and_any_that_the_user_gave_a_range(tmp_path):
-    findings = Bench(tmp_path).run("study=quick", "budget=20s", "tiers.hard=3e8", "space.temperature=[0.1,1]", space=())
-    tuned, priorities = set(findings["setup"]["space"]), target_for("jssp").priorities
-    assert {"temperature", *priorities[:3]} <= tuned <= {"temperature", *priorities[:8]}
-    assert {row["parameter"] for row in findings["importance"]} == tuned
 
 
 def test_every_preset_lies_in_the_space_of_every_other():
     for target in map(target_for, ALL_PROBLEMS):
-        assert set(target.priorities) <= set(target.parameters)
+        assert set(target.effects) <= set(target_for(target.problem, "solve").parameters)
         for space in (build_space(target, name, {}, {}) for name in PRESETS):
             for values in map(target.named, PRESETS):
                 assert space.nearest(values) == Configuration.of(values, target.parameters)

@@ -13,7 +13,7 @@ from solver.version import SEARCH_VERSION
 from tuner.driver.backend import Backend
 from tuner.execution.pool import InlinePool
 from tuner.run import main
-from tuner.store import read_snapshot
+from tuner.store.snapshot import read_snapshot
 from tuner.targets.fds.jobs import run_job
 
 pytestmark = pytest.mark.slow

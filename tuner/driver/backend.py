@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tuner.execution.pool import Pool, open_pool
 from tuner.settings.schema import Settings
-from tuner.targets import Target
+from tuner.targets.target import Target
 
 
 class Backend(NamedTuple):

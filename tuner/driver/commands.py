@@ -1,31 +1,32 @@
 """What each value of `stage=` does."""
 
+import math
+import time
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from optuna.samplers import BaseSampler
 
-from dashboards.wording import counted
+from dashboards.wording import counted, duration
 from instances import InputError
-from instances.problems import ALL_PROBLEMS
-from tuner.driver.announcing import announce, introduce
+from tuner.budget import Amount, Budget
 from tuner.driver.backend import Backend
-from tuner.driver.defaults import with_defaults
-from tuner.driver.inputs import read_inputs, sized
+from tuner.driver.inputs import limits, read_inputs
 from tuner.driver.progress import Screen
 from tuner.driver.study import Driver, study_url
 from tuner.driver.summary import last_screen
 from tuner.execution.pool import usable_cores
-from tuner.method.samplers import require_sampler
-from tuner.reporting import annotate_stage, annotate_studies, write_report
+from tuner.reporting.annotations import annotate_stage, annotate_studies
 from tuner.reporting.export import export
 from tuner.reporting.provenance import starts_of
+from tuner.reporting.study import Study, open_study
+from tuner.runs import WORK_PER_SECOND
 from tuner.settings.loading import Flat, load_settings, output_folder
 from tuner.settings.schema import Settings
-from tuner.stages.pipeline import stages_to_run
-from tuner.store import Snapshot, read_snapshot
-from tuner.store.snapshot import NoStudyError
-from tuner.targets.outside.function import Given
+from tuner.stages.lengths import describe_lengths, plan_lengths
+from tuner.store.snapshot import NoStudyError, Snapshot, read_snapshot
+from tuner.targets.kinds import kind_of
 
 # These concern one start. `evaluation` and `export` take every other key from each problem's last start.
 _OF_ONE_START = ("stage", "out", "storage", "workers", "ray_address", "on_change", "dry_run", "source", "compare")
@@ -37,25 +38,34 @@ def run_command(
     backend: Backend | None,
     screen: Screen,
     sampler: BaseSampler | None = None,
-    function: Given | None = None,
+    given: Any = None,
 ) -> str:
     """Returns the last screen."""
     settings = load_settings(overrides)
     url = study_url(settings)
     if settings.stage == "report":
-        return f"Report: {write_report(url, output_folder(settings))}"
+        return f"Report: {open_study(url).write_report(output_folder(settings))}"
     snapshot = _stored_study(url) if settings.stage in ("evaluation", "export") else None
-    done: list[str] = []
+    screens = []
+
+    def publish(own: Settings, problems: Sequence[str]) -> None:
+        study = Study(stored := read_snapshot(url))
+        _export(stored, own, problems)
+        study.write_report(output_folder(own))
+        annotate_studies(url, study.tables)
+        screens.append((study.tables, problems))
+
     for own, problems in _stored_settings(snapshot, settings, overrides) if snapshot else [(settings, [])]:
         if own.dry_run:
             _dry_run(own)
         elif snapshot and own.stage == "export" and _has_winners(snapshot, problems):
             _export(snapshot, own, problems)
-            done += problems
+            screens.append((Study(snapshot).tables, problems))
         else:
-            on_stage, on_finish = partial(annotate_stage, url), partial(_publish, url, own)
-            done += Driver(backend, screen, arguments, on_stage, on_finish, sampler, function).run(own)
-    return last_screen(url, settings, done) if done else ""
+            Driver(backend, screen, arguments, partial(annotate_stage, url), partial(publish, own), sampler, given).run(
+                own
+            )
+    return last_screen(url, screens[-1][0], settings, [name for _, own in screens for name in own]) if screens else ""
 
 
 def _stored_study(url: str) -> Snapshot | None:
@@ -73,13 +83,13 @@ def _stored_settings(snapshot: Snapshot, settings: Settings, overrides: Flat) ->
     by_start: dict[int, list[str]] = {}
     for name, own in snapshot.problems.items():
         if own.findings and wanted in (None, name):
-            by_start.setdefault(starts.index((starts_of(name, own.findings, starts) or starts)[-1]), []).append(name)
+            by_start.setdefault(starts.index((starts_of(name, starts) or starts)[-1]), []).append(name)
     fresh = {*_OF_ONE_START, *(key for key in settings.given if key.startswith(("evaluation.", "export.")))}
     groups = []
     for index, problems in (by_start or {-1: []}).items():
         stored = {key: value for key, value in starts[index]["settings"].items() if key not in fresh}
-        only = {"problem": problems[0]} if len(problems) == 1 and problems[0] in ALL_PROBLEMS else {}
-        groups.append((load_settings(overrides | only | {"out": str(output_folder(settings))}, stored), problems))
+        stored |= {"problem": problems[0]} if len(problems) == 1 else {}
+        groups.append((load_settings(overrides | {"out": str(output_folder(settings))}, stored), problems))
     return groups
 
 
@@ -94,30 +104,26 @@ def _export(snapshot: Snapshot, settings: Settings, problems: Sequence[str]) -> 
         )
 
 
-def _publish(url: str, settings: Settings, problems: Sequence[str]) -> None:
-    _export(read_snapshot(url), settings, problems)
-    write_report(url, output_folder(settings))
-    annotate_studies(url)
-
-
 def _dry_run(settings: Settings) -> None:
     if settings.ray_address and not settings.workers:
         raise InputError("dry_run does not ask the cluster for its size: give workers= too")
-    settings = with_defaults(settings)
-    require_sampler(settings.sampler)
+    settings = kind_of(settings).completed(settings)
     inputs, workers = read_inputs(settings), settings.workers or usable_cores()
-    settings = sized(settings, inputs, workers, None)
-    for problem, own in inputs.items():
-        tuned = own.describe(settings)["space"]
-        _ = settings.target == "fds" or own.target.version  # raises if the solver is not installed
+    budget, first = (
+        Budget(limits(settings, len(inputs)), Amount(), workers, time.monotonic),
+        next(iter(inputs.values())),
+    )
+    _, objective = first.target.version, first.target.objective  # raises if the solver is not installed
+    print(*first.target.introduction(settings, first.space.baseline_label), sep="\n")
+    for problem, (_, space, offered) in inputs.items():
         print(
-            f"{problem}: {counted(len(own.gathered.entries), 'instance')}, {counted(len(tuned), 'parameter')} to tune"
+            f"{problem}: {counted(len(offered.entries), 'instance')}, {counted(len(space.tuned), 'parameter')} to tune"
         )
-        for note in own.gathered.notes:
+        for note in offered.notes:
             print(f"{problem}: {note}")
-    plans = {name: own.plan(settings, stages_to_run(settings, {})) for name, own in inputs.items()}
-    introduce(settings, inputs, print)
-    if not settings.is_outside:
-        announce(settings, plans, workers, print)
-    if next(iter(inputs.values())).target.objective.has_own_length:
-        print("Calibration shows how long a run takes, and the sizes are then fitted to that")
+    for line in describe_lengths(settings, objective, budget, *plan_lengths(settings, objective, budget)):
+        print(line)
+    seconds = budget.work * len(inputs) / WORK_PER_SECOND / workers
+    lengths = [f"about {duration(seconds)} on {counted(workers, 'worker')}"] if seconds < math.inf else []
+    lengths += [counted(settings.max_runs, "run")] if settings.max_runs else []
+    print(f"The study takes {' or '.join(lengths)}")

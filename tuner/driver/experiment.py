@@ -8,7 +8,6 @@ from pathlib import Path
 from dashboards import write_csv, write_text
 from dashboards.experiment_page import Results, render_experiment, text_table
 from dashboards.wording import problem_title
-from instances.errors import InputError
 from instances.text import printable
 from tuner.driver.backend import Backend, ray_backend
 from tuner.driver.invocation import provenance
@@ -21,7 +20,7 @@ from tuner.findings import Provenance
 from tuner.settings.loading import output_folder
 from tuner.settings.schema import EXPERIMENTS, Settings
 from tuner.store.store import open_store
-from tuner.targets import target_for
+from tuner.targets.kinds import target_for
 
 DATABASE_NAME = "experiments.db"  # apart from the study's, so that both can run at once
 
@@ -36,8 +35,6 @@ _PLANS = {
 
 
 def run_experiment(settings: Settings, arguments: Sequence[str], backend: Backend | None) -> None:
-    if settings.target != "fds":
-        raise InputError("the paper's experiments run on our own solver: leave out target= and scenario=")
     name, out, url = str(settings.name), output_folder(settings), study_url(settings, DATABASE_NAME)
     parts = _PLANS[name](settings)
     with closing(Screen()) as screen:
@@ -47,7 +44,7 @@ def run_experiment(settings: Settings, arguments: Sequence[str], backend: Backen
             return
         target = target_for(parts[0].problem)
         backend = backend or ray_backend(target)
-        origin = provenance(arguments, backend.solver_version)
+        origin = provenance(arguments, backend.solver_version, target)
         make_folders(out, url)
         with open_store(url, out) as store, backend.open_pool(settings) as pool:
             store.upgrade()

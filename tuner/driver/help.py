@@ -1,8 +1,8 @@
 """The text of `--help`, from the declarations of the stages and keys."""
 
-from dataclasses import MISSING
-
-from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS, OBJECTIVES, TARGETS
+from tuner.objectives import OBJECTIVES
+from tuner.settings.schema import COMMANDS, EXPERIMENTS, KEYS
+from tuner.targets.kinds import KINDS
 
 _USAGE = """\
 usage: python -m tuner.run stage=STAGE [key=value ...]      (or: fds-tune ...)
@@ -15,7 +15,7 @@ examples:
   python -m tuner.run stage=tuning
   python -m tuner.run stage=tuning instances=my/folder budget=30m out=results
   python -m tuner.run stage=tuning instances=my/folder objective=solve budget=10m
-  python -m tuner.run stage=tuning instances=my/folder objective=makespan time_limit=10s sampler=tpe
+  python -m tuner.run stage=tuning instances=my/folder objective=makespan time_limit=5m budget=8h
   python -m tuner.run stage=tuning study=standard problem=jssp 'space.epsilon=[0,0.3]' fixed.strategy=b_greedy
   python -m tuner.run stage=tuning problem=flexible objective=solve
   python -m tuner.run stage=tuning target=cpsat instances=my/folder objective=solve budget=30m
@@ -36,14 +36,16 @@ _PARAMETER_KEYS = {
 
 
 def help_text() -> str:
-    keys = {name: key.metadata["meaning"] + _default(key.default) for name, key in KEYS.items()}
+    keys = {
+        name: f"{key.description}{'' if key.is_required() else _default(key.default)}" for name, key in KEYS.items()
+    }
     sections = {
         "stages": COMMANDS,
-        "targets": TARGETS,
-        "objectives": OBJECTIVES,
+        "targets": {name: kind.meaning for name, kind in KINDS.items()},
+        "objectives": {name: objective.meaning for name, objective in OBJECTIVES.items()},
         "experiments": EXPERIMENTS,
         "keys": {name: text for name, text in keys.items() if "." not in name} | _PARAMETER_KEYS,
-        "sizes (study= sets them)": {name: text for name, text in keys.items() if "." in name},
+        "finer keys": {name: text for name, text in keys.items() if "." in name},
     }
     blocks = [
         "\n".join([f"{title}:", *(f"  {name:<26}{text}" for name, text in rows.items())])
@@ -53,4 +55,4 @@ def help_text() -> str:
 
 
 def _default(value: object) -> str:
-    return "" if value in (MISSING, None, ()) else f" (default: {str(value).lower()})"
+    return "" if value in (None, ()) else f" (default: {str(value).lower()})"

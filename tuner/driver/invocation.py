@@ -2,38 +2,35 @@
 
 import platform
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from instances.release import DISTRIBUTION
-from tuner.driver.resuming import STATE
 from tuner.execution.pool import usable_cores
 from tuner.findings import Invocation, Provenance
 from tuner.settings.loading import Flat, flatten, output_folder
 from tuner.settings.schema import Settings
-from tuner.stages.meter import Meter
 from tuner.store.location import without_password
-from tuner.store.snapshot import INVOCATIONS
+from tuner.store.runs import RunRow
+from tuner.store.schema import INVOCATIONS
 from tuner.store.store import Store
-from tuner.targets import Target
-from tuner.targets.outside.function import Given
+from tuner.targets.target import Target
 
 _PACKAGES = (DISTRIBUTION, "numba", "numpy", "optuna", "ray")
 
 
 class StartRecorder:
-    """Saved every few seconds, so that a killed start still counts against the budget."""
-
-    def __init__(self, store: Store, settings: Settings, origin: Provenance, is_new: Mapping[str, bool]) -> None:
-        """`is_new` says, for each problem of this start, whether its study begins here."""
-        self._store = store
+    def __init__(
+        self, store: Store, settings: Settings, origin: Provenance, problems: Sequence[str], clock: Callable[[], float]
+    ) -> None:
+        self._store, self._clock, self._began = store, clock, clock()
         self._name = f"{len(store.documents(INVOCATIONS)):06d}"
-        self.earlier_seconds: float = store.documents(STATE).get("seconds", 0.0)
-        self.earlier_use: tuple[int, float] = store.documents(STATE).get("used", (0, 0.0))
+        self._working: tuple[float, float] | None = None  # from the start of the first run to the end of the last
         self._record = Invocation(
             **origin,
             seconds=0.0,
@@ -42,50 +39,45 @@ class StartRecorder:
             solver_seconds=0.0,
             busy=None,
             out=str(output_folder(settings)),
-            settings={},
-            stages={problem: [] if "cases" in store.documents(problem) else ["calibration"] for problem in is_new},
-            began=[problem for problem, new in is_new.items() if new],
+            settings=_public(settings),
+            stages={problem: [] for problem in problems},
+            began=[problem for problem in problems if problem not in store.problems()],
         )
-        self.note_settings(settings)
-
-    def note_settings(self, settings: Settings) -> None:
-        self._record["settings"] = _public(settings)
-        self._store.put(STATE, settings=self._record["settings"])
         self._write()
 
     def note_stage(self, problem: str, stage: str) -> None:
         """Stored before the stage can conclude anything, so that no kill leaves a result without its start."""
-        if stage not in (*self._store.documents(problem).get("stages", {}), *self._record["stages"][problem]):
-            self._record["stages"][problem].append(stage)
+        stages = self._record["stages"][problem] or []
+        if stage not in stages and (stage != "calibration" or "cases" not in self._store.documents(problem)):
+            self._record["stages"][problem] = [*stages, stage]
             self._write()
 
-    def save(self, meter: Meter) -> None:
-        record, spent = self._record, meter.spent
-        record["seconds"], record["workers"], record["busy"] = spent - self.earlier_seconds, meter.workers, meter.busy
-        record["runs"], record["solver_seconds"] = meter.runs, meter.solver_seconds
+    def count(self, rows: Sequence[RunRow]) -> None:
+        if rows:
+            now, seconds = self._clock(), [row.seconds for row in rows]
+            self._working = self._working[0] if self._working else now - max(seconds), now
+            self._record["runs"] += len(rows)
+            self._record["solver_seconds"] += sum(seconds)
+
+    def save(self, workers: int) -> None:
+        record, (first, last) = self._record, self._working or (0, 0)
+        record["seconds"], record["workers"] = self._clock() - self._began, workers
+        record["busy"] = min(1.0, record["solver_seconds"] / (last - first) / workers) if last > first else None
         self._write()
-        self._store.put(STATE, seconds=spent, used=meter.used)
 
     def _write(self) -> None:
         self._store.put(INVOCATIONS, **{self._name: self._record})
 
 
-def provenance(arguments: Sequence[str], solver_version: str) -> Provenance:
+def provenance(arguments: Sequence[str], solver_version: str, target: Target, given: Any = None) -> Provenance:
+    words = list(map(_without_secrets, arguments))
+    call, packages = target.origin(words, given)
     return Provenance(
-        command=shlex.join(["python", "-m", "tuner.run", *map(_without_secrets, arguments)]),
+        command=call or shlex.join(["python", "-m", "tuner.run", *words]),
         started=datetime.now(UTC).isoformat(timespec="seconds"),
-        versions={"solver": solver_version, "python": platform.python_version(), **_package_versions()},
+        versions={"solver": solver_version, "python": platform.python_version(), **_package_versions(), **packages},
         hardware=_hardware(),
     )
-
-
-def function_provenance(arguments: Sequence[str], function: Given, target: Target) -> Provenance:
-    """No command can name a function, so the call in Python takes its place."""
-    origin, packages = provenance(arguments, target.version), (target.description or {})["packages"]
-    return origin | {
-        "command": function.call(map(_without_secrets, arguments)),
-        "versions": origin["versions"] | packages,
-    }
 
 
 def _public(settings: Settings) -> Flat:

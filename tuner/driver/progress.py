@@ -1,14 +1,14 @@
-"""Progress on stderr: bars in a terminal, and a line now and then in a log."""
+"""Progress on stderr: a bar in a terminal, and a line now and then in a log."""
 
+import math
 import time
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 
-from dashboards.wording import counted
+from dashboards.wording import counted, duration
 from instances.text import printable
-from tuner.settings.values import describe_duration
-from tuner.stages.meter import Meter
+from tuner.budget import Budget
 
 _REDRAW_SECONDS = 0.25
 _LOG_SECONDS = 20
@@ -20,45 +20,32 @@ class Screen:
         self._console = Console(
             stderr=True, quiet=quiet, markup=False, highlight=False, emoji=False, soft_wrap=True, force_jupyter=False
         )
-        columns = TextColumn("{task.description:<20}"), BarColumn(20), TaskProgressColumn()
+        columns = TextColumn("{task.description:<24}"), BarColumn(20), TaskProgressColumn()
         self._bars = Progress(
             *columns, TextColumn("{task.fields[note]}"), console=self._console, auto_refresh=False, transient=True
         )
         self.interrupted = False  # set by another thread, to stop the study
-        self._tasks: dict[str, TaskID] = {}
+        self._task: TaskID | None = None
         self._due = time.monotonic() + (0 if self._console.is_terminal else _LOG_SECONDS / 3)
 
     def say(self, line: str) -> None:
         self._console.print(printable(line))
 
-    def show(self, meter: Meter) -> None:
+    def show(self, label: str, budget: Budget) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
-        if not self._is_due():
-            return
-        note = f"{counted(meter.runs, 'run')}, about {describe_duration(meter.seconds_left())} left"
-        note = note if meter.runs else _WAITING
-        if self._console.is_terminal:
-            for problem, stage in meter.stage.items():
-                self._draw(problem, f"{problem} {stage}", meter.share_done(problem), note)
-                note = ""
-            self._bars.refresh()
-        else:
-            shares = (f"{problem} {meter.share_done(problem):.0%} ({stage})" for problem, stage in meter.stage.items())
-            self.say(f"{', '.join(shares)}: {note}")
+        if self._is_due():
+            spent, left = budget.spent, budget.limits.seconds - budget.spent.seconds
+            note = counted(int(spent.runs), "run") + (f", {duration(left)} left" if 0 < left < math.inf else "")
+            self._draw(label, min(budget.used, 1), note if spent.runs else _WAITING)
 
     def count(self, label: str, done: int, total: int) -> None:
-        """Progress of work that has no estimate."""
-        if not self._is_due():
-            return
-        if self._console.is_terminal:
-            self._draw("", label, done / total, f"{done:,} of {total:,}")
-            self._bars.refresh()
-        else:
-            self.say(f"{label}: {done:,} of {total:,}")
+        """Progress of work that has no budget."""
+        if self._is_due():
+            self._draw(label, done / total, f"{done:,} of {total:,}")
 
     def close(self) -> None:
-        if self._tasks:
+        if self._task is not None:
             self._bars.stop()
 
     def _is_due(self) -> bool:
@@ -67,8 +54,11 @@ class Screen:
         self._due = time.monotonic() + (_REDRAW_SECONDS if self._console.is_terminal else _LOG_SECONDS)
         return True
 
-    def _draw(self, bar: str, description: str, share: float, note: str) -> None:
-        if bar not in self._tasks:
-            self._tasks[bar] = self._bars.add_task(description, total=1, note=note)
-            self._bars.start()
-        self._bars.update(self._tasks[bar], description=description, completed=share, note=note)
+    def _draw(self, label: str, share: float, note: str) -> None:
+        if not self._console.is_terminal:
+            self.say(f"{label}, {share:.0%}: {note}")
+            return
+        if self._task is None:
+            self._task = self._bars.add_task(label, total=1, note=note)
+        self._bars.start()
+        self._bars.update(self._task, description=label, completed=share, note=note, refresh=True)

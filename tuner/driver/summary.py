@@ -7,16 +7,14 @@ from pathlib import Path
 from dashboards import Tables, Verdict, answer
 from dashboards.wording import p_value, problem_title
 from instances.text import printable
-from tuner.configuration import show
+from tuner.parameter import show
 from tuner.reporting.dashboard import dashboard_command
-from tuner.reporting.frames import build_tables
 from tuner.settings.loading import output_folder
 from tuner.settings.schema import Settings
-from tuner.store import read_snapshot
 
 
-def last_screen(url: str, settings: Settings, problems: Sequence[str]) -> str:
-    tables, out = build_tables(read_snapshot(url)), output_folder(settings)
+def last_screen(url: str, tables: Tables, settings: Settings, problems: Sequence[str]) -> str:
+    out = output_folder(settings)
     lines = [line for problem in problems for line in ("", *_problem(tables.of(problem), settings, out / problem))]
     lines.append("")
     if (out / "report.html").exists():

@@ -1,57 +1,50 @@
-"""The run cache. Its answer to a request is what a fresh run would give, and later runs never change it.
-
-A run by the clock may be capped once and finish sooner the next time. So the run with the lowest cap answers, which
-is the one that answered first, and a resumed study takes the decisions that it took before.
-"""
+"""The run cache. Its answer to a request is what a fresh run would give."""
 
 import json
 import math
-from bisect import insort
-from collections.abc import Iterable
-from operator import attrgetter
+from collections.abc import Iterable, Iterator
 
 from tuner.runs import CAPPED, CRASHED, GAVE_UP, UNFINISHED, Answer, Key, Outcome, Request
 from tuner.store.runs import RunRow
 
-_cap = attrgetter("cap")
-
 
 class RunCache:
     def __init__(self, rows: Iterable[RunRow]) -> None:
-        self._longest: dict[Key, RunRow] = {}
-        self._shorter: dict[Key, list[RunRow]] = {}  # the runs that were made again with a higher cap
-        self._crashes: dict[Key, RunRow] = {}
-        self._used: dict[Key, RunRow] = {}
-        self.rows = 0
+        """A crash of an earlier start is tried again, since the user may have mended its cause."""
+        self._rows: dict[Key, RunRow] = {}
+        self.count = 0
         for row in rows:
-            self.add(row)
+            self.count += 1
+            if row.status != CRASHED:
+                self._keep(row)
+        self._fresh: set[Key] = set()
+
+    def __iter__(self) -> Iterator[RunRow]:
+        return iter(self._rows.values())
 
     def add(self, row: RunRow) -> None:
-        self.rows, key = self.rows + 1, row[:5]
-        if row.status == CRASHED:
-            self._crashes[key] = min(self._crashes.get(key, row), row, key=_cap)
-        elif (known := self._longest.setdefault(key, row)) is not row:
-            shorter, self._longest[key] = (known, row) if row.cap > known.cap else (row, known)
-            if row.cap != known.cap:
-                insort(self._shorter.setdefault(key, []), shorter, key=_cap)
+        self.count += 1
+        self._keep(row)
+        self._fresh.add(row[:5])
+
+    def stand_in(self, done: Request, request: Request) -> None:
+        self._keep(RunRow._make((*request.key, *self._rows[done.key][5:])))
 
     def holds(self, request: Request) -> bool:
-        return self._deciding_row(request.key, request.cap) is not None
+        row = self._rows.get(request.key)
+        return row is not None and (row.status != CAPPED or row.cap >= request.cap)
 
     def answer(self, request: Request) -> Answer | None:
-        key = request.key
-        if (row := self._deciding_row(key, request.cap)) is None:
+        if not self.holds(request):
             return None
-        first_use = self._used.get(key) is not row
-        self._used[key] = row
-        return _as_seen_by(request, row, first_use)
+        first_use = (key := request.key) in self._fresh
+        self._fresh.discard(key)
+        return as_answer(self._rows[key], request.cap, request.case.limit, first_use)
 
-    def _deciding_row(self, key: Key, cap: int) -> RunRow | None:
-        for row in (*self._shorter.get(key, ()), self._longest.get(key)):
-            if row is not None and (row.status != CAPPED or row.cap >= cap):
-                return row
-        crash = self._crashes.get(key)
-        return crash if crash is not None and crash.cap <= cap else None
+    def _keep(self, row: RunRow) -> None:
+        known = self._rows.get(row[:5])
+        if known is None or (known.status == CAPPED and (row.status != CAPPED or row.cap > known.cap)):
+            self._rows[row[:5]] = row
 
 
 def to_row(request: Request, outcome: Outcome) -> RunRow:
@@ -64,12 +57,13 @@ def to_row(request: Request, outcome: Outcome) -> RunRow:
     return RunRow(*request.key, request.cap, status, int(work), int(branches), seconds, *found)
 
 
-def _as_seen_by(request: Request, row: RunRow, first_use: bool) -> Answer:
-    cap, details = request.cap, row.details and json.loads(row.details)
+def as_answer(row: RunRow, cap: int, limit: int | None, first_use: bool) -> Answer:
+    """As the run looks under that cap."""
+    details = row.details and json.loads(row.details)
     if row.status in (CRASHED, GAVE_UP):
         status, share = CRASHED if row.status == CRASHED else CAPPED, min(max(row.work, 1) / cap, 1)
         return Answer(status, cap, row.branches, row.seconds, None, row.message, None, details, first_use, share)
-    if row.work < cap or cap == request.case.limit:
+    if row.work < cap or cap == limit:
         found = row.makespan, None, row.lower_bound, details
         return Answer(row.status, max(row.work, 1), row.branches, row.seconds, *found, first_use)
     # An answer that came after the cap counts as capped, even from a fresh run that overshot by one node.

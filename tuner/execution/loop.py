@@ -1,8 +1,4 @@
-"""Runs the stages as coroutines, and talks to the pool whenever the event loop would wait for I/O.
-
-A stage awaits exactly the runs that its next decision needs, so no decision depends on the order in which workers
-finish, and resuming is running the stages again from the cache.
-"""
+"""Runs the stages as coroutines, and talks to the pool whenever the event loop would wait for I/O."""
 
 import asyncio
 import selectors

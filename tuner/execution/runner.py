@@ -1,94 +1,109 @@
 """Answers requests for runs: from the cache if it can, and otherwise through the pool, in batches."""
 
 import asyncio
-import heapq
-import itertools
-from collections.abc import Callable, Container, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from instances.errors import InputError
 from tuner.configuration import Configuration
 from tuner.errors import StudyError
-from tuner.execution.cache import RunCache, to_row
+from tuner.execution.cache import RunCache, as_answer, to_row
 from tuner.execution.pool import Crash, Pool
-from tuner.runs import BROKEN, CRASHED, UNFIT, Answer, Key, Outcome, Request
+from tuner.findings import Values
+from tuner.runs import BROKEN, CRASHED, RETRY, UNFIT, Answer, Case, Key, Outcome, Request
 from tuner.store.runs import RunLog, RunRow
 
 _BATCH_WORK = 4 * 10**8  # in caps; enough that the cost of a call to a worker is a few percent
-_BATCHES_PER_WORKER = 3  # in the pool, to cover the driver's pauses; the rest wait here, in order of rank
+_BATCHES_PER_WORKER = 3  # in the pool, to cover the driver's pauses; the rest wait here
 _WAIT_SECONDS = 0.25
-_RETRIES = ("+", "++")  # each marks its series
+_RETRIES = 2
 
 
-@dataclass(order=True)
+@dataclass
 class _Order:
     """Requests that one worker runs back to back, and that are stored together."""
 
-    rank: tuple[int, int]
-    requests: Sequence[Request] = field(compare=False)
-    done: asyncio.Event = field(compare=False, default_factory=asyncio.Event)
+    requests: Sequence[Request]
+    done: asyncio.Event = field(default_factory=asyncio.Event)
 
 
 class Runner:
-    def __init__(
-        self,
-        pool: Pool,
-        log: RunLog,
-        check: Callable[[Request, Answer], None],
-        on_runs: Callable[[Sequence[RunRow]], None] = lambda rows: None,
-    ) -> None:
+    def __init__(self, pool: Pool, log: RunLog, check: Callable[[Request, Answer], None]) -> None:
         """`check` sees every answer, and raises if it cannot be true."""
-        self._check = check
-        self._pool = pool
-        self._log = log
-        self._on_runs = on_runs
+        self.on_runs: Callable[[Sequence[RunRow]], None] = lambda rows: None
+        self.may_retry: Callable[[int], bool] = lambda runs: True
+        self._check, self._pool, self._log = check, pool, log
         self._cache = RunCache(log.read())
-        self.stored_runs = self._cache.rows
-        self._queue: list[_Order] = []
+        self._queue: deque[_Order] = deque()
         self._ordered: dict[Key, _Order] = {}
         self._batches: dict[int, list[_Order]] = {}
         self._shared: set[str] = set()
-        self._serial = itertools.count()
+        self._sound: set[Configuration] = set()  # those that have finished a run
+        self._saved_seconds = 0.0
 
-    async def run(self, requests: Sequence[Request], rank: int = 0) -> list[Answer]:
-        """Requests of a lower `rank` go to the workers first."""
-        answers = await self._answers(requests, rank)
-        sound = {request.configuration for request, own in zip(requests, answers, strict=True) if own.status != CRASHED}
-        return await self._with_retries(requests, answers, sound, rank)
+    @property
+    def workers(self) -> int:
+        return self._pool.workers
+
+    @property
+    def stored_runs(self) -> int:
+        return self._cache.count
+
+    def stored(self, cases: Iterable[Case], series: str) -> list[tuple[str, Values, Case, Answer]]:
+        """The runs on those cases in that series, each with its configuration's key and active values."""
+        wanted = {(*case.key[:2], case.series_of(series)): case for case in cases}
+        params, rows = self._log.configurations(), list(self._cache)
+        return [
+            (row.configuration, params[row.configuration], case, as_answer(row, row.cap, case.limit, True))
+            for row in rows
+            if (case := wanted.get((row.instance, row.bound, row.series.lstrip(RETRY))))
+        ]
+
+    def take_saved_seconds(self) -> float:
+        """Those of the runs that the cache has answered since the last call."""
+        saved, self._saved_seconds = self._saved_seconds, 0.0
+        return saved
+
+    async def run(self, requests: Sequence[Request]) -> list[Answer]:
+        """An outside program may fail by chance, which must not cost a configuration that otherwise works."""
+        answers = await self._answers(requests)
+        for retry in range(1, _RETRIES + 1):
+            again = {
+                index: request._replace(series=RETRY * retry + request.series)
+                for index, request in enumerate(requests)
+                if answers[index].status == CRASHED and request.case.is_noisy and request.configuration in self._sound
+            }
+            if again and self.may_retry(len(again)):
+                for index, answer in zip(again, await self._answers(list(again.values())), strict=True):
+                    answers[index] = answer
+        return answers
 
     async def run_together(self, requests: Sequence[Request]) -> list[Answer]:
         """One after another on one worker, so that a drift in its speed touches them alike."""
-        if not all(self._cache.holds(request) for request in requests):
-            await self._order(requests, 0).done.wait()
-        every = {request.configuration for request in requests}
-        return await self._with_retries(requests, await self._answers(requests, 0), every, 0)
+        if lacking := [request for request in requests if not self._cache.holds(request)]:
+            await self._order(lacking).done.wait()
+        return await self.run(requests)
 
-    async def _answers(self, requests: Sequence[Request], rank: int) -> list[Answer]:
+    async def _answers(self, requests: Sequence[Request]) -> list[Answer]:
         answers = [self._cache.answer(request) for request in requests]
         while missing := [index for index, answer in enumerate(answers) if answer is None]:
             # A run already under way may have a lower cap than ours, hence the loop.
-            for order in [self._order([requests[index]], rank) for index in missing]:
+            for order in [self._order([requests[index]]) for index in missing]:
                 await order.done.wait()
             for index in missing:
                 answers[index] = self._cache.answer(requests[index])
         complete = [answer for answer in answers if answer is not None]
         for request, answer in zip(requests, complete, strict=True):
             self._check(request, answer)
+            self._saved_seconds += 0 if answer.first_use else answer.seconds
+            if answer.finished:
+                self._sound.add(request.configuration)
         return complete
 
-    async def _with_retries(
-        self, requests: Sequence[Request], answers: list[Answer], deserving: Container[Configuration], rank: int
-    ) -> list[Answer]:
-        """An outside program may fail by chance, which must not cost a configuration that otherwise works."""
-        for mark in _RETRIES:
-            again = {
-                index: request._replace(series=mark + request.series)
-                for index, request in enumerate(requests)
-                if answers[index].status == CRASHED and request.case.is_noisy and request.configuration in deserving
-            }
-            for index, answer in zip(again, await self._answers(list(again.values()), rank), strict=True):
-                answers[index] = answer
-        return answers
+    def stand_in(self, done: Request, request: Request) -> None:
+        """Lets a run that has been made answer that request too."""
+        self._cache.stand_in(done, request)
 
     def holds(self, request: Request) -> bool:
         return self._cache.holds(request)
@@ -101,10 +116,10 @@ class Runner:
             self._collect(finished)
             self._submit()
 
-    def _order(self, requests: Sequence[Request], rank: int) -> _Order:
+    def _order(self, requests: Sequence[Request]) -> _Order:
         if (order := self._ordered.get(requests[0].key)) is None:
-            order = self._ordered[requests[0].key] = _Order((rank, next(self._serial)), requests)
-            heapq.heappush(self._queue, order)
+            order = self._ordered[requests[0].key] = _Order(requests)
+            self._queue.append(order)
         return order
 
     def _submit(self) -> None:
@@ -122,7 +137,7 @@ class Runner:
         orders: list[_Order] = []
         work = 0
         while len(orders) < fair_share and work < _BATCH_WORK:
-            orders.append(heapq.heappop(self._queue))
+            orders.append(self._queue.popleft())
             work += sum(request.cap for request in orders[-1].requests)
         return orders
 
@@ -136,7 +151,7 @@ class Runner:
         self._log.write(rows, {request.configuration for order in orders for request in order.requests})
         for row in rows:
             self._cache.add(row)
-        self._on_runs(rows)
+        self.on_runs(rows)
         for order in orders:
             del self._ordered[order.requests[0].key]
             order.done.set()

@@ -1,7 +1,7 @@
 """Timing several configurations on the same cases and seeds."""
 
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from tuner.configuration import Configuration, short_hash
 from tuner.execution.runner import Runner
@@ -9,17 +9,15 @@ from tuner.runs import Answer, Case, CaseSeed, Request
 
 
 def side_by_side(
-    pairs: Sequence[CaseSeed], allowances: Mapping[Configuration, int], cap: Callable[[Case, int], int]
-) -> list[list[Request]]:
+    pairs: Iterable[CaseSeed], allowances: Mapping[Configuration, int], cap: Callable[[Case, int], int]
+) -> Iterator[list[Request]]:
     """For each case and seed, runs to be made back to back, in an order that rotates so that drift favours nobody."""
     configurations = list(allowances)
     series = short_hash(sorted((configuration.key, allowance) for configuration, allowance in allowances.items()))
-    groups = []
     for number, (case, seed) in enumerate(pairs):
         turn = number % len(configurations)
         order = [*configurations[turn:], *configurations[:turn]]
-        groups.append([Request(item, case, seed, cap(case, allowances[item]), series) for item in order])
-    return groups
+        yield [Request(item, case, seed, cap(case, allowances[item]), series) for item in order]
 
 
 async def run_groups(
@@ -36,12 +34,3 @@ async def run_groups(
         return {request.configuration: answer for request, answer in zip(group, answers, strict=True)}
 
     return await asyncio.gather(*map(run, groups))
-
-
-async def run_in_turn(runner: Runner, requests: Sequence[Request], rivals: Sequence[Configuration]) -> list[Answer]:
-    """Each request back to back with the same for each rival, so that the cache holds runs that were timed alike."""
-    groups = []
-    for number, request in enumerate({request.key: request for request in requests}.values() if rivals else ()):
-        group = [request, *(request._replace(configuration=rival) for rival in rivals)]
-        groups.append(group[number % len(group) :] + group[: number % len(group)])
-    return [answer for group in await run_groups(runner, groups, lambda _: None) for answer in group.values()]

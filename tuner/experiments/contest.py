@@ -11,9 +11,10 @@ from tuner.configuration import Configuration
 from tuner.errors import ContradictionError
 from tuner.execution.timing import side_by_side
 from tuner.experiments.lab import Lab, Record
+from tuner.findings import Comparison
 from tuner.method.comparison import Runs, compare
 from tuner.method.statistics import SIGNIFICANT
-from tuner.objectives import Measure
+from tuner.objectives import TIME, Measure
 from tuner.runs import CAPPED, UNFINISHED, Case, CaseSeed
 from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED
 from tuner.targets.scheduling.soundness import PROVED
@@ -26,7 +27,7 @@ _TEST_COLUMNS = ["configuration", "against", "pairs", "speedup", "low", "high", 
 
 def contest(lab: Lab, cases: Sequence[Case], configurations: Mapping[str, Configuration], cap: int) -> Played:
     pairs = [CaseSeed(replace(case, options={"statistics": True}), seed) for seed in lab.seeds() for case in cases]
-    groups = side_by_side(pairs, dict.fromkeys(configurations.values(), cap), lambda _, allowed: allowed)
+    groups = list(side_by_side(pairs, dict.fromkeys(configurations.values(), cap), lambda _, allowed: allowed))
     played: dict[str, list[Record]] = {label: [] for label in configurations}
     for pair, answers in zip(pairs, lab.run(f"{cases[0].known.instance.problem} runs", groups), strict=True):
         for label, configuration in configurations.items():
@@ -46,7 +47,14 @@ def checked_run(label: str, case: Case, seed: int, record: Record) -> Record:
                 f"the bound {bound} of {name} is feasible: a schedule of {time(record['makespan'])} exists"
             )
         raise ContradictionError(f"{label} found a schedule for {name} at bound {bound}, which we proved infeasible")
-    return record | {"configuration": label, "instance": name, "bound": bound, "seed": seed, "status": status}
+    return record | {
+        "configuration": label,
+        "instance": name,
+        "bound": bound,
+        "seed": seed,
+        "status": status,
+        "look": 1,
+    }
 
 
 def runs_table(played: Played) -> pd.DataFrame:
@@ -59,7 +67,7 @@ def standings(played: Played, reference: str, measure: Measure = "seconds") -> p
     for label, runs in played.items():
         seeds = len({run["seed"] for run in runs})
         ours, theirs = _paired(runs, played[reference])
-        comparison = compare(ours, theirs, measure, these_only=_is_one_case(ours))
+        comparison = _compare(ours, theirs, measure)
         rows.append(
             {
                 "configuration": label,
@@ -78,7 +86,7 @@ def significance(played: Played, pairs: Iterable[tuple[str, str]], measure: Meas
     """`p_adjusted` is the t-test's, times the number of pairs in the table (Bonferroni), and decides the verdict."""
     paired = [_paired(played[ours], played[theirs]) for ours, theirs in pairs]
     table = pd.DataFrame(
-        [compare(ours, theirs, measure, these_only=_is_one_case(ours)) for ours, theirs in paired],
+        [_compare(ours, theirs, measure) for ours, theirs in paired],
         columns=_TEST_COLUMNS,
     )
     table.insert(6, "speedup_of_sums", [_ratio_of_sums(theirs, ours, measure) for ours, theirs in paired])
@@ -86,6 +94,10 @@ def significance(played: Played, pairs: Iterable[tuple[str, str]], measure: Meas
     chance = table["verdict"].isin(["faster", "slower", "unproven"]) & (table["p_adjusted"] >= SIGNIFICANT)
     table.loc[chance, "verdict"] = "no_difference"
     return table
+
+
+def _compare(ours: Runs, theirs: Runs, measure: Measure) -> Comparison:
+    return compare(ours, theirs, replace(TIME, measure=measure), these_only=_is_one_case(ours))
 
 
 def _is_one_case(runs: Runs) -> bool:

@@ -1,7 +1,7 @@
 """What every experiment works with: calibrated cases, and the same runner and cache as a study."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from dashboards.experiment_page import Results
@@ -15,13 +15,15 @@ from tuner.execution.timing import run_groups
 from tuner.findings import Value
 from tuner.runs import CRASHED, WORK_PER_SECOND, Answer, Case, Request
 from tuner.settings.schema import Settings
-from tuner.targets import target_for
 from tuner.targets.entry import Entry
-from tuner.targets.scheduling.choosing import Chooser
+from tuner.targets.kinds import target_for
+from tuner.targets.scheduling.choosing import choose_proofs
+from tuner.targets.scheduling.screening import Quota
 from tuner.targets.sources import SUITES, Gathered, gather
 from tuner.targets.tuned_on import without_tuned_on
 
 Record = dict[str, Any]
+_USUAL_WORK, _USUAL_CASES = 3 * 10**8, 16
 
 
 @dataclass(frozen=True)
@@ -37,16 +39,18 @@ class Lab:
 
     @property
     def cap(self) -> int:
-        return self.settings.experiment.cap * self.settings.tiers.hard
+        return self.settings.experiment.cap * sizes(self.settings)[0]
 
     def cases(self, entries: list[Entry], configuration: Configuration) -> list[Case]:
         """Up to `cases.eval`, each with a bound that `configuration` proves within the hard tier."""
-        problem, tier, wanted = entries[0].instance.problem, self.settings.tiers.hard, self.settings.cases.eval
+        problem, (tier, wanted) = entries[0].instance.problem, sizes(self.settings)
         suited = target_for(problem).suited(Gathered(entries, []), self.settings.instances, configuration)
-        label, total = f"{problem} calibration", min(wanted, len(entries))
-        chooser = Chooser(self.runner, configuration, [tier], lambda found, _: self.count(label, found, total))
-        chosen = drive(chooser.choose(suited.entries, wanted), self.runner.pump)
-        notes = chooser.notes(chosen, len(entries))
+        self.count(f"{problem} calibration", 0, min(wanted, len(entries)))
+        offered, quota = (
+            [replace(entry, split=None) for entry in suited.entries],
+            Quota({None: wanted}, self.runner.workers),
+        )
+        chosen, notes = drive(choose_proofs(self.runner, configuration, offered, [tier], quota), self.runner.pump)
         if not chosen:
             raise InputError(f"there is no {problem} instance to run on: {'; '.join(notes)}")
         for note in notes:
@@ -72,6 +76,11 @@ class Part(NamedTuple):
     conduct: Callable[[Lab], Results]
 
 
+def sizes(settings: Settings) -> tuple[int, int]:
+    """The work of a proof, and the most cases."""
+    return settings.tiers.hard or _USUAL_WORK, settings.cases.eval or _USUAL_CASES
+
+
 def held_out(settings: Settings) -> dict[str, list[Entry]]:
     """By problem class, the instances that are not marked for tuning, nor in a shipped suite were used for it."""
     found = {}
@@ -91,8 +100,8 @@ def configuration_of(name: str, problem: str, **changes: Value) -> Configuration
 
 def proof_scale(settings: Settings, entries: Sequence[Entry], runs: int) -> str:
     """In words, for `runs` on each case with each seed."""
-    cases, seeds = min(settings.cases.eval, len(entries)), settings.experiment.seeds
-    tier = settings.tiers.hard / WORK_PER_SECOND
+    cases, seeds = min(sizes(settings)[1], len(entries)), settings.experiment.seeds
+    tier = sizes(settings)[0] / WORK_PER_SECOND
     return (
         f"up to {cases} held-out cases of {settings.instances}, {counted(seeds, 'seed')}, {runs} runs for each; "
         f"proofs of up to {tier:g} s, capped at {tier * settings.experiment.cap:g} s"

@@ -10,7 +10,7 @@ import pandas as pd
 
 from dashboards.experiment_page import Results
 from dashboards.figures.experiments import bound_gaps
-from dashboards.wording import counted
+from dashboards.wording import counted, duration
 from instances import InputError, load, published
 from instances.problems import CLASSIC_PROBLEMS
 from tuner.configuration import Configuration, derived_seed
@@ -18,9 +18,8 @@ from tuner.experiments.lab import Lab, Part, Record, configuration_of
 from tuner.method.statistics import p_wilcoxon
 from tuner.runs import WORK_PER_SECOND, Case, Request
 from tuner.settings.schema import Settings
-from tuner.settings.values import describe_duration
-from tuner.targets import target_for
 from tuner.targets.entry import Entry, some_names
+from tuner.targets.kinds import target_for
 from tuner.targets.scheduling.soundness import PROVED
 from tuner.targets.sources import SUITES, gather, is_calibrated_suite
 from tuner.targets.tuned_on import tuned_on_notes
@@ -39,7 +38,7 @@ def plan(settings: Settings) -> list[Part]:
         scale = f"{counted(len(entries), 'instance')}, one seed, {seconds:g} s each"
         scale += f" on {settings.experiment.threads} threads" * (settings.experiment.threads > 1)
         scale += ", or until the paper's new bound" * settings.experiment.stop_at_paper
-        scale += f": up to {describe_duration(seconds * len(entries) * settings.experiment.threads)} of CPU time"
+        scale += f": up to {duration(seconds * len(entries) * settings.experiment.threads)} of CPU time"
         base = configuration_of(settings.baseline or target_for(problem).default, problem)
         parts.append(Part(problem, scale, partial(_conduct, entries, base, seconds)))
     return parts

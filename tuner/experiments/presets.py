@@ -14,8 +14,8 @@ from tuner.experiments.contest import contest, runs_table, significance, standin
 from tuner.experiments.lab import Lab, Part, configuration_of, held_out, proof_scale
 from tuner.findings import Values
 from tuner.settings.schema import Settings
-from tuner.targets import target_for
 from tuner.targets.entry import Entry
+from tuner.targets.kinds import target_for
 from tuner.targets.peers.process import CP_OPTIMIZER, Peers, require_modelled
 from tuner.targets.tuned_on import tuned_on_notes
 

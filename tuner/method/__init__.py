@@ -1,1 +1,1 @@
-"""The statistics of tuning: racing, paired tests, the model of each parameter's effect, and the sampler."""
+"""The statistics of tuning: the model of all runs, what it proposes and explains, and the paired tests."""

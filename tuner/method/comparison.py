@@ -1,6 +1,7 @@
 """Comparing configurations that ran on the same cases and seeds."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 from statistics import fmean
@@ -9,10 +10,11 @@ from typing import Literal
 from dashboards.timings import CLOCK_TICK
 from tuner.findings import Comparison, Evaluation, EvaluationRun, Total, Values
 from tuner.method.statistics import LEAST_INSTANCES, SIGNIFICANT, Estimate, instance_means, p_wilcoxon
-from tuner.objectives import OBJECTIVES, Measure, Objective, unsolved_penalty
+from tuner.objectives import TIME, Measure, Objective, unsolved_penalty
 from tuner.runs import CAPPED, CRASHED, TIMEOUT
 
 Runs = Sequence[EvaluationRun]
+_LOSS_LEVEL = 0.2  # one-sided
 
 
 def judge(
@@ -21,49 +23,61 @@ def judge(
     baseline: str,
     winner: str | None,
     held_out: bool,
-    objective: Objective = OBJECTIVES["proof"],
+    objective: Objective = TIME,
 ) -> Evaluation:
     """`runs` and `params` are by the configurations' labels."""
     comparisons = {
-        (a, b): compare(runs[a], runs[b], objective.measure, these_only=not held_out, objective=objective)
-        for a, b in permutations(runs, 2)
+        (a, b): compare(runs[a], runs[b], objective, these_only=not held_out) for a, b in permutations(runs, 2)
     }
+    shared = set.intersection(*({_case(run) for run in own} for own in runs.values()))
     return Evaluation(
         baseline=baseline,
         winner=winner,
         held_out=held_out,
         headline=comparisons.get((winner or baseline, baseline)),
-        totals=[_total(own, params[label]) for label, own in runs.items()],
+        totals=[_total([run for run in own if _case(run) in shared], params[label]) for label, own in runs.items()],
         comparisons=list(comparisons.values()),
         runs=[run for own in runs.values() for run in own],
+        looks=max(run["look"] for own in runs.values() for run in own),
     )
 
 
-def corrected(stored: Evaluation) -> Evaluation:
-    """The first release timed a crash as 0 s, and gave a verdict on under five held-out instances."""
-    timed_crash = any(run["status"] == CRASHED and run["seconds"] is not None for run in stored["runs"])
-    if not timed_crash and not (stored["held_out"] and any(row["unit"] == "run" for row in stored["comparisons"])):
-        return stored
-    params = {total["configuration"]: total["params"] for total in stored["totals"]}
-    every = [run | {"seconds": None} if run["status"] == CRASHED else run for run in stored["runs"]]
-    runs = {label: [run for run in every if run["configuration"] == label] for label in params}
-    return judge(runs, params, stored["baseline"], stored["winner"], stored["held_out"])
-
-
-def compare(
-    ours: Runs,
-    theirs: Runs,
-    measure: Measure = "seconds",
-    *,
-    these_only: bool = False,
-    objective: Objective = OBJECTIVES["proof"],
-) -> Comparison:
-    """A crash has no time, so its pair is left out, and it bars a verdict in favour of a side that crashed alone.
+def compare(ours: Runs, theirs: Runs, objective: Objective = TIME, *, these_only: bool = False) -> Comparison:
+    """The figures pool all looks. A verdict that an earlier look reached stands while they point the same way.
 
     A verdict about other instances takes five. One about `these_only` can rest on their single runs.
     """
-    pairs = [pair for pair in zip(ours, theirs, strict=True) if CRASHED not in (pair[0]["status"], pair[1]["status"])]
-    instances = [run["instance"] for run, _ in pairs]
+    others = {(*_case(run), run["seed"]): run for run in theirs}
+    pairs = [(run, others[key]) for run in ours if (key := (*_case(run), run["seed"])) in others]
+    results = [
+        _compare([pair for pair in pairs if pair[0]["look"] <= look], these_only, objective, level(look))
+        for look in sorted({run["look"] for run, _ in pairs}) or [1]
+    ]
+    result = results[-1] | {"configuration": ours[0]["configuration"], "against": theirs[0]["configuration"]}
+    leaning = "faster" if (result["speedup"] or 1) > 1 else "slower"
+    return result | {"verdict": leaning} if any(own["verdict"] == leaning for own in results) else result  # type: ignore[return-value]
+
+
+def level(look: int) -> float:
+    """Of the two-sided test. However often a study looks, the chance of a false gain then stays under 5% in all."""
+    return SIGNIFICANT / look**2
+
+
+def shows_loss(ours: Runs, theirs: Runs, objective: Objective) -> bool:
+    """Far weaker evidence than a verdict takes, since long runs are few and the baseline is the safe choice."""
+    test = compare(ours, theirs, objective, these_only=True)
+    return (test["speedup"] or 1) < 1 and test["p_t_test"] is not None and test["p_t_test"] / 2 < _LOSS_LEVEL
+
+
+def _compare(
+    every: Sequence[tuple[EvaluationRun, EvaluationRun]],
+    these_only: bool,
+    objective: Objective,
+    alpha: float,
+) -> Comparison:
+    """A crash has no time, so its pair is left out, and it bars a verdict in favour of a side that crashed alone."""
+    pairs = [pair for pair in every if CRASHED not in (pair[0]["status"], pair[1]["status"])]
+    instances, measure = [run["instance"] for run, _ in pairs], objective.measure
     few = len(set(instances)) < LEAST_INSTANCES
     by_run = few and these_only
 
@@ -80,8 +94,8 @@ def compare(
         return math.exp(fmean(gains(measure))) if pairs else None
 
     result = Comparison(
-        configuration=ours[0]["configuration"],
-        against=theirs[0]["configuration"],
+        configuration="",
+        against="",
         speedup=mean(measure),
         low=None,
         high=None,
@@ -98,9 +112,9 @@ def compare(
         _, result["low"], result["high"] = estimate.ratios()
         result["p_t_test"], result["p_wilcoxon"] = estimate.p_different(), p_wilcoxon(gains(measure))
         by_gap = Estimate.of(gains(measure, penalised=True))
-        sides = zip(*((ours, theirs) if estimate.mean > 0 else (theirs, ours)), strict=True)
+        sides = (pair if estimate.mean > 0 else pair[::-1] for pair in every)
         better = [run for run, other in sides if not run["status"] == other["status"] == CRASHED]
-        result["verdict"] = _verdict(estimate, by_gap, better)
+        result["verdict"] = _verdict(estimate, by_gap, better, alpha)
     return result
 
 
@@ -121,11 +135,11 @@ def all_finished(runs: Runs) -> bool:
 
 
 def _total(runs: Runs, params: Values) -> Total:
-    seeds = len(runs) / len({(run["instance"], run["bound"]) for run in runs})
+    seeds = Counter(map(_case, runs))
     crashed = any(run["status"] == CRASHED for run in runs)
 
     def total(measure: Literal["seconds", "branches", "work"]) -> float | None:
-        return None if crashed else sum(run[measure] or 0 for run in runs) / seeds
+        return None if crashed else sum((run[measure] or 0) / seeds[_case(run)] for run in runs)
 
     return Total(
         configuration=runs[0]["configuration"],
@@ -136,6 +150,10 @@ def _total(runs: Runs, params: Values) -> Total:
         runs=len(runs),
         proved=sum(all_finished([run]) and run["status"] != TIMEOUT and _penalty(run) == 1 for run in runs),
     )
+
+
+def _case(run: EvaluationRun) -> tuple[str, int | None]:
+    return run["instance"], run["bound"]
 
 
 def _penalty(run: EvaluationRun) -> float:
@@ -149,15 +167,15 @@ def _log_cost(run: EvaluationRun, measure: Measure, penalised: bool) -> float:
 
 
 def _verdict(
-    estimate: Estimate, by_gap: Estimate, better: Runs
+    estimate: Estimate, by_gap: Estimate, better: Runs, alpha: float
 ) -> Literal["faster", "slower", "no_difference", "unproven"]:
     """An unsolved run's time is only a floor, so the verdict must also hold when such runs rank last."""
-    if not _is_clear(estimate):
+    if not _is_clear(estimate, alpha):
         return "no_difference"
-    if not all_finished(better) or not _is_clear(by_gap) or by_gap.mean * estimate.mean < 0:
+    if not all_finished(better) or not _is_clear(by_gap, alpha) or by_gap.mean * estimate.mean < 0:
         return "unproven"
     return "faster" if estimate.mean > 0 else "slower"
 
 
-def _is_clear(estimate: Estimate) -> bool:
-    return (p_value := estimate.p_different()) is not None and p_value < SIGNIFICANT
+def _is_clear(estimate: Estimate, alpha: float) -> bool:
+    return (p_value := estimate.p_different()) is not None and p_value < alpha

@@ -1,47 +1,34 @@
-"""The samplers that `sampler=` names: Optuna's, and one that draws from the model of the parameters' effects."""
+"""Our parameters as Optuna's, and the samplers that `sampler=` names."""
 
-import random
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from importlib.util import find_spec
 from typing import Any
 
-from optuna import Study, samplers
+from optuna import Study, Trial, samplers
 from optuna.distributions import BaseDistribution
 from optuna.exceptions import ExperimentalWarning
 from optuna.trial import FrozenTrial
 
 from instances.errors import InputError
-from tuner.configuration import derived_seed
-from tuner.findings import Values
-from tuner.method.effects import Effects, Floats, Observations
+from tuner.configuration import Configuration, active_values
+from tuner.findings import Value, Values
+from tuner.parameter import Parameter
 from tuner.space import Space
 
-_SPREAD = 0.7  # of the model's uncertainty; a full draw over many parameters strays too far
-_LEAST_GAIN = 0.01  # a change that the model rates lower is not worth making
-_MOVES = (2, 3, 4, 1000)  # how many of a draw's values are taken: with all, one bad value hides the good ones
-_RANDOM_SHARE = 0.3  # of the proposals also move one parameter at random, for what an additive model cannot see
+_SWITCH = "{}_on"  # Optuna has no range with a gap, so `off` becomes a switch of its own
 
 
 class ModelSampler(samplers.BaseSampler):
-    """Thompson sampling: the best trial, with some parameters at their best values under a plausible set of effects."""
+    """Gives Optuna the values that the model proposes."""
 
-    def __init__(self, space: Space, names: Sequence[str], observations: Observations, seed: int) -> None:
-        self._space, self._names, self._observations, self._seed = space, names, observations, seed
+    def __init__(self, space: Space, propose: Callable[[], Values]) -> None:
+        self._space, self._propose = space, propose
         self._params: dict[str, Any] = {}
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
-        seed, effects = derived_seed(self._seed, trial.number), self._observations.fit()
-        draw, best = random.Random(seed), study.best_trial.params
-        drawn = model_optimum(effects, effects.draws(1, seed, _SPREAD)[0], self._names)
-        params = {name: self._as_params(name, value) for name, value in drawn.items()}
-        moves = [name for name in params if not params[name].items() <= best.items()]
-        self._params = {key: value for own in params.values() for key, value in own.items()} | best
-        for name in draw.sample(moves, min(len(moves), draw.choice(_MOVES))):
-            self._params |= params[name]
-        if not moves or draw.random() < _RANDOM_SHARE:
-            name = draw.choice(self._names)
-            self._params |= self._as_params(name, draw.choice(effects.curves[name].values))
+        if "fixed_params" not in trial.system_attrs:
+            self._params = as_params(self._space, self._propose())
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         return {}
@@ -56,17 +43,37 @@ class ModelSampler(samplers.BaseSampler):
     ) -> Any:
         return self._params[param_name]
 
-    def _as_params(self, name: str, value: Any) -> dict[str, Any]:
-        return {key: own for key, (own, _) in self._space.dimensions[name].for_optuna(value).items()}
+
+def as_params(space: Space, values: Values) -> dict[str, Value]:
+    params: Values = {}
+    for name, value in values.items():
+        parameter = space.tuned[name]
+        if has_switch := parameter.off is not None and not parameter.choices:
+            params[_SWITCH.format(name)] = value != parameter.off
+        if not has_switch or value != parameter.off:
+            params[name] = parameter.nearest(value)  # a dependent bound may have moved it out of its range
+    return params
 
 
-def model_optimum(effects: Effects, coefficients: Floats, names: Sequence[str], caution: float = 0) -> Values:
-    """Each value is taken to be worse than its effect, by `caution` standard errors."""
-    values = {}
-    for name in names:
-        effect = (curve := effects.curves[name]).at(coefficients) + (caution and caution * effects.errors(name))
-        values[name] = curve.values[int(effect.argmin()) if effect.min() < -_LEAST_GAIN else 0]
-    return values
+def suggest(space: Space, trial: Trial, names: Iterable[str], base: Configuration) -> Configuration:
+    """`base` with the trial's values. Asks only for those that the values so far make active."""
+    values, usual, wanted = space.changes(base), space.baseline.values, set(names)
+    for name in (name for name in space.tuned if name in wanted):
+        if space.parameters[name].when is None or name in active_values(usual | values, space.parameters):
+            values[name] = _suggested(space.tuned[name], trial, base.values[name])
+    return space.configure(values)
+
+
+def _suggested(parameter: Parameter, trial: Trial, present: Value) -> Any:
+    if parameter.choices or not parameter.tune:
+        return trial.suggest_categorical(parameter.name, parameter.choices)
+    if parameter.off is not None and not trial.suggest_categorical(_SWITCH.format(parameter.name), (False, True)):
+        return parameter.off
+    low, high = parameter.tune
+    if parameter.kind is int:
+        return trial.suggest_int(parameter.name, int(low), int(high), log=parameter.log)
+    number = trial.suggest_float(parameter.name, low, high, log=parameter.log)
+    return number if number == present else parameter.rounded(number)
 
 
 def require_sampler(name: str | None) -> None:

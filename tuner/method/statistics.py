@@ -49,10 +49,6 @@ class Estimate(NamedTuple):
         return math.exp(self.mean), math.exp(self.mean - margin), math.exp(self.mean + margin)
 
 
-def differences(first: Sequence[float], second: Sequence[float]) -> list[float]:
-    return [one - other for one, other in zip(first, second, strict=False)]
-
-
 def instance_means(values: Sequence[float], instances: Sequence[str]) -> list[float]:
     """The seeds of an instance say little about other instances."""
     groups = defaultdict(list)

@@ -1,8 +1,7 @@
 """Our notes and figures, stored where optuna-dashboard shows them."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import partial
 
 import optuna
@@ -11,9 +10,7 @@ from optuna_dashboard import get_note, save_note, save_plotly_graph_object
 
 from dashboards import Tables, card_figure
 from tuner.findings import STAGES
-from tuner.reporting.frames import build_tables
-from tuner.reporting.stage_notes import STAGE_GUIDES, merged_note, stage_facts, stage_note
-from tuner.store import Snapshot, read_snapshot
+from tuner.reporting.stage_notes import STAGE_GUIDES, merged_note, opening_note, stage_facts, stage_note
 from tuner.store.attributes import Attributes, Edit, edit_attributes
 
 _FIGURE_PREFIX = "fds-figure-"
@@ -21,22 +18,16 @@ _FIGURE_NAME = re.compile(rf"{_FIGURE_PREFIX}([\w-]+)")
 _WITHDRAWN = "This figure no longer applies."
 
 
-def annotate_studies(url: str) -> None:
+def annotate_studies(url: str, tables: Tables) -> None:
     """Bring every stage's note and figures up to date."""
-    _annotate(url, read_snapshot(url), STAGES)
+    problems = {problem: tables.of(problem) for problem in tables.problems}
+    edit_attributes(url, {f"{name}-{stage}": _edit(stage, own) for name, own in problems.items() for stage in STAGES})
 
 
 def annotate_stage(url: str, problem: str, stage: str) -> None:
-    """For a stage that begins: its note, and the results of the one before. The workers wait, so this does no more."""
-    snapshot, position = read_snapshot(url), STAGES.index(stage)
-    own = {name: found for name, found in snapshot.problems.items() if name == problem}
-    _annotate(url, replace(snapshot, problems=own), STAGES[max(position - 1, 0) : position + 1])
-
-
-def _annotate(url: str, snapshot: Snapshot, stages: Sequence[str]) -> None:
-    tables = build_tables(snapshot)
-    problems = {problem: tables.of(problem) for problem in tables.problems}
-    edit_attributes(url, {f"{name}-{stage}": _edit(stage, own) for name, own in problems.items() for stage in stages})
+    """For a stage that begins. The workers wait, so it only gets a note of its purpose."""
+    note = partial(_annotated, note=opening_note(problem, stage), figures={})
+    edit_attributes(url, {f"{problem}-{stage}": Edit(user=lambda stored: stored, system=note)})
 
 
 def _edit(stage: str, tables: Tables) -> Edit:

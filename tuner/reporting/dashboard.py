@@ -17,8 +17,8 @@ from optuna_dashboard import wsgi
 from instances.errors import InputError
 from tuner.findings import STAGES, Importance
 from tuner.settings.loading import RUNS_FOLDER
-from tuner.store import read_snapshot, storage_url
-from tuner.store.location import DATABASE_NAME, is_read_only, reading_url, sqlite_file, without_password
+from tuner.store.location import DATABASE_NAME, is_read_only, reading_url, sqlite_file, storage_url, without_password
+from tuner.store.snapshot import read_snapshot
 from tuner.store.studies import as_template, open_studies
 
 HOST = "127.0.0.1"

@@ -8,13 +8,14 @@ import pandas as pd
 
 from dashboards import Tables
 from dashboards.wording import counted
-from tuner.findings import STAGES, Findings, Values, current_notes
+from tuner.findings import STAGES, Findings, Values
+from tuner.recommendation import current_evaluation, recommend
 from tuner.reporting.provenance import problem_facts, study_facts
-from tuner.reporting.recommendation import current_evaluation, recommend
 from tuner.reporting.summary import Row, longer_rows, setting_rows, summary_row
 from tuner.reporting.units import in_own_units
-from tuner.store import ProblemSnapshot, Snapshot
-from tuner.targets import Target, stored_target
+from tuner.store.snapshot import ProblemSnapshot, Snapshot
+from tuner.targets.kinds import stored_target
+from tuner.targets.target import Target
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -50,7 +51,7 @@ def _problem_rows(name: str, problem: ProblemSnapshot) -> dict[str, Rows]:
         "longer": longer_rows(findings),
         "finalists": _finalist_rows(target, findings),
         "importance": findings.get("importance", []),
-        "ablation": _ablation_rows(findings),
+        "ablation": [{"step": number, **step} for number, step in enumerate(findings.get("ablation", []), 1)],
         "responses": _response_rows(findings),
         "interactions": findings.get("interactions", []),
         "evidence": findings.get("evidence", []),
@@ -80,15 +81,6 @@ def _finalist_rows(target: Target, findings: Findings) -> Rows:
     ]
 
 
-def _ablation_rows(findings: Findings) -> Rows:
-    rows: list[Row] = [{"step": number, **step} for number, step in enumerate(findings.get("ablation", []), 1)]
-    for row in rows:
-        if "figure" not in row:  # the first release did not say which end of a step was capped
-            unknown = {"figure": "unknown", "speedup": None, "low": None, "high": None}
-            row |= {"figure": "measured"} if row["state"] == "complete" else unknown
-    return rows
-
-
 def _response_rows(findings: Findings) -> Rows:
     logarithmic = findings["setup"]["log_scale"]
     return [
@@ -100,7 +92,7 @@ def _response_rows(findings: Findings) -> Rows:
 def _trial_rows(problem: ProblemSnapshot) -> Rows:
     rows, spent = [], 0.0
     for stage, trials in problem.trials.items():
-        if summary := problem.findings.get("stages", {}).get(stage):  # the survey's runs belong to no trial
+        if summary := problem.findings.get("stages", {}).get(stage):  # some runs belong to no trial
             spent += max(summary["cpu_seconds"] - sum(trial.cpu_seconds for trial in trials), 0)
         for trial in trials:
             spent += trial.cpu_seconds
@@ -111,7 +103,7 @@ def _trial_rows(problem: ProblemSnapshot) -> Rows:
 def _stage_rows(problem: ProblemSnapshot) -> Rows:
     finished = problem.findings.get("stages", {})
     rows = []
-    for stage in STAGES:
+    for stage in dict.fromkeys([*(stage for stage in problem.trials if stage not in STAGES), *STAGES]):
         row: Row = dict.fromkeys(["tier", "kept", "cache_saved_seconds", "racing_saved_seconds"])
         if stage in finished:
             rows.append({"stage": stage, "status": "done", **_without(finished[stage], "seeds")})
@@ -134,7 +126,7 @@ def _case_rows(findings: Findings, failures: list[str]) -> dict[str, Rows]:
     unchecked = [f"no check on longer runs: {findings['unchecked']}"] if "unchecked" in findings else []
     return {
         "cases": in_own_units(cases["rows"], findings),
-        "notes": [{"note": note} for note in current_notes(cases) + unchecked + failures],
+        "notes": [{"note": note} for note in cases["notes"] + unchecked + failures],
     }
 
 

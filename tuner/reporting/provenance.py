@@ -1,70 +1,28 @@
 """Which starts of the tuner made a study's results, and that as lines that a person can read."""
 
 from collections.abc import Callable, Mapping, Sequence
-from fnmatch import fnmatch
-from pathlib import PurePath
 from typing import Any
 
 from dashboards.wording import counted, duration
-from tuner.configuration import derived_seed
 from tuner.findings import Findings, Invocation, Provenance
-from tuner.store import Snapshot
+from tuner.store.snapshot import Snapshot
 
-# A start that changes one of these for a stored problem is refused, unless it restarts that problem.
-_IDENTIFYING_KEYS = ("seed", "objective", "time_limit", "instances", "baseline", "tiers.", "cases.", "space.", "fixed.")
 _EVALUATION_KEYS = ("evaluation.", "compare")
 
 
-def starts_of(problem: str, findings: Findings, invocations: Sequence[Invocation]) -> list[Invocation]:
+def starts_of(problem: str, invocations: Sequence[Invocation]) -> list[Invocation]:
     """The starts on this problem since it was begun or last restarted, oldest first."""
-    own = _inferred(problem, findings, [start for start in invocations if "stages" not in start])
-    for start in invocations:
-        if problem in start.get("stages", {}):
-            own = [start] if problem in start["began"] else [*own, start]
-    return own
-
-
-def _inferred(problem: str, findings: Findings, starts: list[Invocation]) -> list[Invocation]:
-    """The first release did not record a start's problems, so its settings are held against the results."""
-    sources = [row["source"] for row in findings["cases"]["rows"]] if "cases" in findings else []
-    seeds = findings["stages"]["evaluation"]["seeds"] if "evaluation" in findings.get("stages", {}) else []
-    clues: list[Callable[[Mapping[str, Any]], bool]] = [
-        lambda keys: keys.get("problem") in (None, problem),
-        lambda keys: derived_seed(keys["seed"], problem, "evaluation", 0) in seeds,
-        lambda keys: keys.get("problem") == problem or _may_hold(keys.get("instances", ""), sources),
-    ]
-    for fits in clues:
-        starts = [start for start in starts if fits(start["settings"])] or starts
     own: list[Invocation] = []
-    for start in starts:
-        is_same = not own or _identity(start) == _identity(own[-1])
-        if not is_same and start["settings"]["on_change"] == "restart":
-            own = [start]
-        elif is_same or start["settings"]["problem"] == problem:  # any other would have been refused
-            own.append(start)
+    for start in (start for start in invocations if problem in start["stages"]):
+        own = [start] if problem in start["began"] else [*own, start]
     return own
-
-
-def _may_hold(instances: str, sources: list[str]) -> bool:
-    """A suite or a manifest may name any instance, and a folder or a glob only the files in it."""
-    if instances in ("builtin", "paper") or instances.lower().endswith(".csv"):
-        return True
-    pattern = str(PurePath(instances)).replace("~", "*").replace("**/", "*")
-    paths = [str(path) for source in sources for path in (PurePath(source), *PurePath(source).parents)]
-    return any(path == pattern or fnmatch(path, pattern) for path in paths)
-
-
-def _identity(start: Invocation) -> tuple[object, ...]:
-    keys = {key: value for key, value in start["settings"].items() if key.startswith(_IDENTIFYING_KEYS)}
-    return keys, start["versions"].get("solver")
 
 
 def _contributions(
     problem: str, findings: Findings, invocations: Sequence[Invocation]
 ) -> list[tuple[Invocation, list[str] | None]]:
     """Each start that worked on the problem, with the stages whose stored result it made; None if not recorded."""
-    own = starts_of(problem, findings, invocations)
-    worked = [(start, start["stages"][problem] if "stages" in start else None) for start in own]
+    worked = [(start, start["stages"][problem]) for start in starts_of(problem, invocations)]
     finished = {*findings.get("stages", {}), *["calibration"] * ("cases" in findings)}
     last = {stage: start for start, stages in worked for stage in stages or () if stage in finished}
     return [
@@ -77,7 +35,7 @@ def _contributions(
 def winner_provenance(problem: str, findings: Findings, invocations: Sequence[Invocation]) -> dict[str, Any]:
     """As `best.json` holds it."""
     made = _contributions(problem, findings, invocations)
-    settings = _applied(made[0][0]["settings"]) if made else {}
+    settings = _applied(made[0][0]["settings"], findings) if made else {}
     return {
         "baseline": findings["setup"]["baseline"],
         "trials": findings["winner"]["trials"],
@@ -128,14 +86,14 @@ def problem_facts(snapshot: Snapshot, problem: str) -> dict[str, str]:
             f"command {numbers[id(start)]}" + f" ({', '.join(stages or ())})" * bool(stages) for start, stages in made
         )
         facts["Seed"] = str(made[0][0]["settings"]["seed"])
-        searched = _settings_behind("final", made, lambda keys: keys.get("stage") != "evaluation")
+        searched = _applied(_settings_behind("final", made, lambda keys: keys.get("stage") != "evaluation"), findings)
         facts["Settings"] = _pairs({k: v for k, v in searched.items() if not k.startswith(_EVALUATION_KEYS)}, "=")
         if "evaluation" in findings:
             timed = _settings_behind("evaluation", made, lambda keys: keys.get("stage") in ("tuning", "evaluation"))
             facts["Evaluation"] = _pairs({k: v for k, v in timed.items() if k.startswith(_EVALUATION_KEYS)}, "=")
     tiers = findings["setup"]["tiers"].items()
     facts["Tiers"] = "; ".join(f"{tier}: {work:,.0f} work" for tier, work in tiers)
-    if stages := findings.get("stages"):
+    if stages := {name: own for name, own in findings.get("stages", {}).items() if own["seeds"]}:
         facts["Seeds"] = "; ".join(f"{name}: {', '.join(map(str, stage['seeds']))}" for name, stage in stages.items())
     return facts
 
@@ -145,12 +103,12 @@ def _settings_behind(
 ) -> dict[str, Any]:
     """Those of the start that finished the stage. If none is recorded, those of the last that could have."""
     start, _ = max(reversed(made), key=lambda pair: (stage in (pair[1] or ()), could_have(pair[0]["settings"])))
-    return _applied(start["settings"])
+    return start["settings"]
 
 
-def _applied(settings: dict[str, Any]) -> dict[str, Any]:
-    """A scenario or a function brings its own instances, so the key's default says nothing of them."""
-    is_unused = settings.get("target") in ("scenario", "function") and settings["instances"] == "builtin"
+def _applied(settings: dict[str, Any], findings: Findings) -> dict[str, Any]:
+    """A target that the user described brings its own instances, so the key's default says nothing of them."""
+    is_unused = "description" in findings["setup"] and settings.get("instances") == "builtin"
     return settings | {"instances": None} if is_unused else settings
 
 

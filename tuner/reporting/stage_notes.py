@@ -17,32 +17,26 @@ class Guide(NamedTuple):
 
 
 STAGE_GUIDES = {
-    "presets": Guide(
-        "The shipped presets race the baseline, one trial each: `origin` names it. The search starts from the best.", ()
-    ),
     "preprocessing": Guide(
-        "Each trial moves one parameter and leaves the rest at the baseline, on the easiest cases. "
-        "This finds the promising values, and the ruinous ones.",
+        "The known presets run, and then each trial moves one parameter of the best configuration so far, on the "
+        "shortest runs. This finds the promising values, and the ruinous ones.",
         ("responses",),
     ),
     "exploration": Guide(
-        "The promising values are combined, to find those that help or hinder each other.",
+        "Each trial moves several parameters at once, to values that the model of all runs finds promising.",
         ("interactions",),
     ),
     "selection": Guide(
-        "The best candidates so far race on harder cases, and the key parameters are named.",
+        "The same goes on with longer runs, which may judge a parameter differently. It names the key parameters.",
         ("tier_agreement", "candidates_kept"),
     ),
     "tuning": Guide(
-        "On the hardest cases, the answers of a survey of all parameters race the best combinations so far, and "
-        "the study's sampler then refines the key parameters. "
-        "The best trial here is the best of many, so it is partly luck: the final race picks the winner.",
+        "The study's sampler searches the key parameters, on the longest runs. A trial has few runs, so the best one "
+        "here is partly luck: the model weighs them all, and the final race picks the winner.",
         ("importance", "progress"),
     ),
     "final": Guide(
-        "The leaders and the baseline race again on fresh seeds. The baseline stays unless one of them "
-        "clearly beats it, even if that one is shown here as the best trial.",
-        ("time_saved",),
+        "The model's best configurations and the best trials race the baseline on fresh seeds.", ("time_saved",)
     ),
     "ablation": Guide(
         "The winner's changes are added to the baseline one at a time, to see what each buys. "
@@ -54,14 +48,14 @@ STAGE_GUIDES = {
         "names it. This stage judges the winner and never chooses it.",
         ("cases_solved", "case_by_case"),
     ),
-    "longer": Guide("What the study advises meets the baseline again, on runs about ten times as long.", ()),
+    "longer": Guide("The advice meets the baseline again on far longer runs, where a loss vetoes it.", ()),
 }
 
 _READING = """\
 * **The value** of a trial is its {measure} relative to the baseline's. Lower is better, and 1 is the baseline.
-* **A trial's attributes** tell more. `changes` is how it differs from the baseline. `state` is `complete` if it \
-finished every run, and `raced_out` or `capped` if it was stopped as a loser: then its value is an estimate.
-* **Intermediate values** are the value after so many runs.
+* **A trial's attributes** tell more. `changes` is how it differs from the baseline. `origin` is why it was \
+tried. `state` is `capped` if a run was stopped early, and then its value is a floor. `leader` is the cost of the \
+model's best configuration at that moment.
 * **Hyperparameter Importance:** {importance}"""
 _IMPORTANCE = (
     "Under `python -m tuner.reporting.dashboard`, the chart shows the report's figures, from every run of the study. "
@@ -91,6 +85,10 @@ def stage_note(stage: str, tables: Tables) -> str:
     return "\n\n".join(paragraphs)
 
 
+def opening_note(problem: str, stage: str) -> str:
+    return f"## {problem_title(problem)}: {stage}\n\n{_step(stage)} {STAGE_GUIDES[stage].purpose}"
+
+
 def merged_note(ours: str, stored: str) -> str:
     theirs = stored.partition(_DIVIDER)[2] if _DIVIDER in stored else f"\n\n{stored}".rstrip()
     return f"{ours}\n\n{_DIVIDER}{theirs}"
@@ -104,7 +102,7 @@ def _extent(stage: str, tables: Tables) -> str:
     stages = tables["stages"]
     done = stages[(stages["stage"] == stage) & (stages["status"] == "done")].to_dict("records")
     return "".join(
-        f" It tried {counted(int(row['candidates']), 'candidate')} in {duration(row['cpu_seconds'])} of CPU time."
+        f" It tried {counted(int(row['candidates']), 'trial')} in {duration(row['cpu_seconds'])} of CPU time."
         for row in done
     )
 

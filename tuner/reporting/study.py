@@ -1,19 +1,17 @@
 """The Python API for reading a study."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import plotly.graph_objects as go
 
-from dashboards import CHARTS, render_report, titled_figure, write_csv, write_text
+from dashboards import CHARTS, Tables, render_report, titled_figure, write_csv, write_text
 from instances.errors import InputError
+from tuner.recommendation import recommend
 from tuner.reporting.frames import build_tables
 from tuner.reporting.provenance import current_starts
-from tuner.reporting.recommendation import recommend
-from tuner.store import Snapshot, read_snapshot
-from tuner.targets import stored_target
+from tuner.store.snapshot import Snapshot, read_snapshot
+from tuner.targets.kinds import stored_target
 
 
 class Study:
@@ -31,7 +29,7 @@ class Study:
         return self._tables.problems
 
     @property
-    def tables(self) -> Mapping[str, pd.DataFrame]:
+    def tables(self) -> Tables:
         """Every table by name, each with a `problem` column. One that the study has not reached is empty."""
         return self._tables
 
@@ -79,7 +77,3 @@ class Study:
 def open_study(path_or_url: str | Path) -> Study:
     """Read a study from its output folder, its database file or its SQLAlchemy URL. It may be unfinished or running."""
     return Study(read_snapshot(path_or_url))
-
-
-def write_report(storage_url: str, out: str | Path) -> Path:
-    return open_study(storage_url).write_report(out)

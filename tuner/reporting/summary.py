@@ -5,9 +5,9 @@ from typing import Any
 
 from dashboards import Verdict
 from tuner.findings import CaseRow, Evaluation, Findings, Values
-from tuner.reporting.recommendation import Recommendation, current_evaluation
+from tuner.recommendation import Recommendation, current_evaluation
 from tuner.runs import CRASHED, WORK_PER_SECOND
-from tuner.targets import Target
+from tuner.targets.target import Target
 
 Row = dict[str, Any]
 
@@ -17,7 +17,6 @@ _HEADLINE_FIELDS = ("speedup", "low", "high", "p_t_test", "p_wilcoxon", "unit")
 def summary_row(target: Target, findings: Findings, advice: Recommendation, *, searching: bool) -> Row:
     setup, evaluation, winner = findings["setup"], current_evaluation(findings), findings.get("winner")
     headline: Row = dict(advice.test or {})
-    is_whole = target.objective.is_speed or target.objective.has_own_length
     return {
         "verdict": str(Verdict.COMPARED if evaluation and not winner and not searching else advice.verdict),
         "baseline": findings["setup"]["baseline"],
@@ -34,7 +33,8 @@ def summary_row(target: Target, findings: Findings, advice: Recommendation, *, s
         "solver": target.title,
         "cost_unit": findings["cases"].get("costs", {}).get("unit") if "cases" in findings else None,
         "recommended": advice.choice,
-        **({} if is_whole else {"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND}),
+        "looks": evaluation["looks"] if evaluation else 0,
+        **({"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND} if target.objective.runs_to_its_limit else {}),
     }
 
 

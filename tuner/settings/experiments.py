@@ -19,6 +19,7 @@ _OF_ALL = (
     "ray_address",
     "dry_run",
 )
+EXPERIMENT_SIZES = {"standard": {"tiers.hard": 1e9, "cases.eval": 24}}  # a study leaves these to its budget
 _OF_CASES = ("instances", "tiers.hard", "cases.eval", "experiment.seeds", "experiment.cap")
 _OWN = {
     "presets": (*_OF_CASES, "compare", "experiment.presets", "experiment.cp_optimizer", "experiment.limit"),

@@ -1,1 +1,1 @@
-"""One module for each stage. A stage is a coroutine from a context and the earlier results to its own."""
+"""The stages. Each runs until its share of the budget is spent, and passes on what it leaves."""

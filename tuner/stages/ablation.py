@@ -1,144 +1,136 @@
 """Ablation: from the baseline to the winner one change at a time. Changes that gain nothing leave the winner."""
 
-import asyncio
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from operator import or_
-from statistics import fmean
 
+from tuner.configuration import Configuration
 from tuner.findings import AblationStep, Values
-from tuner.method.effects import Observations
-from tuner.method.racing import Candidate, Race, RunSet, Trial
-from tuner.method.statistics import differences
-from tuner.settings.estimate import MOST_STEPS
+from tuner.method.model import Model
 from tuner.space import Space
-from tuner.stages.context import LEAST_RUNS, Context
-from tuner.stages.final import FinalResult, finalist, without_elimination
-from tuner.stages.recorder import StageRecorder
-from tuner.stages.tuning import Tuned
-from tuner.targets import CaseSets
+from tuner.stages.context import Context
+from tuner.stages.final import PRICE, finalist
+from tuner.stages.race import Race
+from tuner.stages.search import Search
+from tuner.stages.trials import Trials
 
-_CAP = 12.0  # times the baseline's work: a step on the way may be slow, and a capped one gives only a floor
-_CLEAR = 2.5  # standard errors, beyond which a gain is not noise; the search has picked the lucky ones
-_LEAST_GAIN = 0.01
+_MOST_STEPS = 8
+_HEATS, _STEADY_HEATS = 8, 2  # that each step should get, and that are enough with no noise
 _MOST_NAMED = 2  # of the changes that share a step
-_MOST_LOST = (0.08, 0.02)  # the expected gains of the unclear changes that go, together: at the first try, and the next
-_ALPHA = 0.01  # of the test that the winner is worse without them, on runs that it was chosen for being good at
-_FOR_SOLVES = (0.03,), 0.3  # the same two. Their runs are so noisy that the usual test would miss a loss of a tenth
 
 
-async def ablation(context: Context, cases: CaseSets, result: FinalResult, tuned: Tuned) -> None:
-    space, winner, observations = context.space, result.winner, tuned.observations
-    changes = space.changes(winner.configuration)
-    # The final race's cases and seeds, on which both ends of the path have run already.
-    runs = context.settings.ablation.runs if changes else LEAST_RUNS
-    run_set = await context.run_set(cases.dev["hard"], "hard", runs, *result.purpose)
-    rules = without_elimination(context, run_set)._replace(cap=_CAP, forgiven=0.0)
-    race = Race(context.runner, run_set, rules, run_set.baseline, 0)
-    steps = _steps(space, changes, observations)
-    trials = [run_set.baseline, *await asyncio.gather(*map(race.run, _path(space, steps)))]
-    observations.add("final", trials)
-    same = [(a.work, a.costs) == (b.work, b.costs) and not b.capped for a, b in pairwise(trials)]
-    inert = {name for step, is_inert in zip(steps, same, strict=True) if is_inert for name in step}
-    better = [row["changes"] for row in result.summary["ranking"] if (row["high"] or 1) < 1]
-    presets = [own for own in map(space.changes, tuned.presets) if own in better]
-    if changes not in presets:  # a preset is advised as it is
-        losses, alpha = _FOR_SOLVES if context.settings.favours_survey else (_MOST_LOST, _ALPHA)
-        for idle in (*(inert | _unclear(changes, presets, observations, most) for most in losses), inert):
-            if smaller := await _without(context, result, idle, alpha):
-                winner, trials = smaller, [*trials, smaller]
-                break
-    kept = space.changes(winner.configuration)
-    steps = _possible(space, [{name: step[name] for name in step if name in kept} for step in steps])
-    recorder = StageRecorder(context, "ablation", run_set, rules, len(steps), kept)
-    await recorder.race(_path(space, steps))
-    rows = [_row(run_set, step, space, *pair) for step, pair in zip(steps, pairwise(recorder.trials), strict=True)]
-    best = result.summary
-    if winner is not result.winner:
-        first = finalist(context, result.run_set, winner)
-        others = [row for row in best["ranking"] if row["changes"] != kept]
-        best = best | first | {"ranking": [first, *others]}
-    dropped = {name: value for name, value in changes.items() if name not in kept}
-    paid = sum(trial.paid_seconds for trial in trials[1:])
-    recorder.close(1, other_seconds=paid, ablation=rows, winner=best | {"dropped": dropped})
+async def ablation(context: Context, search: Search, until: float, final: Race | None) -> None:
+    """A single step needs no runs of its own, since the `final` race has both its ends."""
+    space, best, budget = context.space, context.findings["winner"], context.budget
+    winner, trials, race = space.configure(best["changes"]), Trials(context, "ablation"), Race(context, search, "steps")
+    room = budget.runs_within(max(until - budget.used, 0), race.work)
+    most = int(room / (_HEATS if search.refit().is_noisy else 1)) - 2
+    steps = _steps(space, search.model, best["changes"], min(max(most, 1), _MOST_STEPS))
+    path = _path(space, steps)
+    if final and len(steps) < 2:
+        race = final
+    elif steps:
+        spare = (until - budget.used) * 1.5 / (len(steps) + 2.5)  # for the winner without its inert changes
+        await race.run(until - spare, lambda: [] if _is_settled(race, path) else path)
+    for own in (own for own in (space.baseline, *path) if steps and race.answers(own)):
+        loss, origin = race.loss(own, space.baseline), "step" if own != space.baseline else "baseline"
+        trials.tell(trials.fixed(own, origin, best["changes"]), loss and loss.mean, race.answers(own))
+
+    ends = list(zip(steps, pairwise([space.baseline, *path]), strict=True))
+    inert = {name for step, pair in ends if race.runs_alike(*pair) for name in step}
+    smaller = await _smaller(context, search.model, race, winner, inert, path, until)
+    if smaller != winner:
+        first = finalist(context, race, smaller, search.model.predict(smaller))
+        ranking = [first, *(row for row in best["ranking"][1:] if row["changes"] != first["changes"])]
+        best = best | first | {"ranking": ranking}
+    kept = space.changes(smaller)
+    rows = [_row(space, race, step, *pair) for step, pair in ends if not kept.keys().isdisjoint(step)]
+    dropped = {name: value for name, value in space.changes(winner).items() if name not in kept}
+    context.conclude("ablation", "hard", kept=1, seeds=race.seeds, ablation=rows, winner=best | {"dropped": dropped})
 
 
-def _steps(space: Space, changes: Values, observations: Observations) -> list[Values]:
+def _steps(space: Space, model: Model, changes: Values, most: int) -> list[Values]:
     """The largest expected gain first, but no change before those that make it active. The least share a step."""
-    gains = observations.gains(changes)
-    by_gain = sorted(gains, key=lambda name: -gains[name].mean)
-    parents = {name: space.ancestors(name) * (name not in space.baseline.active) for name in changes}
+    winner = space.configure(changes)
+    gains = {name: model.predict(space.configure(changes | {name: space.usual(name)})) for name in changes}
+    by_gain = sorted(space.changes(winner), key=lambda name: -gains[name])
+    parents = {name: [] if name in space.baseline.active else space.ancestors(name) for name in changes}
     order = list(dict.fromkeys(own for name in by_gain for own in (*parents[name], name) if own in changes))
-    groups = [*([name] for name in order[: MOST_STEPS - 1]), order[MOST_STEPS - 1 :]]
-    return _possible(space, [{name: changes[name] for name in group} for group in groups])
-
-
-def _possible(space: Space, steps: Sequence[Values]) -> list[Values]:
-    """A step joins the next where it would end at a forbidden configuration, or move another parameter too."""
-    joined: list[Values] = []
+    groups = [{name: changes[name] for name in own} for own in (*zip(order[: most - 1]), order[most - 1 :])]
+    steps: list[Values] = []
     waiting: Values = {}
-    for step, so_far in zip(steps, accumulate(steps, or_), strict=True):
-        waiting |= step
+    for group, so_far in zip(groups, accumulate(groups, or_), strict=True):
+        waiting |= group  # it joins the next where it would end at a forbidden configuration, or move another too
         if waiting and space.changes(space.configure(so_far)) == so_far:
-            joined.append(waiting)
+            steps.append(waiting)
             waiting = {}
-    return joined
+    return steps
 
 
-def _path(space: Space, steps: Sequence[Values]) -> list[Candidate]:
-    return [Candidate(space.configure(so_far), "step") for so_far in accumulate(steps, or_)]
+def _path(space: Space, steps: Sequence[Values]) -> list[Configuration]:
+    return [space.configure(so_far) for so_far in accumulate(steps, or_)]
 
 
-def _unclear(changes: Values, presets: Sequence[Values], observations: Observations, most_lost: float) -> set[str]:
-    """Least gain first, and only so many: a dozen small gains are unclear one by one, and large together.
-
-    A preset's own changes have gained elsewhere, so one goes only on evidence against it.
-    """
-    gains, idle, lost = observations.gains(changes), set(), 0.0
-    for name in sorted(gains, key=lambda name: gains[name].mean)[:-1]:
-        mean, error = gains[name]
-        if any(preset.get(name) == changes[name] for preset in presets) and mean + error >= 3 * _LEAST_GAIN:
-            continue
-        if mean < _LEAST_GAIN or (mean < _CLEAR * error and lost + mean <= most_lost):
-            idle.add(name)
-            lost += max(mean, 0)
-    return idle
+def _is_settled(race: Race, path: Sequence[Configuration]) -> bool:
+    """With no noise, further heats would only repeat these."""
+    losses = [race.loss(own, path[-1]) for own in race.heats[0].losses] if len(race.heats) >= _STEADY_HEATS else []
+    return bool(losses) and all(loss and loss.error < 1e-9 for loss in losses)
 
 
-async def _without(context: Context, result: FinalResult, idle: Collection[str], alpha: float) -> Trial | None:
-    """The winner less those changes, if on the final race's runs it is no worse, and still beats the baseline."""
-    space, run_set = context.space, result.run_set
-    changes = space.changes(result.winner.configuration)
-    useful = {name: value for name, value in changes.items() if name not in idle}
-    inactive = useful.keys() - space.configure(useful).active.keys()
-    needed = {*useful, *(parent for name in inactive for parent in space.ancestors(name))}
-    if not needed or needed >= changes.keys():
-        return None
-    candidate = Candidate(space.configure({name: changes[name] for name in changes if name in needed}), "smaller")
-    race = Race(context.runner, run_set, without_elimination(context, run_set), run_set.baseline, 0)
-    trial = await race.run(candidate)
-    if trial.state != "complete" or run_set.estimate(trial.ratios).p_below() >= context.settings.final.alpha:
-        return None
-    return trial if run_set.estimate(differences(trial.ratios, result.winner.ratios)).p_above() >= alpha else None
+async def _smaller(
+    context: Context,
+    model: Model,
+    race: Race,
+    winner: Configuration,
+    inert: set[str],
+    path: Sequence[Configuration],
+    until: float,
+) -> Configuration:
+    """A change may act only together with a later one, so the winner without it must run as the winner does."""
+    space = context.space
+    smaller = space.configure({name: value for name, value in space.changes(winner).items() if name not in inert})
+    if smaller not in (winner, space.baseline) and await race.add(smaller, until) and race.runs_alike(smaller, winner):
+        winner, path = smaller, [*path[:-1], smaller]
+    price = PRICE if model.is_noisy else 1e-12
+
+    def score(own: Configuration) -> float:
+        return _loss(model, race, own, winner) + price * len(space.changes(own))
+
+    sound = [own for own in path if own == winner or all(run.finished for run in race.answers(own))]
+    return min(sound, key=score, default=winner)
 
 
-def _row(run_set: RunSet, step: Values, space: Space, before: Trial, after: Trial) -> AblationStep:
-    """Capped runs make a trial's cost a floor, and so the step's speed-up a floor or a ceiling."""
+def _loss(model: Model, race: Race, part: Configuration, winner: Configuration) -> float:
+    """Of stopping short of the winner, as the race shows it and as far as that is noise, as the model predicted it."""
+    row, measured = model.row(part) - model.row(winner), race.loss(part, winner)
+    if part == winner or not measured or len(race.heats) < _STEADY_HEATS:
+        return 0.0 if part == winner else math.inf
+    doubt = 2 * (model.variance(row) + model.misfit)
+    trust = doubt / (doubt + max(measured.error**2, 2 * model.noise / len(race.heats))) if model.is_noisy else 1
+    return trust * measured.mean + (1 - trust) * float(row @ model.mean)
+
+
+def _row(space: Space, race: Race, step: Values, before: Configuration, after: Configuration) -> AblationStep:
+    """Capped runs make a cost a floor, and so the step's speed-up a floor or a ceiling."""
     (name, value), *more = step.items()
+    total, gain = race.loss(after, space.baseline), race.loss(before, after)
+    slow_before, slow_after = (not all(answer.finished for answer in race.answers(own)) for own in (before, after))
     row = AblationStep(
         parameter=" and ".join(step) if len(step) <= _MOST_NAMED else f"{len(step)} parameters",
         before="" if more else space.usual(name),
         after="" if more else value,
-        cost=None if after.state == "failed" else run_set.objective.ratio(math.exp(fmean(after.ratios))),
+        cost=race.ratios(total)[0] if total else None,
         speedup=None,
         low=None,
         high=None,
-        state=after.state if after.state != "complete" else before.state,
+        state="failed" if not gain else "capped" if slow_before or slow_after else "complete",
         figure="unknown",
     )
-    if "failed" not in (before.state, after.state) and not (before.capped and after.capped):
-        row["speedup"], low, high = run_set.ratios(differences(before.ratios, after.ratios))
-        row["low"], row["high"] = None if after.capped else low, None if before.capped else high
-        row["figure"] = "at_least" if before.capped else "at_most" if after.capped else "measured"
+    if race.runs_alike(before, after):
+        row["speedup"], row["figure"] = 1.0, "measured"
+    elif gain and not (slow_before and slow_after):
+        row["speedup"], low, high = race.ratios(gain)
+        row["low"], row["high"] = None if slow_after else low, None if slow_before else high
+        row["figure"] = "at_least" if slow_before else "at_most" if slow_after else "measured"
     return row

@@ -1,30 +1,34 @@
-"""Evaluation: time the winner, the baseline and others on the held-out cases. It never changes the winner."""
+"""Evaluation: time the winner, the baseline and others on the held-out cases.
 
-from collections.abc import Mapping, Sequence
+Each time that a study does so is a *look*. The runs of all looks are pooled, and a later look needs a smaller p-value.
+"""
 
-from optuna.distributions import CategoricalDistribution
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import count, islice
+from statistics import fmean
+from typing import Any, Literal
 
-from dashboards.objectives import WORDS
+from tuner.budget import Job
 from tuner.configuration import Configuration
-from tuner.execution.timing import run_groups, side_by_side
-from tuner.findings import Evaluation, EvaluationRun, StageSummary, State
-from tuner.method.comparison import Runs, all_finished, judge
-from tuner.method.racing import LOSER_MARGIN
-from tuner.objectives import Objective
-from tuner.reporting.recommendation import recommend
-from tuner.runs import CRASHED, GENEROUS_CAP, Answer, Case, CaseSeed
-from tuner.settings.estimate import evaluation_seeds
+from tuner.execution.timing import side_by_side
+from tuner.findings import EvaluationRun
+from tuner.method.comparison import judge
+from tuner.recommendation import evaluated
+from tuner.runs import CRASHED, GENEROUS_CAP, Answer, Case, CaseSeed, Request
 from tuner.settings.schema import Settings
 from tuner.space import Space
-from tuner.stages.calibrate import wanted
 from tuner.stages.context import Context
-from tuner.stages.forgetting import forget
-from tuner.store.trials import TrialEntry, TrialRecord
-from tuner.targets import CaseSets, Target
+from tuner.stages.lengths import DOZEN
+from tuner.stages.trials import Trials
+from tuner.targets.target import LONGER, CaseSets, Target
 
-WINNER_LABEL = "tuned"
-
-_UP_TO_THE_LIMIT = 10**6  # times a case's usual work
+WINNER, EARLIER = "winner", "earlier winner"
+_USUAL_SEEDS = 2  # of an evaluation that comes on top of the budget
+_RIVAL_CAP = 10  # times a case's usual work, for a configuration that cannot be recommended
+_RUNS_PER_LONGER_CASE = 4  # with those that find it
+_MOST_LONGER = 24
 
 
 def rivals(settings: Settings, target: Target, space: Space, more: Sequence[str] = ()) -> dict[str, Configuration]:
@@ -36,127 +40,164 @@ def rivals(settings: Settings, target: Target, space: Space, more: Sequence[str]
     return found
 
 
-async def evaluation(context: Context, cases: CaseSets) -> None:
-    contestants, winner = _contestants(context)
-    stored = context.findings.get("evaluation")
-    timed = stored and [(total["configuration"], total["params"]) for total in stored["totals"]]
-    if not stored or stored["winner"] != winner or timed != [(k, own.values) for k, own in contestants.items()]:
-        forget(context.store, context.problem, "evaluation")
-    count = evaluation_seeds(context.settings, len(cases.eval))
-    seeds = [context.seed("evaluation", repeat) for repeat in range(count)]
-    if context.is_finished("evaluation"):
-        seeds = context.findings["stages"]["evaluation"]["seeds"]
-    await _judge(context, "evaluation", contestants, winner, cases.eval, seeds, cases.record["held_out"])
+def pairs_wanted(context: Context, cases: Sequence[Case]) -> float:
+    """The runs of each configuration, beyond which there is nothing to learn."""
+    seeds = context.settings.evaluation.seeds
+    if cases[0].seeding == "fixed":
+        return len(cases) * (seeds != 0)
+    if seeds is not None:
+        return seeds * len(cases)
+    return max(len(cases), DOZEN // 2) if context.course.is_steady else math.inf
 
 
-async def longer(context: Context, cases: CaseSets) -> None:
-    """What would be advised meets the baseline again, on runs about ten times as long."""
-    (contestants, _), result = _contestants(context), context.findings["evaluation"]
-    advised = recommend(context.target, context.findings).preset or result["winner"]
-    if context.settings.longer.cases and advised not in (None, result["baseline"]):
-        context.meter.report(context.problem, "longer", 0)
-        request = wanted(context)
-        found = await context.target.longer(context.runner, cases, request, context.settings.longer.cases)
-        if isinstance(found, str):
-            context.store.put(context.problem, unchecked=found)
-        else:
-            pair = {label: contestants[label] for label in (result["baseline"], str(advised))}
-            await _judge(context, "longer", pair, advised, found, [context.seed("longer")], cases.record["held_out"])
-    context.meter.report(context.problem, "longer", 1)
+async def evaluation(context: Context, cases: CaseSets, until: float | None) -> None:
+    """With no share of the budget to keep within, it makes only the runs that are lacking."""
+    contestants, winner = _contestants(context, cases, until)
+    earlier, wanted = _earlier_runs(context, "evaluation", contestants), pairs_wanted(context, cases.eval)
+    if until is None:
+        held = [len(own) for own in earlier.values()]
+        if context.settings.evaluation.seeds is None:
+            usual = min(max(held) or math.inf, max(_USUAL_SEEDS * len(cases.eval), DOZEN), wanted)
+            wanted = min(held) or usual
+        wanted -= min(held)
+    elif len(set(contestants.values())) == 1:
+        wanted = min(wanted, len(cases.eval), DOZEN // 2)  # there is nothing to test, and the report only shows it
+    await _judge(context, "evaluation", contestants, winner, cases.eval, cases, earlier, wanted, until or math.inf)
 
 
-def _contestants(context: Context) -> tuple[dict[str, Configuration], str | None]:
-    """And the winner's label among them. A preset that the user's ranges exclude is no contender."""
-    target, space = context.target, context.space
-    contenders = [
-        name
-        for name in context.findings.get("presets", [])
-        if space.nearest(target.named(name)) == target.configuration(name)
-    ]
-    contestants, winner = rivals(context.settings, target, space, contenders), context.findings.get("winner")
+async def longer(context: Context, cases: CaseSets, until: float) -> None:
+    """What would be advised meets the baseline again on far longer runs, where evidence of a loss vetoes it."""
+    findings, budget = context.findings, context.budget
+    advice = evaluated(context.target, findings)
+    most = context.settings.longer.cases
+    if advice.choice == "baseline" or "evaluation" not in findings or most == 0:
+        return
+    label = advice.preset or findings["evaluation"]["winner"] or WINNER
+    pair = {findings["evaluation"]["baseline"]: context.space.baseline}
+    pair[label] = context.target.stored_configuration(advice.values)
+    room = budget.runs_within(max(until - budget.used, 0), LONGER * context.course.tiers["hard"])
+    wanted, affordable = context.wanted((until + budget.used) / 2), int(room / _RUNS_PER_LONGER_CASE)
+    found = (
+        []
+        if cases.unchecked
+        else await context.target.longer(context.runner, cases, wanted, min(most or _MOST_LONGER, affordable))
+    )
+    earlier = _earlier_runs(context, "longer", pair)
+    if found or all(earlier.values()):
+        pairs = pairs_wanted(context, found) if found else 0
+        await _judge(context, "longer", pair, label, found, cases, earlier, pairs, until)
+    if not (result := context.findings.get("longer")) or result["totals"][-1]["params"] != advice.values:
+        reason = cases.unchecked or "the budget holds no such runs, or the instances allow none"
+        context.store.put(context.problem, longer=None, unchecked=reason)
+
+
+def _contestants(context: Context, cases: CaseSets, until: float | None) -> tuple[dict[str, Configuration], str | None]:
+    """And the winner's label. A preset that did well on dev joins in, unless that would starve the winner's test."""
+    target, space, findings, budget = context.target, context.space, context.findings, context.budget
+    winner, earlier = findings.get("winner"), findings.get("earlier")
+    if until is None:
+        timed = (
+            {total["configuration"] for total in findings["evaluation"]["totals"]} if "evaluation" in findings else ()
+        )
+        presets = [name for name in findings.get("presets", []) if name in timed]
+    else:
+        room = budget.runs_within(max(until - budget.used, 0), fmean(case.usual_work for case in cases.eval))
+        presets = findings.get("presets", []) if room >= 8 * DOZEN else []
+    own = winner and space.configure(winner["changes"])
+    allowed = [name for name in presets if space.nearest(target.named(name)) == target.configuration(name) != own]
+    contestants = rivals(context.settings, target, space, allowed)
+    if earlier and space.configure(earlier["winner"]["changes"]) != own:
+        contestants[EARLIER] = target.stored_configuration(earlier["winner"]["params"])
     if winner is None or not winner["improved"]:
         return contestants, winner and space.baseline_label
-    label = WINNER_LABEL if WINNER_LABEL not in contestants else f"{WINNER_LABEL} (this study)"
-    return contestants | {label: Configuration.of(space.baseline.values | winner["params"], target.parameters)}, label
+    label = WINNER if WINNER not in contestants else f"{WINNER} (this study)"
+    return contestants | {label: target.stored_configuration(winner["params"])}, label
+
+
+def _earlier_runs(
+    context: Context, stage: Literal["evaluation", "longer"], contestants: Mapping[str, Configuration]
+) -> dict[str, list[EvaluationRun]]:
+    """By their labels of now."""
+    stored = context.findings.get(stage)
+    totals, runs = (stored["totals"], stored["runs"]) if stored else ([], [])
+    labels = {context.target.stored_configuration(total["params"]): total["configuration"] for total in totals}
+    return {
+        label: [run | {"configuration": label} for run in runs if run["configuration"] == labels.get(own)]
+        for label, own in contestants.items()
+    }
 
 
 async def _judge(
     context: Context,
-    stage: str,
+    stage: Literal["evaluation", "longer"],
     contestants: Mapping[str, Configuration],
     winner: str | None,
-    cases: Sequence[Case],
-    seeds: list[int],
-    held_out: bool,
+    timed: Sequence[Case],
+    cases: CaseSets,
+    earlier: Mapping[str, list[EvaluationRun]],
+    pairs: float,
+    until: float,
 ) -> None:
-    objective, baseline = context.target.objective, context.space.baseline_label
-    study = context.open_stage(stage, f"{WORDS[objective.name].judged} relative to the baseline")
-    pairs = [CaseSeed(case, seed) for seed in seeds for case in cases]
-    caps = dict.fromkeys(contestants.values(), context.settings.evaluation.cap)
-    generous = max(_UP_TO_THE_LIMIT if cases[0].limit else GENEROUS_CAP, *caps.values())
-    advisable = (baseline, winner, *context.findings.get("presets", []))
-    caps |= {configuration: generous for label, configuration in contestants.items() if label in advisable}
-    groups = side_by_side(pairs, caps, lambda case, times: objective.cap(case, times * case.usual_work))
-    timed = await run_groups(
-        context.runner, groups, lambda done: context.meter.report(context.problem, stage, done / (len(pairs) + 1))
-    )
+    objective, baseline, stored = context.target.objective, context.space.baseline_label, context.findings.get(stage)
+    look, trials = (stored["looks"] if stored else 0) + 1, Trials(context, stage, is_timed=True)
+    candidates = {label: trials.fixed(own, label) for label, own in contestants.items()}
+    advisable = (baseline, winner, EARLIER, *context.findings.get("presets", []))
+    caps = dict.fromkeys(contestants.values(), _RIVAL_CAP)
+    caps |= {own: GENEROUS_CAP for label, own in contestants.items() if label in advisable}
+    done: list[tuple[CaseSeed, dict[Configuration, Answer]]] = []
+
+    async def run(slot: CaseSeed, group: Sequence[Request]) -> None:
+        answers = await context.runner.run_together(group)
+        done.append((slot, {request.configuration: answer for request, answer in zip(group, answers, strict=True)}))
+
+    def cap(case: Case, times: int) -> int:
+        return objective.cap(case, times * cases.typical_work(case))
+
+    def jobs() -> Iterator[Job]:
+        order = context.shuffled(timed, stage)
+        slots = (CaseSeed(case, context.seed(stage, look, lap)) for lap in count() for case in order)
+        for group in side_by_side(islice(slots, None if pairs == math.inf else max(int(pairs), 0)), caps, cap):
+            runs = sum(not context.runner.holds(request) for request in group)
+            yield Job(partial(run, CaseSeed(*group[0][1:3]), group), runs, group[0].case.usual_work, in_turn=True)
+
+    await context.budget.spend(until, jobs() if timed else iter(()), least=DOZEN // 2 if stage == "evaluation" else 0)
+    done.sort(key=lambda own: (own[0].seed, own[0].case.instance.name))
     runs = {
-        label: [_run(objective, label, pair, group[configuration]) for pair, group in zip(pairs, timed, strict=True)]
-        for label, configuration in contestants.items()
+        label: _pooled([*earlier[label], *(_run(context, label, look, slot, group[own]) for slot, group in done)])
+        for label, own in contestants.items()
     }
-    params = {label: configuration.values for label, configuration in contestants.items()}
-    result = judge(runs, params, baseline, winner, held_out, objective)
+    if not all(runs.values()):
+        return
+    params = {label: own.values for label, own in contestants.items()}
+    result = judge(runs, params, baseline, winner, cases.record["held_out"], objective)
+    result["looks"] = look if done else look - 1
     gains = {row["configuration"]: row["speedup"] for row in result["comparisons"] if row["against"] == baseline}
-    is_stored = context.is_finished(stage) and len(context.store.trials(study)) == len(contestants)
-    for number, (label, configuration) in enumerate(() if is_stored else contestants.items()):
-        record = _record(context, number, configuration, runs[label], gains.get(label, 1.0))
-        shown = {"configuration": (label, CategoricalDistribution(list(contestants)))}
-        context.store.put_trial(study, TrialEntry(record, shown))
-    context.close_stage(stage, _summary(result, "hard" if stage == "evaluation" else stage, seeds), **{stage: result})
+    for label, own in contestants.items() if done else ():
+        gain = gains.get(label, 1.0)
+        trials.tell(candidates[label], gain and -objective.scale * math.log(gain), [group[own] for _, group in done])
+    found: dict[str, Any] = {stage: result, "unchecked": None} if stage == "longer" else {stage: result}
+    tier = "hard" if stage == "evaluation" else stage
+    context.conclude(stage, tier, kept=1, seeds=[slot.seed for slot, _ in done], **found)
 
 
-def _run(objective: Objective, label: str, pair: CaseSeed, answer: Answer) -> EvaluationRun:
+def _pooled(runs: Sequence[EvaluationRun]) -> list[EvaluationRun]:
+    """A case that has only one seed counts once."""
+    first: dict[object, EvaluationRun] = {}
+    for run in runs:
+        first.setdefault((run["instance"], run["bound"], run["seed"]), run)
+    return list(first.values())
+
+
+def _run(context: Context, label: str, look: int, slot: CaseSeed, answer: Answer) -> EvaluationRun:
     run = EvaluationRun(
         configuration=label,
-        instance=pair.case.instance.name,
-        bound=pair.case.bound,
-        seed=pair.case.seed_for(pair.seed),
+        instance=slot.case.instance.name,
+        bound=slot.case.bound,
+        seed=slot.case.seed_for(slot.seed),
         status=answer.status,
         seconds=None if answer.status == CRASHED else answer.seconds / answer.share_done,  # giving up is not fast
         branches=answer.branches,
         work=answer.work,
+        look=look,
     )
-    if objective.is_reported:
-        run["cost"] = None if answer.status == CRASHED else objective.cost(pair.case, answer)
-        run["seconds"] = run["cost"] if objective.is_speed else run["seconds"]
-    elif pair.case.limit:
-        run["makespan"], run["lower_bound"] = answer.makespan, answer.lower_bound
-    return run
-
-
-def _record(context: Context, number: int, configuration: Configuration, runs: Runs, gain: float | None) -> TrialRecord:
-    state: State = "complete" if all_finished(runs) else "capped"
-    crashed = any(run["status"] == CRASHED for run in runs)
-    return TrialRecord(
-        number=number,
-        configuration=configuration.key,
-        changes=context.space.changes(configuration),
-        origin=runs[0]["configuration"],
-        state="failed" if crashed else state,
-        cost=None if crashed or gain is None else 1 / gain if state == "complete" else max(1 / gain, LOSER_MARGIN),
-        runs=len(runs),
-        cpu_seconds=sum(run["seconds"] or 0 for run in runs),
-    )
-
-
-def _summary(result: Evaluation, tier: str, seeds: list[int]) -> StageSummary:
-    return StageSummary(
-        tier=tier,
-        candidates=len(result["totals"]),
-        kept=1,
-        runs=len(result["runs"]),
-        seeds=seeds,
-        cpu_seconds=sum(run["seconds"] or 0 for run in result["runs"]),
-        cache_saved_seconds=0.0,
-        racing_saved_seconds=0.0,
-    )
+    return run | context.target.objective.results(slot.case, answer)  # type: ignore[return-value]

@@ -21,11 +21,8 @@ def edit_attributes(url: str, edits: Mapping[str, Edit]) -> None:
     It is one transaction, because a figure spans many attributes and the dashboard fails on half of one.
     """
     with open_studies(url) as storage, transaction(storage):
-        for name, edit in edits.items():
-            try:
-                study_id = storage.get_study_id_from_name(name)
-            except KeyError:
-                continue
+        for study in (study for study in storage.get_all_studies() if study.study_name in edits):
+            edit, study_id = edits[study.study_name], storage.get_study_id_from_name(study.study_name)
             for key, value in _changes(storage.get_study_user_attrs(study_id), edit.user).items():
                 storage.set_study_user_attr(study_id, key, value)
             for key, value in _changes(storage.get_study_system_attrs(study_id), edit.system).items():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import Engine, insert, select
 
 from tuner.configuration import Configuration
+from tuner.findings import Values
 from tuner.store import schema
 
 
@@ -43,6 +44,11 @@ class RunLog:
             for rows in connection.execute(query.execution_options(yield_per=20_000)).partitions():
                 for configuration, instance, *rest in rows:
                     yield RunRow(sys.intern(configuration), sys.intern(instance), *rest)
+
+    def configurations(self) -> dict[str, Values]:
+        """The active values, by key."""
+        with self._engine.connect() as connection:
+            return {key: json.loads(params) for key, params in connection.execute(select(schema.configurations))}
 
     def write(self, rows: Sequence[RunRow], configurations: Iterable[Configuration]) -> None:
         if not rows:

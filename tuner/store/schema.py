@@ -1,8 +1,13 @@
 """Our tables, which share a database with Optuna's. docs/storage.md describes them."""
 
+from typing import Any
+
 from sqlalchemy import BigInteger, Column, Double, Integer, MetaData, String, Table, Text
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+Documents = dict[str, dict[str, Any]]  # by scope and name
+# The scopes besides those of the problems: each start, what resuming compares, and how far each problem has come.
+INVOCATIONS, IDENTITIES, COURSES = "invocations", "identities", "courses"
 
 _LONG_TEXT = Text().with_variant(Text(2**31), "mysql", "mariadb")
 

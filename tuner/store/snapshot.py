@@ -3,18 +3,19 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
-from sqlalchemy import Connection, select
+from optuna.storages import RDBStorage
+from sqlalchemy import Connection, func, select
 
 from instances.errors import InputError
-from tuner.findings import STAGES, SUBJECTS, Findings, Invocation
+from tuner.findings import STAGES, Findings, Invocation
 from tuner.store import schema
 from tuner.store.location import holds_study, new_engine, reading_url, sqlite_file, storage_url, without_password
+from tuner.store.migration import migrated
+from tuner.store.schema import INVOCATIONS, Documents
 from tuner.store.studies import open_studies
-from tuner.store.trials import COPIES, TrialRecord, read_trials
-
-INVOCATIONS = "invocations"
+from tuner.store.trials import TrialRecord, read_trials
 
 
 class NoStudyError(InputError):
@@ -40,27 +41,6 @@ def read_snapshot(path_or_url: str | Path) -> Snapshot:
     Raises InputError if there is no study there, or if a newer release wrote it.
     """
     url = storage_url(path_or_url)
-    documents, trials = _read(url)
-    problems: dict[str, ProblemSnapshot] = {
-        problem: ProblemSnapshot(
-            cast(Findings, documents[problem]),
-            {stage: own for stage in STAGES if (own := trials[f"{problem}-{stage}"])},
-        )
-        for problem in SUBJECTS
-        if problem in documents
-    }
-    invocations = [body for _, body in sorted(documents.get(INVOCATIONS, {}).items())]
-    return Snapshot(without_password(url), invocations, problems)
-
-
-def read_documents(connection: Connection) -> dict[str, dict[str, Any]]:
-    documents: dict[str, dict[str, Any]] = {}
-    for scope, name, body in connection.execute(select(schema.documents)):
-        documents.setdefault(scope, {})[name] = json.loads(body)
-    return documents
-
-
-def _read(url: str) -> tuple[dict[str, dict[str, Any]], dict[str, list[TrialRecord]]]:
     missing = NoStudyError(f"there is no study in {sqlite_file(url) or without_password(url)}: run stage=tuning first")
     if (file := sqlite_file(url)) and not file.is_file():
         raise missing
@@ -73,6 +53,31 @@ def _read(url: str) -> tuple[dict[str, dict[str, Any]], dict[str, list[TrialReco
             documents = read_documents(connection)
     finally:
         engine.dispose()
-    names = [f"{problem}-{stage}" for problem in SUBJECTS if problem in documents for stage in STAGES]
     with open_studies(readable) as storage:
-        return documents, {name: read_trials(storage, name, documents.get(COPIES + name, {})) for name in names}
+        studies = [study.study_name for study in storage.get_all_studies()]
+        problems = {
+            problem: ProblemSnapshot(cast(Findings, own), _trials(storage, problem, studies))
+            for problem, own in sorted(documents.items())
+            if "setup" in own
+        }
+    invocations = [body for _, body in sorted(documents.get(INVOCATIONS, {}).items())]
+    return Snapshot(without_password(url), invocations, problems)
+
+
+def read_documents(connection: Connection) -> Documents:
+    """In today's format, whichever they were stored in."""
+    documents: Documents = {}
+    for scope, name, body in connection.execute(select(schema.documents)):
+        documents.setdefault(scope, {})[name] = json.loads(body)
+    return documents if stored_version(connection) == schema.FORMAT_VERSION else migrated(documents)
+
+
+def stored_version(connection: Connection) -> int | None:
+    return connection.scalar(select(func.max(schema.format_table.c.version)))
+
+
+def _trials(storage: RDBStorage, problem: str, studies: list[str]) -> dict[str, list[TrialRecord]]:
+    """A stage that only an earlier release had comes first."""
+    stages = [name.removeprefix(f"{problem}-") for name in studies if name.startswith(f"{problem}-")]
+    stages.sort(key=lambda stage: STAGES.index(stage) if stage in STAGES else -1)
+    return {stage: own for stage in stages if (own := read_trials(storage, f"{problem}-{stage}"))}

@@ -4,12 +4,12 @@ import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import optuna
-from sqlalchemy import Engine, delete, insert, inspect, update
+from optuna.trial import FrozenTrial
+from sqlalchemy import Connection, Engine, delete, insert, inspect, update
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.schema import CreateColumn
 
@@ -26,31 +26,38 @@ from tuner.store.location import (
 )
 from tuner.store.lock import driver_lock
 from tuner.store.runs import RunLog
-from tuner.store.snapshot import read_documents
-from tuner.store.studies import open_studies, reconnect, transaction
-from tuner.store.trials import COPIES, TrialEntry, TrialRecord, add_trial, drop_trials, read_trials
+from tuner.store.snapshot import read_documents, stored_version
+from tuner.store.studies import open_studies
 
 
 class Store:
     def __init__(self, engine: Engine, studies: optuna.storages.RDBStorage) -> None:
         self._engine = engine
         self._studies = studies
-        self._trials: dict[str, list[TrialRecord]] = {}
+        self._counts: dict[str, int] = {}
         with engine.connect() as connection:
             self._documents = read_documents(connection)
 
     def upgrade(self) -> None:
-        """From version 1. Each step may be repeated, so a kill part-way does no harm."""
+        """To today's format. The columns come first, and adding them may be repeated, so a kill does no harm."""
         with self._engine.begin() as connection:
+            if stored_version(connection) == schema.FORMAT_VERSION:
+                return
             present = {column["name"] for column in inspect(connection).get_columns(schema.runs.name)}
             for column in schema.runs.columns:
                 if column.name not in present:
                     definition = CreateColumn(column).compile(connection)
                     connection.exec_driver_sql(f"ALTER TABLE {schema.runs.name} ADD COLUMN {definition}")
+            connection.execute(delete(schema.documents))
+            for scope, bodies in self._documents.items():
+                _insert(connection, scope, {name: json.dumps(body) for name, body in bodies.items()})
             connection.execute(update(schema.format_table).values(version=schema.FORMAT_VERSION))
 
     def run_log(self, solver_version: str) -> RunLog:
         return RunLog(self._engine, solver_version)
+
+    def problems(self) -> list[str]:
+        return [scope for scope, own in self._documents.items() if "setup" in own]
 
     def documents(self, scope: str) -> dict[str, Any]:
         return dict(self._documents.get(scope, {}))
@@ -61,58 +68,41 @@ class Store:
         table = schema.documents
         with self._engine.begin() as connection:
             connection.execute(delete(table).where(table.c.scope == scope, table.c.name.in_(list(bodies))))
-            if texts:
-                connection.execute(insert(table), [{"scope": scope, "name": n, "body": t} for n, t in texts.items()])
+            _insert(connection, scope, texts)
         kept = {name: body for name, body in self.documents(scope).items() if name not in bodies}
         self._documents[scope] = kept | {name: json.loads(text) for name, text in texts.items()}
 
     def open_trials(self, study: str, metric: str) -> None:
-        reconnect(self._studies)
         opened = optuna.create_study(storage=self._studies, study_name=study, direction="minimize", load_if_exists=True)
         if opened.metric_names != [metric]:
             with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
                 opened.set_metric_names([metric])
 
-    def trials(self, study: str) -> list[TrialRecord]:
-        if study not in self._trials:
-            reconnect(self._studies)
-            copies = self._documents.pop(COPIES + study, {})
-            records = self._trials[study] = read_trials(self._studies, study, copies)
-            if copies != {str(record.number): vars(record) for record in records}:
-                self._copy(study, records, afresh=True)
-        return self._trials[study]
-
-    def holds_trial(self, study: str, record: TrialRecord) -> bool:
-        stored = self.trials(study)
-        return record.number < len(stored) and replace(stored[record.number], cpu_seconds=record.cpu_seconds) == record
-
-    def put_trial(self, study: str, entry: TrialEntry) -> None:
-        """Store the next trial. If one holds its number, that and all later ones are out of date, and go."""
-        number, stored = entry.record.number, self.trials(study)
-        with transaction(self._studies):
-            if number < len(stored):
-                drop_trials(self._studies, study, number)
-                self._copy(study, stored[:number], afresh=True)
-            add_trial(self._studies, study, entry)
-            self._copy(study, [entry.record])
-        stored[number:] = [entry.record]
-
-    def delete_study(self, study: str) -> None:
-        with transaction(self._studies):
+    def trial_count(self, study: str) -> int:
+        if study not in self._counts:
             with suppress(KeyError):
-                self._studies.delete_study(self._studies.get_study_id_from_name(study))
-            self._copy(study, [], afresh=True)
-        self._trials[study] = []
+                self._counts[study] = self._studies.get_n_trials(self._studies.get_study_id_from_name(study))
+        return self._counts.get(study, 0)
 
-    def _copy(self, study: str, records: list[TrialRecord], *, afresh: bool = False) -> None:
-        """For `read_trials`. They go through Optuna's connection, to be part of its transaction."""
-        table, scope = schema.documents, COPIES + study
-        rows = [{"scope": scope, "name": str(record.number), "body": json.dumps(vars(record))} for record in records]
-        with self._studies.engine.begin() as connection:
-            if afresh:
-                connection.execute(delete(table).where(table.c.scope == scope))
-            if rows:
-                connection.execute(insert(table), rows)
+    def add_trial(self, study: str, trial: FrozenTrial) -> None:
+        self._counts[study] = self.trial_count(study) + 1
+        self._studies.create_new_trial(self._studies.get_study_id_from_name(study), trial)
+
+    def drop(self, problem: str) -> None:
+        """Its trials and conclusions. The setup goes last, so a kill part-way leaves it to be dropped again."""
+        self.put(problem, **dict.fromkeys(self.documents(problem).keys() - {"setup"}))
+        for study in (own.study_name for own in self._studies.get_all_studies()):
+            if study.startswith(f"{problem}-"):
+                self._studies.delete_study(self._studies.get_study_id_from_name(study))
+                self._counts.pop(study, None)
+        self.put(schema.COURSES, **{problem: None})
+        self.put(schema.IDENTITIES, **{problem: None})
+        self.put(problem, setup=None)
+
+
+def _insert(connection: Connection, scope: str, texts: dict[str, str]) -> None:
+    if texts:
+        connection.execute(insert(schema.documents), [{"scope": scope, "name": n, "body": t} for n, t in texts.items()])
 
 
 @contextmanager

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import resources
-from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +23,7 @@ from tuner.findings import Cases
 from tuner.targets.entry import Entry, some_names
 from tuner.targets.manifest import SPLITS, is_manifest, read_manifest, unused_columns
 from tuner.targets.path_list import read_path_list
+from tuner.targets.split import deal
 
 SUITES = ("builtin", "paper")
 
@@ -40,9 +40,6 @@ class Gathered(NamedTuple):
             )
             for e in self.entries
         }
-
-    def uncalibrated_share(self, tier_work: int) -> float:
-        return sum(tier_work not in entry.proofs for entry in self.entries) / len(self.entries)
 
 
 def gather(source: str, problem: str | None, reading: Reading = AS_IT_IS) -> dict[str, Gathered]:
@@ -92,8 +89,7 @@ def _generated(suite: str, problem: str) -> Iterator[Entry]:
     """The split is fixed, so that an experiment never meets what a study has tuned on."""
     if suite == "paper":
         raise InputError(f"instances=paper holds no {problem} instances: leave it out to tune on generated ones")
-    for name, split in zip(builtin_suite(problem), cycle(SPLITS)):
-        yield Entry(instance=load(name), source=name, split=split)
+    yield from deal([Entry(instance=load(name), source=name) for name in builtin_suite(problem)], 1 / 2)
 
 
 def read_own(source: str, reading: Reading = AS_IT_IS) -> Gathered:

@@ -1,6 +1,6 @@
 """Dealing instances into dev and eval."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from instances.catalogue import family
@@ -12,12 +12,14 @@ _LEAST_ON_A_SIDE = 3
 LEAST_TO_SPLIT = LEAST_INSTANCES + _LEAST_ON_A_SIDE  # fewer could give no verdict on other instances
 
 
-def deal(entries: Sequence[Entry], eval_share: float, most: int = LEAST_INSTANCES) -> list[Entry]:
-    """Give a split to each entry that lacks one. Dealing in order of family and size balances both sides.
+def deal(
+    entries: Sequence[Entry], eval_share: float, most: int = LEAST_INSTANCES, work: Callable[[Entry], int] = lambda _: 0
+) -> list[Entry]:
+    """Give a split to each entry that lacks one. Dealing in order of family, size and `work` balances both sides.
 
     An instance that a preset was tuned on changes places with the most similar other one in dev, if there is any.
     """
-    free = sorted((entry for entry in entries if entry.split is None), key=_likeness)
+    free = sorted((entry for entry in entries if entry.split is None), key=lambda own: _likeness(own, work(own)))
     placed = [entry for entry in entries if entry.split is not None]
     least = max(_LEAST_ON_A_SIDE, min(LEAST_INSTANCES, most))  # for a verdict
     wanted = max(least, round(eval_share * len(entries))) if len(entries) >= LEAST_TO_SPLIT else 0
@@ -31,6 +33,6 @@ def deal(entries: Sequence[Entry], eval_share: float, most: int = LEAST_INSTANCE
     return placed + [replace(entry, split="eval" if index in held_out else "dev") for index, entry in enumerate(free)]
 
 
-def _likeness(entry: Entry) -> tuple[str, int, str]:
+def _likeness(entry: Entry, work: int) -> tuple[str, int, int, str]:
     instance = entry.instance
-    return family(instance.name.lower()), instance.tasks, instance.name
+    return family(instance.name.lower()), instance.tasks, work, instance.name

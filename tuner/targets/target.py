@@ -1,19 +1,25 @@
 """All that the tuner knows about a solver."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from tuner.configuration import Configuration, Parameter
-from tuner.findings import CaseRow, Cases, Findings, Setup, Values
-from tuner.objectives import OBJECTIVES, Objective
+from tuner.configuration import Configuration
+from tuner.findings import CaseRow, Cases, Setup, Values
+from tuner.objectives import Objective
+from tuner.parameter import Parameter
 from tuner.runs import Answer, Case, Job, Outcome, Request
+from tuner.settings.schema import Settings
+from tuner.targets.knowledge import Effects
 
 if TYPE_CHECKING:  # slow to import
     from tuner.execution.runner import Runner
 
 RUNGS = tuple(digit * 10**power for power in range(6, 16) for digit in (1, 3))  # the usual sizes of a tier
+USUAL_LIMIT = 60.0  # seconds of a run whose time is tuned
 LONGER = 10  # how many times longer the runs of the last check are
 
 
@@ -25,12 +31,15 @@ class Wanted(NamedTuple):
     within: Callable[[Values], Configuration]  # the nearest that the study's space holds
     compared: Sequence[str]  # the names of all that the evaluation may time
     tiers: Mapping[str, int]
+    full: int  # the work of a run in the evaluation, unless the instances decide that
+    is_stated: bool  # the user said how long their runs are
     dev: int
     eval: int
     limit: int | None  # `time_limit`, as work
     budget: float  # the work of the whole study
+    has_room: Callable[[], bool]  # whether more of that may go on finding cases
+    workers: int
     folder: Path  # for a list of the cases
-    on_progress: Callable[[float], None]
 
     @property
     def counts(self) -> dict[str | None, int]:
@@ -46,7 +55,6 @@ class Offered(Protocol):
     @property
     def notes(self) -> list[str]: ...
     def identities(self, stored: Cases | None) -> dict[str, str]: ...
-    def uncalibrated_share(self, tier_work: int) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -54,8 +62,16 @@ class CaseSets:
     dev: Mapping[str, list[Case]]  # by tier
     eval: list[Case]
     record: Cases
-    longer: Sequence[Case] = ()  # found on the way
-    measured: Mapping[str, float] | None = None  # each tier's mean work, where the instances decide it
+    unchecked: str  # why no check on longer runs can be made, if so
+    probed: Sequence[Configuration] = ()  # others than the baseline, which ran while the cases were found
+
+    def typical_work(self, case: Case) -> int:
+        """Its usual work may have come from a lucky run, so this is no less than the mean of the tuning cases."""
+        return max(case.usual_work, self._mean_work) if case.bound is None else case.usual_work
+
+    @cached_property
+    def _mean_work(self) -> int:
+        return round(fmean(case.usual_work for case in self.dev["hard"]))
 
 
 class Target(Protocol):
@@ -69,7 +85,18 @@ class Target(Protocol):
     parameters: Mapping[str, Parameter]  # those of them that can change a run
     presets: Sequence[str]
     default: str  # the preset that users get
-    priorities: Sequence[str]  # the parameters known to pay, most promising first
+    effects: Effects  # that its parameters have had on other instances
+
+    @classmethod
+    def completed(cls, settings: Settings) -> Settings:
+        """With the defaults that depend on the target. Raises InputError for a key that does not suit it."""
+
+    @classmethod
+    def opened(cls, settings: Settings, given: Any) -> "Iterator[tuple[Target, Offered]]":
+        """One for each class of problem, with its instances. `given` is what `tuner.tune` got in place of a name."""
+
+    @classmethod
+    def restored(cls, problem: str, objective: Objective, description: dict[str, Any]) -> "Target": ...
 
     @property
     def version(self) -> str:
@@ -81,8 +108,25 @@ class Target(Protocol):
 
     @property
     def description(self) -> dict[str, Any] | None:
-        """What `stored_target` needs besides the name, if anything."""
+        """What `restored` needs, if anything."""
         return None
+
+    @property
+    def is_deterministic(self) -> bool:
+        """Whether the user has said that seeds change nothing."""
+        return False
+
+    @property
+    def rules(self) -> dict[str, str]:
+        """Those of its space that a study must keep, beyond the ranges."""
+        return {}
+
+    def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
+        """What a study says as it starts."""
+
+    def origin(self, arguments: Sequence[str], given: Any) -> tuple[str | None, dict[str, str]]:
+        """What to record in place of the command, if none can name this target; and the packages that it uses."""
+        return None, {}
 
     def why_not_tunable(self, name: str) -> str | None:
         return None
@@ -113,21 +157,19 @@ class Target(Protocol):
     def named(self, name: str) -> Values:
         """Every value of a preset or of an exported file. Raises InputError."""
 
-    def admit(self, gathered: Any) -> None:
-        """Raises InputError if the solver has no model of these instances."""
-        return
-
     def suited(self, gathered: Any, source: str, baseline: Configuration) -> Offered:
         """Without what is known of the instances but does not apply to this study."""
 
     async def prepare(self, runner: "Runner", gathered: Any, wanted: Wanted, stored: Cases | None) -> CaseSets:
         """From instances to cases. A study keeps the `stored` ones."""
 
-    async def longer(self, runner: "Runner", cases: CaseSets, wanted: Wanted, count: int) -> list[Case] | str:
-        """Cases that were not tuned on, with runs about `LONGER` times as long; or why there are none."""
+    async def longer(self, runner: "Runner", cases: CaseSets, wanted: Wanted, count: int) -> list[Case]:
+        """Cases that were not tuned on, with far longer runs. They are `count` at most, if each takes a search."""
+        return []
 
     def audits(self, cases: Sequence[Case]) -> list[Case]:
         """Cases on which a configuration that cheats would be caught, the most telling first."""
+        return []
 
     def checker(self) -> Callable[[Request, Answer], None]:
         """For one study. It raises ContradictionError at an answer that cannot be true."""
@@ -148,26 +190,3 @@ class Target(Protocol):
 
     def settings(self, values: Values) -> Any:
         """The values as the solver's Python interface takes them."""
-
-
-def target_for(problem: str, objective: str = "proof", name: str = "fds") -> Target:
-    """A scheduling solver."""
-    if name == "fds":
-        from tuner.targets.fds.target import FdsTarget
-
-        return FdsTarget(problem, OBJECTIVES[objective])
-    from tuner.targets.peers.target import PeerTarget
-
-    return PeerTarget(name, problem, OBJECTIVES[objective])
-
-
-def stored_target(problem: str, findings: Findings) -> Target:
-    """Fit for reports and exports. It needs no file, function or package that the study used."""
-    setup = findings["setup"]
-    if "description" not in setup:
-        return target_for(problem, setup.get("objective", "proof"), setup.get("target", "fds"))
-    from tuner.targets.outside.function import FunctionTarget
-    from tuner.targets.outside.scenario import ScenarioTarget
-
-    kind = ScenarioTarget if problem == "scenario" else FunctionTarget
-    return kind(setup["description"], OBJECTIVES[setup["objective"]])

@@ -42,7 +42,7 @@ def test_tuning_writes_every_output(tuned):
     assert "stage=tuning" in best["provenance"]["starts"][0]["command"]
     assert rows(tuned.out / "jssp/importance.csv")[0]["parameter"] == "length_step_ratio"
     runs = {(run["configuration"], run["instance"], run["seed"]) for run in rows(tuned.out / "jssp/evaluation.csv")}
-    assert len(runs) == 2 * 5
+    assert len({run[:2] for run in runs}) >= 2 * 5
     assert not json.loads((tuned.out / "rcpsp/best.json").read_text())["evaluation"]["held_out"]
     assert (tuned.out / "report.html").exists()
 
@@ -81,7 +81,7 @@ def test_evaluation_compares_files_and_presets_on_the_stored_studys_cases(tuned,
     compare = f"compare=Original,{tmp_path / 'mine.json'}"
     assert tuned.command(["stage=evaluation", f"out={tuned.out}", "problem=jssp", compare]) == 0
     labels = {run["configuration"] for run in rows(tuned.out / "jssp/evaluation.csv")}
-    assert labels == {"enhanced", "original", str(tmp_path / "mine.json"), "tuned"}
+    assert labels >= {"enhanced", "original", str(tmp_path / "mine.json"), "winner"}
     assert next(line for line in capsys.readouterr().out.splitlines() if "mine.json:" in line).endswith("slower")
 
 
@@ -94,20 +94,21 @@ def test_comparing_tunes_nothing_and_tuning_later_evaluates_again(tmp_path):
     bench = Bench(tmp_path)
     findings = bench.run("stage=evaluation", "compare=original")
     assert (list(findings["stages"]), findings["evaluation"]["winner"]) == (["evaluation"], None)
-    assert bench.run()["evaluation"]["winner"] == "tuned"
-    assert [trial.origin for trial in bench.stored().trials["evaluation"]] == ["enhanced", "tuned"]
+    assert bench.run()["evaluation"]["winner"] == "winner"
 
 
-def test_the_winner_is_told_apart_from_the_tuned_preset(tmp_path):
-    evaluation = Bench(tmp_path).run("compare=tuned")["evaluation"]
-    params = {total["configuration"]: total["params"] for total in evaluation["totals"]}
-    assert evaluation["winner"] == "tuned (this study)"
-    assert params["tuned"] != params["tuned (this study)"]
+def test_a_further_comparison_pools_the_runs_and_leaves_the_verdict(tmp_path):
+    bench = Bench(tmp_path)
+    first, second = bench.run()["evaluation"], bench.run("stage=evaluation", "compare=tuned")["evaluation"]
+    assert all(run in second["runs"] for run in first["runs"]) and second["looks"] == 2
+    assert second["headline"]["verdict"] == first["headline"]["verdict"] == "faster"
+    jobs = len(bench.jobs)
+    assert (bench.run("stage=evaluation", "compare=tuned")["evaluation"], len(bench.jobs)) == (second, jobs)
 
 
 def test_a_dry_run_prints_the_cost_and_writes_nothing(tmp_path, capsys):
     assert main(["stage=tuning", "study=standard", "workers=2", "dry_run=yes", f"out={tmp_path / 'out'}"]) == 0
-    assert "Estimated cost" in capsys.readouterr().out
+    assert "The study takes about 60 min on 2 workers" in capsys.readouterr().out
     assert not list(tmp_path.iterdir())
 
 
@@ -115,14 +116,15 @@ def test_a_dry_run_prints_the_cost_and_writes_nothing(tmp_path, capsys):
     ("argument", "message"),
     [
         ("tuning.trails=5", "did you mean tuning.trials?"),
-        ("epsilon=0.2", "did you mean fixed.epsilon or space.epsilon?"),
+        ("epsilon=0.2", "parameter is fixed.NAME or space.NAME"),
         ("stage=tune", "stage must be one of"),
         ("tuning", "did you mean stage=tuning?"),
         ("study=quik", "did you mean quick?"),
         ("study=missing.yaml", "missing.yaml: no such file"),
-        ("workers=0", "workers must be a whole number"),
+        ("workers=0", "workers must be greater than or equal to 1"),
         ("budget=30", "such as 90s, 30m"),
-        ("tiers.easy=1e12", "tiers must grow"),
+        ("racing.cap=2", "unknown key"),
+        ("problem=flexibel", "problem must be one of"),
         ("fixed.epsilon=7", "fixed.epsilon must be a number from 0 to 1"),
         ("space.epsilon=[0.4,0.1]", "lower end first"),
         ("space.epsilom=[0,1]", "did you mean epsilon?"),

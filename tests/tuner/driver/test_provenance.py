@@ -11,8 +11,8 @@ import pytest
 from benchmarks.simulation import SyntheticSolver, write_instances
 from tests.tuner.harness import Bench
 from tuner import open_study
+from tuner.configuration import derived_seed
 from tuner.findings import STAGES
-from tuner.store import read_snapshot
 
 pytestmark = pytest.mark.slow
 
@@ -46,8 +46,16 @@ def edit_starts(bench, change, *values):
         database.execute(f"UPDATE fds_documents SET body = {change} WHERE scope = 'invocations'", values)
 
 
-def as_the_first_release_stored_it(bench):
+def as_the_first_release_stored_it(bench, **seeds):
     edit_starts(bench, "json_remove(body, '$.stages', '$.began')")
+    with closing(sqlite3.connect(bench.out / "study.db")) as database, database:
+        database.execute("UPDATE fds_format SET version = 1")
+        for problem, seed in seeds.items():
+            database.execute(
+                "UPDATE fds_documents SET body = json_set(body, '$.evaluation.seeds[0]', ?) "
+                "WHERE scope = ? AND name = 'stages'",
+                (derived_seed(seed, problem, "evaluation", 0), problem),
+            )
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -104,16 +112,6 @@ def test_two_problems_in_one_folder_keep_their_own_settings(bench, tmp_path, is_
     check("evaluation.seeds=2")
 
 
-def test_a_problem_with_a_budget_keeps_its_sizes_after_another_is_added(tmp_path):
-    bench = Bench(tmp_path, instances=6)
-    tune(bench, "budget=20s", "seed=1", "tuning.trials=12")  # or thousands of simulated trials would fill it
-    projects = write_instances(tmp_path / "projects", 3, "rcpsp")
-    tune(bench, f"instances={projects}", "stage=calibrate", "tiers.hard=3e10", "final.runs=7")
-    winner = read_snapshot(bench.out).problems["jssp"].findings["winner"]
-    command(bench, "stage=evaluation", "problem=jssp", "compare=original")
-    assert read_snapshot(bench.out).problems["jssp"].findings["winner"] == winner
-
-
 @pytest.mark.parametrize(
     ("first", "second", "seeds"),
     [
@@ -126,7 +124,7 @@ def test_a_problem_with_a_budget_keeps_its_sizes_after_another_is_added(tmp_path
 def test_a_first_release_start_is_matched_by_whatever_tells_it_apart(bench, tmp_path, first, second, seeds):
     projects = write_instances(tmp_path / "projects", 3, "rcpsp")
     tune(bench, f"seed={seeds[1]}", f"instances={projects}")
-    as_the_first_release_stored_it(bench)
+    as_the_first_release_stored_it(bench, jssp=seeds[0], rcpsp=seeds[1])
     edit_starts(
         bench,
         "json_patch(body, iif(name = '000000', ?, ?))",
@@ -139,7 +137,7 @@ def test_a_first_release_start_is_matched_by_whatever_tells_it_apart(bench, tmp_
 def test_exporting_or_repeating_a_finished_study_changes_nothing(bench):
     before = provenance(bench), facts(bench), facts(bench, "")
     command(bench, "stage=export", "seed=9")
-    tune(bench, "seed=1", "tuning.trials=1")
+    tune(bench, "seed=1", "max_time=1s")
     assert (provenance(bench), facts(bench), facts(bench, "")) == before
     assert starts(bench) == [("seed=1", EVERY_STAGE)]
 
@@ -156,9 +154,9 @@ def test_another_evaluation_takes_credit_for_the_evaluation_alone(bench):
 
 def test_a_continued_study_names_both_starts_and_their_machines(bench):
     edit_starts(bench, "json_set(body, '$.hardware.cpu', 'Older', '$.started', '2020-01-02T03:04:05+00:00')")
-    tune(bench, "seed=1", "tuning.trials=30")
-    assert starts(bench) == [("seed=1", EVERY_STAGE[:5]), ("tuning.trials=30", EVERY_STAGE[5:])]
-    assert "tuning.trials=30," in facts(bench)["Settings"]
+    tune(bench, "seed=1", "max_time=12s")
+    assert starts(bench) == [("seed=1", EVERY_STAGE[:4]), ("max_time=12s", EVERY_STAGE[4:])]
+    assert "max_time=12.0," in facts(bench)["Settings"]
     assert ["Older" in facts(bench, "")[f"Hardware {number}"] for number in (1, 2)] == [True, False]
     assert "out, 2020-01-02 to 20" in (bench.out / "report.html").read_text()
 
@@ -176,9 +174,9 @@ def test_an_interrupted_start_is_named_but_has_no_result(tmp_path):
     bench.solver = SyntheticSolver()
     tune(bench, "workers=2")
     assert starts(bench) == [
-        ("stage=preprocessing", EVERY_STAGE[:3]),
+        ("stage=preprocessing", EVERY_STAGE[:2]),
         ("workers=1", []),
-        ("workers=2", EVERY_STAGE[3:]),
+        ("workers=2", EVERY_STAGE[2:]),
     ]
 
 

@@ -1,16 +1,14 @@
 import sqlite3
+from contextlib import closing
 
-import optuna
 import pytest
 
 from benchmarks.simulation import SyntheticSolver, planted, write_instances
 from instances import InputError
 from tests.tuner.harness import Bench
+from tuner import open_study
 
 pytestmark = pytest.mark.slow
-
-MILD = SyntheticSolver(lambda params, usual: planted(params, usual) / 3)
-LONG_RUNS = ("tiers.hard=3e10", "racing.block=6")
 
 
 @pytest.fixture(scope="module")
@@ -20,72 +18,88 @@ def undisturbed(tmp_path_factory):
     return bench
 
 
-@pytest.mark.parametrize("workers", [2, 50])
-def test_the_number_of_workers_changes_no_result(tmp_path, undisturbed, workers):
+def work(bench):
+    with closing(sqlite3.connect(bench.out / "study.db")) as database:
+        return database.execute("SELECT SUM(work) FROM fds_runs").fetchone()[0]
+
+
+def test_one_worker_and_a_budget_in_runs_time_repeat_a_study(tmp_path, undisturbed):
     bench = Bench(tmp_path)
-    bench.run(workers=workers)
+    bench.run(workers=1)
     assert bench.outcome() == undisturbed.outcome()
 
 
-def test_interruptions_change_no_result_and_repeat_no_stored_run(tmp_path, undisturbed):
+def test_interruptions_lose_no_run_and_the_budget_counts_across_them(tmp_path):
     def interrupting(shared, job):
-        if len(bench.jobs) % 61 == 0:
+        if len(bench.jobs) % 151 == 0:
             raise KeyboardInterrupt
         return SyntheticSolver()(shared, job)
 
     bench, interruptions = Bench(tmp_path, interrupting), 0
     while True:
         try:
-            bench.run(workers=1)
+            findings = bench.run(workers=1)
             break
         except KeyboardInterrupt:
             interruptions += 1
     assert interruptions > 5
-    assert bench.outcome() == undisturbed.outcome()
-    with sqlite3.connect(bench.out / "study.db") as database:
-        rows = database.execute("SELECT configuration, instance, bound, seed, series, cap FROM fds_runs").fetchall()
-    assert len(rows) == len(set(rows))
+    assert findings["evaluation"]["headline"]["verdict"] == "faster"
+    assert 0.85 * 6e9 < work(bench) < 1.05 * 6e9
 
 
 def test_a_finished_study_needs_no_run(undisturbed):
     before, jobs = undisturbed.stored(), len(undisturbed.jobs)
     undisturbed.run()
+    undisturbed.run("max_time=3s")
     assert (undisturbed.stored(), len(undisturbed.jobs)) == (before, jobs)
 
 
-def test_stages_deleted_in_a_dashboard_come_back_with_no_run(undisturbed):
-    before, jobs = undisturbed.outcome(), len(undisturbed.jobs)
-    for stage in ("exploration", "tuning", "evaluation"):
-        optuna.delete_study(study_name=f"jssp-{stage}", storage=undisturbed.url)
-    undisturbed.run()
-    assert (undisturbed.outcome(), len(undisturbed.jobs)) == (before, jobs)
-
-
-def test_stage_by_stage_gives_the_same_study(tmp_path, undisturbed):
+def test_stage_by_stage_goes_on_where_it_stopped(tmp_path):
     bench = Bench(tmp_path)
     assert "stages" not in bench.run("stage=calibrate")
-    assert list(bench.run("stage=exploration")["stages"]) == ["presets", "preprocessing", "exploration"]
-    bench.run()
-    assert bench.outcome() == undisturbed.outcome()
+    early = bench.run("stage=exploration")["stages"]
+    assert list(early) == ["preprocessing", "exploration"]
+    assert early.items() < bench.run()["stages"].items()
+    assert 0.85 * 6e9 < work(bench) < 1.02 * 6e9
 
 
-def test_more_trials_continue_the_study_and_fewer_take_nothing_away(tmp_path, undisturbed):
+def test_more_trials_continue_the_study_and_fewer_take_nothing_away(tmp_path):
     bench = Bench(tmp_path)
     assert bench.run("tuning.trials=5")["winner"]["trials"] == 5
-    bench.run()
-    assert "continuing" in bench.said
-    assert bench.outcome() == undisturbed.outcome()
+    bench.run("tuning.trials=9")
+    assert "continuing" in bench.said and len(bench.stored().trials["tuning"]) == 10
+    before = bench.outcome()
     bench.run("tuning.trials=5")
-    assert bench.outcome() == undisturbed.outcome()
+    assert bench.outcome() == before
 
 
-@pytest.mark.parametrize(("change", "stage"), [("selection.runs=5", "selection"), ("racing.cap=2", "presets")])
-def test_a_changed_size_redoes_the_stages_that_it_bears_on(tmp_path, undisturbed, change, stage):
+def test_a_larger_budget_continues_and_pools_the_held_out_runs(tmp_path):
     bench = Bench(tmp_path)
-    bench.run(change)
-    bench.run()
-    assert f"changed, so {stage} and what follows are done again" in bench.said
-    assert bench.outcome() == undisturbed.outcome()
+    first, trials = bench.run(), bench.stored().trials["tuning"]
+    second = bench.run("max_time=12s")
+    assert bench.stored().trials["tuning"][: len(trials)] == trials != bench.stored().trials["tuning"]
+    assert 0.85 * 12e9 < work(bench) < 1.02 * 12e9
+    assert (first["evaluation"]["looks"], second["evaluation"]["looks"]) == (1, 2)
+    usual = [run for run in first["evaluation"]["runs"] if run["configuration"] == "enhanced"]
+    assert all(run in second["evaluation"]["runs"] for run in usual)
+
+
+def test_a_confirmed_winner_stays_when_a_continued_study_finds_a_worse_one(tmp_path):
+    def overfitted(shared, job):
+        """From now on, the tuning instances reward a change that the held-out ones punish."""
+        sign = 1 if job.instance in held_out else -1
+        return SyntheticSolver(lambda params, usual: planted(params, usual) + sign * 2 * (not params["use_nogoods"]))(
+            shared, job
+        )
+
+    bench = Bench(tmp_path)
+    first = bench.run()
+    held_out = {row["fingerprint"] for row in first["cases"]["rows"] if row["split"] == "eval"}
+    best, bench.solver = open_study(bench.out).best(), overfitted
+    bench.run("max_time=30s")
+    assert "the earlier winner stays" in bench.said
+    assert open_study(bench.out).best() == best
+    assert open_study(bench.out).tables["summary"].at[0, "verdict"] == "gain"
 
 
 @pytest.mark.parametrize(
@@ -94,6 +108,7 @@ def test_a_changed_size_redoes_the_stages_that_it_bears_on(tmp_path, undisturbed
         (["space.epsilon=[0,0.3]"], {}, "the space of epsilon was 0 to 0.5 and is now 0 to 0.3"),
         (["fixed.use_nogoods=false"], {}, "the space of use_nogoods was removed"),
         (["seed=1"], {}, "the key seed was 0 and is now 1"),
+        (["tiers.hard=3e7"], {}, "tiers.hard was 10000000 and is now 30000000"),
         ([], {"version": "newer"}, "the solver's version was synthetic and is now newer"),
     ],
 )
@@ -118,30 +133,7 @@ def test_restarting_on_another_solver_uses_no_old_run(tmp_path, undisturbed):
     bench.run(version="older")
     bench.solver = SyntheticSolver()
     (bench.out / "jssp/best.json").write_text("of the older solver")
-    bench.run("on_change=restart")
+    bench.run("on_change=restart", workers=1)
     assert "dropping the stored results" in bench.said
     assert not (bench.out / "jssp/best.json").exists()
     assert bench.outcome() == undisturbed.outcome()
-
-
-@pytest.mark.parametrize(
-    ("budget", "workers", "extra"),
-    [pytest.param(60, 1, (), marks=pytest.mark.exhaustive), (14400, 4, ("tiers.hard=1e11",))],
-)
-def test_a_study_fills_its_budget_and_keeps_to_it(tmp_path, budget, workers, extra):
-    bench = Bench(tmp_path, MILD, instances=30)
-    findings = bench.run("study=quick", *extra, f"budget={budget}s", workers=workers)
-    assert 0.75 * budget < bench.pool.clock() < 1.05 * budget
-    assert findings["evaluation"]["headline"]["verdict"] == "faster"
-
-
-def test_a_larger_budget_continues_and_the_same_one_adds_nothing(tmp_path):
-    bench = Bench(tmp_path, MILD)
-    first = bench.run(*LONG_RUNS, "budget=40m")
-    trials, jobs, spent = bench.stored().trials["tuning"], len(bench.jobs), bench.pool.clock()
-    assert bench.run(*LONG_RUNS, "budget=40m") == first
-    assert len(bench.jobs) == jobs
-    second = bench.run(*LONG_RUNS, "budget=60m")
-    assert second["winner"]["trials"] > first["winner"]["trials"]
-    assert bench.stored().trials["tuning"][: len(trials)] == trials
-    assert 0.8 * 3600 < spent + bench.pool.clock() < 1.05 * 3600

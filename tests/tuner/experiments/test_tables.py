@@ -13,7 +13,7 @@ RESULTS = Path(__file__).parents[3] / "studies" / "results"
 
 
 def runs(label, seconds, status="infeasible"):
-    shared = {"configuration": label, "bound": 1, "seed": 0, "status": status, "branches": 99, "work": 99}
+    shared = {"configuration": label, "bound": 1, "seed": 0, "look": 1, "status": status, "branches": 99, "work": 99}
     return [shared | {"instance": f"shop{number}", "seconds": value} for number, value in enumerate(seconds)]
 
 

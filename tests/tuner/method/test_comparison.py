@@ -5,12 +5,14 @@ import pytest
 from scipy import stats
 
 from tests.dashboards import sample
-from tuner.method.comparison import compare, corrected
+from tuner.method.comparison import compare
+from tuner.store.migration import migrated
 
 
-def runs(label, seconds, instances, status="infeasible"):
-    shared = {"configuration": label, "bound": 1, "seed": 0, "status": status, "branches": 10, "work": 10}
-    return [shared | {"instance": str(index % instances), "seconds": value} for index, value in enumerate(seconds)]
+def runs(label, seconds, instances, status="infeasible", look=1):
+    shared = {"configuration": label, "bound": 1, "look": look, "status": status, "branches": 10, "work": 10}
+    slots = ({"instance": str(index % instances), "seed": (look, index)} for index in range(len(seconds)))
+    return [shared | slot | {"seconds": value} for slot, value in zip(slots, seconds, strict=True)]
 
 
 def test_the_figures_are_scipys_on_the_means_of_instances():
@@ -42,7 +44,18 @@ def test_few_instances_speak_only_for_themselves():
 
 
 def test_a_crash_that_the_first_release_stored_as_no_time_is_corrected_on_reading():
-    stored = sample.findings()["evaluation"]
-    stored["runs"][0] |= {"status": "crashed", "seconds": 0.0}
-    headline = corrected(stored)["headline"]
+    stored = sample.findings()
+    stored["evaluation"]["runs"][0] |= {"status": "crashed", "seconds": 0.0}
+    headline = migrated({"jssp": stored})["jssp"]["evaluation"]["headline"]
     assert (headline["speedup"], headline["verdict"]) == (pytest.approx(1.25, rel=0.06), "unproven")
+
+
+def test_a_later_look_needs_more_evidence_and_takes_back_no_verdict():
+    def verdict(*looks):
+        ours = [run for look, seconds in looks for run in runs("a", seconds, 6, look=look)]
+        return compare(ours, [run for look, _ in looks for run in runs("b", [1] * 6, 6, look=look)])["verdict"]
+
+    barely, unclear = [0.9, 0.8, 1.0, 0.85, 0.9, 0.97], [1.2, 1, 0.8, 1.2, 1, 0.9]
+    assert (verdict((1, barely)), verdict((2, barely))) == ("faster", "no_difference")
+    assert verdict((1, barely), (2, unclear)) == "faster"
+    assert verdict((1, barely), (2, [2] * 6)) == "slower"

@@ -30,7 +30,7 @@ def test_a_function_with_conditions_and_costs_around_zero(tmp_path):
 
     rules = {"conditions": {"depth": 'method in ("beam", 3)'}, "forbidden": ["method == 3 and rate > 0.1"]}
     instances = [{"offset": offset} for offset in range(-8, 8)]
-    study = tuner.tune(instances, target=cost, space=SPACE, **rules, baseline={"rate": 0.5}, max_runs=500, out=tmp_path)
+    study = tuner.tune(instances, target=cost, space=SPACE, **rules, baseline={"rate": 0.5}, max_runs=300, out=tmp_path)
     assert (study.best()["method"], study.best()["depth"]) == ("beam", 14)
     assert study.tables["summary"].at[0, "verdict"] == "gain"
     assert set(study.tables["trials"]["state"]) <= {"complete", "raced_out"}
@@ -53,7 +53,7 @@ def test_noise_that_follows_from_the_seed_alone_is_no_gain(tmp_path):
     def luck(params, instance, seed):
         return 10 + random.Random(f"{params} {seed}").random()
 
-    study = tuner.tune(range(60), target=luck, space=SPACE, max_runs=400, out=tmp_path)
+    study = tuner.tune(range(60), target=luck, space=SPACE, max_runs=200, out=tmp_path)
     runs = study.tables["evaluation"].query("configuration == 'centre'")
     assert runs["seed"].is_unique and study.tables["summary"].at[0, "verdict"] in ("baseline", "no_gain")
 
@@ -75,7 +75,7 @@ def test_the_provenance_has_the_call_that_resumes_it_and_the_functions_packages(
         return np.float64(params["depth"])
 
     given = {"instances": [1, 2], "cost": cost}
-    tuner.tune([1, 2], target=cost, space=SPACE, baseline={"depth": 8}, max_runs=60, final={"runs": 4}, out=tmp_path)
+    tuner.tune([1, 2], target=cost, space=SPACE, baseline={"depth": 8}, max_runs=60, export={"top": 2}, out=tmp_path)
     file = tmp_path / "function/best.json"
     provenance = json.loads(file.read_text())["provenance"]
     [start] = provenance["starts"]

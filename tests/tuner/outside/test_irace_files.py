@@ -16,6 +16,7 @@ from tuner.runs import Case, Job, Request
 from tuner.space import build_space
 from tuner.targets.irace.parameters import read_configurations, read_parameters
 from tuner.targets.irace.scenario import Scenario
+from tuner.targets.irace.target import IraceTarget
 from tuner.targets.outside.domain import Domain
 from tuner.targets.outside.listing import Item, listing
 from tuner.targets.sources import gather
@@ -23,7 +24,7 @@ from tuner.targets.sources import gather
 
 def target_of(path):
     scenario = Scenario(str(path))
-    return scenario.target(OBJECTIVES[scenario.keys["objective"]])
+    return IraceTarget(scenario.description(), OBJECTIVES[scenario.keys["objective"]])
 
 
 def arguments(path, cap=10**10, limit=10**10, **values):
@@ -90,7 +91,7 @@ def test_every_configuration_of_the_space_is_legal(tmp_path):
     space, chance = build_space(target_of(write_scenario(tmp_path, "echo 1")), "centre", {}, {}), random.Random(0)
     assert space.contexts["heat"] == {"method": "anneal", "noise": "low"}
     for _ in range(500):
-        own = space.configure({name: chance.choice(shape.grid(9)) for name, shape in space.dimensions.items()}).active
+        own = space.configure({name: chance.choice(shape.grid(9)) for name, shape in space.tuned.items()}).active
         assert ("width" in own) == ("keep" in own) == (own["method"] == "beam")
         if "width" in own:
             assert own["keep"] <= own["width"] and own["rate"] <= 8 and (own["noise"] != "high" or own["width"] >= 4)

@@ -13,8 +13,8 @@ from tuner.errors import ContradictionError
 from tuner.run import main
 from tuner.runs import Answer, Case, Job, Request
 from tuner.space import build_space
-from tuner.targets import target_for
 from tuner.targets.entry import Entry
+from tuner.targets.kinds import target_for
 from tuner.targets.peers import __main__ as command
 from tuner.targets.peers.process import Peers
 from tuner.targets.saving import save_instances
@@ -52,7 +52,7 @@ def test_the_models_agree_with_our_solver(name, instance):
 def test_the_solver_takes_every_value_of_the_space(name, instance):
     space = build_space(target_for(instance.problem, "solve", name), "default", {}, {})
     for place in range(5):
-        changes = {key: (grid := shape.grid(5))[place % len(grid)] for key, shape in space.dimensions.items()}
+        changes = {key: (grid := shape.grid(5))[place % len(grid)] for key, shape in space.tuned.items()}
         assert run(name, instance, params=space.configure(changes).active).status == "optimal"
 
 
@@ -131,7 +131,7 @@ def test_an_instance_over_the_free_edition_is_refused_by_name(tmp_path, inline, 
 def test_a_study_of_cp_sat_exports_a_snippet_that_applies_the_winner(tmp_path, inline, no_report, capsys):
     cp_model = pytest.importorskip("ortools.sat.python.cp_model")
     manifest = save_instances([square_shop(seed, 6, 6, 99) for seed in range(12)], tmp_path, print)
-    keys = ["stage=tuning", "study=smoke", "target=cpsat", "objective=solve", "preprocessing.parameters=2"]
+    keys = ["stage=tuning", "study=smoke", "target=cpsat", "objective=solve", "max_time=2s"]
     keys += [f"instances={manifest}", f"out={tmp_path}", "fixed.Restart_Period=70"]
     assert main(keys) == 0
     best, solver = json.loads((tmp_path / "jssp" / "best.json").read_text()), cp_model.CpSolver()

@@ -15,6 +15,7 @@ from tuner.objectives import OBJECTIVES
 from tuner.run import main
 from tuner.runs import Job
 from tuner.targets.irace.scenario import Scenario
+from tuner.targets.irace.target import IraceTarget
 
 pytestmark = pytest.mark.slow
 
@@ -42,9 +43,10 @@ def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
 ):
     for slow in ("annotate_stage", "annotate_studies"):
         monkeypatch.setattr(f"tuner.driver.commands.{slow}", lambda *_: None)
-    # An instance's seeds follow from its path, and the survey's length from the runs' times, so both are fixed here.
+    monkeypatch.setattr("tuner.stages.searching._MOST_TRIALS", 40)
+    # An instance's seeds follow from its path, so that is fixed here.
     (tmp_path / "names.txt").write_text("".join(f"case{number}\n" for number in range(18)))
-    options = 'maxExperiments = 1000; trainInstancesDir = ""; trainInstancesFile = "names.txt"'
+    options = 'maxExperiments = 500; trainInstancesDir = ""; trainInstancesFile = "names.txt"'
     path = write_scenario(tmp_path, planted(offset) + "echo 0.01", options, instances=0)
     assert tune(path) == 0
     found, sent = best(tmp_path), [" ".join(call[4:]).replace("=", " ").split() for call in calls(tmp_path)]
@@ -58,7 +60,7 @@ def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
             assert int(own["--keep"]) <= int(own["--width"]) and float(own["--rate"]) <= 8
             assert own["--noise"] != "high" or int(own["--width"]) >= 4
     study = open_study(tmp_path / "out")
-    assert 800 <= len(sent) - len(study.tables["evaluation"]) <= 1000
+    assert 0.85 * 500 <= len(sent) <= 500
     command = study.tables["summary"].at[0, "command"]
     assert command in capsys.readouterr().out
     assert float(subprocess.run(command, shell=True, capture_output=True, check=True).stdout.split()[0]) + offset < 116
@@ -75,8 +77,7 @@ def test_with_capping_slow_runs_are_cut_short_and_the_time_is_kept_to(tmp_path, 
     assert best(tmp_path)["params"]["mode"] == "good"
     assert best(tmp_path)["evaluation"]["speedup"] == pytest.approx(3.75, abs=0.2)
     assert min(float(call[4]) for call in calls(tmp_path) if call[5] == "odd") < 20
-    tested = open_study(tmp_path / "out").tables["evaluation"]["seconds"].sum()
-    assert sum(map(float, (tmp_path / "times").read_text().split())) - tested <= 1000
+    assert sum(map(float, (tmp_path / "times").read_text().split())) <= 1000
 
 
 @pytest.mark.parametrize(
@@ -98,7 +99,7 @@ def test_with_capping_slow_runs_are_cut_short_and_the_time_is_kept_to(tmp_path, 
 )
 def test_a_runner_that_misbehaves_fails_its_run(tmp_path, body, cause):
     scenario = Scenario(str(write_scenario(tmp_path, body, parameters=MODES)))
-    target, cap = scenario.target(OBJECTIVES["cost"]), 3 * 10**8 if "stopped" in cause else 10**11
+    target, cap = IraceTarget(scenario.description(), OBJECTIVES["cost"]), 3 * 10**8 if "stopped" in cause else 10**11
     job = Job("", None, target.configuration("centre").active, 1, cap, cap)
     outcome = target.run({"": scenario.instances(None).entries[0]}, job)
     assert outcome.status == "crashed" and len(outcome.message) < 2000
@@ -107,7 +108,7 @@ def test_a_runner_that_misbehaves_fails_its_run(tmp_path, body, cause):
 
 def test_children_that_are_left_behind_are_ended(tmp_path):
     scenario = Scenario(str(write_scenario(tmp_path, "setsid sleep 600 & echo $! > child; echo 5", parameters=MODES)))
-    target = scenario.target(OBJECTIVES["cost"])
+    target = IraceTarget(scenario.description(), OBJECTIVES["cost"])
     job = Job("", None, target.configuration("centre").active, 1, 10**11, 10**11)
     assert target.run({"": scenario.instances(None).entries[0]}, job).details == {"cost": 5}
     assert not psutil.pid_exists(int((tmp_path / "child").read_text()))
@@ -117,7 +118,7 @@ def test_failures_cost_runs_and_never_win(tmp_path, inline, no_report, capsys):
     """`odd` looks best and then fails; and every seventh call fails, unless it is a run's third and last try."""
     body = """[ $(($(wc -l < calls) % 7)) = 0 ] && [ $(grep -cxF "$(tail -n 1 calls)" calls) -lt 3 ] && exit 1
         case $5 in odd) echo 1; [ $(($2 % 2)) = 0 ];; good) echo $((50 + $3 % 3));; *) echo $((90 + $3 % 3));; esac"""
-    assert tune(write_scenario(tmp_path, body, parameters=MODES)) == 0
+    assert tune(write_scenario(tmp_path, body, "maxExperiments = 200", MODES)) == 0
     assert best(tmp_path)["params"]["mode"] == "good"
     assert "Command: cd " in capsys.readouterr().err
     assert open_study(tmp_path / "out").tables["notes"]["note"].str.contains("failed, and could not win").any()
@@ -134,8 +135,8 @@ def test_a_runner_that_fails_from_the_start_stops_the_study_until_it_is_mended(t
 
 
 def test_an_instance_that_always_crashes_is_named_once_and_bars_no_gain(tmp_path, inline, no_report, capsys):
-    body = "case $2 in 1|2) echo no memory >&2; exit 137;; esac; [ $5 = good ] && echo 1 || echo 2"
-    assert tune(write_scenario(tmp_path, body, "maxExperiments = 150", MODES, instances=18)) == 0
+    body = "case $2 in 1|2) echo no memory >&2; exit 137;; esac; [ $5 = good ] && echo 1.$3 || echo 5.$3"
+    assert tune(write_scenario(tmp_path, body, "maxExperiments = 200", MODES, instances=18)) == 0
     said = capsys.readouterr()
     assert said.err.count("the baseline fails on case 1's.txt (it exited with status 137)") == 1
     assert "\\n" not in said.err and "on case 0's.txt. The comparisons leave those out" in said.out
@@ -157,7 +158,25 @@ def test_a_rejected_centre_gives_way_to_another_baseline(tmp_path, inline, no_re
 
 def test_a_deterministic_runner_is_not_asked_the_same_twice(tmp_path, inline, no_report):
     assert tune(write_scenario(tmp_path, "echo $(($6 + $2))", "maxExperiments = 300; deterministic = 1", MODES)) == 0
-    assert len(calls(tmp_path)) <= 9 * 7 + 2 * 5 + 1 + 7  # the final race runs its rivals anew, side by side
+    asked = [(call[3], *call[4:]) for call in calls(tmp_path)]
+    assert len(asked) == len(set(asked)) and best(tmp_path)["params"]["x"] == 1
+
+
+def test_with_no_noise_every_run_is_a_new_point_and_the_winner_is_the_best_of_them(tmp_path, inline, no_report):
+    parameters = 'heat "" r (0, 10)\nbuild "" c (quick, careful)\nbias "" r (-50, 50) | build == "quick"'
+    body = """awk 'BEGIN { print 1 + (ARGV[5] - 2.13) ^ 2 }' "$@" """
+    assert tune(write_scenario(tmp_path, body, "maxExperiments = 120", parameters)) == 0
+    tried = [tuple(call[4:]) for call in calls(tmp_path)]
+    assert len(set(tried)) > 0.5 * 120 and len(tried) <= 120
+    assert abs(best(tmp_path)["params"]["heat"] - 2.13) == min(abs(float(own[0]) - 2.13) for own in tried) < 0.05
+    assert list(best(tmp_path)["changes"]) == ["heat"]
+
+
+def test_max_time_is_a_limit_without_capping_too(tmp_path, inline, no_report):
+    body = """awk 'BEGIN { t = ARGV[6] * ARGV[6] + ARGV[3] % 7
+        print 100 - ARGV[6] + ARGV[3] % 3, t; print t >> "times" }' "$@" """
+    assert tune(write_scenario(tmp_path, body, "maxTime = 1200", MODES)) == 0
+    assert 0.85 * 1200 < sum(map(float, (tmp_path / "times").read_text().split())) <= 1.01 * 1200
 
 
 def test_a_changed_rule_is_another_study(tmp_path, inline, no_report, capsys):
@@ -167,7 +186,7 @@ def test_a_changed_rule_is_another_study(tmp_path, inline, no_report, capsys):
 
 
 def test_a_restarted_study_has_its_whole_budget_again(tmp_path, inline, no_report):
-    path = write_scenario(tmp_path, "echo $5", "maxExperiments = 200", 'x "" r (1, 2)')
+    path = write_scenario(tmp_path, "echo $5", "maxExperiments = 60", 'x "" r (1, 2)')
     assert tune(path) == 0
     made = len(calls(tmp_path))
     assert tune(path, "seed=1", "on_change=restart") == 0

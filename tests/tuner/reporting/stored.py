@@ -1,12 +1,12 @@
 """The invented study of the dashboards' tests, in a real database."""
 
 from optuna.distributions import FloatDistribution
+from optuna.trial import create_trial
 
 from tests.dashboards import sample
-from tuner.store import storage_url
-from tuner.store.snapshot import INVOCATIONS
+from tuner.store.location import storage_url
+from tuner.store.schema import INVOCATIONS
 from tuner.store.store import open_store
-from tuner.store.trials import TrialEntry
 
 
 def store_sample(folder, found=None, *, trials=3):
@@ -20,6 +20,7 @@ def store_sample(folder, found=None, *, trials=3):
         for stage in found.get("stages", {}):
             store.open_trials(f"jssp-{stage}", "cost")
             for record in sample.trial_records(trials):
-                params = {"epsilon": (record.changes["epsilon"], FloatDistribution(0, 0.5))}
-                store.put_trial(f"jssp-{stage}", TrialEntry(record, params))
+                params, shapes = {"epsilon": record.changes["epsilon"]}, {"epsilon": FloatDistribution(0, 0.5)}
+                trial = create_trial(value=record.cost, params=params, distributions=shapes, user_attrs=vars(record))
+                store.add_trial(f"jssp-{stage}", trial)
     return url

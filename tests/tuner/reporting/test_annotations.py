@@ -9,8 +9,9 @@ from dashboards import CHARTS
 from dashboards.charts import CARD_HEIGHT
 from tests.dashboards import sample
 from tests.tuner.reporting.stored import store_sample
+from tuner import open_study
 from tuner.findings import STAGES
-from tuner.reporting import annotate_stage, annotate_studies
+from tuner.reporting import annotations
 from tuner.store.attributes import Edit, edit_attributes
 from tuner.store.store import open_store
 
@@ -18,6 +19,10 @@ from tuner.store.store import open_store
 @pytest.fixture
 def url(tmp_path):
     return store_sample(tmp_path)
+
+
+def annotate_studies(url):
+    annotations.annotate_studies(url, open_study(url).tables)
 
 
 def load(url, stage):
@@ -35,16 +40,15 @@ def test_every_stage_is_explained_and_every_figure_fits_a_card(url):
     for step, stage in enumerate(STAGES, 1):
         study = load(url, stage)
         assert f"Step {step} of {len(STAGES)}" in get_note(study)
-        assert study.user_attrs["verdict"] == "The tuned settings are 1.25× as fast"
+        assert study.user_attrs["verdict"] == "The new settings are 1.25× as fast"
         assert study.metric_names == ["cost"]
         shown |= figures(study)
     assert {name: figure["layout"]["height"] for name, figure in shown.items()} == dict.fromkeys(CHARTS, CARD_HEIGHT)
 
 
-def test_a_stage_that_begins_gets_its_note_and_the_last_one_its_figures(url):
-    annotate_stage(url, "jssp", "exploration")
-    assert "Step 3" in get_note(load(url, "exploration"))
-    assert list(figures(load(url, "preprocessing"))) == ["responses"]
+def test_a_stage_that_begins_gets_its_note(url):
+    annotations.annotate_stage(url, "jssp", "exploration")
+    assert "Step 2" in get_note(load(url, "exploration"))
     assert get_note(load(url, "selection")) == ""
 
 

@@ -14,10 +14,10 @@ from tests.tuner.harness import Bench
 from tuner import open_study
 from tuner.driver import commands
 from tuner.findings import STAGES
-from tuner.reporting import annotate_stage
+from tuner.reporting.annotations import annotate_stage
 from tuner.reporting.dashboard import HOST, open_server
 from tuner.reporting.stage_notes import STAGE_GUIDES
-from tuner.store import storage_url
+from tuner.store.location import storage_url
 
 # Optuna's importance warns on stages with few trials.
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
@@ -70,7 +70,7 @@ def watched(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(commands, "annotate_stage", look)
-        assert bench.command(bench.arguments("final.runs=12", "longer.cases=5")) == 0
+        assert bench.command(bench.arguments("max_time=15s")) == 0
     return seen
 
 
@@ -98,7 +98,7 @@ def test_the_report_draws_every_figure_from_one_file_on_screen_and_for_paper(wat
     page.on("request", lambda request: requests.append(request.url))
     tab.open_report((watched.out / "report.html").as_uri())
     speedup = open_study(watched.out).tables["summary"].at[0, "speedup"]
-    assert f"The tuned settings are {speedup:.2f}× as fast" in page.inner_text(".card h2")
+    assert f"The new settings are {speedup:.2f}× as fast" in page.inner_text(".card h2")
     for name, chart in CHARTS.items():
         assert page.locator(f"#jssp-{name} .plot {MARKS}").count() > 0, name
         assert page.inner_text(f"#jssp-{name} figcaption p") == chart.reading

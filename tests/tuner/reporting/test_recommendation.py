@@ -31,6 +31,7 @@ def timed(seconds, *, instances=6, seeds=2, held_out=True, found=None):
         times = times if isinstance(times, list) else [times * (1 + place % 3 * times / 100) for place in range(99)]
         return [
             {"configuration": label, "instance": name, "bound": 1200, "seed": seed, "branches": 1, "work": 1}
+            | {"look": 1}
             | {"status": "infeasible" if time else "crashed", "seconds": time}
             for (name, seed), time in zip(slots, times * 99, strict=False)
         ]
@@ -93,6 +94,7 @@ def of_a_function(baseline, seconds, *, improved=True, deterministic=False, **si
     description = {"parameters": [{"name": "x", "ends": [0, 10], "whole": True}], "forbidden": [], "initial": {}}
     description |= {"function": "f", "deterministic": deterministic}
     found["setup"] |= {"baseline_params": {"x": 5}, "description": description, "objective": "time"}
+    found["setup"]["target"] = "function"
     tuned, usual = found["winner"]["ranking"]
     ranking = [tuned | {"params": {"x": 2}, "changes": {"x": 2}}, usual | {"params": {"x": 5}}][
         :: 1 if improved else -1

@@ -4,12 +4,14 @@ from tests.dashboards import sample
 from tests.tuner.reporting.stored import store_sample
 from tuner import open_study
 from tuner.reporting.export import export
+from tuner.store.migration import migrated
 
 
 def test_stored_ticks_are_shown_in_each_tables_own_unit(tmp_path):
     found = sample.findings(names=["whole", "hours"])
     found["cases"]["rows"][-1] |= {"decimals": 2, "feasible": 1225}
     found["cases"]["notes"] = ["hours: times in the study's tables are multiplied by 100"]
+    found = migrated({"jssp": found})["jssp"]
     for run in found["evaluation"]["runs"]:
         run |= {"makespan": 1250, "lower_bound": 1201}
     tables = open_study(store_sample(tmp_path, found)).tables

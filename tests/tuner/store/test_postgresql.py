@@ -51,7 +51,7 @@ def url():
 def test_a_study_runs_resumes_and_reports_as_in_sqlite_and_shows_no_password(tmp_path, url, capsys):
     local, bench = Bench(tmp_path / "local"), Bench(tmp_path / "server")
     local.run()
-    bench.run(f"storage={url}", "tuning.trials=5")
+    bench.run(f"storage={url}")
     assert bench.command(bench.arguments(f"storage={url}")) == 0
     assert bench.outcome() == local.outcome()
     jobs = len(bench.jobs)

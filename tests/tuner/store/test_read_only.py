@@ -22,7 +22,7 @@ import requests
 from tuner import open_study
 from tuner.reporting import dashboard
 from tuner.run import main
-from tuner.store import read_snapshot
+from tuner.store.snapshot import read_snapshot
 
 folder, out, log, *tuning = sys.argv[1:]
 url = f"sqlite:///{folder}/study.db"

@@ -5,8 +5,8 @@ import pytest
 
 from instances import InputError
 from tests.tuner.harness import Bench
-from tuner.store import read_snapshot
 from tuner.store.schema import FORMAT_VERSION
+from tuner.store.snapshot import read_snapshot
 
 
 def test_a_newer_format_is_refused_untouched(tmp_path):

@@ -34,7 +34,7 @@ def with_manifest(bench, text):
 def test_each_tier_gets_a_proof_that_nearly_fills_it_for_little_work(tmp_path):
     bench = Bench(tmp_path, SyntheticSolver(no_effect), instances=10)
     tiers = {"easy": 2e7, "medium": 1e8, "hard": 7e8}
-    rows = calibrated(bench, *(f"tiers.{tier}={work}" for tier, work in tiers.items()))["rows"]
+    rows = calibrated(bench, "max_time=1h", *(f"tiers.{tier}={work}" for tier, work in tiers.items()))["rows"]
     assert all(0.45 * tiers[row["tier"]] < row["work"] < tiers[row["tier"]] for row in rows)
     assert bench.pool.clock() * bench.pool.workers < 10 * 5 * 0.7
     sides = [{row["fingerprint"] for row in rows if row["split"] == split} for split in SPLITS]
@@ -43,7 +43,7 @@ def test_each_tier_gets_a_proof_that_nearly_fills_it_for_little_work(tmp_path):
 
 def test_a_large_folder_is_calibrated_only_as_far_as_needed(tmp_path):
     bench = Bench(tmp_path, instances=60)
-    assert "left out 49 beyond the number" in calibrated(bench)["notes"][0]
+    assert "left out 49 beyond what" in calibrated(bench)["notes"][0]
     assert len({job.instance for job in bench.jobs}) == 11
 
 
@@ -73,7 +73,7 @@ def test_duplicates_documents_and_unusable_instances_are_reported(tmp_path):
 
 
 def test_one_instance_is_enough_to_tune_on(tmp_path):
-    evaluation = Bench(tmp_path, instances=1).run("evaluation.seeds=3")["evaluation"]
+    evaluation = Bench(tmp_path, instances=1).run("evaluation.seeds=10")["evaluation"]
     assert (evaluation["held_out"], evaluation["headline"]["unit"]) == (False, "run")
     assert (evaluation["headline"]["pairs"], evaluation["headline"]["verdict"]) == (10, "faster")
 

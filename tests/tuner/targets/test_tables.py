@@ -22,7 +22,7 @@ pytestmark = pytest.mark.slow
 
 def test_a_study_reads_a_table_as_told_and_its_command_does_too(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("tuner.driver.backend.open_pool", lambda function, **_: nullcontext(InlinePool(function)))
-    rows = ["Instance,Job,Machine,Wie lang,Arrival,Setup,Cost"]
+    rows = ["Instance,Job,Machine,Wie lang,Arrival,Glaze,Cost"]
     for week in range(3):
         shop = square_shop(week, 10, 10, 99)
         rows += [
@@ -32,15 +32,15 @@ def test_a_study_reads_a_table_as_told_and_its_command_does_too(tmp_path, monkey
     (tmp_path / "weeks.csv").write_text("\n".join(rows))
     keys = ["stage=calibrate", "study=smoke", f"instances={tmp_path / 'weeks.csv'}", f"out={tmp_path}"]
     assert main([*keys, "column.duration=Wie lang"]) == 2
-    assert main([*keys, "column.duration=Wie lang", "ignore=[setup]"]) == 0
+    assert main([*keys, "column.duration=Wie lang", "ignore=[glaze]"]) == 0
     study = open_study(tmp_path)
     notes = " ".join(study.tables["notes"]["note"])
-    assert all(note in notes for note in ("w0, w1, w2: ignored, as asked: the column 'Setup'", "'Cost'"))
+    assert all(note in notes for note in ("w0, w1, w2: ignored, as asked: the column 'Glaze'", "'Cost'"))
     capsys.readouterr()
     assert run_command(shlex.split(study.tables["summary"].at[0, "command"])[3:]) == 0
     bound = study.tables["cases"].query("tier == 'hard'")["bound"].iloc[-1]
     assert f"there is no schedule of makespan {bound:g} or less" in capsys.readouterr().out
-    reading = load(tmp_path / "weeks.csv", 1, columns={"duration": "Wie lang"}, ignore="Setup").reading
+    reading = load(tmp_path / "weeks.csv", 1, columns={"duration": "Wie lang"}, ignore="Glaze").reading
     assert bound in [
         proof.bound / 10
         for entry in read_manifest(tmp_path / "jssp" / "cases.csv", reading)

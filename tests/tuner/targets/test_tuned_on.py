@@ -23,6 +23,7 @@ pytestmark = pytest.mark.slow
 
 FIVE = ["ta07", "ta11", "ta24", "ta41", "ta44"]
 BUILTIN = ("stage=calibrate", "instances=builtin", "problem=jssp", "baseline=tuned", "cases.eval=16", "tiers.hard=1e8")
+BUILTIN += ("max_time=1h",)
 
 
 def builtin_cases(bench):

@@ -4,8 +4,8 @@ import shlex
 
 from solver.params import PARAMETERS, Params
 from solver.presets import PRESETS
-from tuner.configuration import show
 from tuner.findings import CaseRow, Setup, Values
+from tuner.parameter import show
 from tuner.runs import Request
 from tuner.targets.scheduling.target import case_words, row_words
 

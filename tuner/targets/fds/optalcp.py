@@ -7,8 +7,8 @@ import math
 from typing import NamedTuple
 
 from solver import PARAMETERS, Params
-from tuner.configuration import show
 from tuner.findings import Value, Values
+from tuner.parameter import show
 
 CAVEAT = (
     "A gain measured on our solver is not a gain measured on OptalCP. "

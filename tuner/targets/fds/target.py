@@ -1,43 +1,32 @@
 """The `Target` interface, for our solver. The worker's side is imported only when it is used."""
 
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError
+from solver import declaration
 from solver.params import CONFIG_FORMAT_VERSION, PARAMETERS, Params
 from solver.presets import DEFAULT_PRESET, PRESETS
-from tuner.configuration import Configuration, Parameter, short_hash
+from tuner.configuration import Configuration, short_hash
 from tuner.errors import did_you_mean
 from tuner.findings import CaseRow, Setup, Values
 from tuner.objectives import Objective
+from tuner.parameter import Parameter
 from tuner.runs import Job, Outcome, Request
+from tuner.settings.loading import changed
+from tuner.settings.schema import Settings
 from tuner.targets.fds import commands
 from tuner.targets.fds.optalcp import CAVEAT, translate
+from tuner.targets.knowledge import known_effects
 from tuner.targets.scheduling.target import SchedulingTarget
+from tuner.targets.sources import is_calibrated_suite
 
 CALIBRATED_WITH = "extended"  # the shipped bounds; not `tuned`, which was tuned on these very cases
 
+_BUILTIN_BASELINE = "enhanced"  # the default preset was tuned on instances like the builtin job shops and projects
 _AFTER_A_SCHEDULE = ("max_counter_after_solution", "reset_restarts_after_solution")
-# What the presets' own studies gained from, and then what the cost was most sensitive to.
-_PRIORITIES = {
-    "jssp": """strong_branching_depth survival_spread shrink_weight width_weight length_step_ratio failure_spread
-        both_fail_reward_factor rating_average_comparison initial_restart_limit no_overlap_propagation_level epsilon
-        initial_rating strong_branching_size strong_branching_delay restart_growth_factor rating_average_length
-        lower_branch_weight event_time_influence strategy""",
-    "rcpsp": """clique_count cumul_propagation_level strong_branching_depth failure_spread length_step_ratio
-        survival_spread initial_restart_limit restart_growth_factor both_fail_reward_factor event_time_influence
-        rating_average_comparison epsilon energy_backoff strong_branching_size derived_capacity initial_rating
-        strong_branching_delay width_weight lower_branch_weight strategy""",
-}
-# No study stands behind these: a general class puts its own parameters before those of the nearest classic one.
-_PRIORITIES |= {
-    "flexible": f"presence_weight start_choices optional_propagation_level load_count pool_count {_PRIORITIES['jssp']}",
-    "openshop": _PRIORITIES["jssp"],
-    "multimode": f"presence_weight start_choices load_count {_PRIORITIES['rcpsp']}",
-    "timelags": _PRIORITIES["rcpsp"],
-}
 
 
 class FdsTarget(SchedulingTarget):
@@ -46,15 +35,26 @@ class FdsTarget(SchedulingTarget):
 
     def __init__(self, problem: str, objective: Objective) -> None:
         self.problem, self.objective = problem, objective
-        self.declared: Mapping[str, Parameter] = PARAMETERS
+        self.declared: Mapping[str, Parameter] = {name: _as_tuned(own) for name, own in PARAMETERS.items()}
         self.parameters: Mapping[str, Parameter] = {
-            name: parameter
+            name: self.declared[name]
             for name, parameter in PARAMETERS.items()
             if problem in parameter.problems and not self.why_not_tunable(name)
         }
         self.presets: Sequence[str] = PRESETS
         self.default = DEFAULT_PRESET
-        self.priorities: Sequence[str] = [name for name in _PRIORITIES[problem].split() if name in self.parameters]
+        self.effects = known_effects(self.name, problem)
+
+    @classmethod
+    def completed(cls, settings: Settings) -> Settings:
+        is_builtin = settings.instances == "builtin" and is_calibrated_suite(settings.instances, settings.problem)
+        baseline = settings.baseline or (_BUILTIN_BASELINE if is_builtin else None)
+        return changed(super().completed(settings), {"baseline": baseline})
+
+    def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
+        yield from super().introduction(settings, baseline)
+        if baseline == _BUILTIN_BASELINE and "baseline" not in settings.given:
+            yield f"Starting from {baseline}, the paper's best preset: the default was tuned on instances like these"
 
     @property
     def version(self) -> str:
@@ -110,3 +110,8 @@ class FdsTarget(SchedulingTarget):
 
     def settings(self, values: Values) -> Params:
         return Params().replace(**values)
+
+
+def _as_tuned(own: declaration.Parameter) -> Parameter:
+    ranges: dict[str, Any] = {"tune": own.tune, "legal": own.legal, "log": own.log, "off": own.off}
+    return Parameter(own.name, own.default, own.meaning, own.options, when=own.when, **ranges)

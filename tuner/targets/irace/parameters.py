@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from instances.errors import InputError
 from instances.text import printable
-from tuner.configuration import active_values, show
+from tuner.configuration import active_values
 from tuner.errors import did_you_mean
 from tuner.findings import Values
+from tuner.parameter import show
+from tuner.targets.irace.runner import split_words
 from tuner.targets.outside.domain import Domain, Spec
 from tuner.targets.outside.expressions import Expression
-from tuner.targets.outside.scenario import split_words
 from tuner.targets.path_list import listed_lines
 
 DIGITS = 4  # irace's default
@@ -70,7 +71,7 @@ def _spec(line: str, earlier: list[Spec]) -> Spec:
     items = [_unquoted(item.strip()) for item in _ITEM.findall(match["domain"]) if item.strip()]
     spec = Spec(name=name, switch=match["switch"], condition=condition and Expression(condition).text)
     if kind in ("c", "o"):
-        return spec | {"choices": list(items)}
+        return spec | {"choices": list(items), "ordinal": kind == "o"}
     if len(items) != 2:
         raise InputError(f"{name} needs two bounds, found {len(items)}")
     ends = [_end(item) for item in items]

@@ -1,4 +1,4 @@
-"""From a scenario's files to its target, its instances and the keys that it stands for."""
+"""From a scenario's files to its target's description, its instances and the keys that it stands for."""
 
 import os
 import re
@@ -12,12 +12,11 @@ from instances.errors import InputError
 from instances.folder import files_at
 from instances.text import expanded, printable
 from tuner.configuration import short_hash
-from tuner.objectives import Objective
 from tuner.targets.irace.options import read_options
 from tuner.targets.irace.parameters import DIGITS, read_configurations, read_parameters
+from tuner.targets.irace.runner import PLACEHOLDER, split_words
 from tuner.targets.outside.domain import Domain
 from tuner.targets.outside.listing import Item, Listing, content_hash, listing
-from tuner.targets.outside.scenario import PLACEHOLDER, ScenarioTarget, split_words
 from tuner.targets.path_list import listed_lines, split_line
 
 _ARGUMENTS = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
@@ -49,7 +48,7 @@ class Scenario:
             "workers": max(int(options.get("parallel", 1)), 1),
         }
 
-    def target(self, objective: Objective) -> ScenarioTarget:
+    def description(self) -> dict[str, Any]:
         options, file = self._options, self._located("parameterFile", "parameters.txt")
         specs, forbidden = read_parameters(file, options.get("forbiddenFile"), int(options.get("digits") or DIGITS))
         try:
@@ -58,14 +57,13 @@ class Scenario:
         except InputError as error:
             raise error.within(printable(file)) from None
         table = options.get("configurationsFile")
-        description = {
+        return {
             "parameters": specs,
             "forbidden": forbidden,
             "initial": read_configurations(table, domain) if table else {},
             "deterministic": bool(options.get("deterministic")),
             "runner": self._runner(),
         }
-        return ScenarioTarget(description, objective)
 
     def instances(self, instead: str | None) -> Listing:
         """`instead` is a folder, a glob or a list that takes the place of the training instances."""

@@ -12,7 +12,7 @@ from instances.errors import InputError
 from tuner.configuration import active_values
 from tuner.errors import did_you_mean
 from tuner.findings import Value, Values
-from tuner.targets.declared import Declared
+from tuner.parameter import Parameter
 from tuner.targets.outside.expressions import Expression
 
 _DRAWS = 10_000  # in search of a configuration that is not forbidden
@@ -20,11 +20,12 @@ _POINTS = 5  # of each parent's range, at which a dependent bound is worked out
 
 
 class Spec(TypedDict):
-    """One parameter, as a study stores it. It has `choices`, or else a range."""
+    """A `Parameter` as a study stores it. It has `choices`, or else a range."""
 
     name: str
     choices: NotRequired[list[Any]]
     ends: NotRequired[list[float | str]]  # text is an expression in other parameters
+    ordinal: NotRequired[bool]  # the choices are in order
     whole: NotRequired[bool]
     log: NotRequired[bool]
     step: NotRequired[float | None]
@@ -60,7 +61,7 @@ class Domain:
             if any(isinstance(end, str) for end in spec.get("ends", ()))
         }
         conditions = {name: self._condition(name) for name in self._specs}
-        self.parameters: dict[str, Declared] = {}  # parents before their children
+        self.parameters: dict[str, Parameter] = {}  # parents before their children
         for name in _parents_first({name: own.parents if own else () for name, own in conditions.items()}):
             self.parameters[name] = replace(self._declare(self._specs[name]), when=conditions[name])
 
@@ -121,13 +122,13 @@ class Domain:
         least, most = getattr(self.parameters.get(name), "tune", None) or (-math.inf, math.inf)
         return max(float(f"{low:.15g}"), least), min(float(f"{high:.15g}"), most)
 
-    def _declare(self, spec: Spec) -> Declared:
+    def _declare(self, spec: Spec) -> Parameter:
         name, meaning = spec["name"], spec.get("switch", "").strip()
         if name in self._choices:
             options = tuple(self._choices[name])
             if len(options) < len(spec["choices"]) or not options:
                 raise InputError(f"the values of {name} must differ, and there must be one at least")
-            return Declared(name, options[0], meaning, options)
+            return Parameter(name, options[0], meaning, options, bool(spec.get("ordinal")))
         low, high = self._widest(name) if name in self._bounds else map(float, spec["ends"])
         if not -1e15 <= low <= high <= 1e15 or (spec.get("log") and low <= 0):
             above = ", and above 0 on a logarithmic scale" * bool(spec.get("log"))
@@ -135,7 +136,7 @@ class Domain:
                 f"the range of {name} must be finite with its lower end first{above}, got {low:g}, {high:g}"
             )
         default = int(low) if spec.get("whole") else low
-        declared = Declared(name, default, meaning, tune=(low, high), log=bool(spec.get("log")), step=spec.get("step"))
+        declared = Parameter(name, default, meaning, tune=(low, high), log=bool(spec.get("log")), step=spec.get("step"))
         return replace(declared, default=_value_at(declared, 0.5))
 
     def _widest(self, name: str) -> tuple[float, float]:
@@ -178,11 +179,11 @@ def _parents_first(parents: Mapping[str, Sequence[str]]) -> Iterator[str]:
                 yield name
 
 
-def _grid(parameter: Declared) -> Sequence[Value]:
+def _grid(parameter: Parameter) -> Sequence[Value]:
     return parameter.options or [_value_at(parameter, point / (_POINTS - 1)) for point in range(_POINTS)]
 
 
-def _value_at(parameter: Declared, share: float) -> Value:
+def _value_at(parameter: Parameter, share: float) -> Value:
     if parameter.tune is None:
         return parameter.options[int(share * len(parameter.options))]
     low, high = parameter.tune

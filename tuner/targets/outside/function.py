@@ -4,7 +4,7 @@ import base64
 import inspect
 import os
 import pickle
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -16,8 +16,9 @@ from instances.folder import files_at
 from instances.text import printable
 from tuner.configuration import Configuration, short_hash
 from tuner.findings import CaseRow, Setup, Values
-from tuner.objectives import Objective
+from tuner.objectives import OBJECTIVES, Objective
 from tuner.runs import BROKEN, WORK_PER_SECOND, Job, Outcome, Request
+from tuner.settings.schema import Settings
 from tuner.targets.exported import FORMAT_VERSION
 from tuner.targets.helper import Helper, HelperError
 from tuner.targets.outside import outcomes
@@ -26,9 +27,11 @@ from tuner.targets.outside.identity import PLAIN, Identity
 from tuner.targets.outside.listing import Item, Listing, content_hash, listing
 from tuner.targets.outside.target import OutsideTarget
 from tuner.targets.path_list import read_path_list
+from tuner.targets.target import Offered, Target
 
 Function = Callable[[dict[str, Any], Any, int], Any]
 
+_USUAL_RUNS = 1000
 _LEAST_TIME = 1e-6
 _GRACE = 0.05  # seconds, for the request to reach the function
 
@@ -68,6 +71,19 @@ class FunctionTarget(OutsideTarget):
         super().__init__(description, objective)
         self._pickled, self._loaded = pickled, set[str]()
         self._helper = Helper.of_module("tuner.targets.outside.caller")  # its process ends with the worker
+
+    @classmethod
+    def completed(cls, settings: Settings) -> Settings:
+        return cls._completed(settings, ["cost", "time"], {"max_runs": _USUAL_RUNS})
+
+    @classmethod
+    def opened(cls, settings: Settings, given: Any) -> Iterator[tuple[Target, Offered]]:
+        if given is None:
+            raise InputError("a function is tuned from Python: give it to tuner.tune as target=")
+        yield function_target(given, OBJECTIVES[settings.objective])
+
+    def origin(self, arguments: Sequence[str], given: Any) -> tuple[str | None, dict[str, str]]:
+        return given.call(arguments), self.description["packages"]
 
     @property
     def version(self) -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ LEAST_TO_SPLIT = 2 * LEAST_INSTANCES  # a verdict takes so many, and tuning gets
 
 _HELD_OUT_SHARE = 1 / 3
 _LONGEST_CYCLE = 10
+_DIGITS = re.compile(r"\d+")  # instances of a class usually differ only in these, in their folders and names
 _HASHED_BYTES = 2**20  # at each end of a file
 
 
@@ -39,9 +41,6 @@ class Listing(NamedTuple):
         splits = {row["fingerprint"]: row["split"] for row in stored["rows"]} if stored and not self.is_marked else {}
         return {own.name: short_hash([own.fingerprint, splits.get(own.fingerprint, own.split)]) for own in self.entries}
 
-    def uncalibrated_share(self, tier_work: int) -> float:
-        return 1.0
-
 
 def listing(items: Sequence[Item], notes: Sequence[str] = ()) -> Listing:
     """Without repeats, with distinct names, and with some held out unless the user did that."""
@@ -64,13 +63,14 @@ def listing(items: Sequence[Item], notes: Sequence[str] = ()) -> Listing:
         f"no test instances were given, so {count} of the {len(kept)} are held out for the test: "
         f"a third, and at least the {LEAST_INSTANCES} that a verdict takes"
     )
-    held_out = _fair_places(count, len(kept))
+    strata = sorted(range(len(kept)), key=lambda place: _DIGITS.sub("", kept[place].source))
+    held_out = {strata[place] for place in _fair_places(count, len(kept))}
     dealt = [replace(item, split="eval" if place in held_out else "dev") for place, item in enumerate(kept)]
     return Listing(dealt, said, is_marked)
 
 
 def _fair_places(count: int, total: int) -> set[int]:
-    """Lists are often sorted, or have their classes in turn. So take one from each stretch, and follow no cycle."""
+    """Names may not tell the classes, which may be sorted or in turn. So take one from each stretch, in no cycle."""
     cycles, taken, places = range(2, min(total // 3, _LONGEST_CYCLE) + 1), Counter[tuple[int, int]](), set()
     for index in range(count):
         stretch = range(index * total // count, (index + 1) * total // count)

@@ -17,10 +17,10 @@ def finished(cost: float, time: float, seconds: float) -> Outcome:
     return Outcome(DONE, max(round(min(time * WORK_PER_SECOND, 2**62)), 1), 0, seconds, details={"cost": cost})
 
 
-def out_of_time(job: Job, seconds: float, cost: float) -> Outcome:
-    """Where time is what is tuned. The `cost` is for a run that had its whole limit."""
+def out_of_time(job: Job, seconds: float, cost: float, bound: float = 0.0) -> Outcome:
+    """Where time is what is tuned. The `cost` is for a run that had its whole limit. Budgets count its `bound`."""
     if job.cap != job.limit:
-        return Outcome(UNFINISHED, job.cap, 0, seconds)
+        return Outcome(UNFINISHED, max(job.cap, bound * WORK_PER_SECOND), 0, seconds)
     return Outcome(TIMEOUT, job.cap, 0, seconds, details={"cost": cost})
 
 

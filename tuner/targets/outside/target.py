@@ -2,20 +2,24 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import cycle, islice
 from statistics import fmean, median
 from typing import TYPE_CHECKING, Any
 
+from instances import InputError
 from tuner.configuration import Configuration, derived_seed
 from tuner.errors import BaselineRejectedError, StudyError
 from tuner.findings import CaseRow, Cases, Values
 from tuner.objectives import Objective
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
+from tuner.settings.loading import changed, with_defaults
+from tuner.settings.schema import BUDGET_KEYS, Settings
 from tuner.targets.exported import read_exported
 from tuner.targets.outside.domain import Domain
 from tuner.targets.outside.listing import LEAST_TO_SPLIT, Item, Listing
-from tuner.targets.target import CaseSets, Target, Wanted
+from tuner.targets.target import USUAL_LIMIT, CaseSets, Target, Wanted
 
 if TYPE_CHECKING:  # slow to import
     from tuner.execution.runner import Runner
@@ -25,7 +29,9 @@ REJECTED = "the cost is infinite, which rejects the configuration"
 
 _DRAWN = re.compile(r"random ([1-9]\d{0,5})")
 _MOST_BASELINES = 10  # that are drawn, where the target rejects the centre
-_FIRST_TRIES, _PROBES = 3, 6
+_FOR_SCHEDULING = ("tiers", "problem", "column", "capacity", "ignore", "format")
+_ALL = 10**6
+_FIRST_TRIES, _PROBES = 3, 4
 _FIRST_LIMIT = 86_400  # seconds, before anything is known
 _PATIENCE, _LEAST_LIMIT = 100, 10  # with no limit given: so many times the longest run so far, and so many seconds
 _TYPICAL_LOSS = 0.5  # between a configuration drawn at random and the baseline
@@ -39,7 +45,41 @@ class OutsideTarget(Target):
         self.declared = self.parameters = self.domain.parameters
         self._initial: dict[str, Values] = description["initial"]
         self.presets = list(self._initial) or [CENTRE]
-        self.default, self.priorities = self.presets[0], list(self.parameters)
+        self.default, self.effects = self.presets[0], {}
+
+    @classmethod
+    def restored(cls, problem: str, objective: Objective, description: dict[str, Any]) -> Target:
+        return cls(description, objective)
+
+    @classmethod
+    def _completed(cls, settings: Settings, objectives: Sequence[str], own: Mapping[str, Any]) -> Settings:
+        """`own` are the target's defaults, with a budget that any of the user's replaces."""
+        for key in sorted(key for key in settings.given if key.partition(".")[0] in _FOR_SCHEDULING):
+            raise InputError(f"{key} does not apply to a {cls.name}")
+        if "objective" in settings.given and settings.objective not in objectives:
+            raise InputError(f"this {cls.name} takes objective={' or '.join(objectives)}, not {settings.objective}")
+        budget = {} if settings.has_own_budget else {key: own.get(key) for key in BUDGET_KEYS}
+        others = {key: value for key, value in own.items() if key not in BUDGET_KEYS and value is not None}
+        usual = {"objective": objectives[0], "cases.dev": _ALL, "cases.eval": _ALL}
+        settings = with_defaults(settings, usual | others | budget)
+        seconds = settings.time_limit or (USUAL_LIMIT if settings.objective == "time" else None)
+        return changed(settings, {"target": cls.name, "time_limit": seconds})
+
+    @property
+    def is_deterministic(self) -> bool:
+        return bool(self._description.get("deterministic"))
+
+    @property
+    def rules(self) -> dict[str, str]:
+        specs = self._description["parameters"]
+        conditions = {f"for {spec['name']}": str([spec.get("condition"), spec.get("ends")]) for spec in specs}
+        return conditions | {f"that forbid {text}": "" for text in self._description["forbidden"]}
+
+    def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
+        yield f"Tuning the {settings.objective} of {settings.scenario or 'the function'}, starting from “{baseline}”"
+        if baseline.startswith(CENTRE):
+            how = "configurationsFile" if settings.scenario else "baseline="
+            yield f"That is each range's middle and each list's first value; {how} gives your own settings to beat"
 
     @property
     def description(self) -> dict[str, Any]:
@@ -77,20 +117,14 @@ class OutsideTarget(Target):
         """It also settles how this study's costs are compared, in `objective`."""
         record = stored or await self._calibrate(runner, gathered, wanted)
         self.objective = replace(self.objective, **record["costs"])  # type: ignore[arg-type]
-        items, length = {item.fingerprint: item for item in gathered.entries}, record["rows"][0]["work"]
+        items = {item.fingerprint: item for item in gathered.entries}
 
         def cases(split: str) -> list[Case]:
-            own = [items[row["fingerprint"]] for row in record["rows"] if row["split"] == split]
-            return [self._case(item, record["limit"]) for item in own]
+            own = [row for row in record["rows"] if row["split"] == split]
+            return [self._case(items[row["fingerprint"]], record["limit"], row["work"]) for row in own]
 
-        dev = dict.fromkeys(wanted.tiers, cases("dev"))
-        return CaseSets(dev, cases("eval") or cases("dev"), record, measured=dict.fromkeys(wanted.tiers, length))
-
-    async def longer(self, runner: "Runner", cases: CaseSets, wanted: Wanted, count: int) -> list[Case] | str:
-        return "the program decides how long a run is"
-
-    def audits(self, cases: Sequence[Case]) -> list[Case]:
-        return []
+        dev, reason = dict.fromkeys(wanted.tiers, cases("dev")), "the program decides how long a run is"
+        return CaseSets(dev, cases("eval") or cases("dev"), record, reason, [] if stored else self._probed)
 
     def checker(self) -> Callable[[Request, Answer], None]:
         return lambda request, answer: None  # nothing is known of its instances
@@ -98,9 +132,9 @@ class OutsideTarget(Target):
     def settings(self, values: Values) -> dict[str, Any]:
         return self.domain.settings(values)
 
-    def _case(self, item: Item, limit: int) -> Case:
-        case = Case(item, None, usual_work=limit, limit=limit, is_noisy=True, seeding="own")
-        return replace(case, seeding="fixed") if self._description.get("deterministic") else case
+    def _case(self, item: Item, limit: int, work: int = 0) -> Case:
+        seeding: Any = "fixed" if self.is_deterministic else "own"
+        return Case(item, None, usual_work=work, limit=limit, is_noisy=True, seeding=seeding)
 
     def _patient_limit(self, answers: Sequence[Answer]) -> int:
         return math.ceil(max(_PATIENCE * max(answer.seconds for answer in answers), self.least_limit)) * WORK_PER_SECOND
@@ -109,16 +143,21 @@ class OutsideTarget(Target):
         """A few runs show that the target works, how long it takes, and how far apart its costs lie."""
         chosen = {split: _sample(gathered.entries, split, wanted.counts[split]) for split in ("dev", "eval")}
         notes = list(gathered.notes)
-        first = await self._first_run(runner, chosen["dev"], wanted)
-        cases = [self._case(item, wanted.limit or self._patient_limit([first])) for item in chosen["dev"][:_PROBES]]
-        slots = [(cases[probe % len(cases)], derived_seed("probe", probe)) for probe in range(_PROBES)]
+        opening, first = await self._first_run(runner, chosen["dev"], wanted)
+        limit = wanted.limit or self._patient_limit([first])
+        if self.is_deterministic:
+            runner.stand_in(opening, opening._replace(case=replace(opening.case, limit=limit)))
+        cases = [self._case(item, limit) for item in islice(cycle(chosen["dev"]), _PROBES)]
+        requests = [Request(wanted.baseline, case, derived_seed("probe", at), limit) for at, case in enumerate(cases)]
         drawn = [wanted.within(self.domain.draw(derived_seed("probe", probe))) for probe in range(_PROBES)]
-        requests = [Request(wanted.baseline, case, seed, case.limit or 0) for case, seed in slots]
-        if not self.objective.is_speed:
-            requests += [request._replace(configuration=own) for request, own in zip(requests, drawn, strict=True)]
+        self._probed = [] if self.objective.is_speed else drawn
+        requests += [request._replace(configuration=own) for request, own in zip(requests, self._probed, strict=False)]
         answers = await runner.run(requests)
         finished = [first, *(answer for answer in answers if answer.finished)]
         limit = wanted.limit or self._patient_limit(finished)
+        for request, answer in zip([opening, *requests], [first, *answers], strict=True):
+            if self.is_deterministic and answer.finished:
+                runner.stand_in(request, request._replace(case=replace(request.case, limit=limit)))
         if not wanted.limit:
             notes.append(
                 f"a run that takes over {limit / WORK_PER_SECOND:.0f} s counts as hung; time_limit= changes that"
@@ -135,15 +174,14 @@ class OutsideTarget(Target):
         costs = {} if self.objective.is_speed else _comparison(self.objective, answers[:_PROBES], answers[_PROBES:])
         return Cases(rows=rows, held_out=bool(chosen["eval"]), notes=notes, costs=costs, limit=limit)
 
-    async def _first_run(self, runner: "Runner", items: Sequence[Item], wanted: Wanted) -> Answer:
-        """Never from the cache, since the user may have mended the cause of a failure."""
+    async def _first_run(self, runner: "Runner", items: Sequence[Item], wanted: Wanted) -> tuple[Request, Answer]:
         affordable = min(_FIRST_LIMIT * WORK_PER_SECOND, wanted.budget / 10)
-        limit, series = wanted.limit or round(max(affordable, self.least_limit * WORK_PER_SECOND)), runner.stored_runs
+        limit = wanted.limit or round(max(affordable, self.least_limit * WORK_PER_SECOND))
         for attempt in range(_FIRST_TRIES):
-            case = self._case(items[attempt % len(items)], limit)
-            [answer] = await runner.run([Request(wanted.baseline, case, attempt + 1, limit, f"first {series} ")])
+            request = Request(wanted.baseline, self._case(items[attempt % len(items)], limit), attempt + 1, limit)
+            [answer] = await runner.run([request])
             if answer.finished:
-                return answer
+                return request, answer
             if REJECTED in str(answer.message):
                 break
         message = f"{self.title} fails from the start: {answer.message}"

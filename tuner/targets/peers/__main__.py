@@ -10,7 +10,7 @@ from instances.loading import load_with
 from instances.options import add_reading_options, reading_of
 from tuner.errors import did_you_mean
 from tuner.runs import WORK_PER_SECOND, Job
-from tuner.targets import target_for
+from tuner.targets.kinds import target_for
 from tuner.targets.peers.process import require_modelled
 from tuner.targets.peers.target import PEERS
 from tuner.targets.scheduling.soundness import PROVED, found_makespan

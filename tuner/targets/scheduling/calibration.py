@@ -81,9 +81,9 @@ async def calibrate(runner: Runner, configuration: Configuration, entry: Entry, 
     return search.entry
 
 
-async def longer_proof(runner: Runner, configuration: Configuration, entry: Entry, hard: int, times: int) -> Proof:
+async def longer_proof(runner: Runner, configuration: Configuration, entry: Entry, hard: int, times: float) -> Proof:
     """One that takes about `times` the hard tier's usual proof, or the longest that there is. Few tries are made."""
-    search, cap = _Search(runner, configuration, replace(entry, bound=None)), times * hard
+    search, cap = _Search(runner, configuration, replace(entry, bound=None)), round(times * hard)
     search.reach(entry.proof(hard))
     easier = [(tier, proof) for tier, proof in sorted(entry.proofs.items()) if tier < hard and proof.usable]
     rise = (search.best.bound - easier[0][1].bound) / math.log(hard / easier[0][0]) if easier else 0

@@ -3,52 +3,58 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import fmean
+from itertools import accumulate
+from statistics import median
 
 from instances import InputError
-from instances.identity import content_key
 from tuner.execution.runner import Runner
-from tuner.findings import CaseRow, Cases, current_notes
+from tuner.findings import CaseRow, Cases
 from tuner.method.statistics import LEAST_INSTANCES
 from tuner.objectives import Objective
 from tuner.runs import Case
-from tuner.targets.entry import Entry
+from tuner.targets.entry import LEAST_BRANCHES, Entry, Proof, in_fair_order
 from tuner.targets.manifest import write_manifest
 from tuner.targets.scheduling.calibration import longer_proof
-from tuner.targets.scheduling.choosing import Chooser
+from tuner.targets.scheduling.choosing import choose_proofs
 from tuner.targets.scheduling.probing import Probed, choose_to_solve, choose_unsolved
+from tuner.targets.scheduling.screening import Quota, screen
 from tuner.targets.sources import SUITES, Gathered
 from tuner.targets.split import LEAST_TO_SPLIT, deal
 from tuner.targets.target import LONGER, CaseSets, Wanted
 from tuner.targets.tuned_on import tuned_on_notes, without_tuned_on
 
-_SHARE_BY_TIER = {"easy": 1 / 3, "medium": 2 / 3, "hard": 1}  # of the dev instances to solve, the easiest first
 _LEAST_IN_A_TIER = 4
+_FAR_LONGER = 3  # times the median solve
+_FOR_LONG_PROOFS = 0.03  # of the budget, beyond the proofs that a verdict needs
 _CLOCK = {"clock": True}
 
 
 async def prepare(
     objective: Objective, runner: Runner, gathered: Gathered, wanted: Wanted, stored: Cases | None
 ) -> CaseSets:
-    offered, notes = _offered(gathered, wanted, stored)
+    """A study keeps its instances, their split and their bounds, whatever a new one would choose."""
+    if stored:
+        judged = {row["fingerprint"] for row in stored["rows"] if row["split"] == "eval"}
+        notes = tuned_on_notes((own for own in gathered.entries if own.instance.fingerprint in judged), wanted.compared)
+        record = stored | {"notes": list(dict.fromkeys(stored["notes"] + notes))}
+        return _case_sets(objective, gathered.entries, record, wanted)
+    offered, notes = without_tuned_on(gathered.entries) if wanted.source in SUITES else (gathered.entries, [])
+    share, least = wanted.eval / (wanted.dev + wanted.eval), min(wanted.eval, LEAST_INSTANCES)
     if objective.name == "proof":
-        # A study with too few instances to split has more in dev than it asked for.
-        asked = wanted._replace(dev=len(offered), eval=len(offered)) if stored else wanted
-        entries, remarks = await _with_proofs(runner, offered, asked)
-        entries = _split(entries, wanted)
+        quota = Quota(wanted.counts, wanted.workers, wanted.has_room)
+        chosen, remarks = await choose_proofs(runner, wanted.baseline, offered, list(wanted.tiers.values()), quota)
+        entries = _in_order(deal(chosen, share, least))
         rows = [row for entry in entries for row in _proof_rows(entry, wanted)]
-    elif stored:
-        known = {row["fingerprint"]: row.get("feasible") for row in stored["rows"]}
-        entries, remarks = [replace(entry, feasible=known[entry.instance.fingerprint]) for entry in offered], []
+        rows += await _full_proofs(runner, entries, wanted)
     else:
         probed = await (choose_to_solve if objective.is_speed else choose_unsolved)(runner, offered, wanted)
-        entries = _split(probed.usual, wanted) + [replace(entry, split="eval") for entry in probed.long]
+        entries = _in_order(deal(probed.usual, share, least, probed.work_of if objective.is_speed else lambda _: 0))
         rows, remarks = _probed_rows(objective, entries, probed, wanted), probed.notes
-    rows, notes = (stored["rows"], notes) if stored else (rows, notes + remarks)
+    notes = gathered.notes + notes + remarks
     if not any(row["split"] == "dev" for row in rows):
         reasons = "; ".join(notes) or "every instance is marked eval"
         raise InputError(f"there is no {gathered.entries[0].instance.problem} instance to tune on: {reasons}")
-    held_out = any(row["split"] == "eval" and row["tier"] == "hard" for row in rows)
+    held_out = any(row["split"] == "eval" for row in rows)
     if not held_out:
         notes.append(
             f"nothing is held out (a split takes {LEAST_TO_SPLIT} usable instances), so the evaluation reuses the "
@@ -59,54 +65,44 @@ async def prepare(
     return _case_sets(objective, entries, Cases(rows=rows, held_out=held_out, notes=list(dict.fromkeys(notes))), wanted)
 
 
-async def longer(objective: Objective, runner: Runner, cases: CaseSets, wanted: Wanted, count: int) -> list[Case] | str:
-    if objective.name == "solve":
-        return list(cases.longer[:count]) or "it was tuned on whole solves, and the instances hold no far longer ones"
-    hard, held_out = wanted.tiers["hard"], sorted(cases.eval, key=lambda case: content_key(case.known.instance))
+async def longer(objective: Objective, runner: Runner, cases: CaseSets, wanted: Wanted, count: int) -> list[Case]:
+    if objective.has_own_length:
+        return _far_longer(cases.eval)
+    hard, by_name = wanted.tiers["hard"], {case.instance.name: case for case in cases.eval}
+    entries = in_fair_order(case.known for case in cases.eval)
     if objective.name != "proof":
-        if wanted.limit:
-            return "the test was made at time_limit"
-        return [replace(case, usual_work=LONGER * hard, limit=LONGER * hard) for case in held_out[:count]]
-    found: list[Case] = []
-    waiting = [case.known for case in held_out[: 2 * count]]
-    while waiting and (lacking := count - len(found)):
-        wave, waiting = waiting[:lacking], waiting[lacking:]
-        proofs = await asyncio.gather(*(longer_proof(runner, wanted.baseline, e, hard, LONGER) for e in wave))
-        found += [
-            replace(entry, proofs={**entry.proofs, LONGER * hard: proof}).case(LONGER * hard)
-            for entry, proof in zip(wave, proofs, strict=True)
-            if proof.work >= 2 * hard
-        ]
-    return found or "no instance has a bound whose proof is about ten times longer"
+        held_out = [by_name[entry.instance.name] for entry in entries[:count]]
+        return [replace(case, usual_work=LONGER * hard, limit=LONGER * hard) for case in held_out]
+
+    async def lengthened(entry: Entry) -> Entry:
+        if not wanted.has_room():
+            return entry
+        proof = await longer_proof(runner, wanted.baseline, entry, hard, LONGER)
+        return replace(entry, proofs={**entry.proofs, LONGER * hard: proof})
+
+    quota = Quota({entries[0].split: count}, wanted.workers, wanted.has_room)
+    found, _ = await screen(entries, quota, lengthened, lambda entry: entry.proof(LONGER * hard).work >= 2 * hard)
+    return [entry.case(LONGER * hard) for entry in found]
 
 
-def _offered(gathered: Gathered, wanted: Wanted, stored: Cases | None) -> tuple[list[Entry], list[str]]:
-    """A study keeps its instances and their split, whatever a new one would choose."""
-    if stored:
-        splits = {row["fingerprint"]: row["split"] for row in stored["rows"]}
-        kept = [replace(e, split=split) for e in gathered.entries if (split := splits.get(e.instance.fingerprint))]
-        return kept, current_notes(stored)
-    offered, notes = without_tuned_on(gathered.entries) if wanted.source in SUITES else (gathered.entries, [])
-    return offered, gathered.notes + notes
+def _in_order(entries: Sequence[Entry]) -> list[Entry]:
+    return sorted(entries, key=lambda entry: (entry.split, entry.instance.name))
 
 
-def _split(entries: Sequence[Entry], wanted: Wanted) -> list[Entry]:
-    dealt = deal(entries, wanted.eval / (wanted.dev + wanted.eval), min(wanted.eval, LEAST_INSTANCES))
-    return sorted(dealt, key=lambda entry: (entry.split, entry.instance.name))
+def _far_longer(cases: Sequence[Case]) -> list[Case]:
+    usual = median(case.usual_work for case in cases)
+    return [case for case in cases if case.usual_work > _FAR_LONGER * usual]
 
 
-async def _with_proofs(runner: Runner, entries: Sequence[Entry], wanted: Wanted) -> Gathered:
-    counts = wanted.counts
-    groups = {split: [entry for entry in entries if entry.split == split] for split in counts}
-    expected = sum(min(counts[split], len(group)) for split, group in groups.items())
-
-    def report(found: int, tried: int) -> None:
-        wanted.on_progress(max(found / expected, tried / len(entries)))
-
-    chooser = Chooser(runner, wanted.baseline, list(wanted.tiers.values()), report)
-    picks = await asyncio.gather(*(chooser.choose(group, counts[split]) for split, group in groups.items()))
-    chosen = [entry for group in picks for entry in group]
-    return Gathered(chosen, chooser.notes(chosen, len(entries)))
+async def _full_proofs(runner: Runner, entries: Sequence[Entry], wanted: Wanted) -> list[CaseRow]:
+    """For the evaluation, where the user's own proofs are longer than the search can afford."""
+    hard = wanted.tiers["hard"]
+    if wanted.full <= hard:
+        return []
+    judged = in_fair_order([entry for entry in entries if entry.split == "eval"] or entries)
+    judged = judged[: LEAST_INSTANCES + 1 + int(min(_FOR_LONG_PROOFS * wanted.budget / wanted.full, len(judged)))]
+    proofs = await asyncio.gather(*(longer_proof(runner, wanted.baseline, e, hard, wanted.full / hard) for e in judged))
+    return [_row(entry, "longer", proof.bound, proof.work) for entry, proof in zip(judged, proofs, strict=True)]
 
 
 def _row(entry: Entry, tier: str, bound: int | None, work: int) -> CaseRow:
@@ -138,49 +134,47 @@ def _proof_rows(entry: Entry, wanted: Wanted) -> list[CaseRow]:
 
 
 def _probed_rows(objective: Objective, entries: Sequence[Entry], probed: Probed, wanted: Wanted) -> list[CaseRow]:
-    """To solve, an easier tier is the easier instances. Otherwise it is a shorter run on each."""
-    dev = sorted((entry for entry in entries if entry.split == "dev"), key=probed.work_of)
-    rows = []
+    """To solve, a tier has the easiest instances, as many as keep their mean within it. Otherwise it is a limit."""
+    dev, rows = sorted((entry for entry in entries if entry.split == "dev"), key=probed.work_of), list[CaseRow]()
+    means = [total / count for count, total in enumerate(accumulate(map(probed.work_of, dev)), 1)]
     for tier, work in wanted.tiers.items():
         if objective.is_speed:
-            easiest = dev[: max(_LEAST_IN_A_TIER, round(_SHARE_BY_TIER[tier] * len(dev)))]
+            easiest = dev[: max(_LEAST_IN_A_TIER, len(dev) // 3, sum(mean <= work for mean in means))]
             rows += [_row(entry, tier, None, probed.work_of(entry)) for entry in easiest]
         else:
-            rows += [_row(entry, tier, None, min(work, wanted.limit or work)) for entry in dev]
-    long = {entry.instance.name for entry in probed.long}
-    for entry in sorted((entry for entry in entries if entry.split == "eval"), key=lambda e: e.instance.name in long):
-        work = probed.work_of(entry) if objective.is_speed else wanted.limit or wanted.tiers["hard"]
-        rows.append(_row(entry, "longer" if entry.instance.name in long else "hard", None, work))
+            rows += [_row(entry, tier, None, work) for entry in dev]
+    for entry in (entry for entry in entries if entry.split == "eval"):
+        rows.append(_row(entry, "hard", None, probed.work_of(entry) if objective.is_speed else wanted.full))
     return rows
 
 
 def _case_sets(objective: Objective, entries: Sequence[Entry], record: Cases, wanted: Wanted) -> CaseSets:
-    known = {entry.instance.fingerprint: entry.checked() for entry in entries}
+    known, works = {entry.instance.fingerprint: entry for entry in entries}, {**wanted.tiers, "longer": wanted.full}
+    for row in record["rows"]:
+        entry = replace(known[row["fingerprint"]], split=row["split"], feasible=row.get("feasible"))
+        if row["bound"] is not None:
+            proof = Proof(row["bound"], row["work"], LEAST_BRANCHES)
+            entry = replace(entry, proofs={**entry.proofs, works[row["tier"]]: proof})
+        known[row["fingerprint"]] = entry
 
-    def cases(split: str, tier: str, *, timed: bool = False) -> list[Case]:
-        rows = [row for row in record["rows"] if (row["split"], row["tier"]) == (split, tier)]
-        if objective.name == "proof":
-            return [known[row["fingerprint"]].case(wanted.tiers[tier]) for row in rows]
-        mean = round(fmean(row["work"] for row in rows)) if rows else 0
-        options = {"lower_bound": True} if objective.name == "bound" else {}
-        return [
-            Case(
-                (entry := known[row["fingerprint"]]).instance,
-                entry,
-                usual_work=max(row["work"], mean),
-                limit=wanted.limit or row["work"] if timed or objective.is_speed else row["work"],
-                options=options | (_CLOCK if timed else {}),
-            )
-            for row in rows
-        ]
+    def case(row: CaseRow, *, is_timed: bool) -> Case:
+        entry, options = known[row["fingerprint"]].checked(), {"lower_bound": True} if objective.name == "bound" else {}
+        if row["bound"] is not None:
+            return Case(entry.instance, entry, row["bound"], max(row["work"], works[row["tier"]] // 2))
+        work = wanted.full if is_timed and not objective.is_speed else row["work"]
+        limit = wanted.limit if objective.is_speed else work
+        return Case(entry.instance, entry, None, work, limit, options | (_CLOCK if is_timed else {}))
+
+    def cases(split: str, tier: str, *, is_timed: bool = False) -> list[Case]:
+        return [case(row, is_timed=is_timed) for row in record["rows"] if (row["split"], row["tier"]) == (split, tier)]
 
     dev: dict[str, list[Case]] = {}
     harder: list[Case] = []
     for tier in reversed(list(wanted.tiers)):
         dev[tier] = harder = cases("dev", tier) or harder
-    measured = None
-    if objective.name == "solve":
-        own = [row for row in record["rows"] if row["split"] == "dev"]
-        measured = {tier: fmean(row["work"] for row in own if row["tier"] == tier) for tier in wanted.tiers}
-    judged = cases("eval" if record["held_out"] else "dev", "hard", timed=True)
-    return CaseSets(dev, judged, record, cases("eval", "longer", timed=True), measured)
+    split = "eval" if record["held_out"] else "dev"
+    judged = cases(split, "longer", is_timed=True) or cases(split, "hard", is_timed=True)
+    unchecked = "the test was made on runs of your own length" if wanted.is_stated else ""
+    if objective.has_own_length and len(_far_longer(judged)) < 2:
+        unchecked = "it was tuned on whole solves, and the held-out instances hold no far longer ones"
+    return CaseSets(dict(reversed(dev.items())), judged, record, unchecked)

@@ -9,21 +9,18 @@ from instances import InputError
 from tuner.execution.runner import Runner
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
 from tuner.targets.entry import INFEASIBLE, LEAST_BRANCHES, Entry, in_fair_order, some_names
+from tuner.targets.scheduling.screening import Quota, screen, spare_note
 from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
 from tuner.targets.target import Wanted
 
 _FIRST_FEW = 6  # instances that need search, which show how long a solve takes
 _SOLVES_IN_A_STUDY = 25  # a budget must hold this many of the longest solve that is waited for
-_FAR_LONGER, _TOO_LONG = 4, 20  # times the median solve
-_LEAST_LONG = 3
-_LEAST_WAVE = 4
-_SCREENING = 0.5  # times tiers.hard, for each instance wanted: short solves leave time to look for longer ones
+_TOO_LONG = 20  # times the median solve
 
 
 @dataclass
 class Probed:
     usual: list[Entry] = field(default_factory=list)
-    long: list[Entry] = field(default_factory=list)  # set aside for the check on longer runs
     notes: list[str] = field(default_factory=list)
     answers: dict[str, Answer] = field(default_factory=dict)  # by instance
 
@@ -57,7 +54,8 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
     if not searched and not are_solvable and cap < limit:
         raise InputError(
             f"the baseline did not solve {some_names(first)} within {_seconds(cap)}, and the budget holds too few "
-            "longer solves. Give a larger budget, or tune on shorter runs with objective=makespan, bound or proof"
+            f"longer solves. It must hold {_SOLVES_IN_A_STUDY}: give a larger one, or tune on shorter runs with "
+            "objective=makespan, bound or proof"
         )
     cap = min(max(cap, round(_TOO_LONG * median(searched))), most) if searched else most
 
@@ -66,17 +64,12 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
         solved = _is_solved(answer) or (_has_gap(answer) and not are_solvable)
         return solved and _needs_search(answer)
 
-    others = await _choose(runner, entries, wanted, probed, (cap, limit), serves, _SCREENING * wanted.tiers["hard"])
+    others = await _choose(runner, entries, wanted, probed, (cap, limit), serves)
     probed.leave_out([e for e in others if _is_solved(probed.answer_of(e))], "need next to no search")
-    probed.leave_out([e for e in others if not _is_solved(probed.answer_of(e))], f"take over {_seconds(cap)} to solve")
+    reason = f"take over {_seconds(cap)} to solve" + (", which the budget cannot afford" if cap == most < limit else "")
+    probed.leave_out([entry for entry in others if not _is_solved(probed.answer_of(entry))], reason)
     if unsolved := [entry for entry in probed.usual if _has_gap(probed.answer_of(entry))]:
         probed.notes.append(f"kept {len(unsolved)} that are not solved within time_limit: such runs rank by their gap")
-    if probed.usual:
-        threshold = _FAR_LONGER * median(map(probed.work_of, probed.usual))
-        long = [entry for entry in probed.usual if probed.work_of(entry) > threshold and entry.split is None]
-        if len(long) >= _LEAST_LONG:
-            probed.usual, probed.long = [entry for entry in probed.usual if entry not in long], long
-            probed.notes.append(f"set aside {len(long)} far longer solves, for the last check: {some_names(long)}")
     return probed
 
 
@@ -95,31 +88,17 @@ async def _choose(
     probed: Probed,
     cap_and_limit: tuple[int, int],
     serves: Callable[[Answer], bool],
-    screening: float = 0,
 ) -> list[Entry]:
-    """In waves, until there are enough. Returns those that ran soundly and do not serve.
+    """Returns those that ran soundly and do not serve."""
 
-    Until `screening` is spent for each instance wanted, it goes on, and then keeps the longest runs.
-    """
-    tried: list[Entry] = []
-    for split, count in wanted.counts.items():
-        waiting, found = in_fair_order([entry for entry in entries if entry.split == split]), list[Entry]()
-        spent, is_screening = 0, False
-        while waiting and (len(found) < count or (is_screening := spent < screening * count)):
-            size = max(count - len(found), count // 2 * is_screening, _LEAST_WAVE)
-            wave, waiting = await _probe(runner, waiting[:size], wanted, probed, *cap_and_limit), waiting[size:]
-            found += [entry for entry in wave if serves(probed.answer_of(entry))]
-            tried += wave
-            spent += sum(map(probed.work_of, wave))
-        if len(found) >= count + _LEAST_WAVE:
-            found.sort(key=lambda entry: -probed.work_of(entry))
-            probed.notes.append(f"kept the {count} that take longest to solve, of {len(found)} that were timed")
-        probed.usual += found[:count]
-    others = [entry for entry in tried if not serves(probed.answer_of(entry))]
+    async def probe(entry: Entry) -> Entry:
+        return (await _probe(runner, [entry], wanted, probed, *cap_and_limit))[0]
+
+    quota = Quota(wanted.counts, wanted.workers, wanted.has_room)
+    probed.usual, others = await screen(entries, quota, probe, lambda entry: serves(probed.answer_of(entry)))
     faults = {e.instance.name: fault for e in others if (fault := _fault(probed.answer_of(e)))}
     probed.notes += [f"left out {name}: {fault}" for name, fault in faults.items()]
-    if spare := len(entries) - len(probed.usual) - len(others):
-        probed.notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
+    probed.notes += spare_note(len(entries), len(probed.usual) + len(others))
     return [entry for entry in others if entry.instance.name not in faults]
 
 
@@ -133,7 +112,6 @@ async def _probe(
             [Request(wanted.baseline, Case(entry.instance, entry.checked(), limit=limit), 0, cap)]
         )
         probed.answers[entry.instance.name] = answer
-        wanted.on_progress(len(probed.answers) / (wanted.dev + wanted.eval))
         return entry.with_schedule(answer)
 
     return await asyncio.gather(*map(probe, entries))

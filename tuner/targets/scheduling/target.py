@@ -1,29 +1,66 @@
 """The part of the `Target` interface that is the same for every scheduling solver."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
+from instances import InputError
 from instances.labels import Labels
+from instances.problems import require_problem
 from tuner.configuration import Configuration
+from tuner.execution.runner import Runner
 from tuner.findings import CaseRow, Cases
+from tuner.objectives import OBJECTIVES, Objective
 from tuner.runs import Answer, Case, Request
+from tuner.settings.loading import changed
+from tuner.settings.schema import Settings
+from tuner.targets.scheduling.preparing import longer, prepare
 from tuner.targets.scheduling.soundness import Checker
-from tuner.targets.target import CaseSets, Target, Wanted
-
-if TYPE_CHECKING:  # slow to import
-    from tuner.execution.runner import Runner
-    from tuner.targets.sources import Gathered
+from tuner.targets.sources import SUITES, Gathered, gather
+from tuner.targets.target import USUAL_LIMIT, CaseSets, Offered, Target, Wanted
 
 
 class SchedulingTarget(Target):
     is_noisy = False
     calibrated: Sequence[str] = ()  # the presets that the shipped manifests' bounds suit
 
-    def suited(self, gathered: "Gathered", source: str, baseline: Configuration) -> "Gathered":
-        """Another baseline may need a hundred times the work for the shipped bounds."""
-        from tuner.targets.sources import SUITES
+    def __init__(self, problem: str, objective: Objective) -> None: ...
 
+    @classmethod
+    def completed(cls, settings: Settings) -> Settings:
+        if settings.problem:
+            require_problem(settings.problem)
+        if OBJECTIVES[settings.objective].is_reported:
+            raise InputError("objective=cost and objective=time are for a scenario or a function")
+        if settings.objective == "proof" and settings.max_runs:
+            raise InputError("finding the bounds of proofs takes many short runs, so give budget or max_time instead")
+        seconds = settings.time_limit or (USUAL_LIMIT if settings.objective == "solve" else None)
+        return changed(settings, {"target": cls.name, "time_limit": seconds})
+
+    @classmethod
+    def opened(cls, settings: Settings, given: Any) -> Iterator[tuple[Target, Offered]]:
+        for problem, gathered in gather(settings.instances, settings.problem, settings.reading).items():
+            target = cls(problem, OBJECTIVES[settings.objective])
+            target.admit(gathered)
+            yield target, gathered
+
+    @classmethod
+    def restored(cls, problem: str, objective: Objective, description: dict[str, Any]) -> Target:
+        return cls(problem, objective)
+
+    def admit(self, gathered: Gathered) -> None:
+        """Raises InputError if the solver has no model of these instances."""
+
+    def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
+        yield f"Tuning {self.title} on {settings.instances}, for {self.objective.meaning}"
+        if "objective" not in settings.given and settings.objective == "proof" and settings.instances not in SUITES:
+            yield (
+                "To tune for reaching the optimum, give objective=solve; "
+                "for the best schedule or bound within time_limit=, objective=makespan or objective=bound"
+            )
+
+    def suited(self, gathered: Gathered, source: str, baseline: Configuration) -> Gathered:
+        """Another baseline may need a hundred times the work for the shipped bounds."""
         entries, notes = gathered
         if self.objective.name == "proof":
             if source not in SUITES or baseline in map(self.configuration, self.calibrated):
@@ -32,21 +69,20 @@ class SchedulingTarget(Target):
             notes = [*notes, f"the manifest's bounds are for proofs, so objective={self.objective.name} ignores them"]
         return gathered._replace(entries=[replace(entry, proofs={}, bound=None) for entry in entries], notes=notes)
 
-    async def prepare(self, runner: "Runner", gathered: "Gathered", wanted: Wanted, stored: Cases | None) -> CaseSets:
-        from tuner.targets.scheduling.preparing import prepare
-
+    async def prepare(self, runner: Runner, gathered: Gathered, wanted: Wanted, stored: Cases | None) -> CaseSets:
         found = await prepare(self.objective, runner, gathered, wanted, stored)
         dev = {tier: self._marked(cases) for tier, cases in found.dev.items()}
-        return replace(found, dev=dev, eval=self._marked(found.eval), longer=self._marked(found.longer))
+        return replace(found, dev=dev, eval=self._marked(found.eval))
 
-    async def longer(self, runner: "Runner", cases: CaseSets, wanted: Wanted, count: int) -> list[Case] | str:
-        from tuner.targets.scheduling.preparing import longer
-
-        return await longer(self.objective, runner, cases, wanted, count)
+    async def longer(self, runner: Runner, cases: CaseSets, wanted: Wanted, count: int) -> list[Case]:
+        return self._marked(await longer(self.objective, runner, cases, wanted, count))
 
     def audits(self, cases: Sequence[Case]) -> list[Case]:
-        """A configuration that proves false things would look good, so it meets bounds that are feasible."""
-        entries = [case.known for case in cases if case.known.feasible]
+        """A configuration that proves false things would look good, so it meets bounds that are feasible.
+
+        A whole solve needs none: a false optimum contradicts the other runs.
+        """
+        entries = [case.known for case in cases if case.known.feasible and self.objective.name in ("proof", "bound")]
         entries.sort(key=lambda entry: entry.feasible / max(entry.infeasible + 1, 1))
         return [Case(entry.instance, entry, entry.feasible) for entry in entries]
 

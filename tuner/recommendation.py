@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from dashboards import Verdict
-from tuner.findings import Comparison, Evaluation, Findings, Values
-from tuner.method.comparison import all_finished, better_preset, corrected, judge
-from tuner.targets import Target
+from tuner.findings import Comparison, Evaluation, EvaluationRun, Findings, Values
+from tuner.method.comparison import all_finished, better_preset, judge, shows_loss
+from tuner.objectives import Objective
+from tuner.targets.target import Target
 
 _VERDICTS = {
     "faster": Verdict.GAIN,
@@ -31,10 +32,20 @@ def current_evaluation(findings: Findings) -> Evaluation | None:
     if evaluation is None:
         return None
     tested = [total["params"] for total in evaluation["totals"] if total["configuration"] == evaluation["winner"]]
-    return corrected(evaluation) if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
+    return evaluation if tested == ([findings["winner"]["params"]] if "winner" in findings else []) else None
 
 
 def recommend(target: Target, findings: Findings) -> Recommendation:
+    """Evidence of a loss on longer runs vetoes what the evaluation alone would advise."""
+    advice, longer = evaluated(target, findings), findings.get("longer")
+    if advice.choice != "baseline" and longer and longer["totals"][-1]["params"] == advice.values:
+        ours, theirs = (_runs_of(longer, label) for label in (longer["winner"], longer["baseline"]))
+        if shows_loss(ours, theirs, _objective(target, findings)):
+            return Recommendation(Verdict.LOSES_LONGER, "baseline", findings["setup"]["baseline_params"], advice.test)
+    return advice
+
+
+def evaluated(target: Target, findings: Findings) -> Recommendation:
     """The winner if its gain is confirmed, and otherwise the baseline; or a preset that beats that choice."""
     if "winner" not in findings:
         return Recommendation(Verdict.UNFINISHED, "baseline", findings["setup"]["baseline_params"])
@@ -83,15 +94,14 @@ def _for_its_own_instances(target: Target, findings: Findings, evaluation: Evalu
     if evaluation["held_out"] and any(row["verdict"] != "too_few" for row in evaluation["comparisons"]):
         return evaluation
     params = {total["configuration"]: total["params"] for total in evaluation["totals"]}
-    runs = {label: [run for run in evaluation["runs"] if run["configuration"] == label] for label in params}
+    runs = {label: _runs_of(evaluation, label) for label in params}
     if evaluation["held_out"]:
-        objective = replace(target.objective, **findings["cases"].get("costs", {}))  # type: ignore[arg-type]
-        judged = judge(runs, params, evaluation["baseline"], evaluation["winner"], False, objective)
+        judged = judge(runs, params, evaluation["baseline"], evaluation["winner"], False, _objective(target, findings))
     else:
         judged = evaluation
     if not (test := judged["headline"]):
         return judged
-    is_exact = (target.description or {}).get("deterministic") and all_finished(runs[test["configuration"]])
+    is_exact = target.is_deterministic and all_finished(runs[test["configuration"]])
     if is_exact and (speedup := test["speedup"] or 1) != 1:  # another seed would change nothing
         test = test | {"verdict": "faster" if speedup > 1 else "slower"}
     elif evaluation["held_out"] and test["verdict"] not in ("faster", "slower"):
@@ -103,3 +113,11 @@ def _fails_more(evaluation: Evaluation) -> bool:
     """Whether the winner left more runs unfinished than the baseline."""
     unfinished = [run["configuration"] for run in evaluation["runs"] if not all_finished([run])]
     return unfinished.count(str(evaluation["winner"])) > unfinished.count(evaluation["baseline"])
+
+
+def _runs_of(evaluation: Evaluation, label: str | None) -> list[EvaluationRun]:
+    return [run for run in evaluation["runs"] if run["configuration"] == label]
+
+
+def _objective(target: Target, findings: Findings) -> Objective:
+    return replace(target.objective, **findings["cases"].get("costs", {}))  # type: ignore[arg-type]

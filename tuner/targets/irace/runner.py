@@ -27,7 +27,7 @@ _SHOWN_LINES, _SHOWN_LETTERS = 6, 600
 _helper = cache(lambda: Helper.of_module(program.__name__))  # its process ends with the worker
 
 
-class ScenarioTarget(OutsideTarget):
+class RunnerTarget(OutsideTarget):
     name, title = "scenario", "The target runner"
 
     @property
@@ -147,7 +147,7 @@ class ScenarioTarget(OutsideTarget):
         if cost < 0:
             return f"with capping the cost is a time, but it is {cost:g}"
         if max(cost, time) >= bound:
-            return outcomes.out_of_time(job, result["seconds"], max(cost, bound * self._runner["penalty"]))
+            return outcomes.out_of_time(job, result["seconds"], max(cost, bound * self._runner["penalty"]), bound)
         return outcomes.finished(max(cost, least), max(time, least), result["seconds"])
 
 

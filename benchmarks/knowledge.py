@@ -1,0 +1,76 @@
+"""What a ready-made target knows before a study: `python -m benchmarks.knowledge OUT`. The same command resumes.
+
+Each part tunes a target for solving a mix of generated families, with nothing known. It writes each parameter's
+curve, and the winner, into the package.
+"""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks import command
+from benchmarks.defaults.families import FAMILIES, plant
+from benchmarks.families import shop
+from benchmarks.processes import run_python
+from dashboards import write_text
+from instances import Instance, load
+from tuner.store.snapshot import read_snapshot
+from tuner.targets import knowledge
+from tuner.targets.saving import save_instances
+
+Family = Callable[[int], Instance]
+_MEMBERS = range(1, 21)
+_FILE = Path(knowledge.__file__).with_suffix(".json")
+
+
+def _named(*patterns: str) -> list[Family]:
+    return [partial(lambda pattern, number: load(f"{pattern}_{number}"), pattern) for pattern in patterns]
+
+
+_SOLVES = [family.solve for family in FAMILIES.values()]
+_SMALL_SHOPS: list[Family] = [partial(shop, 9, 7, 1), partial(shop, 7, 6, 2), partial(plant, 6)]
+_SMALL_PROJECTS = _named("gen30_c15_f75_s20", "gen30_c18_f50_s20", "gen30_c21_f100_s20")
+# The families, and the seconds of runs.
+PARTS: dict[str, tuple[list[Family], int]] = {
+    "fds-jssp": (_SOLVES[:4], 360),
+    "fds-rcpsp": (_SOLVES[4:], 200),
+    "cpsat-jssp": (_SMALL_SHOPS, 80),
+    "cpsat-rcpsp": (_SMALL_PROJECTS, 60),
+}
+
+
+def learn(part: str, out: Path, workers: int) -> dict[str, Any]:
+    (target, problem), (families, seconds) = part.split("-"), PARTS[part]
+    instances = save_instances([family(number) for family in families for number in _MEMBERS], out / "instances", print)
+    keys = [f"target={target}", f"instances={instances}", f"max_time={seconds}s", f"workers={workers}", f"out={out}"]
+    run_python("-m", "tuner.run", "stage=tuning", "objective=solve", "cases.eval=1", "evaluation.seeds=0", *keys)
+    findings, effects = read_snapshot(out).problems[problem].findings, defaultdict(list)
+    for point in findings["responses"]:
+        effects[point["parameter"]].append([point["value"], round(math.log(point["cost"] or 1), 3)])
+    return {"winner": {} if target == "fds" else findings["winner"]["changes"], "effects": effects}  # ours has presets
+
+
+def _store(part: str, known: dict[str, Any] | None) -> None:
+    parts = json.loads(_FILE.read_text("utf-8"))["parts"] | {part: known}
+    lines = [f"  {json.dumps(name)}: {json.dumps(own)}" for name, own in sorted(parts.items()) if own]
+    write_text(f'{{"format_version": {knowledge.FORMAT_VERSION}, "parts": {{\n' + ",\n".join(lines) + "\n}}\n", _FILE)
+
+
+def main() -> list[str]:
+    parser = command.bare_parser(__doc__)
+    parser.add_argument("out", type=Path, help="a folder for the studies")
+    command.add_parts(parser, list(PARTS))
+    parser.add_argument("--workers", type=command.count, default=2)
+    options = parser.parse_args()
+    for part in options.parts:
+        _store(part, None)
+        _store(part, learn(part, options.out / part, options.workers))
+    return []
+
+
+if __name__ == "__main__":
+    command.run(main)

@@ -1,0 +1,239 @@
+"""The one model of all runs, fitted by Bayesian regression.
+
+    loss = the case's offset + a curve for each parameter + that curve's slope in the run's length
+           + products of the largest effects + the configuration's own misfit + noise
+
+A capped run counts as what it is, a floor on the loss (a Tobit model). How large each curve may be is learnt from the
+runs by MacKay's updates, so that a large effect is not shrunk and an absent one is.
+"""
+
+import math
+from array import array
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.linalg import block_diag
+from scipy.special import log_ndtr
+
+from tuner.configuration import Configuration
+from tuner.method.curves import Curves, Floats
+
+Ints = NDArray[np.int64]
+NO_NOISE = 1e-6  # a variance
+CRASH = 2  # as `is_floor` of a run
+_OFFSET_SPREAD = 1.0
+_SLOPE, _PAIR = 0.4, 0.4  # their spreads before any run, as shares of the curves' own
+_PAIRED = 6  # parameters
+_BELIEF = 1.0  # the degrees of freedom of a spread's prior
+_USUAL_NOISE, _NOISE_BELIEF = 0.3**2, 3
+_LEAST_MISFIT = 0.03  # of the noise
+_LEAST_LENGTHS = 0.3  # powers of ten between the shortest run and the longest, for slopes to be fitted
+
+
+class Columns(NamedTuple):
+    owner: Ints  # the configuration
+    case: Ints
+    length: Floats  # in powers of ten, from 0 at the user's own
+    loss: Floats
+    is_floor: Ints
+
+
+class Observations:
+    """The runs so far."""
+
+    def __init__(self, curves: Curves) -> None:
+        self.curves = curves
+        self.owners: dict[Configuration, int] = {}
+        self.features: list[tuple[Floats, Floats]] = []  # by owner
+        self._cells = array("d")
+
+    def __len__(self) -> int:
+        return len(self._cells) // len(Columns._fields)
+
+    def add(self, configuration: Configuration, case: int, length: float, loss: float, is_floor: int) -> None:
+        if configuration not in self.owners:
+            self.owners[configuration] = len(self.owners)
+            self.features.append(self.curves.features(configuration))
+        self._cells.extend((self.owners[configuration], case, length, loss, is_floor))
+
+    def columns(self, *, crashes: bool = True) -> Columns:
+        table = np.array(self._cells).reshape(-1, len(Columns._fields))
+        owner, case, length, loss, is_floor = (table if crashes else table[table[:, -1] != CRASH]).T
+        return Columns(owner.astype(int), case.astype(int), length, loss, is_floor.astype(int))
+
+
+@dataclass(frozen=True)
+class Model:
+    """Its weights are those of the curves and then of the pairs, at the user's own length of run."""
+
+    curves: Curves
+    mean: Floats
+    covariance: Floats
+    pairs: list[tuple[int, int]] = field(default_factory=list)  # positions among the parameters
+    offsets: Floats = field(default_factory=lambda: np.zeros(0))  # by case
+    misfits: Floats = field(default_factory=lambda: np.zeros(0))  # by owner
+    levels: Floats = field(default_factory=lambda: np.zeros(0))  # by owner: its loss, with its misfit
+    has_slopes: bool = False
+    noise: float = _USUAL_NOISE  # the variance of a run
+    misfit: float = _LEAST_MISFIT * _USUAL_NOISE  # and that of a configuration
+    spreads: dict[tuple[str, ...], float] = field(default_factory=dict)
+    fitted: Floats = field(default_factory=lambda: np.zeros(0))  # by run
+
+    @classmethod
+    def before_any_run(cls, curves: Curves) -> "Model":
+        spreads = np.concatenate([np.full(len(own.known), own.spread) for own in curves.by_name.values()])
+        return cls(curves, curves.known, np.diag(spreads**2))
+
+    @property
+    def is_noisy(self) -> bool:
+        return self.noise > NO_NOISE
+
+    def row(self, configuration: Configuration) -> Floats:
+        features, moves = self.curves.features(configuration)
+        return np.append(features, [moves[one] * moves[other] for one, other in self.pairs])
+
+    def predict(self, configuration: Configuration) -> float:
+        """Its loss against the baseline."""
+        return float(self.row(configuration) @ self.mean)
+
+    def variance(self, row: Floats) -> float:
+        return max(float(row @ self.covariance @ row), 0.0)
+
+    def errors(self, name: str) -> Floats:
+        """Of its curve, at each value of the grid."""
+        curve = self.curves.by_name[name]
+        variances = (curve.basis @ self.covariance[curve.columns, curve.columns] * curve.basis).sum(axis=1)
+        return np.sqrt(np.maximum(variances, 0))
+
+    def draws(self, chance: np.random.Generator, count: int) -> Floats:
+        """Weights that are plausible, given the runs."""
+        return self.mean + chance.standard_normal((count, len(self.mean))) @ self._root.T
+
+    @cached_property
+    def _root(self) -> Floats:
+        sizes, axes = np.linalg.eigh(self.covariance)
+        return np.asarray(axes * np.sqrt(np.maximum(sizes, 0)))
+
+
+def fit(seen: Observations, start: Model, rounds: int, *, crashes: bool = True) -> Model:
+    """Each round improves on the last, from `start`. A search must avoid crashes, but they explain nothing."""
+    runs = seen.columns(crashes=crashes)
+    if not len(runs.loss):
+        return start
+    regression, measured = _Regression(seen, runs, _largest_pairs(start)), _repeats(runs)
+    known = start.fitted[: len(runs.loss) * crashes]
+    model = replace(start, fitted=np.append(known, runs.loss[len(known) :]))
+    for _ in range(rounds):
+        model = regression.improve(model, measured)
+    return model
+
+
+class _Regression:
+    """A run is linear in its case's offset and its configuration's level and slope, and those are in the weights."""
+
+    def __init__(self, seen: Observations, runs: Columns, pairs: list[tuple[int, int]]) -> None:
+        self._curves, self._runs, self._pairs = seen.curves, runs, pairs
+        features, moves = (np.array(part) for part in zip(*seen.features, strict=True))
+        cases, owners, width = runs.case.max() + 1, len(features), seen.curves.width
+        levels = np.column_stack([features, *(moves[:, one] * moves[:, other] for one, other in pairs)])
+        slopes = features if np.ptp(runs.length) > _LEAST_LENGTHS else features[:, :0]
+        self._basis = block_diag(levels, slopes, np.eye(cases))
+        self._design = sparse.hstack(
+            [_spread(runs.owner, owners, 1), _spread(runs.owner, owners, runs.length), _spread(runs.case, cases, 1)]
+        ).tocsr()
+        self._owners, self._levels, self._cases = slice(owners), slice(levels.shape[1]), slice(-cases, None)
+        self._known = np.append(seen.curves.known, np.zeros(self._basis.shape[1] - width))
+        self._has_slopes = slopes.shape[1] > 0
+
+    def improve(self, model: Model, repeats: tuple[float, int]) -> Model:
+        runs, design, basis, own = self._runs, self._design, self._basis, self._owners
+        groups, floor = self._groups(model), runs.is_floor > 0
+        prior = np.full(basis.shape[1], _OFFSET_SPREAD**2)
+        for key, (columns, usual) in groups.items():
+            prior[columns] = model.spreads.get(key, usual) ** 2
+        loss, weight = runs.loss.copy(), np.full(len(runs.loss), 1 / model.noise)
+        loss[floor], weight[floor] = _above(loss[floor], model.fitted[floor], math.sqrt(model.noise + model.misfit))
+
+        # The configurations' misfits are integrated out, and recovered afterwards.
+        products, sums = (design.T @ design.multiply(weight[:, None])).tocsc(), design.T @ (weight * loss)
+        shared, kept = products[:, own], 1 / (products.diagonal()[own] + 1 / model.misfit)
+        products = products - shared.multiply(kept) @ shared.T
+        covariance = np.linalg.inv(basis.T @ (products @ basis) + np.diag(1 / prior))
+        mean = covariance @ (basis.T @ (sums - shared @ (kept * sums[own])) + self._known / prior)
+        misfits, smooth = kept * (sums[own] - shared.T @ (basis @ mean)), design @ (basis @ mean)
+
+        determined, change = 1 - np.diag(covariance) / prior, mean - self._known
+        spreads = {
+            key: math.sqrt(((change[at] ** 2).sum() + _BELIEF * usual**2) / (max(determined[at].sum(), 0) + _BELIEF))
+            for key, (at, usual) in groups.items()
+        }
+        noise, misfit = _variances((runs.loss - smooth)[~floor | (runs.loss > smooth)], determined.sum(), repeats)
+        found = mean[self._levels], covariance[self._levels, self._levels], self._pairs, mean[self._cases], misfits
+        levels = basis[own] @ mean + misfits - misfits[0]  # the baseline is the first owner
+        return Model(
+            self._curves, *found, levels, self._has_slopes, noise, misfit, spreads, smooth + misfits[runs.owner]
+        )
+
+    def _groups(self, model: Model) -> dict[tuple[str, ...], tuple[slice, float]]:
+        """The weights that share a spread, and what that is thought to be before their own runs."""
+        curves, first = self._curves.by_name, self._levels.stop
+        groups: dict[tuple[str, ...], tuple[slice, float]] = {(n,): (c.columns, c.spread) for n, c in curves.items()}
+        names, sizes = list(curves), _sizes(model)
+        for column, (one, other) in enumerate(self._pairs, self._curves.width):
+            groups[names[one], names[other]] = slice(column, column + 1), _PAIR * min(sizes[one], sizes[other])
+        for (name, curve), size in zip(curves.items(), sizes, strict=True) if self._has_slopes else ():
+            groups[name, ""] = slice(first + curve.columns.start, first + curve.columns.stop), _SLOPE * size
+        return groups
+
+
+def _sizes(model: Model) -> list[float]:
+    return [model.spreads.get((name,), curve.spread) for name, curve in model.curves.by_name.items()]
+
+
+def _largest_pairs(model: Model) -> list[tuple[int, int]]:
+    return list(combinations(sorted(np.argsort(_sizes(model))[-_PAIRED:].tolist()), 2))
+
+
+def _spread(columns: Ints, width: int, values: Floats | int) -> sparse.csr_array:
+    """A row for each entry of `columns`, with its value in that column."""
+    cells = np.broadcast_to(values, len(columns)).astype(float)
+    return sparse.csr_array((cells, columns, np.arange(len(columns) + 1)), shape=(len(columns), width))
+
+
+def _repeats(runs: Columns) -> tuple[float, int]:
+    """The noise, as configurations that ran more than once show it with no model; and its degrees of freedom."""
+    owner, case, loss = (column[runs.is_floor == 0] for column in (runs.owner, runs.case, runs.loss))
+    if not len(loss):
+        return 0.0, 0
+    counts = np.maximum(np.bincount(owner), 1)
+    visits = _spread(owner, len(counts), 1).T @ _spread(case, case.max() + 1, 1)
+    within = loss - (np.bincount(owner, loss) / counts)[owner]
+    linked = np.diag(np.bincount(case)) - (visits.T @ visits.multiply(1 / counts[:, None])).toarray()
+    offsets, _, rank, _ = np.linalg.lstsq(linked + 0.0, np.bincount(case, within), rcond=1e-9)
+    left = within - offsets[case] + (visits @ offsets / counts)[owner]
+    free = len(loss) - len(np.unique(owner)) - int(rank)
+    return (float(left @ left) / free, free) if free > 0 else (0.0, 0)
+
+
+def _variances(residuals: Floats, determined: float, repeats: tuple[float, int]) -> tuple[float, float]:
+    """What the curves leave unexplained is noise as far as repeats show it, and otherwise misfit."""
+    measured, free = repeats
+    squares = float(residuals @ residuals) + _NOISE_BELIEF * _USUAL_NOISE
+    total = squares / (max(len(residuals) - determined, 0) + _NOISE_BELIEF)
+    if measured < NO_NOISE and free >= _NOISE_BELIEF:
+        return NO_NOISE, total
+    trust = free / (free + 2 * _NOISE_BELIEF)
+    noise = max(measured, 2 * NO_NOISE) ** trust * total ** (1 - trust)
+    return noise, max(total - noise, _LEAST_MISFIT * noise)
+
+
+def _above(floors: Floats, expected: Floats, spread: float) -> tuple[Floats, Floats]:
+    """The normal observation, and its precision, that stands in for "above the floor" near the expected value."""
+    distance = np.clip((floors - expected) / spread, -4, 30)
+    hazard = np.exp(-(distance**2) / 2 - log_ndtr(-distance)) / math.sqrt(2 * math.pi)
+    return floors + spread * (1 / (hazard - distance) - distance), hazard * (hazard - distance) / spread**2
