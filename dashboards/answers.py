@@ -318,7 +318,7 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
     if tables.words.column == "makespan" and (empty := rivals["status"] == "no_schedule").any():
         counts = empty.groupby(rivals["configuration"]).sum().items()
         cautions.append(
-            "Runs that found no schedule count with the longest makespan that the instance could need: "
+            f"Runs that found no schedule count with the worst {tables.words.judged} that the instance could need: "
             f"{listed(f'{n} of “{name}”' for name, n in counts)}."
         )
     if timeouts := int((rivals["status"] == "timeout").sum()):

@@ -47,6 +47,8 @@ class Words:
             return f"are {times(ratio)} as fast" + " at solving" * (self.runs == "solves")
         if self.column == "cost":
             return f"lower the cost by {self.gain(ratio)[1:]}"
+        if self.column == "makespan" and self.judged != "makespan":
+            return f"lower the {self.judged} by {abs(self._change(ratio)):.2%}"
         found = "schedules {:.2%} shorter" if self.column == "makespan" else "lower bounds {:.2%} higher"
         return "give " + found.format(abs(self._change(ratio)))
 
@@ -99,8 +101,18 @@ WORDS = {
 }
 
 
-def words_for(objective: str, unit: float | None) -> Words:
+def words_for(objective: str, unit: float | None, minimised: str | None) -> Words:
     words = WORDS.get(objective, WORDS["proof"])
+    if minimised:
+        texts = {key: getattr(words, key) for key in ("task", "case", "cost", "judged", "cost_meaning")}
+        for usual, own in {
+            "makespan": minimised,
+            "shortest": "best",
+            "as short": "as good",
+            "shorter": "better",
+        }.items():
+            texts = {key: text.replace(usual, own) for key, text in texts.items()}
+        return replace(words, **texts)
     if unit:
         meaning = (
             f"Costs may be zero or negative, so a figure shows a difference d from the baseline's as exp(d / {unit:g})."

@@ -62,7 +62,7 @@ class Tables(Mapping[str, pd.DataFrame]):
     def words(self) -> Words:
         """Those of the first problem's objective."""
         first = next(iter(self["summary"].head(1).dropna(axis="columns").to_dict("records")), {})
-        return words_for(first.get("objective", "proof"), first.get("cost_unit"))
+        return words_for(first.get("objective", "proof"), first.get("cost_unit"), first.get("minimised"))
 
     def of(self, problem: str) -> "Tables":
         """The rows of one problem."""

@@ -13,6 +13,7 @@ _PROBLEM_TITLES = {
     "openshop": "Open shop",
     "multimode": "Multi-mode RCPSP",
     "timelags": "RCPSP with time lags",
+    "weighted": "Jobs with costs",
     "scenario": "Scenario",
     "function": "Function",
 }

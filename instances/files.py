@@ -4,6 +4,7 @@ import gc
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from instances.model import Instance
@@ -35,7 +36,8 @@ def read_file(path: PathLike, reading: Reading) -> list[Instance]:
     content = content_of(data, path)
     del data  # which may be large
     with _without_collecting():
-        return detection.parse(content, printable(name), printable(path), reading)
+        found = detection.parse(content, printable(name), printable(path), reading)
+    return [with_objective(instance, reading) for instance in found]
 
 
 @contextmanager
@@ -48,3 +50,9 @@ def _without_collecting() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def with_objective(instance: Instance, reading: Reading) -> Instance:
+    if not reading.minimise:
+        return instance
+    return replace(instance.minimising(reading.minimise), reading=replace(instance.reading, minimise=reading.minimise))

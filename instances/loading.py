@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from instances import catalogue
 from instances.errors import InputError
-from instances.files import read_file
+from instances.files import read_file, with_objective
 from instances.model import Instance
 from instances.published import identify
 from instances.reading import Reading
@@ -56,7 +56,7 @@ def _instances_at(source: PathLike, label: str, reading: Reading) -> list[Instan
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         return read_file(source, reading)
     if named := catalogue.find(label):
-        return [named]
+        return [with_objective(named, reading)]
     if label == path.name and not os.path.lexists(path):
         closest = catalogue.closest_name(label)
         raise InputError(f"{label}: no such file or catalogue name" + (f"; did you mean {closest}?" if closest else ""))

@@ -36,6 +36,7 @@ class Reading:
     format: str = ""  # of rows of numbers, where they could be more than one problem
     tables: tuple[str, ...] = ()  # further files, which are read as a workbook's further sheets are
     calendar: tuple[tuple[str, str], ...] = ()  # one of SETTINGS, and its value
+    minimise: str = ""  # the objective, in place of any that the file states
 
     @classmethod
     def of(

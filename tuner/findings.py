@@ -43,6 +43,7 @@ class CaseRow(TypedDict):
     work: int  # of the run that calibrated it
     feasible: NotRequired[int | None]  # the shortest makespan known by then
     reading: NotRequired[list[str]]  # the options that its file was read with
+    minimised: NotRequired[str]  # in words, what each `makespan` and `bound` is of, if not the makespan
     decimals: NotRequired[int]  # stored times count ticks, of which the user's unit has 10 to this power
 
 

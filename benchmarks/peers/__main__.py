@@ -16,6 +16,7 @@ from benchmarks import command
 from benchmarks.journal import Journal, Record
 from benchmarks.output import print_setting, progress
 from benchmarks.peers.cases import LISTS, Listed, listed_cases
+from benchmarks.peers.process import Peers
 from benchmarks.peers.summary import Costs, print_cases, print_gains
 from benchmarks.processes import keep_to_one_core
 from benchmarks.proofs import Cost, prove, schedules_found
@@ -24,7 +25,7 @@ from benchmarks.settings import add_presets
 from instances.problems import CLASSIC_PROBLEMS
 from solver import Params
 from solver.version import SEARCH_VERSION
-from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, Peers
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 
 
 class Comparison:

@@ -24,10 +24,11 @@ import numpy as np
 
 from benchmarks import command
 from benchmarks.journal import Journal
+from benchmarks.peers.process import Peers
 from benchmarks.public_data import PublicData, Published
 from instances import Instance
 from instances.reindex import simple_lower_bound
-from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, Peers
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 
 TIGHT_LOAD = 0.85
 COLUMNS = ("list", "group", "instance", "bound", "judge", "judge_seconds")

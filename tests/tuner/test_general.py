@@ -1,12 +1,14 @@
 """Studies of the general classes. Short horizons keep the real solver to the kernels that other tests compile."""
 
 import json
+import shlex
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 
 import dashboards
+import instances.objectives
 import tuner
 from instances import InputError, Instance, Link, load
 from instances.problems import GENERAL_PROBLEMS
@@ -19,9 +21,9 @@ from tuner.driver import study as driver
 from tuner.objectives import OBJECTIVES
 from tuner.run import main
 from tuner.runs import Case, Job, Outcome
+from tuner.settings.schema import COSTS
 from tuner.targets.fds.jobs import run_job
 from tuner.targets.manifest import read_manifest
-from tuner.targets.peers.__main__ import main as peer_main
 from tuner.targets.saving import save_instances
 from tuner.targets.sources import gather
 
@@ -69,6 +71,35 @@ def test_a_study_runs_and_its_advice_solves_another_instance(
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("objective", ["proof", "solve", "makespan", "bound"])
+def test_a_study_minimises_what_it_is_told_and_its_command_does_too(inline, tmp_path, capsys, objective):
+    size = "5x4" if objective == "solve" else "9x6"
+    (tmp_path / "list.txt").write_text("".join(f"due{size}_a10_t110_{number}\n" for number in (1, 2, 3)))
+    keys = {"objective": objective, "minimise": "total-flow-time", "out": tmp_path / "out"}
+    study = tuner.tune(tmp_path / "list.txt", **keys, **TINY)
+    assert study.problems == ["weighted"] and study.tables["summary"].at[0, "minimised"] == "total flow time"
+    assert (
+        "makespan" not in (tmp_path / "out/report.html").read_text().partition("<article")[2].partition("</article>")[0]
+    )
+    capsys.readouterr()
+    assert run_command([*shlex.split(study.tables["summary"].at[0, "command"])[3:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == "total_flow_time"
+
+
+def test_models_of_pyjobshop_are_instances(tmp_path):
+    pytest.importorskip("pyjobshop")
+    from instances.pyjobshop.writing import problem_data
+
+    given = load("due4x3_a15_t110_1")
+    [entry] = read_manifest(save_instances([problem_data(given)], tmp_path, print))
+    assert (entry.instance.objective, entry.instance.durations.tolist()) == (given.objective, given.durations.tolist())
+
+
+def test_a_study_knows_every_cost_that_the_solver_does():
+    assert COSTS == instances.objectives.OBJECTIVES
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", ["proof", "solve", "makespan"])
 def test_an_instance_with_no_schedule_is_left_out_by_name(inline, tmp_path, objective):
     with pytest.raises(InputError, match="left out cycle: it has no schedule at all"):
@@ -94,7 +125,7 @@ def test_the_report_counts_the_runs_that_found_no_schedule(tmp_path):
     bench = Bench(tmp_path, fruitless, instances=2)
     assert {row["feasible"] for row in bench.run("objective=makespan")["cases"]["rows"]} == {None}
     cautions = " ".join(dashboards.answer(tuner.open_study(bench.out).tables).cautions)
-    assert "found no schedule count with the longest makespan that the instance could need: " in cautions
+    assert "found no schedule count with the worst makespan that the instance could need: " in cautions
 
 
 @pytest.mark.parametrize("problem", GENERAL_PROBLEMS)
@@ -116,15 +147,6 @@ def test_the_plain_study_neither_tunes_nor_drops_a_general_class(tmp_path):
     assert summary["baseline"].to_dict() == {"jssp": "extended", "rcpsp": "extended", "openshop": DEFAULT_PRESET}
 
 
-@pytest.mark.parametrize("target", ["cpsat", "cpo"])
-def test_a_peer_refuses_a_general_instance_before_anything_runs(tmp_path, capsys, target):
-    (tmp_path / "list.txt").write_text("ta01\nopen5x5_e1_1\n")
-    assert main(["stage=tuning", f"target={target}", f"instances={tmp_path}/list.txt", f"out={tmp_path}/out"]) == 2
-    assert peer_main([target, "open5x5_e1_1"]) == 2
-    assert capsys.readouterr().err.count("open5x5_e1_1 is of the class openshop") == 2
-    assert not (tmp_path / "out").exists()
-
-
 def test_objects_are_saved_whole(tmp_path):
     names = ("setups4x3_a15_f2_s50_1", "nowait4x3_a15_w2_1", "open3x4_e0_1", "modes10_m3_s25_n50_1", "lags12_s50_x50_1")
     given = [*map(load, names), replace(FLEXIBLE, releases=[0, 4, 1], deadlines=[90, 99, 80])]
@@ -140,7 +162,7 @@ def test_objects_are_saved_whole(tmp_path):
         ('"mode_tasks"', '"modetasks"', "unknown field 'modetasks'"),
         ('"usage"', '"links"', "expected the field `usage`"),
         ("[3, 50", "[3.5, 50", "whole numbers"),
-        ('"flexible"', '"jssp"', "as `problem`"),
+        ('"flexible"', '"flowshop"', "as `problem`"),
     ],
 )
 def test_a_damaged_saved_instance_is_refused(tmp_path, old, new, message):

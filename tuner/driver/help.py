@@ -31,6 +31,7 @@ _PARAMETER_KEYS = {
     "space.NAME": "a parameter's range [low,high], or a list of values; `python -m solver --help` names them",
     "fixed.NAME": "one value for a parameter, which is then not tuned",
     "column.FIELD": "the header of a table's column, as in 'column.duration=Proc. time'",
+    "calendar.KEY": "a table's start, hours, unit, dates or breaks, as in 'calendar.hours=Mon-Fri 06:00-14:00'",
     "capacity.NAME": "the capacity of a resource in a project table",
 }
 

@@ -39,7 +39,7 @@ def contest(lab: Lab, cases: Sequence[Case], configurations: Mapping[str, Config
 def checked_run(label: str, case: Case, seed: int, record: Record) -> Record:
     """Raises unless the run is a proof, or stopped at its cap."""
     name, status = case.instance.name, CAPPED if record["status"] == UNFINISHED else record["status"]
-    time = case.known.instance.labels.from_ticks
+    time = case.known.instance.cost_labels.from_ticks
     bound = time(case.bound)
     if status not in (PROVED, CAPPED):
         if label != CP_OPTIMIZER and (case.bound or 0) > case.known.infeasible:

@@ -50,9 +50,9 @@ def _case(text: str, reading: Reading) -> Case:
     if not source or not bound.replace(".", "", 1).isdecimal():
         raise InputError(f"experiment.case must be INSTANCE:BOUND, such as ta50:1832, got {text!r}")
     instance = load_with(source, None, reading)
-    published, ticks = best_known(instance), instance.labels.to_ticks(Decimal(bound))
+    published, ticks = best_known(instance), instance.cost_labels.to_ticks(Decimal(bound))
     if published and ticks >= published.upper:
-        known = instance.labels.text(published.upper)
+        known = instance.cost_labels.text(published.upper)
         raise InputError(f"the bound {bound} of {instance.name} is feasible: a schedule of {known} is known")
     return Case(instance, Entry(instance=instance, source=source).checked(), ticks)
 
@@ -61,7 +61,7 @@ def _conduct(case: Case, configurations: dict[str, Configuration], seconds: floa
     played = contest(lab, [case], configurations, round(seconds * WORK_PER_SECOND))
     summary, depths = standings(played, _REFERENCE), _by_depth(played[_REFERENCE])
     if depths.empty:
-        bound = case.known.instance.labels.text(case.bound)
+        bound = case.known.instance.cost_labels.text(case.bound)
         raise InputError(f"propagation alone refutes the bound {bound} of {case.instance.name}: raise it")
     tests = significance(played, [(label, _REFERENCE) for label in played if label != _REFERENCE])
     notes = [

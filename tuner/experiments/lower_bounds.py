@@ -101,7 +101,7 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
         row["record"] = _CLOSED if known and row["best_published"] is None else ""
     _prove_records_again(lab, list(zip(entries, rows, strict=True)), base, seconds)
     bounds = pd.DataFrame(map(_in_own_unit, entries, rows))
-    kind = "Float64" if any(entry.instance.labels.decimals for entry in entries) else "Int64"
+    kind = "Float64" if any(entry.instance.cost_labels.decimals for entry in entries) else "Int64"
     bounds = bounds.astype(dict.fromkeys([*_PUBLISHED, "best_schedule", "ours"], kind))
     runs = pd.DataFrame(
         {"instance": row["instance"], **_in_own_unit(entry, step)}
@@ -122,7 +122,7 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
 
 def _in_own_unit(entry: Entry, record: Record) -> Record:
     times = [key for key in TIMES if record.get(key) is not None]
-    return record | {key: entry.instance.labels.from_ticks(record[key]) for key in times}
+    return record | {key: entry.instance.cost_labels.from_ticks(record[key]) for key in times}
 
 
 def _known(entry: Entry) -> Record:
@@ -160,7 +160,7 @@ def _prove_records_again(lab: Lab, rows: Sequence[tuple[Entry, Record]], base: C
     ]
     for (entry, row), answers in zip(records, lab.run(f"{problem} second proofs", groups), strict=True):
         if answers[other].status == PROVED:
-            passed = entry.instance.labels.text(row["best_published"])
+            passed = entry.instance.cost_labels.text(row["best_published"])
             row["record"] = f"proved again with {preset}, seed {seed}: above {passed} in {row['source']}"
         else:
             row |= {"ours": row["best_published"], "record": "not proved again, so a higher bound is withheld"}

@@ -16,7 +16,7 @@ from tuner.findings import Values
 from tuner.settings.schema import Settings
 from tuner.targets.entry import Entry
 from tuner.targets.kinds import target_for
-from tuner.targets.peers.process import CP_OPTIMIZER, Peers, require_modelled
+from tuner.targets.peers.process import CP_OPTIMIZER, Peers
 from tuner.targets.tuned_on import tuned_on_notes
 
 _PEER_SECONDS = 60.0
@@ -30,8 +30,6 @@ def plan(settings: Settings) -> list[Part]:
         raise InputError("name=presets needs two things to compare: add to experiment.presets or compare")
     parts = []
     for problem, entries in held_out(settings).items():
-        if peer:
-            require_modelled("CP Optimizer", entries[0].instance)
         configurations = {name: configuration_of(name, problem) for name in names} | peer
         conduct = partial(_conduct, entries, configuration_of(settings.baseline or "enhanced", problem), configurations)
         parts.append(Part(problem, proof_scale(settings, entries, len(configurations)), conduct))

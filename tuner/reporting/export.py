@@ -11,7 +11,7 @@ from dashboards.objectives import words_for
 from tuner.findings import Findings, Invocation, Values
 from tuner.recommendation import Recommendation, current_evaluation, recommend
 from tuner.reporting.provenance import winner_provenance
-from tuner.reporting.summary import longer_rows
+from tuner.reporting.summary import longer_rows, minimised
 from tuner.reporting.units import in_own_units
 from tuner.targets.kinds import stored_target
 from tuner.targets.target import Target
@@ -80,7 +80,7 @@ def _flags_text(
     target: Target, findings: Findings, advice: Recommendation, best: Document, ranked: list[Document]
 ) -> str:
     """The recommendation comes first, so that the first flags in the file are safe to copy."""
-    words = words_for(target.objective.name, findings["cases"].get("costs", {}).get("unit"))
+    words = words_for(target.objective.name, findings["cases"].get("costs", {}).get("unit"), minimised(findings))
     chosen = {"preset": f"the preset {advice.preset}", "finalist": "the leader of the final race"}
     blocks = [f"# Recommended: {chosen.get(advice.choice, f'the {advice.choice}')}\n{target.flags_text(best)}"]
     for document in (own for own in ranked if own["rank"] != best["rank"]):

@@ -33,9 +33,18 @@ def summary_row(target: Target, findings: Findings, advice: Recommendation, *, s
         "solver": target.title,
         "cost_unit": findings["cases"].get("costs", {}).get("unit") if "cases" in findings else None,
         "recommended": advice.choice,
+        "minimised": minimised(findings),
         "looks": evaluation["looks"] if evaluation else 0,
         **({"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND} if target.objective.runs_to_its_limit else {}),
     }
+
+
+def minimised(findings: Findings) -> str | None:
+    """What the schedules are judged by, unless that is the makespan."""
+    nouns = (
+        {row["minimised"] for row in findings["cases"]["rows"] if "minimised" in row} if "cases" in findings else set()
+    )
+    return "cost" if len(nouns) > 1 else next(iter(nouns), None)
 
 
 def _example(findings: Findings, evaluation: Evaluation | None) -> CaseRow | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from instances.errors import InputError
 from tuner.errors import did_you_mean
-from tuner.settings.schema import EXPERIMENTS
+from tuner.settings.schema import EXPERIMENTS, READING_KEYS
 
 _OF_ALL = (
     "stage",
@@ -45,7 +45,7 @@ def check_experiment_keys(stage: str, name: str | None, typed: Iterable[str]) ->
     if name is None:
         raise InputError(f"say which experiment with name=, one of {', '.join(EXPERIMENTS)}; see --help")
     for key in typed:
-        is_reading = key.partition(".")[0] in ("column", "capacity", "ignore", "format") and "instances" in _OWN[name]
+        is_reading = key.partition(".")[0] in READING_KEYS and "instances" in _OWN[name]
         if key not in (*_OF_ALL, *_OWN[name]) and not is_reading:
             hint = did_you_mean(key.rpartition(".")[2], _OWN[name]) or f", whose own keys are {', '.join(_OWN[name])}"
             raise InputError(f"{key} has no effect on name={name}{hint}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
@@ -30,9 +31,11 @@ EXPERIMENTS = {
     "lower_bounds": "lower bounds on open instances, beside the published ones",
 }
 SAMPLERS = ("model", "tpe", "gp", "cmaes", "qmc", "random")
+COSTS = ("makespan", "max_tardiness", "total_tardiness", "total_flow_time", "late_jobs")
 OWN_SAMPLER = "custom"  # stands for an object that was given in Python
 BUDGET_KEYS = ("budget", "max_runs", "max_time")
-GROUPS = ("space", "fixed", "column", "capacity")  # their keys are the user's names
+GROUPS = ("space", "fixed", "column", "capacity", "calendar")  # their keys are the user's names
+READING_KEYS = ("column", "capacity", "calendar", "ignore", "format", "tables", "minimise")
 _SECONDS_IN = {"s": 1, "sec": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 _DURATION_PART = re.compile(r"(\d+(?:\.\d+)?)\s*(sec|min|[smhd])\s*")
 
@@ -66,9 +69,10 @@ def _number(text: Any) -> float:
 
 def _one_of(*options: str) -> BeforeValidator:
     def check(text: Any) -> str | None:
-        if text is not None and str(text).strip().lower() not in options:
+        word = None if text is None else str(text).strip().lower().replace("-", "_")
+        if word not in (None, *options):
             raise ValueError(f"must be one of {', '.join(options)}")
-        return text and str(text).strip().lower()
+        return word
 
     return BeforeValidator(check)
 
@@ -145,6 +149,8 @@ class Settings(Section):
     instances: Word = key("builtin", "builtin, paper, a folder, a glob, a list of paths or a CSV manifest")
     ignore: Words = key((), "columns, fields or sheets of the instances to leave out on purpose")
     format: Annotated[str | None, _one_of(*FORMATS)] = key(None, "of files whose content cannot tell, such as openshop")
+    tables: Words = key((), "further tables that all the instances share, such as the machines or the downtime")
+    minimise: Annotated[str | None, _one_of(*COSTS)] = key(None, f"what a schedule is judged by: {', '.join(COSTS)}")
     objective: Annotated[str, _one_of(*OBJECTIVES)] = key("proof", "what to tune for; see above")
     time_limit: Duration | None = key(None, "of one of your runs, such as 5m; for solve it is 60s if not given")
     budget: Duration | None = key(None, "wall-clock time of the whole study, such as 30m; study= sets it")
@@ -175,11 +181,13 @@ class Settings(Section):
     fixed: dict[str, Word] = Field({})
     column: dict[str, Word] = Field({})  # by field
     capacity: dict[str, Word] = Field({})  # by resource
+    calendar: dict[str, Word] = Field({})
     given: frozenset[str] = Field(frozenset(), exclude=True)  # the keys that the user set
 
     @property
     def reading(self) -> Reading:
-        return Reading.of(self.column, self.ignore, self.capacity, self.format)
+        read = Reading.of(self.column, self.ignore, self.capacity, self.format, self.tables, self.calendar)
+        return replace(read, minimise=self.minimise or "")
 
     @property
     def has_own_budget(self) -> bool:

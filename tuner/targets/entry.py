@@ -69,6 +69,12 @@ class Entry:
         return Case(self.instance, self.checked(), proof.bound, max(tier_work, proof.work))
 
 
+def reading_flags(instance: Instance) -> list[str]:
+    """For a command that solves the same problem. A file may state an objective, or the user may have chosen one."""
+    chosen = instance.reading.minimise
+    return [*instance.reading.flags, *([f"--minimise={chosen}"] if chosen else [])]
+
+
 def in_fair_order(entries: Iterable[Entry]) -> list[Entry]:
     """The first few are a fair sample, whatever the names."""
     return sorted(entries, key=lambda entry: content_key(entry.instance))

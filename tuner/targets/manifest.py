@@ -21,6 +21,7 @@ from instances.table import Row
 from instances.text import read_table, read_text
 from tuner.errors import did_you_mean
 from tuner.targets.entry import Entry, Proof
+from tuner.targets.scheduling.soundness import worst_cost
 
 COLUMNS = ("instance", "position", "split", "feasible", "tier", "bound", "work", "branches")
 SPLITS = ("dev", "eval")
@@ -105,7 +106,7 @@ def _with_row(entry: Entry, row: Row) -> Entry:
         _time(row, "bound", entry.instance),
         _time(row, "feasible", entry.instance),
     )
-    text = entry.instance.labels.text
+    text = entry.instance.cost_labels.text
     entry = replace(entry, split=split, feasible=entry.feasible if feasible is None else feasible)
     if bound is None:
         return entry
@@ -124,14 +125,15 @@ def _with_row(entry: Entry, row: Row) -> Entry:
 def _check_claims(instance: Instance, rows: list[Row]) -> None:
     """Every bound must lie below every known schedule, and every schedule at or above every known lower bound."""
     claimed = [(makespan, row) for row in rows if (makespan := _time(row, "feasible", instance)) is not None]
-    floors = [(simple_lower_bound(instance), "its longest chain or busiest resource needs")]
+    least = simple_lower_bound(instance) if instance.objective == "makespan" else 0
+    floors = [(least, "its longest chain or busiest resource needs")]
     # Deadlines, links and consumables may leave no schedule at all, and then any bound can be proved.
     is_sure = instance.deadlines is None and instance.links is None and instance.consumables is None
-    schedules = [(instance.horizon, "one task after another")] if is_sure else []
+    schedules = [(worst_cost(instance), "one task after another")] if is_sure else []
     if published := best_known(instance):
         floors.append((published.lower, "its published lower bound is"))
         schedules.append((published.upper, "published"))
-    (floor, reason), text = max(floors), instance.labels.text
+    (floor, reason), text = max(floors), instance.cost_labels.text
     for makespan, row in claimed:
         if makespan < floor:
             raise row.error(f"{row['instance']} has no schedule of makespan {text(makespan)}: {reason} {text(floor)}")
@@ -149,13 +151,13 @@ def _check_claims(instance: Instance, rows: list[Row]) -> None:
 
 def _time(row: Row, column: str, instance: Instance) -> int | None:
     """In ticks, from the instance's own unit, which may have decimals."""
-    if instance.labels.decimals and _DECIMAL.fullmatch(cell := row.get(column, "")):
-        if _THOUSANDS.fullmatch(cell) and instance.labels.decimals < 3:
+    if instance.cost_labels.decimals and _DECIMAL.fullmatch(cell := row.get(column, "")):
+        if _THOUSANDS.fullmatch(cell) and instance.cost_labels.decimals < 3:
             raise row.error(
                 f"{cell} under {column} may hold thousands or decimals: write it with no separator of thousands"
             )
-        return instance.labels.to_ticks(Decimal(cell.replace(",", ".")))
-    return None if (whole := _amount(row, column)) is None else instance.labels.to_ticks(whole)
+        return instance.cost_labels.to_ticks(Decimal(cell.replace(",", ".")))
+    return None if (whole := _amount(row, column)) is None else instance.cost_labels.to_ticks(whole)
 
 
 def _amount(row: Row, column: str) -> int | None:
@@ -167,7 +169,7 @@ def _amount(row: Row, column: str) -> int | None:
 def _rows(entry: Entry, folder: Path) -> list[tuple[object, ...]]:
     # The leading dot keeps a file apart from a catalogue name, and from a spreadsheet's formula.
     source = f"./{os.path.relpath(entry.source, folder)}" if Path(entry.source).is_file() else entry.source
-    time = entry.instance.labels.text
+    time = entry.instance.cost_labels.text
     shared = source, entry.position, entry.split, entry.feasible and time(entry.feasible)
     proofs = [(tier, time(proof.bound), *proof[1:]) for tier, proof in sorted(entry.proofs.items()) if proof.bound >= 0]
     return [(*shared, *proof) for proof in proofs] if proofs else [(*shared, None, None, None, None)]

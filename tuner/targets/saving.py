@@ -13,6 +13,7 @@ from instances import InputError, Instance, catalogue
 from instances.formats.saved import saved_text
 from instances.graph import successor_lists
 from instances.limits import NO_DEADLINE
+from instances.pyjobshop.reading import from_problem_data
 from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded
 from tuner.configuration import short_hash
@@ -24,7 +25,7 @@ from tuner.targets.sources import read_own
 def save_instances(
     items: Iterable[object], folder: Path, say: Callable[[str], None], reading: Reading = AS_IT_IS
 ) -> Path:
-    """Each item is an instance, a path or a catalogue name. Returns the manifest, whose folder is named by content."""
+    """Each item is an instance, a model, a path or a name. Returns the manifest, whose folder is named by content."""
     entries = [entry for item in items for entry in _entries(item, say, reading)]
     if not entries:
         raise InputError("instances is empty")
@@ -41,12 +42,16 @@ def save_instances(
 
 
 def _entries(item: object, say: Callable[[str], None], reading: Reading) -> Iterator[Entry]:
+    if hasattr(item, "constraints") or hasattr(item, "add_task"):  # PyJobShop's ProblemData, or its Model
+        item = from_problem_data(item).instance
     if isinstance(item, Instance):
         for note in item.notes:
             say(f"{item.name}: {note}")
         yield Entry(instance=item, source="")
     elif not isinstance(item, str | os.PathLike):
-        raise InputError(f"instances must be paths, catalogue names or Instance objects, got {type(item).__name__}")
+        raise InputError(
+            f"instances must be paths, catalogue names, Instance objects or PyJobShop models, got {type(item).__name__}"
+        )
     elif not os.path.lexists(expanded(item)) and (named := catalogue.find(os.fspath(item))):
         yield Entry(instance=named, source=os.fspath(item))
     elif is_manifest(expanded(item), reading):
@@ -60,7 +65,7 @@ def _entries(item: object, say: Callable[[str], None], reading: Reading) -> Iter
 
 def _write(instance: Instance, stem: Path) -> Path:
     """Our own JSON, a table of tasks, or Patterson's layout."""
-    if instance.is_general:
+    if instance.is_general or instance.due_dates is not None:
         return write_text(saved_text(instance), stem.with_suffix(".json"))
     durations, usage = instance.durations.tolist(), instance.usage.tolist()
     if instance.jobs is not None or instance.has_windows or instance.labels.decimals:

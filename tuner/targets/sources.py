@@ -13,6 +13,7 @@ from instances.catalogue import FETCH_COMMAND, builtin_suite, is_available, pape
 from instances.errors import NotAnInstanceError
 from instances.folder import scan
 from instances.identity import content_key
+from instances.loading import load_with
 from instances.problems import ALL_PROBLEMS, CLASSIC_PROBLEMS
 from instances.published import identify
 from instances.reading import AS_IT_IS, Reading
@@ -44,6 +45,8 @@ class Gathered(NamedTuple):
 
 def gather(source: str, problem: str | None, reading: Reading = AS_IT_IS) -> dict[str, Gathered]:
     """The distinct instances of each problem class that is wanted and present. Any broken file raises InputError."""
+    if source in SUITES and reading.minimise:
+        raise InputError("minimise= is for your own instances; problem=weighted tunes on generated ones with due dates")
     wanted = wanted_problems(source, problem)
     entries, skipped = Gathered(list(_suite(source, wanted)), []) if source in SUITES else read_own(source, reading)
     found: dict[str, Gathered] = {}
@@ -105,7 +108,7 @@ def read_own(source: str, reading: Reading = AS_IT_IS) -> Gathered:
 def _listed(source: str, reading: Reading) -> Gathered:
     if os.path.lexists(source):
         return _scanned(source, reading)
-    return Gathered([Entry(instance=load(source), source=source)], [])
+    return Gathered([Entry(instance=load_with(source, None, reading), source=source)], [])
 
 
 def _reading_notes(entries: list[Entry]) -> list[str]:

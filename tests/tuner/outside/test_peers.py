@@ -25,6 +25,7 @@ SHOP = Instance.jobshop([[(0, 4), (1, 3)], [(1, 5), (0, 2)], [(0, 1)]], releases
 PROJECT = Instance.rcpsp(
     durations=[3, 2, 4, 0], demands=[[2], [1], [2], [9]], capacities=[3], successors=[[1], [], [], []]
 )
+GENERAL = ("setups3x3_a15_f2_s50_1", "due4x3_a15_t110_1")
 SECOND = 10**9
 
 
@@ -39,9 +40,9 @@ def run(name, instance, bound=None, cap=60 * SECOND, limit=60 * SECOND, params=N
     return target.run({"": instance}, Job("", bound, params or target.configuration("default").active, 1, cap, limit))
 
 
-@pytest.mark.parametrize("instance", [SHOP, PROJECT], ids=["shop", "project"])
+@pytest.mark.parametrize("instance", [SHOP, PROJECT, *map(load, GENERAL)], ids=["shop", "project", *GENERAL])
 def test_the_models_agree_with_our_solver(name, instance):
-    optimum, outcome = solve(instance).makespan, run(name, instance)
+    optimum, outcome = solve(instance).cost, run(name, instance)
     assert (outcome.status, outcome.makespan, outcome.lower_bound) == ("optimal", optimum, optimum)
     assert [run(name, instance, bound).status for bound in (1, optimum - 1, optimum)] == ["infeasible"] * 2 + [
         "feasible"
@@ -63,10 +64,10 @@ def test_the_baseline_is_cp_sats_own_default():
 
 
 def test_a_run_is_capped_or_ends_at_its_limit_with_what_it_has(name):
-    hard = square_shop(0, 11, 12, 99)
+    hard = load("due12x5_a10_t130_1")
     assert run(name, hard, cap=SECOND // 20).status == "unknown"
     ended = run(name, hard, cap=SECOND // 20, limit=SECOND // 20)
-    assert ended.status in ("feasible", "no_schedule") and ended.lower_bound < ended.makespan <= hard.horizon
+    assert ended.status in ("feasible", "no_schedule") and ended.lower_bound < ended.makespan
 
 
 def test_a_run_too_short_for_cp_optimizers_clock_counts_as_one_step_of_it(monkeypatch):
@@ -114,7 +115,7 @@ def test_a_missing_solver_gives_the_command_that_installs_it(monkeypatch, tmp_pa
 
     monkeypatch.setattr(metadata, "version", missing)
     assert main(["stage=tuning", "target=cpo", f"out={tmp_path / 'out'}", "problem=jssp"]) == 2
-    assert "pip install cplex docplex" in capsys.readouterr().err
+    assert "pip install cplex docplex pyjobshop" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
 
 

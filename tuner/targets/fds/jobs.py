@@ -17,7 +17,7 @@ from instances import Instance
 from solver import Params, Progress, Result, raise_lower_bound, solve
 from tuner.runs import BROKEN, UNFINISHED, WORK_PER_SECOND, Job, Outcome
 from tuner.targets.peers.process import Peers
-from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
+from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED, worst_cost
 
 Record = dict[str, Any]
 
@@ -59,17 +59,17 @@ def _compile_for(instance: Instance) -> None:
 
 def _outcome(instance: Instance, job: Job, result: Result) -> Outcome:
     is_capped = result.limit == "work" and job.cap != job.limit
-    if result.makespan is None and job.bound is None and not is_capped:
+    if result.cost is None and job.bound is None and not is_capped:
         status, lower_bound = (
-            (PROVED, instance.horizon) if result.status == PROVED else (NO_SCHEDULE, result.lower_bound)
+            (PROVED, worst_cost(instance)) if result.status == PROVED else (NO_SCHEDULE, result.lower_bound)
         )
-        return Outcome(status, result.work, result.branches, result.seconds, instance.horizon, None, lower_bound)
+        return Outcome(status, result.work, result.branches, result.seconds, worst_cost(instance), None, lower_bound)
     return Outcome(
         UNFINISHED if is_capped else result.status,
         max(result.work, job.cap) if is_capped else result.work,
         result.branches,
         result.seconds,
-        result.makespan,
+        result.cost,
         lower_bound=result.lower_bound,
         details=_statistics(result) if "statistics" in job.options else None,
     )
@@ -95,9 +95,9 @@ def _carry_ratings(instance: Instance, job: Job, arguments: Record) -> Outcome:
         arguments |= {"seed": seed, "ratings": results[-1].ratings if results else None}
         results.append(solve(instance, job.bound, **arguments))
     results.append(solve(instance, job.bound, freeze_ratings=True, **arguments))
-    fields = ("status", "seconds", "branches", "work", "makespan")
+    fields = ("status", "seconds", "branches", "work")
     return _outcome(instance, job, results[0])._replace(
-        details=[{key: getattr(own, key) for key in fields} for own in results]
+        details=[{key: getattr(own, key) for key in fields} | {"makespan": own.cost} for own in results]
     )
 
 
@@ -108,7 +108,7 @@ def _climb(instance: Instance, job: Job, arguments: Record) -> Outcome:
     def note(progress: Progress | Result) -> None:
         seconds = progress.elapsed if isinstance(progress, Progress) else progress.seconds
         if seconds <= arguments["time_limit"] or not steps:  # the last slice of the search may run over
-            steps.append({"lower_bound": progress.lower_bound, "makespan": progress.makespan, "seconds": seconds})
+            steps.append({"lower_bound": progress.lower_bound, "makespan": progress.cost, "seconds": seconds})
         if enough is not None and (progress.lower_bound or 0) >= enough:
             raise _BoundReachedError
 

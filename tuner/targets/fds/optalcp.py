@@ -38,6 +38,7 @@ _BUILT_IN: dict[str, tuple[Value, ...]] = {
     "presence_weight": (1,),
     "optional_propagation_level": (),  # it filters optional tasks in its own way, which no value here is known to match
     "optional_urgency": (),
+    **dict.fromkeys(("job_step_ratio", "job_weight", "stage_count"), ()),  # and so it treats the costs of jobs
 }
 # What its defaults would switch on, where our parameter is inactive.
 _SWITCHED_OFF: Values = {"epsilon": 0, "strong_branching_size": 1}

@@ -34,7 +34,7 @@ class FdsTarget(SchedulingTarget):
     calibrated = (CALIBRATED_WITH, "tuned", "long", DEFAULT_PRESET)
 
     def __init__(self, problem: str, objective: Objective) -> None:
-        self.problem, self.objective = problem, objective
+        super().__init__(problem, objective)
         self.declared: Mapping[str, Parameter] = {name: _as_tuned(own) for name, own in PARAMETERS.items()}
         self.parameters: Mapping[str, Parameter] = {
             name: self.declared[name]

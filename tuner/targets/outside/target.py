@@ -15,7 +15,7 @@ from tuner.findings import CaseRow, Cases, Values
 from tuner.objectives import Objective
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
 from tuner.settings.loading import changed, with_defaults
-from tuner.settings.schema import BUDGET_KEYS, Settings
+from tuner.settings.schema import BUDGET_KEYS, READING_KEYS, Settings
 from tuner.targets.exported import read_exported
 from tuner.targets.outside.domain import Domain
 from tuner.targets.outside.listing import LEAST_TO_SPLIT, Item, Listing
@@ -29,7 +29,7 @@ REJECTED = "the cost is infinite, which rejects the configuration"
 
 _DRAWN = re.compile(r"random ([1-9]\d{0,5})")
 _MOST_BASELINES = 10  # that are drawn, where the target rejects the centre
-_FOR_SCHEDULING = ("tiers", "problem", "column", "capacity", "ignore", "format")
+_FOR_SCHEDULING = ("tiers", "problem", *READING_KEYS)
 _ALL = 10**6
 _FIRST_TRIES, _PROBES = 3, 4
 _FIRST_LIMIT = 86_400  # seconds, before anything is known

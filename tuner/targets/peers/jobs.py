@@ -9,7 +9,7 @@ from solver.checker import InvalidScheduleError, check_ticks
 from tuner.findings import Values
 from tuner.runs import BROKEN, CRASHED, UNFINISHED, UNFIT, WORK_PER_SECOND, Job, Outcome
 from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED, Peers
-from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
+from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED, worst_cost
 
 _CLOCK_STEP = {CP_OPTIMIZER: 0.01}  # it reports a shorter run as 0 s, and a ratio to that would outweigh all others
 _peers = cache(Peers)  # its process ends with the worker
@@ -26,7 +26,8 @@ def run_job(peer: str, defaults: Values, shared: Mapping[str, Instance], job: Jo
         size = f"{instance.name} has {instance.tasks} tasks"
         return Outcome(UNFIT, message=f"{size}, which is more than the free edition of CP Optimizer takes")
     try:
-        makespan = check_ticks(instance, answer["starts"], job.bound) if answer.get("starts") else None
+        starts, modes = answer.get("starts"), answer.get("modes")
+        makespan = check_ticks(instance, starts, job.bound, modes=modes) if starts else None
     except InvalidScheduleError as error:
         return Outcome(CRASHED, message=f"its schedule for {instance.name} is invalid: {error}")
     seconds = max(answer["seconds"], _CLOCK_STEP.get(peer, 0.0))
@@ -35,13 +36,13 @@ def run_job(peer: str, defaults: Values, shared: Mapping[str, Instance], job: Jo
     if status == "optimal":
         lower_bound = makespan
     elif status == PROVED and job.bound is None:
-        makespan = lower_bound = instance.horizon
+        makespan = lower_bound = worst_cost(instance)
     elif status == UNFINISHED or (status == "feasible" and job.bound is None):
         work = max(work, job.cap)
         if job.cap != job.limit:
             status = UNFINISHED
         elif makespan is None:
-            status, makespan = NO_SCHEDULE, instance.horizon
+            status, makespan = NO_SCHEDULE, worst_cost(instance)
     return Outcome(status, work, answer["branches"], seconds, makespan, lower_bound=lower_bound)
 
 

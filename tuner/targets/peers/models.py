@@ -1,7 +1,7 @@
-"""The peers' models. Run as a script: one JSON request in, one answer out.
+"""The peers, on PyJobShop's models. Run as a script: one JSON request in, one answer out.
 
-With a `bound`, a request asks for any schedule that meets it, and otherwise for the shortest. The script imports
-nothing of ours, so that any interpreter that has a peer can run it.
+With a `bound`, a request asks for any schedule that costs no more, and otherwise for the cheapest. The script imports
+nothing of ours, so that any interpreter that has PyJobShop and a peer can run it.
 """
 
 import json
@@ -11,7 +11,6 @@ import shutil
 import signal
 import sys
 import time
-from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
@@ -20,36 +19,15 @@ Request = dict[str, Any]
 Answer = dict[str, Any]
 
 
-def users_by_resource(request: Request) -> dict[int, list[tuple[int, int]]]:
-    users = defaultdict(list)
-    for task, resource, demand in request["usage"]:
-        if request["durations"][task] > 0:
-            users[resource].append((task, demand))
-    return users
+def cp_optimizer(data: Any, request: Request) -> Answer:
+    from pyjobshop.solvers.cpoptimizer import CPModel
 
-
-def last_tasks(request: Request) -> list[int]:
-    return sorted(set(range(len(request["durations"]))) - {before for before, _ in request["precedences"]})
-
-
-def cp_optimizer(request: Request) -> Answer:
-    from docplex.cp.model import CpoModel
-
-    model = CpoModel()
-    tasks = [
-        model.interval_var(size=duration, start=(first, last - duration))
-        for duration, (first, last) in zip(request["durations"], request["windows"], strict=True)
-    ]
-    model.add(tasks)  # also those that no constraint names
-    model.add(model.end_before_start(tasks[before], tasks[after]) for before, after in request["precedences"])
-    for resource, users in users_by_resource(request).items():
-        if request["problem"] == "jssp":
-            model.add(model.no_overlap([tasks[task] for task, _ in users]))
-        else:
-            use = model.sum(model.pulse(tasks[task], demand) for task, demand in users)
-            model.add(use <= request["capacities"][resource])
-    if request["bound"] is None:
-        model.minimize(model.max([model.end_of(tasks[task]) for task in last_tasks(request)]))
+    built = CPModel(data)
+    model = built.model
+    if request["bound"] is not None:
+        model.remove(objective := model.get_objective_expression())
+        if any(vars(data.objective).values()):
+            model.add(objective.children[0] <= request["bound"])
     beside = Path(sys.executable).with_name("cpoptimizer")
     result = model.solve(
         **request["params"],
@@ -60,42 +38,32 @@ def cp_optimizer(request: Request) -> Answer:
         TimeMode="CPUTime",
         RelativeOptimalityTolerance=0,  # by default it calls a schedule optimal that is within 0.01%
         LogVerbosity="Quiet",
+        WarningLevel=0,
         execfile=str(beside) if beside.exists() else shutil.which("cpoptimizer"),
     )
     infos, bounds = result.get_solver_infos(), result.get_objective_bounds()
     status = {"Infeasible": "infeasible", "Feasible": "feasible", "Optimal": "optimal"}
+    modes = [result.get_var_solution(mode) for mode in built.variables.mode_vars] if result.is_solution() else []
     return {
         "status": status.get(result.get_solve_status(), "unknown"),
         "seconds": infos["TotalTime"],
         "branches": infos.get("NumberOfBranches", 0),
-        "starts": [result.get_var_solution(task).get_start() for task in tasks] if result.is_solution() else None,
+        "placed": [(mode, own.get_start()) for mode, own in enumerate(modes) if own.is_present()],
         "lower_bound": math.ceil(bounds[0]) if bounds and math.isfinite(bounds[0]) else 0,
     }
 
 
-def cp_sat(request: Request) -> Answer:
+def cp_sat(data: Any, request: Request) -> Answer:
     from ortools.sat.python import cp_model
+    from pyjobshop.solvers.ortools import CPModel
 
-    model, durations = cp_model.CpModel(), request["durations"]
-    starts = [
-        model.new_int_var(first, last - duration, "")
-        for duration, (first, last) in zip(durations, request["windows"], strict=True)
-    ]
-    tasks = [model.new_fixed_size_interval_var(*pair, "") for pair in zip(starts, durations, strict=True)]
-    for before, after in request["precedences"]:
-        model.add(starts[before] + durations[before] <= starts[after])
-    for resource, users in users_by_resource(request).items():
-        intervals = [tasks[task] for task, _ in users]
-        if request["problem"] == "jssp":
-            model.add_no_overlap(intervals)
-        else:
-            model.add_cumulative(intervals, [demand for _, demand in users], request["capacities"][resource])
-    if request["bound"] is None:
-        makespan = model.new_int_var(0, max(last for _, last in request["windows"]), "")
-        for task in last_tasks(request):
-            model.add(starts[task] + durations[task] <= makespan)
-        model.minimize(makespan)
-    solver = cp_model.CpSolver()
+    built, solver = CPModel(data), cp_model.CpSolver()
+    model, variables = built.model, built.variables
+    if request["bound"] is not None:
+        goal = model.proto.objective
+        terms = [own * model.get_int_var_from_proto_index(at) for at, own in zip(goal.vars, goal.coeffs, strict=True)]
+        model.add(sum(terms) + round(goal.offset) <= request["bound"])
+        model.clear_objective()
     text = " ".join(
         f"{name}: {str(value).lower() if isinstance(value, bool) else value}"
         for name, value in request["params"].items()
@@ -114,27 +82,34 @@ def cp_sat(request: Request) -> Answer:
     if status == cp_model.MODEL_INVALID:
         raise ValueError(solver.solution_info())
     words = {cp_model.INFEASIBLE: "infeasible", cp_model.FEASIBLE: "feasible", cp_model.OPTIMAL: "optimal"}
+    modes = variables.mode_vars if status in (cp_model.FEASIBLE, cp_model.OPTIMAL) else []
+    starts = {at: variables.task_vars[data.modes[at].task].start for at, own in enumerate(modes) if solver.value(own)}
     return {
         "status": words.get(status, "unknown"),
         "seconds": seconds,
         "branches": solver.num_branches,
-        "starts": [solver.value(start) for start in starts]
-        if status in (cp_model.FEASIBLE, cp_model.OPTIMAL)
-        else None,
+        "placed": [(mode, solver.value(start)) for mode, start in starts.items()],
         "lower_bound": math.ceil(solver.best_objective_bound - 1e-6),
     }
 
 
-PEERS = {"cp-optimizer": cp_optimizer, "cp-sat": cp_sat}
+def answer(request: Request) -> Answer:
+    """A mode's name is its number among its task's own."""
+    from pyjobshop import ProblemData
+
+    data = ProblemData.from_json(request["data"])
+    found = {"cp-optimizer": cp_optimizer, "cp-sat": cp_sat}[request["peer"]](data, request)
+    placed = sorted((data.modes[at].task, start, int(data.modes[at].name)) for at, start in found.pop("placed"))
+    return found | {"starts": [own[1] for own in placed], "modes": [own[2] for own in placed]}
+
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # what a solver prints is no answer
     for line in sys.stdin:
-        request = json.loads(line)
         try:
-            answer = PEERS[request["peer"]](request)
+            reply = answer(json.loads(line))
         except Exception as error:
-            answer = {"error": " ".join(str(error).split()), "is_missing": isinstance(error, ImportError)}
-        print(json.dumps(answer), file=answers, flush=True)
+            reply = {"error": " ".join(str(error).split()), "is_missing": isinstance(error, ImportError)}
+        print(json.dumps(reply), file=answers, flush=True)

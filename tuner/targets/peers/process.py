@@ -4,7 +4,6 @@ import shutil
 from pathlib import Path
 
 from instances import InputError, Instance
-from instances.limits import NO_DEADLINE
 from tuner.findings import Values
 from tuner.targets.helper import Helper, HelperError, Message
 
@@ -12,37 +11,32 @@ CP_OPTIMIZER = "cp-optimizer"
 CP_SAT = "cp-sat"
 REFUSED = "refused"  # the status of an instance that is too large for CP Optimizer's free edition
 
-_PACKAGES = {CP_OPTIMIZER: "cplex and docplex", CP_SAT: "ortools"}
+_PACKAGES = {CP_OPTIMIZER: "pyjobshop, cplex and docplex", CP_SAT: "pyjobshop"}
 _IN_COMPARISONS: dict[str, Values] = {CP_OPTIMIZER: {"FailureDirectedSearchEmphasis": 1}, CP_SAT: {}}
 _PATIENCE = 10, 60  # by the wall clock: so many times a run's cap, and so many seconds more
 
 
-def require_modelled(peer: str, instance: Instance) -> None:
-    """`models.py` would drop the modes, links, set-ups and consumables of any other, and solve what is left."""
-    if instance.is_general:
-        raise InputError(
-            f"{instance.name} is of the class {instance.problem}, and our model for {peer} holds only jssp and rcpsp"
-        )
-
-
 class Peers:
+    script = Path(__file__).with_name("models.py")
+
     def __init__(self, python: str) -> None:
         if not shutil.which(python):
             raise InputError(f"cannot run the peers' interpreter {python}: there is no such program")
-        self._helper = Helper([python, "-I", str(Path(__file__).with_name("models.py"))])
+        self._helper = Helper([python, "-I", str(self.script)])
+
+    def model(self, instance: Instance, bound: int | None) -> Message:
+        """A bound on the makespan is a deadline for every task, and leaves nothing to minimise."""
+        from instances.pyjobshop.writing import problem_data  # PyJobShop is optional
+
+        if bound is None or instance.objective != "makespan":
+            return {"data": problem_data(instance, instance.horizon).to_json()}
+        return {"data": problem_data(instance, bound, minimise=False).to_json()}
 
     def ask(self, peer: str, instance: Instance, bound: int | None, seed: int, cap: float, params: Values) -> Message:
         """The model's answer, or an `error`. Its `seconds` leave out the time taken to state the model in Python."""
-        require_modelled(peer, instance)
-        windows = instance.windows.clip(max=[NO_DEADLINE, instance.horizon if bound is None else bound]).tolist()
-        if any(last - first < own for (first, last), own in zip(windows, instance.durations.tolist(), strict=True)):
-            return {"status": "infeasible", "seconds": 0.0, "branches": 0}  # neither takes an empty domain
-        arrays = {key: getattr(instance, key).tolist() for key in ("durations", "precedences", "capacities", "usage")}
-        request = {"peer": peer, "problem": instance.problem, "bound": bound, "seed": seed, "cap": cap, **arrays}
+        request = {"peer": peer, "bound": bound, "seed": seed, "cap": cap, "params": params}
         try:
-            answer = self._helper.ask(
-                request | {"params": params, "windows": windows}, _PATIENCE[0] * cap + _PATIENCE[1]
-            )
+            answer = self._helper.ask(request | self.model(instance, bound), _PATIENCE[0] * cap + _PATIENCE[1])
         except TimeoutError:
             return {"error": f"it ignored its limit of {cap:g} s"}
         except HelperError as error:

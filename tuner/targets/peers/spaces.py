@@ -1,4 +1,7 @@
-"""The parameters of CP-SAT and CP Optimizer that bear on scheduling, under their own names and with their defaults."""
+"""The parameters of CP-SAT and CP Optimizer that bear on scheduling, under their own names and with their defaults.
+
+Any other class of problem may hold both machines and shared resources, and gets all of its solver's.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

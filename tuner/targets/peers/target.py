@@ -16,10 +16,9 @@ from tuner.runs import WORK_PER_SECOND, Job, Outcome, Request
 from tuner.targets.exported import FORMAT_VERSION, read_exported
 from tuner.targets.knowledge import known_effects, known_winner
 from tuner.targets.peers.jobs import own_values, run_job
-from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT, require_modelled
+from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 from tuner.targets.peers.spaces import SPACES, UNSET
 from tuner.targets.scheduling.target import SchedulingTarget, case_words, row_words
-from tuner.targets.sources import Gathered
 
 _KNOWN = "scheduling"  # the preset that won on other instances
 
@@ -32,9 +31,10 @@ class PeerTarget(SchedulingTarget):
     default = "default"
 
     def __init__(self, problem: str, objective: Objective) -> None:
-        name, self.problem, self.objective = self.name, problem, objective
+        super().__init__(problem, objective)
+        name = self.name
         self.declared = {own.name: own for key, space in SPACES.items() if key[0] == name for own in space}
-        self.parameters = {own.name: own for own in SPACES.get((name, problem), ())}
+        self.parameters = {own.name: own for own in SPACES.get((name, problem), self.declared.values())}
         self.effects, winner = known_effects(name, problem), known_winner(name, problem)
         self._presets = {self.default: {}, **({_KNOWN: winner} if winner else {})}
         self.presets = list(self._presets)
@@ -54,14 +54,6 @@ class PeerTarget(SchedulingTarget):
     @property
     def run(self) -> Callable[[Mapping[str, Any], Job], Outcome]:
         return partial(run_job, self.model, self.named(self.default))
-
-    def admit(self, gathered: Gathered) -> None:
-        try:
-            require_modelled(self.title, gathered.entries[0].instance)
-        except InputError as error:
-            raise InputError(
-                f"{error}. Choose one of those with problem=, or tune a model of your own as a function"
-            ) from None
 
     def named(self, name: str) -> Values:
         if name.lower() in self._presets:
@@ -103,7 +95,13 @@ class PeerTarget(SchedulingTarget):
 
 
 class CpSatTarget(PeerTarget):
-    name, title, model, packages, needs = "cpsat", "CP-SAT", CP_SAT, ("ortools",), "a cp_model.CpSolver named solver"
+    name, title, model, packages, needs = (
+        "cpsat",
+        "CP-SAT",
+        CP_SAT,
+        ("ortools", "pyjobshop"),
+        "a cp_model.CpSolver named solver",
+    )
 
     def flags(self, configuration: Configuration) -> str:
         """In its text format."""
@@ -114,7 +112,7 @@ class CpSatTarget(PeerTarget):
 
 
 class CpOptimizerTarget(PeerTarget):
-    name, title, model, packages = "cpo", "CP Optimizer", CP_OPTIMIZER, ("cplex", "docplex")
+    name, title, model, packages = "cpo", "CP Optimizer", CP_OPTIMIZER, ("cplex", "docplex", "pyjobshop")
     needs = "a docplex CpoModel named model"
 
     def flags(self, configuration: Configuration) -> str:

@@ -13,7 +13,7 @@ from tuner.configuration import Configuration
 from tuner.execution.runner import Runner
 from tuner.runs import CAPPED, CRASHED, Answer, Case, Request
 from tuner.targets.entry import INFEASIBLE, NO_PROOF, Entry, Proof
-from tuner.targets.scheduling.soundness import PROVED
+from tuner.targets.scheduling.soundness import PROVED, worst_cost
 from tuner.targets.target import RUNGS
 
 OWN_BOUND_CAP = 100  # times the hard tier
@@ -66,7 +66,7 @@ class _Search:
         entry = self.entry
         harder = [proof.bound + 1 for tier, proof in entry.proofs.items() if tier > cap]
         known = [limit for limit in (entry.feasible, entry.bound) if limit is not None]
-        return min([entry.instance.horizon, *harder, *known])
+        return min([worst_cost(entry.instance), *harder, *known])
 
 
 async def calibrate(runner: Runner, configuration: Configuration, entry: Entry, tiers: Sequence[int]) -> Entry:
@@ -115,15 +115,15 @@ async def _fill(search: _Search, tiers: Sequence[int]) -> None:
 
 async def _is_plainly_infeasible(search: _Search, cap: int) -> bool:
     """Where it takes search to show that there is no schedule, that is a proof like any other."""
-    horizon = search.entry.instance.horizon
-    if search.longest.usable or search.entry.fault or search.best.bound < horizon - 1:
+    worst = worst_cost(search.entry.instance)
+    if search.longest.usable or search.entry.fault or search.best.bound < worst - 1:
         return False
-    return (await search.run(horizon, cap)).status == PROVED
+    return (await search.run(worst, cap)).status == PROVED
 
 
 async def _prove_own_bound(search: _Search, bound: int, hardest: int) -> bool:
     answer = await search.run(bound, OWN_BOUND_CAP * hardest)
-    text = search.entry.instance.labels.text
+    text = search.entry.instance.cost_labels.text
     if answer.status == CAPPED:
         fault = f"its bound {text(bound)} was not proved within {OWN_BOUND_CAP} times tiers.hard"
         search.entry = replace(search.entry, proofs={}, fault=fault)
@@ -133,6 +133,6 @@ async def _prove_own_bound(search: _Search, bound: int, hardest: int) -> bool:
     else:
         raise InputError(
             f"the bound {text(bound)} of {search.entry.instance.name} cannot be proved infeasible: "
-            f"a schedule of makespan {text(answer.makespan or 0)} exists. Lower it, or leave it blank"
+            f"a schedule reaches {text(answer.makespan or 0)}. Lower it, or leave it blank"
         )
     return answer.status == PROVED

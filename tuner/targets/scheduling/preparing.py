@@ -7,12 +7,13 @@ from itertools import accumulate
 from statistics import median
 
 from instances import InputError
+from instances.objectives import NOUNS
 from tuner.execution.runner import Runner
 from tuner.findings import CaseRow, Cases
 from tuner.method.statistics import LEAST_INSTANCES
 from tuner.objectives import Objective
 from tuner.runs import Case
-from tuner.targets.entry import LEAST_BRANCHES, Entry, Proof, in_fair_order
+from tuner.targets.entry import LEAST_BRANCHES, Entry, Proof, in_fair_order, reading_flags
 from tuner.targets.manifest import write_manifest
 from tuner.targets.scheduling.calibration import longer_proof
 from tuner.targets.scheduling.choosing import choose_proofs
@@ -118,9 +119,11 @@ def _row(entry: Entry, tier: str, bound: int | None, work: int) -> CaseRow:
         work=work,
         feasible=entry.feasible,
     )
-    if flags := entry.instance.reading.flags:
+    if entry.instance.objective != "makespan":
+        row["minimised"] = NOUNS[entry.instance.objective]
+    if flags := reading_flags(entry.instance):
         row["reading"] = flags
-    if decimals := entry.instance.labels.decimals:
+    if decimals := entry.instance.cost_labels.decimals:
         row["decimals"] = decimals
     return row
 

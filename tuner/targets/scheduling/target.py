@@ -14,6 +14,7 @@ from tuner.objectives import OBJECTIVES, Objective
 from tuner.runs import Answer, Case, Request
 from tuner.settings.loading import changed
 from tuner.settings.schema import Settings
+from tuner.targets.entry import reading_flags
 from tuner.targets.scheduling.preparing import longer, prepare
 from tuner.targets.scheduling.soundness import Checker
 from tuner.targets.sources import SUITES, Gathered, gather
@@ -24,7 +25,10 @@ class SchedulingTarget(Target):
     is_noisy = False
     calibrated: Sequence[str] = ()  # the presets that the shipped manifests' bounds suit
 
-    def __init__(self, problem: str, objective: Objective) -> None: ...
+    def __init__(self, problem: str, objective: Objective) -> None:
+        """Costs by due dates differ about ten times as much between runs as makespans do."""
+        self.problem = problem
+        self.objective = replace(objective, scale=max(objective.scale / 10, 1)) if problem == "weighted" else objective
 
     @classmethod
     def completed(cls, settings: Settings) -> Settings:
@@ -40,16 +44,11 @@ class SchedulingTarget(Target):
     @classmethod
     def opened(cls, settings: Settings, given: Any) -> Iterator[tuple[Target, Offered]]:
         for problem, gathered in gather(settings.instances, settings.problem, settings.reading).items():
-            target = cls(problem, OBJECTIVES[settings.objective])
-            target.admit(gathered)
-            yield target, gathered
+            yield cls(problem, OBJECTIVES[settings.objective]), gathered
 
     @classmethod
     def restored(cls, problem: str, objective: Objective, description: dict[str, Any]) -> Target:
         return cls(problem, objective)
-
-    def admit(self, gathered: Gathered) -> None:
-        """Raises InputError if the solver has no model of these instances."""
 
     def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
         yield f"Tuning {self.title} on {settings.instances}, for {self.objective.meaning}"
@@ -82,7 +81,11 @@ class SchedulingTarget(Target):
 
         A whole solve needs none: a false optimum contradicts the other runs.
         """
-        entries = [case.known for case in cases if case.known.feasible and self.objective.name in ("proof", "bound")]
+        entries = [
+            case.known
+            for case in cases
+            if case.known.feasible is not None and self.objective.name in ("proof", "bound")
+        ]
         entries.sort(key=lambda entry: entry.feasible / max(entry.infeasible + 1, 1))
         return [Case(entry.instance, entry, entry.feasible) for entry in entries]
 
@@ -97,7 +100,7 @@ def case_words(case: Case) -> list[str]:
     """How a solver's command names a case."""
     entry = case.known
     return _words(
-        entry.source, entry.position, case.bound, entry.instance.reading.flags, entry.instance.labels.decimals
+        entry.source, entry.position, case.bound, reading_flags(entry.instance), entry.instance.cost_labels.decimals
     )
 
 
