@@ -78,6 +78,15 @@ def test_each_node_keeps_its_schedule_and_is_a_fixpoint_of_the_naive_rules(bits)
         check_along_a_dive(seed, bits)
 
 
+def test_a_machine_counts_its_breaks_before_any_task_surely_pauses(prepare=lambda node: None):
+    """Task 0 comes second, and must start by 5 to have done its 4 by 12. It may yet end before the break."""
+    instance = Instance.jobshop(
+        [[(0, 4)], [(0, 2)]], releases=[1, 0], deadlines=[12, 6], breaks={0: [(6, 9)]}, pauses=True
+    )
+    prepare(node := Node(instance, 12, 16))
+    assert node.impose() and [(own.est, own.lct) for own in node.windows().values()] == [(2, 12), (0, 5)]
+
+
 def check_one_machine(seed, prepare=lambda node: None):
     """Each job ends with a wait that uses no machine."""
     chance = random.Random(seed)

@@ -48,6 +48,7 @@ def is_noticed(fault):
     try:
         test_rules.test_a_machine_needs_the_cheapest_path_through_its_families(prepare)
         test_rules.test_the_direct_set_up_applies_once_no_task_fits_between(prepare)
+        test_plant_rules.test_a_machine_counts_its_breaks_before_any_task_surely_pauses(prepare)
         for seed in range(320, 440):
             test_rules.check_along_a_dive(seed, 16, prepare)
             test_rules.check_against_enumeration(seed, 16, prepare)
