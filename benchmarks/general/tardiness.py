@@ -1,6 +1,6 @@
 """Weighted tardiness on 10x10 shops in which each job is due at 130% of its own length, from nothing to the optimum.
 
-A peer is stopped at a multiple of our time, and then counts with the time that it had, so the ratios are understated.
+A peer that is stopped counts with the CPU time that it had, so the ratios are understated.
 """
 
 import statistics
@@ -18,8 +18,7 @@ from solver.native.jit import COMPILING
 from solver.version import MODES_VERSION, SEARCH_VERSION
 
 SHOPS = 10  # in each half
-OUR_LIMIT = 60.0  # seconds
-PATIENCE, LEAST_LIMIT = 5, 2.0  # a peer's limit: times our seconds, and at least so many
+OUR_LIMIT, PEER_LIMIT = 60.0, 12.0  # seconds; a half then takes under ten minutes
 RIVALS: dict[str, tuple[Peer, dict[str, object]]] = {"CP Optimizer, defaults": ("cpo", {}), **PEERS}
 
 
@@ -41,8 +40,7 @@ def _theirs(label: str, name: str, limit: float) -> Record:
 
 def _runs(journal: Journal, name: str) -> list[Record]:
     ours = journal.recall(["tardiness", SEARCH_VERSION, MODES_VERSION, name], lambda: _ours(name))
-    limit = round(max(PATIENCE * ours["seconds"], LEAST_LIMIT), 1)
-    keys = [(label, name, limit) for label in RIVALS]
+    keys = [(label, name, PEER_LIMIT) for label in RIVALS]
     return [ours, *(journal.recall(["tardiness", *key], lambda key=key: _theirs(*key)) for key in keys)]  # type: ignore[misc]
 
 
