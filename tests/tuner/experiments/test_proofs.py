@@ -17,9 +17,8 @@ TWO = ("problem=jssp", "experiment.presets=[original,enhanced]")
 def fake_peer(folder, answer):
     """Stands in for an interpreter that has CP Optimizer. `answer` is an expression in the request's `tasks`."""
     script = folder / "peer"
-    loop = (
-        f"for line in sys.stdin:\n tasks = len(json.loads(line)['durations'])\n print(json.dumps({answer}), flush=True)"
-    )
+    tasks = "len(json.loads(json.loads(line)['data'])['tasks'])"
+    loop = f"for line in sys.stdin:\n tasks = {tasks}\n print(json.dumps({answer}), flush=True)"
     script.write_text(f"#!{sys.executable}\nimport json, sys\n{loop}\n")
     script.chmod(0o755)
     return f"experiment.cp_optimizer={script}"

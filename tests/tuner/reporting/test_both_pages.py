@@ -70,13 +70,13 @@ def watched(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(commands, "annotate_stage", look)
-        assert bench.command(bench.arguments("max_time=15s")) == 0
+        assert bench.command(bench.arguments()) == 0
     return seen
 
 
 def test_the_dashboard_explains_each_stage_and_ranks_the_parameters_as_the_report_does(watched):
     reported = open_study(watched.out).tables["importance"].set_index("parameter")["importance"].to_dict()
-    for position, stage in enumerate(STAGES):
+    for position, stage in enumerate(STAGES[:-1]):  # a study with a length of its own has no longer check
         assert STAGE_GUIDES[stage].purpose in watched.details[stage]["note"]["body"]
         assert "relative to the baseline" in watched.details[stage]["objective_names"][0]
         for earlier in STAGES[:position]:
@@ -138,4 +138,4 @@ def test_the_dashboard_draws_its_plots_and_ours_for_every_stage(watched, tab):
 def test_a_stage_cannot_be_deleted_or_renamed_by_a_stray_click(watched):
     with serving(storage_url(watched.out)) as port:
         assert [send(port, *request).status for request in [("DELETE", "/1"), ("POST", "/1/rename")]] == [403, 403]
-        assert list(ids(port)) == list(STAGES)
+        assert list(ids(port)) == list(STAGES[:-1])

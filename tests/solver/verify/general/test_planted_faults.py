@@ -30,7 +30,7 @@ def later_options(network):
 
 
 def longer_lags_in_cycles(network):
-    fields = {name: getattr(network.tasks, name) for name in network.tasks.layout}
+    fields = {name: getattr(network.tasks, name) for name in network.tasks.layout if name != "breaks"}
     network.cycles.tasks = type(network.tasks)(**fields | {"gaps": network.tasks.gaps + 1})
 
 
