@@ -78,7 +78,8 @@ class _Stage:
         self._work, self._runs = fmean(case.usual_work for case in search.cases.dev[self._tier]), 1
         self._losses: dict[Configuration, float] = {}
         left = self._share = max(until - context.budget.used, 0)
-        self._wanted = min(max(min(left * context.budget.work / _TRIAL_WORK, _MOST_TRIALS), _LEAST_TRIALS), self._most)
+        usual = max(min(left * context.budget.work / _TRIAL_WORK, _MOST_TRIALS), _LEAST_TRIALS)
+        self._wanted = min(usual, 1.2 * self._most + 1)  # with room to spare, so that all that were asked for fit
 
     @property
     def room(self) -> float:
