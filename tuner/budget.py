@@ -40,6 +40,7 @@ class Budget:
         self._counted, self._began = earlier, clock()
         self._is_first, self._has_retried = True, False
         self._promised: list[Job] = []
+        self.starting = 0.0  # the share that went on waiting for the first run
 
     @property
     def spent(self) -> Amount:
@@ -70,6 +71,7 @@ class Budget:
         if rows and self._is_first:
             waited = self._clock() - self._began - sum(row.seconds for row in rows)
             self._began, self._is_first = self._began + max(waited - _STARTING_SECONDS, 0), False
+            self.starting = min(max(waited, 0), _STARTING_SECONDS) / self.limits.seconds
         seconds, runs, work, cpu_seconds = self._counted
         work, cpu_seconds = (
             work + sum(max(row.work, _LEAST_WORK) for row in rows),

@@ -51,7 +51,7 @@ class Context:
     def shuffled(self, cases: Sequence[Case], *purpose: object) -> list[Case]:
         return random.Random(self.seed(*purpose)).sample(cases, len(cases))
 
-    def wanted(self, until: float) -> Wanted:
+    def wanted(self, until: Callable[[], float]) -> Wanted:
         """For the target, which may spend up to that share of the budget on finding cases."""
         settings, budget = self.settings, self.budget
         return Wanted(
@@ -66,7 +66,7 @@ class Context:
             eval=settings.cases.eval or _MOST_CASES["eval"],
             limit=max(round(settings.time_limit * WORK_PER_SECOND), 1) if settings.time_limit else None,
             budget=budget.work,
-            has_room=lambda: budget.used < until,
+            has_room=lambda: budget.used < until(),
             workers=budget.workers,
             folder=output_folder(settings) / self.problem,
         )

@@ -76,7 +76,8 @@ async def longer(context: Context, cases: CaseSets, until: float) -> None:
     pair = {findings["evaluation"]["baseline"]: context.space.baseline}
     pair[label] = context.target.stored_configuration(advice.values)
     room = budget.runs_within(max(until - budget.used, 0), LONGER * context.course.tiers["hard"])
-    wanted, affordable = context.wanted((until + budget.used) / 2), int(room / _RUNS_PER_LONGER_CASE)
+    halfway = (until + budget.used) / 2
+    wanted, affordable = context.wanted(lambda: halfway), int(room / _RUNS_PER_LONGER_CASE)
     found = (
         []
         if cases.unchecked

@@ -73,7 +73,10 @@ def continue_study(context: Context) -> None:
 
 async def _calibration(context: Context, offered: Offered) -> CaseSets:
     problem, budget, stored = context.problem, context.budget, context.findings.get("cases")
-    cases = await context.target.prepare(context.runner, offered, context.wanted(budget.used + _CALIBRATION), stored)
+    until = budget.used + _CALIBRATION
+    cases = await context.target.prepare(
+        context.runner, offered, context.wanted(lambda: until + budget.starting), stored
+    )
     work = fmean(case.usual_work for case in cases.eval)
     if not stored:
         if (test := budget.cost(DOZEN, work, in_turn=2)) > 1 and pairs_wanted(context, cases.eval):
