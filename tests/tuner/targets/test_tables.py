@@ -8,12 +8,16 @@ import pytest
 
 from instances import InputError, Instance, load
 from instances.labels import Labels
+from solver import solve
 from solver.cli.command import run_command
 from tests.solver.samples import square_shop
 from tuner import open_study
+from tuner.driver.inputs import read_inputs
 from tuner.execution.pool import InlinePool
 from tuner.run import main
+from tuner.settings.loading import load_settings, parse_arguments
 from tuner.targets.entry import Entry
+from tuner.targets.kinds import kind_of
 from tuner.targets.manifest import read_manifest, write_manifest
 from tuner.targets.saving import save_instances
 
@@ -89,3 +93,14 @@ def test_a_backslash_is_part_of_a_name_or_else_a_separator(tmp_path):
     manifest = write_manifest(entries, tmp_path / "cases.csv", omit=["position"])
     manifest.write_text(manifest.read_text() + "a\\c.csv,,,,,,\n")
     assert [entry.source for entry in read_manifest(manifest)] == [entries[0].source, str(tmp_path / "a/c.csv")]
+
+
+def test_a_study_reads_a_plant_with_its_calendar_and_further_tables(tmp_path):
+    week, downtime = tmp_path / "week.csv", tmp_path / "downtime.csv"
+    week.write_text("Job,Machine,Hours,Due date\nA,Saw,6,2026-03-02 15:00\n")
+    downtime.write_text("Machine,From,To\nSaw,2026-03-02 08:00,2026-03-02 10:00\n")
+    keys = ["stage=tuning", "objective=solve", f"instances={week}", "minimise=max-tardiness", f"tables=[{downtime}]"]
+    keys += ["calendar.start=2026-03-02", "calendar.hours=Mon-Fri 08:00-16:00"]
+    settings = load_settings(parse_arguments(keys))
+    [entry] = read_inputs(kind_of(settings).completed(settings))["weighted"].offered.entries
+    assert entry.instance.cost_labels.with_unit(solve(entry.instance.in_ticks).cost) == "1 h"
