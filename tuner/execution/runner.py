@@ -26,6 +26,7 @@ class _Order:
 
     requests: Sequence[Request]
     done: asyncio.Event = field(default_factory=asyncio.Event)
+    rows: Sequence[RunRow] = ()
 
 
 class Runner:
@@ -38,6 +39,7 @@ class Runner:
         self._queue: deque[_Order] = deque()
         self._ordered: dict[Key, _Order] = {}
         self._batches: dict[int, list[_Order]] = {}
+        self._stored: deque[_Order] = deque()  # and not yet told to the stages
         self._shared: set[str] = set()
         self._sound: set[Configuration] = set()  # those that have finished a run
         self._saved_seconds = 0.0
@@ -109,12 +111,17 @@ class Runner:
         return self._cache.holds(request)
 
     def pump(self, idle: bool) -> None:
-        """Feed the pool and store its results. If the stages are `idle`, wait a little for some."""
-        self._submit()
-        if self._batches:
-            finished = self._pool.wait(_WAIT_SECONDS if idle else 0)
-            self._collect(finished)
+        """Feed the pool and store its results. If the stages are `idle`, wait a little for some.
+
+        One worker's results are told singly, and only to idle stages. So how fast they come changes no decision.
+        """
+        if not (idle and self._stored):
             self._submit()
+            if self._batches:
+                self._collect(self._pool.wait(_WAIT_SECONDS if idle else 0))
+                self._submit()
+        count = len(self._stored) if self.workers > 1 else min(len(self._stored), idle)
+        self._tell([self._stored.popleft() for _ in range(count)])
 
     def _order(self, requests: Sequence[Request]) -> _Order:
         if (order := self._ordered.get(requests[0].key)) is None:
@@ -142,13 +149,18 @@ class Runner:
         return orders
 
     def _collect(self, finished: Sequence[tuple[int, Sequence[Outcome | Crash]]]) -> None:
-        orders, rows = [], []
+        orders = []
         for ticket, results in finished:
-            batch = self._batches.pop(ticket)
-            asked = [request for order in batch for request in order.requests]
-            rows += [_row(request, result) for request, result in zip(asked, results, strict=True)]
-            orders += batch
+            outcomes = iter(results)
+            for order in self._batches.pop(ticket):
+                order.rows = [_row(request, next(outcomes)) for request in order.requests]
+                orders.append(order)
+        rows = [row for order in orders for row in order.rows]
         self._log.write(rows, {request.configuration for order in orders for request in order.requests})
+        self._stored += orders
+
+    def _tell(self, orders: Sequence[_Order]) -> None:
+        rows = [row for order in orders for row in order.rows]
         for row in rows:
             self._cache.add(row)
         self.on_runs(rows)

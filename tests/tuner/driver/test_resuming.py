@@ -23,7 +23,10 @@ def work(bench):
         return database.execute("SELECT SUM(work) FROM fds_runs").fetchone()[0]
 
 
-def test_one_worker_and_a_budget_in_runs_time_repeat_a_study(tmp_path, undisturbed):
+@pytest.mark.parametrize("pause", [0, 1000])
+def test_one_worker_and_a_budget_in_runs_time_repeat_a_study(tmp_path, undisturbed, monkeypatch, pause):
+    """On a slow machine the pool is served while the stages think, and on a fast one only when they wait."""
+    monkeypatch.setattr("tuner.execution.loop._BUSY_PUMP_SECONDS", pause)
     bench = Bench(tmp_path)
     bench.run(workers=1)
     assert bench.outcome() == undisturbed.outcome()
