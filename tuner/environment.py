@@ -5,14 +5,7 @@ import os
 import sys
 
 _KEPT_AS = "FDS_TUNER_USER_ENVIRONMENT"
-_ADDED = "FDS_TUNER_ADDED_VARIABLE"
 _LONGEST = 100_000  # Linux takes no longer variable
-
-
-def single_threaded_blas() -> None:
-    """Idle threads would spin on the workers' cores. The user's programs keep theirs."""
-    if "OPENBLAS_NUM_THREADS" not in os.environ:
-        os.environ.update({"OPENBLAS_NUM_THREADS": "1", _ADDED: "OPENBLAS_NUM_THREADS"})
 
 
 def for_own_process() -> dict[str, str]:
@@ -26,4 +19,3 @@ def restore_environment() -> None:
     if text := os.environ.get(_KEPT_AS):
         os.environ.clear()
         os.environ.update(json.loads(text))
-    os.environ.pop(os.environ.pop(_ADDED, _ADDED), None)

@@ -51,9 +51,6 @@ def _answer_at_once(arguments: "Sequence[str]") -> int | None:
 
 
 def _run(arguments: "Sequence[str]", backend: "Backend | None") -> int:
-    from tuner.environment import single_threaded_blas
-
-    single_threaded_blas()
     from instances.errors import InputError
     from tuner.errors import StudyError
     from tuner.execution.pool import PoolError

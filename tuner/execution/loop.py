@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
+from threadpoolctl import threadpool_limits
+
 T = TypeVar("T")
 
 _BUSY_PUMP_SECONDS = 0.02  # how often the pool is served while stages have thinking to do
@@ -26,8 +28,12 @@ class _PumpingSelector(selectors.DefaultSelector):
 
 
 def drive(main: Coroutine[Any, Any, T], pump: Callable[[bool], None]) -> T:
+    """The model is fitted on one thread, since idle ones would spin on the workers' cores."""
     selector = _PumpingSelector(pump)
-    with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selector)) as runner:
+    with (
+        threadpool_limits(1, "blas"),
+        asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selector)) as runner,
+    ):
         loop = runner.get_loop()
         # The first failure is raised. Tasks that failed with it, or were cut short by it, would only repeat it.
         loop.set_exception_handler(lambda _loop, _context: None)
