@@ -17,6 +17,7 @@ from instances.problems import CLASSIC_PROBLEMS
 from solver.compilation import warm_up
 from tuner.store.snapshot import Snapshot, read_snapshot
 
+_USUAL = ["problem=jssp", "max_time=240s"]  # what the default study gives its job shops on two cores
 HEADER = ("workers", "whole command, s", "first run to last, s", "in the solver, s", "runs", "share in the solver")
 
 
@@ -50,7 +51,7 @@ def tune(workers: int, *keys: str) -> tuple[Timing, Snapshot]:
 
 def main() -> list[str]:
     parser = bare_parser(__doc__)
-    parser.add_argument("--keys", nargs="+", default=["max_time=150s"], help="of the study (default: %(default)s)")
+    parser.add_argument("--keys", nargs="+", default=_USUAL, help="of the study (default: %(default)s)")
     options = parser.parse_args()
     print_setting()
     one, two = (tune(workers, *options.keys)[0] for workers in (1, 2))

@@ -119,14 +119,17 @@ def _compare(
 
 
 def better_preset(evaluation: Evaluation, presets: Sequence[str], advised: str | None) -> str | None:
-    """The best preset that beats what would otherwise be `advised`, allowing for the number of presets tried."""
+    """The best preset that beats what would otherwise be `advised`, allowing for the number of presets tried.
+
+    The presets share half the level, so that with the winner's own test a false gain stays under 5%.
+    """
     winner = evaluation["winner"]
     rows = [
         row
         for row in evaluation["comparisons"]
         if row["against"] == advised and row["configuration"] in presets and row["configuration"] != winner
     ]
-    clear = [row for row in rows if row["verdict"] == "faster" and (row["p_t_test"] or 0) * len(rows) < SIGNIFICANT]
+    clear = [row for row in rows if row["verdict"] == "faster" and (row["p_t_test"] or 0) * len(rows) < SIGNIFICANT / 2]
     return max(clear, key=lambda row: row["speedup"] or 0)["configuration"] if clear else None
 
 
@@ -148,7 +151,7 @@ def _total(runs: Runs, params: Values) -> Total:
         branches=total("branches"),
         work=total("work"),
         runs=len(runs),
-        proved=sum(all_finished([run]) and run["status"] != TIMEOUT and _penalty(run) == 1 for run in runs),
+        proved=sum(all_finished([run]) and run["status"] != TIMEOUT and unsolved_penalty(run) == 1 for run in runs),
     )
 
 
@@ -156,13 +159,9 @@ def _case(run: EvaluationRun) -> tuple[str, int | None]:
     return run["instance"], run["bound"]
 
 
-def _penalty(run: EvaluationRun) -> float:
-    return unsolved_penalty(run.get("makespan"), run.get("lower_bound"))
-
-
 def _log_cost(run: EvaluationRun, measure: Measure, penalised: bool) -> float:
     if measure == "seconds":
-        return math.log(max(run["seconds"] or 0, CLOCK_TICK) * (_penalty(run) if penalised else 1))
+        return math.log(max(run["seconds"] or 0, CLOCK_TICK) * (unsolved_penalty(run) if penalised else 1))
     return math.log(max(run[measure] or 0, 1)) * (-1 if measure == "lower_bound" else 1)
 
 

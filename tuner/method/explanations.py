@@ -17,7 +17,7 @@ _Z = 1.96
 _DRAWS = 1000
 _ALPHA = 0.05  # shared among the parameters
 _POINTS = 9
-_SIZE_ERROR = 0.2  # of a whole curve, whose bad end the search avoids and so sees on only a few instances
+_SIZE_ERROR = 0.25  # of a whole curve, whose bad end the search avoids and so sees on only a few instances
 _LARGEST = 600  # its exponential must be a float
 
 
