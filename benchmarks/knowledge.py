@@ -1,7 +1,7 @@
 """What a ready-made target knows before a study: `python -m benchmarks.knowledge OUT`. The same command resumes.
 
 Each part tunes a target for solving a mix of generated families, with nothing known. It writes each parameter's
-curve, and the winner, into the package.
+curve, and the winner if its lead is clear, into the package.
 """
 
 import json
@@ -15,15 +15,19 @@ from typing import Any
 from benchmarks import command
 from benchmarks.defaults.families import FAMILIES, plant
 from benchmarks.families import shop
+from benchmarks.own_models.families import KNOWN
 from benchmarks.processes import run_python
 from dashboards import write_text
-from instances import Instance, load
+from instances import load
+from tuner.findings import MODELS
 from tuner.store.snapshot import read_snapshot
 from tuner.targets import knowledge
+from tuner.targets.models.files import save_models
+from tuner.targets.peers.tuned import peer_named
 from tuner.targets.saving import save_instances
 
-Family = Callable[[int], Instance]
-_MEMBERS = range(1, 21)
+Family = Callable[[int], Any]
+_MEMBERS, _MODELS = range(1, 21), range(1, 9)
 _FILE = Path(knowledge.__file__).with_suffix(".json")
 
 
@@ -40,18 +44,25 @@ PARTS: dict[str, tuple[list[Family], int]] = {
     "fds-rcpsp": (_SOLVES[4:], 200),
     "cpsat-jssp": (_SMALL_SHOPS, 80),
     "cpsat-rcpsp": (_SMALL_PROJECTS, 60),
+    **{f"cpsat-{kind}-portfolio": (families, 240) for kind, families in KNOWN.items()},
 }
 
 
 def learn(part: str, out: Path, workers: int) -> dict[str, Any]:
-    (target, problem), (families, seconds) = part.split("-"), PARTS[part]
-    instances = save_instances([family(number) for family in families for number in _MEMBERS], out / "instances", print)
-    keys = [f"target={target}", f"instances={instances}", f"max_time={seconds}s", f"workers={workers}", f"out={out}"]
+    (target, problem, *is_portfolio), (families, seconds) = part.split("-"), PARTS[part]
+    keys = [f"target={target}", f"max_time={seconds}s", f"out={out}"]
+    if is_portfolio:
+        models, problem = [family(number) for family in families for number in _MODELS], MODELS
+        keys += [f"instances={save_models(peer_named(target), models, out / 'instances')}", "threads=2"]
+    else:
+        members = [family(number) for family in families for number in _MEMBERS]
+        keys += [f"instances={save_instances(members, out / 'instances', print)}", f"workers={workers}"]
     run_python("-m", "tuner.run", "stage=tuning", "objective=solve", "cases.eval=1", "evaluation.seeds=0", *keys)
     findings, effects = read_snapshot(out).problems[problem].findings, defaultdict(list)
     for point in findings["responses"]:
         effects[point["parameter"]].append([point["value"], round(math.log(point["cost"] or 1), 3)])
-    return {"winner": {} if target == "fds" else findings["winner"]["changes"], "effects": effects}  # ours has presets
+    is_preset = target != "fds" and (findings["winner"]["high"] or 1) < 1  # ours has presets of its own
+    return {"winner": findings["winner"]["changes"] if is_preset else {}, "effects": effects}
 
 
 def _store(part: str, known: dict[str, Any] | None) -> None:

@@ -12,7 +12,7 @@ from benchmarks import command
 from benchmarks.families import project, shop
 from benchmarks.output import print_setting, print_table
 from tuner import open_study
-from tuner.targets.peers.target import PEERS
+from tuner.targets.peers.tuned import PEERS
 from tuner.targets.saving import save_instances
 
 SHOPS, PROJECTS = 80, 120  # many projects need next to no search

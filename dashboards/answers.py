@@ -12,6 +12,7 @@ from dashboards.reasons import why
 from dashboards.tables import Tables
 from dashboards.timings import gaps, paired_cases
 from dashboards.wording import SIGNIFICANT, counted, duration, listed, p_value
+from instances.gaps import NO_RESULT
 
 _MOST_NAMED = 3
 
@@ -165,6 +166,14 @@ def _baseline(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
 
 
 def _not_held_out(summary: pd.Series, tables: Tables) -> tuple[str, ...]:
+    if summary.get("on_models") and tables["evaluation"]["instance"].nunique() == 1:
+        return (
+            f"For this one model, the new settings {tables.words.claim(summary['speedup'])}",
+            f"For this very model, the baseline {_name(summary)} with these changes:",
+            _measured(summary, tables),
+            f"For this model only: the gain held on fresh seeds ({_tests(summary)}). "
+            "To tune for others like it, give ten or more.",
+        )
     return (
         "Tuned, but not tested on unseen instances",
         f"For these very instances, the baseline {_name(summary)} with these changes:",
@@ -246,7 +255,7 @@ def _measured(summary: pd.Series, tables: Tables) -> str:
 
 
 def _mean_costs(tables: Tables) -> str:
-    if tables.words.column != "cost":
+    if tables.words.column != "cost" or tables.words.is_relative:
         return ""
     before, after = paired_cases(tables)[["value_baseline", "value_winner"]].mean()
     return f" The mean cost went from {before:.6g} to {after:.6g}."
@@ -321,6 +330,9 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
             f"Runs that found no schedule count with the worst {tables.words.judged} that the instance could need: "
             f"{listed(f'{n} of “{name}”' for name, n in counts)}."
         )
+    if tables.words.is_relative and (empty := rivals["cost"] == NO_RESULT).any():
+        counts = empty.groupby(rivals["configuration"]).sum().items()
+        cautions.append(f"Runs with no result count as 100% worse: {listed(f'{n} of “{name}”' for name, n in counts)}.")
     if timeouts := int((rivals["status"] == "timeout").sum()):
         cautions.append(f"{timeouts:,} of {len(rivals):,} runs reached the time limit, and count with its penalty.")
     if Verdict(summary["verdict"]).is_gain and summary["p_wilcoxon"] >= SIGNIFICANT:

@@ -70,7 +70,7 @@ CHARTS = {
     ),
     "progress": Chart(
         effort.progress,
-        "Best cost against CPU time",
+        "Best cost against run time",
         "Dots are finished trials, each with few runs, so the lowest are partly luck. Lines are the best so far, as "
         "all runs together show it. A line still falling at its end asks for a larger budget.",
         "a finished trial",

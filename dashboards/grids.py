@@ -34,7 +34,15 @@ def configuration_grid(tables: Tables) -> Grid:
         rows.append([name, f"{total['proved']:,} of {total['runs']:,}", *sums, *speed])
     finished = "Runs proved" if words.runs == "proofs" else "Runs solved"
     compared = "Speed" if words.is_speed else words.judged.capitalize()
-    header = ["Configuration", finished, "CPU seconds", "Branches", "Work (millions)", compared, "95% interval"]
+    header = [
+        "Configuration",
+        finished,
+        f"{words.clock[0].upper()}{words.clock[1:]} seconds",
+        "Branches",
+        "Work (millions)",
+        compared,
+        "95% interval",
+    ]
     if words.cost in ("cost", "time"):  # an outside program counts neither branches nor work
         header[1:5] = ["Runs finished", "Seconds"]
         rows = [row[:3] + row[5:] for row in rows]
@@ -86,7 +94,7 @@ def stage_grid(tables: Tables) -> Grid:
         + [duration(row[column]) for column in ("cpu_seconds", "cache_saved_seconds", "racing_saved_seconds")]
         for row in tables["stages"].to_dict("records")
     ]
-    return Grid(["Stage", "Status", "Tried", "Kept", "Runs", "CPU time", "Saved by the cache", "Saved by racing"], rows)
+    return Grid(["Stage", "Status", "Tried", "Kept", "Runs", "Run time", "Saved by the cache", "Saved by racing"], rows)
 
 
 def instance_grid(tables: Tables) -> Grid:

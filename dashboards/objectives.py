@@ -1,7 +1,9 @@
 """Each objective's words and units."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from dashboards.wording import MISSING, times
 
@@ -20,6 +22,8 @@ class Words:
     better: str = "faster"
     worse: str = "slower"
     unit: float | None = None  # where costs are compared by their difference: the one that a ratio of e stands for
+    is_relative: bool = False  # each difference is a share of the larger value
+    clock: str = "CPU"  # that the runs are timed by
 
     @property
     def is_speed(self) -> bool:
@@ -29,22 +33,28 @@ class Words:
         """A speed-up, or else the change in the makespan or the bound. Above 1, `ratio` is a gain."""
         if self.is_speed or not math.isfinite(ratio):
             return times(ratio)
+        if self.is_relative:
+            return f"{abs(math.log(ratio)):.2%} {'better' if ratio >= 1 else 'worse'}"
         change = f"{-self.unit * math.log(ratio) + 0:+.4g}" if self.unit else f"{self._change(ratio):+.2%}"
         return change.replace("-", "−")
 
     def interval(self, low: float, high: float) -> str:
-        ends = (high, low) if self.column in _MINIMISED else (low, high)
+        ends = (high, low) if self.column in _MINIMISED and not self.is_relative else (low, high)
         return " to ".join(map(self.gain, ends)) if math.isfinite(low + high) else MISSING
 
     def against(self, ratio: float, name: str) -> str:
         if self.is_speed:
             return f"{self.gain(ratio)} the speed of {name} in {self.judged}"
-        return f"{self.gain(ratio)} in {self.judged} against {name}" + ", in the same time" * (self.column != "cost")
+        return f"{self.gain(ratio)} in {self.judged} against {name}" + ", in the same time" * (
+            self.column != "cost" or self.is_relative
+        )
 
     def claim(self, ratio: float) -> str:
         """Completes "The new settings ..."."""
         if self.is_speed:
             return f"are {times(ratio)} as fast" + " at solving" * (self.runs == "solves")
+        if self.is_relative:
+            return f"make the {self.judged} {self.gain(ratio)}"
         if self.column == "cost":
             return f"lower the cost by {self.gain(ratio)[1:]}"
         if self.column == "makespan" and self.judged != "makespan":
@@ -101,8 +111,43 @@ WORDS = {
 }
 
 
-def words_for(objective: str, unit: float | None, minimised: str | None) -> Words:
-    words = WORDS.get(objective, WORDS["proof"])
+_MODEL = "One of your models"
+_SHARES = (
+    "Values may be zero or negative, so a difference counts as a share d of the larger one. A figure shows exp(d)."
+)
+_ON_MODELS = {
+    "solve": replace(
+        WORDS["solve"],
+        case=f"{_MODEL}. The solver's job is to find and prove its optimum, or whether it has a solution.",
+        cost_meaning="Work is the time that a run takes. Cost is work divided by the baseline's. "
+        "A run unsolved at the time limit costs more, by its gap.",
+    ),
+    "value": Words(
+        "the best value within a time limit",
+        f"{_MODEL}, with a time limit. The solver's job is to find as good a solution as it can.",
+        *("runs", "objective's value", "objective's value", "cost", _SHARES, "better", "worse"),
+        is_relative=True,
+    ),
+    "bound": Words(
+        "the best bound within a time limit",
+        f"{_MODEL}, with a time limit. The solver's job is to prove as tight a bound as it can.",
+        *("runs", "objective's bound", "objective's bound", "cost", _SHARES, "better", "worse"),
+        is_relative=True,
+    ),
+}
+
+
+def words_for(summary: Mapping[Any, Any]) -> Words:
+    """From those fields of a study's summary that are not blank."""
+    words = (_ON_MODELS if summary.get("on_models") else WORDS).get(summary.get("objective", ""), WORDS["proof"])
+    if summary.get("threads", 1) > 1:
+        by_clock = words.cost_meaning.replace(_WORK, "Work is the time that a run takes by the clock.")
+        words = replace(
+            words, clock="wall-clock", judged=words.judged.replace("CPU", "wall-clock"), cost_meaning=by_clock
+        )
+    if summary.get("gap") and words.is_speed:
+        words = replace(words, task=f"solving to a gap of {100 * summary['gap']:.10g}%")
+    unit, minimised = summary.get("cost_unit"), summary.get("minimised")
     if minimised:
         texts = {key: getattr(words, key) for key in ("task", "case", "cost", "judged", "cost_meaning")}
         for usual, own in {

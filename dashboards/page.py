@@ -1,6 +1,7 @@
 """The report as one HTML page that needs nothing else."""
 
 import json
+from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -11,15 +12,18 @@ from dashboards import grids, wording
 from dashboards.answers import answer
 from dashboards.charts import CHARTS, charts_for
 from dashboards.reasons import clear_gains
+from dashboards.side_by_side import side_by_side
 from dashboards.tables import Tables
 
 
-def render_report(tables: Tables, title: str) -> str:
+def render_report(tables: Tables, title: str, others: Mapping[str, Tables] | None = None) -> str:
+    """`others` are studies whose recommendations are shown beside this one's, by name."""
     problems = [_problem(name, tables.of(name)) for name in tables.problems]
     solver = next(iter(tables["summary"]["solver"].dropna()), "FDS")
     heading = "Tuning report" if tables.words.cost in ("cost", "time") else f"{solver} tuning report"
     facts = {"heading": heading, "title": title, "problems": problems, "words": tables.words}
-    return render("report.html", **facts, **_remarks(tables.of("")))
+    compared = side_by_side({"This study": tables, **(others or {})}) if others else None
+    return render("report.html", **facts, compared=compared, **_remarks(tables.of("")))
 
 
 def render(template: str, **values: Any) -> str:

@@ -14,6 +14,8 @@ _MOST_NAMED = 3
 
 def why(tables: Tables, *, gained: bool) -> str:
     """Changes get no credit unless a gain is claimed: there is nothing to explain in noise."""
+    if isinstance(checked := tables["summary"].at[0, "checks"], str):
+        return f"Nothing was tuned here. This checks again the recommendation of {checked}."
     sentences = [what_gained(tables) if gained else "", sensitivity(tables)]
     return " ".join(filter(None, sentences)) or _nothing_known(tables)
 

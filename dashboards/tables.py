@@ -8,7 +8,7 @@ from dashboards.objectives import Words, words_for
 
 _COLUMNS = {
     "summary": "verdict baseline winner held_out speedup low high p_t_test p_wilcoxon unit dev_cost command "
-    "objective time_limit preset target solver cost_unit recommended",
+    "objective time_limit preset target solver cost_unit recommended threads release checks",
     "settings": "parameter baseline value changed tuned_over meaning recommended",
     "finalists": "rank cost low high changes flags",
     "evaluation": "configuration instance bound seed status seconds branches work makespan lower_bound cost",
@@ -62,7 +62,7 @@ class Tables(Mapping[str, pd.DataFrame]):
     def words(self) -> Words:
         """Those of the first problem's objective."""
         first = next(iter(self["summary"].head(1).dropna(axis="columns").to_dict("records")), {})
-        return words_for(first.get("objective", "proof"), first.get("cost_unit"), first.get("minimised"))
+        return words_for(first)
 
     def of(self, problem: str) -> "Tables":
         """The rows of one problem."""

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dashboards.tables import Tables
+from instances.gaps import relative_difference
 
 CLOCK_TICK = 1e-6  # a run measured as zero seconds has no logarithm
 
@@ -17,7 +18,8 @@ def rivals(tables: Tables) -> tuple[str, str]:
 
 def gaps(runs: pd.DataFrame) -> pd.Series:
     """Between each run's makespan and lower bound, as a share of the makespan. A proof has none."""
-    return (1 - runs["lower_bound"].astype(float) / runs["makespan"].astype(float)).fillna(0)
+    stated = runs["gap"].astype(float) if "gap" in runs else 0  # by a model's solver
+    return (1 - runs["lower_bound"].astype(float) / runs["makespan"].astype(float)).fillna(stated).fillna(0)
 
 
 def case_means(runs: pd.DataFrame, column: str = "seconds") -> pd.DataFrame:
@@ -50,7 +52,20 @@ def paired_cases(tables: Tables) -> pd.DataFrame:
         cases[(names == winner) & (names != baseline)], on=["instance", "bound"], suffixes=("_baseline", "_winner")
     )
     before, after = pairs["value_baseline"], pairs["value_winner"]
+    if tables.words.is_relative and not pairs.empty:
+        return pairs.join(_relative_gains(runs[~crashed.astype(bool)], tables), on="instance")
     if unit := tables.words.unit:
         return pairs.assign(speedup=np.exp(((before - after) / unit).clip(-_LARGEST, _LARGEST)))
     ratios = before.clip(lower=_TINY) / after.clip(lower=_TINY)
     return pairs.assign(speedup=1 / ratios if column == "lower_bound" else ratios)
+
+
+def _relative_gains(runs: pd.DataFrame, tables: Tables) -> pd.DataFrame:
+    """By model. Its seeds are compared one by one, since a run with no result has no value to average."""
+    reached = f"objective_{tables['summary'].at[0, 'objective']!s}"
+    before, after = (runs[runs["configuration"] == name].set_index(["instance", "seed"]) for name in rivals(tables))
+    both = before.merge(after, left_index=True, right_index=True, suffixes=("_baseline", "_winner"))
+    columns = {f"reached_{side}": both[f"{reached}_{side}"].astype(float) for side in ("baseline", "winner")}
+    gains = both["cost_baseline"].combine(both["cost_winner"], relative_difference)
+    means = pd.DataFrame({"speedup": gains, **columns}).groupby("instance").mean()
+    return means.assign(speedup=np.exp(means["speedup"]))

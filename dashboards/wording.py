@@ -14,6 +14,7 @@ _PROBLEM_TITLES = {
     "multimode": "Multi-mode RCPSP",
     "timelags": "RCPSP with time lags",
     "weighted": "Jobs with costs",
+    "model": "Models",
     "scenario": "Scenario",
     "function": "Function",
 }

@@ -49,7 +49,7 @@ def scan(source: PathLike, reading: Reading = AS_IT_IS) -> Scan:
         except InputError as fault:
             faults.append(str(fault))
     if faults:
-        raise InputError(_describe(faults))
+        raise InputError(describe_faults(faults))
     if not found:
         raise InputError(
             f"{label} holds no instances"
@@ -94,7 +94,7 @@ def _load_unless_document(path: Path, reading: Reading) -> list[Instance]:
     return read_file(path, reading)
 
 
-def _describe(faults: list[str]) -> str:
+def describe_faults(faults: list[str]) -> str:
     if len(faults) == 1:
         return faults[0]
     more = f" | and {len(faults) - _FAULTS_SHOWN} more" * (len(faults) > _FAULTS_SHOWN)

@@ -13,6 +13,8 @@ Values = dict[str, Value]
 # In order. Each is an Optuna study named <problem>-<stage>; `final` and `ablation` are the last steps of tuning.
 STAGES = ("preprocessing", "exploration", "selection", "tuning", "final", "ablation", "evaluation", "longer")
 
+MODELS = "model"  # the class of problem of the user's own model files
+
 # A trial with a capped run has a floor as its cost. One that was raced out left the final race early.
 # A failed one crashed, and has no cost.
 State = Literal["complete", "raced_out", "capped", "failed"]
@@ -28,7 +30,10 @@ class Setup(TypedDict):
     objective: str
     time_limit: float | None  # seconds
     target: str
-    description: NotRequired[dict[str, Any]]  # of a scenario or a function: all that a report needs of it
+    description: NotRequired[dict[str, Any]]  # of any target but our solver: all that a report needs of it
+    threads: NotRequired[int]  # of each run, if they are several
+    gap: NotRequired[float]  # at which a run counts as solved
+    checks: NotRequired[str]  # for a check of another study's recommendation: that study, and what differs from it
 
 
 class CaseRow(TypedDict):
@@ -52,7 +57,7 @@ class Cases(TypedDict):
     held_out: bool  # False: too few instances, so the evaluation reuses the tuning instances with fresh seeds
     notes: list[str]  # duplicates, skipped files, instances with no usable bound
     costs: NotRequired[dict[str, float]]  # how reported costs are compared: the fields of `Objective`
-    limit: NotRequired[int]  # of an outside program's run, as work
+    limit: NotRequired[int]  # of a run of a model or of an outside program, as work
 
 
 class StageSummary(TypedDict):
@@ -158,7 +163,10 @@ class EvaluationRun(TypedDict):
     look: int  # which of the study's evaluations made it, from 1
     makespan: NotRequired[int | None]  # neither is there for a proof
     lower_bound: NotRequired[int | None]
-    cost: NotRequired[float | None]  # as an outside program reported it
+    cost: NotRequired[float | None]  # as an outside program reported it; a model's is signed so that lower is better
+    objective_value: NotRequired[float | None]  # these three are of a model
+    objective_bound: NotRequired[float | None]
+    gap: NotRequired[float]  # between them, if it was not solved
 
 
 class Comparison(TypedDict):

@@ -34,7 +34,7 @@ class Parameter:
     name: str
     default: Value  # its type is the parameter's
     meaning: str = ""
-    options: tuple[str, ...] = ()  # the words that it accepts
+    options: tuple[str, ...] = ()  # the words that it accepts; with none, it takes any text
     is_ordinal: bool = False  # those are in order
     tune: tuple[float, float] | None = None  # the range of numbers to try
     legal: tuple[float, float] | None = None  # the range that it accepts, if that is wider
@@ -42,7 +42,7 @@ class Parameter:
     off: float | None = None  # a value outside `tune` that switches the feature off, and is tried too
     step: float | None = None  # the values are the lowest legal one, and multiples of this above it
     when: Condition | None = None
-    listed: tuple[Value, ...] = ()  # the user's own list of values to try
+    listed: tuple[Value, ...] = ()  # the values to try, if those are not all that it accepts
 
     def __str__(self) -> str:
         if self.choices or not self.tune:
@@ -58,7 +58,7 @@ class Parameter:
     def choices(self) -> tuple[Value, ...]:
         """The values to try. Empty if they form a range, or if it is not meant to be tuned."""
         if self.listed or self.kind in (bool, str):
-            return self.listed or self.options or (False, True)
+            return self.listed or ((False, True) if self.kind is bool else self.options)
         if self.kind is int and self.tune and self.tune[1] - self.tune[0] < _FEW_VALUES:
             off = [] if self.off is None else [self.off]
             return tuple(dict.fromkeys(map(self.check, [*off, *range(int(self.tune[0]), int(self.tune[1]) + 1)])))
@@ -76,6 +76,8 @@ class Parameter:
 
     def holding(self, value: Value) -> "Parameter":
         """With its range widened to that value."""
+        if self.listed:
+            return replace(self, listed=tuple(dict.fromkeys([*self.listed, value])))
         if self.tune is None or value == self.off:
             return self
         return replace(self, tune=(min(self.tune[0], float(value)), max(self.tune[1], float(value))))
@@ -92,7 +94,8 @@ class Parameter:
             raise InputError(f"{self.name} must give the lower end first, got [{low:g},{high:g}]")
         if low == self.off and self.tune and self.tune[0] < high:
             return replace(self, tune=(self.tune[0], high))
-        return replace(self, tune=(low, high), legal=self.legal or self.tune, log=self.log and low > 0, off=None)
+        legal, log = self.legal or self.tune, self.log and low > 0
+        return replace(self, tune=(low, high), legal=legal, log=log, off=None, listed=())
 
     def nearest(self, value: Value) -> Value:
         """Among the values to try."""
@@ -136,6 +139,8 @@ class Parameter:
         return self.nearest(number if self.kind is int else float(f"{number:.{digits}g}"))
 
     def _word(self, word: str) -> str:
+        if not self.options:
+            return word
         alike = [word] if word in self.options else [own for own in self.options if own.lower() == word.lower()]
         if len(alike) != 1:
             raise InputError(f"{self.name} must be one of {', '.join(self.options)}, got {word!r}")

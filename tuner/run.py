@@ -71,7 +71,7 @@ def _run(arguments: "Sequence[str]", backend: "Backend | None") -> int:
             from tuner.driver.commands import run_command
             from tuner.driver.progress import Screen
 
-            if last_screen := run_command(overrides, arguments, backend, Screen()):
+            if last_screen := run_command(overrides, arguments, backend, Screen()).last_screen:
                 print(last_screen)
     except InputError as error:
         return _fail(str(error), 2)

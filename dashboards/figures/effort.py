@@ -40,7 +40,7 @@ def progress(tables: Tables) -> go.Figure | None:
         traces += [_trial_dots(spent, colour), _best_so_far(spent, ends[stage], colour).update(name=plain(stage))]
     figure = new_figure(
         traces,
-        xaxis={"title": f"CPU time spent ({unit})", "rangemode": "tozero"},
+        xaxis={"title": f"Run time spent ({unit})", "rangemode": "tozero"},
         yaxis=log_axis([1, finished["cost"].min(), float(finished["cost"].quantile(0.95))], COST_TITLE),
         showlegend=True,
     )
@@ -105,7 +105,7 @@ def time_saved(tables: Tables) -> go.Figure | None:
         )
         for column, (name, colour, pattern) in zip(parts, looks, strict=True)
     ]
-    return new_figure(traces, height=320, barmode="stack", xaxis={"title": f"CPU time ({unit})"}, yaxis=_DOWNWARD)
+    return new_figure(traces, height=320, barmode="stack", xaxis={"title": f"Run time ({unit})"}, yaxis=_DOWNWARD)
 
 
 def _stage_bars(stages: pd.DataFrame, lengths: pd.Series, name: str, colour: str) -> go.Bar:

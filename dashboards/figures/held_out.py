@@ -1,6 +1,7 @@
 """How the configurations did in the evaluation."""
 
 import itertools
+import math
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -8,6 +9,7 @@ import plotly.graph_objects as go
 from dashboards.figures.style import BLUE, GUIDE, INK, PALETTE, VERMILION, log_axis, new_figure, plain
 from dashboards.tables import Tables
 from dashboards.timings import case_means, paired_cases, rivals
+from instances.gaps import relative_difference
 
 
 def cases_solved(tables: Tables) -> go.Figure | None:
@@ -56,8 +58,8 @@ def case_by_case(tables: Tables) -> go.Figure | None:
     ]
     return new_figure(
         traces,
-        xaxis=axis | {"title": f"CPU seconds of {plain(baseline)}"},
-        yaxis=axis | {"title": f"CPU seconds of {plain(winner)}"},
+        xaxis=axis | {"title": f"{plain(baseline)}, {tables.words.clock} seconds"},
+        yaxis=axis | {"title": f"{plain(winner)}, {tables.words.clock} seconds"},
         showlegend=True,
     )
 
@@ -83,19 +85,25 @@ def _cases_near_the_best(tables: Tables) -> go.Figure | None:
 def _changes_by_case(pairs: pd.DataFrame, tables: Tables) -> go.Figure:
     pairs = pairs.sort_values("speedup", ascending=False)
     changes, form = _changes(pairs["value_baseline"], pairs["value_winner"], tables)
+    title, values = f"Change in {tables.words.judged}", pairs[["value_baseline", "value_winner"]]
+    if tables.words.is_relative:
+        changes, values = pairs["speedup"].map(math.log), pairs[["reached_baseline", "reached_winner"]]
+        title = f"Gain in the {tables.words.judged}"
     bars = go.Bar(
         x=pairs["instance"].map(plain).tolist(),
         y=changes.tolist(),
-        customdata=pairs[["value_baseline", "value_winner"]].to_numpy().tolist(),
+        customdata=values.to_numpy().tolist(),
         marker={"color": [BLUE if gain > 1 else VERMILION for gain in pairs["speedup"]]},
         hovertemplate="%{x}<br>%{customdata[0]:.6~g} → %{customdata[1]:.6~g}<extra></extra>",
     )
-    change = {"title": f"Change in {tables.words.judged}", "tickformat": f"+{form}"}
+    change = {"title": title, "tickformat": f"+{form}"}
     return new_figure([bars], xaxis={"type": "category"}, yaxis=change).add_hline(0, line=GUIDE)
 
 
 def _changes(before: pd.Series, after: pd.Series, tables: Tables) -> tuple[pd.Series, str]:
     """And the format to show them in."""
+    if tables.words.is_relative:
+        return after.combine(before, relative_difference), ".2~%"
     return (after - before, ".4~g") if tables.words.unit or (before <= 0).any() else (after / before - 1, ".2~%")
 
 

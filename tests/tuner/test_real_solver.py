@@ -13,7 +13,9 @@ from solver.version import SEARCH_VERSION
 from tuner.driver.backend import Backend
 from tuner.execution.pool import InlinePool
 from tuner.run import main
+from tuner.runs import Job
 from tuner.store.snapshot import read_snapshot
+from tuner.targets.fds import jobs
 from tuner.targets.fds.jobs import run_job
 
 pytestmark = pytest.mark.slow
@@ -45,3 +47,12 @@ def test_real_psplib_files_are_calibrated_and_split(shared, tmp_path):
     for row in cases["rows"]:
         assert row["work"] < 1e7
         assert solve(load(row["source"]), row["bound"], seed=1).status == "infeasible"
+
+
+@pytest.mark.parametrize("limit", [None, 10**7])
+def test_with_several_threads_a_run_is_timed_and_capped_by_the_clock(monkeypatch, limit):
+    workers = []
+    monkeypatch.setattr(jobs, "solve", lambda *own, **keys: workers.append(keys["workers"]) or solve(*own, **keys))
+    outcome = run_job({"": load("ta41")}, Job("", None, {}, 1, 10**7, limit), threads=2)
+    assert (workers, outcome.status) == ([2], "feasible" if limit else "unknown")
+    assert outcome.work == max(round(outcome.seconds * 1e9), 0 if limit else 10**7)

@@ -17,4 +17,7 @@ class Backend(NamedTuple):
 
 
 def ray_backend(target: Target) -> Backend:
-    return Backend(lambda own: open_pool(target.run, workers=own.workers, ray_address=own.ray_address), target.version)
+    def opened(own: Settings) -> AbstractContextManager[Pool]:
+        return open_pool(target.run, workers=own.workers, threads=own.threads or 1, ray_address=own.ray_address)
+
+    return Backend(opened, target.version)

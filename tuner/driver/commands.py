@@ -4,25 +4,28 @@ import math
 import time
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from optuna.samplers import BaseSampler
 
+from dashboards import Tables
 from dashboards.wording import counted, duration
 from instances import InputError
 from tuner.budget import Amount, Budget
 from tuner.driver.backend import Backend
+from tuner.driver.checking import Check, plan_check
 from tuner.driver.inputs import limits, read_inputs
 from tuner.driver.progress import Screen
+from tuner.driver.resuming import OtherConditionsError
 from tuner.driver.study import Driver, study_url
 from tuner.driver.summary import last_screen
-from tuner.execution.pool import usable_cores
+from tuner.execution.pool import local_workers
 from tuner.reporting.annotations import annotate_stage, annotate_studies
 from tuner.reporting.export import export
 from tuner.reporting.provenance import starts_of
 from tuner.reporting.study import Study, open_study
 from tuner.runs import WORK_PER_SECOND
-from tuner.settings.loading import Flat, load_settings, output_folder
+from tuner.settings.loading import Flat, changed, load_settings, output_folder
 from tuner.settings.schema import Settings
 from tuner.stages.lengths import describe_lengths, plan_lengths
 from tuner.store.snapshot import NoStudyError, Snapshot, read_snapshot
@@ -32,6 +35,11 @@ from tuner.targets.kinds import kind_of
 _OF_ONE_START = ("stage", "out", "storage", "workers", "ray_address", "on_change", "dry_run", "source", "compare")
 
 
+class Ended(NamedTuple):
+    last_screen: str
+    url: str  # of the study that it worked on last
+
+
 def run_command(
     overrides: Flat,
     arguments: Sequence[str],
@@ -39,33 +47,53 @@ def run_command(
     screen: Screen,
     sampler: BaseSampler | None = None,
     given: Any = None,
-) -> str:
-    """Returns the last screen."""
+) -> Ended:
     settings = load_settings(overrides)
     url = study_url(settings)
     if settings.stage == "report":
-        return f"Report: {open_study(url).write_report(output_folder(settings))}"
+        return Ended(f"Report: {open_study(url).write_report(output_folder(settings), settings.compare)}", url)
     snapshot = _stored_study(url) if settings.stage in ("evaluation", "export") else None
-    screens = []
+    screens: list[tuple[Settings, Tables, Sequence[str]]] = []
 
     def publish(own: Settings, problems: Sequence[str]) -> None:
-        study = Study(stored := read_snapshot(url))
+        study = Study(stored := read_snapshot(study_url(own)))
         _export(stored, own, problems)
         study.write_report(output_folder(own))
-        annotate_studies(url, study.tables)
-        screens.append((study.tables, problems))
+        annotate_studies(study_url(own), study.tables)
+        screens.append((own, study.tables, problems))
+
+    def run(own: Settings, check: Check | None = None) -> None:
+        on_stage = partial(annotate_stage, study_url(own))
+        Driver(backend, screen, arguments, on_stage, partial(publish, own), sampler, given, check).run(own)
 
     for own, problems in _stored_settings(snapshot, settings, overrides) if snapshot else [(settings, [])]:
         if own.dry_run:
             _dry_run(own)
         elif snapshot and own.stage == "export" and _has_winners(snapshot, problems):
             _export(snapshot, own, problems)
-            screens.append((Study(snapshot).tables, problems))
+            screens.append((own, Study(snapshot).tables, problems))
         else:
-            Driver(backend, screen, arguments, partial(annotate_stage, url), partial(publish, own), sampler, given).run(
-                own
-            )
-    return last_screen(url, screens[-1][0], settings, [name for _, own in screens for name in own]) if screens else ""
+            try:
+                run(own)
+            except OtherConditionsError as error:
+                if not (snapshot and own.stage == "evaluation" and _has_winners(snapshot, list(error.differences))):
+                    raise
+                for problem, what in error.differences.items():
+                    one = changed(own, {"problem": problem}) if len(problems) > 1 else own
+                    checking, check = plan_check(one, problem, snapshot.problems[problem].findings, what)
+                    screen.say(f"Checking again the recommendation of {check.words}")
+                    run(checking, check)
+                Study(snapshot).write_report(output_folder(own))
+    return Ended(_last_screens(screens), study_url(screens[-1][0]) if screens else url)
+
+
+def _last_screens(screens: Sequence[tuple[Settings, Tables, Sequence[str]]]) -> str:
+    """One for each study. A check is a study of its own."""
+    studies: dict[str, tuple[Settings, Tables, list[str]]] = {}
+    for settings, tables, problems in screens:
+        earlier = studies[url][2] if (url := study_url(settings)) in studies else []
+        studies[url] = settings, tables, [*earlier, *problems]
+    return "\n".join(last_screen(url, tables, own, problems) for url, (own, tables, problems) in studies.items())
 
 
 def _stored_study(url: str) -> Snapshot | None:
@@ -108,7 +136,7 @@ def _dry_run(settings: Settings) -> None:
     if settings.ray_address and not settings.workers:
         raise InputError("dry_run does not ask the cluster for its size: give workers= too")
     settings = kind_of(settings).completed(settings)
-    inputs, workers = read_inputs(settings), settings.workers or usable_cores()
+    inputs, workers = read_inputs(settings), settings.workers or local_workers(None, settings.threads or 1)
     budget, first = (
         Budget(limits(settings, len(inputs)), Amount(), workers, time.monotonic),
         next(iter(inputs.values())),

@@ -7,7 +7,8 @@ from tuner.targets.kinds import KINDS
 _USAGE = """\
 usage: python -m tuner.run stage=STAGE [key=value ...]      (or: fds-tune ...)
 
-Tunes Failure-Directed Search, CP-SAT or CP Optimizer for shop and project scheduling, or any irace scenario.
+Tunes Failure-Directed Search for shop and project scheduling, CP-SAT or CP Optimizer for those or for your own
+models, or any irace scenario.
 The same command resumes a study that was stopped."""
 
 _EXAMPLES = """\
@@ -19,8 +20,10 @@ examples:
   python -m tuner.run stage=tuning study=standard problem=jssp 'space.epsilon=[0,0.3]' fixed.strategy=b_greedy
   python -m tuner.run stage=tuning problem=flexible objective=solve
   python -m tuner.run stage=tuning target=cpsat instances=my/folder objective=solve budget=30m
+  python -m tuner.run stage=tuning instances=my/models threads=8 gap=1% baseline=mine.txt budget=2h
   python -m tuner.run stage=tuning scenario=scenario.txt out=results
   python -m tuner.run stage=evaluation out=results compare=original,other/best.json
+  python -m tuner.run stage=evaluation out=results instances=new/models threads=4
   python -m tuner.run stage=fetch && python -m tuner.run stage=tuning instances=paper
   python -m tuner.run stage=tuning study=paper workers=500 dry_run=true
   python -m tuner.run stage=experiment name=strategies tiers.hard=3e7

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from instances import InputError
 from tuner.budget import Amount
+from tuner.execution.pool import local_workers
 from tuner.findings import Setup
 from tuner.method.samplers import require_sampler
 from tuner.runs import WORK_PER_SECOND
@@ -41,11 +42,17 @@ class Inputs(NamedTuple):
         )
         if self.target.description:
             setup["description"] = self.target.description
+        if (threads := settings.threads or 1) > 1:
+            setup["threads"] = threads
+        if settings.gap:
+            setup["gap"] = settings.gap
         return setup
 
 
 def read_inputs(settings: Settings, given: Any = None) -> dict[str, Inputs]:
     require_sampler(settings.sampler)
+    if settings.ray_address in (None, "local"):
+        local_workers(settings.workers, settings.threads or 1)
     inputs = {}
     for target, offered in kind_of(settings).opened(settings, given):
         space = build_space(target, settings.baseline or target.default, settings.space, settings.fixed)

@@ -18,6 +18,16 @@ from tuner.store.store import Store
 Identity = dict[str, dict[str, Any]]
 _ASKED = (*BUDGET_KEYS, "tuning.trials")
 _CHANGES_SHOWN = 6
+_CONDITIONS = ("the study's", "the setting", "the solver's", "the instance")  # under which a recommendation holds
+_BEFORE_RECORDED: Identity = {"the setting": {"threads": 1, "gap": "none"}}
+
+
+class OtherConditionsError(InputError):
+    """The stored study is of the same target, but for other instances, runs or releases."""
+
+    def __init__(self, message: str, differences: dict[str, list[str]]) -> None:
+        super().__init__(message)
+        self.differences = differences  # by problem
 
 
 def identity(store: Store, settings: Settings, inputs: Inputs, solver_version: str) -> Identity:
@@ -25,6 +35,7 @@ def identity(store: Store, settings: Settings, inputs: Inputs, solver_version: s
     flat, (target, space, offered) = flatten(settings), inputs
     return {
         "the study's": {"objective": settings.objective, "time_limit": settings.time_limit or "none"},
+        "the setting": {"threads": settings.threads or 1, "gap": "none" if settings.gap is None else settings.gap},
         "the tuned": {"target": settings.target},
         "the solver's": {"version": solver_version},
         "the space of": {name: str(parameter) for name, parameter in space.tuned.items()},
@@ -62,10 +73,12 @@ def check_identities(store: Store, settings: Settings, identities: Mapping[str, 
             changes[problem] = "; ".join(found[:_CHANGES_SHOWN]) + more
     if changes and settings.on_change == "refuse":
         problem, what = next(iter(changes.items()))
-        raise InputError(
+        message = (
             f"this differs from the stored {problem} study: {what}. Give another out= to keep both, "
             "or on_change=restart to replace its results, reusing the runs that still apply"
         )
+        others = {name: _other_conditions(stored.get(name, {}), identities.get(name)) for name in changes}
+        raise OtherConditionsError(message, others) if all(others.values()) else InputError(message)
     return changes
 
 
@@ -96,9 +109,15 @@ def _wants_more(settings: Settings, course: Course) -> bool:
     )
 
 
+def _other_conditions(before: Identity, now: Identity | None) -> list[str]:
+    if now is None or before.get("the tuned", now["the tuned"]) != now["the tuned"]:
+        return []
+    return list(_differences(before, {subject: now[subject] for subject in _CONDITIONS}))
+
+
 def _differences(before: Identity, now: Identity) -> Iterator[str]:
     for subject, new in now.items():
-        old = before.get(subject, new)  # an earlier release did not record it
+        old = (_BEFORE_RECORDED | before).get(subject, new)  # an earlier release did not record it
         for name in {**old, **new}:
             if name not in old or name not in new:
                 yield f"{subject} {name} was {'added' if name in new else 'removed'}"

@@ -14,6 +14,7 @@ from dashboards.wording import counted
 from instances import InputError
 from tuner.budget import Amount, Budget
 from tuner.driver.backend import Backend, ray_backend
+from tuner.driver.checking import Check
 from tuner.driver.inputs import Inputs, limits, read_inputs
 from tuner.driver.invocation import StartRecorder, provenance
 from tuner.driver.progress import Screen
@@ -56,6 +57,7 @@ class Driver:
     on_finish: Callable[[list[str]], None] = lambda problems: None  # called while the study is still locked
     sampler: BaseSampler | None = None
     given: Any = None  # what `tuner.tune` got as its target
+    check: Check | None = None  # of another study's recommendation, which is then this one's winner
 
     def run(self, settings: Settings) -> list[str]:
         """Run what `settings.stage` needs, and return the problem classes."""
@@ -66,19 +68,20 @@ class Driver:
             return self.run(changed(settings, {"baseline": error.instead}))
 
     def _run(self, settings: Settings) -> list[str]:
-        inputs, url, out = read_inputs(settings, self.given), study_url(settings), output_folder(settings)
+        inputs, url, out = self._inputs(settings), study_url(settings), output_folder(settings)
         backend = self.backend or ray_backend(next(iter(inputs.values())).target)
         began, _ = backend.clock(), limits(settings, len(inputs))
         make_folders(out, url)
         with _fewer_collections(), open_store(url, out) as store:
             if (kept := carried_over(settings, store)) != settings:
-                inputs = read_inputs(kept, self.given)
+                inputs = self._inputs(kept)
             if kept.sampler == OWN_SAMPLER and not self.sampler and kept.stage == "tuning":
                 raise InputError(f"sampler={OWN_SAMPLER} stands for an object: give it to tuner.tune, or name another")
             record = self._admit(store, kept, inputs, backend)
             with backend.open_pool(kept) as pool, closing(self.screen):
-                first = next(iter(inputs.values()))
-                runner = Runner(pool, store.run_log(backend.solver_version), first.target.checker())
+                first, threads = next(iter(inputs.values())), kept.threads or 1
+                version = backend.solver_version + (f" on {threads}" if threads > 1 else "")
+                runner = Runner(pool, store.run_log(version), first.target.checker())
                 for line in first.target.introduction(kept, first.space.baseline_label):
                     self.screen.say(line)
                 if runner.stored_runs:
@@ -89,6 +92,10 @@ class Driver:
                     began = backend.clock()
             self.on_finish(list(inputs))
         return list(inputs)
+
+    def _inputs(self, settings: Settings) -> dict[str, Inputs]:
+        inputs = read_inputs(settings, self.given)
+        return {name: self.check.held_out(own) for name, own in inputs.items()} if self.check else inputs
 
     def _admit(self, store: Store, settings: Settings, inputs: Mapping[str, Inputs], backend: Backend) -> StartRecorder:
         """Nothing is written before the stored study is known to agree with this one."""
@@ -125,7 +132,8 @@ class Driver:
             course = Course(series, *plan_lengths(settings, objective, budget), asked(settings))
             for line in describe_lengths(settings, objective, budget, course.tiers, course.full):
                 self.screen.say(f"{problem}: {line}")
-            store.put(problem, setup=inputs.describe(settings, course.tiers, course.full))
+            setup = inputs.describe(settings, course.tiers, course.full)
+            store.put(problem, **(self.check.findings(inputs, setup) if self.check else {"setup": setup}))
         say, on_stage = self.screen.say, partial(self.on_stage, problem)
         context = Context(
             settings, inputs.target, inputs.space, store, runner, budget, course, say, on_stage, self.sampler

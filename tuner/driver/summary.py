@@ -46,7 +46,7 @@ def _problem(tables: Tables, settings: Settings, folder: Path) -> Iterator[str]:
     yield f"  Try:        {tables['summary'].at[0, 'command']!s}"
     if (best := folder / "best.json").exists() and (snippet := json.loads(best.read_text("utf-8")).get("snippet")):
         yield f"  In Python:  {snippet}"
-    files = [name for name in ("best.json", "export", "evaluation.csv") if (folder / name).exists()]
+    files = [name for name in ("best.json", "parameters.txt", "export", "evaluation.csv") if (folder / name).exists()]
     yield f"  Files:      {', '.join(str(folder / name) for name in files)}"
 
 

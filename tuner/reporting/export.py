@@ -7,16 +7,18 @@ from typing import Any
 import pandas as pd
 
 from dashboards import write_csv, write_text
-from dashboards.objectives import words_for
 from tuner.findings import Findings, Invocation, Values
 from tuner.recommendation import Recommendation, current_evaluation, recommend
 from tuner.reporting.provenance import winner_provenance
-from tuner.reporting.summary import longer_rows, minimised
+from tuner.reporting.summary import longer_rows
 from tuner.reporting.units import in_own_units
+from tuner.reporting.words import words_of
 from tuner.targets.kinds import stored_target
 from tuner.targets.target import Target
 
 Document = dict[str, Any]
+
+_WRITTEN = ("best.json", "parameters.txt", "importance.csv", "evaluation.csv", "export/rank*.json", "export/flags.txt")
 
 
 def export(problem: str, findings: Findings, invocations: list[Invocation], out: Path, top: int) -> None:
@@ -30,7 +32,7 @@ def export(problem: str, findings: Findings, invocations: list[Invocation], out:
         return
     winner, target = findings["winner"], stored_target(problem, findings)
     advice = recommend(target, findings)
-    ranked = [_document(target, findings, finalist["params"]) for finalist in winner["ranking"][:top]]
+    ranked = [document_of(target, findings, finalist["params"]) for finalist in winner["ranking"][:top]]
     tests: Document = {"evaluation": None}
     if evaluation:
         tests = {
@@ -39,24 +41,26 @@ def export(problem: str, findings: Findings, invocations: list[Invocation], out:
             "better_preset": advice.preset,
         }
     ranked[0] |= {"improved": winner["improved"], **tests}
-    best = _document(target, findings, advice.values) | {"improved": advice.choice != "baseline", **tests}
+    best = document_of(target, findings, advice.values) | {"improved": advice.choice != "baseline", **tests}
     best |= {"recommended": advice.choice, "verdict": str(advice.verdict)}
     for stale in (folder / "export").glob("rank*.json"):
         stale.unlink()
     provenance = winner_provenance(problem, findings, invocations)
     for name, document in ({"best.json": best} | {f"export/rank{own['rank']}.json": own for own in ranked}).items():
         write_text(json.dumps(document | {"provenance": provenance}, indent=2) + "\n", folder / name)
+    for name, text in target.files(advice.values).items():
+        write_text(text, folder / name)
     write_text(_flags_text(target, findings, advice, best, ranked), folder / "export" / "flags.txt")
 
 
 def withdraw(folder: Path) -> None:
     """Remove what `export` wrote there, and nothing else."""
-    for pattern in ("best.json", "importance.csv", "evaluation.csv", "export/rank*.json", "export/flags.txt"):
+    for pattern in _WRITTEN:
         for file in folder.glob(pattern):
             file.unlink()
 
 
-def _document(target: Target, findings: Findings, values: Values) -> Document:
+def document_of(target: Target, findings: Findings, values: Values) -> Document:
     """A preset that was not in the final race has no rank, and no figures on dev."""
     own, setup = target.exported(values), findings["setup"]
     configuration, ranking = target.stored_configuration(values), findings["winner"]["ranking"]
@@ -67,6 +71,7 @@ def _document(target: Target, findings: Findings, values: Values) -> Document:
         "problem": target.problem,
         "objective": target.objective.name,
         "time_limit": setup.get("time_limit"),
+        **{key: setup[key] for key in ("threads", "gap") if key in setup},
         "rank": finalist and ranking.index(finalist) + 1,
         "params": values,
         "changes": configuration.changes_from(target.stored_configuration(setup["baseline_params"])),
@@ -80,7 +85,7 @@ def _flags_text(
     target: Target, findings: Findings, advice: Recommendation, best: Document, ranked: list[Document]
 ) -> str:
     """The recommendation comes first, so that the first flags in the file are safe to copy."""
-    words = words_for(target.objective.name, findings["cases"].get("costs", {}).get("unit"), minimised(findings))
+    words = words_of(target.problem, findings)
     chosen = {"preset": f"the preset {advice.preset}", "finalist": "the leader of the final race"}
     blocks = [f"# Recommended: {chosen.get(advice.choice, f'the {advice.choice}')}\n{target.flags_text(best)}"]
     for document in (own for own in ranked if own["rank"] != best["rank"]):

@@ -6,6 +6,7 @@ from typing import Any
 from dashboards.wording import counted, duration
 from tuner.findings import Findings, Invocation, Provenance
 from tuner.store.snapshot import Snapshot
+from tuner.targets.kinds import stored_target
 
 _EVALUATION_KEYS = ("evaluation.", "compare")
 
@@ -35,7 +36,7 @@ def _contributions(
 def winner_provenance(problem: str, findings: Findings, invocations: Sequence[Invocation]) -> dict[str, Any]:
     """As `best.json` holds it."""
     made = _contributions(problem, findings, invocations)
-    settings = _applied(made[0][0]["settings"], findings) if made else {}
+    settings = _applied(made[0][0]["settings"], problem, findings) if made else {}
     return {
         "baseline": findings["setup"]["baseline"],
         "trials": findings["winner"]["trials"],
@@ -86,7 +87,9 @@ def problem_facts(snapshot: Snapshot, problem: str) -> dict[str, str]:
             f"command {numbers[id(start)]}" + f" ({', '.join(stages or ())})" * bool(stages) for start, stages in made
         )
         facts["Seed"] = str(made[0][0]["settings"]["seed"])
-        searched = _applied(_settings_behind("final", made, lambda keys: keys.get("stage") != "evaluation"), findings)
+        searched = _applied(
+            _settings_behind("final", made, lambda keys: keys.get("stage") != "evaluation"), problem, findings
+        )
         facts["Settings"] = _pairs({k: v for k, v in searched.items() if not k.startswith(_EVALUATION_KEYS)}, "=")
         if "evaluation" in findings:
             timed = _settings_behind("evaluation", made, lambda keys: keys.get("stage") in ("tuning", "evaluation"))
@@ -106,9 +109,8 @@ def _settings_behind(
     return start["settings"]
 
 
-def _applied(settings: dict[str, Any], findings: Findings) -> dict[str, Any]:
-    """A target that the user described brings its own instances, so the key's default says nothing of them."""
-    is_unused = "description" in findings["setup"] and settings.get("instances") == "builtin"
+def _applied(settings: dict[str, Any], problem: str, findings: Findings) -> dict[str, Any]:
+    is_unused = settings.get("instances") == "builtin" and stored_target(problem, findings).brings_instances
     return settings | {"instances": None} if is_unused else settings
 
 

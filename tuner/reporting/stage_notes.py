@@ -102,7 +102,7 @@ def _extent(stage: str, tables: Tables) -> str:
     stages = tables["stages"]
     done = stages[(stages["stage"] == stage) & (stages["status"] == "done")].to_dict("records")
     return "".join(
-        f" It tried {counted(int(row['candidates']), 'trial')} in {duration(row['cpu_seconds'])} of CPU time."
+        f" It tried {counted(int(row['candidates']), 'trial')} in {duration(row['cpu_seconds'])} of run time."
         for row in done
     )
 

@@ -1,5 +1,7 @@
 """The Python API for reading a study."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +12,11 @@ from instances.errors import InputError
 from tuner.recommendation import recommend
 from tuner.reporting.frames import build_tables
 from tuner.reporting.provenance import current_starts
+from tuner.store.location import DATABASE_NAME, without_password
 from tuner.store.snapshot import Snapshot, read_snapshot
 from tuner.targets.kinds import stored_target
+
+CHECKS = "checks"  # the folder of the studies that check this one again
 
 
 class Study:
@@ -36,8 +41,8 @@ class Study:
     def best(self, problem: str | None = None) -> Any:
         """The settings in `best.json`: the winner if its gain is confirmed, else the baseline or a better preset.
 
-        They are `solver.Params` for our solver, and a dictionary for any other target. A study of one problem needs
-        no `problem`.
+        They are `solver.Params` for our solver, and a dictionary for any other target. For CP-SAT and CP Optimizer,
+        its `text` is that of `parameters.txt`. A study of one problem needs no `problem`.
         """
         problem = self._checked(self.problems[0] if problem is None and len(self.problems) == 1 else problem)
         findings = self._snapshot.problems[problem].findings
@@ -55,11 +60,21 @@ class Study:
             raise InputError(f"there is no {name} figure for {problem}: it needs {CHARTS[name].needs}")
         return figure
 
-    def write_report(self, out: str | Path) -> Path:
-        """Write `out/report.html`, and each table as `out/tables/NAME.csv`. Returns the report's path."""
+    def write_report(self, out: str | Path, beside: Iterable[str | Path] = ()) -> Path:
+        """Write `out/report.html`, and each table as `out/tables/NAME.csv`. Returns the report's path.
+
+        The report sets this study's recommendations beside those of its checks, and of the studies in `beside`.
+        """
+        others = {
+            without_password(str(folder)) if "://" in str(folder) else str(folder): open_study(folder).tables
+            for folder in beside
+        }
+        for file in sorted(Path(out, CHECKS).glob(f"*/{DATABASE_NAME}"), key=lambda own: own.stat().st_mtime):
+            with suppress(InputError):  # it was stopped as it began
+                others[f"{CHECKS}/{file.parent.name}"] = open_study(file).tables
         for name, table in self._tables.items():
             write_csv(table, Path(out, "tables", f"{name}.csv"))
-        return write_text(render_report(self._tables, self._title()), Path(out, "report.html"))
+        return write_text(render_report(self._tables, self._title(), others), Path(out, "report.html"))
 
     def _title(self) -> str:
         starts = current_starts(self._snapshot)

@@ -6,6 +6,7 @@ from typing import Any
 from dashboards import Verdict
 from tuner.findings import CaseRow, Evaluation, Findings, Values
 from tuner.recommendation import Recommendation, current_evaluation
+from tuner.reporting.words import wording
 from tuner.runs import CRASHED, WORK_PER_SECOND
 from tuner.targets.target import Target
 
@@ -26,25 +27,17 @@ def summary_row(target: Target, findings: Findings, advice: Recommendation, *, s
         "dropped": ", ".join(winner.get("dropped", {})) if winner else "",
         "dev_cost": winner["cost"] if winner else None,
         "command": target.command(advice.values, setup, _example(findings, evaluation)),
-        "objective": target.objective.name,
         "time_limit": setup.get("time_limit"),
         "preset": advice.preset or _preset_with(target, advice.values),
         "target": target.name,
         "solver": target.title,
-        "cost_unit": findings["cases"].get("costs", {}).get("unit") if "cases" in findings else None,
+        "release": setup.get("description", {}).get("release"),
+        "checks": setup.get("checks"),
         "recommended": advice.choice,
-        "minimised": minimised(findings),
+        **wording(target.problem, findings),
         "looks": evaluation["looks"] if evaluation else 0,
         **({"tuned_seconds": setup["tiers"]["hard"] / WORK_PER_SECOND} if target.objective.runs_to_its_limit else {}),
     }
-
-
-def minimised(findings: Findings) -> str | None:
-    """What the schedules are judged by, unless that is the makespan."""
-    nouns = (
-        {row["minimised"] for row in findings["cases"]["rows"] if "minimised" in row} if "cases" in findings else set()
-    )
-    return "cost" if len(nouns) > 1 else next(iter(nouns), None)
 
 
 def _example(findings: Findings, evaluation: Evaluation | None) -> CaseRow | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -17,7 +18,7 @@ COMMANDS = {
     "exploration": "move several at once",
     "selection": "go on with longer runs, and name the key parameters",
     "tuning": "search those on the longest runs, pick the winner, then evaluate, export and report",
-    "evaluation": "time the winner, presets and compare=... on the held-out cases",
+    "evaluation": "time the winner, presets and compare=... on the held-out cases, or on other instances or threads",
     "export": "write the best configurations as JSON and as flags",
     "report": "rebuild report.html from the database",
     "fetch": "download the paper's instances",
@@ -65,6 +66,15 @@ def _number(text: Any) -> float:
         return float(text)
     except (TypeError, ValueError):
         raise ValueError("must be a whole number") from None
+
+
+def _share(text: Any) -> float:
+    """A bare 1 or 5 could mean a percentage too."""
+    word = str(text).strip()
+    with suppress(ValueError):
+        if 0 <= (share := float(word.removesuffix("%")) / (100 if word.endswith("%") else 1)) < 1:
+            return share
+    raise ValueError("must be a share such as 1% or 0.01")
 
 
 def _one_of(*options: str) -> BeforeValidator:
@@ -143,27 +153,31 @@ class Experiment(Section):
 class Settings(Section):
     stage: Annotated[str, _one_of(*COMMANDS)] = key(..., "what to do; it first runs whatever it needs")
     study: Word = key("quick", "quick, standard, paper, smoke, or a YAML file of these keys")
-    target: Name | None = key(None, "the solver to tune; by default our own")
+    target: Name | None = key(None, "the solver to tune; by default our own, or that of the model files")
     scenario: Word | None = key(None, "an irace scenario file, whose program is tuned")
     problem: Name | None = key(None, "one class of problem, such as jssp; by default each that is there")
-    instances: Word = key("builtin", "builtin, paper, a folder, a glob, a list of paths or a CSV manifest")
+    instances: Word = key("builtin", "builtin, paper, or a folder, glob, list or manifest of instances or of models")
     ignore: Words = key((), "columns, fields or sheets of the instances to leave out on purpose")
     format: Annotated[str | None, _one_of(*FORMATS)] = key(None, "of files whose content cannot tell, such as openshop")
     tables: Words = key((), "further tables that all the instances share, such as the machines or the downtime")
     minimise: Annotated[str | None, _one_of(*COSTS)] = key(None, f"what a schedule is judged by: {', '.join(COSTS)}")
-    objective: Annotated[str, _one_of(*OBJECTIVES)] = key("proof", "what to tune for; see above")
+    objective: Annotated[str, _one_of(*OBJECTIVES)] = key("proof", "what to tune for; a model's default is solve")
     time_limit: Duration | None = key(None, "of one of your runs, such as 5m; for solve it is 60s if not given")
+    gap: Annotated[float, BeforeValidator(_share)] | None = key(None, "at which a model counts as solved, such as 1%")
+    threads: Annotated[Count, Field(le=1024)] | None = key(
+        None, "of each run; by default 1, but every core for a model"
+    )
     budget: Duration | None = key(None, "wall-clock time of the whole study, such as 30m; study= sets it")
     max_runs: Count | None = key(None, "the budget as a number of runs")
     max_time: Duration | None = key(None, "the budget as the sum of the runs' times")
-    baseline: Word | None = key(None, "preset or best.json to beat; by default the solver's, or enhanced on builtin")
-    compare: Words = key((), "more presets or best.json files to evaluate")
+    baseline: Word | None = key(None, "preset, best.json or parameter file to beat; by default the solver's")
+    compare: Words = key((), "more presets or files to evaluate; for stage=report, other studies to show")
     sampler: Annotated[str | None, _one_of(*SAMPLERS, OWN_SAMPLER)] = key(
         None, f"proposes the trials of the tuning stage: {', '.join(SAMPLERS)}; by default model"
     )
     out: Word | None = key(None, "output folder; by default studies/runs/<study>")
     seed: Whole = key(0, "seed of every random choice")
-    workers: Count | None = key(None, "solver processes; by default all usable cores")
+    workers: Count | None = key(None, "runs at a time; by default as many as the cores hold")
     ray_address: Word | None = key(None, "an existing Ray cluster; by default a private local one")
     storage: Word | None = key(None, "SQLAlchemy URL; by default sqlite:///<out>/study.db")
     on_change: Literal["refuse", "restart"] = key("refuse", "refuse or restart, if the stored study differs")

@@ -61,6 +61,8 @@ class Context:
             compared=(settings.baseline or self.target.default, *settings.evaluation.presets, *settings.compare),
             tiers=self.course.tiers,
             full=self.course.full,
+            series=self.course.series,
+            is_check="checks" in self.findings["setup"],
             is_stated=stated_length(settings, self.target.objective) is not None,
             dev=settings.cases.dev or _MOST_CASES["dev"],
             eval=settings.cases.eval or _MOST_CASES["eval"],

@@ -78,8 +78,9 @@ async def final(context: Context, search: Search, until: float) -> Race:
     await _audit(context, race, list(finalists), math.ceil(room / (len(finalists) + 1) / _HEATS_PER_AUDIT))
     await race.run(until, standings.entrants)
 
-    scores, _ = standings.scores()
-    winner = standings.best() if standings.running and scores[standings.best()] < -1e-9 else space.baseline
+    scores, error = standings.scores()
+    doubt = error if len(race.heats) < _LEAST_HEATS else 0  # so short a race leaves the decision to the evaluation
+    winner = standings.best() if standings.running and scores[standings.best()] < doubt - 1e-9 else space.baseline
     losses = {own.configuration: race.loss(own.configuration, space.baseline) for own in candidates}
     for own in (own for own in candidates if race.answers(own.configuration)):
         loss, answers = losses[own.configuration], race.answers(own.configuration)

@@ -16,13 +16,14 @@ from tuner.stages.context import Context
 from tuner.stages.evaluation import EARLIER, evaluation, longer, pairs_wanted, rivals
 from tuner.stages.final import final
 from tuner.stages.lengths import DOZEN
-from tuner.stages.search import Search
+from tuner.stages.search import LEAST_CASES, Search
 from tuner.targets.target import CaseSets, Offered
 
 _CALIBRATION = 0.08  # of the budget, at most
 _SEARCH = {"preprocessing": 7, "exploration": 18, "selection": 13, "tuning": 26}  # shares of what is left then
 _TESTS = {"final": 8, "ablation": 4, "evaluation": 14, "longer": 10}
 _SEARCHES = {name: getattr(searching, name) for name in _SEARCH}
+_KNOWN = 0.6  # of the search, at most, so that each preset has a run after the baseline's first
 _MOST_FOR_THE_TEST = 0.96  # of the budget
 _WORTH_A_ROUND = 0.12  # of the budget
 _ENOUGH_LAPS, _ENOUGH_PAIRS = 10, 100  # over the cases, after which a test has little left to learn
@@ -89,7 +90,8 @@ async def _calibration(context: Context, offered: Offered) -> CaseSets:
     if cases.record != stored:
         context.store.put(problem, cases=cases.record)
     held_out = len(cases.eval) * cases.record["held_out"]
-    context.say(f"{problem}: {counted(len(cases.dev['hard']), 'instance')} to tune on, and {held_out} held out")
+    tuned_on = len({row["fingerprint"] for row in cases.record["rows"] if row["split"] == "dev"})
+    context.say(f"{problem}: {counted(tuned_on, 'instance')} to tune on, and {held_out} held out")
     for note in cases.record["notes"]:
         context.say(f"{problem}: {note}")
     return cases
@@ -105,7 +107,9 @@ def _mark(context: Context, cases: CaseSets) -> float:
     parts = {name: max(1 - start, 0) * own / (sum(weights.values()) or 1) for name, own in weights.items()}
     free = 1 - start - sum(_reserve(context, cases, name, parts[name]) for name in later if name in _TESTS)
     if stage in _SEARCH:
-        free *= _SEARCH[stage] / sum(_SEARCH.get(name, 0) for name in weights)
+        work = fmean(case.usual_work for case in cases.dev["easy"])
+        known = budget.cost(len(context.target.presets) - 1 + LEAST_CASES, work) if stage == STAGES[0] else 0
+        free = max(free * _SEARCH[stage] / sum(_SEARCH.get(name, 0) for name in weights), min(known, _KNOWN * free))
     return start + max(free, 0)
 
 

@@ -4,7 +4,7 @@ import asyncio
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import count, cycle, islice
+from itertools import count
 from statistics import fmean
 from typing import NamedTuple
 
@@ -50,6 +50,8 @@ class Search:
         self._model, self._fitted = Model.before_any_run(self.seen.curves), 0
         self._leader: Configuration | None = None
         self._load()
+        for order in self._orders.values():  # calibration may have run the baseline on some
+            order.sort(key=lambda case: case.key not in self._references)
         self._serial = count(context.runner.stored_runs)
         self.chance = np.random.default_rng(context.seed("search", len(self.seen)))
 
@@ -87,7 +89,10 @@ class Search:
         return not self._visited[configuration].isdisjoint(case.key for case in self._orders[tier])
 
     def deal(self, configuration: Configuration, tier: str, runs: int) -> list[Case]:
-        """The least used of the cases that are in play. With one seed for each, none is dealt to anybody twice."""
+        """The least used of the cases that are in play. With one seed for each, none is dealt to anybody twice.
+
+        A long run tells no more than a short one, so a case is used less by the root of its length.
+        """
         order = [case for case in self._orders[tier] if case.key not in self._failing]
         if not order:
             raise StudyError(f"{self._context.problem}: the baseline finishes none of the {tier} cases")
@@ -95,8 +100,11 @@ class Search:
         if order[0].seeding == "fixed":
             playing = [case for case in playing if case.key not in self._visited[configuration]]
             runs = min(runs, len(playing))
-        dealt = list(islice(cycle(sorted(playing, key=lambda case: self._visits[case.key])), runs))
-        self._visits.update(case.key for case in dealt)
+        dealt: list[Case] = []
+        while len(dealt) < runs:
+            free = [case for case in playing if case.seeding != "fixed" or case not in dealt]
+            dealt.append(min(free, key=lambda case: self._visits[case.key] ** 2 * max(case.usual_work, 1)))
+            self._visits[dealt[-1].key] += 1
         self._visited[configuration].update(case.key for case in dealt)
         return dealt
 

@@ -78,7 +78,7 @@ class _Stage:
         self._work, self._runs = fmean(case.usual_work for case in search.cases.dev[self._tier]), 1
         self._losses: dict[Configuration, float] = {}
         left = self._share = max(until - context.budget.used, 0)
-        usual = max(min(left * context.budget.work / _TRIAL_WORK, _MOST_TRIALS), _LEAST_TRIALS)
+        usual = max(min(left and left * context.budget.work / _TRIAL_WORK, _MOST_TRIALS), _LEAST_TRIALS)
         self._wanted = min(usual, 1.2 * self._most + 1)  # with room to spare, so that all that were asked for fit
 
     @property
@@ -145,15 +145,18 @@ class _Stage:
 
 
 def _known(context: Context, search: Search, stage: _Stage) -> Iterator[Candidate]:
-    """The target's presets, for as long as they take under a third of the stage. Their repeats show the noise."""
-    space, target = context.space, context.target
-    for configuration in () if len(stage.trials) > 1 else search.cases.probed:
-        yield stage.trials.fixed(configuration, "probe")
+    """The presets that may be better than the baseline. With room, their repeats show the noise."""
+    space, target, model = context.space, context.target, search.model
+    probed = () if len(stage.trials) > 1 else search.cases.probed
     known = {space.nearest(target.named(name)): name for name in reversed(target.presets)}
-    ranked = sorted(known, key=lambda own: (known[own] != target.default, search.model.predict(own)))
+    ranked = sorted(known, key=lambda own: (known[own] != target.default, model.predict(own)))
     wanted = [own for own in ranked if own != space.baseline and own not in search.seen.owners]
-    for configuration in wanted[: max(int(stage.room / 3 / LEAST_CASES), 1)]:
-        yield stage.trials.fixed(configuration, known[configuration])._replace(least_runs=LEAST_CASES)
+    hopeful = sum(model.predict(own) < 2 * math.sqrt(model.variance(model.row(own))) for own in wanted)
+    count = max(int(stage.room / 3 / LEAST_CASES), hopeful, 1)
+    runs = min(max(int(stage.room / 2 / count), 1), LEAST_CASES)
+    for configuration in wanted[:count]:
+        yield stage.trials.fixed(configuration, known[configuration])._replace(least_runs=runs)
+    yield from (stage.trials.fixed(configuration, "probe") for configuration in probed)
 
 
 def _singles(context: Context, search: Search, trials: Trials) -> Iterator[Candidate]:

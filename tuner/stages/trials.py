@@ -12,10 +12,10 @@ import optuna
 from optuna.samplers import BaseSampler, RandomSampler
 from optuna.trial import TrialState
 
-from dashboards.objectives import WORDS
 from tuner.configuration import Configuration
 from tuner.findings import State, Values
 from tuner.method.samplers import as_params, suggest
+from tuner.reporting.words import words_of
 from tuner.runs import CRASHED, Answer
 from tuner.stages.context import Context
 from tuner.store.trials import TrialRecord
@@ -32,7 +32,11 @@ class Candidate(NamedTuple):
 
 class Trials:
     def __init__(self, context: Context, stage: str, *, is_timed: bool = False) -> None:
-        self._context, self.name, words = context, f"{context.problem}-{stage}", WORDS[context.target.objective.name]
+        self._context, self.name, words = (
+            context,
+            f"{context.problem}-{stage}",
+            words_of(context.problem, context.findings),
+        )
         self._study = optuna.create_study(sampler=RandomSampler())
         context.store.open_trials(self.name, f"{words.judged if is_timed else words.cost} relative to the baseline")
         context.on_stage(stage)

@@ -81,5 +81,9 @@ def in_fair_order(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def some_names(entries: Sequence[Entry]) -> str:
-    more = f" and {len(entries) - _NAMES_SHOWN} more" * (len(entries) > _NAMES_SHOWN)
-    return ", ".join(entry.instance.name for entry in entries[:_NAMES_SHOWN]) + more
+    return some_of([entry.instance.name for entry in entries])
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more

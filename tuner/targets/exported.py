@@ -1,7 +1,9 @@
 """Reading back the `best.json` of a target other than our own solver."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from instances.errors import InputError
 from instances.text import expanded, read_text
@@ -14,12 +16,8 @@ FORMAT_VERSION = 1
 
 def read_exported(target: Target, name: str, usual: Values) -> Values:
     """`name` is the file, or its study's folder. A parameter that it lacks is as in `usual`."""
-    path = expanded(name)
-    path = path / target.problem / "best.json" if path.is_dir() else path
-    if not path.suffix and not path.exists():
-        known = ", ".join(target.presets)
-        raise InputError(f"{name!r} is neither a preset ({known}) nor a file{did_you_mean(name, target.presets)}")
-    params = _params(path, target.name)
+    path = exported_path(name, target.problem, target.presets)
+    params = exported_document(path, target.name)["params"]
     if unknown := [key for key in params if key not in target.declared]:
         raise InputError(f"{path}: unknown parameter {unknown[0]!r}{did_you_mean(unknown[0], target.declared)}")
     try:
@@ -31,7 +29,15 @@ def read_exported(target: Target, name: str, usual: Values) -> Values:
     return legal
 
 
-def _params(path: Path, target: str) -> dict[str, object]:
+def exported_path(name: str, problem: str, presets: Sequence[str]) -> Path:
+    path = expanded(name)
+    path = path / problem / "best.json" if path.is_dir() else path
+    if not path.suffix and not path.exists():
+        raise InputError(f"{name!r} is neither a preset ({', '.join(presets)}) nor a file{did_you_mean(name, presets)}")
+    return path
+
+
+def exported_document(path: Path, target: str) -> dict[str, Any]:
     try:
         document = json.loads(read_text(path))
     except (json.JSONDecodeError, RecursionError):
@@ -42,4 +48,4 @@ def _params(path: Path, target: str) -> dict[str, object]:
         raise InputError(f"{path} has format version {document['format_version']}: this release reads {FORMAT_VERSION}")
     if (theirs := document.get("target", "fds" if "problem" in document else target)) != target:
         raise InputError(f"{path} holds settings for target={theirs}, not for target={target}")
-    return dict(document["params"])
+    return document

@@ -1,7 +1,7 @@
 """What `instances=` names: a shipped suite, a manifest, or the user's own files."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from importlib import resources
 from pathlib import Path
@@ -32,6 +32,10 @@ SUITES = ("builtin", "paper")
 class Gathered(NamedTuple):
     entries: list[Entry]
     notes: list[str]
+
+    def held_out(self, tuned_on: Collection[str]) -> "Gathered":
+        unseen = [replace(entry, split="eval") for entry in self.entries if entry.instance.fingerprint not in tuned_on]
+        return self._replace(entries=unseen or [replace(entry, split="dev") for entry in self.entries])
 
     def identities(self, stored: Cases | None) -> dict[str, str]:
         """By name, a hash of each instance with all that the user or a manifest said of it."""

@@ -1,6 +1,6 @@
 """All that the tuner knows about a solver."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -32,6 +32,8 @@ class Wanted(NamedTuple):
     compared: Sequence[str]  # the names of all that the evaluation may time
     tiers: Mapping[str, int]
     full: int  # the work of a run in the evaluation, unless the instances decide that
+    series: str  # of the search's runs
+    is_check: bool  # nothing is tuned, so all the instances may be held out
     is_stated: bool  # the user said how long their runs are
     dev: int
     eval: int
@@ -55,6 +57,8 @@ class Offered(Protocol):
     @property
     def notes(self) -> list[str]: ...
     def identities(self, stored: Cases | None) -> dict[str, str]: ...
+    def held_out(self, tuned_on: Collection[str]) -> "Offered":
+        """All but those with these fingerprints, for a test alone. If there are no others, none is held out."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,7 @@ class Target(Protocol):
     presets: Sequence[str]
     default: str  # the preset that users get
     effects: Effects  # that its parameters have had on other instances
+    brings_instances: bool = False  # so the default of `instances=` says nothing of them
 
     @classmethod
     def completed(cls, settings: Settings) -> Settings:
@@ -96,7 +101,7 @@ class Target(Protocol):
         """One for each class of problem, with its instances. `given` is what `tuner.tune` got in place of a name."""
 
     @classmethod
-    def restored(cls, problem: str, objective: Objective, description: dict[str, Any]) -> "Target": ...
+    def restored(cls, problem: str, objective: Objective, setup: Mapping[str, Any]) -> "Target": ...
 
     @property
     def version(self) -> str:
@@ -184,6 +189,10 @@ class Target(Protocol):
 
     def exported(self, values: Values) -> dict[str, Any]:
         """The solver's own fields of an exported configuration."""
+
+    def files(self, values: Values) -> dict[str, str]:
+        """By name, the texts to write beside `best.json`."""
+        return {}
 
     def flags_text(self, document: Mapping[str, Any]) -> str:
         """An exported configuration as lines to copy."""

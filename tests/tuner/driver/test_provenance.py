@@ -62,7 +62,7 @@ def as_the_first_release_stored_it(bench, **seeds):
 def without_pages():
     """Drawing them would take most of the time."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tuner.reporting.study.render_report", lambda tables, title: title)
+        patch.setattr("tuner.reporting.study.render_report", lambda tables, title, *_beside: title)
         patch.setattr("tuner.driver.commands.annotate_stage", lambda *_: None)
         patch.setattr("tuner.driver.commands.annotate_studies", lambda *_: None)
         yield

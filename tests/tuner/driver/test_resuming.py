@@ -140,3 +140,16 @@ def test_restarting_on_another_solver_uses_no_old_run(tmp_path, undisturbed):
     assert "dropping the stored results" in bench.said
     assert not (bench.out / "jssp/best.json").exists()
     assert bench.outcome() == undisturbed.outcome()
+
+
+@pytest.mark.parametrize("objective", ["proof", "solve", "makespan"])
+def test_a_recommendation_is_checked_again_on_instances_that_it_never_saw(tmp_path, capsys, objective):
+    bench = Bench(tmp_path, SyntheticSolver(solve_work={"proof": 1e4, "solve": 3e6, "makespan": 1e12}[objective]))
+    seen = {row["fingerprint"] for row in bench.run(f"objective={objective}")["cases"]["rows"] if row["split"] == "dev"}
+    before, more = bench.stored(), write_instances(tmp_path / "more", 24)
+    bench.jobs.clear()
+    assert bench.command(["stage=evaluation", f"out={bench.out}", f"instances={more}", "cases.eval=9"]) == 0
+    [check] = map(open_study, (bench.out / "checks").iterdir())
+    assert seen.isdisjoint(job.instance for job in bench.jobs) and bench.stored() == before
+    assert (check.tables["summary"].at[0, "verdict"], check.best()) == ("gain", open_study(bench.out).best())
+    assert "on 9 instances that tuning never saw" in capsys.readouterr().out

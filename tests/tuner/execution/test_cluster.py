@@ -24,6 +24,11 @@ def test_a_wrong_token_is_refused_in_one_line(cluster, monkeypatch):
         pass
 
 
+def test_more_threads_than_any_node_has_are_refused(cluster):
+    with pytest.raises(PoolError, match="largest has 1"), open_pool(print, threads=2, ray_address=cluster.address):
+        pass
+
+
 def test_ray_does_not_limit_the_threads_of_the_programs_that_we_run(cluster):
     with open_pool(lambda *_: os.environ.get("OMP_NUM_THREADS"), workers=1, ray_address=cluster.address) as pool:
         pool.submit([0])

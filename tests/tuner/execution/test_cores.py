@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from instances import InputError
 from tuner.execution.pool import cores
 
 V1_PERIOD = {"cpu,cpuacct/cpu.cfs_period_us": "100000"}
@@ -29,3 +30,11 @@ def test_the_tightest_limit_wins(monkeypatch, quotas, expected):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 2, 4, 6}, raising=False)
     monkeypatch.setattr(cores, "cgroup_quotas", lambda *_: quotas)
     assert cores.usable_cores() == expected
+
+
+def test_each_worker_has_a_core_for_each_of_its_threads(monkeypatch):
+    monkeypatch.setattr(cores, "usable_cores", lambda: 7)
+    assert [cores.local_workers(None, threads) for threads in (1, 2, 3, 7)] == [7, 3, 2, 1]
+    for workers, threads in ((None, 8), (4, 2)):
+        with pytest.raises(InputError, match="more than the 7"):
+            cores.local_workers(workers, threads)

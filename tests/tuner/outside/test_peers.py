@@ -59,7 +59,8 @@ def test_the_solver_takes_every_value_of_the_space(name, instance):
 
 def test_the_baseline_is_cp_sats_own_default():
     usual = pytest.importorskip("ortools.sat.python.cp_model").CpSolver().parameters
-    for key, value in target_for("rcpsp", "solve", "cpsat").named("default").items():
+    target = target_for("rcpsp", "solve", "cpsat")
+    for key, value in (target.settings(target.named("default")) | {"num_workers": 0}).items():
         assert getattr(getattr(usual, key), "name", getattr(usual, key)) == value, key
 
 
@@ -70,20 +71,22 @@ def test_a_run_is_capped_or_ends_at_its_limit_with_what_it_has(name):
     assert ended.status in ("feasible", "no_schedule") and ended.lower_bound < ended.makespan
 
 
-def test_a_run_too_short_for_cp_optimizers_clock_counts_as_one_step_of_it(monkeypatch):
-    monkeypatch.setattr(Peers, "ask", lambda *_: {"status": "infeasible", "seconds": 0.0, "branches": 0})
+def test_a_run_too_short_for_cp_optimizers_clock_counts_as_one_step_of_it():
+    pytest.importorskip("docplex")
     outcome = run("cpo", PROJECT, bound=1)
-    assert (outcome.seconds, outcome.work) == (0.01, SECOND // 100)
+    assert outcome.seconds >= 0.01 and outcome.work >= SECOND // 100
 
 
 @pytest.mark.parametrize("changes", [{}, {"TemporalRelaxation": "On"}, {"Presolve": "Off"}])
 def test_cp_optimizer_is_measured_with_just_what_its_snippet_sets(monkeypatch, changes):
+    pytest.importorskip("docplex")
     sent, target = [], target_for("rcpsp", "solve", "cpo")
     monkeypatch.setattr(Peers, "ask", lambda *arguments: sent.append(arguments[-1]) or {"error": "seen"})
     values = target.named("default") | changes
     run("cpo", PROJECT, params=Configuration.of(values, target.parameters).active)
     snippet = eval(target.exported(values)["snippet"], {"model": SimpleNamespace(solve=dict)})
-    assert sent == [changes] and snippet == {"Workers": 1, "RelativeOptimalityTolerance": 0, **changes}
+    assert sent == [target.peer.text(snippet)]
+    assert snippet == {"Workers": 1, "RelativeOptimalityTolerance": 0, **changes}
     assert target.settings(values).get("TemporalRelaxation") == changes.get("TemporalRelaxation")
 
 

@@ -207,10 +207,16 @@ def test_on_ray_the_runner_has_the_users_environment_and_does_not_outlive_a_kill
     assert all(map(is_gone, map(int, (tmp_path / "pids").read_text().split())))
 
 
+def test_a_runner_is_told_its_threads(tmp_path, inline):
+    path = write_scenario(tmp_path, "echo $FDS_TUNER_THREADS $OMP_NUM_THREADS > seen; echo 1")
+    assert main(["stage=calibrate", f"scenario={path}", "threads=1", f"out={tmp_path / 'out'}"]) == 0
+    assert (tmp_path / "seen").read_text() == "1 1\n"
+
+
 def test_nor_a_killed_worker(tmp_path):
     """On a cluster, nothing of ours is above the worker to clean up."""
     path = write_scenario(tmp_path, "setsid sleep 600 & echo $$ $! > pids.new; mv pids.new pids; sleep 600")
-    request = {"arguments": [str(path.with_name("target-runner"))], "folder": str(tmp_path), "seconds": 600}
+    request = {"arguments": [str(path.with_name("target-runner"))], "folder": str(tmp_path), "seconds": 600, "told": {}}
     code = f"from tuner.targets.helper import Helper; Helper.of_module('tuner.targets.outside.program').ask({request})"
     with subprocess.Popen([sys.executable, "-c", code], start_new_session=True) as worker:
         while not (tmp_path / "pids").exists():

@@ -7,7 +7,7 @@ Ray lives in a process of its own, so the driver stays free to answer Ctrl-C and
 
 from tuner.execution.pool.client import open_pool
 from tuner.execution.pool.contract import Crash, Pool, PoolError
-from tuner.execution.pool.cores import usable_cores
+from tuner.execution.pool.cores import local_workers, usable_cores
 from tuner.execution.pool.inline import InlinePool
 
-__all__ = ["Crash", "InlinePool", "Pool", "PoolError", "open_pool", "usable_cores"]
+__all__ = ["Crash", "InlinePool", "Pool", "PoolError", "local_workers", "open_pool", "usable_cores"]

@@ -14,10 +14,10 @@ from tuner.execution.pool.worker import Worker
 
 
 class RayActors:
-    def __init__(self, post: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, post: Callable[[Callable[[], None]], None], threads: int) -> None:
         """`post` runs a function later on the dispatcher's thread."""
         self._post = post
-        self._actor_class = ray.remote(Worker).options(num_cpus=1, enable_task_events=False)
+        self._actor_class = ray.remote(Worker).options(num_cpus=threads, enable_task_events=False)
 
     def hire(self) -> Any:
         return self._actor_class.remote()

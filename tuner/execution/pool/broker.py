@@ -22,7 +22,7 @@ def serve(connection_fd: int, scratch: Path) -> None:
         channel.send(Connected(workers))
         from tuner.execution.pool.actors import RayActors  # imports Ray, which has to be confined first
 
-        _dispatch(Dispatcher(RayActors(events.put), setup.program, workers, channel.send), events)
+        _dispatch(Dispatcher(RayActors(events.put, setup.threads), setup.program, workers, channel.send), events)
     except Exception as error:
         channel.send(Failed(str(error) if isinstance(error, PoolError) else f"Ray failed: {describe(error)}"))
         channel.flush()
@@ -31,12 +31,14 @@ def serve(connection_fd: int, scratch: Path) -> None:
 def _start_ray(setup: Setup, scratch: Path) -> int:
     if setup.ray_address is None:
         assert setup.workers
-        ray_start.start_private(setup.workers, scratch)
+        ray_start.start_private(setup.workers * setup.threads, scratch)
         return setup.workers
-    cpus = ray_start.join_cluster(setup.ray_address, setup.packages, scratch)
-    if not (setup.workers or cpus):
+    nodes = ray_start.join_cluster(setup.ray_address, setup.packages, scratch)
+    if 0 < (most := max(nodes, default=0)) < setup.threads:
+        raise PoolError(f"threads={setup.threads} is more than any node of the cluster has: the largest has {most}")
+    if not (setup.workers or most):
         raise PoolError(f"the Ray cluster at {setup.ray_address} has no CPUs; if it scales on demand, set workers")
-    return setup.workers or cpus
+    return setup.workers or sum(cpus // setup.threads for cpus in nodes)
 
 
 def _dispatch(dispatcher: Dispatcher, events: SimpleQueue[Any]) -> None:

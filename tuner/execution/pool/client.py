@@ -19,7 +19,7 @@ import cloudpickle
 from tuner.environment import for_own_process
 from tuner.execution.pool.channel import Channel, drain
 from tuner.execution.pool.contract import Crash, Finished, JobFunction, Pool, PoolError
-from tuner.execution.pool.cores import usable_cores
+from tuner.execution.pool.cores import local_workers
 from tuner.execution.pool.messages import Closed, Connected, Done, Failed, Setup, Share, Submit
 
 CONNECT_SECONDS = 60
@@ -31,9 +31,10 @@ def open_pool(
     function: JobFunction,
     *,
     workers: int | None = None,
+    threads: int = 1,
     ray_address: str | None = None,
 ) -> Iterator[Pool]:
-    """A pool whose workers call `function(shared, job)` for each job.
+    """A pool whose workers call `function(shared, job)` for each job. Each has `threads` cores to itself.
 
     With no address it starts a private Ray in the background and returns at once. Leaving the block ends all of it.
     """
@@ -42,8 +43,8 @@ def open_pool(
     if os.name != "posix":
         raise PoolError("the workers need Linux or macOS; on Windows, use WSL")
     if not ray_address or ray_address == "local":  # to Ray, both mean a new Ray with its open defaults
-        ray_address, workers = None, workers or usable_cores()
-    setup = Setup(cloudpickle.dumps(function), workers, ray_address, _package_folders())
+        ray_address, workers = None, local_workers(workers, threads)
+    setup = Setup(cloudpickle.dumps(function), workers, threads, ray_address, _package_folders())
     with ExitStack() as stack:
         log = stack.enter_context(tempfile.TemporaryFile())
         inbox: SimpleQueue[Any] = SimpleQueue()

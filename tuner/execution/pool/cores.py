@@ -4,12 +4,24 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from instances.errors import InputError
+
 
 def usable_cores() -> int:
     """The least of the affinity mask and every CPU quota on this process's control groups."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     quotas = cgroup_quotas(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
     return max(1, int(min([allowed, *quotas])))
+
+
+def local_workers(workers: int | None, threads: int) -> int:
+    """Runs with several threads are timed by the clock, so they must never wait for a core."""
+    cores = usable_cores()
+    if threads > cores:
+        raise InputError(f"threads={threads} is more than the {cores} that can run at once here: give fewer threads")
+    if threads > 1 and (workers or 1) * threads > cores:
+        raise InputError(f"workers={workers} with threads={threads} needs more than the {cores} cores that are here")
+    return workers or cores // threads
 
 
 def cgroup_quotas(membership: Path, root: Path) -> Iterator[float]:

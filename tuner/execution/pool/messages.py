@@ -7,7 +7,8 @@ from tuner.execution.pool.contract import Crash
 
 class Setup(NamedTuple):
     program: bytes  # the function
-    workers: int | None  # None: every CPU of the cluster
+    workers: int | None  # None: as many as the cluster holds
+    threads: int  # the CPUs that each has to itself
     ray_address: str | None
     packages: list[str]  # folders of code to send to a cluster's nodes
 

@@ -58,18 +58,18 @@ def disable_daemons(version: str, node_class: type, reaches_out: bool) -> None:
         setattr(node_class, name, lambda *args, **kwargs: None)
 
 
-def start_private(workers: int, scratch: Path) -> None:
+def start_private(cpus: int, scratch: Path) -> None:
     confine_to_loopback(scratch)
     import ray
 
     try:
-        ray.init(address="local", num_cpus=workers, _temp_dir=str(scratch), log_to_driver=False, **NODE_ARGUMENTS)
+        ray.init(address="local", num_cpus=cpus, _temp_dir=str(scratch), log_to_driver=False, **NODE_ARGUMENTS)
     except Exception as error:
         raise PoolError(f"cannot start Ray: {describe(error)}") from None
 
 
-def join_cluster(address: str, packages: Iterable[str], scratch: Path) -> int:
-    """Join with the user's own network and token settings, send our code, and return the cluster's CPU count."""
+def join_cluster(address: str, packages: Iterable[str], scratch: Path) -> list[int]:
+    """Join with the user's own network and token settings, send our code, and return each node's CPU count."""
     _check_listening(address)
     os.environ.update(RAY_USAGE_STATS_ENABLED="0", RAY_ENABLE_UV_RUN_RUNTIME_ENV="0")
     os.chdir(scratch)  # Ray puts this folder first on the workers' path, where it must not hide the code that we send
@@ -81,7 +81,7 @@ def join_cluster(address: str, packages: Iterable[str], scratch: Path) -> int:
         ray.init(address=address, runtime_env=code | threads, log_to_driver=False)
     except Exception as error:
         raise PoolError(f"cannot join the Ray cluster at {address}: {describe(error)}") from None
-    return int(ray.cluster_resources().get("CPU", 0))
+    return [int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]]
 
 
 def _check_listening(address: str) -> None:

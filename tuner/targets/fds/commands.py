@@ -6,7 +6,7 @@ from solver.params import PARAMETERS, Params
 from solver.presets import PRESETS
 from tuner.findings import CaseRow, Setup, Values
 from tuner.parameter import show
-from tuner.runs import Request
+from tuner.runs import WORK_PER_SECOND, Request
 from tuner.targets.scheduling.target import case_words, row_words
 
 _PROGRAM = ["python", "-m", "solver"]
@@ -16,12 +16,15 @@ def flags(values: Values) -> list[str]:
     return [word for name, value in values.items() for word in (PARAMETERS[name].flag, show(value))]
 
 
-def reproduction(request: Request) -> str:
+def reproduction(request: Request, threads: int = 1) -> str:
     """With every active value, so that it means the same whatever the solver's default preset is."""
     case = request.case
     words = [*case_words(case), "--seed", str(request.seed)]
     words += ["--lower-bound"] * ("lower_bound" in case.options)
-    words += ["--work-limit", str(request.cap)] * (case.limit is not None)
+    if threads > 1:
+        words += ["--workers", str(threads), "--time-limit", f"{request.cap / WORK_PER_SECOND:g}"]
+    elif case.limit is not None:
+        words += ["--work-limit", str(request.cap)]
     return shlex.join([*_PROGRAM, *words, *flags(request.configuration.active)])
 
 
@@ -29,6 +32,8 @@ def short_command(problem: str, values: Values, setup: Setup, example: CaseRow |
     """The nearest preset and what differs from it, on one of the study's own cases: it runs as copied."""
     words = row_words(example)
     words += ["--lower-bound"] * (setup.get("objective") == "bound")
+    if (threads := setup.get("threads", 1)) > 1:
+        words += ["--workers", str(threads)]
     if seconds := setup.get("time_limit"):
         words += ["--time-limit", f"{seconds:g}"]
     return shlex.join([*_PROGRAM, *words, *from_nearest_preset(problem, values, setup["baseline"])])

@@ -8,9 +8,11 @@ carry        these seeds in turn, each starting from the last one's ratings; the
 steps        report each move of the bounds, and stop once the lower one is at this value, if it is not None
 """
 
+import time
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from instances import Instance
@@ -29,7 +31,7 @@ class _BoundReachedError(Exception):
     pass
 
 
-def run_job(shared: Mapping[str, Instance], job: Job) -> Outcome:
+def run_job(shared: Mapping[str, Instance], job: Job, threads: int = 1) -> Outcome:
     instance = shared[job.instance].in_ticks
     if "peer" in job.params:
         return _ask_peer(instance, job)
@@ -44,9 +46,18 @@ def run_job(shared: Mapping[str, Instance], job: Job) -> Outcome:
         return _carry_ratings(instance, job, arguments)
     if "steps" in job.options:
         return _climb(instance, job, arguments)
-    if "lower_bound" in job.options:
-        return _outcome(instance, job, raise_lower_bound(instance, **arguments))
-    return _outcome(instance, job, solve(instance, job.bound, **arguments))
+    search = raise_lower_bound if "lower_bound" in job.options else partial(solve, bound=job.bound)
+    if threads == 1:
+        return _outcome(instance, job, search(instance, **arguments))
+    arguments |= {"workers": threads, "work_limit": None, "time_limit": job.cap / WORK_PER_SECOND}
+    began = time.perf_counter()
+    return _outcome(instance, job, _by_the_clock(search(instance, **arguments), time.perf_counter() - began))
+
+
+def _by_the_clock(result: Result, seconds: float) -> Result:
+    """With several threads, a run's work is its time by the clock."""
+    limit = "work" if result.limit == "time" else result.limit
+    return replace(result, seconds=seconds, work=round(seconds * WORK_PER_SECOND), limit=limit)
 
 
 def _compile_for(instance: Instance) -> None:

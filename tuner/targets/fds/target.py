@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,10 +32,11 @@ _AFTER_A_SCHEDULE = ("max_counter_after_solution", "reset_restarts_after_solutio
 
 class FdsTarget(SchedulingTarget):
     name, title = "fds", "FDS"
-    calibrated = (CALIBRATED_WITH, "tuned", "long", DEFAULT_PRESET)
 
-    def __init__(self, problem: str, objective: Objective) -> None:
+    def __init__(self, problem: str, objective: Objective, threads: int = 1) -> None:
         super().__init__(problem, objective)
+        self._threads, self.is_noisy = threads, threads > 1
+        self.calibrated = () if self.is_noisy else (CALIBRATED_WITH, "tuned", "long", DEFAULT_PRESET)
         self.declared: Mapping[str, Parameter] = {name: _as_tuned(own) for name, own in PARAMETERS.items()}
         self.parameters: Mapping[str, Parameter] = {
             name: self.declared[name]
@@ -44,6 +46,14 @@ class FdsTarget(SchedulingTarget):
         self.presets: Sequence[str] = PRESETS
         self.default = DEFAULT_PRESET
         self.effects = known_effects(self.name, problem)
+
+    @classmethod
+    def for_problem(cls, problem: str, objective: Objective, settings: Settings) -> "FdsTarget":
+        return cls(problem, objective, settings.threads or 1)
+
+    @classmethod
+    def restored(cls, problem: str, objective: Objective, setup: Mapping[str, Any]) -> "FdsTarget":
+        return cls(problem, objective, setup.get("threads", 1))
 
     @classmethod
     def completed(cls, settings: Settings) -> Settings:
@@ -66,7 +76,7 @@ class FdsTarget(SchedulingTarget):
     def run(self) -> Callable[[Mapping[str, Any], Job], Outcome]:
         from tuner.targets.fds.jobs import run_job
 
-        return run_job
+        return partial(run_job, threads=self._threads)
 
     def why_not_tunable(self, name: str) -> str | None:
         if PARAMETERS[name].in_proofs or (name in _AFTER_A_SCHEDULE and self.objective.name in ("solve", "makespan")):
@@ -85,7 +95,7 @@ class FdsTarget(SchedulingTarget):
         return Params.load(path).to_dict()
 
     def reproduction(self, request: Request) -> str:
-        return commands.reproduction(request)
+        return commands.reproduction(request, self._threads)
 
     def flags(self, configuration: Configuration) -> str:
         return shlex.join(commands.from_nearest_preset(self.problem, configuration.values))

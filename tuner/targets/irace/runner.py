@@ -28,7 +28,7 @@ _helper = cache(lambda: Helper.of_module(program.__name__))  # its process ends 
 
 
 class RunnerTarget(OutsideTarget):
-    name, title = "scenario", "The target runner"
+    name, problem, title = "scenario", "scenario", "The target runner"
 
     @property
     def version(self) -> str:
@@ -109,9 +109,10 @@ class RunnerTarget(OutsideTarget):
         seconds = job.cap / WORK_PER_SECOND
         if self.objective.is_speed:
             seconds = self._runner["timeout"] or _PATIENCE[0] * (bound or 0) + _PATIENCE[1]
+        request = {"arguments": command, "folder": self._runner["folder"], "seconds": seconds, "told": self.environment}
         for _ in range(1 + self._runner["retries"]):
             try:
-                result = _helper().ask({"arguments": command, "folder": self._runner["folder"], "seconds": seconds})
+                result = _helper().ask(request)
             except HelperError as error:
                 result = {"error": str(error)}
             if not isinstance(outcome := self._outcome(job, result, bound), str):

@@ -22,7 +22,8 @@ class IraceTarget(RunnerTarget):
     @classmethod
     def opened(cls, settings: Settings, given: Any) -> Iterator[tuple[Target, Offered]]:
         scenario, instead = Scenario(str(settings.scenario)), settings.instances != "builtin" and settings.instances
-        yield cls(scenario.description(), OBJECTIVES[settings.objective]), scenario.instances(instead or None)
+        description = scenario.description() | {"threads": settings.threads}
+        yield cls(description, OBJECTIVES[settings.objective]), scenario.instances(instead or None)
 
     def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
         yield from super().introduction(settings, baseline)

@@ -20,9 +20,12 @@ def answer(request: Message, kept: dict[str, Any]) -> Message:
     began = time.perf_counter()
     try:
         if "keep" in request:
+            os.environ.update(request["told"])  # before the function's imports, which read it
             kept[request["keep"]] = pickle.loads(base64.b64decode(request["pickled"]))
             return {}
-        value = kept[""](request["params"], kept[request["instance"]], request["seed"])
+        params = pickle.loads(base64.b64decode(request["params"]))
+        began = time.perf_counter()
+        value = kept[""](params, kept[request["instance"]], request["seed"])
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)[1:][-_FRAMES_SHOWN:]
         places = "".join(f"\n    in {frame.name}, {frame.filename}, line {frame.lineno}" for frame in frames)

@@ -40,7 +40,7 @@ class Given(NamedTuple):
     """What `tuner.tune` was given."""
 
     function: Function
-    space: Mapping[str, BaseDistribution]
+    space: Any  # Optuna's distributions by name; or a solver's name, or one of its models
     conditions: Mapping[str, str]
     forbidden: Iterable[str]
     baseline: Mapping[str, Any] | None
@@ -55,17 +55,19 @@ class Given(NamedTuple):
         """The call of `tuner.tune` that gave it, with the command's other `arguments`."""
         is_path = isinstance(self.instances, str | os.PathLike)
         words = [repr(os.fspath(self.instances)) if is_path else "instances", f"target={self.name}"]
-        keys: dict[str, Any] = {"space": dict(self.space), "conditions": self.conditions}
+        is_model = not isinstance(self.space, Mapping | str)
+        space = ... if is_model else self.space
+        keys: dict[str, Any] = {"space": space, "conditions": self.conditions}
         keys |= {"forbidden": self.forbidden, "baseline": self.baseline}
-        keys |= {key: text for key, _, text in (argument.partition("=") for argument in arguments) if key != "target"}
+        keys |= {key: text for key, _, text in (argument.partition("=") for argument in arguments)}
         for key, value in keys.items():
-            if value:
+            if value and key not in ("target", "problem"):
                 words.append(f"{key}={value!r}" if key.isidentifier() else f"**{ {key: value}!r}")
         return f"tuner.tune({', '.join(words)})"
 
 
 class FunctionTarget(OutsideTarget):
-    name, title = "function", "The function"
+    name, problem, title = "function", "function", "The function"
 
     def __init__(self, description: dict[str, Any], objective: Objective, pickled: str = "") -> None:
         super().__init__(description, objective)
@@ -80,7 +82,7 @@ class FunctionTarget(OutsideTarget):
     def opened(cls, settings: Settings, given: Any) -> Iterator[tuple[Target, Offered]]:
         if given is None:
             raise InputError("a function is tuned from Python: give it to tuner.tune as target=")
-        yield function_target(given, OBJECTIVES[settings.objective])
+        yield function_target(given, settings)
 
     def origin(self, arguments: Sequence[str], given: Any) -> tuple[str | None, dict[str, str]]:
         return given.call(arguments), self.description["packages"]
@@ -108,16 +110,20 @@ class FunctionTarget(OutsideTarget):
     def flags_text(self, document: Mapping[str, Any]) -> str:
         return f"# The function's first argument\n{document['flags']}\n"
 
+    def arguments(self, active: Values) -> dict[str, Any]:
+        """The function's first."""
+        return self.domain.variables(active)
+
     def _call(self, values: Values, instance: str, seed: object) -> str:
         return f"{self.description['function']}({self.settings(values)!r}, {instance}, {seed})"
 
     def _run(self, shared: Mapping[str, Item], job: Job) -> Outcome:
-        item, seconds, params = shared[job.instance], job.cap / WORK_PER_SECOND, self.domain.variables(job.params)
+        item, seconds, params = shared[job.instance], job.cap / WORK_PER_SECOND, self.arguments(job.params)
         if fault := self._load(item):
             return Outcome(BROKEN, message=fault)
         try:
             result = self._helper.ask(
-                {"params": params, "instance": item.fingerprint, "seed": job.seed}, seconds + _GRACE
+                {"params": _pickled(params), "instance": item.fingerprint, "seed": job.seed}, seconds + _GRACE
             )
         except TimeoutError:
             if self.objective.is_speed:
@@ -140,8 +146,9 @@ class FunctionTarget(OutsideTarget):
         self._loaded = self._loaded if self._helper.is_running else set()
         for key in ("", item.fingerprint):
             if key not in self._loaded:
+                pickled = _pickled(item.value) if key else self._pickled
                 try:
-                    answer = self._helper.ask({"keep": key, "pickled": _pickled(item.value) if key else self._pickled})
+                    answer = self._helper.ask({"keep": key, "pickled": pickled, "told": self.environment})
                 except HelperError as error:
                     return str(error)
                 if "error" in answer:
@@ -150,31 +157,35 @@ class FunctionTarget(OutsideTarget):
         return None
 
 
-def function_target(given: Given, objective: Objective) -> tuple[FunctionTarget, Listing]:
-    """Raises InputError."""
+def described(given: Given, settings: Settings) -> tuple[dict[str, Any], str]:
+    """The description of a target with no parameters yet, and the function as it is sent to the workers."""
     try:
         with suppress(ValueError):  # some built-in functions have no signature
             inspect.signature(given.function).bind({}, None, 0)
     except TypeError:
         raise InputError("the target must be a function of three arguments: params, instance and seed") from None
+    pickled, identity = _pickled(given.function), Identity(given.function)
+    own = {"function": given.name, "code": identity.hash, "packages": identity.packages(), "threads": settings.threads}
+    return {"parameters": [], "forbidden": [], "initial": {}, **own}, pickled
+
+
+def function_target(given: Given, settings: Settings) -> tuple[FunctionTarget, Listing]:
+    """Raises InputError."""
+    description, pickled = described(given, settings)
     if not isinstance(given.space, Mapping) or not given.space:
-        raise InputError("a function needs space=, which maps each parameter's name to one of Optuna's distributions")
+        raise InputError(
+            "a function needs space=, which maps each parameter's name to one of Optuna's distributions, "
+            'or is "cpsat" or "cpo"'
+        )
     for name in given.conditions.keys() - given.space.keys():
         raise InputError(f"conditions names {name}, which is not in the space")
     forbidden = [given.forbidden] if isinstance(given.forbidden, str) else list(given.forbidden)
     if not all(isinstance(text, str) for text in (*given.conditions.values(), *forbidden)):
         raise InputError("""conditions and forbidden take expressions as text, such as 'method == "beam"'""")
     specs = [_spec(name, shape, given.conditions.get(name)) for name, shape in given.space.items()]
-    pickled, identity = _pickled(given.function), Identity(given.function)
-    description = {
-        "parameters": specs,
-        "forbidden": forbidden,
-        "initial": {"baseline": _baseline(Domain(specs, forbidden), given.baseline)} if given.baseline else {},
-        "function": given.name,
-        "code": identity.hash,
-        "packages": identity.packages(),
-    }
-    return FunctionTarget(description, objective, pickled), _instances(given.instances)
+    initial = {"baseline": _baseline(Domain(specs, forbidden), given.baseline)} if given.baseline else {}
+    description |= {"parameters": specs, "forbidden": forbidden, "initial": initial}
+    return FunctionTarget(description, OBJECTIVES[settings.objective], pickled), function_instances(given.instances)
 
 
 def _spec(name: str, shape: BaseDistribution, condition: str | None) -> Spec:
@@ -203,7 +214,7 @@ def _baseline(domain: Domain, given: Mapping[str, Any]) -> Values:
     return values
 
 
-def _instances(given: Any) -> Listing:
+def function_instances(given: Any) -> Listing:
     if isinstance(given, str | os.PathLike):
         listed = read_path_list(given)
         given = listed.sources if listed else [str(path) for path in files_at(given)]

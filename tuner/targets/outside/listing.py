@@ -4,18 +4,19 @@ import hashlib
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from tuner.configuration import short_hash
-from tuner.findings import Cases
+from tuner.findings import CaseRow, Cases
 from tuner.method.statistics import LEAST_INSTANCES
 
 LEAST_TO_SPLIT = 2 * LEAST_INSTANCES  # a verdict takes so many, and tuning gets no fewer
 
 _HELD_OUT_SHARE = 1 / 3
+_DEALT = "no test instances were given"
 _LONGEST_CYCLE = 10
 _DIGITS = re.compile(r"\d+")  # instances of a class usually differ only in these, in their folders and names
 _HASHED_BYTES = 2**20  # at each end of a file
@@ -35,6 +36,15 @@ class Listing(NamedTuple):
     entries: list[Item]
     notes: list[str]
     is_marked: bool  # the user named the test instances
+
+    @property
+    def by_fingerprint(self) -> dict[str, Item]:
+        return {item.fingerprint: item for item in self.entries}
+
+    def held_out(self, tuned_on: Collection[str]) -> "Listing":
+        unseen = [replace(item, split="eval") for item in self.entries if item.fingerprint not in tuned_on]
+        unseen = unseen or [replace(item, split="dev") for item in self.entries]
+        return Listing(unseen, [note for note in self.notes if not note.startswith(_DEALT)], True)
 
     def identities(self, stored: Cases | None) -> dict[str, str]:
         """A study keeps the split that it was dealt, whatever a new one would get."""
@@ -60,13 +70,31 @@ def listing(items: Sequence[Item], notes: Sequence[str] = ()) -> Listing:
         return Listing([replace(item, split=item.split or "dev") for item in kept], said, is_marked)
     count = max(round(_HELD_OUT_SHARE * len(kept)), LEAST_INSTANCES)
     said.append(
-        f"no test instances were given, so {count} of the {len(kept)} are held out for the test: "
+        f"{_DEALT}, so {count} of the {len(kept)} are held out for the test: "
         f"a third, and at least the {LEAST_INSTANCES} that a verdict takes"
     )
     strata = sorted(range(len(kept)), key=lambda place: _DIGITS.sub("", kept[place].source))
     held_out = {strata[place] for place in _fair_places(count, len(kept))}
     dealt = [replace(item, split="eval" if place in held_out else "dev") for place, item in enumerate(kept)]
     return Listing(dealt, said, is_marked)
+
+
+def sample(items: Sequence[Item], split: str, count: int) -> list[Item]:
+    return sorted((item for item in items if item.split == split), key=lambda item: item.fingerprint)[:count]
+
+
+def case_row(item: Item, work: int, tier: str = "hard") -> CaseRow:
+    return CaseRow(
+        instance=item.name,
+        source=item.source,
+        position=None,
+        fingerprint=item.fingerprint,
+        tasks=0,
+        split=str(item.split),
+        tier=tier,
+        bound=None,
+        work=work,
+    )
 
 
 def _fair_places(count: int, total: int) -> set[int]:

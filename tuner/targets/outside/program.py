@@ -18,13 +18,14 @@ _CHUNK = 2**16
 _FIRST_PAUSE = 0.0005  # seconds
 
 
-def run(arguments: list[str], folder: str, seconds: float) -> Message:
+def run(arguments: list[str], folder: str, seconds: float, told: dict[str, str]) -> Message:
     """Its exit `status`, which is None if it was stopped; its `seconds`; and the ends and sizes of its output."""
     began = time.monotonic()
     try:
         process = subprocess.Popen(
             arguments,
             cwd=folder,
+            env=os.environ | told,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

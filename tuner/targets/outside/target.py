@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 from instances import InputError
 from tuner.configuration import Configuration, derived_seed
 from tuner.errors import BaselineRejectedError, StudyError
-from tuner.findings import CaseRow, Cases, Values
+from tuner.findings import Cases, Values
 from tuner.objectives import Objective
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
 from tuner.settings.loading import changed, with_defaults
 from tuner.settings.schema import BUDGET_KEYS, READING_KEYS, Settings
 from tuner.targets.exported import read_exported
 from tuner.targets.outside.domain import Domain
-from tuner.targets.outside.listing import LEAST_TO_SPLIT, Item, Listing
+from tuner.targets.outside.listing import LEAST_TO_SPLIT, Item, Listing, case_row, sample
 from tuner.targets.target import USUAL_LIMIT, CaseSets, Target, Wanted
 
 if TYPE_CHECKING:  # slow to import
@@ -29,7 +29,8 @@ REJECTED = "the cost is infinite, which rejects the configuration"
 
 _DRAWN = re.compile(r"random ([1-9]\d{0,5})")
 _MOST_BASELINES = 10  # that are drawn, where the target rejects the centre
-_FOR_SCHEDULING = ("tiers", "problem", *READING_KEYS)
+_FOR_OTHERS = ("tiers", "gap", *READING_KEYS)
+_THREAD_COUNTS = ("FDS_TUNER_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _ALL = 10**6
 _FIRST_TRIES, _PROBES = 3, 4
 _FIRST_LIMIT = 86_400  # seconds, before anything is known
@@ -39,8 +40,10 @@ _LARGEST_SCALE = 10**6
 
 
 class OutsideTarget(Target):
+    brings_instances = True
+
     def __init__(self, description: dict[str, Any], objective: Objective) -> None:
-        self._description, self.objective, self.problem = description, objective, self.name
+        self._description, self.objective = description, objective
         self.domain = Domain(description["parameters"], description["forbidden"])
         self.declared = self.parameters = self.domain.parameters
         self._initial: dict[str, Values] = description["initial"]
@@ -48,14 +51,16 @@ class OutsideTarget(Target):
         self.default, self.effects = self.presets[0], {}
 
     @classmethod
-    def restored(cls, problem: str, objective: Objective, description: dict[str, Any]) -> Target:
-        return cls(description, objective)
+    def restored(cls, problem: str, objective: Objective, setup: Mapping[str, Any]) -> Target:
+        return cls(setup["description"], objective)
 
     @classmethod
     def _completed(cls, settings: Settings, objectives: Sequence[str], own: Mapping[str, Any]) -> Settings:
         """`own` are the target's defaults, with a budget that any of the user's replaces."""
-        for key in sorted(key for key in settings.given if key.partition(".")[0] in _FOR_SCHEDULING):
+        for key in sorted(key for key in settings.given if key.partition(".")[0] in _FOR_OTHERS):
             raise InputError(f"{key} does not apply to a {cls.name}")
+        if settings.problem not in (None, cls.problem):
+            raise InputError(f"problem does not apply to a {cls.name}")
         if "objective" in settings.given and settings.objective not in objectives:
             raise InputError(f"this {cls.name} takes objective={' or '.join(objectives)}, not {settings.objective}")
         budget = {} if settings.has_own_budget else {key: own.get(key) for key in BUDGET_KEYS}
@@ -63,7 +68,7 @@ class OutsideTarget(Target):
         usual = {"objective": objectives[0], "cases.dev": _ALL, "cases.eval": _ALL}
         settings = with_defaults(settings, usual | others | budget)
         seconds = settings.time_limit or (USUAL_LIMIT if settings.objective == "time" else None)
-        return changed(settings, {"target": cls.name, "time_limit": seconds})
+        return changed(settings, {"target": settings.target or cls.name, "time_limit": seconds})
 
     @property
     def is_deterministic(self) -> bool:
@@ -86,6 +91,12 @@ class OutsideTarget(Target):
         return self._description
 
     @property
+    def environment(self) -> dict[str, str]:
+        """That tells a run how many threads it has, if the user said so."""
+        threads = self._description.get("threads")
+        return dict.fromkeys(_THREAD_COUNTS, str(threads)) if threads else {}
+
+    @property
     def least_limit(self) -> float:
         """The seconds before which no run counts as hung, unless the user gives a limit."""
         return _LEAST_LIMIT
@@ -98,9 +109,12 @@ class OutsideTarget(Target):
         return name.lower() == CENTRE or bool(_DRAWN.fullmatch(name))
 
     def rival(self, name: str, baseline: Configuration) -> Configuration:
-        return Configuration.of(self.named(name, baseline.values), self.parameters)
+        return Configuration.of(self._named(name, baseline.values), self.parameters)
 
-    def named(self, name: str, usual: Values | None = None) -> Values:
+    def named(self, name: str) -> Values:
+        return self._named(name, None)
+
+    def _named(self, name: str, usual: Values | None) -> Values:
         """What a file leaves out is as in `usual`, or else in the user's own settings."""
         if name.lower() in self._initial:
             return {key: own.default for key, own in self.parameters.items()} | self._initial[name.lower()]
@@ -117,13 +131,16 @@ class OutsideTarget(Target):
         """It also settles how this study's costs are compared, in `objective`."""
         record = stored or await self._calibrate(runner, gathered, wanted)
         self.objective = replace(self.objective, **record["costs"])  # type: ignore[arg-type]
-        items = {item.fingerprint: item for item in gathered.entries}
+        items = gathered.by_fingerprint
 
         def cases(split: str) -> list[Case]:
             own = [row for row in record["rows"] if row["split"] == split]
             return [self._case(items[row["fingerprint"]], record["limit"], row["work"]) for row in own]
 
-        dev, reason = dict.fromkeys(wanted.tiers, cases("dev")), "the program decides how long a run is"
+        dev, reason = (
+            dict.fromkeys(wanted.tiers, cases("dev") or cases("eval")),
+            "the program decides how long a run is",
+        )
         return CaseSets(dev, cases("eval") or cases("dev"), record, reason, [] if stored else self._probed)
 
     def checker(self) -> Callable[[Request, Answer], None]:
@@ -131,6 +148,9 @@ class OutsideTarget(Target):
 
     def settings(self, values: Values) -> dict[str, Any]:
         return self.domain.settings(values)
+
+    def drawn(self, seed: int) -> Values:
+        return self.domain.draw(seed)
 
     def _case(self, item: Item, limit: int, work: int = 0) -> Case:
         seeding: Any = "fixed" if self.is_deterministic else "own"
@@ -141,15 +161,15 @@ class OutsideTarget(Target):
 
     async def _calibrate(self, runner: "Runner", gathered: Listing, wanted: Wanted) -> Cases:
         """A few runs show that the target works, how long it takes, and how far apart its costs lie."""
-        chosen = {split: _sample(gathered.entries, split, wanted.counts[split]) for split in ("dev", "eval")}
+        chosen = {split: sample(gathered.entries, split, wanted.counts[split]) for split in ("dev", "eval")}
         notes = list(gathered.notes)
-        opening, first = await self._first_run(runner, chosen["dev"], wanted)
+        opening, first = await self._first_run(runner, probed := chosen["dev"] or chosen["eval"], wanted)
         limit = wanted.limit or self._patient_limit([first])
         if self.is_deterministic:
             runner.stand_in(opening, opening._replace(case=replace(opening.case, limit=limit)))
-        cases = [self._case(item, limit) for item in islice(cycle(chosen["dev"]), _PROBES)]
+        cases = [self._case(item, limit) for item in islice(cycle(probed), _PROBES)]
         requests = [Request(wanted.baseline, case, derived_seed("probe", at), limit) for at, case in enumerate(cases)]
-        drawn = [wanted.within(self.domain.draw(derived_seed("probe", probe))) for probe in range(_PROBES)]
+        drawn = [wanted.within(self.drawn(derived_seed("probe", probe))) for probe in range(_PROBES)]
         self._probed = [] if self.objective.is_speed else drawn
         requests += [request._replace(configuration=own) for request, own in zip(requests, self._probed, strict=False)]
         answers = await runner.run(requests)
@@ -170,7 +190,7 @@ class OutsideTarget(Target):
                 "tuning instances with fresh seeds, and says nothing about others"
             )
         work = max(round(fmean(answer.work for answer in finished)), 10**4)
-        rows = [_row(item, work) for own in chosen.values() for item in own]
+        rows = [case_row(item, work) for own in chosen.values() for item in own]
         costs = {} if self.objective.is_speed else _comparison(self.objective, answers[:_PROBES], answers[_PROBES:])
         return Cases(rows=rows, held_out=bool(chosen["eval"]), notes=notes, costs=costs, limit=limit)
 
@@ -190,24 +210,6 @@ class OutsideTarget(Target):
         if REJECTED in message and (drawn or wanted.compared[0] == CENTRE) and number <= _MOST_BASELINES:
             raise BaselineRejectedError(message, f"random {number}")
         raise StudyError(message)
-
-
-def _sample(items: Sequence[Item], split: str, count: int) -> list[Item]:
-    return sorted((item for item in items if item.split == split), key=lambda item: item.fingerprint)[:count]
-
-
-def _row(item: Item, work: int) -> CaseRow:
-    return CaseRow(
-        instance=item.name,
-        source=item.source,
-        position=None,
-        fingerprint=item.fingerprint,
-        tasks=0,
-        split=str(item.split),
-        tier="hard",
-        bound=None,
-        work=work,
-    )
 
 
 def _comparison(objective: Objective, usual: Sequence[Answer], drawn: Sequence[Answer]) -> dict[str, float]:

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 from statistics import median
 
 from instances import InputError
@@ -17,14 +16,13 @@ from tuner.targets.entry import LEAST_BRANCHES, Entry, Proof, in_fair_order, rea
 from tuner.targets.manifest import write_manifest
 from tuner.targets.scheduling.calibration import longer_proof
 from tuner.targets.scheduling.choosing import choose_proofs
-from tuner.targets.scheduling.probing import Probed, choose_to_solve, choose_unsolved
+from tuner.targets.scheduling.probing import Probed, choose_to_solve, choose_unsolved, easiest_count
 from tuner.targets.scheduling.screening import Quota, screen
 from tuner.targets.sources import SUITES, Gathered
 from tuner.targets.split import LEAST_TO_SPLIT, deal
 from tuner.targets.target import LONGER, CaseSets, Wanted
 from tuner.targets.tuned_on import tuned_on_notes, without_tuned_on
 
-_LEAST_IN_A_TIER = 4
 _FAR_LONGER = 3  # times the median solve
 _FOR_LONG_PROOFS = 0.03  # of the budget, beyond the proofs that a verdict needs
 _CLOCK = {"clock": True}
@@ -52,7 +50,7 @@ async def prepare(
         entries = _in_order(deal(probed.usual, share, least, probed.work_of if objective.is_speed else lambda _: 0))
         rows, remarks = _probed_rows(objective, entries, probed, wanted), probed.notes
     notes = gathered.notes + notes + remarks
-    if not any(row["split"] == "dev" for row in rows):
+    if not any(row["split"] == "dev" or wanted.is_check for row in rows):
         reasons = "; ".join(notes) or "every instance is marked eval"
         raise InputError(f"there is no {gathered.entries[0].instance.problem} instance to tune on: {reasons}")
     held_out = any(row["split"] == "eval" for row in rows)
@@ -137,12 +135,11 @@ def _proof_rows(entry: Entry, wanted: Wanted) -> list[CaseRow]:
 
 
 def _probed_rows(objective: Objective, entries: Sequence[Entry], probed: Probed, wanted: Wanted) -> list[CaseRow]:
-    """To solve, a tier has the easiest instances, as many as keep their mean within it. Otherwise it is a limit."""
+    """To solve, a tier has the easiest instances. Otherwise it is a limit."""
     dev, rows = sorted((entry for entry in entries if entry.split == "dev"), key=probed.work_of), list[CaseRow]()
-    means = [total / count for count, total in enumerate(accumulate(map(probed.work_of, dev)), 1)]
     for tier, work in wanted.tiers.items():
         if objective.is_speed:
-            easiest = dev[: max(_LEAST_IN_A_TIER, len(dev) // 3, sum(mean <= work for mean in means))]
+            easiest = dev[: easiest_count(list(map(probed.work_of, dev)), work)]
             rows += [_row(entry, tier, None, probed.work_of(entry)) for entry in easiest]
         else:
             rows += [_row(entry, tier, None, work) for entry in dev]
@@ -172,7 +169,7 @@ def _case_sets(objective: Objective, entries: Sequence[Entry], record: Cases, wa
         return [case(row, is_timed=is_timed) for row in record["rows"] if (row["split"], row["tier"]) == (split, tier)]
 
     dev: dict[str, list[Case]] = {}
-    harder: list[Case] = []
+    harder = cases("eval", "hard") if wanted.is_check else []
     for tier in reversed(list(wanted.tiers)):
         dev[tier] = harder = cases("dev", tier) or harder
     split = "eval" if record["held_out"] else "dev"

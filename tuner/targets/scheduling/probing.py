@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from statistics import median
 
 from instances import InputError
@@ -14,7 +15,8 @@ from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
 from tuner.targets.target import Wanted
 
 _FIRST_FEW = 6  # instances that need search, which show how long a solve takes
-_SOLVES_IN_A_STUDY = 25  # a budget must hold this many of the longest solve that is waited for
+SOLVES_IN_A_STUDY = 25  # a budget must hold this many of the longest solve that is waited for
+_LEAST_IN_A_TIER = 4
 _TOO_LONG = 20  # times the median solve
 
 
@@ -34,11 +36,17 @@ class Probed:
         self.notes += [f"left out {len(entries)} that {which}: {some_names(entries)}"] * bool(entries)
 
 
+def easiest_count(works: Sequence[int], tier: int) -> int:
+    """How many of these solves, which are in order, make up a tier: as many as keep their mean within it."""
+    within = sum(total <= count * tier for count, total in enumerate(accumulate(works), 1))
+    return max(_LEAST_IN_A_TIER, len(works) // 3, within)
+
+
 async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Wanted) -> Probed:
     """Those that need search, and that the baseline solves in a time that the study can afford."""
     assert wanted.limit is not None
     probed, limit = Probed(), wanted.limit
-    most = round(min(limit, wanted.budget / _SOLVES_IN_A_STUDY))
+    most = round(min(limit, wanted.budget / SOLVES_IN_A_STUDY))
     waiting, first, cap = in_fair_order(entries), list[Entry](), min(3 * wanted.tiers["hard"], most)
     while waiting and (lacking := _FIRST_FEW - len(first)):
         wave, waiting = await _probe(runner, waiting[:lacking], wanted, probed, cap, limit), waiting[lacking:]
@@ -54,7 +62,7 @@ async def choose_to_solve(runner: Runner, entries: Sequence[Entry], wanted: Want
     if not searched and not are_solvable and cap < limit:
         raise InputError(
             f"the baseline did not solve {some_names(first)} within {_seconds(cap)}, and the budget holds too few "
-            f"longer solves. It must hold {_SOLVES_IN_A_STUDY}: give a larger one, or tune on shorter runs with "
+            f"longer solves. It must hold {SOLVES_IN_A_STUDY}: give a larger one, or tune on shorter runs with "
             "objective=makespan, bound or proof"
         )
     cap = min(max(cap, round(_TOO_LONG * median(searched))), most) if searched else most

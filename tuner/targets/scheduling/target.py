@@ -36,19 +36,23 @@ class SchedulingTarget(Target):
             require_problem(settings.problem)
         if OBJECTIVES[settings.objective].is_reported:
             raise InputError("objective=cost and objective=time are for a scenario or a function")
+        if OBJECTIVES[settings.objective].is_relative or settings.gap is not None:
+            raise InputError(
+                "objective=value and gap= are for model files; instances have objective=makespan and solve"
+            )
         if settings.objective == "proof" and settings.max_runs:
             raise InputError("finding the bounds of proofs takes many short runs, so give budget or max_time instead")
         seconds = settings.time_limit or (USUAL_LIMIT if settings.objective == "solve" else None)
-        return changed(settings, {"target": cls.name, "time_limit": seconds})
+        return changed(settings, {"target": settings.target or cls.name, "time_limit": seconds})
 
     @classmethod
     def opened(cls, settings: Settings, given: Any) -> Iterator[tuple[Target, Offered]]:
         for problem, gathered in gather(settings.instances, settings.problem, settings.reading).items():
-            yield cls(problem, OBJECTIVES[settings.objective]), gathered
+            yield cls.for_problem(problem, OBJECTIVES[settings.objective], settings), gathered
 
     @classmethod
-    def restored(cls, problem: str, objective: Objective, description: dict[str, Any]) -> Target:
-        return cls(problem, objective)
+    def for_problem(cls, problem: str, objective: Objective, settings: Settings) -> "SchedulingTarget":
+        raise NotImplementedError
 
     def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
         yield f"Tuning {self.title} on {settings.instances}, for {self.objective.meaning}"

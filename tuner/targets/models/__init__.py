@@ -1,0 +1,1 @@
+"""The user's own CP-SAT and CP Optimizer models, as instances."""
