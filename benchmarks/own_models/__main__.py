@@ -84,7 +84,8 @@ def _rows(name: str, options: Any, journal: Journal) -> list[list[object]]:
     for part, own in found.items():
         gains = Estimate.of([math.log(a / b) for a, b in zip(taken[""], taken[own["text"]], strict=True)])
         test = _own_test(folder / {"ours": f"ours{seconds:g}"}.get(part, part)) if part in ("ours", "few") else ""
-        rows.append([name, geometric_mean(taken[""]), part, own["seconds"], _gain(gains), test])
+        gain = _gain(gains) if own["text"].strip() else "no answer"
+        rows.append([name, geometric_mean(taken[""]), part, own["seconds"], gain, test])
     return rows
 
 

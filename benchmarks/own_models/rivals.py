@@ -84,10 +84,11 @@ def autotune(python: str, folder: Path, models: Sequence[Any], seconds: float) -
     """cpsat-autotune takes one model, so it gets the middle one of three by the defaults' time.
 
     Its search gets four fifths of the time, since it then tests each change, however long that takes.
+    It solves in its own process, so where CP-SAT crashes it gives nothing, which counts as the defaults.
     """
     times = [timed(model, "", 0) for model in models[:3]]
     models[times.index(median_low(times))].export_to_file(str(file := folder / "one.pbtxt"))
     limit = min(2 * _CAP * median_low(times), LIMIT)
     words = [python, "-c", _AUTOTUNE, str(file), str(0.8 * seconds), str(limit)]
     with (folder / "autotune.log").open("w") as log:
-        return subprocess.run(words, stdout=subprocess.PIPE, stderr=log, text=True, check=True).stdout
+        return subprocess.run(words, stdout=subprocess.PIPE, stderr=log, text=True, check=False).stdout
