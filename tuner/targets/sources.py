@@ -1,6 +1,7 @@
 """What `instances=` names: a shipped suite, a manifest, or the user's own files."""
 
 import os
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from importlib import resources
@@ -28,6 +29,10 @@ from tuner.targets.split import deal
 
 SUITES = ("builtin", "paper")
 
+_KEYS = {"column": "column.", "capacity": "capacity.", "ignore": "ignore=", "format": "format=", "table": "tables="}
+_KEYS |= {name: f"calendar.{name}=" for name in ("start", "hours", "unit", "dates", "breaks")}
+_FLAG = re.compile(rf"(?<!\S)--({'|'.join(_KEYS)})[ =](?=\S)")
+
 
 class Gathered(NamedTuple):
     entries: list[Entry]
@@ -52,7 +57,10 @@ def gather(source: str, problem: str | None, reading: Reading = AS_IT_IS) -> dic
     if source in SUITES and reading.minimise:
         raise InputError("minimise= is for your own instances; problem=weighted tunes on generated ones with due dates")
     wanted = wanted_problems(source, problem)
-    entries, skipped = Gathered(list(_suite(source, wanted)), []) if source in SUITES else read_own(source, reading)
+    try:
+        entries, skipped = (list(_suite(source, wanted)), []) if source in SUITES else read_own(source, reading)
+    except InputError as error:
+        raise InputError(_as_keys(str(error))) from None
     found: dict[str, Gathered] = {}
     for name in wanted:
         if own := [_with_published_schedule(entry) for entry in entries if entry.instance.problem == name]:
@@ -121,7 +129,12 @@ def _reading_notes(entries: list[Entry]) -> list[str]:
     for entry in entries:
         for note in entry.instance.notes:
             concerned.setdefault(note, []).append(entry)
-    return [f"{some_names(own)}: {note}" for note, own in concerned.items()]
+    return [f"{some_names(own)}: {_as_keys(note)}" for note, own in concerned.items()]
+
+
+def _as_keys(advice: str) -> str:
+    """The readers name the solver's flags, and a study takes keys."""
+    return _FLAG.sub(lambda flag: _KEYS[flag[1]], advice)
 
 
 def _scanned(source: str, reading: Reading) -> Gathered:

@@ -20,6 +20,7 @@ from tuner.targets.entry import Entry
 from tuner.targets.kinds import kind_of
 from tuner.targets.manifest import read_manifest, write_manifest
 from tuner.targets.saving import save_instances
+from tuner.targets.sources import gather
 
 pytestmark = pytest.mark.slow
 
@@ -104,3 +105,10 @@ def test_a_study_reads_a_plant_with_its_calendar_and_further_tables(tmp_path):
     settings = load_settings(parse_arguments(keys))
     [entry] = read_inputs(kind_of(settings).completed(settings))["weighted"].offered.entries
     assert entry.instance.cost_labels.with_unit(solve(entry.instance.in_ticks).cost) == "1 h"
+
+
+def test_advice_on_reading_a_table_names_the_studys_keys(tmp_path):
+    (table := tmp_path / "week.csv").write_text("Job,Machine,Wie lang\nA,Saw,5\nB,Saw,4\n")
+    with pytest.raises(InputError, match=r" column\.duration=") as raised:
+        gather(str(table), None)
+    assert "--" not in str(raised.value).replace(str(tmp_path), "")

@@ -5,6 +5,7 @@ A study takes the defaults and the legal values from the installed release. Thos
 
 from dataclasses import replace
 from functools import partial
+from operator import not_
 
 from tuner.findings import Values
 from tuner.parameter import Parameter
@@ -25,6 +26,7 @@ _ONE_SEARCH = [
     Parameter("search_branching", _BRANCHING[0], "How the search picks its decisions.", listed=_BRANCHING),
 ]
 _CORE = Parameter("optimize_with_core", False, "Raise the lower bound first, and find the solution last.")
+_NO_ERWA = When("use_erwa_heuristic", "is false", not_)
 _ANY_MODEL = [
     Parameter("cp_model_probing_level", 2, "The effort spent on probing.", tune=(0, 2)),
     Parameter("symmetry_level", 2, "The effort spent on symmetries.", tune=(0, 4)),
@@ -32,7 +34,7 @@ _ANY_MODEL = [
     Parameter("use_sat_inprocessing", True, "Simplify the clauses during the search."),
     Parameter("use_phase_saving", True, "Try first the value that a Boolean had last."),
     Parameter("use_erwa_heuristic", False, "Rate Booleans by their recent share in conflicts."),
-    Parameter("glucose_max_decay", 0.95, "How slowly Booleans lose their rating.", tune=(0.8, 0.999)),
+    Parameter("glucose_max_decay", 0.95, "How slowly Booleans lose their rating.", tune=(0.8, 0.999), when=_NO_ERWA),
     Parameter("restart_period", 50, "Conflicts between restarts.", tune=(10, 1000), log=True),
     Parameter("clause_cleanup_period", 10_000, "Conflicts between clean-ups.", tune=(1000, 30_000), log=True),
     Parameter("new_linear_propagation", True, "The newer of its two propagators of linear constraints."),
