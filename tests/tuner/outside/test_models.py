@@ -297,6 +297,16 @@ def test_a_parameter_file_is_the_baseline_and_says_how_the_model_is_deployed(tmp
     assert target.arguments(target.configuration("default").active).keys() < expected.keys()
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("\n", "is empty"), ("\ncut_levle: 0", "line 2: .*did you mean cut_level"), ("cut_level = 0", "text format")],
+)
+def test_a_broken_parameter_file_is_refused_with_its_fault(tmp_path, text, message):
+    (tmp_path / "mine.txt").write_text(text)
+    with pytest.raises(InputError, match=f"mine.txt.*{message}"):
+        opened(saved(tmp_path / "models", [sat_knapsack(1)]), f"baseline={tmp_path / 'mine.txt'}")
+
+
 def test_any_parameter_can_be_tuned_or_fixed_in_the_solvers_own_types(tmp_path):
     keys = [
         "threads=2",

@@ -53,7 +53,8 @@ def describe(peer: Peer, settings: Settings, traits: Traits, always: Native) -> 
 def read_parameters(peer: Peer, name: str, problem: str) -> Native:
     """Of a parameter file, a `best.json` or a study's folder."""
     path = exported_path(name, problem, ())
-    text = read_text(path)
+    if not (text := read_text(path)).strip():
+        raise InputError(f"{printable(path)} is empty; the solver's defaults are the preset {DEFAULT}")
     if text.lstrip().startswith("{"):
         document = exported_document(path, peer.name)
         text = peer.text(document.get("sent", document["params"]))
