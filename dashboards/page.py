@@ -47,6 +47,7 @@ def render(template: str, **values: Any) -> str:
 def _problem(name: str, tables: Tables) -> dict[str, Any]:
     answers = answer(tables)
     figures = {key: chart.draw(tables) for key, chart in CHARTS.items()}
+    gaining = set(clear_gains(tables)["parameter"]) if answers.verdict.is_gain else set()
     return {
         "name": name,
         "title": wording.problem_title(name),
@@ -55,7 +56,7 @@ def _problem(name: str, tables: Tables) -> dict[str, Any]:
         "charts": charts_for(tables),
         "summary": tables["summary"].iloc[0].to_dict(),
         "changes": answers.changes,
-        "paying": set(clear_gains(tables)["parameter"]) if answers.verdict.is_gain else set(),
+        "paying": gaining & {change["parameter"] for change in answers.changes},  # a step may hold several
         "figures": {key: json.loads(figure.to_json()) for key, figure in figures.items() if figure is not None},
         "configurations": grids.configuration_grid(tables),
         "significance": grids.significance_grid(tables),
