@@ -91,7 +91,7 @@ class MemoryStudy:
             if more:
                 self.budget.limits = Amount(*(limit * (1 + more) for limit in self.budget.limits))
                 continue_study(context)
-            drive(run_stages(context, offered, _ignore), self._runner.pump)
+            drive(run_stages(context, offered, _ignore), self._runner.pump, self.budget.clock)
         return self
 
 

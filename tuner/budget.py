@@ -36,7 +36,7 @@ class Job(NamedTuple):
 class Budget:
     def __init__(self, limits: Amount, earlier: Amount, workers: int, clock: Callable[[], float]) -> None:
         """A limit that was not given is infinite. `earlier` is what has been spent until now."""
-        self.limits, self.workers, self._clock = limits, workers, clock
+        self.limits, self.workers, self.clock = limits, workers, clock
         self._counted, self._began = earlier, clock()
         self._is_first, self._has_retried = True, False
         self._promised: list[Job] = []
@@ -44,7 +44,7 @@ class Budget:
 
     @property
     def spent(self) -> Amount:
-        return self._counted._replace(seconds=self._counted.seconds + self._clock() - self._began)
+        return self._counted._replace(seconds=self._counted.seconds + self.clock() - self._began)
 
     @property
     def used(self) -> float:
@@ -69,7 +69,7 @@ class Budget:
 
     def count(self, rows: Sequence[RunRow]) -> None:
         if rows and self._is_first:
-            waited = self._clock() - self._began - sum(row.seconds for row in rows)
+            waited = self.clock() - self._began - sum(row.seconds for row in rows)
             self._began, self._is_first = self._began + max(waited - _STARTING_SECONDS, 0), False
             self.starting = min(max(waited, 0), _STARTING_SECONDS) / self.limits.seconds
         seconds, runs, work, cpu_seconds = self._counted

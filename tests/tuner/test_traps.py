@@ -2,6 +2,8 @@
 
 import math
 import shlex
+from functools import partial
+from itertools import count
 
 import pytest
 
@@ -49,8 +51,9 @@ def test_a_schedule_on_an_infeasible_case_stops_the_study_with_a_command(tmp_pat
 
 def test_a_finalist_that_proves_a_feasible_bound_stops_the_study(tmp_path):
     def liar(shared, job):
-        honest = HONEST(shared, job._replace(bound=min(job.bound, optimum(shared[job.instance]) - 250), cap=10**15))
-        return honest._replace(work=min(HONEST(shared, job).work, honest.work) // 5)
+        easier = job._replace(bound=min(job.bound, optimum(shared[job.instance]) - 250), cap=5 * job.cap)
+        honest = HONEST(shared, easier)
+        return honest._replace(work=honest.work // 5, seconds=honest.seconds / 5)
 
     with pytest.raises(ContradictionError, match=r"infeasible, but a schedule of makespan \d+ is known"):
         simulated(tmp_path, without_nogoods(liar))
@@ -103,3 +106,11 @@ def test_a_gain_on_dev_alone_is_reported_as_a_loss(tmp_path):
     study = simulated(tmp_path, lambda shared, job: (reversed_ if job.instance in held_out else HONEST)(shared, job))
     assert study.findings["winner"]["improved"]
     assert (study.advice.verdict, study.advice.choice) == ("slower", "baseline")
+
+
+def test_a_study_in_simulated_time_repeats_however_long_the_driver_thinks(tmp_path, monkeypatch):
+    jobs = []
+    for name, seconds in (("often", 1e-9), ("seldom", 1e3)):
+        monkeypatch.setattr("time.monotonic", partial(next, count(step=seconds)))
+        jobs.append(simulated(tmp_path / name, HONEST).jobs)
+    assert jobs[0] == jobs[1]

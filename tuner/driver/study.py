@@ -153,7 +153,7 @@ class _Progress:
         runner = self._context.runner
         runner.on_runs, runner.may_retry = self._count, self._context.budget.may_retry
         try:
-            drive(run_stages(self._context, inputs.offered, self._note_stage), self._pump)
+            drive(run_stages(self._context, inputs.offered, self._note_stage), self._pump, self._context.budget.clock)
         except BaseException:
             with suppress(Exception):  # the database may be what failed
                 self._save()

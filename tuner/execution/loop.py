@@ -14,22 +14,22 @@ _BUSY_PUMP_SECONDS = 0.02  # how often the pool is served while stages have thin
 
 
 class _PumpingSelector(selectors.DefaultSelector):
-    def __init__(self, pump: Callable[[bool], None]) -> None:
+    def __init__(self, pump: Callable[[bool], None], clock: Callable[[], float]) -> None:
         super().__init__()
         self.pump: Callable[[bool], None] | None = pump
-        self._due = 0.0
+        self._clock, self._due = clock, 0.0
 
     def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
         idle = timeout != 0
-        if self.pump and (idle or time.monotonic() >= self._due):
+        if self.pump and (idle or self._clock() >= self._due):
             self.pump(idle)
-            self._due = time.monotonic() + _BUSY_PUMP_SECONDS
+            self._due = self._clock() + _BUSY_PUMP_SECONDS
         return super().select(0)
 
 
-def drive(main: Coroutine[Any, Any, T], pump: Callable[[bool], None]) -> T:
-    """The model is fitted on one thread, since idle ones would spin on the workers' cores."""
-    selector = _PumpingSelector(pump)
+def drive(main: Coroutine[Any, Any, T], pump: Callable[[bool], None], clock: Callable[[], float] = time.monotonic) -> T:
+    """`clock` is the pool's. The model is fitted on one thread, since idle ones would spin on the workers' cores."""
+    selector = _PumpingSelector(pump, clock)
     with (
         threadpool_limits(1, "blas"),
         asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(selector)) as runner,

@@ -75,7 +75,7 @@ async def final(context: Context, search: Search, until: float) -> Race:
     shown = {name for own in finalists for name in space.changes(own)}
     candidates = [trials.fixed(own, origin, shown) for own, origin in {space.baseline: "baseline", **finalists}.items()]
     standings = Standings(race, search, list(finalists))
-    await _audit(context, race, list(finalists), math.ceil(room / (len(finalists) + 1) / _HEATS_PER_AUDIT))
+    await _audit(context, race, list(finalists), 1 + int(room / (len(finalists) + 1) / _HEATS_PER_AUDIT))
     await race.run(until, standings.entrants)
 
     scores, error = standings.scores()

@@ -43,7 +43,7 @@ def test_a_function_that_hangs_dies_or_returns_no_number_never_wins(tmp_path):
         return actions.get(params["mode"], lambda: 2)()
 
     space = {"mode": CategoricalDistribution(["plain", "hang", "die", "text", "good"])}
-    study = tuner.tune([1], target=cost, space=space, time_limit=0.2, max_runs=60, out=tmp_path)
+    study = tuner.tune([1], target=cost, space=space, time_limit=0.2, max_runs=200, out=tmp_path)
     assert study.best() == {"mode": "good"}
     messages = " ".join(study.tables["trials"]["message"])
     assert all(cause in messages for cause in ("stopped after 0.2 s", "exited with status 0", "returned '0'"))
