@@ -50,7 +50,7 @@ class TestEveryObjective:
         assert (summary["verdict"], summary["objective"]) == ("gain", objective)
         for figure in (summary["speedup"], 1 / summary["dev_cost"], 1 / study.tables["ablation"]["cost"].iloc[-1]):
             assert math.log(figure) == pytest.approx(power * saved, rel=0.35)
-        assert study.tables["importance"].at[0, "parameter"] == "length_step_ratio"
+        assert study.tables["importance"].query("clear")["parameter"].iloc[0] == "length_step_ratio"
 
     def test_it_is_told_in_its_own_words(self, done):
         objective, bench, study = done

@@ -115,12 +115,9 @@ def _shares(model: Model, weights: Floats) -> Floats:
 def _p_value(model: Model, name: str) -> float:
     """Wald's test of "it has no effect, alone or in a pair", on this study's runs: what was known is taken out."""
     curve, names = model.curves.by_name[name], list(model.curves.by_name)
-    pairs = {at: (names[a], names[b]) for at, (a, b) in enumerate(model.pairs, model.curves.width)}
-    pairs = {at: pair for at, pair in pairs.items() if name in pair}
+    pairs = [at for at, pair in enumerate(model.pairs, model.curves.width) if names.index(name) in pair]
     columns = [*range(curve.columns.start, curve.columns.stop), *pairs]
-    spreads = [*[model.spreads.get((name,), curve.spread)] * len(curve.known), *map(model.spreads.get, pairs.values())]
-    covariance = model.covariance[np.ix_(columns, columns)]
-    mean = model.mean[columns] - covariance @ (np.append(curve.known, [0] * len(pairs)) / np.array(spreads) ** 2)
+    mean, covariance = model.unprejudiced[columns], model.covariance[np.ix_(columns, columns)]
     statistic = mean @ np.linalg.solve(covariance, mean)
     return float(chdtrc(np.linalg.matrix_rank(curve.basis) + len(pairs), statistic))
 

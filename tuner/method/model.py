@@ -32,6 +32,7 @@ _PAIRED = 6  # parameters
 _BELIEF = 1.0  # the degrees of freedom of a spread's prior
 _USUAL_NOISE, _NOISE_BELIEF = 0.3**2, 3
 _LEAST_MISFIT = 0.03  # of the noise
+_ROUGHNESS = 0.3  # of how far a configuration is behind the median one
 _LEAST_LENGTHS = 0.3  # powers of ten between the shortest run and the longest, for slopes to be fitted
 
 
@@ -75,6 +76,8 @@ class Model:
     mean: Floats
     covariance: Floats
     pairs: list[tuple[int, int]] = field(default_factory=list)  # positions among the parameters
+    centre: Floats = field(default_factory=lambda: np.zeros(0))  # the mean move of each parameter
+    unprejudiced: Floats = field(default_factory=lambda: np.zeros(0))  # the mean, had nothing been known beforehand
     offsets: Floats = field(default_factory=lambda: np.zeros(0))  # by case
     misfits: Floats = field(default_factory=lambda: np.zeros(0))  # by owner
     levels: Floats = field(default_factory=lambda: np.zeros(0))  # by owner: its loss, with its misfit
@@ -87,7 +90,7 @@ class Model:
     @classmethod
     def before_any_run(cls, curves: Curves) -> "Model":
         spreads = np.concatenate([np.full(len(own.known), own.spread) for own in curves.by_name.values()])
-        return cls(curves, curves.known, np.diag(spreads**2))
+        return cls(curves, curves.known, np.diag(spreads**2), unprejudiced=np.zeros(curves.width))
 
     @property
     def is_noisy(self) -> bool:
@@ -95,7 +98,7 @@ class Model:
 
     def row(self, configuration: Configuration) -> Floats:
         features, moves = self.curves.features(configuration)
-        return np.append(features, [moves[one] * moves[other] for one, other in self.pairs])
+        return np.append(features, _products(moves, self.centre, self.pairs))
 
     def predict(self, configuration: Configuration) -> float:
         """Its loss against the baseline."""
@@ -140,7 +143,8 @@ class _Regression:
         self._curves, self._runs, self._pairs = seen.curves, runs, pairs
         features, moves = (np.array(part) for part in zip(*seen.features, strict=True))
         cases, owners, width = runs.case.max() + 1, len(features), seen.curves.width
-        levels = np.column_stack([features, *(moves[:, one] * moves[:, other] for one, other in pairs)])
+        self._centre = moves.mean(axis=0)
+        levels = np.column_stack([features, *_products(moves.T, self._centre, pairs)])
         slopes = features if np.ptp(runs.length) > _LEAST_LENGTHS else features[:, :0]
         self._basis = block_diag(levels, slopes, np.eye(cases))
         self._design = sparse.hstack(
@@ -161,7 +165,7 @@ class _Regression:
 
         # The configurations' misfits are integrated out, and recovered afterwards.
         products, sums = (design.T @ design.multiply(weight[:, None])).tocsc(), design.T @ (weight * loss)
-        shared, kept = products[:, own], 1 / (products.diagonal()[own] + 1 / model.misfit)
+        shared, kept = products[:, own], 1 / (products.diagonal()[own] + 1 / self._misfits(model))
         products = products - shared.multiply(kept) @ shared.T
         covariance = np.linalg.inv(basis.T @ (products @ basis) + np.diag(1 / prior))
         mean = covariance @ (basis.T @ (sums - shared @ (kept * sums[own])) + self._known / prior)
@@ -173,11 +177,30 @@ class _Regression:
             for key, (at, usual) in groups.items()
         }
         noise, misfit = _variances((runs.loss - smooth)[~floor | (runs.loss > smooth)], determined.sum(), repeats)
-        found = mean[self._levels], covariance[self._levels, self._levels], self._pairs, mean[self._cases], misfits
-        levels = basis[own] @ mean + misfits - misfits[0]  # the baseline is the first owner
-        return Model(
-            self._curves, *found, levels, self._has_slopes, noise, misfit, spreads, smooth + misfits[runs.owner]
+        return replace(
+            model,
+            mean=mean[self._levels],
+            covariance=covariance[self._levels, self._levels],
+            pairs=self._pairs,
+            centre=self._centre,
+            unprejudiced=(mean - covariance @ (self._known / prior))[self._levels],
+            offsets=mean[self._cases],
+            misfits=misfits,
+            levels=basis[own] @ mean + misfits - misfits[0],  # the baseline is the first owner
+            has_slopes=self._has_slopes,
+            noise=noise,
+            misfit=misfit,
+            spreads=spreads,
+            fitted=smooth + misfits[runs.owner],
         )
+
+    def _misfits(self, model: Model) -> Floats:
+        """[owner]: a variance. A curve misses part of a large loss, which must not be blamed on a bystander."""
+        runs, owners = self._runs, self._owners.stop
+        offsets = np.append(model.offsets, np.zeros(runs.case.max() + 1))[runs.case]
+        counts = np.bincount(runs.owner, minlength=owners)
+        losses = np.bincount(runs.owner, model.fitted - offsets, owners) / counts.clip(min=1)
+        return np.asarray(model.misfit + (_ROUGHNESS * (losses - np.median(losses)).clip(min=0)) ** 2)
 
     def _groups(self, model: Model) -> dict[tuple[str, ...], tuple[slice, float]]:
         """The weights that share a spread, and what that is thought to be before their own runs."""
@@ -189,6 +212,11 @@ class _Regression:
         for (name, curve), size in zip(curves.items(), sizes, strict=True) if self._has_slopes else ():
             groups[name, ""] = slice(first + curve.columns.start, first + curve.columns.stop), _SLOPE * size
         return groups
+
+
+def _products(moves: Floats, centre: Floats, pairs: list[tuple[int, int]]) -> list[Floats]:
+    """About the trials' mean, or else a change that they all share would take over the others' effects."""
+    return [(moves[a] - centre[a]) * (moves[b] - centre[b]) - centre[a] * centre[b] for a, b in pairs]
 
 
 def _sizes(model: Model) -> list[float]:

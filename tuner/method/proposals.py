@@ -69,11 +69,13 @@ def _best_values(
     """Children first, so that a parent's value gets the credit for what the parameters that it switches on gain."""
     curves, moves = model.curves, model.curves.features(centre)[1]
     links, values, gains = np.zeros((len(moves), len(moves))), {}, dict[str, float]()
+    middle = model.centre if model.pairs else 0
     for (one, other), weight in zip(model.pairs, weights[curves.width :], strict=True):
         links[one, other] = links[other, one] = weight
     for index, (name, curve) in reversed(list(enumerate(curves.by_name.items()))):
         if name in names:
-            effect = curve.basis @ weights[curve.columns] + curve.moves * (links[index] @ moves) + doubts.get(name, 0)
+            effect = curve.basis @ weights[curve.columns] + curve.moves * (links[index] @ (moves - middle))
+            effect += doubts.get(name, 0)
             effect += sum(gains.get(child, 0) * is_on for child, is_on in curves.children[name].items())
             best = int(effect.argmin())
             values[name], gains[name], moves[index] = curve.values[best], effect[best], curve.moves[best]
