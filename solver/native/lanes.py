@@ -9,29 +9,34 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 
 from solver.native.memory import I32, I64, BufferType, Site, primitive, read_items, represent, write_items
-from solver.native.records import VECTOR_BYTES
+from solver.native.records import VECTOR_BYTES, WIDEST_BYTES
 
 Lanes = Any
 Mask = Any
 
 EVEN_BITS = 0x5555555555555555
 
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+# Two vectors side by side pay only with the 32 registers of AVX-512.
+_NATIVE_BYTES, _DOUBLED_BYTES = (WIDEST_BYTES // 2, WIDEST_BYTES) if "+avx512bw" in _FEATURES else (VECTOR_BYTES,) * 2
+
 
 class LanesType(types.Type):
-    def __init__(self, bits: int) -> None:
-        self.bits, self.count = bits, 8 * VECTOR_BYTES // bits
+    def __init__(self, bits: int, vector_bytes: int) -> None:
+        self.bits, self.vector_bytes, self.count = bits, vector_bytes, 8 * vector_bytes // bits
         self.llvm = ir.VectorType(ir.IntType(bits), self.count)
-        super().__init__(f"Lanes({bits})")
+        super().__init__(f"Lanes({bits}, {vector_bytes})")
 
 
 class MaskType(types.Type):
-    def __init__(self, count: int) -> None:
-        self.count = count
-        super().__init__(f"Mask({count})")
+    def __init__(self, lanes: LanesType) -> None:
+        self.lanes, self.count = lanes, lanes.count
+        super().__init__(f"Mask({lanes})")
 
 
 represent(LanesType, lambda lanes: lanes.llvm)
@@ -42,16 +47,16 @@ def _lanes_of(*kinds: Any) -> LanesType:
     """The lanes that go with the first argument that tells."""
     for kind in kinds:
         if isinstance(kind, BufferType):
-            return LanesType(kind.item.bitwidth)
+            return LanesType(kind.item.bitwidth, kind.vector_bytes)
         if isinstance(kind, MaskType):
-            return LanesType(8 * VECTOR_BYTES // kind.count)
+            return kind.lanes
         if isinstance(kind, LanesType):
             return kind
     raise TypeError("expected lanes, a mask or a buffer")
 
 
 def _mask_of(*kinds: Any) -> MaskType:
-    return MaskType(_lanes_of(*kinds).count)
+    return MaskType(_lanes_of(*kinds))
 
 
 def _shuffle(site: Site, vector: Any, sources: list[int]) -> Any:
@@ -107,6 +112,24 @@ def _both(site: Site, left: Any, right: Any) -> Any:
 @primitive(_mask_of, (operator.or_, MaskType, MaskType), (operator.ior, MaskType, MaskType))
 def _either(site: Site, left: Any, right: Any) -> Any:
     return site.builder.or_(left, right)
+
+
+@primitive(lambda buffer: BufferType(buffer.item, _NATIVE_BYTES))
+def wide(site: Site, buffer: Any) -> Any:
+    """The same buffer, with vectors as wide as this CPU has. No result and no work may depend on that width."""
+    return buffer
+
+
+@primitive(lambda buffer: BufferType(buffer.item, _DOUBLED_BYTES))
+def doubled(site: Site, buffer: Any) -> Any:
+    """Likewise, with two of those in a vector where that pays: the CPU works on one while it waits for the other."""
+    return buffer
+
+
+@primitive(lambda buffer, like: BufferType(buffer.item, _lanes_of(like).vector_bytes))
+def matching(site: Site, buffer: Any, like: Any) -> Any:
+    """The same buffer, with vectors as wide as those of `like`."""
+    return buffer
 
 
 @primitive(types.int64)
@@ -222,7 +245,9 @@ def bits(site: Site, mask: Any) -> Any:
 def low_bits(site: Site, count: Any) -> Any:
     """The `count` lowest bits, or enough to cover any vector. `count` is not negative."""
     builder = site.builder
-    return builder.sub(builder.shl(I64(1), _extreme(builder, "<", count, I64(32))), I64(1))
+    return builder.select(
+        builder.icmp_signed("<", count, I64(64)), builder.sub(builder.shl(I64(1), count), I64(1)), I64(-1)
+    )
 
 
 @primitive(types.int64)

@@ -11,16 +11,16 @@ from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_seta
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
 from numba.extending import models, register_model
 
-from solver.native.records import BUFFER_KINDS, Record
+from solver.native.records import BUFFER_KINDS, VECTOR_BYTES, Record
 
 I32, I64 = ir.IntType(32), ir.IntType(64)
 BYTES = ir.IntType(8).as_pointer()
 
 
 class BufferType(types.Type):
-    def __init__(self, item: Any) -> None:
-        self.item = item
-        super().__init__(f"Buffer({item})")
+    def __init__(self, item: Any, vector_bytes: int = VECTOR_BYTES) -> None:
+        self.item, self.vector_bytes = item, vector_bytes
+        super().__init__(f"Buffer({item}, {vector_bytes})")
 
 
 class RecordType(types.Type):

@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 # The same on every CPU, so that results and work are too. LLVM splits a vector that the CPU cannot hold.
 VECTOR_BYTES = 32
+WIDEST_BYTES = 128  # for a rule whose results and work do not depend on the width
 APART_BYTES = 128  # unused after each record and buffer, so that two workers never write to one cache line
 LAZY_BYTES = 1 << 17
 
@@ -83,11 +84,11 @@ def whole_vectors(count: int, dtype: DTypeLike) -> int:
 
 def zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
     """An aligned buffer, with room to load a vector at any of `count` places. Untouched pages cost nothing."""
-    size = count * np.dtype(dtype).itemsize + VECTOR_BYTES
+    size = count * np.dtype(dtype).itemsize + WIDEST_BYTES
     if size >= LAZY_BYTES:
         return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype)
-    memory = np.zeros(size + VECTOR_BYTES + APART_BYTES, np.uint8)
-    skip = -memory.ctypes.data % VECTOR_BYTES
+    memory = np.zeros(size + WIDEST_BYTES + APART_BYTES, np.uint8)
+    skip = -memory.ctypes.data % WIDEST_BYTES
     return memory[skip : skip + size].view(dtype)
 
 

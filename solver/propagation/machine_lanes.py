@@ -12,19 +12,22 @@ from solver.native.lanes import (
     Lanes,
     Mask,
     bits,
+    doubled,
     filled,
     lane_numbers,
     load,
     low_bits,
     lowest_bit,
+    matching,
     pair,
     paired,
     store,
     swapped,
     where,
+    wide,
     width,
 )
-from solver.native.records import Fixed, Record, Times, lane_count, zeros
+from solver.native.records import WIDEST_BYTES, Fixed, Record, Times, zeros
 from solver.work import Activity, Meter, charge
 
 PAIRWISE, DETECTABLE, NOT_LAST, EDGE_FINDING = 1, 2, 3, 4
@@ -47,23 +50,37 @@ class MachineLanes(Record):
 def build_machine_lanes(meter: Meter, level: int, horizon: int, wanted: Times, most_edges: int) -> MachineLanes:
     names = ("places", "members", "heads", "lengths", "tails")
     scratch = {name: zeros(most_edges, wanted.dtype) for name in names}
-    scratch |= {name: zeros(lane_count(wanted.dtype), wanted.dtype) for name in ("found_edges", "found_values")}
+    scratch |= {name: zeros(WIDEST_BYTES // wanted.itemsize, wanted.dtype) for name in ("found_edges", "found_values")}
     return MachineLanes(meter=meter, level=level, horizon=horizon, wanted=wanted, **scratch)
 
 
 @inline
-def _sort(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> None:
+def steps_for(edges: Times, lanes: int, passed: int) -> int:
+    """Of passing over so many edges with so many lanes. It counts narrow vectors, whatever the CPU has."""
+    return (lanes + width(edges) - 1) // width(edges) * (passed >> 1)
+
+
+@inline
+def _find_places(machine: MachineLanes, edges: Times, at: int, size: int) -> None:
     """A task's place is the number of tasks before it, so sorting takes no branch."""
-    sides = paired(edges, 0, 1)
-    for at in range(0, size, width(edges)):
-        heads, places = load(edges, at), filled(edges, 0)
-        others = lane_numbers(edges) - sides + at
-        for other in range(0, size, 2):
-            # Of two equal heads, the lower-numbered task comes first.
-            places += where(pair(edges, other) < heads + where(others > 0, 1, 0), 1, 0)
-            others -= 2
-        store(machine.places, at, places + places + sides)
-        store(machine.wanted, at, 0)
+    sides, heads, places = paired(edges, 0, 1), load(edges, at), filled(edges, 0)
+    others = lane_numbers(edges) - sides + at
+    for other in range(0, size, 2):
+        # Of two equal heads, the lower-numbered task comes first.
+        places += where(pair(edges, other) < heads + where(others > 0, 1, 0), 1, 0)
+        others -= 2
+    store(matching(machine.places, edges), at, places + places + sides)
+    store(matching(machine.wanted, edges), at, 0)
+
+
+@inline
+def _sort(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> None:
+    at = 0
+    while size - at > width(wide(edges)):
+        _find_places(machine, doubled(edges), at, size)
+        at += width(doubled(edges))
+    if at < size:
+        _find_places(machine, wide(edges), at, size)
     for head in range(0, size, 2):
         early, late, length = edges[head], edges[head + 1], lengths[head]
         first, second = machine.places[head], machine.places[head + 1]
@@ -74,8 +91,18 @@ def _sort(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> Non
 
 
 @inline
-def task_at(machine: MachineLanes, place: int) -> tuple[Lanes, Lanes, Lanes]:
-    return pair(machine.heads, place), pair(machine.lengths, place), pair(machine.tails, place)
+def task_at(machine: MachineLanes, place: int, like: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    heads, lengths, tails = (
+        matching(machine.heads, like),
+        matching(machine.lengths, like),
+        matching(machine.tails, like),
+    )
+    return pair(heads, place), pair(lengths, place), pair(tails, place)
+
+
+@inline
+def _member_at(machine: MachineLanes, place: int, like: Lanes) -> Lanes:
+    return pair(matching(machine.members, like), place)
 
 
 @inline
@@ -84,12 +111,18 @@ def joined(end: Lanes, joins: Mask, head: Lanes, length: Lanes) -> Lanes:
 
 
 @inline
+def is_due(tail: Lanes, tails: Lanes) -> Mask:
+    """`tail >= tails`, which LLVM would negate, at the price of one more instruction that the next step waits for."""
+    return tail > tails - 1
+
+
+@inline
 def _pairwise(machine: MachineLanes, size: int, own: Lanes, room: Lanes) -> Lanes:
     """The lane's task follows each task that does not fit in the `room` after it."""
     end = filled(room, 0)
     for place in range(0, size, 2):
-        head, length, tail = task_at(machine, place)
-        before = (pair(machine.members, place) != own) & (tail + length > room)
+        head, length, tail = task_at(machine, place, own)
+        before = (_member_at(machine, place, own) != own) & (tail + length > room)
         end = where(before, max(end, head + length), end)
     return end
 
@@ -102,16 +135,16 @@ def _earliest_ends(
     before_end = near_end = due_end = due_load = filled(room, 0)
     least_reach = filled(room, machine.horizon)
     for place in range(0, size, 2):
-        head, length, tail = task_at(machine, place)
-        reach = where(pair(machine.members, place) == own, 0, tail + length)
+        head, length, tail = task_at(machine, place, tails)
+        reach = where(_member_at(machine, place, tails) == own, 0, tail + length)
         # The other tasks that do not fit in the room after the lane's task, and so come before it.
         before_end = joined(before_end, reach > room, head, length)
         # The other tasks that must start before it has ended.
         near_end = joined(near_end, reach > tails, head, length)
         least_reach = where(reach > tails, min(least_reach, reach), least_reach)
         # The tasks that are due no later than it, itself included.
-        due_end = joined(due_end, tail >= tails, head, length)
-        due_load += where(tail >= tails, length, 0)
+        due_end = joined(due_end, is_due(tail, tails), head, length)
+        due_load += where(is_due(tail, tails), length, 0)
     return before_end, near_end, least_reach, due_end, due_load
 
 
@@ -121,18 +154,18 @@ def _find_edges(machine: MachineLanes, size: int, tails: Lanes, due_end: Lanes, 
     so_far, follower = filled(tails, 0), filled(tails, -1)
     limit = machine.horizon - tails - due_load  # the latest start of the remaining due tasks
     for place in range(0, size, 2):
-        head, length, tail = task_at(machine, place)
-        follows = (tail < tails) & (max(so_far, head) + length > limit) & (due_end > head)
-        follower = where(follows, pair(machine.members, place), follower)
-        so_far = joined(so_far, tail >= tails, head, length)
-        limit += where(tail >= tails, length, 0)
+        head, length, tail = task_at(machine, place, tails)
+        follows = (tail < tails) & (max(so_far, head) > limit - length) & (due_end > head)
+        follower = where(follows, _member_at(machine, place, tails), follower)
+        so_far = joined(so_far, is_due(tail, tails), head, length)
+        limit += where(is_due(tail, tails), length, 0)
     return follower
 
 
 @inline
 def _push_followers(machine: MachineLanes, used: int, followers: Lanes, ends: Lanes) -> None:
-    store(machine.found_edges, 0, followers)
-    store(machine.found_values, 0, ends)
+    store(matching(machine.found_edges, ends), 0, followers)
+    store(matching(machine.found_values, ends), 0, ends)
     lanes = bits(followers >= 0) & used
     while lanes:
         edge = machine.found_edges[lowest_bit(lanes)]
@@ -141,11 +174,12 @@ def _push_followers(machine: MachineLanes, used: int, followers: Lanes, ends: La
 
 
 @inline
-def _filter_vector(machine: MachineLanes, at: int, size: int, heads: Lanes, length: Lanes) -> bool:
+def _filter_vector(machine: MachineLanes, edges: Times, lengths: Times, at: int, size: int) -> bool:
+    heads, length, result = load(edges, at), load(matching(lengths, edges), at), matching(machine.wanted, edges)
     own, tails, used = lane_numbers(heads) + at, swapped(heads), low_bits(size - at)
     room = machine.horizon - heads - length
     if machine.level == PAIRWISE:
-        store(machine.wanted, at, _pairwise(machine, size, own, room))
+        store(result, at, _pairwise(machine, size, own, room))
         return True
     wanted, near_end, least_reach, due_end, due_load = _earliest_ends(machine, size, own, tails, room)
     if bits(due_end > machine.horizon - tails) & used:
@@ -153,7 +187,7 @@ def _filter_vector(machine: MachineLanes, at: int, size: int, heads: Lanes, leng
     if machine.level >= NOT_LAST:
         # If the near tasks cannot all precede the lane's task, one follows it.
         wanted = max(wanted, swapped(where(near_end > swapped(room), least_reach, 0)))
-    store(machine.wanted, at, max(load(machine.wanted, at), wanted))
+    store(result, at, max(load(result, at), wanted))
     if machine.level == EDGE_FINDING:
         _push_followers(machine, used, _find_edges(machine, size, tails, due_end, due_load), due_end)
     return True
@@ -162,12 +196,15 @@ def _filter_vector(machine: MachineLanes, at: int, size: int, heads: Lanes, leng
 @kernel
 def filter_on_lanes(machine: MachineLanes, edges: Times, lengths: Times, size: int) -> bool:
     """Fill `wanted` for the first `size` edges. False if the machine is overloaded."""
-    _sort(machine, edges, lengths, size)
+    steps = steps_for(edges, size, size)
     charge(machine.meter, Activity.MACHINE, 1)
     charge(machine.meter, Activity.MACHINE_TASK, size >> 1)
-    for at in range(0, size, width(edges)):
-        charge(machine.meter, Activity.MACHINE_STEP, size >> 1)
-        charge(machine.meter, Activity.EDGE_FINDING_STEP, (size >> 1) * (machine.level == EDGE_FINDING))
-        if not _filter_vector(machine, at, size, load(edges, at), load(lengths, at)):
+    charge(machine.meter, Activity.MACHINE_STEP, steps)
+    charge(machine.meter, Activity.EDGE_FINDING_STEP, steps * (machine.level == EDGE_FINDING))
+    _sort(machine, edges, lengths, size)
+    at = 0
+    while size - at > width(wide(edges)):
+        if not _filter_vector(machine, doubled(edges), lengths, at, size):
             return False
-    return True
+        at += width(doubled(edges))
+    return at >= size or _filter_vector(machine, wide(edges), lengths, at, size)

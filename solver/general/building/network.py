@@ -16,14 +16,14 @@ from solver.general.cycles import Cycles
 from solver.general.members import Members
 from solver.general.model import GeneralModel, Schedule, as_links
 from solver.general.network import General
-from solver.general.optional_lanes import ORDERED, OptionalLanes
+from solver.general.optional_lanes import ORDERED, OptionalLanes, room_for_sums
 from solver.general.resources import filter_resources
 from solver.general.stages import filter_stages
 from solver.general.tasks import Tasks
 from solver.general.variables import arcs_of, job_arcs, variables_of
 from solver.model import Flags, group_starts
 from solver.native.hooks import attach
-from solver.native.records import buffer_of, lane_count, scratch_for, zeros
+from solver.native.records import buffer_of, scratch_for, zeros
 from solver.propagation.agenda import build_agenda
 from solver.propagation.domains import Domains
 from solver.propagation.machine_lanes import PAIRWISE
@@ -72,7 +72,7 @@ def build_general(frame: Frame) -> General:
     most = int(np.diff(members.firsts[: frame.machine_count + 1]).max(initial=0))
     level = params.no_overlap_propagation_level
     machines = build_machines(frame.domains, level, most, frame.horizon + 2 * frame.pad)
-    sums = (min(most, machines.most_on_lanes // 2) + 1) * lane_count(time)
+    most_present = min(most, machines.most_on_lanes // 2)
     network = General(  # type: ignore[call-arg]
         domains=frame.domains,
         conclusions=frame.conclusions,
@@ -89,8 +89,8 @@ def build_general(frame: Frame) -> General:
             if level == PAIRWISE
             else params.optional_propagation_level,
             places=zeros(2 * most, time),
-            ends=zeros(sums, time),
-            loads=zeros(sums, time),
+            ends=room_for_sums(most_present, machines.wanted),
+            loads=room_for_sums(most_present, machines.wanted),
         ),
         setups=build_setups(frame, members, most),
         changeovers=build_changeovers(frame, members, most),

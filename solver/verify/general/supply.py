@@ -11,6 +11,7 @@ from solver.general.building.network import build_general
 from solver.general.implied import Implied
 from solver.general.model import GeneralModel
 from solver.general.network import General
+from solver.general.optional_lanes import room_for_sums
 from solver.general.plan import is_too_large, shared_resources
 from solver.general.setup_tables import setup_tables
 from solver.model import MAX_HORIZON, Ints
@@ -123,7 +124,7 @@ def _keep_on_lanes(network: General) -> None:
     machines, optional, room = network.machines, network.optional, len(network.edges)
     lanes = build_machine_lanes(machines.meter, EDGE_FINDING, machines.lanes.horizon, machines.wanted, room)
     machines.lanes, machines.most_on_lanes, optional.present = lanes, room, lanes
-    optional.ends, optional.loads = (zeros(16 * (room // 2 + 1), network.edges.dtype) for _ in range(2))
+    optional.ends, optional.loads = (room_for_sums(room // 2, network.edges) for _ in range(2))
 
 
 def _resource_replay(frame: Frame, network: General, hints: Hints, first_pool: int) -> ResourceReplay:
