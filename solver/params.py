@@ -38,6 +38,10 @@ def _declare(default: Value, meaning: str, **details: Any) -> Any:
     return field(default=default, metadata={"declaration": Parameter(default=default, meaning=meaning, **details)})
 
 
+def _for_minimising(default: Value, meaning: str, **details: Any) -> Any:
+    return _declare(default, meaning, in_proofs=False, **details)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Params:
     """One configuration of the solver, checked on construction. The defaults are `enhanced` for the job shop."""
@@ -388,6 +392,88 @@ class Params:
         off=0,
         when=_ENERGETIC,
         problems=("rcpsp",),
+    )
+
+    # Minimising
+    guided_share: float = _for_minimising(
+        0.5,
+        "Share of the restarts in which each choice first takes the branch that holds the best schedule.",
+        legal=(0, 1),
+        tune=(0, 1),
+    )
+    heuristic_share: float = _for_minimising(
+        0.05,
+        "The least work of the heuristics, for each unit of the proof's.",
+        legal=(0, 1000),
+        tune=(0.02, 4),
+        log=True,
+    )
+    heuristic_reward: float = _for_minimising(
+        0.6,
+        "How much more they get just after they have lowered the cost. This fades as the run grows.",
+        legal=(0, 1000),
+        tune=(0.1, 10),
+        log=True,
+    )
+    proof_patience: float = _for_minimising(
+        50.0,
+        "The heuristics get as much as the proof once that is forecast to take this many times the whole run.",
+        legal=(0.001, 10**12),
+        tune=(2, 10_000),
+        log=True,
+    )
+    ladder_share: float = _for_minimising(
+        0.04,
+        "The work of raising the lower bound, for each unit of the proof's or the heuristics', whichever have more.",
+        legal=(0.001, 1000),
+        tune=(0.01, 0.5),
+        log=True,
+    )
+    population_size: float = _for_minimising(
+        0.6,
+        "The population's members, over the square root of the number of children that it plans for.",
+        legal=(0, 100),
+        tune=(0.15, 2),
+        log=True,
+    )
+    population_spread: float = _for_minimising(
+        0.25,
+        "How far apart its members must be at first, as a share of the distance between random ones.",
+        legal=(0, 10),
+        tune=(0, 0.8),
+    )
+    child_length: float = _for_minimising(
+        1.0, "Multiplies the work of the local search on each child.", legal=(0.01, 1000), tune=(0.2, 5), log=True
+    )
+    tabu_tenure: float = _for_minimising(
+        1.0,
+        "Multiplies how long tabu search forbids undoing a move, which at 1 is 8 to 19 moves in a job shop.",
+        legal=(0, 100),
+        tune=(0.3, 3),
+        log=True,
+        problems=("jssp", "flexible"),
+    )
+    annealing_heat: float = _for_minimising(
+        1.0,
+        "Multiplies the temperatures of simulated annealing, which serves breaks and the costs of jobs.",
+        legal=(0.001, 1000),
+        tune=(0.2, 5),
+        log=True,
+        problems=_WITH_LINKS,
+    )
+    neighbourhood_weight: float = _for_minimising(
+        1.0,
+        "Multiplies the share of large neighbourhood search among the heuristics.",
+        legal=(0.001, 1000),
+        tune=(0.03, 30),
+        log=True,
+    )
+    neighbourhood_work: int = _for_minimising(
+        4_000_000,
+        "The work that one neighbourhood gets at first. It grows while none brings a gain.",
+        legal=(1000, 10**12),
+        tune=(1_000_000, 30_000_000),
+        log=True,
     )
 
     def __post_init__(self) -> None:

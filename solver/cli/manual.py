@@ -36,8 +36,8 @@ Only `{default}` differs.
 
 ## Reference
 
-*Default* is the value in `{default}`. A parameter that is marked "not tuned" cannot change a proof of infeasibility.
-Those that act once a schedule is found are still tuned for the objectives `solve` and `makespan`.
+*Default* is the value in `{default}`. A parameter that acts only when minimising is tuned only for the objectives
+`solve` and `makespan`.
 
 {reference}
 
@@ -89,17 +89,19 @@ def _sentences(parameter: Parameter) -> Iterator[str]:
     yield parameter.meaning
     if parameter.when:
         yield f"Only while {parameter.when.text}."
+    if not parameter.in_proofs:
+        yield "Only when minimising."
     if parameter.problems != ALL_PROBLEMS:
         yield f"Only for {', '.join(f'`{problem}`' for problem in parameter.problems)}."
 
 
 def _tuning_range(parameter: Parameter) -> str:
-    if not parameter.in_proofs or (parameter.legal and not parameter.tune):
+    if parameter.legal and not parameter.tune:
         return "not tuned"
     if not parameter.tune:
         return "all"
     off = "" if parameter.off is None else f", and {spelled(parameter.off)}"
-    return span(parameter.tune) + " (log)" * parameter.log + off
+    return span(parameter.tune) + (" (log)" if parameter.log else "") + off
 
 
 def _flag_row(parameter: Parameter) -> list[str]:

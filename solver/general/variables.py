@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.general.model import GeneralModel, kept_with_model
+from solver.general.model import GeneralModel, Schedule, ends_of, kept_with_model
 from solver.model import Ints
 
 
@@ -44,6 +44,20 @@ def variables_of(model: GeneralModel) -> Variables:
         ends=np.where(varies, model.tasks + varies.cumsum() - 1, tasks),
         options=options,
         jobs=jobs,
+    )
+
+
+def values_in(model: GeneralModel, schedule: Schedule) -> Ints:
+    """[variable]: what it is in a schedule."""
+    variables, ends = variables_of(model), ends_of(model, *schedule)
+    owners = model.mode_tasks[variables.options]
+    return np.concatenate(
+        [
+            schedule.starts,
+            ends[variables.tasks[model.tasks : variables.first_job]],
+            model.costs.job_ends(ends)[variables.jobs] if model.costs else variables.jobs,
+            (schedule.starts[owners] + 1) * (schedule.modes[owners] == variables.options),
+        ]
     )
 
 

@@ -85,12 +85,11 @@ class Annealing(Record):
     modes: Int64s
 
 
-def heats_for(model: GeneralModel, has_schedule: bool) -> Heats:
+def heats_for(model: GeneralModel, has_schedule: bool, scale: float = 1.0) -> Heats:
     """Until the deadlines have been met, it is the fines that must melt."""
     if has_schedule or model.deadlines is None:
-        return HEATS[kind_of(model)]
-    scale = fine_of(model) / mean_weight(model)
-    return Heats(*(heat * scale for heat in DEADLINE_HEATS))
+        return Heats(*(heat * scale for heat in HEATS[kind_of(model)]))
+    return Heats(*(heat * scale * fine_of(model) / mean_weight(model) for heat in DEADLINE_HEATS))
 
 
 def _task_work(model: GeneralModel, timing: Timing) -> int:

@@ -47,6 +47,7 @@ class FlexibleTabu(Record):
     forbidden_pairs: Int32s  # [earlier task, later task]: until this move
     forbidden_modes: Int64s
     thrift: Fixed  # in quarters: how much of a slower machine's extra time counts against a move there
+    tenure: float  # multiplies how long a move is forbidden
     moves: int = 0
     work: int = 0
     pause: int = 0
@@ -62,7 +63,9 @@ class FlexibleTabu(Record):
     ties: int = 0
 
 
-def build_flexible_tabu(model: GeneralModel, sequence: Ints, modes: Ints, bound: int, seed: int) -> FlexibleTabu:
+def build_flexible_tabu(
+    model: GeneralModel, sequence: Ints, modes: Ints, bound: int, seed: int, tenure: float = 1.0
+) -> FlexibleTabu:
     shop, tails = shop_of(model), margins_within(model, bound)[1::2]
     ends = np.flatnonzero((tails > 0) | (np.bincount(links_between(model)[:, 0], minlength=model.tasks) == 0))
     return FlexibleTabu(
@@ -78,6 +81,7 @@ def build_flexible_tabu(model: GeneralModel, sequence: Ints, modes: Ints, bound:
         forbidden_pairs=np.zeros(PAIRS, np.int32),
         forbidden_modes=np.zeros(model.modes, np.int64),
         thrift=seed % 4,  # the best amount differs by family, so children differ
+        tenure=tenure,
         cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
         modes=modes.copy(),
@@ -270,13 +274,14 @@ def _latest_end(tabu: FlexibleTabu) -> int:
 def _make_move(tabu: FlexibleTabu) -> None:
     orders, passed, mode = tabu.orders, tabu.target, tabu.orders.modes[tabu.edge >> 1]
     tabu.moves += 1
-    until = tabu.moves + below(tabu.chance, TENURE_RANGE)
+    tenure = below(tabu.chance, TENURE_RANGE) + (PAIR_TENURE if tabu.mode == mode else MODE_TENURE)
+    until = tabu.moves + int(tabu.tenure * tenure)
     if tabu.mode == mode:
         while passed != tabu.edge:
-            tabu.forbidden_pairs[_pair(tabu.edge, passed)] = until + PAIR_TENURE
+            tabu.forbidden_pairs[_pair(tabu.edge, passed)] = until
             passed = orders.machine_before[passed]
     else:
-        tabu.forbidden_modes[mode] = until + MODE_TENURE
+        tabu.forbidden_modes[mode] = until
     move_task(orders, tabu.edge, tabu.mode, tabu.target)
 
 

@@ -25,7 +25,7 @@ from solver.search.chance import Chance, below, build_chance
 
 NO_MOVE = -1
 ROW = 64  # of the table of pairs; on a machine with more tasks some share an entry, which only forbids a little more
-SHORTEST_TENURE, TENURE_RANGE = 8, 12
+SHORTEST_TENURE, TENURE_RANGE = 8, 12  # moves
 WORK_PER_MOVE, WORK_PER_TASK, WORK_PER_CRITICAL_TASK = 100, 2, 30
 
 
@@ -36,6 +36,7 @@ class Tabu(Record):
     jobs: Fixed
     columns: Int64s  # [task]: its number on its machine
     forbidden: Int32s  # [earlier task, later task's column]: until this move
+    tenure: float  # multiplies how long a move is forbidden
     moves: int = 0
     work: int = 0
     pause: int = 0
@@ -48,7 +49,7 @@ class Tabu(Record):
     ties: int = 0
 
 
-def build_tabu(model: Model, keys: Ints, seed: int) -> Tabu:
+def build_tabu(model: Model, keys: Ints, seed: int, tenure: float = 1.0) -> Tabu:
     columns = np.zeros(model.tasks, np.int64)
     columns[model.usage[:, 0]] = inverse(np.argsort(model.usage[:, 1], kind="stable")) % ROW
     job_ends = 2 * np.flatnonzero(np.bincount(model.precedences[:, 0], minlength=model.tasks) == 0)
@@ -59,6 +60,7 @@ def build_tabu(model: Model, keys: Ints, seed: int) -> Tabu:
         jobs=len(job_ends),
         columns=columns,
         forbidden=np.zeros(model.tasks * ROW, np.int32),
+        tenure=tenure,
         cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
     )
@@ -156,7 +158,7 @@ def _latest_end(tabu: Tabu) -> int:
 def _make_move(tabu: Tabu) -> None:
     orders, passed = tabu.orders, tabu.target
     tabu.moves += 1
-    until = tabu.moves + SHORTEST_TENURE + below(tabu.chance, TENURE_RANGE)
+    until = tabu.moves + int(tabu.tenure * (SHORTEST_TENURE + below(tabu.chance, TENURE_RANGE)))
     while passed != tabu.edge:
         tabu.forbidden[_pair(tabu, tabu.edge, passed)] = until
         passed = orders.machine_before[passed]

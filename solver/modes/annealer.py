@@ -83,7 +83,7 @@ class Annealer:
 
     def _search_a_slice(self) -> None:
         standing, effort, chains = self.standing, self.standing.effort, self.chains
-        first, _, last = annealing.heats_for(self.model, standing.starts is not None)
+        first, _, last = annealing.heats_for(self.model, standing.starts is not None, standing.params.annealing_heat)
         first, last, progress = first * self.daring, last * math.sqrt(self.daring), min(self.epoch.progress, 1)
         for chain in chains:
             chain.heat = chain.last_heat = first * (last / first) ** progress

@@ -5,6 +5,7 @@ A schedule's *genes* are its starts, and then its modes if it has any. A new chi
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,8 @@ class ClassicBreed:
         self.improve = tabu.improve if model.is_jobshop else justification.improve
 
     def child_work(self, epoch: int) -> int:
-        return int(math.sqrt(epoch) * self.width) if self.model.is_jobshop else WALK_PER_TASK * self.width
+        per_task = math.sqrt(epoch) if self.model.is_jobshop else WALK_PER_TASK
+        return int(self.standing.params.child_length * per_task * self.width)
 
     def best_genes(self) -> Ints:
         assert self.standing.starts is not None
@@ -59,7 +61,8 @@ class ClassicBreed:
     def child(self, genes: Ints, seed: int) -> tuple[Child | None, int]:
         """With the work that it took to make."""
         keys = longest_paths(self.model, np.column_stack([genes, genes]))[:, 0]
-        build = tabu.build_tabu if self.model.is_jobshop else justification.build_walk
+        build_tabu = partial(tabu.build_tabu, tenure=self.standing.params.tabu_tenure)
+        build = build_tabu if self.model.is_jobshop else justification.build_walk
         return build(self.model, keys, seed), WORK_PER_CHILD + WORK_PER_CHILD_TASK * self.width
 
     def report(self, child: Child) -> None:
@@ -90,7 +93,8 @@ class GeneralBreed:
         return 0 if self.model.deadlines is None else self.standing.upper - 1
 
     def child_work(self, epoch: int) -> int:
-        return int(max(math.sqrt(epoch), 0 if self.is_shop else MODE_WALK_PER_TASK) * self.model.tasks)
+        per_task = max(math.sqrt(epoch), 0 if self.is_shop else MODE_WALK_PER_TASK)
+        return int(self.standing.params.child_length * per_task * self.model.tasks)
 
     def best_genes(self) -> Ints:
         assert self.standing.schedule
@@ -121,7 +125,8 @@ class GeneralBreed:
         return self.search_from(sequence_by(model, keys, keys), modes, seed), work
 
     def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
-        build = flexible_tabu.build_flexible_tabu if self.is_shop else mode_walk.build_mode_walk
+        build_tabu = partial(flexible_tabu.build_flexible_tabu, tenure=self.standing.params.tabu_tenure)
+        build = build_tabu if self.is_shop else mode_walk.build_mode_walk
         return build(self.model, sequence, modes, self.bound, seed)
 
     def report(self, child: Child) -> None:

@@ -12,7 +12,6 @@ from solver.general.model import GeneralModel, Schedule, ends_of, horizon_for
 from solver.general.plan import is_too_large
 from solver.local_search.parts import Part, part_of
 from solver.model import Flags, Ints, inverse
-from solver.modes.neighbourhoods import FIRST_ALLOWANCE
 from solver.modes.standing import Standing
 from solver.propagation.network import Layout, general_layout
 from solver.schedules.greedy import justified, latest, settled
@@ -42,10 +41,10 @@ class GeneralNeighbourhoods:
         # Deriving implied constraints for each part would take longer than searching it.
         self.params = replace(standing.params, order_by_lags=False, clique_count=0, pool_count=0, load_count=0)
         self.sizes = [FIRST_SIZE for _ in Kind]
-        self.allowance = float(FIRST_ALLOWANCE)
+        self.allowance = float(standing.params.neighbourhood_work)
         self.time_bits = 0 if is_too_large(model) else general_layout(model, standing.upper, standing.params).time_bits
 
-    def improve(self, allowance: int) -> None:
+    def improve(self, allowance: int, share: float = 1.0) -> None:
         standing, effort, model = self.standing, self.standing.effort, self.model
         pause = effort.work + allowance
         while standing.is_open and effort.work < pause and standing.schedule:
@@ -63,7 +62,7 @@ class GeneralNeighbourhoods:
     def _accept(self, schedule: Schedule) -> None:
         gain = self.standing.upper - self.model.cost(schedule)
         if gain > 0:
-            self.allowance = max(self.allowance * 0.9, FIRST_ALLOWANCE)
+            self.allowance = max(self.allowance * 0.9, self.standing.params.neighbourhood_work)
         if gain >= 0:
             self.schedule = schedule
             self.standing.found(*schedule)

@@ -63,9 +63,10 @@ class AnnealingBreed(WalkingBreed):
 
     def child_work(self, epoch: int) -> int:
         size = (self.model.tasks + self.model.modes) / 2
-        self.length = int(max(math.sqrt(epoch) * size**3 / CHILD_DIVISOR, MODE_WALK_PER_TASK * size))
+        usual = max(math.sqrt(epoch) * size**3 / CHILD_DIVISOR, MODE_WALK_PER_TASK * size)
+        self.length = int(self.standing.params.child_length * usual)
         return self.length
 
     def search_from(self, sequence: Ints, modes: Ints, seed: int) -> Child:
-        heats = annealing.heats_for(self.model, self.standing.starts is not None)
+        heats = annealing.heats_for(self.model, self.standing.starts is not None, self.standing.params.annealing_heat)
         return annealing.build_annealing(self.model, sequence, modes, seed, self.length, (heats.warm, heats.cold))

@@ -11,7 +11,6 @@ from solver.search.run import Run
 from solver.search.state import Phase
 
 SMALLEST_WINDOW = 8
-FIRST_ALLOWANCE = 4_000_000  # work for one window
 WORK_PER_USE = 250  # of the passes over the whole schedule
 
 
@@ -23,10 +22,10 @@ class Neighbourhoods:
         if standing.starts is not None:
             self.starts = standing.starts
         self.window = 30.0
-        self.allowance = float(FIRST_ALLOWANCE)
+        self.allowance = float(standing.params.neighbourhood_work)
         self.time_bits = layout_for(self.model, standing.upper).time_bits
 
-    def improve(self, allowance: int) -> None:
+    def improve(self, allowance: int, share: float = 1.0) -> None:
         standing, effort = self.standing, self.standing.effort
         pause = effort.work + allowance
         while standing.is_open and effort.work < pause and standing.starts is not None:
@@ -47,7 +46,7 @@ class Neighbourhoods:
         if not self.model.meets_deadlines(starts):
             return
         if gain > 0:
-            self.allowance = max(self.allowance * 0.9, FIRST_ALLOWANCE)
+            self.allowance = max(self.allowance * 0.9, self.standing.params.neighbourhood_work)
         if gain >= 0:
             self.starts = starts
             self.standing.found(starts)

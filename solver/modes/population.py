@@ -18,9 +18,7 @@ from solver.native.jit import Entry, entry
 
 FIRST_EPOCH = 20_000_000  # work
 SLICE = 5_000_000  # of a child's work, between two looks at its schedule and at the limits
-MEMBERS_PER_ROOT = 0.6  # of the number of an epoch's children
 FEWEST_MEMBERS, MOST_MEMBERS = 2, 200
-FIRST_DISTANCE = 0.25  # of the mean distance between an epoch's first members
 
 
 class Population:
@@ -46,7 +44,9 @@ class Population:
 
     def _begin(self, epoch: Epoch) -> None:
         self.epoch, self.child_work = epoch, self.breed.child_work(epoch.length)
-        size = max(int(MEMBERS_PER_ROOT * math.sqrt(epoch.length / self.child_work)), FEWEST_MEMBERS)
+        size = max(
+            int(self.standing.params.population_size * math.sqrt(epoch.length / self.child_work)), FEWEST_MEMBERS
+        )
         self.members = np.zeros((min(size, MOST_MEMBERS), self.breed.width), np.int64)  # their genes
         self.costs = np.zeros(len(self.members), np.int64)
         self.count, self.first_distance = 0, 0.0
@@ -89,7 +89,7 @@ class Population:
         cost = self.breed.costs(genes)
         distances, place = self.breed.distances(self.members[: self.count], genes), self.count
         if self.count < len(self.members):
-            self.first_distance = FIRST_DISTANCE * float(distances.sum()) / max(self.count, 1)
+            self.first_distance = self.standing.params.population_spread * float(distances.sum()) / max(self.count, 1)
             self.count += 1
         else:
             rivals = self.costs[distances <= self.first_distance * max(1 - self.epoch.progress, 0)]

@@ -1,15 +1,19 @@
-"""Shares work among the heuristics of a general model. Which is best differs by family, so recent success decides."""
+"""A bandit over the heuristics. Which is best differs by family, so recent success decides their shares."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from solver.general.model import GeneralModel
 from solver.local_search.soft_links import without_cycles
 from solver.local_search.squeeze import can_squeeze
+from solver.model import Model
+from solver.modes.account import Account
 from solver.modes.annealer import Annealer
 from solver.modes.breeds import GeneralBreed, breed_for
 from solver.modes.general_neighbourhoods import WORK_PER_PART, GeneralNeighbourhoods
 from solver.modes.guided_breeds import AnnealingBreed, WalkingBreed
+from solver.modes.neighbourhoods import Neighbourhoods
 from solver.modes.population import Population
 from solver.modes.squeezer import Squeezer
 from solver.modes.standing import Standing
@@ -28,64 +32,72 @@ SHORT_DURATION = 12  # the longer that tasks are past this, the less a lane for 
 
 @dataclass
 class Entrant:
-    heuristic: Population | Annealer | Squeezer | GeneralNeighbourhoods
+    improve: Callable[..., None]  # given its work, and its `share` of all the work
     promise: float
+    account: Account
     merit: float = 0.0
-    credit: float = 0.0  # work; one step can take more than a turn
 
     @property
     def weight(self) -> float:
         return self.promise * (LEAST_MERIT + self.merit)
 
 
+def _entrant(heuristic: Population | Annealer | Squeezer, promise: float) -> Entrant:
+    return Entrant(heuristic.improve, promise, Account(heuristic.standing))
+
+
+def _neighbourhoods(search: Neighbourhoods | GeneralNeighbourhoods, promise: float) -> Entrant:
+    """It starts in debt, because its first step alone would outlast an easy solve."""
+    account = Account(search.standing, -WORK_PER_PART, is_alone=True)
+    return Entrant(search.improve, promise * search.standing.params.neighbourhood_weight, account)
+
+
+def _for_a_classic_model(standing: Standing, model: Model) -> Iterator[Entrant]:
+    if breed := breed_for(standing):
+        yield _entrant(Population(standing, breed), 1.0)
+    yield _neighbourhoods(Neighbourhoods(standing, model), NEIGHBOURHOODS_IN_SHOPS)
+
+
 def _for_the_makespan(standing: Standing, model: GeneralModel) -> Iterator[Entrant]:
     breed = breed_for(standing)
     is_shop = isinstance(breed, GeneralBreed) and breed.is_shop
     if not is_shop and can_squeeze(model):
-        yield Entrant(Squeezer(standing, model), 2 * SHORT_DURATION / max(model.durations.mean(), SHORT_DURATION))
+        yield _entrant(Squeezer(standing, model), 2 * SHORT_DURATION / max(model.durations.mean(), SHORT_DURATION))
     if breed:
-        yield Entrant(Population(standing, breed), 1.0)
-    promise = NEIGHBOURHOODS_IN_SHOPS if is_shop else 1.0
-    yield Entrant(GeneralNeighbourhoods(standing, model), promise, credit=-WORK_PER_PART)
+        yield _entrant(Population(standing, breed), 1.0)
+    yield _neighbourhoods(GeneralNeighbourhoods(standing, model), NEIGHBOURHOODS_IN_SHOPS if is_shop else 1.0)
 
 
 def _with_a_guide(standing: Standing, model: GeneralModel) -> Iterator[Entrant]:
     modes, is_large = first_modes(model), model.tasks + model.modes > LARGEST_BRED
     is_exact = modes is not None and can_time(model)  # annealing then keeps every constraint by itself
     if modes is not None and is_large and can_time(without_cycles(model)[0]):
-        yield Entrant(Annealer(standing, model, modes), 1.0 if is_exact else ANNEALING_WITH_CYCLES)
+        yield _entrant(Annealer(standing, model, modes), 1.0 if is_exact else ANNEALING_WITH_CYCLES)
     if modes is not None and not (is_large and is_exact):
-        yield Entrant(Population(standing, (AnnealingBreed if is_exact else WalkingBreed)(standing, model)), 1.0)
-    promise = NEIGHBOURHOODS_BESIDE_ANNEALING if is_exact else 1.0
-    yield Entrant(GeneralNeighbourhoods(standing, model), promise, credit=-WORK_PER_PART)
+        yield _entrant(Population(standing, (AnnealingBreed if is_exact else WalkingBreed)(standing, model)), 1.0)
+    yield _neighbourhoods(GeneralNeighbourhoods(standing, model), NEIGHBOURHOODS_BESIDE_ANNEALING if is_exact else 1.0)
 
 
 class Portfolio:
-    def __init__(self, standing: Standing, model: GeneralModel) -> None:
-        self.standing = standing
-        self.entrants = [*(_with_a_guide if is_guided(model) else _for_the_makespan)(standing, model)]
-        self.spent = self.spent_at_success = 0
+    def __init__(self, standing: Standing) -> None:
+        self.standing, model = standing, standing.model
+        if isinstance(model, Model):
+            self.entrants = [*_for_a_classic_model(standing, model)]
+        else:
+            self.entrants = [*(_with_a_guide if is_guided(model) else _for_the_makespan)(standing, model)]
+        self.succeeded_at = 0  # the whole run's work by then
 
-    def improve(self, allowance: int, share: float) -> None:
-        """`share` is the part of all the work that this is now given."""
-        standing, effort = self.standing, self.standing.effort
+    def improve(self, length: int, share: float) -> None:
+        """For so much of one worker's work. `share` is the part of all the work that this is now given."""
         total = sum(entrant.weight for entrant in self.entrants)
         for entrant, part in [(entrant, entrant.weight / total) for entrant in self.entrants]:
-            upper, before, heuristic = standing.upper, effort.work, entrant.heuristic
-            # The neighbourhoods keep only one worker busy.
-            is_alone = isinstance(heuristic, GeneralNeighbourhoods)
-            entrant.credit += part * allowance / (standing.threads.workers if is_alone else 1)
-            if isinstance(heuristic, Population | Annealer):
-                heuristic.improve(int(entrant.credit), share * part)
-            else:
-                heuristic.improve(int(entrant.credit))
-            entrant.credit = min(entrant.credit - (effort.work - before), 0)
-            self.spent += effort.work - before
-            if standing.upper < upper:
+            upper = self.standing.upper
+            entrant.account.take_turn(part * length, partial(entrant.improve, share=share * part))
+            if self.standing.upper < upper:
                 self._reward(entrant)
 
     def _reward(self, winner: Entrant) -> None:
-        self.spent_at_success = self.spent
+        self.succeeded_at = self.standing.effort.work
         for entrant in self.entrants:
             entrant.merit *= MEMORY
         winner.merit += 1 - MEMORY

@@ -26,7 +26,7 @@ class Squeezer:
         self.patience = float(FIRST_PATIENCE * model.tasks)
         self.bound, self.stride = 0, 1  # the stride grows while attempts succeed at once
 
-    def improve(self, allowance: int) -> None:
+    def improve(self, allowance: int, share: float = 1.0) -> None:
         standing, effort = self.standing, self.standing.effort
         pause = effort.work + allowance
         while standing.is_open and effort.work < pause:

@@ -6,7 +6,7 @@ from solver.propagation.domains import PUSHED, QUIET
 from solver.search.choices import cut_of, edge_of
 from solver.search.nogoods import check_nogoods
 from solver.search.ratings import rate
-from solver.search.state import Search
+from solver.search.state import UNGUIDED, Search
 from solver.search.trail import restore, shrunk_tasks, time_cut
 from solver.work import Activity, charge
 
@@ -63,3 +63,10 @@ def first_branch(search: Search, choice: int) -> int:
     if choices.ratings[later] == choices.ratings[earlier]:
         return later if cut_of(choices, later) > cut_of(choices, earlier) else earlier
     return later if choices.ratings[later] < choices.ratings[earlier] else earlier
+
+
+@inline
+def guided_branch(search: Search, branch: int) -> int:
+    """Of its choice's two, the one in which the best schedule lies."""
+    start, later = search.guide[search.choices.tasks[branch >> 1]], branch & ~1
+    return branch if start == UNGUIDED else later + (start < search.choices.thresholds[later])

@@ -3,7 +3,7 @@
 from solver.certificates.format import FAIL, RESTART_TOKEN
 from solver.native.jit import inline, kernel
 from solver.propagation.domains import EVERYTHING
-from solver.search.branching import FAILED, propagate, try_branch
+from solver.search.branching import FAILED, guided_branch, propagate, try_branch
 from solver.search.choices import edge_of, reset_ratings
 from solver.search.completion import complete
 from solver.search.inbox import read_assumptions
@@ -35,10 +35,11 @@ def _descend(search: Search) -> Phase:
     if greedy == NONE:
         return Phase.COMPLETE
     branch, fails = select_branch(search, greedy)
+    if search.is_guided and not fails:
+        branch = guided_branch(search, branch)
     fails = fails or try_branch(search, branch) == FAILED
     path = search.path
     path.branches[path.depth], path.seconds[path.depth], path.tops[path.depth] = branch, 0, search.trail.top
-    path.earlier_fails[path.depth] = search.tally.fails
     path.depth += 1
     note_branch(search.log, edge_of(search.choices, branch), search.choices.thresholds[branch])
     search.failed_at_once = fails
@@ -86,6 +87,7 @@ def _restart(search: Search) -> Phase:
         search.restarts.count += 1
         search.epsilon *= 1 - settings.epsilon_decay
         grow_limit(search)
+        search.is_guided = (search.restarts.round - 1) * settings.guided_share % 1 < settings.guided_share
         clip_counts(search, settings.max_counter_after_restart)
     elif search.phase == Phase.TIGHTEN:
         clip_counts(search, settings.max_counter_after_solution)

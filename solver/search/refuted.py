@@ -41,10 +41,10 @@ class Refuted:
     proof: tuple[Piece, ...] = ()  # of them, if one is kept
 
 
-def own_steps(search: Search) -> list[Step]:
-    """The path, less the branches that the search was told to assume."""
+def own_steps(search: Search, depth: int | None = None) -> list[Step]:
+    """The path, or its top down to `depth`, less the branches that the search was told to assume."""
     path, choices = search.path, search.choices
-    depths = slice(path.assumed, max(path.depth, path.assumed))
+    depths = slice(path.assumed, max(depth or path.depth, path.assumed))
 
     def literals(branches: Ints) -> Iterator[Literal]:
         edges = 2 * choices.tasks[branches >> 1] + (branches & 1)

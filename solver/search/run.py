@@ -10,6 +10,7 @@ from solver.general.building.network import schedule_of
 from solver.general.model import AnyModel, GeneralModel, Schedule
 from solver.general.network import General
 from solver.general.plan import is_too_large
+from solver.general.variables import values_in
 from solver.model import Ints
 from solver.native.jit import entry
 from solver.params import Params
@@ -136,6 +137,14 @@ class Run:
         self.bound = bound
         if self.search and self.phase != Phase.INFEASIBLE:
             self.search.bound, self.search.phase = bound, Phase.TIGHTEN
+
+    def guide_by(self, starts: Ints, modes: Ints | None) -> None:
+        """Guided restarts look near this schedule first."""
+        if self.search and self.network:
+            if isinstance(self.model, GeneralModel) and modes is not None:
+                starts = values_in(self.model, Schedule(starts, modes))
+            self.search.guide[: len(starts)] = starts[self.network.tasks]
+            self.search.is_guided = self.search.settings.guided_share > 0
 
     def statistics(self) -> Statistics:
         return statistics_of([self.search.tally] if self.search else [])

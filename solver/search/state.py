@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solver.model import Ints
-from solver.native.records import Fixed, Floats, Int32s, Int64s, Record, address_of, zeros
+from solver.native.records import Fixed, Floats, Int32s, Int64s, Record, address_of, buffer_of, zeros
 from solver.params import Params
 from solver.propagation.domains import Domains
 from solver.search.chance import Chance, build_chance
@@ -22,6 +22,7 @@ if TYPE_CHECKING:  # or an edit to any network would compile the search anew
     from solver.propagation.network import Network
 
 GIVEN_AWAY = 2  # to another worker
+UNGUIDED = -1
 
 
 class Phase(IntEnum):
@@ -48,7 +49,6 @@ class Path(Record):
     branches: Int32s  # [depth]
     seconds: Int32s  # [depth]: 1 if the other branch is already refuted, or GIVEN_AWAY
     tops: Int32s  # [depth]: the trail's top before the branch
-    earlier_fails: Int64s  # [depth]: the search's fails before the branch
 
 
 class Restarts(Record):
@@ -85,6 +85,8 @@ class Search(Record):
     ranking: Ranking  # by rating
     optimism: Ranking  # by UCB-1
     optimism_scale: float = 0.0
+    guide: Int32s  # [task]: its start in the best schedule, or UNGUIDED
+    is_guided: int = 0  # until the next restart
     chance: Chance
     path: Path
     restarts: Restarts
@@ -121,9 +123,9 @@ def build_search(network: "Network", params: Params, seed: int, job_pivots: Ints
         choices=choices,
         ranking=ranking,
         optimism=build_ranking(choices, chance) if params.strategy in ("ucb1", "u_greedy") else ranking,
+        guide=buffer_of(np.full(domains.tasks, UNGUIDED), np.int32),
         chance=chance,
         path=Path(
-            earlier_fails=zeros(depths, np.int64),
             branches=zeros(depths, np.int32),
             seconds=zeros(depths, np.int32),
             tops=zeros(depths, np.int32),

@@ -1,16 +1,14 @@
 """Several workers on one search tree.
 
 They work in *rounds* of equal `work`, and meet between them, so the result does not depend on the threads' timing. At a
-meeting, an idle worker takes over an untried branch of another, with that worker's ratings, and now and then
-all pool their ratings. They restart together, and each then gets the nogoods of the whole tree.
+meeting, an idle worker takes over the untried branch that is nearest the root. That is seldom finished soon, so most
+meetings have nothing to do. They restart together, with their ratings pooled and the nogoods of the whole tree.
 """
 
-import math
-from bisect import insort
+import heapq
+from collections.abc import Callable
 from functools import partial
 from threading import Lock
-
-import numpy as np
 
 from solver.general.model import Schedule
 from solver.model import Ints
@@ -18,20 +16,21 @@ from solver.params import Params
 from solver.result import Ratings, Statistics
 from solver.search.inbox import Inbox, deliver, joined, packed
 from solver.search.log import build_log
-from solver.search.refuted import Nogood, Piece, Refuted, Step, as_refuted, nogoods_beside, stored_nogoods
+from solver.search.pooling import RatingPool
+from solver.search.refuted import Nogood, Piece, Refuted, as_refuted, nogoods_beside, stored_nogoods
 from solver.search.run import UNLIMITED, Run, statistics_of
 from solver.search.state import Phase
 from solver.search.transcript import ENTRIES_PER_WRITE
-from solver.search.transfer import pool_ratings
-from solver.search.worker import Offer, Worker
+from solver.search.worker import Worker
 from solver.threads import Threads
 
 WORK_ALONE = 5_000_000  # a shorter search is not worth setting up the others
-SHORTEST_ROUND, LONGEST_ROUND = 200_000, 20_000_000  # work
-ROUNDS_SO_FAR = 100  # a round is this many times shorter than the search so far, and more so with more workers
-ROUNDS_PER_POOLING = 12
-ROUND_PER_CHOICE = 10  # the least work, so that copying and pooling the ratings take a small share
-LEAST_PART = 0.025  # of the fails between two restarts; a smaller subtree is seldom worth handing over
+SHORTEST_ROUND, LONGEST_ROUND = 200_000, 50_000_000  # work
+ROUNDS_SO_FAR = 64  # a round is this many times shorter than the search so far
+ROUND_PER_CHOICE = 10  # the least work, so that copying the ratings takes a small share
+LEAST_BETWEEN_RESTARTS = 4_000_000  # each worker's work, likewise for the meeting at a restart
+POOLING_GROWTH = 1.1  # of the work so far, between two poolings of the ratings
+RESTART_STRETCH = 1.25  # each restart puts off the later ones, since it idles all the workers but one for a while
 COPY_WORK_PER_CHOICE = 3
 
 
@@ -42,12 +41,10 @@ class Team:
         assert first.search
         self._first, self._params, self._seed, self._threads = first, params, seed, threads
         self._workers = [Worker(first, first.search)]
-        # The busy workers' paths and the paths that wait for a worker lead to all that is left of the tree.
-        self._busy = list(self._workers)
-        self._waiting: list[list[Step]] = []
+        self._busy = list(self._workers)  # their paths lead to all that is left of the tree
         self._last = first  # the run that ended the search
-        self._picks = np.zeros(first.search.choices.count, np.int32)  # when the ratings were last pooled
-        self._rounds = 0
+        self._pool, self._stretch = RatingPool(first.search.choices), 1.0
+        self._pooled_at = self._restarted_at = 0  # work
         self._transcript, first.transcript = first.transcript, None
         self._consistent = Lock()
         self.bound, self.phase = first.bound, first.phase
@@ -73,6 +70,9 @@ class Team:
         if self.phase != Phase.INFEASIBLE:
             self.phase = Phase.TIGHTEN
 
+    def guide_by(self, starts: Ints, modes: Ints | None) -> None:
+        self._first.guide_by(starts, modes)
+
     def statistics(self) -> Statistics:
         return statistics_of([worker.search.tally for worker in self._workers])
 
@@ -93,7 +93,7 @@ class Team:
             return self._transcript.pieces() if self._transcript else ()
 
     def _new_nogoods(self) -> list[Nogood]:
-        paths = [worker.path() for worker in self._busy] + self._waiting
+        paths = [worker.path() for worker in self._busy]
         nogoods = nogoods_beside(paths) if paths else []
         if self._transcript:
             for worker in self._workers:
@@ -110,7 +110,7 @@ class Team:
                     self._restart(Phase.TIGHTEN)
                 elif len(self._workers) < self._threads.workers and self.work >= WORK_ALONE and self.branches:
                     self._gather()
-                elif self._is_restart_due():
+                elif self._work_until_restart() <= 0:
                     self._restart(Phase.RESTART)
                 else:
                     self._search_a_round()
@@ -122,6 +122,7 @@ class Team:
             assert run.search  # its root is that of the first
             self._workers.append(Worker(run, run.search))
             run.search.log = build_log(self._transcript is not None)
+            run.search.guide = search.guide
             run.search.frozen, run.search.epsilon = search.frozen, search.epsilon
             for name in search.restarts.layout:
                 setattr(run.search.restarts, name, getattr(search.restarts, name))
@@ -129,16 +130,17 @@ class Team:
         self.longest_work += run.work
         for worker in self._workers:
             worker.search.in_team = 1
-        self._picks[:] = search.choices.picks[: len(self._picks)]
         self._restart(Phase.READ_NOGOODS, known)
 
-    @property
-    def _fail_limit(self) -> float:
-        return self._workers[0].search.restarts.limit * len(self._workers)
-
-    def _is_restart_due(self) -> bool:
-        fails = sum(worker.search.restarts.fails for worker in self._workers)
-        return len(self._workers) > 1 and fails >= self._fail_limit
+    def _work_until_restart(self) -> float:
+        """For each worker, at the rate of fails so far. A worker that is still alone restarts by itself."""
+        restarts = [worker.search.restarts for worker in self._workers]
+        if len(restarts) == 1:
+            return WORK_ALONE - self.work if self.work < WORK_ALONE else 1
+        fails = restarts[0].limit * self._stretch - sum(own.fails for own in restarts) / len(restarts)
+        return max(
+            fails * self.work / max(self.fails, 1), self._restarted_at + LEAST_BETWEEN_RESTARTS - self.longest_work
+        )
 
     def _restart(self, phase: Phase, known: Inbox | None = None) -> None:
         mail = packed(self._new_nogoods() if self._params.use_nogoods else [])
@@ -153,68 +155,63 @@ class Team:
                 self._transcript.take(search, [])
         if self._transcript:
             self._transcript.forget_splits()
-        self._busy, self._waiting = list(self._workers), []
-        while any(worker.search.phase == phase for worker in self._workers):  # scoring may use up a first turn
-            self._run_busy(1)
+        self._busy = list(self._workers)
+        if phase == Phase.TIGHTEN and self._params.reset_restarts_after_solution:
+            self._stretch = 1.0
+        elif phase == Phase.RESTART:
+            self._stretch *= RESTART_STRETCH
+        self._restarted_at = self.longest_work
+        self._run_busy(Worker.return_to_root)
         # Each has the whole tree before it, so one that is done ends the search. Otherwise the first goes on.
         self._busy = [next((worker for worker in self._busy if not worker.run.is_running), self._workers[0])]
         self._note_ends()
 
     def _search_a_round(self) -> None:
-        self._rounds += 1
-        if self._rounds % ROUNDS_PER_POOLING == 0:
+        if self.longest_work > POOLING_GROWTH * self._pooled_at + LEAST_BETWEEN_RESTARTS:
             self._pool_ratings(self._busy)
         self._share_out()
-        length = self.longest_work / (ROUNDS_SO_FAR * math.sqrt(len(self._workers)))
-        shortest = max(SHORTEST_ROUND, ROUND_PER_CHOICE * len(self._picks))
-        self._run_busy(int(min(max(length, shortest), LONGEST_ROUND)))
+        length = min(self.longest_work / (ROUNDS_SO_FAR * len(self._workers) ** 0.25), self._work_until_restart())
+        # With most workers idle, the round is only for making more untried branches.
+        length *= (len(self._busy) / len(self._workers)) ** 4
+        work = int(min(max(length, SHORTEST_ROUND, ROUND_PER_CHOICE * self._pool.count), LONGEST_ROUND))
+        self._run_busy(lambda worker: worker.run.proceed(work))
         self._note_ends()
 
     def _pool_ratings(self, takers: list[Worker]) -> None:
         """Each has seen only its own part of the tree. Those that have made finer choices keep their own ratings."""
-        alike = [worker.search for worker in self._busy if worker.search.choices.count == len(self._picks)]
+        self._pooled_at = self.longest_work
+        alike = [worker.search for worker in self._busy if worker.search.choices.count == self._pool.count]
         if len(alike) > 1:
-            pool_ratings([search.choices for search in alike], self._picks)
+            self._pool.pool([search.choices for search in alike])
             alike[0].is_scored = 0
             for taker in takers:
-                if taker.search.choices.count == len(self._picks):
+                if taker.search.choices.count == self._pool.count:
                     taker.copy_ratings(alike[0])
 
     def _share_out(self) -> None:
-        """Workers stay close together, because finishing one branch near the root gives the best nogood."""
         idle = [worker for worker in self._workers if worker not in self._busy]
         if not idle:
             return
-        least = LEAST_PART * self._fail_limit
-        offers = sorted(filter(None, (worker.offer(least) for worker in self._busy)), key=Offer.worth)
-        for taker in idle:
-            if offers and (offers[-1].fails >= least or not self._waiting):
-                giver, depth, _ = offers.pop()
-                self._put_aside(giver.give_away(depth))
-                taker.copy_ratings(giver.search)
-                if deeper := giver.offer(least):
-                    insort(offers, deeper, key=Offer.worth)
-            if not self._waiting:
-                break
-            self._hand_over(taker)
-        self.longest_work += COPY_WORK_PER_CHOICE * len(self._picks)
+        offers = [(depth, number) for number, own in enumerate(self._busy) for depth in own.untried(len(idle))]
+        for taker, (depth, number) in zip(idle, heapq.nsmallest(len(idle), offers), strict=False):
+            self._hand_over(self._busy[number], depth, taker)
+        self._busy.sort(key=self._workers.index)  # so that a worker keeps its thread, and its core's cache
+        self.longest_work += COPY_WORK_PER_CHOICE * self._pool.count
 
-    def _put_aside(self, parts: list[list[Step]]) -> None:
-        self._waiting += parts
-        if self._transcript:
-            self._transcript.note_splits(parts)
-
-    def _hand_over(self, taker: Worker) -> None:
-        taker.take_over(self._waiting.pop())
+    def _hand_over(self, giver: Worker, depth: int, taker: Worker) -> None:
+        part = giver.give_away(depth)
+        taker.copy_ratings(giver.search)
+        taker.take_over(part)
         self._busy.append(taker)
         if self._transcript:
+            self._transcript.note_split(part)
             self._transcript.take(taker.search, taker.assumptions())
-        self.work += COPY_WORK_PER_CHOICE * len(self._picks)
+        self.work += COPY_WORK_PER_CHOICE * self._pool.count
 
-    def _run_busy(self, work: int) -> None:
+    def _run_busy(self, action: Callable[[Worker], None]) -> None:
         runs = [worker.run for worker in self._busy]
         before = [run.work for run in runs]
-        self._threads.each(lambda run: run.proceed(work), runs)
+        self._threads.each(action, self._busy)
         spent = [run.work - earlier for run, earlier in zip(runs, before, strict=True)]
         self.work += sum(spent)
         self.longest_work += max(spent)
@@ -227,7 +224,7 @@ class Team:
 
     def _note_ends(self) -> None:
         self._busy = [worker for worker in self._busy if worker.search.phase != Phase.INFEASIBLE]
-        self.phase = Phase.DESCEND if self._busy or self._waiting else Phase.INFEASIBLE
+        self.phase = Phase.DESCEND if self._busy else Phase.INFEASIBLE
         if ended := [worker.run for worker in self._busy if not worker.run.is_running]:
             self._last = min(ended, key=lambda run: run.phase)  # a schedule comes before a lack of memory
             self.phase = self._last.phase

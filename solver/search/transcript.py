@@ -49,8 +49,8 @@ class Transcript:
         ending = [*_entries([split]), format.FAIL] if split else []
         self._waiting.append(np.array([*_entries(literals), *ending, format.FAIL, format.RESTART_TOKEN], np.int64))
 
-    def note_splits(self, parts: Iterable[Sequence[Step]]) -> None:
-        self._splits += map(_taken, parts)
+    def note_split(self, part: Sequence[Step]) -> None:
+        self._splits.append(_taken(part))
 
     def close_splits(self, remaining: Iterable[Sequence[Step]]) -> None:
         """Each worker has proved its own parts. The nodes at which they were split follow, the deepest first."""

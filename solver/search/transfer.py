@@ -1,9 +1,6 @@
 """Carries ratings from one search to another."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.model import Ints
 from solver.result import Ratings
@@ -45,20 +42,3 @@ def copy_choices(source: Choices, target: Choices) -> None:
     target.firsts[:] = source.firsts
     for name, size in (("tasks", 1), ("picks", 1), ("thresholds", 2), ("ratings", 2), ("counts", 2)):
         getattr(target, name)[: size * count] = getattr(source, name)[: size * count]
-
-
-def pool_ratings(pooled: Sequence[Choices], earlier_picks: NDArray[np.int32]) -> None:
-    """Give the first the mean of their ratings, each weighted by its picks since `earlier_picks`, which are updated."""
-    count = len(earlier_picks)
-    sums, weights, first = np.zeros((count, 2)), np.zeros(count), pooled[0]
-    first_counts = first.counts[: 2 * count].reshape(-1, 2)
-    for choices in pooled:
-        picked = np.flatnonzero(choices.picks[:count] > earlier_picks)
-        picks = choices.picks[picked] - earlier_picks[picked]
-        sums[picked] += picks[:, None] * choices.ratings[: 2 * count].reshape(-1, 2)[picked]
-        weights[picked] += picks
-        first.picks[picked] = np.maximum(first.picks[picked], choices.picks[picked])
-        first_counts[picked] = np.maximum(first_counts[picked], choices.counts[: 2 * count].reshape(-1, 2)[picked])
-    picked = np.flatnonzero(weights)
-    first.ratings[: 2 * count].reshape(-1, 2)[picked] = sums[picked] / weights[picked, None]
-    earlier_picks[:] = first.picks[:count]

@@ -1,7 +1,6 @@
 """One of several searches that share a tree: the part that it has, and what it can hand over."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +9,6 @@ from solver.search.refuted import Literal, Step, open_assumptions, own_steps
 from solver.search.run import Run
 from solver.search.state import GIVEN_AWAY, Phase, Search
 from solver.search.transfer import copy_choices
-
-
-class Offer(NamedTuple):
-    """An untried branch."""
-
-    giver: "Worker"
-    depth: int
-    fails: int  # under the branch beside it so far, which suggests its size
-
-    def worth(self) -> tuple[int, int]:
-        return self.fails, -self.depth
 
 
 @dataclass(eq=False)
@@ -35,24 +23,16 @@ class Worker:
     def assumptions(self) -> list[Literal]:
         return [step.taken for step in self.assumed] + open_assumptions(self.search)
 
-    def offer(self, least_fails: float) -> Offer | None:
-        """The deepest untried branch whose first branch has taken so many fails, or else the shallowest."""
+    def untried(self, most: int) -> list[int]:
+        """The depths of its untried branches, from the root down."""
         path = self.search.path
-        untried = path.assumed + np.flatnonzero(path.seconds[path.assumed : path.depth] == 0)
-        fails = self.search.tally.fails - path.earlier_fails[untried]
-        place = max(int(np.count_nonzero(fails >= least_fails)) - 1, 0)
-        return Offer(self, int(untried[place]), int(fails[place])) if len(untried) else None
+        return (path.assumed + np.flatnonzero(path.seconds[path.assumed : path.depth] == 0)[:most]).tolist()
 
-    def give_away(self, depth: int) -> list[list[Step]]:
-        """The path to each untried branch down to `depth`. Those above must go too, as it cannot close them now."""
-        above: list[Step] = []
-        parts = []
-        for place, (taken, other, is_untried) in enumerate(self.path()[: depth + 1]):
-            if is_untried:
-                parts.append([*above, Step(other, taken, False)])
-                self.search.path.seconds[place] = GIVEN_AWAY
-            above.append(Step(taken, other, False))
-        return parts
+    def give_away(self, depth: int) -> list[Step]:
+        """Its untried branch nearest the root. It could not close one above a branch that another worker has."""
+        *above, (taken, other, _) = self.assumed + own_steps(self.search, depth + 1)
+        self.search.path.seconds[depth] = GIVEN_AWAY
+        return [*above, Step(other, taken, False)]
 
     def copy_ratings(self, source: Search) -> None:
         """With the scores, since scoring every choice again can take longer than a round."""
@@ -68,3 +48,8 @@ class Worker:
         deliver(search.assumptions, packed([[step.taken for step in self.assumed]]))
         search.path.assumed = search.path.depth = len(self.assumed)
         search.phase = Phase.ASSUME
+
+    def return_to_root(self) -> None:
+        phase = self.search.phase
+        while self.search.phase == phase:  # scoring may use up a first turn
+            self.run.proceed(1)

@@ -81,6 +81,7 @@ def test_thousands_of_plants_agree():
 @pytest.mark.parametrize("workers", [1, 3])
 def test_minimising_finds_the_optimum(workers, draw, monkeypatch):
     monkeypatch.setattr("solver.search.team.WORK_ALONE", 0)
+    monkeypatch.setattr("solver.search.team.LEAST_BETWEEN_RESTARTS", 0)
     monkeypatch.setattr("solver.search.team.SHORTEST_ROUND", 1000)
     for seed in range(workers, 400, 4):
         check_minimising(seed, draw, workers)

@@ -121,7 +121,7 @@ def test_only_valid_schedules_are_reported(largest_bred, monkeypatch):
     monkeypatch.setattr(portfolio, "LARGEST_BRED", largest_bred)
     gains = 0
     for instance in cases(75, 5):
-        Portfolio(standing := CheckedStanding(instance, 4 * 10**6), standing.model).improve(4 * 10**6, 1.0)
+        Portfolio(standing := CheckedStanding(instance, 4 * 10**6)).improve(4 * 10**6, 1.0)
         gains += standing.upper < standing.first
     assert gains > 8
 
@@ -138,11 +138,12 @@ def test_a_plant_with_maximum_lags_is_annealed_too():
 def test_deadlines_that_the_first_schedule_misses_come_to_be_met(name, room):
     shop = load(name)
     witness = CheckedStanding(shop.minimising("total_flow_time"), 10**8)
-    Portfolio(witness, model := witness.model).improve(10**8, 1.0)
+    Portfolio(witness).improve(10**8, 1.0)
+    model = witness.model
     deadlines = model.costs.job_ends(ends_of(model, *witness.schedule))[shop.jobs] + room
     standing = CheckedStanding(replace(shop, deadlines=deadlines), 10**9)
     assert standing.starts is None
-    heuristics = Portfolio(standing, standing.model)
+    heuristics = Portfolio(standing)
     while standing.starts is None and standing.is_open:
         heuristics.improve(10**7, 1.0)
     assert standing.starts is not None

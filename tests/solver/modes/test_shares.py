@@ -6,8 +6,9 @@ import pytest
 
 from instances import load
 from solver import solve
-from solver.modes.minimise import HEAD_START, Prover
+from solver.modes.minimise import HEAD_START
 from solver.modes.population import Population
+from solver.modes.prover import Prover
 
 SMALL = ["ta05", "gen90_c18_f100_s20_1"]
 LARGE = ["ta41", "gen120_c18_f100_s20_1"]
@@ -21,9 +22,9 @@ def spent(monkeypatch):
     def count(owner, name):
         method = getattr(owner, name)
 
-        def counted(self, *arguments):
+        def counted(self, *arguments, **options):
             before = self.standing.effort.work
-            method(self, *arguments)
+            method(self, *arguments, **options)
             work[owner] += self.standing.effort.work - before
 
         monkeypatch.setattr(owner, name, counted)

@@ -24,6 +24,7 @@ MOST_BRANCHES = 12_000
 def restless(monkeypatch):
     """They meet after every few branches, so that small instances are enough."""
     monkeypatch.setattr(team, "WORK_ALONE", 0)
+    monkeypatch.setattr(team, "LEAST_BETWEEN_RESTARTS", 0)
     monkeypatch.setattr(team, "SHORTEST_ROUND", 10_000)
     monkeypatch.setattr(team, "LONGEST_ROUND", 10_000)
 

@@ -27,7 +27,6 @@ from tuner.targets.sources import is_calibrated_suite
 CALIBRATED_WITH = "extended"  # the shipped bounds; not `tuned`, which was tuned on these very cases
 
 _BUILTIN_BASELINE = "enhanced"  # the default preset was tuned on instances like the builtin job shops and projects
-_AFTER_A_SCHEDULE = ("max_counter_after_solution", "reset_restarts_after_solution")
 
 
 class FdsTarget(SchedulingTarget):
@@ -79,9 +78,9 @@ class FdsTarget(SchedulingTarget):
         return partial(run_job, threads=self._threads)
 
     def why_not_tunable(self, name: str) -> str | None:
-        if PARAMETERS[name].in_proofs or (name in _AFTER_A_SCHEDULE and self.objective.name in ("solve", "makespan")):
+        if PARAMETERS[name].in_proofs or self.objective.name in ("solve", "makespan"):
             return None
-        return "it has no effect " + ("on a proof of infeasibility" if name in _AFTER_A_SCHEDULE else "here")
+        return "it has no effect on a proof of infeasibility"
 
     def named(self, name: str) -> Values:
         if name.lower() in PRESETS:
