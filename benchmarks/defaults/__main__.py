@@ -2,7 +2,7 @@
 
 solve  solving members of eight generated families to optimality
 proof  refuting bounds on larger members of those families, which takes a second or two
-long   the held-out proofs of `benchmarks.long_proofs`, on classic instances, beside `enhanced` alone
+long   proofs of 10 s or more, on classic instances, beside `enhanced` alone
 
 `enhanced` chooses the members and their bounds, with a seed that is not used again. All presets then take turns on
 each case. A run is stopped at several times the longest usual one, and then counts with the time that it took.
@@ -15,7 +15,7 @@ from itertools import islice
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from benchmarks import command, long_proofs, proofs
+from benchmarks import command, proofs
 from benchmarks.defaults.families import FAMILIES, HELD_OUT
 from benchmarks.journal import Journal, Record
 from benchmarks.output import figure, print_setting, print_table, progress
@@ -30,6 +30,8 @@ from tuner.method.statistics import SIGNIFICANT, Estimate
 
 _LEAST_WORK, _MOST_WORK, _CLIMB = 10**8, 3 * 10**9, 2 * 10**9
 _CAPS = {"solve": 10**10, "proof": 10**10, "long": 6 * 10**10}
+_LONG_PROOFS = """dmu63:5215 dmu48:3559 dmu78:6627 dmu47:3635 ta42:1881 dmu19:3691
+j12016_5:186 j12051_6:197 j12032_1:143 j9041_3:149 j12047_8:126 j6013_1:105"""
 _FINISHED = ("optimal", "infeasible")
 _VERSIONS = (SEARCH_VERSION, MODES_VERSION)  # solving and screening depend on both
 
@@ -60,9 +62,8 @@ def _members(part: str, family: str, journal: Journal) -> Iterator[Case]:
 
 
 def _classics(data: PublicData) -> Iterator[Case]:
-    for listed in long_proofs.CASES["holdout"].values():
-        for name, bound in map(proofs.Case.parse, listed.split()):
-            yield Case("classic", load(data.row(name).path), bound)
+    for name, bound in map(proofs.Case.parse, _LONG_PROOFS.split()):
+        yield Case("classic", load(data.row(name).path), bound)
 
 
 def _timed(case: Case, presets: Sequence[str], cap: int, journal: Journal, turn: int) -> Record:

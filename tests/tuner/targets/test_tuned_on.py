@@ -3,7 +3,6 @@
 import pytest
 
 from benchmarks.defaults.families import FAMILIES, TUNED_ON
-from benchmarks.long_proofs import CASES
 from benchmarks.peers.cases import listed_cases
 from instances import load
 from instances.catalogue import builtin_suite, paper_split
@@ -40,8 +39,7 @@ def test_the_table_lists_the_papers_dev_sets_and_the_peers_main_list():
     dev = {name for problem in CLASSIC_PROBLEMS for name in paper_split(problem).dev}
     assert {row["name"] for row in rows if "extended" in row["presets"]} == by_hand
     assert {row["name"] for row in rows if "tuned" in row["presets"]} == by_hand | dev
-    chosen_on = {case.partition(":")[0] for cases in CASES["tuning"].values() for case in cases.split()}
-    assert {row["name"] for row in rows if "long" in row["presets"]} >= by_hand | dev | chosen_on
+    assert {row["name"] for row in rows if "long" in row["presets"]} >= by_hand | dev
     assert all("varied" in row["presets"] for row in rows)
     members = [family.proof(number) for family in FAMILIES.values() for number in TUNED_ON["proof"]]
     keys = {own.name: content_key(own)[:KEY_DIGITS] for own in members} | {n: e.key for n, e in entries().items()}

@@ -1,0 +1,1 @@
+"""This checkout of the solver beside another, and beside itself on several workers."""
