@@ -1,6 +1,9 @@
 """Studies on the synthetic solver, in this process and in simulated time."""
 
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+
+import pytest
 
 from benchmarks.in_memory import MemoryStudy
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
@@ -9,10 +12,20 @@ from tuner.driver.inputs import read_inputs
 from tuner.driver.study import Driver, study_url
 from tuner.run import main
 from tuner.settings.loading import load_settings, parse_arguments
+from tuner.stages import searching
 from tuner.store.snapshot import read_snapshot
 from tuner.targets.kinds import kind_of
 
 PLANTED = ("length_step_ratio", "strong_branching_criterion", "initial_restart_limit")
+_USUAL_TRIALS = searching._LEAST_TRIALS
+
+
+@contextmanager
+def usual_trials():
+    """For tests of the model's power and honesty, which the few trials of the other tests would misjudge."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(searching, "_LEAST_TRIALS", _USUAL_TRIALS)
+        yield
 
 
 def space_with(*idle):

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver
 from dashboards import Verdict, answer
-from tests.tuner.harness import Bench, simulated, space_with
+from tests.tuner.harness import PLANTED, Bench, simulated, space_with, usual_trials
 from tuner import open_study
 from tuner.runs import Outcome
 
@@ -36,6 +36,13 @@ def test_a_value_that_never_finishes_has_a_share_that_is_called_a_floor(tmp_path
     first = bench.run()["importance"][0]
     assert (first["parameter"], first["at_least"], first["high"]) == ("use_nogoods", True, 1)
     assert "use_nogoods (at least" in said(bench).why
+
+
+@usual_trials()
+def test_what_a_curve_misses_of_a_large_loss_makes_no_other_parameter_clear(tmp_path):
+    for seed in range(3):
+        findings = simulated(tmp_path, SyntheticSolver(), f"seed={seed}", "study=quick", "max_time=30s").findings
+        assert {row["parameter"] for row in findings["importance"] if row["clear"]} == set(PLANTED)
 
 
 def test_a_change_that_alters_no_run_gets_no_credit_whatever_the_clock_says(tmp_path):

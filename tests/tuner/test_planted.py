@@ -6,7 +6,7 @@ import optuna
 import pytest
 
 from solver import PARAMETERS
-from tests.tuner.harness import PLANTED, Bench, space_with
+from tests.tuner.harness import PLANTED, Bench, space_with, usual_trials
 from tuner.configuration import short_hash
 from tuner.findings import STAGES
 
@@ -20,7 +20,8 @@ IDLE = (
 @pytest.fixture(scope="module")
 def planted(tmp_path_factory):
     bench = Bench(tmp_path_factory.mktemp("planted"), instances=40)
-    return bench, bench.run("study=quick", "max_time=150s", space=space_with(*IDLE))
+    with usual_trials():
+        return bench, bench.run("study=quick", "max_time=150s", space=space_with(*IDLE))
 
 
 def test_the_winner_has_the_planted_values(planted):

@@ -11,7 +11,7 @@ from scipy.special import chdtrc
 
 from tuner.findings import Importance, Interaction, Response
 from tuner.method.curves import Curve, Floats
-from tuner.method.model import Model, Observations
+from tuner.method.model import Model, Observations, cautious
 
 _Z = 1.96
 _DRAWS = 1000
@@ -52,9 +52,9 @@ def importance(
     for curve in model.curves.by_name.values():
         draws[:, curve.columns] *= chance.lognormal(0, _SIZE_ERROR, (_DRAWS, 1))
     lows, highs = np.quantile(_shares(model, draws), [0.025, 0.975], axis=1)
-    rows = []
+    rows, level = [], _ALPHA / len(shares)
     for (name, curve), share, low, high in zip(model.curves.by_name.items(), shares, lows, highs, strict=True):
-        clear = _p_value(model, name) < _ALPHA / len(shares)
+        clear = _p_value(model, name) < level and _p_value(cautious(seen, model, name), name) < level
         rows.append(
             Importance(
                 parameter=name,

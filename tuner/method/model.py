@@ -33,6 +33,7 @@ _BELIEF = 1.0  # the degrees of freedom of a spread's prior
 _USUAL_NOISE, _NOISE_BELIEF = 0.3**2, 3
 _LEAST_MISFIT = 0.03  # of the noise
 _ROUGHNESS = 0.3  # of how far a configuration is behind the median one
+_CAUTIOUS_ROUNDS = 4
 _LEAST_LENGTHS = 0.3  # powers of ten between the shortest run and the longest, for slopes to be fitted
 
 
@@ -136,6 +137,23 @@ def fit(seen: Observations, start: Model, rounds: int, *, crashes: bool = True) 
     return model
 
 
+def cautious(seen: Observations, model: Model, tested: str | None = None) -> Model:
+    """For explaining. A curve misses part of a large loss, which must not be blamed on a bystander.
+
+    So a configuration counts for less the further it is behind, unless the `tested` parameter put it there.
+    """
+    if not len((runs := seen.columns(crashes=False)).loss):
+        return model
+    losses, regression = model.levels, _Regression(seen, runs, model.pairs)
+    if tested:
+        own = seen.curves.by_name[tested].columns
+        losses = losses - np.array([features[own] for features, _ in seen.features]) @ model.mean[own]
+    roughness, repeats = (_ROUGHNESS * (losses - np.median(losses)).clip(min=0)) ** 2, _repeats(runs)
+    for _ in range(_CAUTIOUS_ROUNDS):
+        model = regression.improve(model, repeats, roughness)
+    return model
+
+
 class _Regression:
     """A run is linear in its case's offset and its configuration's level and slope, and those are in the weights."""
 
@@ -154,7 +172,8 @@ class _Regression:
         self._known = np.append(seen.curves.known, np.zeros(self._basis.shape[1] - width))
         self._has_slopes = slopes.shape[1] > 0
 
-    def improve(self, model: Model, repeats: tuple[float, int]) -> Model:
+    def improve(self, model: Model, repeats: tuple[float, int], roughness: Floats | float = 0.0) -> Model:
+        """`roughness` adds to the variance of each configuration's misfit."""
         runs, design, basis, own = self._runs, self._design, self._basis, self._owners
         groups, floor = self._groups(model), runs.is_floor > 0
         prior = np.full(basis.shape[1], _OFFSET_SPREAD**2)
@@ -165,7 +184,7 @@ class _Regression:
 
         # The configurations' misfits are integrated out, and recovered afterwards.
         products, sums = (design.T @ design.multiply(weight[:, None])).tocsc(), design.T @ (weight * loss)
-        shared, kept = products[:, own], 1 / (products.diagonal()[own] + 1 / self._misfits(model))
+        shared, kept = products[:, own], 1 / (products.diagonal()[own] + 1 / (model.misfit + roughness))
         products = products - shared.multiply(kept) @ shared.T
         covariance = np.linalg.inv(basis.T @ (products @ basis) + np.diag(1 / prior))
         mean = covariance @ (basis.T @ (sums - shared @ (kept * sums[own])) + self._known / prior)
@@ -193,14 +212,6 @@ class _Regression:
             spreads=spreads,
             fitted=smooth + misfits[runs.owner],
         )
-
-    def _misfits(self, model: Model) -> Floats:
-        """[owner]: a variance. A curve misses part of a large loss, which must not be blamed on a bystander."""
-        runs, owners = self._runs, self._owners.stop
-        offsets = np.append(model.offsets, np.zeros(runs.case.max() + 1))[runs.case]
-        counts = np.bincount(runs.owner, minlength=owners)
-        losses = np.bincount(runs.owner, model.fitted - offsets, owners) / counts.clip(min=1)
-        return np.asarray(model.misfit + (_ROUGHNESS * (losses - np.median(losses)).clip(min=0)) ** 2)
 
     def _groups(self, model: Model) -> dict[tuple[str, ...], tuple[slice, float]]:
         """The weights that share a spread, and what that is thought to be before their own runs."""

@@ -13,6 +13,7 @@ from tuner.budget import Job
 from tuner.configuration import Configuration
 from tuner.findings import Agreement, ParameterEvidence
 from tuner.method import explanations, proposals
+from tuner.method.model import cautious
 from tuner.method.samplers import ModelSampler, optuna_sampler
 from tuner.method.statistics import spearman
 from tuner.runs import CRASHED, WORK_PER_SECOND, Case
@@ -100,7 +101,7 @@ class _Stage:
         context.course.is_steady = not model.is_noisy
         findings["responses"] = explanations.responses(model, self._search.seen, scale)
         if self._name != "preprocessing":
-            findings["interactions"] = explanations.interactions(model, scale)
+            findings["interactions"] = explanations.interactions(cautious(self._search.seen, model), scale)
         context.conclude(self._name, self._tier, kept=kept, agreement=self._agreement(), **findings)
 
     async def _begin(self, cases: list[Case]) -> None:

@@ -1,4 +1,18 @@
-"""Our tables, which share a database with Optuna's. docs/storage.md describes them."""
+"""Our tables, which share a database with Optuna's. Times count an instance's ticks; a case's `decimals` convert them.
+
+A trial's user attributes are `configuration`, `changes`, `origin`, `state`, `cost`, `runs` and `cpu_seconds`, and in
+the search `leader`, the cost of the model's best configuration by then. One with a capped run is stored as COMPLETE,
+because Optuna's importance ignores pruned trials. A crash is FAIL, with a `message`. Optuna cannot delete an attribute,
+so one that no longer applies is blanked. Version 1 stored the trials' times in the local zone, and not in UTC.
+
+`tuner.findings` declares the documents whose scope is a problem's name. The scope `measurements` holds the runs of
+version 1's experiments, which are not read.
+
+Rows of `runs` are only added. A run's key is its first six columns, of which `solver`, `configuration` and `instance`
+are hashes of the search, the active parameters and the instance's content. `series` stands for its time limit, its
+options and the timed group that it belongs to, and `cap` is its limit of work. Its `status` is the target's own word,
+or `capped`, `gave_up` (stopped below its cap) or `crashed`. `details` is JSON of whatever else it reported.
+"""
 
 from typing import Any
 
