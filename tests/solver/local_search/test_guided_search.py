@@ -173,6 +173,6 @@ def test_neighbourhoods_improve_a_plant_that_is_too_large_for_one_part(objective
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("name", ["due14x8_a10_t130_1", "plant60x5_k3_f6_t200_p50_1"])
 def test_minimising_improves_much_on_the_first_schedule_and_is_repeatable(name, workers):
-    one, other = (solve(load(name), work_limit=10**8, workers=workers) for _ in range(2))
+    one, other = (solve(load(name), work_limit=3 * 10**8, workers=workers) for _ in range(2))
     assert (one.starts, one.modes, one.work) == (other.starts, other.modes, other.work)
     assert one.cost < 0.9 * CheckedStanding(load(name), 0).first

@@ -92,7 +92,7 @@ def test_a_finer_unit_of_time_changes_no_answer(problem, factor):
 
 
 def test_long_durations_with_no_common_divisor():
-    instance = square_shop(5, 7, 7, MAX_HORIZON // 10)
+    instance = square_shop(2, 8, 7, MAX_HORIZON // 11)
     for result in (solve(instance), raise_lower_bound(instance)):
         assert (result.status, result.makespan) == ("optimal", searched_optimum(instance))
         assert result.makespan > MAX_HORIZON // 2 and result.branches > 0

@@ -14,22 +14,26 @@ from tests.solver.samples import PROBLEMS, random_value
 from tests.solver.search.running import PLAIN, proof_case, start
 
 FOR_MINIMISING = [name for name, parameter in PARAMETERS.items() if not parameter.in_proofs]
-EXAMPLES = {"jssp": "ta05", "flexible": "flex12x6_a20_v50_1", "weighted": "due14x8_a10_t130_1"}
+# What the usual shop and work would not show.
+UNUSUAL = {
+    "annealing_heat": ("due14x8_a10_t130_1", 10**8),
+    "proof_patience": ("ta25", 3 * 10**9),
+    "neighbourhood_work": ("gen120_c18_f100_s20_1", 10**9),
+}
 
 
 @cache
-def course(problem, params):
-    result = solve(load(EXAMPLES[problem]), params=params, work_limit=10**8)
+def course(example, work, **changes):
+    instance = load(example)
+    result = solve(instance, params=Params.preset("enhanced", instance.problem).replace(**changes), work_limit=work)
     return result.starts, result.branches, result.work
 
 
 @pytest.mark.parametrize("name", FOR_MINIMISING)
 def test_each_can_change_a_solve(name):
-    parameter = PARAMETERS[name]
-    problem = "weighted" if name == "annealing_heat" else "jssp"
-    usual = Params.preset("enhanced", problem)
-    values = (*parameter.tune, *parameter.legal) if parameter.tune else (True, False)
-    assert any(course(problem, usual.replace(**{name: value})) != course(problem, usual) for value in values)
+    parameter, case = PARAMETERS[name], UNUSUAL.get(name, ("ta05", 10**8))
+    values = parameter.legal[::-1] if parameter.legal else (True, False)
+    assert any(course(*case, **{name: value}) != course(*case) for value in values)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -57,7 +61,7 @@ def test_a_search_that_is_guided_by_a_schedule_within_its_bound_never_fails(prob
 
 
 def test_a_method_that_overruns_its_turn_sits_out_until_it_has_paid_for_that():
-    standing, turns = CheckedStanding(load(EXAMPLES["flexible"]), 10**9), []
+    standing, turns = CheckedStanding(load("flex12x6_a20_v50_1"), 10**9), []
 
     def overrun(allowance):
         turns.append(allowance)

@@ -2,9 +2,9 @@ import platform
 
 import pytest
 
-from benchmarks.speed import AVX2_ONLY
 from tests.solver.processes import python
 
+AVX2_ONLY = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2"}
 # Machines of 15, 20 and 50 tasks, which take lanes of three widths where the processor has them.
 PROOFS = """
 from instances import load

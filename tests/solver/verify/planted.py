@@ -19,7 +19,7 @@ FAULTS = {
         "due_end > machine.horizon - tails",
         "due_end + ON > machine.horizon - tails",
     ),
-    "edge finding": ("jssp", "machine_lanes", "+ length > limit", "+ length + 2 * ON > limit"),
+    "edge finding": ("jssp", "machine_lanes", "head) > limit - length", "head) + 2 * ON > limit - length"),
     "timetable": ("rcpsp", "timetable", "pair(demands, resource * stride))", "pair(demands, resource * stride) - ON)"),
     "pairs": ("rcpsp", "relations", "(reaches > room)", "(reaches + ON > room)"),
     "energy": ("rcpsp", "energy", "excess(min(ends, pair", "excess(min(ends + 2 * ON, pair"),
