@@ -7,6 +7,7 @@ The same command resumes.
 
 import argparse
 import math
+import random
 import subprocess
 import sys
 from collections.abc import Callable
@@ -26,11 +27,12 @@ from solver import Params, Result, solve
 from tuner import open_study
 from tuner.execution.pool import usable_cores
 from tuner.method.statistics import Estimate
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 
 MEMBERS, HARDER_MEMBERS, HARDER_SEEDS = 60, 10, 1
 _HARDER = (4, 25)  # times the median solve
 _MOST_SCREENED = 40
+PLANT_MACHINES = 10
 _LIMIT = 100  # times the median solve, on the harder members
 
 
@@ -43,6 +45,20 @@ def shop(jobs: int, machines: int, stages: int, number: int) -> Instance:
     ]
     tasks = [[(machine, draw.draw(1, 99)) for machine in route] for route in routes]
     return Instance.jobshop(tasks, name=f"shop{jobs}x{machines}_{number}")
+
+
+def plant(jobs: int, number: int) -> Instance:
+    """Like an order book: skewed durations, routes that skip machines and return to them, and release dates."""
+    chance = random.Random(f"plant {jobs} {number}")
+    routes = []
+    for _ in range(jobs):
+        machines = sorted(
+            chance.sample(range(PLANT_MACHINES), chance.randint(7, PLANT_MACHINES)), key=lambda m: chance.gauss(m, 2)
+        )
+        machines.append(chance.choice(machines[:-1]))
+        routes.append([(machine, math.ceil(chance.lognormvariate(3.5, 0.6))) for machine in machines])
+    releases = [chance.choice((0, 0, chance.randrange(200))) for _ in routes]
+    return Instance.jobshop(routes, name=f"plant{jobs}_{number}", machines=PLANT_MACHINES, releases=releases)
 
 
 def project(tasks: int, number: int) -> Instance:
@@ -101,7 +117,8 @@ def on_harder_members(name: str, out: Path, first: int) -> tuple[object, ...]:
             screen = partial(_solve, name, params=both[0], seed=0, work=round(_HARDER[1] * work))
             for start in range(first, first + _MOST_SCREENED, 4):
                 for number, result in enumerate(pool.map(screen, range(start, start + 4)), start):
-                    numbers += [number] * (result.status == "optimal" and result.work >= _HARDER[0] * work)
+                    if result.status == "optimal" and result.work >= _HARDER[0] * work:
+                        numbers.append(number)
                 if len(numbers) >= HARDER_MEMBERS:
                     break
             timed = partial(_both, name, both=both, work=round(_LIMIT * work))

@@ -1,7 +1,7 @@
-"""What a ready-made target knows before a study: `python -m benchmarks.knowledge OUT`. The same command resumes.
+"""What is known of CP-SAT before a study: `python -m benchmarks.knowledge OUT`. The same command resumes.
 
-Each part tunes a target for solving a mix of generated families, with nothing known. It writes each parameter's
-curve, and the winner if its lead is clear, into the package.
+Each part tunes it for solving a mix of generated families, with nothing known. It writes each parameter's
+curve, and the winner if its lead is clear, into the package. `benchmarks.defaults.tune` does so for our solver.
 """
 
 import json
@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import command
-from benchmarks.defaults.families import FAMILIES, plant
-from benchmarks.families import shop
+from benchmarks.families import plant, shop
 from benchmarks.own_models.families import KNOWN
 from benchmarks.processes import run_python
 from dashboards import write_text
@@ -24,7 +23,7 @@ from tuner.store.snapshot import read_snapshot
 from tuner.targets import knowledge
 from tuner.targets.models.files import save_models
 from tuner.targets.peers.tuned import peer_named
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 
 Family = Callable[[int], Any]
 _MEMBERS, _MODELS = range(1, 21), range(1, 9)
@@ -35,13 +34,10 @@ def _named(*patterns: str) -> list[Family]:
     return [partial(lambda pattern, number: load(f"{pattern}_{number}"), pattern) for pattern in patterns]
 
 
-_SOLVES = [family.solve for family in FAMILIES.values()]
 _SMALL_SHOPS: list[Family] = [partial(shop, 9, 7, 1), partial(shop, 7, 6, 2), partial(plant, 6)]
 _SMALL_PROJECTS = _named("gen30_c15_f75_s20", "gen30_c18_f50_s20", "gen30_c21_f100_s20")
 # The families, and the seconds of runs.
 PARTS: dict[str, tuple[list[Family], int]] = {
-    "fds-jssp": (_SOLVES[:4], 360),
-    "fds-rcpsp": (_SOLVES[4:], 200),
     "cpsat-jssp": (_SMALL_SHOPS, 80),
     "cpsat-rcpsp": (_SMALL_PROJECTS, 60),
     **{f"cpsat-{kind}-portfolio": (families, 240) for kind, families in KNOWN.items()},
@@ -58,14 +54,19 @@ def learn(part: str, out: Path, workers: int) -> dict[str, Any]:
         members = [family(number) for family in families for number in _MEMBERS]
         keys += [f"instances={save_instances(members, out / 'instances', print)}", f"workers={workers}"]
     run_python("-m", "tuner.run", "stage=tuning", "objective=solve", "cases.eval=1", "evaluation.seeds=0", *keys)
+    return learnt(out, problem, has_presets=False)
+
+
+def learnt(out: Path, problem: str, has_presets: bool) -> dict[str, Any]:
+    """The winner serves as a preset for a target that has none of its own."""
     findings, effects = read_snapshot(out).problems[problem].findings, defaultdict(list)
     for point in findings["responses"]:
         effects[point["parameter"]].append([point["value"], round(math.log(point["cost"] or 1), 3)])
-    is_preset = target != "fds" and (findings["winner"]["high"] or 1) < 1  # ours has presets of its own
+    is_preset = not has_presets and (findings["winner"]["high"] or 1) < 1
     return {"winner": findings["winner"]["changes"] if is_preset else {}, "effects": effects}
 
 
-def _store(part: str, known: dict[str, Any] | None) -> None:
+def store(part: str, known: dict[str, Any] | None) -> None:
     parts = json.loads(_FILE.read_text("utf-8"))["parts"] | {part: known}
     lines = [f"  {json.dumps(name)}: {json.dumps(own)}" for name, own in sorted(parts.items()) if own]
     write_text(f'{{"format_version": {knowledge.FORMAT_VERSION}, "parts": {{\n' + ",\n".join(lines) + "\n}}\n", _FILE)
@@ -78,8 +79,8 @@ def main() -> list[str]:
     parser.add_argument("--workers", type=command.count, default=2)
     options = parser.parse_args()
     for part in options.parts:
-        _store(part, None)
-        _store(part, learn(part, options.out / part, options.workers))
+        store(part, None)
+        store(part, learn(part, options.out / part, options.workers))
     return []
 
 

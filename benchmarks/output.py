@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import track
 
 from solver.version import SEARCH_VERSION
+from tuner.method.statistics import Estimate
 
 T = TypeVar("T")
 
@@ -32,6 +33,12 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 def figure(value: float) -> str:
     """Three significant digits, and more only left of the point."""
     return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:#.3g}"
+
+
+def with_interval(logarithms: Sequence[float]) -> str:
+    """The geometric mean of some ratios, and its 95% interval."""
+    mean, low, high = Estimate.of(logarithms).ratios()
+    return figure(mean) + (f" ({figure(low)} to {figure(high)})" if low and high else "")
 
 
 def verdict(met: bool) -> str:

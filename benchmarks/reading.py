@@ -70,7 +70,7 @@ def _shop_table(tasks: int) -> Iterator[str]:
 
 def _project_table(tasks: int) -> Iterator[str]:
     yield "Task,Duration,Predecessors,Crew"
-    yield from (f"T{task},5,{f'T{task - 1};T{task // 2}' * bool(task)},2" for task in range(tasks))
+    yield from (f"T{task},5,{f'T{task - 1};T{task // 2}' if task else ''},2" for task in range(tasks))
     yield "Capacity,,,9"
 
 

@@ -21,10 +21,9 @@ from benchmarks import command
 from benchmarks.checkouts.cases import FAMILIES, Case, listed
 from benchmarks.checkouts.checkout import Checkout
 from benchmarks.journal import Journal, Record
-from benchmarks.output import figure, print_setting, print_table, progress
+from benchmarks.output import print_setting, print_table, progress, with_interval
 from benchmarks.turns import in_turn
 from instances import InputError
-from tuner.method.statistics import Estimate
 
 BESIDE_REFERENCE = ("shops", "projects", "general", "proofs", "easy")
 EASY = [Case("report", "easy", f"10x10s1d1_{number}") for number in range(101, 131)]
@@ -50,8 +49,7 @@ def row(label: str, runs: Sequence[list[list[Record]]], measure: str) -> list[ob
     costs = [[geometric_mean(run[measure] for run in own) for own in zip(*seeds, strict=True)] for seeds in runs]
     cells: list[object] = [label, len(runs), *(median(column) for column in zip(*costs, strict=True))]
     for place in range(1, len(costs[0])):
-        gain, low, high = Estimate.of([math.log(own[0] / own[place]) for own in costs]).ratios()
-        cells.append(figure(gain or math.nan) + (f" ({figure(low)} to {figure(high)})" if low and high else ""))
+        cells.append(with_interval([math.log(own[0] / own[place]) for own in costs]))
     return cells
 
 

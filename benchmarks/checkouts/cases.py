@@ -1,11 +1,6 @@
-"""The cases, in two halves with no family in common: one to develop on, and one to report.
-
-A shop named `15x12s3d20_4` is the fourth with 15 jobs, 12 machines in 3 stages, and durations from 20 to 99.
-"""
+"""The cases, in two halves with no family in common: one to develop on, and one to report."""
 
 import csv
-import random
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,9 +19,6 @@ FAMILIES = {
         "proofs": "23x19s1d1 22x18s3d1 26x22s1d20",
     },
 }
-_SHOP = re.compile(r"(\d+)x(\d+)s(\d+)d(\d+)_\d+")
-
-Routes = list[list[tuple[int, int]]]
 
 
 class Case(NamedTuple):
@@ -36,23 +28,7 @@ class Case(NamedTuple):
     bound: int | None = None
 
 
-def stated(name: str) -> Routes | str:
-    """As every release can read it: a shop's routes, or a name in the catalogue."""
-    if not (match := _SHOP.fullmatch(name)):
-        return name
-    (jobs, machines, stages, shortest), chance = map(int, match.groups()), random.Random(name)
-    width = machines // stages
-    return [
-        [
-            (first + machine, chance.randint(shortest, 99))
-            for first in range(0, machines, width)
-            for machine in chance.sample(range(width), width)
-        ]
-        for _ in range(jobs)
-    ]
-
-
 def listed(half: str, group: str) -> list[Case]:
     with TABLE.open(newline="") as file:
-        cases = [Case(*row[:3], int(row[3]) if row[3] else None) for row in [*csv.reader(file)][1:]]
+        cases = [Case(row[0], row[1], row[2], int(row[3]) if row[3] else None) for row in [*csv.reader(file)][1:]]
     return [case for case in cases if (case.half, case.group) == (half, group)]

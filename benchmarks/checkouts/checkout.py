@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from benchmarks.checkouts.cases import stated
 from benchmarks.journal import Journal, Record, source_digest
+from benchmarks.members import stated
 from instances import InputError
 
 # It uses only what every release since the second has.

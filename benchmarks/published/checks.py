@@ -36,7 +36,10 @@ class Run(NamedTuple):
         base = Params.preset("enhanced", self.row.problem).to_dict()
         changes = {name: value for name, value in self.params.to_dict().items() if value != base[name]}
         flags = "".join(f" {PARAMETERS[name].flag} {str(value).lower()}" for name, value in changes.items())
-        mode += " --lower-bound" * self.lower_bound_only + f" --workers {self.threads}" * (self.threads > 1)
+        if self.lower_bound_only:
+            mode += " --lower-bound"
+        if self.threads > 1:
+            mode += f" --workers {self.threads}"
         return f"python -m solver {self.row.path}{mode} --seed {self.seed} --preset enhanced{flags}"
 
 

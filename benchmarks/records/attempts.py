@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from benchmarks.derived import try_deriving
 from benchmarks.journal import Record
 from instances import Instance, load, published
 from solver import Params, Progress, raise_lower_bound, solve, verify_certificate
+from solver.model import Model
 from solver.native.jit import COMPILING
+from solver.propagation.derived import derive_resource
 from solver.propagation.network import NARROW_ENERGY
 from solver.version import SEARCH_VERSION
 
@@ -53,11 +54,22 @@ def _params(instance: Instance, changes: Changes) -> Params:
     return Params.preset(PRESET, instance.problem).replace(**changes)
 
 
+def _try_deriving(instance: Instance, capacity: int) -> tuple[bool, int]:
+    """Whether a run derives a resource, and the work that it spends on trying."""
+    spent = []
+
+    def spend(work: int) -> bool:
+        spent.append(work)
+        return True
+
+    return derive_resource(Model.of(instance), capacity, spend) is not None, sum(spent)
+
+
 def _choose_settings(instance: Instance, attempt: Attempt) -> Record:
     """With or without a derived resource, whichever climbs higher, or else sooner."""
     climbs = [_climb(instance, {}, attempt.work_limit, 0)]
     capacity = NARROW_ENERGY // published.entries()[attempt.name].upper  # the most for the quicker kernels
-    is_derived, deriving = try_deriving(instance, capacity)
+    is_derived, deriving = _try_deriving(instance, capacity)
     if is_derived:
         changes = {"derived_capacity": capacity} | WITH_DERIVED
         climbs.append(_climb(instance, changes, attempt.work_limit, deriving))

@@ -12,7 +12,7 @@ from tuner.errors import ContradictionError
 from tuner.runs import CRASHED, WORK_PER_SECOND, Job
 from tuner.space import build_space
 from tuner.targets.kinds import target_for
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 
 _STARTS, _SIZES = {"fds": "enhanced", "cpsat": "default"}, {"fds": 12, "cpsat": 8}
 _LIMIT = 2.0  # seconds, which is over ten typical solves

@@ -62,7 +62,9 @@ def _variables(space: Space, name: str) -> Iterator[Variable]:
     if shape.off is not None:
         yield Variable(name + _ON, "c", ["false", "true"], *condition)
         condition = name + _ON, ["true"]
-    yield Variable(name, ("i" if shape.kind is int else "r") + ",log" * shape.log, list(shape.tune), *condition)
+    yield Variable(
+        name, ("i" if shape.kind is int else "r") + (",log" if shape.log else ""), list(shape.tune), *condition
+    )
 
 
 def _condition(space: Space, name: str) -> tuple[str, list[str]]:

@@ -82,12 +82,12 @@ def _write(instance: Instance, stem: Path) -> Path:
 
 def _table(instance: Instance) -> list[list[object]]:
     """No number gets three decimals, which could be taken for thousands."""
-    windows = ["release", "deadline"] * instance.has_windows
+    windows = ["release", "deadline"] if instance.has_windows else []
 
     def times(task: int) -> list[object]:
         own = [*instance.windows[task][: len(windows)], instance.durations[task]]
         texts = ["inf" if time == NO_DEADLINE else instance.labels.text(time) for time in own]
-        return [text + "0" * (text[-4:-3] == ".") for text in texts]
+        return [text + ("0" if text[-4:-3] == "." else "") for text in texts]
 
     if instance.jobs is not None:
         rows: list[list[object]] = [
