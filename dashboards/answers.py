@@ -315,7 +315,7 @@ def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
     rivals = runs[runs["configuration"].isin([summary["baseline"], summary["winner"]])]
     if not rivals.empty:
         typical = runs.loc[runs["configuration"] == summary["baseline"], "seconds"].median()
-        unchecked = "; much longer ones may differ" * tables["longer"].empty
+        unchecked = "; much longer ones may differ" if tables["longer"].empty else ""
         if "tuned_seconds" in summary and 2 * typical < summary["time_limit"]:
             unchecked = f", far short of the time limit of {duration(summary['time_limit'])}"
         cautions.append(f"The {tables.words.runs} took about {duration(typical)}{unchecked}.")

@@ -45,14 +45,14 @@ class Words:
     def against(self, ratio: float, name: str) -> str:
         if self.is_speed:
             return f"{self.gain(ratio)} the speed of {name} in {self.judged}"
-        return f"{self.gain(ratio)} in {self.judged} against {name}" + ", in the same time" * (
-            self.column != "cost" or self.is_relative
+        return f"{self.gain(ratio)} in {self.judged} against {name}" + (
+            ", in the same time" if self.column != "cost" or self.is_relative else ""
         )
 
     def claim(self, ratio: float) -> str:
         """Completes "The new settings ..."."""
         if self.is_speed:
-            return f"are {times(ratio)} as fast" + " at solving" * (self.runs == "solves")
+            return f"are {times(ratio)} as fast" + (" at solving" if self.runs == "solves" else "")
         if self.is_relative:
             return f"make the {self.judged} {self.gain(ratio)}"
         if self.column == "cost":

@@ -51,7 +51,7 @@ def sensitivity(tables: Tables) -> str:
     importance = tables["importance"]
     leaders = importance[importance["clear"].astype(bool)].sort_values("importance", ascending=False).head(_MOST_NAMED)
     shares = [
-        f"{row['parameter']} ({'at least ' * (row['at_least'] is True)}{row['importance']:.0%})"
+        f"{row['parameter']} ({'at least ' if row['at_least'] is True else ''}{row['importance']:.0%})"
         for row in leaders.to_dict("records")
     ]
     return (

@@ -1,11 +1,10 @@
 """Instances by name: Taillard's and the generated ones at once, the other classics after `stage=fetch`."""
 
 import dataclasses
-import difflib
 import os
 from pathlib import Path
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.files import load_all
 from instances.generators.families import family_of, generated, is_generated
 from instances.generators.rcpsp import Design, generate
@@ -48,11 +47,10 @@ def find(name: str) -> Instance | None:
     return _downloaded(name) if name in entries() else None
 
 
-def closest_name(name: str) -> str | None:
+def name_hint(name: str) -> str:
     if (generator := family_of(name.lower())) and "." not in name:
-        return f"a name like {generator.example}"
-    names = [*entries(), *builtin_suite("rcpsp")]
-    return next(iter(difflib.get_close_matches(name.lower(), names, n=1, cutoff=0.8)), None)
+        return f"; did you mean a name like {generator.example}?"
+    return did_you_mean(name.lower(), [*entries(), *builtin_suite("rcpsp")], 0.8)
 
 
 def _downloaded(name: str) -> Instance:

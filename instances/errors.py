@@ -1,5 +1,7 @@
 """The errors that mean "the user's input is wrong"."""
 
+import difflib
+from collections.abc import Iterable
 from typing import Self
 
 
@@ -21,3 +23,9 @@ class ScheduleGivenError(NotAnInstanceError):
 
 class UnsupportedProblemError(InputError):
     """The file holds a kind of scheduling problem that cannot be read from its layout, or not without a format."""
+
+
+def did_you_mean(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    known = list(known)
+    close = [key for key in known if key.endswith(f".{name}")] or difflib.get_close_matches(name, known, 1, cutoff)
+    return f"; did you mean {' or '.join(close[:3])}?" if close else ""

@@ -97,7 +97,7 @@ def _load_unless_document(path: Path, reading: Reading) -> list[Instance]:
 def describe_faults(faults: list[str]) -> str:
     if len(faults) == 1:
         return faults[0]
-    more = f" | and {len(faults) - _FAULTS_SHOWN} more" * (len(faults) > _FAULTS_SHOWN)
+    more = f" | and {len(faults) - _FAULTS_SHOWN} more" if len(faults) > _FAULTS_SHOWN else ""
     return f"{len(faults)} files cannot be used; mend or move them: {' | '.join(faults[:_FAULTS_SHOWN])}{more}"
 
 

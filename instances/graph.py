@@ -55,5 +55,5 @@ def _find_cycle(precedences: Ints, waiting: list[int]) -> list[int]:
 
 
 def _describe_cycle(cycle: list[str]) -> str:
-    shown = cycle[:_CYCLE_TASKS_SHOWN] + ["..."] * (len(cycle) > _CYCLE_TASKS_SHOWN)
+    shown = cycle[:_CYCLE_TASKS_SHOWN] + (["..."] if len(cycle) > _CYCLE_TASKS_SHOWN else [])
     return f"the precedences form a cycle: tasks {' -> '.join(shown)} -> {cycle[0]}"

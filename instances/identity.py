@@ -24,7 +24,8 @@ def _job_shop_key(instance: Instance, jobs: Ints) -> str:
     order = np.concatenate(routes)
     labels: dict[int, int] = {}
     machines = [labels.setdefault(machine, len(labels)) for machine in instance.usage[order, 1].tolist()]
-    lengths, windows = np.array([len(tasks) for tasks in routes]), [instance.windows[order]] * instance.has_windows
+    lengths = np.array([len(tasks) for tasks in routes])
+    windows = [instance.windows[order]] if instance.has_windows else []
     return digest("jssp", lengths, instance.durations[order], np.array(machines), *windows)
 
 

@@ -58,8 +58,7 @@ def _instances_at(source: PathLike, label: str, reading: Reading) -> list[Instan
     if named := catalogue.find(label):
         return [with_objective(named, reading)]
     if label == path.name and not os.path.lexists(path):
-        closest = catalogue.closest_name(label)
-        raise InputError(f"{label}: no such file or catalogue name" + (f"; did you mean {closest}?" if closest else ""))
+        raise InputError(f"{label}: no such file or catalogue name{catalogue.name_hint(label)}")
     return read_file(source, reading)
 
 
@@ -81,4 +80,5 @@ def _select(found: list[Instance], wanted: str, label: str) -> Instance:
 
 
 def _list_names(found: list[Instance]) -> str:
-    return ", ".join(printable(one.name) for one in found[:_NAMES_LISTED]) + ", ..." * (len(found) > _NAMES_LISTED)
+    names = ", ".join(printable(one.name) for one in found[:_NAMES_LISTED])
+    return f"{names}, ..." if len(found) > _NAMES_LISTED else names

@@ -61,7 +61,7 @@ def builtin_suite(problem: str) -> list[str]:
 
 
 def paper_suite(problem: str) -> list[str]:
-    """As many classic instances as the paper uses, by family, size and hardness. docs/formats.md states the rule."""
+    """As many classic instances as the paper uses, by family, size and hardness."""
     chosen = _hard_job_shops() if _checked(problem) == "jssp" else _hard_projects()
     return [entry.name for entry in sorted(chosen, key=lambda entry: (family(entry.name), entry.tasks, _rank(entry)))]
 

@@ -94,7 +94,7 @@ def _find_header(text: str, source: str, required: Sequence[str]) -> tuple[str, 
                 candidates.append((separator, line, columns))
     if not candidates:
         raise InputError(
-            f"{source}: expected a header row" + f" with the columns {', '.join(required)}" * bool(required)
+            f"{source}: expected a header row" + (f" with the columns {', '.join(required)}" if required else "")
         )
     return max(candidates, key=lambda found: (sum(map(bool, found[2])), -found[1]))
 

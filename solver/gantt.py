@@ -139,7 +139,7 @@ def _zoom_rule(level: int) -> str:
 
 
 def _zoom_button(level: int) -> str:
-    button = f'<input type="radio" name="zoom" id="zoom{level}"{" checked" * (level == 0)}>'
+    button = f'<input type="radio" name="zoom" id="zoom{level}"{" checked" if level == 0 else ""}>'
     return f'{button}<label for="zoom{level}">{ZOOMS[level]}×</label>'
 
 

@@ -1,12 +1,11 @@
 """Every parameter of the solver, declared once."""
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, cast
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.problems import GENERAL_PROBLEMS
 from solver.declaration import Condition, Parameter, Value
 from solver.presets import preset_values
@@ -517,5 +516,4 @@ PARAMETERS: Mapping[str, Parameter] = {
 def parameter_named(name: str) -> Parameter:
     if name in PARAMETERS:
         return PARAMETERS[name]
-    hint = "".join(f"; did you mean {close}?" for close in difflib.get_close_matches(name, PARAMETERS, n=1))
-    raise InputError(f"unknown parameter {name!r}{hint}")
+    raise InputError(f"unknown parameter {name!r}{did_you_mean(name, PARAMETERS)}")

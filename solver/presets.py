@@ -55,8 +55,8 @@ _TUNED: dict[str, dict[str, Value]] = {
     },
 }
 
-# What `tuned` changes for proofs of several seconds, chosen on the tuning half of `benchmarks.long_proofs` and on other
-# open instances, which tuned_on.csv lists too.
+# What `tuned` changes for proofs of several seconds, chosen by hand on 23 open instances, which
+# tuned_on.csv lists too.
 _LONG: dict[str, dict[str, Value]] = {
     "jssp": {
         "both_fail_reward_factor": 0.85,
@@ -93,7 +93,8 @@ _GENERAL: dict[str, dict[str, Value]] = {
     "weighted": {"width_weight": 0.0},
 }
 
-PRESETS = (*_PAPER, "extended", "tuned", "long", "varied")
+PAPER_PRESETS = tuple(_PAPER)
+PRESETS = (*PAPER_PRESETS, "extended", "tuned", "long", "varied")
 DEFAULT_PRESET = "varied"
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("*/README.md"), ROOT / "instances/data/README.md"]
+PATTERNS = ("*.md", "docs/*.md", "*/README.md", "instances/data/README.md", "solver/certificates/FORMAT.md")
+PAGES = [page for pattern in PATTERNS for page in ROOT.glob(pattern)]
 
 
 def prose(page):

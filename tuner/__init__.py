@@ -1,7 +1,5 @@
 """Tuning Failure-Directed Search: `python -m tuner.run --help`, or `tune`; `open_study` reads the results."""
 
-import sys
-
 TYPE_CHECKING = False  # importing `typing` would delay a command's handling of Ctrl-C
 if TYPE_CHECKING:
     from typing import Any
@@ -10,15 +8,6 @@ if TYPE_CHECKING:
     from tuner.reporting.study import Study, open_study
 
 __all__ = ["Study", "open_study", "tune"]
-
-# Python imports all of `tuner.reporting` before the first line of the dashboard's launcher.
-if sys.argv[:1] == ["-m"] and sys.orig_argv[-len(sys.argv)].endswith("tuner.reporting.dashboard"):
-    try:
-        from instances.interrupts import exit_on_interrupt
-
-        exit_on_interrupt("Interrupted.")
-    except KeyboardInterrupt:
-        sys.exit(130)
 
 
 def __getattr__(name: str) -> "Any":

@@ -22,7 +22,7 @@ from tuner.settings.schema import OWN_SAMPLER
 from tuner.targets.models.files import save_models, solver_of_item
 from tuner.targets.outside.function import Function, Given
 from tuner.targets.peers.tuned import PEERS, peer_named
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 
 _DURATIONS = ("budget", "time_limit", "max_time")
 

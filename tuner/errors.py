@@ -1,7 +1,4 @@
-"""Reasons to stop a study that are not the user's input, for which the command exits with status 1; and hints."""
-
-import difflib
-from collections.abc import Iterable
+"""Reasons to stop a study that are not the user's input, for which the command exits with status 1."""
 
 
 class StudyError(RuntimeError):
@@ -18,9 +15,3 @@ class BaselineRejectedError(StudyError):
     def __init__(self, message: str, instead: str) -> None:
         super().__init__(message)
         self.instead = instead
-
-
-def did_you_mean(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
-    known = list(known)
-    close = [key for key in known if key.endswith(f".{name}")] or difflib.get_close_matches(name, known, 1, cutoff)
-    return f"; did you mean {' or '.join(close[:3])}?" if close else ""

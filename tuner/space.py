@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, combinations, islice, product
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from tuner.configuration import Configuration, active_values
-from tuner.errors import did_you_mean
 from tuner.findings import Value, Values
 from tuner.parameter import Parameter
 from tuner.targets.target import Target

@@ -47,7 +47,8 @@ def ablation(tables: Tables) -> go.Figure | None:
     starts = steps["cost"].shift(fill_value=1.0)
     lowest, highest = starts / steps["high"], starts / steps["low"]
     rows = [
-        plain(step.parameter) + f"<br>{plain(setting(step.before))} → {plain(setting(step.after))}" * (step.after != "")
+        plain(step.parameter)
+        + (f"<br>{plain(setting(step.before))} → {plain(setting(step.after))}" if step.after != "" else "")
         for step in steps.itertuples()
     ]
     bars = go.Bar(

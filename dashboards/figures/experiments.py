@@ -18,8 +18,8 @@ def speedups(summary: pd.DataFrame, reference: str) -> go.Figure:
         marker={"size": 10, "color": BLUE, "symbol": ["circle-open" if some else "circle" for some in capped]},
         hovertemplate="%{y}: %{x:.3g}×<extra></extra>",
     )
-    title = f"Times faster than {plain(reference)}, with a 95% interval" + "; hollow if runs were capped" * bool(
-        capped.any()
+    title = f"Times faster than {plain(reference)}, with a 95% interval" + (
+        "; hollow if runs were capped" if capped.any() else ""
     )
     figure = new_figure(
         [marks],

@@ -198,7 +198,9 @@ def rank_as(field: str, header: str) -> tuple[int, int] | None:
     words = list(words_of(header))
     spellings = ["".join(words)]
     if unit_of(header) and field in _TIMES:
-        spellings.append("".join(words[: -2 if words[-2:-1] == ["in"] else -1]) or "time" * (field == "duration"))
+        spellings.append(
+            "".join(words[: -2 if words[-2:-1] == ["in"] else -1]) or ("time" if field == "duration" else "")
+        )
     if field in _TIMES and owner_of(header) and (field != "duration" or words[0] not in _OWNERS[1:4]):
         spellings += [spelling.removeprefix(words[0]) for spelling in spellings]
     ranks = [

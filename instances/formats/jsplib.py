@@ -45,7 +45,8 @@ def read_jsplib(name: str, text: str, start: int, unused: Unused) -> Instance:
     by_job = _job_fields(jobs, sorted({record.job for record in records}), top) if isinstance(jobs, list) else {}
     declared = {key for key, value in (("jobs", jobs), ("machines", machines)) if type(value) is int}
     unused.fields(
-        {key: document[key] for key in document if key not in {"data", *declared, *["jobs"] * bool(by_job)}}, top.number
+        {key: document[key] for key in document if key not in {"data", *declared, *(["jobs"] if by_job else [])}},
+        top.number,
     )
     extras = [{key: item[key] for key in item if key not in FIELDS} for item in items]
     own = _windows(extras, top, unused)

@@ -100,7 +100,7 @@ def _read_rows(name: str, header: Line, rows: list[Line], format: str) -> Instan
         return _read_if_only_flexible(name, header, rows, n, m)
     if len(header.words) <= 3 and (counted := jobshop.read_counted(name, rows, n, m)):
         return replace(
-            counted, notes=(f"not used: the third number on line {header.number}",) * (len(header.words) > 2)
+            counted, notes=(f"not used: the third number on line {header.number}",) if len(header.words) > 2 else ()
         )
     if len(header.words) > 2:
         return _read_after_long_header(name, header, rows, n, m)

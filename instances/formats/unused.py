@@ -91,11 +91,10 @@ class Unused:
             raise self.refusal(label, label, f"{shown} looks like a constraint that is not read in this layout")
         if not is_title or self.reading.ignores(label):
             names = self._names.setdefault("ignored, as asked" if self.reading.ignores(label) else "not used", [])
-            names += (
-                [f"{label} ({shown})"]
-                if len(names) < _MOST_NAMED
-                else ["further lines"] * (names[-1] != "further lines")
-            )
+            if len(names) < _MOST_NAMED:
+                names.append(f"{label} ({shown})")
+            elif names[-1] != "further lines":
+                names.append("further lines")
 
     def lines(self, text: str, *, only_trailing: bool) -> None:
         """The lines of words above, among and below the rows of numbers."""

@@ -1,4 +1,4 @@
-"""The certificate file, which docs/certificates.md specifies: gzip, a line of JSON, and then tokens as varints."""
+"""The certificate file, which FORMAT.md specifies: gzip, a line of JSON, and then tokens as varints."""
 
 import gzip
 import json

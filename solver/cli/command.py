@@ -140,7 +140,8 @@ def _require_distinct(options: Namespace) -> None:
 
 def _write(flag: str, instance: Instance, result: Result, path: Path) -> None:
     if result.starts is None:
-        _tell(f"note: there is no schedule{' to draw' * (flag == 'gantt')}, so {printable(path)} was not written")
+        purpose = " to draw" if flag == "gantt" else ""
+        _tell(f"note: there is no schedule{purpose}, so {printable(path)} was not written")
     elif flag == "gantt":
         from solver.gantt import write_gantt
 

@@ -14,12 +14,12 @@ from solver.certificates.proofs import require_replaceable, write_certificate
 from solver.checker import check_ticks, plan_of
 from solver.checkpoint import in_sole_use, read_checkpoint
 from solver.general.model import GeneralModel, cost_unit, costs_of
-from solver.modes.certifying import certify, proofs_kept
+from solver.modes.certificate import certify, proofs_kept
 from solver.modes.decide import decide
 from solver.modes.effort import Effort
 from solver.modes.ladder import raise_bound
 from solver.modes.minimise import minimise
-from solver.modes.saving import Saver
+from solver.modes.saver import Saver
 from solver.modes.standing import Standing, prepared
 from solver.params import Params
 from solver.result import Progress, Ratings, Result, Statistics, Status

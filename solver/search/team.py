@@ -26,7 +26,7 @@ from solver.threads import Threads
 
 WORK_ALONE = 5_000_000  # a shorter search is not worth setting up the others
 SHORTEST_ROUND, LONGEST_ROUND = 200_000, 50_000_000  # work
-ROUNDS_SO_FAR = 64  # a round is this many times shorter than the search so far
+ROUNDS_PER_WORKER, MOST_ROUNDS = 12, 144  # a round is so many times shorter than the search so far
 ROUND_PER_CHOICE = 10  # the least work, so that copying the ratings takes a small share
 LEAST_BETWEEN_RESTARTS = 4_000_000  # each worker's work, likewise for the meeting at a restart
 POOLING_GROWTH = 1.1  # of the work so far, between two poolings of the ratings
@@ -170,7 +170,8 @@ class Team:
         if self.longest_work > POOLING_GROWTH * self._pooled_at + LEAST_BETWEEN_RESTARTS:
             self._pool_ratings(self._busy)
         self._share_out()
-        length = min(self.longest_work / (ROUNDS_SO_FAR * len(self._workers) ** 0.25), self._work_until_restart())
+        rounds = min(ROUNDS_PER_WORKER * len(self._workers), MOST_ROUNDS)
+        length = min(self.longest_work / rounds, self._work_until_restart())
         # With most workers idle, the round is only for making more untried branches.
         length *= (len(self._busy) / len(self._workers)) ** 4
         work = int(min(max(length, SHORTEST_ROUND, ROUND_PER_CHOICE * self._pool.count), LONGEST_ROUND))

@@ -21,7 +21,7 @@ def _sentences(instance: Instance, verdict: Verdict) -> Iterator[str]:
         claim += f" of makespan {instance.labels.shown(verdict.bound)} or less"
     yield f"Proved: {claim}." if verdict else f"Not proved: that {claim}. The reason is that {verdict.reason}."
     if verdict.makespan is not None:
-        ending = ", so it is optimal" * verdict.is_optimal
+        ending = ", so it is optimal" if verdict.is_optimal else ""
         yield f"The file's schedule is valid, with makespan {instance.labels.shown(verdict.makespan)}{ending}."
     if verdict.schedule_fault:
         yield f"The file's schedule is NOT valid: {verdict.schedule_fault}."

@@ -10,7 +10,7 @@ from instances.text import expanded, printable
 from solver import checks
 from solver.certificates.coverage import require_certifiable
 from solver.certificates.format import Certificate, open_certificate
-from solver.certificates.screening import screen
+from solver.certificates.screen import screen
 from solver.checker import InvalidScheduleError, check_ticks
 from solver.verify import problem as classic
 from solver.verify.derived import with_derived_resource

@@ -5,5 +5,5 @@ import pytest
 def few_trials():
     """Storing a trial takes far longer than a simulated run, so these studies have few, with more runs each."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tuner.stages.searching._LEAST_TRIALS", 10)
+        patch.setattr("tuner.stages.search_stages._LEAST_TRIALS", 10)
         yield

@@ -12,19 +12,19 @@ from tuner.driver.inputs import read_inputs
 from tuner.driver.study import Driver, study_url
 from tuner.run import main
 from tuner.settings.loading import load_settings, parse_arguments
-from tuner.stages import searching
+from tuner.stages import search_stages
 from tuner.store.snapshot import read_snapshot
 from tuner.targets.kinds import kind_of
 
 PLANTED = ("length_step_ratio", "strong_branching_criterion", "initial_restart_limit")
-_USUAL_TRIALS = searching._LEAST_TRIALS
+_USUAL_TRIALS = search_stages._LEAST_TRIALS
 
 
 @contextmanager
 def usual_trials():
     """For tests of the model's power and honesty, which the few trials of the other tests would misjudge."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(searching, "_LEAST_TRIALS", _USUAL_TRIALS)
+        patch.setattr(search_stages, "_LEAST_TRIALS", _USUAL_TRIALS)
         yield
 
 

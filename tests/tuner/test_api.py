@@ -18,7 +18,7 @@ from tests.tuner.harness import SMALL_SPACE, Bench, outcome
 from tuner.driver import study as driver
 from tuner.driver.backend import Backend
 from tuner.targets.manifest import read_manifest
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 
 pytestmark = pytest.mark.slow
 

@@ -24,7 +24,7 @@ from tuner.runs import Case, Job, Outcome
 from tuner.settings.schema import COSTS
 from tuner.targets.fds.jobs import run_job
 from tuner.targets.manifest import read_manifest
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 from tuner.targets.sources import gather
 
 FLEXIBLE = Instance.flexible([[[(0, 3), (1, 50)], [(1, 2)]], [[(0, 40), (1, 1)]]], name="shop")

@@ -13,10 +13,10 @@ from dashboards.wording import counted, duration
 from instances import InputError
 from tuner.budget import Amount, Budget
 from tuner.driver.backend import Backend
-from tuner.driver.checking import Check, plan_check
+from tuner.driver.check import Check, plan_check
+from tuner.driver.identity import OtherConditionsError
 from tuner.driver.inputs import limits, read_inputs
 from tuner.driver.progress import Screen
-from tuner.driver.resuming import OtherConditionsError
 from tuner.driver.study import Driver, study_url
 from tuner.driver.summary import last_screen
 from tuner.execution.pool import local_workers

@@ -14,11 +14,11 @@ from dashboards.wording import counted
 from instances import InputError
 from tuner.budget import Amount, Budget
 from tuner.driver.backend import Backend, ray_backend
-from tuner.driver.checking import Check
+from tuner.driver.check import Check
+from tuner.driver.identity import asked, carried_over, check_identities, identity, reconcile, spent_so_far
 from tuner.driver.inputs import Inputs, limits, read_inputs
 from tuner.driver.invocation import StartRecorder, provenance
 from tuner.driver.progress import Screen
-from tuner.driver.resuming import asked, carried_over, check_identities, identity, reconcile, spent_so_far
 from tuner.errors import BaselineRejectedError
 from tuner.execution.loop import drive
 from tuner.execution.runner import Runner

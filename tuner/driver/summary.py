@@ -8,7 +8,7 @@ from dashboards import Tables, Verdict, answer
 from dashboards.wording import p_value, problem_title
 from instances.text import printable
 from tuner.parameter import show
-from tuner.reporting.dashboard import dashboard_command
+from tuner.reporting.server import dashboard_command
 from tuner.settings.loading import output_folder
 from tuner.settings.schema import Settings
 
@@ -27,13 +27,15 @@ def _problem(tables: Tables, settings: Settings, folder: Path) -> Iterator[str]:
     answers, title = answer(tables), problem_title(tables.problems[0])
     if answers.verdict is Verdict.UNFINISHED:
         yield f"{title}: {settings.stage} is done; stage=tuning goes on from here"
-        yield from [f"  Cases:      {folder / 'cases.csv'}"] * (folder / "cases.csv").exists()
+        if (folder / "cases.csv").exists():
+            yield f"  Cases:      {folder / 'cases.csv'}"
         if key := [row["parameter"] for row in tables["evidence"].to_dict("records") if row["key"]]:
             yield f"  Key parameters: {', '.join(key)}"
         return
     yield f"{title}: {answers.headline}"
     yield f"  {'Speed:' if tables.words.is_speed else 'Result:':<12}{answers.speed}"
-    yield from [f"  Longer:     {answers.longer}"] * bool(answers.longer)
+    if answers.longer:
+        yield f"  Longer:     {answers.longer}"
     yield f"  Trust:      {answers.trust}"
     yield from (f"              {caution}" for caution in answers.cautions)
     if answers.verdict is not Verdict.COMPARED:

@@ -17,8 +17,8 @@ from tuner.runs import CRASHED, WORK_PER_SECOND, Answer, Case, Request
 from tuner.settings.schema import Settings
 from tuner.targets.entry import Entry
 from tuner.targets.kinds import target_for
-from tuner.targets.scheduling.choosing import choose_proofs
-from tuner.targets.scheduling.screening import Quota
+from tuner.targets.scheduling.proofs import choose_proofs
+from tuner.targets.scheduling.quota import Quota
 from tuner.targets.sources import SUITES, Gathered, gather
 from tuner.targets.tuned_on import without_tuned_on
 

@@ -36,8 +36,10 @@ def plan(settings: Settings) -> list[Part]:
     seconds, parts = settings.experiment.limit or _SECONDS, []
     for problem, entries in _entries(settings).items():
         scale = f"{counted(len(entries), 'instance')}, one seed, {seconds:g} s each"
-        scale += f" on {settings.experiment.threads} threads" * (settings.experiment.threads > 1)
-        scale += ", or until the paper's new bound" * settings.experiment.stop_at_paper
+        if settings.experiment.threads > 1:
+            scale += f" on {settings.experiment.threads} threads"
+        if settings.experiment.stop_at_paper:
+            scale += ", or until the paper's new bound"
         scale += f": up to {duration(seconds * len(entries) * settings.experiment.threads)} of CPU time"
         base = configuration_of(settings.baseline or target_for(problem).default, problem)
         parts.append(Part(problem, scale, partial(_conduct, entries, base, seconds)))
@@ -112,10 +114,10 @@ def _conduct(entries: Sequence[Entry], base: Configuration, seconds: float, lab:
     notes = ["A bound is the highest makespan proved infeasible, plus 1. The search is told no published bound."]
     if infeasible := [entry for entry, answer in zip(entries, answers, strict=True) if answer.status == PROVED]:
         notes.append(f"These have no schedule at all, so every bound holds for them: {some_names(infeasible)}.")
-    notes += ["Runs stopped at the paper's new bound, so they say little about passing it."] * any(targets)
-    notes += ["A record is a bound above the source that it names. A paper may hold a higher one."] * any(
-        row["record"].startswith("proved") for row in rows
-    )
+    if any(targets):
+        notes.append("Runs stopped at the paper's new bound, so they say little about passing it.")
+    if any(row["record"].startswith("proved") for row in rows):
+        notes.append("A record is a bound above the source that it names. A paper may hold a higher one.")
     notes += tuned_on_notes(entries, [lab.settings.baseline or target_for(problem).default])
     return Results({"summary": _summary(bounds), "bounds": bounds}, runs, [bound_gaps(bounds)], notes)
 

@@ -116,7 +116,7 @@ def _stage_rows(problem: ProblemSnapshot) -> Rows:
 def _failures(problem: ProblemSnapshot) -> list[str]:
     failed = [trial for trials in problem.trials.values() for trial in trials if trial.state == "failed"]
     first = next((trial.message for trial in failed if trial.message), None)
-    return [f"{counted(len(failed), 'trial')} failed, and could not win. The first: {first}"] * bool(first)
+    return [f"{counted(len(failed), 'trial')} failed, and could not win. The first: {first}"] if first else []
 
 
 def _case_rows(findings: Findings, failures: list[str]) -> dict[str, Rows]:

@@ -24,7 +24,7 @@ def _contributions(
 ) -> list[tuple[Invocation, list[str] | None]]:
     """Each start that worked on the problem, with the stages whose stored result it made; None if not recorded."""
     worked = [(start, start["stages"][problem]) for start in starts_of(problem, invocations)]
-    finished = {*findings.get("stages", {}), *["calibration"] * ("cases" in findings)}
+    finished = {*findings.get("stages", {}), *(["calibration"] if "cases" in findings else [])}
     last = {stage: start for start, stages in worked for stage in stages or () if stage in finished}
     return [
         (start, stages and [stage for stage in stages if last.get(stage) is start])
@@ -74,7 +74,7 @@ def study_facts(snapshot: Snapshot) -> dict[str, str]:
     versions = [_pairs(start["versions"], " ") for start in starts]
     hardware = [_pairs(start["hardware"], ": ") for start in starts]
     for item, texts in (("Versions", versions), ("Hardware", hardware)):
-        facts |= {item + f" {number}" * (len(set(texts)) > 1): text for number, text in enumerate(texts, 1)}
+        facts |= {item + (f" {number}" if len(set(texts)) > 1 else ""): text for number, text in enumerate(texts, 1)}
     return facts
 
 
@@ -84,7 +84,8 @@ def problem_facts(snapshot: Snapshot, problem: str) -> dict[str, str]:
     if made := _contributions(problem, findings, snapshot.invocations):
         numbers = {id(start): number for number, start in enumerate(current_starts(snapshot), 1)}
         facts["Made by"] = "; ".join(
-            f"command {numbers[id(start)]}" + f" ({', '.join(stages or ())})" * bool(stages) for start, stages in made
+            f"command {numbers[id(start)]}" + (f" ({', '.join(stages or ())})" if stages else "")
+            for start, stages in made
         )
         facts["Seed"] = str(made[0][0]["settings"]["seed"])
         searched = _applied(

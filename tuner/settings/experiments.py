@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from instances.errors import InputError
-from tuner.errors import did_you_mean
+from instances.errors import InputError, did_you_mean
 from tuner.settings.schema import EXPERIMENTS, READING_KEYS
 
 _OF_ALL = (

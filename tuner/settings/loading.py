@@ -9,9 +9,8 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.text import read_text
-from tuner.errors import did_you_mean
 from tuner.settings.experiments import EXPERIMENT_SIZES, check_experiment_keys
 from tuner.settings.schema import BUDGET_KEYS, COMMANDS, GROUPS, KEYS, Settings
 

@@ -10,7 +10,7 @@ from instances import InputError
 from tuner.findings import STAGES
 from tuner.recommendation import recommend
 from tuner.runs import WORK_PER_SECOND
-from tuner.stages import searching
+from tuner.stages import search_stages
 from tuner.stages.ablation import ablation
 from tuner.stages.context import Context
 from tuner.stages.evaluation import EARLIER, evaluation, longer, pairs_wanted, rivals
@@ -22,7 +22,7 @@ from tuner.targets.target import CaseSets, Offered
 _CALIBRATION = 0.08  # of the budget, at most
 _SEARCH = {"preprocessing": 7, "exploration": 18, "selection": 13, "tuning": 26}  # shares of what is left then
 _TESTS = {"final": 8, "ablation": 4, "evaluation": 14, "longer": 10}
-_SEARCHES = {name: getattr(searching, name) for name in _SEARCH}
+_SEARCHES = {name: getattr(search_stages, name) for name in _SEARCH}
 _KNOWN = 0.6  # of the search, at most, so that each preset has a run after the baseline's first
 _MOST_FOR_THE_TEST = 0.96  # of the budget
 _WORTH_A_ROUND = 0.12  # of the budget

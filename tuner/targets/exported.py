@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.text import expanded, read_text
-from tuner.errors import did_you_mean
 from tuner.findings import Values
 from tuner.targets.target import Target
 

@@ -3,8 +3,7 @@
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, NamedTuple
 
-from instances.errors import InputError
-from tuner.errors import did_you_mean
+from instances.errors import InputError, did_you_mean
 from tuner.findings import MODELS, Findings
 from tuner.objectives import OBJECTIVES
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dashboards import write_csv
 from instances import InputError, Instance, best_known
+from instances.errors import did_you_mean
 from instances.formats.sheets import text_header
 from instances.formulas import unescape_formulas
 from instances.identity import content_key
@@ -19,7 +20,6 @@ from instances.reading import AS_IT_IS, Reading
 from instances.reindex import simple_lower_bound
 from instances.table import Row
 from instances.text import read_table, read_text
-from tuner.errors import did_you_mean
 from tuner.targets.entry import Entry, Proof
 from tuner.targets.scheduling.soundness import worst_cost
 

@@ -49,9 +49,10 @@ def read_path_list(source: PathLike) -> PathList | None:
                 f"{printable(source)}, line {number}: no such file or catalogue name: {printable(line[:200])}"
             )
         found.append(own[0])
-        longer += [number] * bool(own[1])
+        if own[1]:
+            longer.append(number)
     unused = f"{printable(source)}: the words after the path are not used, on {len(longer)} of its lines"
-    return PathList(found, [unused] * bool(longer))
+    return PathList(found, [unused] if longer else [])
 
 
 def _find(line: str, listed_in: Path) -> tuple[str, str] | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from dashboards.wording import listed
 from instances import InputError, load
 from instances.catalogue import FETCH_COMMAND, builtin_suite, is_available, paper_suite
-from instances.errors import NotAnInstanceError
+from instances.errors import NotAnInstanceError, did_you_mean
 from instances.folder import scan
 from instances.identity import content_key
 from instances.loading import load_with
@@ -20,7 +20,6 @@ from instances.published import identify
 from instances.reading import AS_IT_IS, Reading
 from instances.text import expanded
 from tuner.configuration import short_hash
-from tuner.errors import did_you_mean
 from tuner.findings import Cases
 from tuner.targets.entry import Entry, some_names
 from tuner.targets.manifest import SPLITS, is_manifest, read_manifest, unused_columns
@@ -110,7 +109,7 @@ def _generated(suite: str, problem: str) -> Iterator[Entry]:
 def read_own(source: str, reading: Reading = AS_IT_IS) -> Gathered:
     if is_manifest(path := expanded(source), reading):
         entries, unused = read_manifest(path, reading), unused_columns(path)
-        return Gathered(entries, [f"not used: the manifest's columns {', '.join(unused)}"] * bool(unused))
+        return Gathered(entries, [f"not used: the manifest's columns {', '.join(unused)}"] if unused else [])
     if paths := read_path_list(source):
         parts = [_listed(own, reading) for own in paths.sources]
         return Gathered([e for part in parts for e in part.entries], paths.notes + [n for p in parts for n in p.notes])
@@ -142,7 +141,7 @@ def _scanned(source: str, reading: Reading) -> Gathered:
     try:
         found = scan(source, reading)
     except NotAnInstanceError as error:
-        hint = "; a manifest needs a column named instance" * (path.suffix.lower() == ".csv")
+        hint = "; a manifest needs a column named instance" if path.suffix.lower() == ".csv" else ""
         raise InputError(f"{error}{hint}") from None
     except InputError as error:
         raise InputError(f"{error}{'' if os.path.lexists(path) else did_you_mean(source, SUITES)}") from None

@@ -23,7 +23,7 @@ def without_tuned_on(entries: Sequence[Entry]) -> tuple[list[Entry], list[str]]:
     """
     names = [e.instance.name for e in entries if e.split == "eval" and presets_tuned_on(e.instance)]
     note = f"left out {counted(len(names), 'eval instance')} that a preset was tuned on: {', '.join(names)}"
-    return [entry for entry in entries if entry.instance.name not in names], [note] * bool(names)
+    return [entry for entry in entries if entry.instance.name not in names], [note] if names else []
 
 
 def tuned_on_notes(measured: Iterable[Entry], configurations: Iterable[str | None]) -> list[str]:

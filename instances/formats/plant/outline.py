@@ -30,7 +30,8 @@ def read_outline(table: Table, links: Sequence[Link], busy: Collection[int]) -> 
     for place, parents, is_stated in () if table.unused.reading.ignores("outline") else _candidates(table):
         groups = _groups(table, parents)
         if not groups or outline.groups:
-            outline.places.extend([place] * (is_stated or groups == outline.groups))
+            if is_stated or groups == outline.groups:
+                outline.places.append(place)
         elif _are_summaries(table, place, groups, links, busy, is_stated=is_stated):
             outline = Outline(groups, [*outline.places, place])
             table.unused.remark(
@@ -44,7 +45,8 @@ def read_outline(table: Table, links: Sequence[Link], busy: Collection[int]) -> 
                 table.rows[row][0],
                 "this is a summary row, but nothing says which tasks it groups: add a column Outline level",
             )
-        outline.places.extend([place] * bool(marked))
+        if marked:
+            outline.places.append(place)
     return outline
 
 

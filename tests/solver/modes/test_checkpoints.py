@@ -14,7 +14,7 @@ import pytest
 
 from instances import InputError, Instance, load
 from solver import DEFAULT_PRESET, Interrupted, Params, raise_lower_bound, solve
-from solver.modes import saving
+from solver.modes import saver
 from tests.solver.processes import ROOT
 from tests.solver.samples import PROBLEMS, stretched
 from tests.solver.search.running import ctrl_c_after_some_branches, proof_case
@@ -82,8 +82,8 @@ def test_what_was_refuted_is_not_used_at_a_higher_bound_and_is_kept(file, preset
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_saving_changes_nothing_in_the_search(file, workers, monkeypatch):
-    monkeypatch.setattr(saving, "SHORTEST_INTERVAL", 0)
-    monkeypatch.setattr(saving, "INTERVAL_PER_WRITE", 0)
+    monkeypatch.setattr(saver, "SHORTEST_INTERVAL", 0)
+    monkeypatch.setattr(saver, "INTERVAL_PER_WRITE", 0)
     run = partial(solve, load("ta21"), work_limit=60_000_000, workers=workers)
     assert run(checkpoint=file).to_dict() | {"seconds": 0} == run().to_dict() | {"seconds": 0}
 
@@ -97,7 +97,7 @@ def test_ctrl_c_saves(file):
 
 def test_a_killed_run_leaves_a_file_to_continue_from(file):
     first = raise_lower_bound(load("ta21"), work_limit=10**7, checkpoint=file).lower_bound
-    program = "import sys, instances, solver, solver.modes.saving as saving; saving.SHORTEST_INTERVAL = 0\n"
+    program = "import sys, instances, solver, solver.modes.saver as saver; saver.SHORTEST_INTERVAL = 0\n"
     program += "solver.raise_lower_bound(instances.load('ta21'), checkpoint=sys.argv[1], time_limit=200)"
     with subprocess.Popen([sys.executable, "-c", program, file], cwd=ROOT) as process:
         try:

@@ -14,7 +14,7 @@ from benchmarks import simulation
 from tuner.driver.backend import Backend
 from tuner.execution.pool import InlinePool, open_pool
 from tuner.run import main
-from tuner.stages import searching
+from tuner.stages import search_stages
 
 SOLVER = simulation.SyntheticSolver()
 
@@ -32,5 +32,5 @@ def pool(kind, settings):
 
 
 if __name__ == "__main__":
-    searching._LEAST_TRIALS = 10
+    search_stages._LEAST_TRIALS = 10
     sys.exit(main(backend=Backend(partial(pool, sys.argv.pop(1)), "synthetic")))

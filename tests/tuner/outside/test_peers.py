@@ -17,7 +17,7 @@ from tuner.targets.entry import Entry
 from tuner.targets.kinds import target_for
 from tuner.targets.peers import __main__ as command
 from tuner.targets.peers.process import Peers
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 
 pytestmark = pytest.mark.slow
 

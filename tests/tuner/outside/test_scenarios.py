@@ -43,7 +43,7 @@ def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
 ):
     for slow in ("annotate_stage", "annotate_studies"):
         monkeypatch.setattr(f"tuner.driver.commands.{slow}", lambda *_: None)
-    monkeypatch.setattr("tuner.stages.searching._MOST_TRIALS", 40)
+    monkeypatch.setattr("tuner.stages.search_stages._MOST_TRIALS", 40)
     # An instance's seeds follow from its path, so that is fixed here.
     (tmp_path / "names.txt").write_text("".join(f"case{number}\n" for number in range(18)))
     options = 'maxExperiments = 500; trainInstancesDir = ""; trainInstancesFile = "names.txt"'

@@ -15,7 +15,7 @@ from tuner import open_study
 from tuner.driver import commands
 from tuner.findings import STAGES
 from tuner.reporting.annotations import annotate_stage
-from tuner.reporting.dashboard import HOST, open_server
+from tuner.reporting.server import HOST, open_server
 from tuner.reporting.stage_notes import STAGE_GUIDES
 from tuner.store.location import storage_url
 

@@ -11,14 +11,14 @@ import pytest
 import requests
 
 from tests.tuner.reporting.stored import store_sample
-from tuner.reporting import dashboard
+from tuner.reporting import server as dashboard
 
 
 def test_the_latest_study_is_served_on_loopback_until_ctrl_c(tmp_path):
     for age, name in enumerate(["new", "old"]):
         store_sample(tmp_path / "studies" / "runs" / name, trials=1)
         os.utime(tmp_path / "studies" / "runs" / name / "study.db", (1000 - age, 1000 - age))
-    command = [sys.executable, "-m", dashboard.__name__, "--port", "0"]
+    command = [sys.executable, "-m", "tuner.reporting.dashboard", "--port", "0"]
     environment = os.environ | {"PYTHONPATH": str(Path(dashboard.__file__).parents[2])}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=environment) as server:
         try:

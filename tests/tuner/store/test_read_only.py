@@ -20,7 +20,7 @@ import os, sys, threading
 from pathlib import Path
 import requests
 from tuner import open_study
-from tuner.reporting import dashboard
+from tuner.reporting import server as dashboard
 from tuner.run import main
 from tuner.store.snapshot import read_snapshot
 

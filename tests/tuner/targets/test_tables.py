@@ -19,7 +19,7 @@ from tuner.settings.loading import load_settings, parse_arguments
 from tuner.targets.entry import Entry
 from tuner.targets.kinds import kind_of
 from tuner.targets.manifest import read_manifest, write_manifest
-from tuner.targets.saving import save_instances
+from tuner.targets.saved_instances import save_instances
 from tuner.targets.sources import gather
 
 pytestmark = pytest.mark.slow

@@ -20,7 +20,8 @@ def reproduction(request: Request, threads: int = 1) -> str:
     """With every active value, so that it means the same whatever the solver's default preset is."""
     case = request.case
     words = [*case_words(case), "--seed", str(request.seed)]
-    words += ["--lower-bound"] * ("lower_bound" in case.options)
+    if "lower_bound" in case.options:
+        words.append("--lower-bound")
     if threads > 1:
         words += ["--workers", str(threads), "--time-limit", f"{request.cap / WORK_PER_SECOND:g}"]
     elif case.limit is not None:
@@ -31,7 +32,8 @@ def reproduction(request: Request, threads: int = 1) -> str:
 def short_command(problem: str, values: Values, setup: Setup, example: CaseRow | None) -> str:
     """The nearest preset and what differs from it, on one of the study's own cases: it runs as copied."""
     words = row_words(example)
-    words += ["--lower-bound"] * (setup.get("objective") == "bound")
+    if setup.get("objective") == "bound":
+        words.append("--lower-bound")
     if (threads := setup.get("threads", 1)) > 1:
         words += ["--workers", str(threads)]
     if seconds := setup.get("time_limit"):

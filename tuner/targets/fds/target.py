@@ -6,12 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from solver import declaration
 from solver.params import CONFIG_FORMAT_VERSION, PARAMETERS, Params
 from solver.presets import DEFAULT_PRESET, PRESETS
 from tuner.configuration import Configuration, short_hash
-from tuner.errors import did_you_mean
 from tuner.findings import CaseRow, Setup, Values
 from tuner.objectives import Objective
 from tuner.parameter import Parameter

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.text import printable, read_text
-from tuner.errors import did_you_mean
 from tuner.targets.outside.expressions import Expression, as_word
 
 _PATHS = """execDir parameterFile configurationsFile forbiddenFile trainInstancesDir trainInstancesFile testInstancesDir

@@ -4,10 +4,9 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.text import printable
 from tuner.configuration import active_values
-from tuner.errors import did_you_mean
 from tuner.findings import Values
 from tuner.parameter import show
 from tuner.targets.irace.runner import split_words

@@ -127,7 +127,7 @@ class RunnerTarget(OutsideTarget):
         if "error" in result:
             return f"it could not be run on {socket.gethostname()}: {result['error']}"
         if result["status"] is None:
-            return f"it was stopped after {result['seconds']:.1f} s" + f", with a bound of {bound} s" * bool(bound)
+            return f"it was stopped after {result['seconds']:.1f} s" + (f", with a bound of {bound} s" if bound else "")
         if result["status"]:
             return f"it {describe_exit(result['status'])}"
         words, needs_time = (result["out"].split() or result["err"].split()), self._runner["reports_time"]

@@ -74,7 +74,7 @@ class Scenario:
         test = self._words("test", "testInstances")
         items += [self._item(words, f"{number}t", "eval") for number, words in enumerate(test, 1)]
         unused = f"these options steer irace's own search or log, and are not used: {', '.join(self._unused)}"
-        return listing(items, [*[unused] * bool(self._unused), *self._folder_hints(train, test)])
+        return listing(items, [*([unused] if self._unused else []), *self._folder_hints(train, test)])
 
     def _folder_hints(self, train: list[list[str]], test: list[list[str]]) -> Iterator[str]:
         """A folder may be an instance, but a set of just one is more likely a slip."""
@@ -135,7 +135,7 @@ class Scenario:
         names = PLACEHOLDER.findall(text)
         for name in set(names) - set(_PLACEHOLDERS):
             raise self._error(f"targetCmdline has the unknown placeholder {{{name}}}")
-        for name in {"seed", "instance", "targetRunnerArgs", *["bound"] * self._capping} - set(names):
+        for name in {"seed", "instance", "targetRunnerArgs", *(["bound"] if self._capping else [])} - set(names):
             raise self._error(f"targetCmdline must hold {{{name}}}")
         if sign := _SHELL_SYNTAX.search(text):
             raise self._error(f"targetCmdline holds {sign[0]}, but no shell is used: move that part into the runner")
@@ -143,7 +143,7 @@ class Scenario:
             return ["{targetRunner}", *split_words(text)]
         if not (program := shutil.which(self._path.absolute().parent / launcher) or shutil.which(launcher)):
             raise self._error(f"targetRunnerLauncher is {launcher}, and there is no such program")
-        return [str(program), *["{targetRunner}"] * ("targetRunner" not in names), *split_words(text)]
+        return [str(program), *(["{targetRunner}"] if "targetRunner" not in names else []), *split_words(text)]
 
     def _words(self, kind: str, vector: str, instead: str | None = None) -> list[list[str]]:
         """Each instance, as the runner's arguments."""

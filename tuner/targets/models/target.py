@@ -18,9 +18,9 @@ from tuner.runs import WORK_PER_SECOND, Answer, Job, Outcome, Request
 from tuner.settings.loading import changed
 from tuner.settings.schema import READING_KEYS, Settings
 from tuner.targets.entry import some_of
+from tuner.targets.models.cases import prepare
 from tuner.targets.models.files import Found, find_models
 from tuner.targets.models.jobs import run_job
-from tuner.targets.models.preparing import prepare
 from tuner.targets.models.reading import read_models, without_objective
 from tuner.targets.models.soundness import Checker
 from tuner.targets.outside.listing import Item, Listing

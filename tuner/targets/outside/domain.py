@@ -8,9 +8,8 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import islice, product
 from typing import Any, NotRequired, TypedDict
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from tuner.configuration import active_values
-from tuner.errors import did_you_mean
 from tuner.findings import Value, Values
 from tuner.parameter import Parameter
 from tuner.targets.outside.expressions import Expression
@@ -131,7 +130,7 @@ class Domain:
             return Parameter(name, options[0], meaning, options, bool(spec.get("ordinal")))
         low, high = self._widest(name) if name in self._bounds else map(float, spec["ends"])
         if not -1e15 <= low <= high <= 1e15 or (spec.get("log") and low <= 0):
-            above = ", and above 0 on a logarithmic scale" * bool(spec.get("log"))
+            above = ", and above 0 on a logarithmic scale" if spec.get("log") else ""
             raise InputError(
                 f"the range of {name} must be finite with its lower end first{above}, got {low:g}, {high:g}"
             )

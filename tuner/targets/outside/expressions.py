@@ -200,7 +200,7 @@ def _tokens(text: str) -> Iterator[tuple[str, str]]:
     while position < len(text):
         if not (match := _TOKEN.match(text, position)):
             found = text[position:].lstrip()[0]
-            raise InputError(f"{found} is not supported" + "; equality is written ==" * (found == "="))
+            raise InputError(f"{found} is not supported" + ("; equality is written ==" if found == "=" else ""))
         kind, position = str(match.lastgroup), match.end()
         yield ("sign", _SYNONYMS[match[kind]]) if match[kind] in _SYNONYMS else (kind, match[kind])
 

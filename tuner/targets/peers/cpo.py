@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.text import printable, read_text
 from instances.writing import write_atomically
-from tuner.errors import did_you_mean
 from tuner.findings import Value, Values
 from tuner.parameter import Parameter
 from tuner.targets.peers import cpo_space

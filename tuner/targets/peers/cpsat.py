@@ -8,9 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.text import printable, read_bytes, read_text
-from tuner.errors import did_you_mean
 from tuner.findings import Values
 from tuner.parameter import Parameter, show
 from tuner.targets.peers import cpsat_space

@@ -7,10 +7,9 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, did_you_mean
 from instances.text import expanded, printable, read_text
 from tuner.configuration import Configuration, active_values
-from tuner.errors import did_you_mean
 from tuner.findings import Values
 from tuner.parameter import Parameter
 from tuner.settings.loading import changed

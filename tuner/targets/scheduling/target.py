@@ -15,7 +15,7 @@ from tuner.runs import Answer, Case, Request
 from tuner.settings.loading import changed
 from tuner.settings.schema import Settings
 from tuner.targets.entry import reading_flags
-from tuner.targets.scheduling.preparing import longer, prepare
+from tuner.targets.scheduling.cases import longer, prepare
 from tuner.targets.scheduling.soundness import Checker
 from tuner.targets.sources import SUITES, Gathered, gather
 from tuner.targets.target import USUAL_LIMIT, CaseSets, Offered, Target, Wanted
@@ -115,6 +115,7 @@ def row_words(row: CaseRow | None) -> list[str]:
 
 
 def _words(source: str, position: int | None, bound: int | None, reading: list[str], decimals: int) -> list[str]:
-    words = ["./" * source.startswith("-") + source]  # or it would be read as an option
-    words += ["--instance", str(position)] * (position is not None)
+    words = [("./" if source.startswith("-") else "") + source]  # or it would be read as an option
+    if position is not None:
+        words += ["--instance", str(position)]
     return [*words, *reading, *([] if bound is None else ["--bound", Labels(decimals=decimals).text(bound)])]

@@ -10,7 +10,7 @@ from instances import InputError
 from tuner.execution.runner import Runner
 from tuner.runs import WORK_PER_SECOND, Answer, Case, Request
 from tuner.targets.entry import INFEASIBLE, LEAST_BRANCHES, Entry, in_fair_order, some_names
-from tuner.targets.scheduling.screening import Quota, screen, spare_note
+from tuner.targets.scheduling.quota import Quota, screen, spare_note
 from tuner.targets.scheduling.soundness import NO_SCHEDULE, PROVED
 from tuner.targets.target import Wanted
 
@@ -33,7 +33,8 @@ class Probed:
         return self.answer_of(entry).work
 
     def leave_out(self, entries: Sequence[Entry], which: str) -> None:
-        self.notes += [f"left out {len(entries)} that {which}: {some_names(entries)}"] * bool(entries)
+        if entries:
+            self.notes.append(f"left out {len(entries)} that {which}: {some_names(entries)}")
 
 
 def easiest_count(works: Sequence[int], tier: int) -> int:

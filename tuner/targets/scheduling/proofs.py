@@ -7,7 +7,7 @@ from tuner.configuration import Configuration
 from tuner.execution.runner import Runner
 from tuner.targets.entry import Entry, some_names
 from tuner.targets.scheduling.calibration import calibrate
-from tuner.targets.scheduling.screening import ENOUGH, Quota, screen, spare_note
+from tuner.targets.scheduling.quota import ENOUGH, Quota, screen, spare_note
 from tuner.targets.sources import Gathered
 
 

@@ -17,7 +17,7 @@ from tuner.runs import CRASHED, GENEROUS_CAP, WORK_PER_SECOND, Answer, Case, Req
 from tuner.targets.entry import some_of
 from tuner.targets.models.jobs import SOLVED
 from tuner.targets.outside.listing import LEAST_TO_SPLIT, Item, Listing, case_row, sample
-from tuner.targets.scheduling.probing import SOLVES_IN_A_STUDY, easiest_count
+from tuner.targets.scheduling.probes import SOLVES_IN_A_STUDY, easiest_count
 from tuner.targets.target import USUAL_LIMIT, CaseSets, Wanted
 
 _FIRST_FEW = 3  # models, which are run whatever that costs

@@ -15,9 +15,9 @@ from tuner.runs import Case
 from tuner.targets.entry import LEAST_BRANCHES, Entry, Proof, in_fair_order, reading_flags
 from tuner.targets.manifest import write_manifest
 from tuner.targets.scheduling.calibration import longer_proof
-from tuner.targets.scheduling.choosing import choose_proofs
-from tuner.targets.scheduling.probing import Probed, choose_to_solve, choose_unsolved, easiest_count
-from tuner.targets.scheduling.screening import Quota, screen
+from tuner.targets.scheduling.probes import Probed, choose_to_solve, choose_unsolved, easiest_count
+from tuner.targets.scheduling.proofs import choose_proofs
+from tuner.targets.scheduling.quota import Quota, screen
 from tuner.targets.sources import SUITES, Gathered
 from tuner.targets.split import LEAST_TO_SPLIT, deal
 from tuner.targets.target import LONGER, CaseSets, Wanted
