@@ -1,7 +1,7 @@
 """This solver beside that of another checkout, and several workers beside one: python -m benchmarks.checkouts
 
 shops, projects, general  whole solves beside --reference, in turns, by CPU time
-proofs                    likewise, job shop proofs that took commit 10170fb about 10 s
+proofs                    likewise, job shop proofs that take about 10^10 of work
 easy                      likewise, random job shops of 100 tasks
 cores                     two workers beside one by the wall clock, on those proofs and on long solves
 simulated                 16 and 64 workers beside one by `longest_work`, on proofs of about a minute
@@ -27,7 +27,7 @@ from instances import InputError
 
 BESIDE_REFERENCE = ("shops", "projects", "general", "proofs", "easy")
 EASY = [Case("report", "easy", f"10x10s1d1_{number}") for number in range(101, 131)]
-HARDER = 1.005  # this much more on the bound makes a proof about eight times as long
+HARDER = 1.008  # this much more on the bound makes a proof about ten times as long
 MOST_WORK = 10**12
 
 Contender = Callable[..., Record]  # of a name, and the options of `solve`

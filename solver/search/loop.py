@@ -12,7 +12,7 @@ from solver.search.ranking import NONE, best_choice
 from solver.search.ratings import clip_counts, rescore_all, reward_both_failing
 from solver.search.restarts import grow_limit, reset_limit, return_to_root
 from solver.search.selection import select_branch
-from solver.search.state import Phase, Search
+from solver.search.state import UNGUIDED, Phase, Search
 from solver.search.trail import commit, is_full, restore
 from solver.work import Activity, charge
 
@@ -87,7 +87,8 @@ def _restart(search: Search) -> Phase:
         search.restarts.count += 1
         search.epsilon *= 1 - settings.epsilon_decay
         grow_limit(search)
-        search.is_guided = (search.restarts.round - 1) * settings.guided_share % 1 < settings.guided_share
+        is_its_turn = (search.restarts.round - 1) * settings.guided_share % 1 < settings.guided_share
+        search.is_guided = is_its_turn and search.guide[0] != UNGUIDED
         clip_counts(search, settings.max_counter_after_restart)
     elif search.phase == Phase.TIGHTEN:
         clip_counts(search, settings.max_counter_after_solution)

@@ -57,7 +57,9 @@ def select_branch(search: Search, greedy: int) -> tuple[int, bool]:
     if is_shallow and settings.strong_branching_size > 1 and search.restarts.count >= settings.strong_branching_delay:
         return _strongest(search, greedy)
     is_hybrid = settings.strategy >= FIRST_HYBRID
-    if settings.strategy == GREEDY or (is_hybrid and uniform(search.chance) >= search.epsilon):
+    # A guided restart looks for schedules, and exploring pays only in a proof.
+    is_greedy = is_hybrid and (search.is_guided != 0 or uniform(search.chance) >= search.epsilon)
+    if is_greedy or settings.strategy == GREEDY:
         return _pick(search, greedy), False
     left = _pick(search, exploratory_choice(search, greedy))
     search.tally.explored += is_hybrid

@@ -203,6 +203,7 @@ class Team:
         part = giver.give_away(depth)
         taker.copy_ratings(giver.search)
         taker.take_over(part)
+        taker.search.is_guided = giver.search.is_guided
         self._busy.append(taker)
         if self._transcript:
             self._transcript.note_split(part)

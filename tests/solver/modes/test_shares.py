@@ -11,7 +11,7 @@ from solver.modes.population import Population
 from solver.modes.prover import Prover
 
 SMALL = ["ta05", "gen90_c18_f100_s20_1"]
-LARGE = ["ta25", "ta41"]
+LARGE = ["ta41", "ta45"]
 
 
 @pytest.fixture
