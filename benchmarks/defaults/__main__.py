@@ -1,7 +1,7 @@
 """The default preset beside others, on families that it was not tuned on: python -m benchmarks.defaults
 
 solves  whole solves, of up to some seconds
-proofs  proofs that take the paper's preset about ten seconds
+proofs  proofs that take the paper's preset some seconds
 """
 
 import math

@@ -10,7 +10,7 @@ from benchmarks.turns import in_turn
 from instances import Instance
 from solver import Params, raise_lower_bound, solve
 
-CLIMB = 8 * 10**9  # the last proof of a climb, when it starts from nothing, takes about as long as the whole climb
+CLIMB = 8 * 10**9  # its last proof, when it starts from nothing, takes about a third of this
 CAPS = {"solves": 10**10, "proofs": 4 * 10**10}
 _LEAST_WORK = {"solves": 5 * 10**7, "proofs": 10**9}
 _FINISHED = ("optimal", "infeasible")

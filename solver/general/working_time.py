@@ -89,14 +89,6 @@ def latest_end(time: WorkingTime, mode: int, moment: int) -> int:
 
 
 @inline
-def end_from(time: WorkingTime, mode: int, start: int) -> int:
-    """`start` must be a time at which the mode may start."""
-    if not time.pauses[mode]:
-        return start + time.durations[mode]
-    return first_moment(time, mode, clock_at(time, mode, start) + time.durations[mode])
-
-
-@inline
 def start_from(time: WorkingTime, mode: int, end: int) -> int:
     """`end` must be a time at which the mode may end. The start may be negative."""
     if not time.pauses[mode]:

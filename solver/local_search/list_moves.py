@@ -96,11 +96,6 @@ def _some_holder(moves: Moves, task: int) -> int:
     return holder
 
 
-@inline
-def _is_batch(moves: Moves, task: int, other: int) -> bool:
-    return moves.families[task] == moves.families[other] and _machine(moves, task) == _machine(moves, other)
-
-
 @kernel
 def _send(moves: Moves, task: int, key: int, mode: int) -> None:
     """With set-ups, the tasks of its family that come just before or after it on its machine may go along."""
