@@ -27,7 +27,7 @@ _EXTENDED: dict[str, dict[str, Value]] = {
     "rcpsp": {"clique_count": 4, "failure_spread": 0.1, "strong_branching_depth": 3},
 }
 
-# What `studies/reproduce.sh tuned-PROBLEM` changed in `extended`. studies/results/tuned has the provenance.
+# What a study of commit 2b6da33 changed in `extended`. studies/results/tuned has its commands.
 # instances/data/tuned_on.csv lists the instances behind these presets.
 _TUNED: dict[str, dict[str, Value]] = {
     "jssp": {
@@ -79,7 +79,7 @@ _LONG: dict[str, dict[str, Value]] = {
     },
 }
 
-# What `studies/reproduce.sh varied` changed in `long`. studies/results/varied has the provenance.
+# What `studies/reproduce.sh varied` of commit 10170fb changed in `long`. studies/results/varied has the provenance.
 _VARIED: dict[str, dict[str, Value]] = {"jssp": {"epsilon": 0.5, "strong_branching_depth": 3}, "rcpsp": {}}
 
 # A general class takes each preset from the classic one that it is most like, and the default changes some of that.

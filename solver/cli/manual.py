@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from instances.problems import ALL_PROBLEMS
+from instances.problems import ALL_PROBLEMS, CLASSIC_PROBLEMS
 from solver.cli.wording import accepted_values, span, spelled
 from solver.declaration import Parameter
 from solver.params import PARAMETERS, Params
@@ -26,7 +26,7 @@ A run starts from a preset (`--preset`) or from a `best.json` (`--config`). Any 
 
 The default preset, `{default}`, has its own values for each [class of problem](models.md#classes).
 `Params.preset(name, problem)` shows any preset's values, which never change.
-The presets {earlier} are our earlier defaults and their forerunners.
+Our other presets, {earlier}, are its forerunners.
 
 We reconstructed the paper's presets from its text. They differ in these parameters.
 
@@ -34,6 +34,7 @@ We reconstructed the paper's presets from its text. They differ in these paramet
 
 ## Reference
 
+*Default* is the value for job shops, and after a slash that for projects if it differs.
 A parameter is tuned only where it can act: for its classes, and while the parameters that it depends on let it.
 Those of minimising are tuned only for the objectives `solve` and `makespan`.
 
@@ -51,13 +52,22 @@ def page() -> str:
             ["Parameter", *(f"`{preset}`" for preset in PAPER_PRESETS)],
             ([f"`{name}`", *(spelled(own[name]) for own in values.values())] for name in differing),
         ),
-        reference=_table(["Parameter", "Accepts", "Tuned over", "Meaning"], map(_reference_row, PARAMETERS.values())),
+        reference=_table(
+            ["Parameter", "Default", "Accepts", "Tuned over", "Meaning"], map(_reference_row, PARAMETERS.values())
+        ),
     )
 
 
 def _reference_row(parameter: Parameter) -> list[str]:
     meaning = " ".join(_sentences(parameter))
-    return [f"`{parameter.name}`", accepted_values(parameter), _tuning_range(parameter), meaning]
+    defaults = (spelled(getattr(Params.preset(DEFAULT_PRESET, own), parameter.name)) for own in CLASSIC_PROBLEMS)
+    return [
+        f"`{parameter.name}`",
+        " / ".join(dict.fromkeys(defaults)),
+        accepted_values(parameter),
+        _tuning_range(parameter),
+        meaning,
+    ]
 
 
 def _sentences(parameter: Parameter) -> Iterator[str]:

@@ -73,7 +73,7 @@ def test_a_study_runs_and_its_advice_solves_another_instance(
 @pytest.mark.slow
 @pytest.mark.parametrize("objective", ["proof", "solve", "makespan", "bound"])
 def test_a_study_minimises_what_it_is_told_and_its_command_does_too(inline, tmp_path, capsys, objective):
-    size = "5x4" if objective == "solve" else "9x6"
+    size = "7x5" if objective == "solve" else "9x6"
     (tmp_path / "list.txt").write_text("".join(f"due{size}_a10_t110_{number}\n" for number in (1, 2, 3)))
     keys = {"objective": objective, "minimise": "total-flow-time", "out": tmp_path / "out"}
     study = tuner.tune(tmp_path / "list.txt", **keys, **TINY)

@@ -168,7 +168,8 @@ def test_with_no_noise_every_run_is_a_new_point_and_the_winner_is_the_best_of_th
     assert tune(write_scenario(tmp_path, body, "maxExperiments = 120", parameters)) == 0
     tried = [tuple(call[4:]) for call in calls(tmp_path)]
     assert len(set(tried)) > 0.5 * 120 and len(tried) <= 120
-    assert abs(best(tmp_path)["params"]["heat"] - 2.13) == min(abs(float(own[0]) - 2.13) for own in tried) < 0.05
+    nearest = min(abs(float(own[0]) - 2.13) for own in tried)
+    assert abs(best(tmp_path)["params"]["heat"] - 2.13) == nearest < 0.25  # nearer than any point of the model's grid
     assert list(best(tmp_path)["changes"]) == ["heat"]
 
 
