@@ -1,6 +1,7 @@
-"""The folder of public instances: `bounds.csv` (name, problem, file, tasks, lower, upper) and the files it names."""
+"""The folder of public instances: `bounds.csv` (name, problem, file, lower, upper) and the files it names."""
 
 import csv
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,13 +9,14 @@ import instances
 from instances import InputError, Instance
 from instances.text import read_text
 
+NO_SCHEDULE = sys.maxsize  # as both bounds of an instance that has none
+
 
 @dataclass(frozen=True)
 class Published:
     name: str
     problem: str
     path: Path
-    tasks: int
     lower: int  # a proved bound
     upper: int  # a makespan that some schedule reaches
 
@@ -28,7 +30,7 @@ class PublicData:
             rows = csv.DictReader(read_text(table).splitlines())
             self.published = {row["name"]: _published(row, table.parent) for row in rows}
         except (KeyError, TypeError, ValueError, csv.Error):
-            raise InputError(f"{table} must give name, problem, file, tasks, lower and upper in every row") from None
+            raise InputError(f"{table} must give name, problem, file, lower and upper in every row") from None
 
     def row(self, name: str) -> Published:
         if name not in self.published:
@@ -38,12 +40,13 @@ class PublicData:
     def load(self, name: str) -> Instance:
         """`swv01@14x10` is the job shop swv01 cut down to its first 14 jobs and its machines 0 to 9."""
         whole, _, shape = name.partition("@")
-        instance = instances.load(self.row(whole).path)
+        row = self.row(whole)
+        instance = instances.load(row.path, format="openshop" if row.problem == "openshop" else None)
         return _cut_down(instance, name, *map(int, shape.split("x"))) if shape else instance
 
 
 def _published(row: dict[str, str], folder: Path) -> Published:
-    numbers = (int(row[column]) for column in ("tasks", "lower", "upper"))
+    numbers = (NO_SCHEDULE if row[column] == "infeasible" else int(row[column]) for column in ("lower", "upper"))
     return Published(row["name"], row["problem"], folder / row["file"], *numbers)
 
 

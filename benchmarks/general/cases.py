@@ -5,15 +5,14 @@ A class's pool is ordered by the SHA-256 of the names, and dealt to the halves i
 
 import csv
 import hashlib
-import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import instances
-from instances import InputError, Instance
-from instances.text import read_text
+from benchmarks.public_data import PublicData
+from instances import Instance
 
 HALVES = ("develop", "report")
 PROOFS = Path(__file__).with_name("proofs.csv")
@@ -34,13 +33,6 @@ _REPLICATES = 10
 CLASSES = (*_PUBLIC, *_GENERATED)
 
 
-class Published(NamedTuple):
-    problem: str
-    path: Path
-    lower: float  # both are infinite if there is no schedule
-    upper: float
-
-
 class Proof(NamedTuple):
     group: str
     half: str
@@ -48,22 +40,9 @@ class Proof(NamedTuple):
     bound: int
 
 
-class Data:
-    """A folder with `bounds.csv` (name, problem, file, lower, upper) and the files that it names."""
-
-    def __init__(self, folder: Path) -> None:
-        try:
-            self.published = {
-                row["name"]: Published(row["problem"], folder / row["file"], *map(_bound, (row["lower"], row["upper"])))
-                for row in csv.DictReader(read_text(folder / "bounds.csv").splitlines())
-            }
-        except (KeyError, TypeError, ValueError):
-            raise InputError(f"{folder / 'bounds.csv'} must give name, problem, file, lower and upper") from None
-
+class Data(PublicData):
     def load(self, name: str) -> Instance:
-        if row := self.published.get(name):
-            return instances.load(row.path, format="openshop" if row.problem == "openshop" else None)
-        return instances.load(name)
+        return super().load(name) if name in self.published else instances.load(name)
 
     def pool(self, group: str) -> list[str]:
         if group in _GENERATED:
@@ -82,7 +61,3 @@ def shuffled(names: Iterable[str]) -> list[str]:
 def listed_proofs() -> list[Proof]:
     with PROOFS.open(newline="") as file:
         return [Proof(row["class"], row["half"], row["instance"], int(row["bound"])) for row in csv.DictReader(file)]
-
-
-def _bound(text: str) -> float:
-    return math.inf if text == "infeasible" else int(text)

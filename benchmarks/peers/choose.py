@@ -27,6 +27,7 @@ from benchmarks.journal import Journal
 from benchmarks.peers.process import Peers
 from benchmarks.public_data import PublicData, Published
 from instances import Instance
+from instances.published import entries
 from instances.reindex import simple_lower_bound
 from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 
@@ -53,8 +54,8 @@ def shuffled(data: PublicData, problem: str) -> list[Published]:
 
 def small_job_shops(data: PublicData) -> Iterator[Candidate]:
     rows = shuffled(data, "jssp")
-    yield from ((row.name, data.load(row.name), row.lower) for row in rows if row.tasks == 100)
-    for position, row in enumerate(row for row in rows if row.tasks >= 150):
+    yield from ((row.name, data.load(row.name), row.lower) for row in rows if entries()[row.name].tasks == 100)
+    for position, row in enumerate(row for row in rows if entries()[row.name].tasks >= 150):
         machines = data.load(row.name).resources
         name = f"{row.name}@{'12x11' if machines > 10 and position % 2 else '14x10'}"
         yield name, data.load(name), row.upper
@@ -62,7 +63,7 @@ def small_job_shops(data: PublicData) -> Iterator[Candidate]:
 
 def large_job_shops(data: PublicData) -> Iterator[Candidate]:
     for row in shuffled(data, "jssp"):
-        if 400 <= row.tasks <= 1000 and (instance := data.load(row.name)).resources == 20:
+        if 400 <= entries()[row.name].tasks <= 1000 and (instance := data.load(row.name)).resources == 20:
             yield row.name, instance, row.lower
 
 

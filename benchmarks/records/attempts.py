@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.journal import Record
-from instances import Instance, load, published
+from benchmarks.records.open_instances import Open
+from instances import Instance, load
 from solver import Params, Progress, raise_lower_bound, solve, verify_certificate
 from solver.model import Model
 from solver.native.jit import COMPILING
@@ -33,6 +34,7 @@ class Attempt(NamedTuple):
 
 class Job(NamedTuple):
     attempt: Attempt
+    published: Open
     file: Path
     folder: Path  # for its certificate
 
@@ -40,9 +42,9 @@ class Job(NamedTuple):
 def execute(_: Mapping[str, Any], job: Job) -> Record:
     instance, attempt, began = load(job.file), job.attempt, _cpu()
     if attempt.bound is None:
-        record = _choose_settings(instance, attempt) | {"status": "climbed", "seconds": _cpu() - began}
+        record = _choose_settings(instance, job) | {"status": "climbed", "seconds": _cpu() - began}
     else:
-        record = _prove(instance, attempt, job.folder / f"{attempt.name}-{attempt.bound}.cert")
+        record = _prove(instance, job)
     return record | {"search_version": SEARCH_VERSION}
 
 
@@ -62,16 +64,16 @@ def _try_deriving(instance: Instance, capacity: int) -> tuple[bool, int]:
         spent.append(work)
         return True
 
-    return derive_resource(Model.of(instance), capacity, spend) is not None, sum(spent)
+    return instance.problem == "rcpsp" and derive_resource(Model.of(instance), capacity, spend) is not None, sum(spent)
 
 
-def _choose_settings(instance: Instance, attempt: Attempt) -> Record:
-    """With or without a derived resource, whichever climbs higher, or else sooner."""
-    climbs = [_climb(instance, {}, attempt.work_limit, 0)]
-    capacity = NARROW_ENERGY // published.entries()[attempt.name].upper  # the most for the quicker kernels
+def _choose_settings(instance: Instance, job: Job) -> Record:
+    """The family's, with or without a derived resource, whichever climbs higher, or else sooner."""
+    attempt, capacity = job.attempt, NARROW_ENERGY // job.published.upper  # the most for the quicker kernels
+    climbs = [_climb(instance, attempt.changes, attempt.work_limit, 0)]
     is_derived, deriving = _try_deriving(instance, capacity)
     if is_derived:
-        changes = {"derived_capacity": capacity} | WITH_DERIVED
+        changes = attempt.changes | {"derived_capacity": capacity} | WITH_DERIVED
         climbs.append(_climb(instance, changes, attempt.work_limit, deriving))
     return max(climbs, key=lambda climb: (climb["proofs"][-1][0], -climb["proofs"][-1][1]))
 
@@ -89,15 +91,16 @@ def _climb(instance: Instance, changes: Changes, work: int, deriving: int) -> Re
     return {"changes": changes, "proofs": [(bound, int(count * each)) for bound, count in branches.items()][-4:]}
 
 
-def _prove(instance: Instance, attempt: Attempt, path: Path) -> Record:
+def _prove(instance: Instance, job: Job) -> Record:
     """It starts from nothing, so that one command repeats it and gives the same certificate."""
+    attempt = job.attempt
     assert attempt.bound is not None
-    is_record = attempt.bound >= published.entries()[attempt.name].lower
+    is_record, path = attempt.bound >= job.published.lower, job.folder / f"{attempt.name}-{attempt.bound}.cert"
     params, certificate = _params(instance, attempt.changes), path if is_record else None
     result = solve(instance, attempt.bound, params=params, work_limit=attempt.work_limit, certificate=certificate)
     record: Record = {key: getattr(result, key) for key in ("status", "limit", "work", "seconds")}
     if result.status == "feasible":
-        record |= {"makespan": result.makespan, "starts": result.starts}
+        record |= {"makespan": result.makespan, "starts": result.starts, "modes": result.modes}
         if not is_record:
             record["fault"] = "a schedule is shorter than the published lower bound"
     elif result.status == "infeasible" and is_record:

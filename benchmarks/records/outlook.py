@@ -1,11 +1,12 @@
 """What the attempts on one instance have shown, and so which attempt is next and how promising it is."""
 
+import json
 import math
 from dataclasses import dataclass, field
 
 from benchmarks.journal import Record
 from benchmarks.records.attempts import FIRST_WORK, Attempt, Changes
-from instances.published import Entry
+from benchmarks.records.open_instances import Open
 from solver.modes.forecast import CHEAP, Forecast
 
 GROWTH = 4  # of the work from one attempt to the next
@@ -18,10 +19,11 @@ CLOSING_WORTH, RAISING_AGAIN_WORTH = 8, 0.05  # where an instance's first record
 
 @dataclass
 class Outlook:
-    published: Entry
-    changes: Changes | None = None  # to the preset; the first climb chooses them
+    published: Open
+    tuned: Changes = field(default_factory=dict)  # its family's changes to the preset
+    changes: Changes | None = None  # its own, which a climb with those chooses
     proofs: dict[int, int] = field(default_factory=dict)  # work, by bound
-    failures: dict[tuple[bool, int], int] = field(default_factory=dict)  # by (with a derived resource, bound)
+    failures: dict[tuple[str, int], int] = field(default_factory=dict)  # work, by the changes and the bound
     record: tuple[Attempt, Record] | None = None  # the highest certified bound
     has_schedule: bool = False  # within a bound that it tried to refute
     is_given_up: bool = False
@@ -39,10 +41,10 @@ class Outlook:
         if record.get("fault") or record.get("limit") == "memory":
             self.is_given_up = True
         elif attempt.bound is None:
-            self.changes = record["changes"]
+            self.changes = record["changes"] if attempt.changes == self.tuned else self.changes
             self.proofs = dict(record["proofs"]) | self.proofs
         elif record["status"] == "unknown":
-            key = "derived_capacity" in attempt.changes, attempt.bound
+            key = json.dumps(attempt.changes), attempt.bound
             self.failures[key] = max(record["work"], self.failures.get(key, 0))
         elif record["status"] == "feasible":
             self.has_schedule = attempt.bound == self.target
@@ -57,7 +59,7 @@ class Outlook:
         if self.is_closed or self.is_given_up:
             return None
         if self.changes is None:
-            return 0, Attempt(self.published.name, None, FIRST_WORK, {})
+            return 0, Attempt(self.published.name, None, FIRST_WORK, self.tuned)
         bound = self._next_bound()
         work = max(PATIENCE * math.exp(self._log_forecast(bound)), GROWTH * self._failed().get(bound, 0), FIRST_WORK)
         price = min(
@@ -68,9 +70,9 @@ class Outlook:
 
     def _failed(self) -> dict[int, int]:
         """The work that was not enough with these settings, by bound."""
-        is_derived = "derived_capacity" in (self.changes or {})
+        own = json.dumps(self.changes)
         least = min(max(self.proofs) + 1, self.target)  # the first climb may pass the target, but certifies nothing
-        return {bound: work for (kind, bound), work in self.failures.items() if kind == is_derived and bound >= least}
+        return {bound: work for (kind, bound), work in self.failures.items() if kind == own and bound >= least}
 
     def _next_bound(self) -> int:
         """Each costs a few times the last, so a wrong forecast is found out cheaply."""

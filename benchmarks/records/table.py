@@ -1,4 +1,4 @@
-"""The table of records, and the schedules that close an instance."""
+"""The table of records, and the schedules that beat the best known."""
 
 import csv
 import json
@@ -8,6 +8,7 @@ from pathlib import Path
 
 from benchmarks.journal import Record
 from benchmarks.records.attempts import PRESET
+from benchmarks.records.open_instances import Open
 from benchmarks.records.outlook import Outlook
 from tuner.targets.fds.commands import flags
 
@@ -16,6 +17,7 @@ def _row(outlook: Outlook) -> Record:
     assert outlook.record
     (attempt, record), known = outlook.record, outlook.published
     options = ["--preset", PRESET, *flags(attempt.changes), "--bound", str(attempt.bound)]
+    given = f"{known.name}.fjs" if known.problem == "flexible" else known.name  # the catalogue has no flexible shops
     return {
         "instance": known.name,
         "published_lower": known.lower,
@@ -28,7 +30,7 @@ def _row(outlook: Outlook) -> Record:
         "certificate_bytes": record["bytes"],
         "certificate_sha256": record["sha256"],
         "search_version": record["search_version"],
-        "command": f"python -m solver {known.name} {shlex.join(options)} --certificate {known.name}.cert",
+        "command": f"python -m solver {given} {shlex.join(options)} --certificate {known.name}.cert",
     }
 
 
@@ -40,5 +42,11 @@ def write_table(folder: Path, outlooks: Iterable[Outlook]) -> None:
             writer.writerows(rows)
 
 
-def write_schedule(folder: Path, name: str, record: Record) -> None:
-    (folder / f"{name}.json").write_text(json.dumps({key: record[key] for key in ("makespan", "starts")}) + "\n")
+def write_schedule(folder: Path, known: Open, record: Record) -> bool:
+    """False if the folder holds one that is as short. `solver.check_schedule` takes its starts and modes."""
+    path = folder / f"{known.name}.json"
+    if path.exists() and json.loads(path.read_text())["makespan"] <= record["makespan"]:
+        return False
+    about = {"format_version": 1, "published_upper": known.upper, "source": known.source}
+    path.write_text(json.dumps(about | {key: record[key] for key in ("makespan", "starts", "modes")}) + "\n")
+    return True

@@ -2,17 +2,21 @@
 
 import csv
 import hashlib
+import json
 import shlex
 from pathlib import Path
 
 import pytest
 
 from benchmarks.journal import Journal
-from benchmarks.records.__main__ import recalled
 from benchmarks.records.attempts import FIRST_WORK, Attempt, Job, execute
+from benchmarks.records.open_instances import FAMILIES, Open, open_instances
 from benchmarks.records.outlook import Outlook
-from benchmarks.records.table import write_table
-from instances import published
+from benchmarks.records.schedules import Hope, minimise
+from benchmarks.records.sweep import recall
+from benchmarks.records.table import write_schedule, write_table
+from instances import load
+from solver import check_schedule
 from solver.cli.command import run_command
 
 RESULTS = Path(__file__).parents[2] / "studies/results/records"
@@ -20,11 +24,10 @@ RESULTS = Path(__file__).parents[2] / "studies/results/records"
 
 @pytest.mark.slow
 def test_the_command_in_the_table_writes_the_certificate_that_was_checked(tmp_path, monkeypatch):
-    entry = published.entries()["ta01"]._replace(lower=1190)
-    monkeypatch.setitem(published.entries(), "ta01", entry)
+    entry = Open("ta01", "jssp", 1190, 1231, "made up")
     monkeypatch.chdir(tmp_path)
     outlook, attempt = Outlook(entry), Attempt("ta01", 1190, FIRST_WORK, {"epsilon": 0.25})
-    outlook.note(attempt, execute({}, Job(attempt, "ta01", tmp_path)))
+    outlook.note(attempt, execute({}, Job(attempt, entry, "ta01", tmp_path)))
     write_table(tmp_path, [outlook])
     [row] = csv.DictReader(Path("records.csv").read_text().splitlines())
     assert run_command(shlex.split(row["command"])[3:]) == 0
@@ -34,5 +37,34 @@ def test_the_command_in_the_table_writes_the_certificate_that_was_checked(tmp_pa
 
 def test_the_shipped_table_is_that_of_the_shipped_journal(tmp_path):
     (tmp_path / "journal").write_bytes((RESULTS / "journal.jsonl").read_bytes())
-    write_table(tmp_path, recalled(Journal(tmp_path / "journal")).values())
+    outlooks = {name: Outlook(known) for name, known in open_instances().items()}
+    recall(Journal(tmp_path / "journal"), outlooks)
+    write_table(tmp_path, outlooks.values())
     assert (tmp_path / "records.csv").read_text() == (RESULTS / "records.csv").read_text()
+
+
+def test_every_open_instance_has_a_family_and_a_gap():
+    assert {known.family for known in open_instances().values()} == set(FAMILIES)
+    assert all(known.lower < known.upper for known in open_instances().values())
+
+
+def test_an_instance_climbs_again_once_its_family_has_new_settings():
+    outlook = Outlook(Open("ta01", "jssp", 1190, 1231, "made up"), tuned={"epsilon": 0.25})
+    outlook.note(Attempt("ta01", None, FIRST_WORK, {}), {"changes": {}, "proofs": [(1150, 10**8)]})
+    attempt = outlook.next_attempt()[1]
+    assert attempt == Attempt("ta01", None, FIRST_WORK, {"epsilon": 0.25})
+    outlook.note(attempt, {"changes": attempt.changes, "proofs": [(1152, 10**8)]})
+    assert outlook.next_attempt()[1].bound > 1152
+
+
+@pytest.mark.slow
+def test_a_schedule_below_the_best_known_is_kept_and_only_a_shorter_one_replaces_it(tmp_path):
+    name = "flex5x4_a20_v50_1"
+    hope = Hope(known := Open(name, "flexible", 1, 5000, "made up"))
+    attempt = hope.next_attempt()[1]
+    hope.note(attempt, record := minimise({}, Job(attempt, known, name, tmp_path)))
+    assert hope.next_attempt() is None
+    assert write_schedule(tmp_path, known, record)
+    assert not write_schedule(tmp_path, known, record | {"makespan": 4000})
+    kept = json.loads((tmp_path / f"{name}.json").read_text())
+    assert check_schedule(load(name), kept["starts"], modes=kept["modes"]) == kept["makespan"] == hope.makespan
