@@ -60,7 +60,7 @@ class Bench:
         self.instances = write_instances(folder / "instances", instances)
         self.out = folder / "out"
         self.solver = solver or SyntheticSolver()
-        self.jobs = []
+        self.jobs, self.outcomes = [], []
         self.said = ""
 
     def arguments(self, *extra, space=SMALL_SPACE):
@@ -88,16 +88,17 @@ class Bench:
 
     def _solve(self, shared, job):
         self.jobs.append(job)
-        return self.solver(shared, job)
+        self.outcomes.append(self.solver(shared, job))
+        return self.outcomes[-1]
 
 
 def simulated(folder, solver, *keys, instances=16, space=SMALL_SPACE):
-    """A study with no database, which is far quicker. Its `jobs` are those that the solver got."""
+    """A study with no database, which is far quicker. It has the `jobs` that the solver got, and their `outcomes`."""
     bench = Bench(folder, solver, instances)
     settings = load_settings(parse_arguments(bench.arguments(*keys, space=space)))
     settings = kind_of(settings).completed(settings)
     study = MemoryStudy(settings, read_inputs(settings)["jssp"], SimulatedPool(bench._solve, 2))
-    study.jobs = bench.jobs
+    study.jobs, study.outcomes = bench.jobs, bench.outcomes
     return study.run()
 
 

@@ -114,3 +114,11 @@ def test_a_study_in_simulated_time_repeats_however_long_the_driver_thinks(tmp_pa
         monkeypatch.setattr("time.monotonic", partial(next, count(step=seconds)))
         jobs.append(simulated(tmp_path / name, HONEST).jobs)
     assert jobs[0] == jobs[1]
+
+
+def test_a_model_that_expects_too_much_does_not_cap_every_run(tmp_path, monkeypatch):
+    promised = {"use_nogoods": [(True, 0), (False, -4)], "initial_rating": [(0.5, 0), (1.5, -4)]}
+    monkeypatch.setattr("tuner.targets.fds.target.known_effects", lambda *_: promised)
+    study = simulated(tmp_path, SyntheticSolver(no_effect))
+    statuses = [outcome.status for job, outcome in zip(study.jobs, study.outcomes, strict=True) if job.seed]
+    assert statuses.count("unknown") < 0.05 * len(statuses)

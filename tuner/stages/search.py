@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from bisect import insort
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import count
@@ -45,6 +46,7 @@ class Search:
         self._orders = {tier: context.shuffled(own, "search") for tier, own in cases.dev.items()}
         self._references: dict[CaseKey, _Reference] = {}
         self._first_runs: dict[CaseKey, asyncio.Future[Answer]] = {}
+        self._finished = defaultdict[CaseKey, list[int]](list)  # their work, in order
         self._failing: set[CaseKey] = set()
         self._visits, self._visited = Counter[CaseKey](), defaultdict[Configuration, set[CaseKey]](set)
         self._model, self._fitted = Model.before_any_run(self.seen.curves), 0
@@ -123,18 +125,14 @@ class Search:
         return [await self._first_runs[key] for key in new]
 
     async def run(self, configuration: Configuration, cases: Sequence[Case], cap: float) -> tuple[float, list[Answer]]:
-        """Its mean loss against the baseline. A run stops at `cap` times the leader's, or later if noise is large."""
+        """Its mean loss against the baseline. A run stops at `cap` times a good one, or later if noise is large."""
         await self.introduce(cases)
         cases = [case for case in cases if case.key in self._references]
-        model, objective = self.model, self._context.target.objective
-        allowed = math.log(cap) + math.sqrt(model.noise) + min(model.predict(self.leader), 0)
-        offsets = [self._offset(case) for case in cases]
-        works = [
-            self._references[case.key].work * math.exp(allowed + own) for case, own in zip(cases, offsets, strict=True)
-        ]
+        objective, allowed = self._context.target.objective, cap * math.exp(math.sqrt(self.model.noise))
+        offsets, lead = [self._offset(case) for case in cases], min(self.model.predict(self.leader), 0)
         requests = [
-            self._request(configuration, case, objective.cap(case, work))
-            for case, work in zip(cases, works, strict=True)
+            self._request(configuration, case, objective.cap(case, allowed * self._good_work(case, lead + offset)))
+            for case, offset in zip(cases, offsets, strict=True)
         ]
         answers = await self._context.runner.run(requests)
         losses = [self.observe(configuration, case, answer) for case, answer in zip(cases, answers, strict=True)]
@@ -155,7 +153,17 @@ class Search:
             length = math.log10(max(work if objective.is_speed else case.usual_work, 1) / self._full)
             floor = CRASH if answer.status == CRASHED else int(not answer.finished or loss > _CEILING)
             self.seen.add(configuration, index, length, _CRASH_LOSS if floor == CRASH else min(loss, _CEILING), floor)
+            if answer.finished:
+                insort(self._finished[case.key], answer.work)
         return loss
+
+    def _good_work(self, case: Case, predicted: float) -> float:
+        """What the model expects of the leader there, but no less than a quarter of the finished runs have reached.
+
+        A capped run cannot contradict a prediction above its cap, so caps that followed the model would only fall.
+        """
+        work, finished = self._references[case.key].work, self._finished[case.key]
+        return max(work * math.exp(predicted), finished[len(finished) // 4] if finished else work)
 
     def _offset(self, case: Case) -> float:
         """The baseline's usual loss against its own first run there, which was partly luck."""
