@@ -88,7 +88,15 @@ class Params:
         1.0,
         "Multiplies the rating of a choice on presence. Below 1, modes are decided sooner.",
         legal=(0, 10),
-        tune=(0.5, 1.5),
+        tune=(0.4, 1.4),
+        when=_ON_PRESENCE,
+        problems=_WITH_MODES,
+    )
+    mode_width_weight: float = _declare(
+        0.0,
+        "Prefers modes with little room: the rating rises by this times the logarithm of room over duration.",
+        legal=(0, 1),
+        tune=(0, 0.8),
         when=_ON_PRESENCE,
         problems=_WITH_MODES,
     )
@@ -96,7 +104,7 @@ class Params:
         0.5,
         "Distance between the pivots on a job's end, as a share of the mean duration. At 0 there are none.",
         legal=(0, 1000),
-        tune=(0.05, 2),
+        tune=(0.2, 8),
         log=True,
         off=0.0,
         problems=("weighted",),

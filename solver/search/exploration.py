@@ -38,7 +38,7 @@ def _lowest_with_noise(search: Search, coldness: float, thompson: bool) -> int:
 
 @inline
 def _boltzmann(search: Search, greedy: int, coldness: float) -> int:
-    """Rejection sampling, which seldom needs many draws. It is exact unless `width_weight` made the greedy pick."""
+    """Rejection sampling, which seldom needs many draws. It is exact unless a width made the greedy pick."""
     choices = search.choices
     lowest = rating_of(choices, greedy)
     for _ in range(min(choices.count, MOST_DRAWS)):

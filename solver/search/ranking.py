@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.native.jit import inline, kernel
 from solver.native.lanes import filled, lane_numbers, least, load, lowest_bit, where, width
-from solver.native.records import Int64s, Record, Times, whole_vectors, zeros
+from solver.native.records import Fixed, Int64s, Record, Times, whole_vectors, zeros
 from solver.propagation.domains import highest, task_bits
 from solver.search.chance import Chance, draw
 from solver.search.choices import CHOICE_BITS, MOST_CHOICES, Choices, awaits_presence, open_range
@@ -15,9 +15,10 @@ from solver.work import Activity, charge
 NONE = -1
 NO_KEY = (1 << 63) - 1
 TIE_BITS = 10
-LOWEST_SCORE, SCORE_RANGE = -16.0, 100.0  # the rest of the bits is room for the width
+LOWEST_SCORE, SCORE_RANGE, MOST_FOR_WIDTH = -16.0, 100.0, 27.0  # together they fill the other bits
 SCORE_UNITS = 1 << 24
 WIDTH_TOLERANCE_BITS = 3
+USUAL_ROOM = 4  # of an option, in its own durations
 
 
 class Ranking(Record):
@@ -28,18 +29,19 @@ class Ranking(Record):
     # That key stands for as long as `lows <= edges < highs`.
     lows: Times
     highs: Times
+    watched: Fixed  # edges: the variables', and the options' windows too if their widths count
 
 
 def build_ranking(choices: Choices, chance: Chance) -> Ranking:
     domains = choices.domains
     best = zeros(whole_vectors(domains.tasks, np.int64), np.int64)
     best[:] = NO_KEY
-    highs = zeros(domains.span, domains.edges.dtype)
-    highs[2 * domains.tasks :] = 1
-    lows = zeros(domains.span, domains.edges.dtype)
-    return Ranking(
-        choices=choices, chance=chance, keys=zeros(choices.room, np.int64), best=best, lows=lows, highs=highs
-    )
+    has_widths = choices.settings.width_weight > 0 or choices.settings.mode_width_weight > 0
+    watched = domains.span + (domains.shadow if has_widths else 0)
+    lows, highs = zeros(watched, domains.edges.dtype), zeros(watched, domains.edges.dtype)
+    highs[2 * domains.tasks :] = np.iinfo(highs.dtype).max
+    keys = zeros(choices.room, np.int64)
+    return Ranking(choices=choices, chance=chance, keys=keys, best=best, lows=lows, highs=highs, watched=watched)
 
 
 @inline
@@ -59,11 +61,17 @@ def set_score(ranking: Ranking, choice: int, score: float) -> None:
 @inline
 def _add_width(ranking: Ranking, task: int) -> None:
     """The width is measured again once either edge has moved by an eighth of it."""
-    domains, weight = ranking.choices.domains, ranking.choices.settings.width_weight
-    head = 2 * task + domains.shadow * awaits_presence(ranking.choices, task)
+    domains, settings = ranking.choices.domains, ranking.choices.settings
+    is_undecided = awaits_presence(ranking.choices, task)
+    if settings.width_weight == 0 and not (is_undecided and settings.mode_width_weight > 0):
+        return
+    head = 2 * task + domains.shadow * is_undecided
     room = highest(domains, head) - domains.edges[head]
-    ranking.best[task] += int(weight * math.log(room + 1.0) * SCORE_UNITS) << TIE_BITS + CHOICE_BITS
-    for edge in range(2 * task, 2 * task + 2):
+    extra = settings.width_weight * math.log(room + 1.0)
+    if is_undecided:
+        extra += settings.mode_width_weight * math.log((room + 1.0) / (USUAL_ROOM * domains.durations[task] + 1))
+    ranking.best[task] += int(min(extra, MOST_FOR_WIDTH) * SCORE_UNITS) << TIE_BITS + CHOICE_BITS
+    for edge in range(head, head + 2):
         ranking.lows[edge] = max(ranking.lows[edge], domains.edges[edge] - (room >> WIDTH_TOLERANCE_BITS))
         ranking.highs[edge] = min(ranking.highs[edge], domains.edges[edge] + (room >> WIDTH_TOLERANCE_BITS) + 1)
 
@@ -84,7 +92,10 @@ def _rank_task(ranking: Ranking, task: int) -> None:
         if key != NO_KEY:
             decided_at = choices.thresholds[2 * (key & (MOST_CHOICES - 1)) + side]
         ranking.highs[2 * task + side] = decided_at
-    if choices.settings.width_weight > 0 and key != NO_KEY:
+        if task >= choices.domains.first_optional and ranking.watched > choices.domains.span:
+            window = 2 * task + side + choices.domains.shadow
+            ranking.lows[window], ranking.highs[window] = 0, choices.domains.horizon + 2
+    if key != NO_KEY:
         _add_width(ranking, task)
     charge(choices.domains.meter, Activity.RANKED_TASK, 1)
     charge(choices.domains.meter, Activity.STATE_VECTOR, (choices.firsts[task + 1] - choices.firsts[task]) >> 3)
@@ -93,17 +104,17 @@ def _rank_task(ranking: Ranking, task: int) -> None:
 @kernel
 def best_choice(ranking: Ranking) -> int:
     domains, best = ranking.choices.domains, ranking.best
-    for at in range(0, domains.span, width(domains.edges)):
-        edges = load(domains.edges, at)
+    for at in range(0, ranking.watched, width(domains.edges)):
+        edges, first = load(domains.edges, at), at if at < domains.span else at - domains.shadow
         stale = task_bits((edges < load(ranking.lows, at)) | (edges >= load(ranking.highs, at)))
         while stale:
-            _rank_task(ranking, (at + lowest_bit(stale)) >> 1)
+            _rank_task(ranking, (first + lowest_bit(stale)) >> 1)
             stale &= stale - 1
     lowest = filled(best, NO_KEY)
     for at in range(0, domains.tasks, width(best)):
         lowest = min(lowest, load(best, at))
     charge(
-        domains.meter, Activity.STATE_VECTOR, 2 * domains.span // width(domains.edges) + domains.tasks // width(best)
+        domains.meter, Activity.STATE_VECTOR, 2 * ranking.watched // width(domains.edges) + domains.tasks // width(best)
     )
     key = least(lowest)
     return NONE if key == NO_KEY else key & (MOST_CHOICES - 1)

@@ -4,8 +4,13 @@ from statistics import NormalDist
 
 import pytest
 
+from instances import Instance, load
 from solver import Params
+from solver.general.model import GeneralModel
+from solver.native.jit import entry
 from solver.params import HYBRID_STRATEGIES, PURE_STRATEGIES
+from solver.search.ranking import SCORE_UNITS, best_choice
+from solver.search.run import Run
 from tests.solver.samples import PROBLEMS
 from tests.solver.search.running import PLAIN, finished, proof_case, start, steps, trace, verdict
 from tests.solver.search.toys import EARLIER, LATER, next_node, pretend_selected, toy, toy_run
@@ -48,6 +53,32 @@ def test_the_lower_branch_can_count_for_more(weight, job):
 def test_a_narrow_domain_can_outweigh_a_rating(weight, job):
     """One task has 100 starts and the other 50, and 0.1 is 0.144 times the logarithm of 2."""
     assert next_node(toy_run(toy((0, 0), (25, 25)), [[0.4, 0.5], [0.5, 0.5]], width_weight=weight))[0][0] == job
+
+
+@pytest.mark.parametrize(("weight", "job"), [(0.05, 0), (0.07, 1)])
+def test_a_mode_with_little_room_for_its_duration_can_outweigh_a_rating(weight, job):
+    """The jobs' modes have 90 starts for 11 and 61 for 40, and 0.1 is 0.06 times the logarithm of their ratio."""
+    shop = Instance.flexible([[[(0, time), (1, time)]] for time in (11, 40)])
+    run = Run(GeneralModel.of(shop), 100, PLAIN.replace(length_step_ratio=1000, mode_width_weight=weight), 0)
+    choices = run.search.choices
+    choices.ratings[:8], run.search.is_scored = [0.4, 0.5] * 2 + [0.5, 0.5] * 2, 0
+    run.proceed(10**9, 1)
+    assert choices.count == 4 and (choices.picks[:4].nonzero()[0] // 2).tolist() == [job]
+
+
+def test_the_ranking_follows_the_windows_of_undecided_modes():
+    """Each edge may move by an eighth of the room before that is measured again."""
+    params, lags = PLAIN.replace(mode_width_weight=1), []
+    run = Run(GeneralModel.of(load("flex8x6_a25_v80_1")), 330, params, 0)
+    ranking, rank = run.search.ranking, entry(best_choice, run.network.time_bits)
+    for _ in steps(run, lambda: run.branches > 300):
+        rank(ranking)
+        kept = [own.copy() for own in (ranking.best, ranking.lows, ranking.highs)]
+        ranking.highs[: 2 * run.search.domains.tasks] = 0
+        rank(ranking)
+        lags.append(abs((ranking.best >> 32) - (kept[0] >> 32)).max() / SCORE_UNITS)
+        ranking.best[:], ranking.lows[:], ranking.highs[:] = kept
+    assert len(lags) > 100 and 0 < max(lags) <= math.log(4 / 3) + 1e-6
 
 
 @pytest.mark.parametrize(("step", "side"), [(30, EARLIER), (70, LATER)])
