@@ -122,3 +122,15 @@ def test_a_model_that_expects_too_much_does_not_cap_every_run(tmp_path, monkeypa
     study = simulated(tmp_path, SyntheticSolver(no_effect))
     statuses = [outcome.status for job, outcome in zip(study.jobs, study.outcomes, strict=True) if job.seed]
     assert statuses.count("unknown") < 0.05 * len(statuses)
+
+
+def test_a_loss_that_shrinks_with_the_length_of_the_run_is_not_taken_for_a_gain(tmp_path):
+    def fading(params, usual):
+        return (not params["use_nogoods"]) * max(1.5 - 0.6 * math.log10(usual / 1e6), 0.3)
+
+    sizes = ["tiers.easy=1e6", "tiers.medium=1e7", "tiers.hard=3e7", "time_limit=20s", "max_time=2m"]
+    study = simulated(tmp_path, SyntheticSolver(fading, noise=0.05), *sizes, "evaluation.seeds=0")
+    [without] = (
+        row for row in study.findings["responses"] if (row["parameter"], row["value"]) == ("use_nogoods", False)
+    )
+    assert without["cost"] > 1.2

@@ -71,7 +71,10 @@ class Observations:
 
 @dataclass(frozen=True)
 class Model:
-    """Its weights are those of the curves and then of the pairs, at the user's own length of run."""
+    """Its weights are those of the curves and then of the pairs, at the user's own length of run.
+
+    A curve that promises more there than on the longest runs so far is taken as it is on those.
+    """
 
     curves: Curves
     mean: Floats
@@ -196,22 +199,39 @@ class _Regression:
             for key, (at, usual) in groups.items()
         }
         noise, misfit = _variances((runs.loss - smooth)[~floor | (runs.loss > smooth)], determined.sum(), repeats)
+        reached = self._reached(mean)
         return replace(
             model,
-            mean=mean[self._levels],
-            covariance=covariance[self._levels, self._levels],
+            mean=reached @ mean,
+            covariance=reached @ (reached @ covariance).T,
             pairs=self._pairs,
             centre=self._centre,
-            unprejudiced=(mean - covariance @ (self._known / prior))[self._levels],
+            unprejudiced=reached @ (mean - covariance @ (self._known / prior)),
             offsets=mean[self._cases],
             misfits=misfits,
-            levels=basis[own] @ mean + misfits - misfits[0],  # the baseline is the first owner
+            levels=basis[own, self._levels] @ (reached @ mean)
+            + misfits
+            - misfits[0],  # the baseline is the first owner
             has_slopes=self._has_slopes,
             noise=noise,
             misfit=misfit,
             spreads=spreads,
             fitted=smooth + misfits[runs.owner],
         )
+
+    def _at(self, lengths: Floats) -> sparse.csr_array:
+        """From all the weights to those of the levels, with each of the curves' weights at its own length of run."""
+        shape, at = (self._levels.stop, self._basis.shape[1]), np.arange(len(lengths) if self._has_slopes else 0)
+        return sparse.eye_array(*shape, format="csr") + sparse.csr_array((lengths[at], (at, shape[0] + at)), shape)
+
+    def _reached(self, mean: Floats) -> sparse.csr_array:
+        """A loss is carried on to longer runs than were made, but a gain is not, since no race could confirm it."""
+        lengths = np.full(self._curves.width, min(self._runs.length.max(), 0.0))
+        longest = self._at(lengths) @ mean
+        for curve in self._curves.by_name.values():
+            if (curve.basis @ mean[curve.columns]).min() >= (curve.basis @ longest[curve.columns]).min():
+                lengths[curve.columns] = 0
+        return self._at(lengths)
 
     def _groups(self, model: Model) -> dict[tuple[str, ...], tuple[slice, float]]:
         """The weights that share a spread, and what that is thought to be before their own runs."""

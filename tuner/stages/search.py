@@ -43,6 +43,8 @@ class Search:
         self.seen = Observations(Curves(context.space, context.target.effects))
         self.crashed: set[Configuration] = set()
         self._full = float(np.quantile([case.usual_work for case in cases.eval], 0.75))
+        # Within a tier, a longer case is only another instance, and that must not pass for the effect of length.
+        self._lengths = {case.key: fmean(c.usual_work for c in own) for own in cases.dev.values() for case in own}
         self._orders = {tier: context.shuffled(own, "search") for tier, own in cases.dev.items()}
         self._references: dict[CaseKey, _Reference] = {}
         self._first_runs: dict[CaseKey, asyncio.Future[Answer]] = {}
@@ -150,7 +152,8 @@ class Search:
         if answer.status == CRASHED:
             self.crashed.add(configuration)
         if answer.first_use:
-            length = math.log10(max(work if objective.is_speed else case.usual_work, 1) / self._full)
+            is_own = objective.has_own_length and objective.is_speed
+            length = math.log10(max(work if is_own else self._lengths[case.key], 1) / self._full)
             floor = CRASH if answer.status == CRASHED else int(not answer.finished or loss > _CEILING)
             self.seen.add(configuration, index, length, _CRASH_LOSS if floor == CRASH else min(loss, _CEILING), floor)
             if answer.finished:
