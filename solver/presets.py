@@ -83,14 +83,33 @@ _LONG: dict[str, dict[str, Value]] = {
 _VARIED: dict[str, dict[str, Value]] = {"jssp": {"epsilon": 0.5, "strong_branching_depth": 3}, "rcpsp": {}}
 
 # A general class takes each preset from the classic one that it is most like, and the default changes some of that.
-# Those changes were chosen on the half of `benchmarks.general` that is for development.
+# `benchmarks.defaults.tune` chose the changes, starting from a few that were set by hand.
 _NEAREST = {"flexible": "jssp", "openshop": "jssp", "multimode": "rcpsp", "timelags": "rcpsp", "weighted": "jssp"}
 _GENERAL: dict[str, dict[str, Value]] = {
-    "flexible": {"width_weight": 0.0},
-    "openshop": {"length_step_ratio": 1.0, "shrink_weight": 0.15, "width_weight": 0.0, "lower_branch_weight": 0.0},
-    "multimode": {"load_count": 32, "presence_weight": 0.8},
+    "flexible": {"restart_growth_factor": 1.57, "width_weight": 0.0},
+    "openshop": {
+        "length_step_ratio": 0.338,
+        "max_initial_choices_per_variable": 7,
+        "penalty_not_failed": 0.2,
+        "start_variable_alpha_n": 10,
+        "restart_growth_factor": 2.31,
+        "shrink_weight": 0.005,
+        "survival_spread": 0.75,
+        "width_weight": 0.0,
+        "lower_branch_weight": 0.375,
+        "guided_share": 0.75,
+    },
+    "multimode": {
+        "presence_weight": 0.8,
+        "mode_width_weight": 0.3,
+        "epsilon": 0.0,
+        "restart_growth_factor": 2.5,
+        "load_count": 32,
+        "lower_branch_weight": 0.0,
+        "guided_share": 1.0,
+    },
     "timelags": {"shrink_weight": 0.03, "clique_count": 8},
-    "weighted": {"width_weight": 0.0},
+    "weighted": {"restart_growth_factor": 1.57, "width_weight": 0.0},
 }
 
 PAPER_PRESETS = tuple(_PAPER)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Families(NamedTuple):
-    solves: str  # most members take from a tenth of a second to some seconds
+    solves: str  # most members take from some hundredths of a second to some seconds
     proofs: str  # their members are too hard to solve
 
 
@@ -15,20 +15,20 @@ TUNED_ON = {
         "gen60_c18_f100_s20 gen90_c21_f75_s20 gen120_c15_f50_s20",
     ),
     "flexible": Families(
-        "flex12x8_a15_v0 flex11x8_a18_v50 setups10x7_a12_f4_s40 setups11x7_a10_f0_s30 "
+        "flex11x8_a15_v0 flex9x8_a18_v50 setups10x7_a12_f4_s40 setups10x7_a10_f0_s30 "
         "assembly16x9_a14 nowait11x6_a10_w0",
         "flex20x15_a15_v30 setups18x12_a12_f4_s40 nowait20x8_a10_w20",
     ),
     "openshop": Families("open7x7_e1 open8x7_e1 open8x8_e1", "open10x10_e1 open10x9_e1 open11x11_e1"),
     "multimode": Families(
-        "modes30_m3_s10_n50 modes34_m3_s25_n50 modes40_m2_s25_n50 modes40_m3_s25_n25",
+        "modes24_m3_s10_n50 modes30_m3_s25_n50 modes36_m2_s25_n50 modes36_m3_s25_n25",
         "modes60_m3_s10_n50 modes70_m3_s25_n50 modes80_m2_s15_n30",
     ),
     "timelags": Families(
         "lags40_s10_x10 lags44_s25_x30 lags50_s25_x40 lags50_s10_x50", "lags80_s10_x10 lags90_s25_x30 lags100_s15_x50"
     ),
     "weighted": Families(
-        "due9x9_a10_t130 due11x6_a10_t150 due9x6_a15_t120 total_flow_time:due9x7_a10_t130 "
+        "due9x9_a10_t130 due11x6_a10_t150 due8x7_a15_t120 plant9x3_k2_f2_t130_p70 total_flow_time:due9x7_a10_t130 "
         "max_tardiness:due16x12_a10_t130 late_jobs:due20x10_a10_t160",
         "due14x10_a10_t130 total_flow_time:due13x10_a10_t130 due14x8_a15_t120",
     ),

@@ -2,12 +2,16 @@
 
 import pytest
 
+from benchmarks.defaults.families import JUDGED_ON, TUNED_ON
+from benchmarks.families import FAMILIES
+from benchmarks.members import member
 from benchmarks.peers.cases import listed_cases
 from instances import load
 from instances.catalogue import builtin_suite, paper_split
 from instances.data import read_rows
-from instances.problems import CLASSIC_PROBLEMS
-from instances.published import entries
+from instances.identity import content_key
+from instances.problems import CLASSIC_PROBLEMS, GENERAL_PROBLEMS
+from instances.published import KEY_DIGITS, entries
 from tests.instances.samples import standard
 from tests.tuner.harness import Bench
 from tuner.experiments.lab import held_out
@@ -40,6 +44,17 @@ def test_the_table_lists_the_papers_dev_sets_and_the_peers_main_list():
     assert {row["name"] for row in rows if "long" in row["presets"]} >= by_hand | dev
     assert all("varied" in row["presets"] for row in rows)
     assert all(row["key"] == entries()[row["name"]].key for row in rows if row["name"] in entries())
+
+
+def test_the_default_was_tuned_on_members_of_its_families_and_on_none_that_judge_it():
+    keys = {row["name"]: row["key"] for row in read_rows("tuned_on.csv")}
+    for problem in GENERAL_PROBLEMS:
+        families = " ".join(TUNED_ON[problem]).split()
+        listed = [name for name in keys if name.rpartition("_")[0] in families]
+        assert len(listed) > 20
+        assert all(keys[name] == content_key(member(name))[:KEY_DIGITS] for name in listed)
+    judging = {name for own in (*JUDGED_ON.values(), *FAMILIES.values()) for name in " ".join(own).split()}
+    assert judging.isdisjoint(name.rpartition("_")[0] for name in keys)
 
 
 @pytest.mark.parametrize("suite", ["builtin", "paper"])
