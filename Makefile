@@ -9,8 +9,10 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: tune test test-slow test-ci test-exhaustive lint docs dashboard setup
 
+# The tutorial's study, unless ARGS says what to tune.
+EXAMPLE := objective=solve instances=examples/workshop.csv column.instance=Week budget=2m
 tune: $(READY)
-	$(BIN)/python -m tuner.run stage=tuning $(ARGS)
+	$(BIN)/python -m tuner.run stage=tuning $(if $(filter instances=% problem=% scenario=% study=%,$(ARGS)),,$(EXAMPLE)) $(ARGS)
 
 test: $(READY)
 	$(PYTEST) -m "not slow and not exhaustive" $(ARGS)

@@ -6,6 +6,7 @@ curve, and the winner if its lead is clear, into the package. `benchmarks.defaul
 
 import json
 import math
+import random
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
@@ -13,11 +14,11 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import command
-from benchmarks.families import plant, shop
+from benchmarks.members import member
 from benchmarks.own_models.families import KNOWN
 from benchmarks.processes import run_python
 from dashboards import write_text
-from instances import load
+from instances import Instance
 from tuner.findings import MODELS
 from tuner.store.snapshot import read_snapshot
 from tuner.targets import knowledge
@@ -31,10 +32,21 @@ _FILE = Path(knowledge.__file__).with_suffix(".json")
 
 
 def _named(*patterns: str) -> list[Family]:
-    return [partial(lambda pattern, number: load(f"{pattern}_{number}"), pattern) for pattern in patterns]
+    return [partial(lambda pattern, number: member(f"{pattern}_{number}"), pattern) for pattern in patterns]
 
 
-_SMALL_SHOPS: list[Family] = [partial(shop, 9, 7, 1), partial(shop, 7, 6, 2), partial(plant, 6)]
+def _order_book(number: int, jobs: int = 6, machines: int = 10) -> Instance:
+    """Skewed durations, routes that skip machines and return to them, and release dates."""
+    chance, routes = random.Random(f"plant {jobs} {number}"), []
+    for _ in range(jobs):
+        visited = sorted(chance.sample(range(machines), chance.randint(7, machines)), key=lambda m: chance.gauss(m, 2))
+        visited.append(chance.choice(visited[:-1]))
+        routes.append([(machine, math.ceil(chance.lognormvariate(3.5, 0.6))) for machine in visited])
+    releases = [chance.choice((0, 0, chance.randrange(200))) for _ in routes]
+    return Instance.jobshop(routes, name=f"plant{jobs}_{number}", machines=machines, releases=releases)
+
+
+_SMALL_SHOPS = [*_named("9x7s1d1", "7x6s2d1"), _order_book]
 _SMALL_PROJECTS = _named("gen30_c15_f75_s20", "gen30_c18_f50_s20", "gen30_c21_f100_s20")
 # The families, and the seconds of runs.
 PARTS: dict[str, tuple[list[Family], int]] = {

@@ -27,7 +27,14 @@ def dashboard_studies(command, options):
 
 
 def test_the_rows_shown_are_those_of_the_example():
-    assert (ROOT / "examples/orders.csv").read_text().startswith(re.search(r"```csv\n([^`]*)```", PAGE)[1])
+    assert (ROOT / "examples/workshop.csv").read_text().startswith(re.search(r"```csv\n([^`]*)```", PAGE)[1])
+
+
+@pytest.mark.parametrize(("keys", "is_example"), [("", True), ("seed=2", True), ("instances=my/folder", False)])
+def test_make_tune_runs_the_same_study_unless_it_is_told_what_to_tune(keys, is_example):
+    asked = ["make", "--dry-run", "--old-file=.venv/.ready", "--no-print-directory", "tune", f"ARGS={keys}"]
+    words = subprocess.run(asked, cwd=ROOT, capture_output=True, text=True, check=True).stdout.split()
+    assert words[1:] == [*STEPS[2][0].split()[: -1 if is_example else 3], *keys.split()]
 
 
 @pytest.mark.slow
@@ -37,9 +44,9 @@ def test_every_command_works(tmp_path):
     options |= {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     assert len(STEPS) == PAGE.count("```sh") == 5
     for text, shown in STEPS:
-        command = [sys.executable, *shlex.split(text.replace("budget=1m", "budget=20s"))]
+        command = [sys.executable, *shlex.split(text.replace("budget=2m", "budget=20s"))]
         if "dashboard" in text:
-            assert "jssp-tuning" in dashboard_studies(command, options)
+            assert "flexible-tuning" in dashboard_studies(command, options)
             continue
         done = subprocess.run(command, timeout=600, **options)
         assert done.returncode == 0, done.stdout

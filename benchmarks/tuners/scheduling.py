@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from benchmarks.families import shop
+from benchmarks.members import members
 from benchmarks.tuners.scenario import HELD_OUT, TRAINING, Scenario
 from benchmarks.tuners.variables import Texts, configuration_of, texts_of, variables_of
 from tuner.errors import ContradictionError
@@ -22,7 +22,7 @@ def solving(name: str, folder: Path, first: int) -> Scenario:
     """For our solver, a run's seconds are its `work`."""
     target, size = target_for("jssp", "solve", name), _SIZES[name]
     space = build_space(target, _STARTS[name], {}, {})
-    shops = [shop(size, size, 1, first + number) for number in range(TRAINING + HELD_OUT)]
+    shops = members(f"{size}x{size}s1d1", range(first, first + TRAINING + HELD_OUT))
     optima: dict[int, int | None] = {}
 
     def run(texts: Texts, number: int, seed: int, bound: float) -> float:

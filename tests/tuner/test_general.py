@@ -129,11 +129,10 @@ def test_the_report_counts_the_runs_that_found_no_schedule(tmp_path):
 
 
 @pytest.mark.parametrize("problem", GENERAL_PROBLEMS)
-def test_a_general_class_has_builtin_instances_and_starts_from_the_default(problem, capsys):
+def test_a_general_class_has_builtin_instances(problem):
     splits = [entry.split for entry in gather("builtin", problem)[problem].entries]
     assert min(splits.count("dev"), splits.count("eval")) >= 24
     assert main(["stage=tuning", f"problem={problem}", "dry_run=true"]) == 0
-    assert "Starting from" not in capsys.readouterr().out
     with pytest.raises(InputError, match=f"paper holds no {problem}"):
         gather("paper", problem)
 

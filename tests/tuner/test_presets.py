@@ -54,9 +54,9 @@ def test_every_preset_lies_in_the_space_of_every_other():
                 assert space.nearest(values) == Configuration.of(values, target.parameters)
 
 
-def test_the_builtin_study_starts_from_enhanced_and_says_so(tmp_path, capsys):
+@pytest.mark.parametrize("is_builtin", [True, False])
+def test_a_study_starts_from_the_default(tmp_path, is_builtin):
     bench = Bench(tmp_path)
-    assert bench.command(["stage=tuning", "dry_run=true"]) == 0
-    assert "Starting from enhanced" in capsys.readouterr().out
-    assert bench.command(["stage=calibrate", "study=smoke", f"instances={bench.instances}", f"out={bench.out}"]) == 0
+    keys = ["problem=jssp", f"instances={'builtin' if is_builtin else bench.instances}", f"out={bench.out}"]
+    assert bench.command(["stage=calibrate", "study=smoke", *keys]) == 0
     assert open_study(bench.out).tables["summary"].at[0, "baseline"] == DEFAULT_PRESET

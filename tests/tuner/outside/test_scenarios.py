@@ -9,6 +9,7 @@ import time
 import psutil
 import pytest
 
+from tests.tuner.harness import usual_trials
 from tests.tuner.outside.scenarios import calls, planted, write_scenario
 from tuner import open_study
 from tuner.objectives import OBJECTIVES
@@ -44,10 +45,7 @@ def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
     for slow in ("annotate_stage", "annotate_studies"):
         monkeypatch.setattr(f"tuner.driver.commands.{slow}", lambda *_: None)
     monkeypatch.setattr("tuner.stages.search_stages._MOST_TRIALS", 40)
-    # An instance's seeds follow from its path, so that is fixed here.
-    (tmp_path / "names.txt").write_text("".join(f"case{number}\n" for number in range(18)))
-    options = 'maxExperiments = 500; trainInstancesDir = ""; trainInstancesFile = "names.txt"'
-    path = write_scenario(tmp_path, planted(offset) + "echo 0.01", options, instances=0)
+    path = write_scenario(tmp_path, planted(offset) + "echo 0.01", "maxExperiments = 500", instances=18)
     assert tune(path) == 0
     found, sent = best(tmp_path), [" ".join(call[4:]).replace("=", " ").split() for call in calls(tmp_path)]
     params = found["params"]
@@ -165,11 +163,12 @@ def test_a_deterministic_runner_is_not_asked_the_same_twice(tmp_path, inline, no
 def test_with_no_noise_every_run_is_a_new_point_and_the_winner_is_the_best_of_them(tmp_path, inline, no_report):
     parameters = 'heat "" r (0, 10)\nbuild "" c (quick, careful)\nbias "" r (-50, 50) | build == "quick"'
     body = """awk 'BEGIN { print 1 + (ARGV[5] - 2.13) ^ 2 }' "$@" """
-    assert tune(write_scenario(tmp_path, body, "maxExperiments = 120", parameters)) == 0
+    with usual_trials():
+        assert tune(write_scenario(tmp_path, body, "maxExperiments = 120", parameters)) == 0
     tried = [tuple(call[4:]) for call in calls(tmp_path)]
     assert len(set(tried)) > 0.5 * 120 and len(tried) <= 120
     nearest = min(abs(float(own[0]) - 2.13) for own in tried)
-    assert abs(best(tmp_path)["params"]["heat"] - 2.13) == nearest < 0.25  # nearer than any point of the model's grid
+    assert abs(best(tmp_path)["params"]["heat"] - 2.13) == nearest < 0.05
     assert list(best(tmp_path)["changes"]) == ["heat"]
 
 

@@ -1,7 +1,7 @@
 """The `Target` interface, for our solver. The worker's side is imported only when it is used."""
 
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,17 +15,13 @@ from tuner.findings import CaseRow, Setup, Values
 from tuner.objectives import Objective
 from tuner.parameter import Parameter
 from tuner.runs import Job, Outcome, Request
-from tuner.settings.loading import changed
 from tuner.settings.schema import Settings
 from tuner.targets.fds import commands
 from tuner.targets.fds.optalcp import CAVEAT, translate
 from tuner.targets.knowledge import known_effects
 from tuner.targets.scheduling.target import SchedulingTarget
-from tuner.targets.sources import is_calibrated_suite
 
 CALIBRATED_WITH = "extended"  # the shipped bounds; not `tuned`, which was tuned on these very cases
-
-_BUILTIN_BASELINE = "enhanced"  # the default preset was tuned on instances like the builtin job shops and projects
 
 
 class FdsTarget(SchedulingTarget):
@@ -52,17 +48,6 @@ class FdsTarget(SchedulingTarget):
     @classmethod
     def restored(cls, problem: str, objective: Objective, setup: Mapping[str, Any]) -> "FdsTarget":
         return cls(problem, objective, setup.get("threads", 1))
-
-    @classmethod
-    def completed(cls, settings: Settings) -> Settings:
-        is_builtin = settings.instances == "builtin" and is_calibrated_suite(settings.instances, settings.problem)
-        baseline = settings.baseline or (_BUILTIN_BASELINE if is_builtin else None)
-        return changed(super().completed(settings), {"baseline": baseline})
-
-    def introduction(self, settings: Settings, baseline: str) -> Iterator[str]:
-        yield from super().introduction(settings, baseline)
-        if baseline == _BUILTIN_BASELINE and "baseline" not in settings.given:
-            yield f"Starting from {baseline}, the paper's best preset: the default was tuned on instances like these"
 
     @property
     def version(self) -> str:
