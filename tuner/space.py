@@ -40,7 +40,8 @@ class Space:
 
     def moved(self, configuration: Configuration, name: str, value: Value) -> Configuration:
         """With one value changed, and whatever else makes that parameter active."""
-        context = {} if name in configuration.active else self.contexts[name]
+        usual = {parent: self.usual(parent) for parent in self.ancestors(name)}
+        context = {} if name in configuration.active else usual | self.contexts[name]
         return self.configure(self.changes(configuration) | context | {name: value})
 
     def usual(self, name: str) -> Value:

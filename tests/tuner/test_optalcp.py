@@ -71,7 +71,9 @@ def test_every_declared_name_is_one_of_its_flags():
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_preset_is_accepted(preset, problem):
     flags, unmatched = exported(Params.preset(preset, problem), problem)
-    assert (flags["fdsEpsilon"] == "0") == (preset in ("original", "basic"))
+    assert (flags["fdsEpsilon"] == "0") == (
+        preset in ("original", "basic") or not Params.preset(preset, problem).epsilon
+    )
     assert ("strategy=b_greedy" in unmatched) == (preset not in ("original", "basic", "hybrid"))
 
 

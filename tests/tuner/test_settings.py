@@ -113,6 +113,7 @@ def test_narrowing_moves_the_baseline_into_the_space_and_says_so():
 def test_a_parameter_that_the_baseline_leaves_inactive_is_tried_with_its_parent():
     own = space_of(settings("baseline=original"), "jssp")
     assert own.moved(own.baseline, "epsilon", 0.3).active["epsilon"] == 0.3
+    assert own.moved(own.configure({"strategy": "ucb1"}), "epsilon", 0.3).active["epsilon"] == 0.3
     assert own.moved(own.baseline, "rating_average_length", 9).active["fixed_alpha"] == 0
 
 

@@ -117,7 +117,7 @@ def _p_value(model: Model, name: str) -> float:
     curve, names = model.curves.by_name[name], list(model.curves.by_name)
     pairs = [at for at, pair in enumerate(model.pairs, model.curves.width) if names.index(name) in pair]
     columns = [*range(curve.columns.start, curve.columns.stop), *pairs]
-    mean, covariance = model.unprejudiced[columns], model.covariance[np.ix_(columns, columns)]
+    mean, covariance = model.measured[0][columns], model.measured[1][np.ix_(columns, columns)]
     statistic = mean @ np.linalg.solve(covariance, mean)
     return float(chdtrc(np.linalg.matrix_rank(curve.basis) + len(pairs), statistic))
 

@@ -28,6 +28,7 @@ NO_NOISE = 1e-6  # a variance
 CRASH = 2  # as `is_floor` of a run
 _OFFSET_SPREAD = 1.0
 _SLOPE, _PAIR = 0.4, 0.4  # their spreads before any run, as shares of the curves' own
+_STEEP = 0.4  # for each power of ten; the runs may raise a slope's spread to this
 _PAIRED = 6  # parameters
 _BELIEF = 1.0  # the degrees of freedom of a spread's prior
 _USUAL_NOISE, _NOISE_BELIEF = 0.3**2, 3
@@ -81,7 +82,8 @@ class Model:
     covariance: Floats
     pairs: list[tuple[int, int]] = field(default_factory=list)  # positions among the parameters
     centre: Floats = field(default_factory=lambda: np.zeros(0))  # the mean move of each parameter
-    unprejudiced: Floats = field(default_factory=lambda: np.zeros(0))  # the mean, had nothing been known beforehand
+    # The mean, had nothing been known beforehand, and the covariance. Both are at the mean length of the runs.
+    measured: tuple[Floats, Floats] = field(default_factory=lambda: (np.zeros(0), np.zeros((0, 0))))
     offsets: Floats = field(default_factory=lambda: np.zeros(0))  # by case
     misfits: Floats = field(default_factory=lambda: np.zeros(0))  # by owner
     levels: Floats = field(default_factory=lambda: np.zeros(0))  # by owner: its loss, with its misfit
@@ -94,7 +96,7 @@ class Model:
     @classmethod
     def before_any_run(cls, curves: Curves) -> "Model":
         spreads = np.concatenate([np.full(len(own.known), own.spread) for own in curves.by_name.values()])
-        return cls(curves, curves.known, np.diag(spreads**2), unprejudiced=np.zeros(curves.width))
+        return cls(curves, curves.known, np.diag(spreads**2), measured=(np.zeros(curves.width), np.diag(spreads**2)))
 
     @property
     def is_noisy(self) -> bool:
@@ -198,15 +200,17 @@ class _Regression:
             key: math.sqrt(((change[at] ** 2).sum() + _BELIEF * usual**2) / (max(determined[at].sum(), 0) + _BELIEF))
             for key, (at, usual) in groups.items()
         }
+        for key in [key for key in spreads if key[-1] == ""]:  # or two slopes that cancel could grow without end
+            spreads[key] = min(spreads[key], max(groups[key][1], _STEEP))
         noise, misfit = _variances((runs.loss - smooth)[~floor | (runs.loss > smooth)], determined.sum(), repeats)
-        reached = self._reached(mean)
+        reached, middle = self._reached(mean), self._at(np.full(self._curves.width, runs.length.mean()))
         return replace(
             model,
             mean=reached @ mean,
             covariance=reached @ (reached @ covariance).T,
             pairs=self._pairs,
             centre=self._centre,
-            unprejudiced=reached @ (mean - covariance @ (self._known / prior)),
+            measured=(middle @ (mean - covariance @ (self._known / prior)), middle @ (middle @ covariance).T),
             offsets=mean[self._cases],
             misfits=misfits,
             levels=basis[own, self._levels] @ (reached @ mean)

@@ -45,7 +45,9 @@ def test_the_planted_optimum_is_found_and_the_runner_sees_nothing_illegal(
     for slow in ("annotate_stage", "annotate_studies"):
         monkeypatch.setattr(f"tuner.driver.commands.{slow}", lambda *_: None)
     monkeypatch.setattr("tuner.stages.search_stages._MOST_TRIALS", 40)
-    path = write_scenario(tmp_path, planted(offset) + "echo 0.01", "maxExperiments = 500", instances=18)
+    (tmp_path / "names.txt").write_text("".join(f"case{number}\n" for number in range(18)))
+    options = 'maxExperiments = 500; trainInstancesDir = ""; trainInstancesFile = "names.txt"'
+    path = write_scenario(tmp_path, planted(offset) + "echo 0.01", options, instances=0)
     assert tune(path) == 0
     found, sent = best(tmp_path), [" ".join(call[4:]).replace("=", " ").split() for call in calls(tmp_path)]
     params = found["params"]

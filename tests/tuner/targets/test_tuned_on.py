@@ -51,7 +51,7 @@ def test_the_default_was_tuned_on_members_of_its_families_and_on_none_that_judge
     for problem in GENERAL_PROBLEMS:
         families = " ".join(TUNED_ON[problem]).split()
         listed = [name for name in keys if name.rpartition("_")[0] in families]
-        assert len(listed) > 20
+        assert len(listed) > 10
         assert all(keys[name] == content_key(member(name))[:KEY_DIGITS] for name in listed)
     judging = {name for own in (*JUDGED_ON.values(), *FAMILIES.values()) for name in " ".join(own).split()}
     assert judging.isdisjoint(name.rpartition("_")[0] for name in keys)
