@@ -66,15 +66,15 @@ def learn(part: str, out: Path, workers: int) -> dict[str, Any]:
         members = [family(number) for family in families for number in _MEMBERS]
         keys += [f"instances={save_instances(members, out / 'instances', print)}", f"workers={workers}"]
     run_python("-m", "tuner.run", "stage=tuning", "objective=solve", "cases.eval=1", "evaluation.seeds=0", *keys)
-    return learnt(out, problem, has_presets=False)
+    return learnt(out, problem)
 
 
-def learnt(out: Path, problem: str, has_presets: bool) -> dict[str, Any]:
-    """The winner serves as a preset for a target that has none of its own."""
+def learnt(out: Path, problem: str) -> dict[str, Any]:
+    """The winner serves as a preset if its lead is clear."""
     findings, effects = read_snapshot(out).problems[problem].findings, defaultdict(list)
     for point in findings["responses"]:
         effects[point["parameter"]].append([point["value"], round(math.log(point["cost"] or 1), 3)])
-    is_preset = not has_presets and (findings["winner"]["high"] or 1) < 1
+    is_preset = (findings["winner"]["high"] or 1) < 1
     return {"winner": findings["winner"]["changes"] if is_preset else {}, "effects": effects}
 
 

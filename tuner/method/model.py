@@ -204,18 +204,17 @@ class _Regression:
             spreads[key] = min(spreads[key], max(groups[key][1], _STEEP))
         noise, misfit = _variances((runs.loss - smooth)[~floor | (runs.loss > smooth)], determined.sum(), repeats)
         reached, middle = self._reached(mean), self._at(np.full(self._curves.width, runs.length.mean()))
+        weights = reached @ mean
         return replace(
             model,
-            mean=reached @ mean,
+            mean=weights,
             covariance=reached @ (reached @ covariance).T,
             pairs=self._pairs,
             centre=self._centre,
             measured=(middle @ (mean - covariance @ (self._known / prior)), middle @ (middle @ covariance).T),
             offsets=mean[self._cases],
             misfits=misfits,
-            levels=basis[own, self._levels] @ (reached @ mean)
-            + misfits
-            - misfits[0],  # the baseline is the first owner
+            levels=basis[own, self._levels] @ weights + misfits - misfits[0],  # the baseline is the first owner
             has_slopes=self._has_slopes,
             noise=noise,
             misfit=misfit,

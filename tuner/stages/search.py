@@ -44,7 +44,8 @@ class Search:
         self.crashed: set[Configuration] = set()
         self._full = float(np.quantile([case.usual_work for case in cases.eval], 0.75))
         # Within a tier, a longer case is only another instance, and that must not pass for the effect of length.
-        self._lengths = {case.key: fmean(c.usual_work for c in own) for own in cases.dev.values() for case in own}
+        usual = {tier: fmean(case.usual_work for case in own) for tier, own in cases.dev.items() if own}
+        self._lengths = {case.key: usual[tier] for tier, own in cases.dev.items() for case in own}
         self._orders = {tier: context.shuffled(own, "search") for tier, own in cases.dev.items()}
         self._references: dict[CaseKey, _Reference] = {}
         self._first_runs: dict[CaseKey, asyncio.Future[Answer]] = {}
