@@ -134,3 +134,10 @@ def test_a_loss_that_shrinks_with_the_length_of_the_run_is_not_taken_for_a_gain(
         row for row in study.findings["responses"] if (row["parameter"], row["value"]) == ("use_nogoods", False)
     )
     assert without["cost"] > 1.2
+
+
+def test_tuning_for_solves_does_not_spend_its_share_on_the_few_longest_instances(tmp_path):
+    sizes = ["cases.dev=40", "tiers.easy=1e8", "tiers.medium=3e8", "tiers.hard=3e9", "time_limit=10s", "max_time=10m"]
+    study = simulated(tmp_path, SyntheticSolver(solve_work=6e8), "objective=solve", *sizes, instances=60)
+    stage, usual = study.findings["stages"]["tuning"], study.findings["setup"]["tiers"]["hard"] / 1e9
+    assert stage["cpu_seconds"] / stage["runs"] < 0.6 * usual

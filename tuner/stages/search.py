@@ -52,6 +52,7 @@ class Search:
         self._finished = defaultdict[CaseKey, list[int]](list)  # their work, in order
         self._failing: set[CaseKey] = set()
         self._visits, self._visited = Counter[CaseKey](), defaultdict[Configuration, set[CaseKey]](set)
+        self._dealt = {tier: Counter[CaseKey]() for tier in cases.dev}
         self._model, self._fitted = Model.before_any_run(self.seen.curves), 0
         self._leader: Configuration | None = None
         self._load()
@@ -96,7 +97,8 @@ class Search:
     def deal(self, configuration: Configuration, tier: str, runs: int) -> list[Case]:
         """The least used of the cases that are in play. With one seed for each, none is dealt to anybody twice.
 
-        A long run tells no more than a short one, so a case is used less by the root of its length.
+        A long run tells no more than a short one, so a case is used less by the root of its length. Only the use in
+        this tier counts, or a tier that shares its easy cases with an earlier one would run nothing but its longest.
         """
         order = [case for case in self._orders[tier] if case.key not in self._failing]
         if not order:
@@ -105,10 +107,11 @@ class Search:
         if order[0].seeding == "fixed":
             playing = [case for case in playing if case.key not in self._visited[configuration]]
             runs = min(runs, len(playing))
-        dealt: list[Case] = []
+        dealt, uses = list[Case](), self._dealt[tier]
         while len(dealt) < runs:
             free = [case for case in playing if case.seeding != "fixed" or case not in dealt]
-            dealt.append(min(free, key=lambda case: self._visits[case.key] ** 2 * max(case.usual_work, 1)))
+            dealt.append(min(free, key=lambda case: uses[case.key] ** 2 * max(case.usual_work, 1)))
+            uses[dealt[-1].key] += 1
             self._visits[dealt[-1].key] += 1
         self._visited[configuration].update(case.key for case in dealt)
         return dealt
