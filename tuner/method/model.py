@@ -159,6 +159,18 @@ def cautious(seen: Observations, model: Model, tested: str | None = None) -> Mod
     return model
 
 
+class _Group(NamedTuple):
+    """Weights that share a spread."""
+
+    columns: slice
+    usual: float  # what that is thought to be before their own runs
+    most: float = math.inf
+
+    def learnt(self, changes: Floats, determined: Floats) -> float:
+        squares = (changes[self.columns] ** 2).sum() + _BELIEF * self.usual**2
+        return min(math.sqrt(squares / (max(determined[self.columns].sum(), 0) + _BELIEF)), self.most)
+
+
 class _Regression:
     """A run is linear in its case's offset and its configuration's level and slope, and those are in the weights."""
 
@@ -182,8 +194,8 @@ class _Regression:
         runs, design, basis, own = self._runs, self._design, self._basis, self._owners
         groups, floor = self._groups(model), runs.is_floor > 0
         prior = np.full(basis.shape[1], _OFFSET_SPREAD**2)
-        for key, (columns, usual) in groups.items():
-            prior[columns] = model.spreads.get(key, usual) ** 2
+        for key, group in groups.items():
+            prior[group.columns] = model.spreads.get(key, group.usual) ** 2
         loss, weight = runs.loss.copy(), np.full(len(runs.loss), 1 / model.noise)
         loss[floor], weight[floor] = _above(loss[floor], model.fitted[floor], math.sqrt(model.noise + model.misfit))
 
@@ -196,12 +208,7 @@ class _Regression:
         misfits, smooth = kept * (sums[own] - shared.T @ (basis @ mean)), design @ (basis @ mean)
 
         determined, change = 1 - np.diag(covariance) / prior, mean - self._known
-        spreads = {
-            key: math.sqrt(((change[at] ** 2).sum() + _BELIEF * usual**2) / (max(determined[at].sum(), 0) + _BELIEF))
-            for key, (at, usual) in groups.items()
-        }
-        for key in [key for key in spreads if key[-1] == ""]:  # or two slopes that cancel could grow without end
-            spreads[key] = min(spreads[key], max(groups[key][1], _STEEP))
+        spreads = {key: group.learnt(change, determined) for key, group in groups.items()}
         noise, misfit = _variances((runs.loss - smooth)[~floor | (runs.loss > smooth)], determined.sum(), repeats)
         reached, middle = self._reached(mean), self._at(np.full(self._curves.width, runs.length.mean()))
         weights = reached @ mean
@@ -236,15 +243,17 @@ class _Regression:
                 lengths[curve.columns] = 0
         return self._at(lengths)
 
-    def _groups(self, model: Model) -> dict[tuple[str, ...], tuple[slice, float]]:
-        """The weights that share a spread, and what that is thought to be before their own runs."""
+    def _groups(self, model: Model) -> dict[tuple[str, ...], _Group]:
         curves, first = self._curves.by_name, self._levels.stop
-        groups: dict[tuple[str, ...], tuple[slice, float]] = {(n,): (c.columns, c.spread) for n, c in curves.items()}
+        groups: dict[tuple[str, ...], _Group] = {("curve", n): _Group(c.columns, c.spread) for n, c in curves.items()}
         names, sizes = list(curves), _sizes(model)
         for column, (one, other) in enumerate(self._pairs, self._curves.width):
-            groups[names[one], names[other]] = slice(column, column + 1), _PAIR * min(sizes[one], sizes[other])
+            usual = _PAIR * min(sizes[one], sizes[other])
+            groups["pair", names[one], names[other]] = _Group(slice(column, column + 1), usual)
         for (name, curve), size in zip(curves.items(), sizes, strict=True) if self._has_slopes else ():
-            groups[name, ""] = slice(first + curve.columns.start, first + curve.columns.stop), _SLOPE * size
+            columns = slice(first + curve.columns.start, first + curve.columns.stop)
+            # With no ceiling, two slopes that cancel could grow without end.
+            groups["slope", name] = _Group(columns, _SLOPE * size, most=max(_SLOPE * size, _STEEP))
         return groups
 
 
@@ -254,7 +263,7 @@ def _products(moves: Floats, centre: Floats, pairs: list[tuple[int, int]]) -> li
 
 
 def _sizes(model: Model) -> list[float]:
-    return [model.spreads.get((name,), curve.spread) for name, curve in model.curves.by_name.items()]
+    return [model.spreads.get(("curve", name), curve.spread) for name, curve in model.curves.by_name.items()]
 
 
 def _largest_pairs(model: Model) -> list[tuple[int, int]]:

@@ -62,6 +62,11 @@ def test_an_effect_is_predicted_at_the_users_length_from_shorter_runs():
     assert predicted(model, method="beam") == pytest.approx(0.3, abs=0.1)
 
 
+def test_the_runs_raise_the_spread_of_a_slope_only_so_far():
+    model = fitted(lambda values, length: 3 * length * (values["method"] == "beam"), lengths=(-1, 0))
+    assert model.spreads["slope", "x"] < 0.1 < model.spreads["slope", "method"] <= 0.4
+
+
 def test_an_interaction_moves_the_optimum():
     def loss(values, _):
         return 4 * (values["x"] - 0.8) ** 2 + 4 * (values["y"] - values["x"]) ** 2
