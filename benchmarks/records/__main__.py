@@ -15,18 +15,19 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from benchmarks import command
-from benchmarks.journal import Journal
-from benchmarks.output import print_setting
+from benchmarks.output import print_setting, print_table
 from benchmarks.processes import new_pool
 from benchmarks.public_data import PublicData
 from benchmarks.records.attempts import Attempt, Job, execute
 from benchmarks.records.open_instances import FAMILIES, Open, open_instances
-from benchmarks.records.outlook import Outlook
-from benchmarks.records.schedules import Hope, minimise
+from benchmarks.records.schedules import minimise
 from benchmarks.records.settings import Settings
-from benchmarks.records.sweep import Prospect, recall, sweep
+from benchmarks.records.standing import HEADER, Standing
+from benchmarks.records.sweep import sweep
 from benchmarks.records.table import write_schedule, write_table
 from tuner.execution.pool import usable_cores
+
+_WORKERS = {"bounds": execute, "schedules": minimise}
 
 
 def tune(data: PublicData, chosen: Mapping[str, Open], options: argparse.Namespace) -> list[str]:
@@ -38,33 +39,26 @@ def tune(data: PublicData, chosen: Mapping[str, Open], options: argparse.Namespa
 
 
 def attack(data: PublicData, chosen: Mapping[str, Open], options: argparse.Namespace) -> list[str]:
-    out, is_proving, settings = options.out, options.goal == "bounds", Settings(options.out)
-    outlooks = {name: Outlook(known, settings.changes_for(known)) for name, known in open_instances().items()}
-    recall(journal := Journal(out / "journal.jsonl"), outlooks)
-    prospects: dict[str, Prospect] = {name: outlooks[name] if is_proving else Hope(own) for name, own in chosen.items()}
-    if not is_proving:
-        recall(journal := Journal(out / "schedules.jsonl"), prospects)
+    out, standing = options.out, Standing(options.out)
+    journal, prospects = standing.journals[options.goal], standing.prospects[options.goal]
 
     def job_for(attempt: Attempt) -> Job:
         return Job(attempt, chosen[attempt.name], data.row(attempt.name).path.resolve(), out / "certificates")
 
     crashes = []
-    write_table(out, outlooks.values())
-    with new_pool(execute if is_proving else minimise, options.workers) as pool:
-        for attempt, record in sweep(prospects, job_for, pool, journal, options.seconds):
+    write_table(out, standing.outlooks.values())
+    with new_pool(_WORKERS[options.goal], options.workers) as pool:
+        attempts = sweep({name: prospects[name] for name in chosen}, job_for, pool, journal, options.seconds)
+        for attempt, record in attempts:
             if record["status"] == "crashed":
                 crashes.append((attempt, record))
             elif "starts" in record and write_schedule(out / "schedules", chosen[attempt.name], record):
                 print(f"{attempt.name}: a schedule of makespan {record['makespan']}", flush=True)
             elif "sha256" in record and not record["fault"]:
-                print(f"{attempt.name}: lower bound {outlooks[attempt.name].target}", flush=True)
-            if record["status"] in ("feasible", "infeasible"):
-                write_table(out, outlooks.values())
-    raised = sum(outlooks[name].record is not None for name in chosen)
-    closed = sum(outlooks[name].is_closed for name in chosen)
-    spent = sum(own["seconds"] + own.get("check_seconds", 0) for (name, *_), own in journal.items() if name in chosen)
-    print(f"Of {len(chosen)} instances, {raised} have a certified bound above the published one; {closed} are closed.")
-    print(f"All starts for their {options.goal} have taken {spent / 60:.0f} minutes of CPU time.")
+                print(f"{attempt.name}: lower bound {standing.outlooks[attempt.name].target}", flush=True)
+            write_table(out, standing.outlooks.values())
+    problems = dict.fromkeys(known.problem for known in chosen.values())
+    print_table("What all starts so far have found", HEADER, [standing.row(problem) for problem in problems])
     faulty = [(key, record) for key, record in (*journal.items(), *crashes) if record.get("fault")]
     return [f"{name} at {bound}: {record['fault']}" for (name, bound, *_), record in faulty]
 
@@ -73,7 +67,7 @@ def main() -> list[str]:
     parser = command.new_parser(__doc__)
     parser.add_argument("out", type=lambda text: Path(text).resolve(), help="a folder")
     command.add_parts(parser, list(FAMILIES))
-    parser.add_argument("--goal", choices=("settings", "bounds", "schedules"), default="bounds", help="see above")
+    parser.add_argument("--goal", choices=("settings", *_WORKERS), default="bounds", help="see above")
     parser.add_argument("--seconds", type=command.seconds, default=3600, help="of this start, by the clock")
     parser.add_argument("--workers", type=command.count, default=usable_cores(), help="processes, one core each")
     options = parser.parse_args()

@@ -25,7 +25,7 @@ class Outlook:
     proofs: dict[int, int] = field(default_factory=dict)  # work, by bound
     failures: dict[tuple[str, int], int] = field(default_factory=dict)  # work, by the changes and the bound
     record: tuple[Attempt, Record] | None = None  # the highest certified bound
-    has_schedule: bool = False  # within a bound that it tried to refute
+    makespan: int | None = None  # of our best schedule
     is_given_up: bool = False
 
     @property
@@ -34,8 +34,15 @@ class Outlook:
         return self.published.lower if self.record is None else (self.record[0].bound or 0) + 1
 
     @property
+    def upper(self) -> int:
+        return min(self.published.upper, self.makespan or self.published.upper)
+
+    @property
     def is_closed(self) -> bool:
-        return self.has_schedule or self.target == self.published.upper
+        return self.target == self.upper
+
+    def note_schedule(self, makespan: int) -> None:
+        self.makespan = min(makespan, self.makespan or makespan)
 
     def note(self, attempt: Attempt, record: Record) -> None:
         if record.get("fault") or record.get("limit") == "memory":
@@ -47,8 +54,7 @@ class Outlook:
             key = json.dumps(attempt.changes), attempt.bound
             self.failures[key] = max(record["work"], self.failures.get(key, 0))
         elif record["status"] == "feasible":
-            self.has_schedule = attempt.bound == self.target
-            self.is_given_up = True
+            self.note_schedule(record["makespan"])
         else:
             self.proofs[attempt.bound] = record["work"]
             if attempt.bound >= self.target:
@@ -64,7 +70,7 @@ class Outlook:
         work = max(PATIENCE * math.exp(self._log_forecast(bound)), GROWTH * self._failed().get(bound, 0), FIRST_WORK)
         price = min(
             self._log_cost(self.target) - math.log(RAISING_AGAIN_WORTH if self.record else 1),
-            self._log_cost(self.published.upper - 1) - math.log(CLOSING_WORTH),
+            self._log_cost(self.upper - 1) - math.log(CLOSING_WORTH),
         )
         return price, Attempt(self.published.name, bound, int(work), self.changes)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.journal import Record
 from benchmarks.records.attempts import Attempt, Job
-from benchmarks.records.open_instances import Open
+from benchmarks.records.outlook import Outlook
 from instances import load
 from solver import solve
 
@@ -17,28 +17,28 @@ _POWER = 4  # the work is taken to grow by this power of how far the gap to the 
 
 @dataclass
 class Hope:
-    """An instance's best schedule so far. An attempt's `bound` is the makespan that would be a record."""
+    """How near an instance is to a shorter schedule. An attempt's `bound` is one below the best published makespan."""
 
-    published: Open
-    makespan: int | None = None
+    outlook: Outlook
     work: int = 0  # of the longest attempt
     is_over: bool = False
 
     def note(self, attempt: Attempt, record: Record) -> None:
-        self.is_over |= record["status"] != "feasible"
-        if "makespan" in record:
-            self.makespan = min(record["makespan"], self.makespan or record["makespan"])
+        self.is_over |= record["status"] != "feasible" or "fault" in record
         self.work = max(self.work, attempt.work_limit)
+        if "fault" not in record:
+            self.outlook.note_schedule(record["makespan"])
 
     def next_attempt(self) -> tuple[float, Attempt] | None:
         """With the logarithm of the work that a record is expected to take."""
-        name, _, lower, upper, _ = self.published
-        if self.is_over:
+        outlook = self.outlook
+        if self.is_over or outlook.is_closed:
             return None
-        if self.makespan is None:
-            return 0, Attempt(name, upper - 1, _FIRST_WORK, {})
-        shrinking = (self.makespan - lower) / (min(upper, self.makespan) - lower - 0.5)
-        return math.log(self.work) + _POWER * math.log(shrinking), Attempt(name, upper - 1, _GROWTH * self.work, {})
+        attempt = Attempt(outlook.published.name, outlook.published.upper - 1, _GROWTH * self.work or _FIRST_WORK, {})
+        if not self.work or outlook.makespan is None:
+            return 0, attempt
+        shrinking = (outlook.makespan - outlook.target) / (outlook.upper - outlook.target - 0.5)
+        return math.log(self.work) + _POWER * math.log(shrinking), attempt
 
 
 def minimise(_: Mapping[str, Any], job: Job) -> Record:

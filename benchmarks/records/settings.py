@@ -27,6 +27,10 @@ class Settings:
             return dict(tuned["changes"])
         return _changes(Params.preset(DEFAULT_PRESET, known.problem), known.problem)
 
+    def seconds(self, family: str) -> float:
+        """Of CPU time, that its study took."""
+        return float((self._journal.get([family]) or {}).get("seconds", 0))
+
     def tune(self, family: str, members: Sequence[Instance], seconds: float, workers: int) -> Record:
         """It takes the winner, confirmed or not, since a certificate shows what it was worth."""
         out, problem = self._out / "studies" / family, members[0].problem

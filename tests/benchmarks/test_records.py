@@ -4,16 +4,16 @@ import csv
 import hashlib
 import json
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
-from benchmarks.journal import Journal
 from benchmarks.records.attempts import FIRST_WORK, Attempt, Job, execute
 from benchmarks.records.open_instances import FAMILIES, Open, open_instances
 from benchmarks.records.outlook import Outlook
 from benchmarks.records.schedules import Hope, minimise
-from benchmarks.records.sweep import recall
+from benchmarks.records.standing import Standing
 from benchmarks.records.table import write_schedule, write_table
 from instances import load
 from solver import check_schedule
@@ -36,10 +36,9 @@ def test_the_command_in_the_table_writes_the_certificate_that_was_checked(tmp_pa
 
 
 def test_the_shipped_table_is_that_of_the_shipped_journal(tmp_path):
-    (tmp_path / "journal").write_bytes((RESULTS / "journal.jsonl").read_bytes())
-    outlooks = {name: Outlook(known) for name, known in open_instances().items()}
-    recall(Journal(tmp_path / "journal"), outlooks)
-    write_table(tmp_path, outlooks.values())
+    for journal in RESULTS.glob("*.jsonl"):
+        shutil.copy(journal, tmp_path)
+    write_table(tmp_path, Standing(tmp_path).outlooks.values())
     assert (tmp_path / "records.csv").read_text() == (RESULTS / "records.csv").read_text()
 
 
@@ -60,11 +59,20 @@ def test_an_instance_climbs_again_once_its_family_has_new_settings():
 @pytest.mark.slow
 def test_a_schedule_below_the_best_known_is_kept_and_only_a_shorter_one_replaces_it(tmp_path):
     name = "flex5x4_a20_v50_1"
-    hope = Hope(known := Open(name, "flexible", 1, 5000, "made up"))
+    hope = Hope(Outlook(known := Open(name, "flexible", 1, 5000, "made up")))
     attempt = hope.next_attempt()[1]
     hope.note(attempt, record := minimise({}, Job(attempt, known, name, tmp_path)))
     assert hope.next_attempt() is None
     assert write_schedule(tmp_path, known, record)
     assert not write_schedule(tmp_path, known, record | {"makespan": 4000})
     kept = json.loads((tmp_path / f"{name}.json").read_text())
-    assert check_schedule(load(name), kept["starts"], modes=kept["modes"]) == kept["makespan"] == hope.makespan
+    assert check_schedule(load(name), kept["starts"], modes=kept["modes"]) == kept["makespan"] == hope.outlook.upper
+
+
+def test_a_schedule_that_meets_a_certified_bound_closes_the_instance_for_both_goals():
+    hope = Hope(outlook := Outlook(Open("ta01", "jssp", 1190, 1240, "made up")))
+    outlook.note(Attempt("ta01", 1230, FIRST_WORK, {}), {"status": "infeasible", "work": 1})
+    hope.note(hope.next_attempt()[1], {"status": "feasible", "makespan": 1232})
+    assert (outlook.upper, outlook.is_closed) == (1232, False)
+    hope.note(hope.next_attempt()[1], {"status": "feasible", "makespan": 1231})
+    assert (outlook.is_closed, outlook.next_attempt(), hope.next_attempt()) == (True, None, None)
