@@ -1,4 +1,4 @@
-"""Turns the lists from which users build an instance into the arrays of `Instance`."""
+"""Turns the lists that users pass, and the tables that readers find, into the arrays of `Instance`."""
 
 import reprlib
 from collections.abc import Mapping
@@ -9,11 +9,11 @@ import numpy as np
 from instances.arrays import as_list, whole_numbers, whole_rows
 from instances.errors import InputError
 from instances.features import LINK_KINDS, Link, checked_groups
-from instances.graph import Ints
+from instances.graph import Ints, job_order
 from instances.limits import MAX_RESOURCES, MAX_TASKS, NO_DEADLINE, check_limit
 
 
-def mode_arrays(modes: Any) -> dict[str, Ints]:
+def mode_arrays(modes: Any) -> dict[str, Any]:
     """From each task's list of (duration, {resource: demand})."""
     tasks: list[int] = []
     durations, usage = [], []
@@ -35,7 +35,7 @@ def mode_arrays(modes: Any) -> dict[str, Ints]:
     }
 
 
-def checked_routes(jobs: Any) -> list[list[Any]]:
+def _checked_routes(jobs: Any) -> list[list[Any]]:
     routes = [as_list(route, f"jobs[{job}]") for job, route in enumerate(as_list(jobs, "jobs"))]
     lengths = [len(route) for route in routes]
     check_limit(sum(lengths), MAX_TASKS, "the number of tasks")
@@ -44,30 +44,60 @@ def checked_routes(jobs: Any) -> list[list[Any]]:
     return routes
 
 
-def route_arrays(jobs: Any, machines: Any) -> tuple[dict[str, Ints], list[int]]:
-    """From each job's operations, each a list of (machine, duration). Also how many operations each job has."""
-    routes = checked_routes(jobs)
-    lengths = [len(route) for route in routes]
-    options = []
+def shop_arrays(lengths: list[int], machine_of: Ints, durations: Ints, machines: int) -> dict[str, Any]:
+    """`lengths` counts each job's operations. The two arrays list the modes, job by job."""
+    check_limit(machines, MAX_RESOURCES, "the number of machines")
+    jobs, modes = np.arange(len(lengths)).repeat(lengths), np.arange(len(durations))
+    return {
+        "durations": durations,
+        "precedences": job_order(jobs),
+        "capacities": np.ones(max(machines, 1), np.int64),
+        "usage": np.column_stack([modes, machine_of, np.ones_like(modes)]),
+        "jobs": jobs,
+    }
+
+
+def job_shop_arrays(jobs: Any, machines: Any) -> tuple[dict[str, Any], list[int]]:
+    """From each job's (machine, duration) pairs. Also how many operations each job has."""
+    routes = _checked_routes(jobs)
+    return _from_pairs(routes, [whole_rows(route, 2, f"jobs[{job}]") for job, route in enumerate(routes)], machines)
+
+
+def flexible_arrays(jobs: Any, machines: Any) -> tuple[dict[str, Any], list[int]]:
+    """The same, where each operation is a list of such pairs."""
+    routes, options = _checked_routes(jobs), []
     for job, route in enumerate(routes):
         for step, operation in enumerate(route):
             options.append(whole_rows(operation, 2, f"jobs[{job}][{step}]"))
             if not len(options[-1]):
                 raise InputError(f"jobs[{job}][{step}] has no machine")
-    machine_of, durations = np.concatenate(options).T
+    arrays, lengths = _from_pairs(routes, options, machines)
+    return arrays | {"mode_tasks": np.arange(len(options)).repeat([len(own) for own in options])}, lengths
+
+
+def _from_pairs(routes: list[list[Any]], pairs: list[Ints], machines: Any) -> tuple[dict[str, Any], list[int]]:
+    machine_of, durations = np.concatenate(pairs).T
     count = int(machine_of.max() + 1 if machines is None else whole_numbers([machines], "machines")[0])
-    check_limit(count, MAX_RESOURCES, "the number of machines")
-    arrays = {
-        "mode_tasks": np.arange(len(options)).repeat([len(own) for own in options]),
-        "durations": durations,
-        "usage": np.column_stack([np.arange(len(durations)), machine_of, np.ones_like(durations)]),
-        "capacities": np.ones(max(count, 1), np.int64),
-        "jobs": np.arange(len(routes)).repeat(lengths),
-    }
-    return arrays, lengths
+    lengths = [len(route) for route in routes]
+    return shop_arrays(lengths, machine_of, durations, count), lengths
 
 
-def open_shop_arrays(durations: Any) -> dict[str, Ints]:
+def project_arrays(durations: Any, demands: Any, capacities: Any, successors: Any) -> dict[str, Any]:
+    times, limits = whole_numbers(durations, "durations"), whole_numbers(capacities, "capacities")
+    table = whole_rows(demands, len(limits), "demands")
+    if len(table) != len(times):
+        raise InputError(f"demands must have a row for each of the {len(times)} tasks, not {len(table)}")
+    precedences = precedence_rows(as_list(successors, "successors"), len(times))
+    return {"durations": times, "precedences": precedences, "capacities": limits, "usage": usage_rows(table)}
+
+
+def usage_rows(demands: Ints) -> Ints:
+    """From a table of demands by mode and resource."""
+    mode, resource = np.nonzero(demands)
+    return np.column_stack([mode, resource, demands[mode, resource]])
+
+
+def open_shop_arrays(durations: Any) -> dict[str, Any]:
     """A job is one more machine, after the real ones, since it does one operation at a time."""
     rows = as_list(durations, "durations")
     machines = len(as_list(rows[0], "durations[0]")) if rows else 0
@@ -77,6 +107,7 @@ def open_shop_arrays(durations: Any) -> dict[str, Ints]:
     resources = np.column_stack([machine_of, machines + jobs]).ravel()
     return {
         "durations": table.ravel(),
+        "precedences": np.zeros((0, 2), np.int64),
         "usage": np.column_stack([tasks.repeat(2), resources, np.ones_like(resources)]),
         "capacities": np.ones(machines + len(table), np.int64),
         "jobs": jobs,

@@ -1,7 +1,8 @@
-"""Orders and cycles in a precedence graph."""
+"""A precedence graph: its rows, its order and its cycles."""
 
 import heapq
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,23 @@ def successor_lists(tasks: int, precedences: Ints) -> list[list[int]]:
     for before, after in zip(precedences[:, 0].tolist(), precedences[:, 1].tolist(), strict=True):
         successors[before].append(after)
     return successors
+
+
+def job_order(jobs: Ints) -> Ints:
+    """The precedences that put each job's tasks one after another."""
+    followed = np.flatnonzero(jobs[:-1] == jobs[1:])
+    return np.column_stack([followed, followed + 1])
+
+
+def precedences_of(successors: Sequence[Sequence[int]], first_id: int) -> Ints:
+    """From each task's successors, which are numbered from `first_id`."""
+    before = np.arange(len(successors)).repeat([len(own) for own in successors])
+    return np.column_stack([before, np.fromiter(chain.from_iterable(successors), np.int64) - first_id])
+
+
+def sorted_distinct(precedences: Ints, tasks: int) -> Ints:
+    codes = np.sort(precedences[:, 0] * tasks + precedences[:, 1])
+    return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], tasks))
 
 
 def _find_cycle(precedences: Ints, waiting: list[int]) -> list[int]:

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from instances import building, features, objectives, validation
-from instances.arrays import as_list, whole_array, whole_numbers, whole_rows
+from instances.arrays import as_list, whole_array
 from instances.breaks import checked_breaks, checked_pauses
 from instances.errors import InputError
-from instances.graph import Ints, topological_order
+from instances.graph import Ints, job_order, sorted_distinct, topological_order
 from instances.labels import Labels, Time
-from instances.limits import MAX_COST, MAX_HORIZON, MAX_RESOURCES, NO_DEADLINE, check_limit
+from instances.limits import MAX_COST, MAX_HORIZON, NO_DEADLINE, check_limit
 from instances.objectives import Objective
 from instances.problems import GENERAL_PROBLEMS, Problem, require_problem
 from instances.reading import AS_IT_IS, Reading
 
 _WIDTHS = {"precedences": 2, "usage": 3, "links": 5, "setups": 4, "breaks": 3}  # the other arrays are flat
-_ARRAYS = ("durations", "capacities", "precedences", "usage")
+REQUIRED_ARRAYS = ("durations", "capacities", "precedences", "usage")
 _FEATURES = ("mode_tasks", "links", "consumables", "families", "setups")
 _JOB_ARRAYS = ("due_dates", "weights", "job_releases")
 OPTIONAL_ARRAYS = ("jobs", "releases", "deadlines", *_FEATURES, *_JOB_ARRAYS, "breaks", "pauses")
@@ -72,13 +72,13 @@ class Instance:
 
     def __post_init__(self, first_id: int) -> None:
         require_problem(self.problem)
-        for key in (*_ARRAYS, *(key for key in OPTIONAL_ARRAYS if getattr(self, key) is not None)):
+        for key in (*REQUIRED_ARRAYS, *(key for key in OPTIONAL_ARRAYS if getattr(self, key) is not None)):
             object.__setattr__(self, key, whole_array(getattr(self, key), _WIDTHS.get(key), key))
         vars(self).update(mode_tasks=features.checked_mode_tasks(self.mode_tasks, self.modes))
         validation.check_durations(self.durations, self.mode_tasks, first_id)
         validation.check_resources(self.capacities, self.usage, self.mode_tasks, first_id)
         validation.check_precedences(self.precedences, self.tasks, first_id)
-        precedences = _sorted_distinct(self.precedences, self.tasks)
+        precedences = sorted_distinct(self.precedences, self.tasks)
         order = topological_order(self.tasks, precedences, first_id, self.labels.tasks)
         windows = {
             "releases": validation.checked_times(self.releases, self.tasks, 0, "release date"),
@@ -199,14 +199,9 @@ class Instance:
         `releases` and `deadlines` hold for each job a time, None, or a list of those for its tasks. Every builder also
         takes an `objective`, `due_dates` and `weights` by job, `breaks` by resource, and `pauses`.
         """
-        routes = building.checked_routes(jobs)
-        pairs = np.concatenate([whole_rows(route, 2, f"jobs[{job}]") for job, route in enumerate(routes)])
-        count = pairs[:, 0].max() + 1 if machines is None else whole_numbers([machines], "machines")[0]
-        lengths = [len(route) for route in routes]
-        windows = building.window_arrays(releases, deadlines, lengths, "jobs") | building.plant_arrays(
-            sum(lengths), **more
-        )
-        return assemble_jobshop(name, lengths, pairs[:, 0], pairs[:, 1], int(count), **windows)
+        arrays, lengths = building.job_shop_arrays(jobs, machines)
+        arrays |= building.window_arrays(releases, deadlines, lengths, "jobs")
+        return cls(name=str(name), problem="jssp", **arrays, **building.plant_arrays(sum(lengths), **more))
 
     @classmethod
     def rcpsp(
@@ -225,16 +220,10 @@ class Instance:
 
         `releases` and `deadlines` hold a time or None for each task.
         """
-        lengths, limits = whole_numbers(durations, "durations"), whole_numbers(capacities, "capacities")
-        table = whole_rows(demands, len(limits), "demands")
-        lists = [as_list(row, f"successors[{task}]") for task, row in enumerate(as_list(successors, "successors"))]
-        for what, rows in (("demands", len(table)), ("successors", len(lists))):
-            if rows != len(lengths):
-                raise InputError(f"{what} must have a row for each of the {len(lengths)} tasks, not {rows}")
-        after = whole_numbers([task for row in lists for task in row], "successors")
-        windows = building.window_arrays(releases, deadlines, [1] * len(lengths), "tasks")
-        windows |= building.plant_arrays(len(lengths), **more)
-        return assemble_rcpsp(name, lengths, table, limits, [len(row) for row in lists], after, **windows)
+        arrays = building.project_arrays(durations, demands, capacities, successors)
+        tasks = len(arrays["durations"])
+        arrays |= building.window_arrays(releases, deadlines, [1] * tasks, "tasks")
+        return cls(name=str(name), problem="rcpsp", **arrays, **building.plant_arrays(tasks, **more))
 
     @classmethod
     def flexible(
@@ -254,18 +243,16 @@ class Instance:
 
         `releases` and `deadlines` are as for `jobshop`. The rest is as for `general`, with tasks numbered job by job.
         """
-        arrays, lengths = building.route_arrays(jobs, machines)
+        arrays, lengths = building.flexible_arrays(jobs, machines)
         arrays |= building.window_arrays(releases, deadlines, lengths, "jobs")
         arrays |= building.feature_arrays(links, setups, families, sum(lengths))
-        arrays |= building.plant_arrays(sum(lengths), **more)
-        return cls(name=str(name), problem="flexible", precedences=job_order(arrays["jobs"]), **arrays)  # type: ignore[arg-type]
+        return cls(name=str(name), problem="flexible", **arrays, **building.plant_arrays(sum(lengths), **more))
 
     @classmethod
     def openshop(cls, durations: Any, *, name: str = "openshop", **more: Any) -> "Instance":
         """`durations[j][m]` is the time that job j needs on machine m. It visits the machines in any order."""
-        arrays: dict[str, Any] = building.open_shop_arrays(durations)
-        arrays |= building.plant_arrays(len(arrays["jobs"]), **more)
-        return cls(name=str(name), problem="openshop", precedences=np.zeros((0, 2), np.int64), **arrays)
+        arrays = building.open_shop_arrays(durations)
+        return cls(name=str(name), problem="openshop", **arrays, **building.plant_arrays(len(arrays["jobs"]), **more))
 
     @classmethod
     def general(
@@ -291,7 +278,7 @@ class Instance:
         by default is its own number. `successors`, `releases` and `deadlines` are as for `rcpsp`. `jobs` gives each
         task's job, for the objectives.
         """
-        arrays: dict[str, Any] = building.mode_arrays(modes)
+        arrays = building.mode_arrays(modes)
         tasks = int(arrays["mode_tasks"].max(initial=-1)) + 1
         arrays |= building.window_arrays(releases, deadlines, [1] * tasks, "tasks")
         arrays |= building.feature_arrays(links, setups, families, tasks) | building.plant_arrays(tasks, **more)
@@ -468,63 +455,9 @@ class Instance:
         return f"<Instance {self.name!r}: {self.problem}, {self.tasks} tasks, {self.resources} resources>"
 
 
-def assemble_jobshop(
-    name: str, job_lengths: Any, machine_of: Ints, durations: Ints, machines: int, **fields: Any
-) -> Instance:
-    """From flat arrays that list the tasks job by job. `fields` are further ones of `Instance`."""
-    check_limit(machines, MAX_RESOURCES, "the number of machines")
-    jobs = np.repeat(np.arange(len(job_lengths)), job_lengths)
-    tasks = np.arange(len(jobs))
-    return Instance(
-        name=str(name),
-        problem="jssp",
-        durations=durations,
-        precedences=job_order(jobs),
-        capacities=np.ones(max(machines, 1), dtype=np.int64),
-        usage=np.column_stack([tasks, machine_of, np.ones_like(tasks)]),
-        jobs=jobs,
-        **fields,
-    )
-
-
-def assemble_rcpsp(
-    name: str,
-    durations: Ints,
-    demands: Ints,
-    capacities: Ints,
-    successor_counts: Any,
-    after: Ints,
-    first_id: int = 0,
-    **fields: Any,
-) -> Instance:
-    """From a table of demands by task, and all the successor lists end to end, numbered from `first_id`."""
-    before = np.repeat(np.arange(len(durations)), np.array(successor_counts, dtype=np.int64))
-    task, resource = np.nonzero(demands)
-    return Instance(
-        name=str(name),
-        problem="rcpsp",
-        durations=durations,
-        precedences=np.column_stack([before, after - first_id]),
-        capacities=capacities,
-        usage=np.column_stack([task, resource, demands[task, resource]]),
-        first_id=first_id,
-        **fields,
-    )
-
-
 def digest(label: str, *arrays: Ints) -> str:
     """A 128-bit hash of some arrays and their shapes, the same on every platform."""
     hasher = hashlib.sha256(f"{label}{[array.shape for array in arrays]}".encode())
     for array in arrays:
         hasher.update(array.astype("<i8").tobytes())
     return hasher.hexdigest()[:32]
-
-
-def job_order(jobs: Ints) -> Ints:
-    followed = np.flatnonzero(jobs[:-1] == jobs[1:])
-    return np.column_stack([followed, followed + 1])
-
-
-def _sorted_distinct(precedences: Ints, tasks: int) -> Ints:
-    codes = np.sort(precedences[:, 0] * tasks + precedences[:, 1])
-    return np.column_stack(np.divmod(codes[np.diff(codes, prepend=-1) > 0], tasks))

@@ -7,10 +7,11 @@ from itertools import chain
 
 import numpy as np
 
+from instances.building import shop_arrays
 from instances.errors import InputError
 from instances.formats.lines import Line
 from instances.limits import MAX_TASKS, check_limit
-from instances.model import Instance, job_order
+from instances.model import Instance
 
 Job = list[list[int]]  # for each operation, its pairs end to end
 
@@ -29,16 +30,11 @@ def read_flexible(name: str, header: Line, rows: list[Line], jobs: int, machines
         if (highest := max(max(pairs[::2]) for pairs in job)) >= machines + first:
             because = "" if first else ", as machine 0 appears"
             raise row.error(f"expected a machine from {first} to {machines - 1 + first}{because}, found {highest}")
-    job_of = np.arange(jobs).repeat([len(job) for _, job in listed])
     return Instance(
         name=name,
         problem="flexible",
-        durations=durations,
         mode_tasks=np.arange(len(operations)).repeat([len(pairs) // 2 for pairs in operations]),
-        usage=np.column_stack([np.arange(len(durations)), machine_of - first, np.ones_like(durations)]),
-        capacities=np.ones(machines, np.int64),
-        precedences=job_order(job_of),
-        jobs=job_of,
+        **shop_arrays([len(job) for _, job in listed], machine_of - first, durations, machines),
     )
 
 

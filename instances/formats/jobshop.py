@@ -6,9 +6,10 @@ from itertools import chain
 
 import numpy as np
 
+from instances.building import shop_arrays
 from instances.formats.lines import Line
 from instances.limits import MAX_TASKS, check_limit
-from instances.model import Instance, assemble_jobshop
+from instances.model import Instance
 
 END_OF_JOB = [-1, -1]
 PRINTED_HEADER = re.compile(
@@ -116,7 +117,8 @@ def build(name: str, routes: Sequence[Route], machines: int) -> Instance:
         check_route(job, first, machines)
     machine_of = np.array([machine for _, route, _ in routes for machine in route]) - first
     times = np.array([duration for _, _, durations in routes for duration in durations])
-    return assemble_jobshop(name, [len(route) for _, route, _ in routes], machine_of, times, machines)
+    lengths = [len(route) for _, route, _ in routes]
+    return Instance(name=name, problem="jssp", **shop_arrays(lengths, machine_of, times, machines))
 
 
 def _split_jobs(row: Line) -> list[list[int]]:

@@ -4,13 +4,15 @@ import re
 
 import numpy as np
 
+from instances.building import usage_rows
 from instances.errors import NotAnInstanceError
 from instances.formats import kinds
 from instances.formats.dzn import Assignment, parse_assignments
 from instances.formats.jobshop import build
 from instances.formats.unused import Unused
+from instances.graph import precedences_of
 from instances.limits import MAX_RESOURCES, MAX_TASKS
-from instances.model import Instance, assemble_rcpsp
+from instances.model import Instance
 
 MINIZINC_MARK = re.compile(
     r"^(?:[\w \t=]*+;)*?[ \t\xa0]*+(?:n_(?:jobs|machines|res|tasks)\s*+=|[a-z]\w*+\s*+=\s*+(?:\[|array\dd))",
@@ -77,9 +79,15 @@ def _read_rcpsp(name: str, data: Data) -> Instance:
     durations = np.array(data["d"].numbers(tasks))
     demands = np.array(data["rr"].numbers(resources, tasks), dtype=np.int64).reshape(resources, tasks).T
     capacities = np.array(data["rc"].numbers(resources), dtype=np.int64)
-    successors = data["suc"].sets(tasks)
-    after = np.array([task for row in successors for task in row], dtype=np.int64)
-    return assemble_rcpsp(name, durations, demands, capacities, [len(row) for row in successors], after, first_id=1)
+    return Instance(
+        name=name,
+        problem="rcpsp",
+        durations=durations,
+        precedences=precedences_of(data["suc"].sets(tasks), first_id=1),
+        capacities=capacities,
+        usage=usage_rows(demands),
+        first_id=1,
+    )
 
 
 def _read_two_tables(name: str, data: Data) -> Instance:

@@ -5,9 +5,11 @@ from itertools import accumulate, chain
 
 import numpy as np
 
+from instances.building import usage_rows
 from instances.formats.lines import Line
+from instances.graph import precedences_of
 from instances.limits import MAX_TASKS
-from instances.model import Instance, assemble_rcpsp
+from instances.model import Instance
 
 
 class _Stream:
@@ -37,18 +39,25 @@ def read_patterson(name: str, lines: list[Line]) -> Instance:
     tasks, resources = stream.take(2, "the numbers of tasks and resources")
     lines[0].count(tasks, MAX_TASKS, "tasks")
     capacities = stream.take(resources, f"{resources} capacities")
-    records, after = [], []
+    records, successors = [], []
     for task in range(1, tasks + 1):
         records.append(stream.take(resources + 2, f"the duration, demands and successor count of task {task}"))
-        after += _successors(stream, task, records[-1][-1], tasks)
+        successors.append(_successors(stream, task, records[-1][-1], tasks))
     if stream.left:
         raise stream.line(0).error(
             f"expected the file to end after task {tasks} (Patterson's layout), but there is data left after the"
             " last task: it may be an extension of RCPSP, which is not supported"
         )
     table = np.array(records)
-    limits, successors = np.array(capacities, dtype=np.int64), np.array(after, dtype=np.int64)
-    return assemble_rcpsp(name, table[:, 0], table[:, 1:-1], limits, table[:, -1], successors, first_id=1)
+    return Instance(
+        name=name,
+        problem="rcpsp",
+        durations=table[:, 0],
+        precedences=precedences_of(successors, first_id=1),
+        capacities=np.array(capacities, np.int64),
+        usage=usage_rows(table[:, 1:-1]),
+        first_id=1,
+    )
 
 
 def resembles_patterson(rows: list[Line], resources: int) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from instances.building import usage_rows
 from instances.errors import NotAnInstanceError
 from instances.formats import kinds
 from instances.formats.lines import Line
@@ -41,7 +42,6 @@ def read_progen_max(name: str, lines: Iterable[Line]) -> Instance:
     durations, demands = requests[:, 0], requests[:, 1:]
     for task in (task for task in (0, tasks - 1) if durations[task]):
         raise rows[tasks + task].error(f"expected a duration of 0 for the source and the sink, found {durations[task]}")
-    users, used = np.nonzero(demands)
     return Instance(
         name=name,
         problem="timelags",
@@ -50,7 +50,7 @@ def read_progen_max(name: str, lines: Iterable[Line]) -> Instance:
         links=_links(np.concatenate(arcs), durations),
         capacities=_capacities(rows[2 * tasks - 1], rows[2 * tasks :], demands),
         consumables=np.arange(renewables, resources),
-        usage=np.column_stack([users, used, demands[users, used]]),
+        usage=usage_rows(demands),
         deadlines=np.where(np.arange(tasks) == 0, 0, NO_DEADLINE),
     )
 

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from instances.building import usage_rows
 from instances.formats import kinds
 from instances.formats.lines import Line, data_lines
+from instances.graph import precedences_of
 from instances.limits import MAX_RESOURCES, MAX_TASKS
 from instances.model import Instance
 
@@ -32,21 +34,20 @@ def read_psplib(name: str, lines: Iterable[Line]) -> Instance:
     if _declared(sections, "nonrenewable"):
         resources += _declared_count(sections, "nonrenewable", MAX_RESOURCES, "non-renewable resources", least=0)
     rows = _task_rows(sections, tasks)
-    precedences = [(task, after - 1) for task, row in enumerate(rows) for after in _successors(row, tasks)]
+    successors = [_successors(row, tasks) for row in rows]
     counts = [row.numbers[1] for row in rows]
     rows[-1].count(sum(counts), MAX_TASKS, "modes")
     requests = np.array(_requests(sections, counts, resources))
     _check_resource_order(sections, renewables, resources)
-    mode, resource = np.nonzero(requests[:, 1:])
     return Instance(
         name=name,
         problem="rcpsp",  # unless it has modes or consumables
         durations=requests[:, 0],
         mode_tasks=np.arange(tasks).repeat(counts),
-        precedences=np.array(precedences, np.int64).reshape(-1, 2),
+        precedences=precedences_of(successors, first_id=1),
         capacities=np.array(_capacities(sections, resources), np.int64),
         consumables=np.arange(renewables, resources),
-        usage=np.column_stack([mode, resource, requests[mode, resource + 1]]),
+        usage=usage_rows(requests[:, 1:]),
         releases=np.full(tasks, _release_date(sections)),
         first_id=1,
     )

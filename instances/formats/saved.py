@@ -8,13 +8,12 @@ from instances.errors import InputError
 from instances.formats.lines import line_at
 from instances.json_text import parse_json
 from instances.labels import Labels
-from instances.model import OPTIONAL_ARRAYS, Instance
+from instances.model import OPTIONAL_ARRAYS, REQUIRED_ARRAYS, Instance
 from instances.problems import ALL_PROBLEMS
 
 FORMAT, VERSION = "fds-instance", 1
 SAVED_MARK = re.compile(rf'"\s*format\s*"\s*:\s*"\s*{FORMAT}\s*"', re.IGNORECASE)
 
-_REQUIRED = ("durations", "precedences", "capacities", "usage")
 _DECIMALS = ("decimals", "weight_decimals")
 _HEADER = ("format", "format_version", "problem", "objective", *_DECIMALS)
 _MOST_DECIMALS = 12
@@ -25,7 +24,9 @@ def saved_text(instance: Instance) -> str:
     labels = instance.labels
     header = FORMAT, VERSION, instance.problem, instance.objective, labels.decimals, labels.weight_decimals
     fields = dict(zip(_HEADER, header, strict=True))
-    fields |= {key: own.tolist() for key in _REQUIRED + OPTIONAL_ARRAYS if (own := getattr(instance, key)) is not None}
+    fields |= {
+        key: own.tolist() for key in REQUIRED_ARRAYS + OPTIONAL_ARRAYS if (own := getattr(instance, key)) is not None
+    }
     return "{\n" + ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in fields.items()) + "\n}\n"
 
 
@@ -35,9 +36,9 @@ def read_saved(name: str, text: str, start: int) -> Instance:
         raise top.error("expected one JSON object, found a list")
     if (version := fields.get("format_version")) != VERSION:
         raise top.error(f"expected format_version {VERSION}, found {reprlib.repr(version)}; for a later one, upgrade")
-    for key in sorted(fields.keys() - {*_HEADER, *_REQUIRED, *OPTIONAL_ARRAYS}):
+    for key in sorted(fields.keys() - {*_HEADER, *REQUIRED_ARRAYS, *OPTIONAL_ARRAYS}):
         raise top.error(f"unknown field {reprlib.repr(key)}")
-    for key in (key for key in _REQUIRED if key not in fields):
+    for key in (key for key in REQUIRED_ARRAYS if key not in fields):
         raise top.error(f"expected the field `{key}`")
     problem = str(fields.get("problem")).strip().lower()
     if problem not in ALL_PROBLEMS:

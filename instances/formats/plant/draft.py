@@ -16,10 +16,10 @@ from instances.features import LINK_KINDS
 from instances.formats.cells import quoted
 from instances.formats.plant.scale import ZERO, Scale, decimals_of
 from instances.formats.unused import Unused
-from instances.graph import Ints
+from instances.graph import Ints, job_order
 from instances.labels import Labels
 from instances.limits import MAX_CAPACITY, MAX_TOTAL_DURATION, NO_DEADLINE
-from instances.model import Instance, job_order
+from instances.model import Instance
 from instances.text import printable
 
 Demands = tuple[tuple[int, Fraction], ...]  # resources and their amounts
