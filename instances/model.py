@@ -107,7 +107,7 @@ class Instance:
         vars(self).update(links=links, consumables=features.checked_consumables(self.consumables, self.resources))
         families = features.checked_groups(self.families, self.tasks, "families")
         count = self.tasks if families is None else int(families.max()) + 1
-        setups = features.checked_setups(self.setups, count, self.is_renewable & (self.capacities == 1))
+        setups = features.checked_setups(self.setups, count, self.is_machine)
         vars(self).update(setups=setups, families=None if setups is None else families)
         breaks, pauses = checked_breaks(self.breaks, self.resources), checked_pauses(self.pauses, self.tasks)
         vars(self).update(breaks=breaks, pauses=None if breaks is None else pauses)
@@ -356,16 +356,24 @@ class Instance:
     @cached_property
     def first_modes(self) -> Ints:
         """Task t has the modes from `first_modes[t]` up to `first_modes[t + 1]`."""
-        tasks = np.arange(self.tasks + 1)
-        (
-            firsts := tasks if self.mode_tasks is None else np.searchsorted(self.mode_tasks, tasks)
-        ).flags.writeable = False
+        firsts = np.searchsorted(self.mode_owners, np.arange(self.tasks + 1))
+        firsts.flags.writeable = False
         return firsts
+
+    @property
+    def mode_owners(self) -> Ints:
+        """[mode]: its task, also where `mode_tasks` is None."""
+        return np.arange(self.modes) if self.mode_tasks is None else self.mode_tasks
 
     @property
     def is_renewable(self) -> np.ndarray:
         """[resource]"""
         return np.isin(np.arange(self.resources), () if self.consumables is None else self.consumables, invert=True)
+
+    @property
+    def is_machine(self) -> np.ndarray:
+        """[resource]: it runs one task at a time."""
+        return self.is_renewable & (self.capacities == 1)
 
     @property
     def resources(self) -> int:

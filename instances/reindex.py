@@ -42,7 +42,7 @@ def _least_energies(instance: Instance) -> Ints:
     """[resource]. A task counts only where all its modes use the resource, and a consumable takes no time."""
     mode, resource, demand = instance.usage[instance.is_renewable[instance.usage[:, 1]]].T
     modes = np.diff(instance.first_modes)
-    pairs = np.arange(instance.tasks).repeat(modes)[mode] * instance.resources + resource
+    pairs = instance.mode_owners[mode] * instance.resources + resource
     pairs, places, users = np.unique(pairs, return_inverse=True, return_counts=True)
     least = np.full(len(pairs), np.iinfo(np.int64).max)
     np.minimum.at(least, places, instance.durations[mode] * demand)

@@ -18,7 +18,7 @@ class Roles(NamedTuple):
 
 def roles(instance: Instance) -> Roles:
     is_real = np.arange(instance.resources) < instance.resources - _job_resources(instance)
-    is_machine = instance.is_renewable & (instance.capacities == 1) & (instance.problem != "rcpsp")
+    is_machine = instance.is_machine & (instance.problem != "rcpsp")
     kinds = is_machine, instance.is_renewable & ~is_machine, ~instance.is_renewable
     return Roles(*(np.flatnonzero(kind & is_real) for kind in kinds))
 
@@ -28,7 +28,7 @@ def _job_resources(instance: Instance) -> int:
     if instance.jobs is None or len(instance.usage) != 2 * instance.modes:
         return 0
     count = int(instance.jobs.max()) + 1
-    first, jobs = instance.resources - count, instance.jobs.repeat(np.diff(instance.first_modes))
+    first, jobs = instance.resources - count, instance.jobs[instance.mode_owners]
     are_jobs = np.array_equal(instance.usage[1::2, :2], np.column_stack([np.arange(instance.modes), first + jobs]))
     are_last = (instance.usage[::2, 1] < first).all() and (instance.capacities[first:] == 1).all()
     return count if are_jobs and are_last else 0

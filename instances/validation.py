@@ -57,9 +57,9 @@ def check_precedences(precedences: Ints, tasks: int, first_id: int) -> None:
 
 def checked_times(times: Ints | None, tasks: int, usual: int, what: str) -> Ints | None:
     """None if every task has the `usual` one."""
-    if times is None or (np.asarray(times) == usual).all():
+    if times is None or (times == usual).all():
         return None
-    if np.shape(times) != (tasks,):
+    if len(times) != tasks:
         raise InputError(f"expected a {what} for each of the {tasks} tasks")
     if (task := _first_outside(np.where(times == usual, 0, times), limits.MAX_TOTAL_DURATION)) is not None:
         _refuse(f"the {what} of task {task}", int(times[task]), limits.MAX_TOTAL_DURATION)

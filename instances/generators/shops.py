@@ -37,7 +37,7 @@ def with_setups(random: Lehmer, jobs: int, machines: int, a: int, f: int, s: int
     """A set-up takes up to `s`. Each job is of one of `f` families, or with none each task has set-ups of its own."""
     shop = Instance.flexible(_routes(random, jobs, machines, a), machines=machines)
     families = np.repeat([random.draw(0, f - 1) for _ in range(jobs)], machines) if f else np.arange(shop.tasks)
-    by_mode = families.repeat(np.diff(shop.first_modes))
+    by_mode = families[shop.mode_owners]
     present = [np.unique(by_mode[shop.usage[:, 1] == machine]).tolist() for machine in range(machines)]
     check_limit(sum(len(own) ** 2 for own in present), MOST_SETUPS, "the number of set-up times")
     setups = [

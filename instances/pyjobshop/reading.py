@@ -181,7 +181,9 @@ class _Draft:
         return {"precedences": links[follows, :2], "links": links[~follows | (links[:, 4] > 0)]}
 
     def _job_arrays(self, objective: str) -> dict[str, Any]:
-        jobs = self.jobs + records({"jobs": [{"weight": 0}]}, "jobs")[: len(self.jobs) in self.job_of]
+        jobs = list(self.jobs)
+        if len(jobs) in self.job_of:
+            jobs += records({"jobs": [{"weight": 0}]}, "jobs")
         deadlines = np.minimum(column(self.tasks, "latest_end"), column(jobs, "deadline")[self.job_of])
         arrays = {
             "releases": column(self.tasks, "earliest_start").clip(min=0),

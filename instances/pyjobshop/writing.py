@@ -57,14 +57,10 @@ def _jobs(instance: Instance, tasks: list[pjs.Task]) -> list[pjs.Job]:
     return list(jobs.values())
 
 
-def _is_machine(instance: Instance) -> np.ndarray:
-    return instance.is_renewable & (instance.capacities == 1)
-
-
 def _resources(instance: Instance) -> tuple[list[Resource], dict[int, int]]:
     """A consumable's breaks go to a further resource, since they would also bind the modes of duration 0."""
     resources, twins, calendars = [], list[Resource](), {}
-    kinds = zip(instance.capacities.tolist(), instance.is_renewable, _is_machine(instance), strict=True)
+    kinds = zip(instance.capacities.tolist(), instance.is_renewable, instance.is_machine, strict=True)
     for resource, (capacity, is_renewable, is_machine) in enumerate(kinds):
         breaks = [] if instance.breaks is None else breaks_of(instance.breaks, [resource])
         if is_renewable:
@@ -79,7 +75,7 @@ def _resources(instance: Instance) -> tuple[list[Resource], dict[int, int]]:
 
 def _modes(instance: Instance, calendars: dict[int, int]) -> list[pjs.Mode]:
     """A mode of duration 0 uses only consumables, though PyJobShop would keep it out of a machine's other tasks."""
-    modes, firsts, is_machine = [], instance.first_modes.tolist(), _is_machine(instance)
+    modes, firsts, is_machine = [], instance.first_modes.tolist(), instance.is_machine
     takes_time = instance.durations[instance.usage[:, 0]] > 0
     usage = instance.usage[takes_time | ~instance.is_renewable[instance.usage[:, 1]]]
     rows = np.split(usage[:, 1:], np.searchsorted(usage[:, 0], np.arange(1, instance.modes)))
@@ -107,7 +103,7 @@ def _constraints(instance: Instance) -> pjs.Constraints:
         listed, kind = kinds[from_end, to_end]
         listed.append(kind(before, after, lag))
     members: dict[tuple[int, int], set[int]] = {}  # the tasks of a family that may run on a machine
-    task_of = np.arange(instance.tasks).repeat(np.diff(instance.first_modes)).tolist()
+    task_of = instance.mode_owners.tolist()
     for mode, resource, _ in instance.usage.tolist():
         task = task_of[mode]
         family = task if instance.families is None else int(instance.families[task])
