@@ -27,3 +27,9 @@ NO_DEADLINE = 10**15  # later than any schedule needs
 def check_limit(value: int, limit: int, what: str) -> None:
     if value > limit:
         raise InputError(f"{what} is {value:,}, above the limit of {limit:,}")
+
+
+def check_percentages(**percentages: int) -> None:
+    for key, value in percentages.items():
+        if value > 100:
+            raise InputError(f"{key} is a percentage, so it must be at most 100, not {value}")

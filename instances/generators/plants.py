@@ -7,7 +7,7 @@ import numpy as np
 from instances.errors import InputError
 from instances.generators.lehmer import Lehmer
 from instances.generators.shops import MOST_MODES, MOST_SETUPS, graded_weights
-from instances.limits import check_limit
+from instances.limits import check_limit, check_percentages
 from instances.model import Instance
 
 _SHIFT, _DAY, _WORKDAYS = 480, 1440, 5
@@ -27,8 +27,7 @@ def plant(random: Lehmer, jobs: int, centres: int, k: int, f: int, t: int, p: in
     """
     if not (k and f):
         raise InputError("k counts the machines of a centre and f the families, so both must be at least 1")
-    if p > 100:
-        raise InputError(f"p is a percentage, so it must be at most 100, not {p}")
+    check_percentages(p=p)
     machines = centres * k
     check_limit(jobs * machines, MOST_MODES, "the number of modes")
     check_limit(machines * f * f, MOST_SETUPS, "the number of set-up times")

@@ -7,12 +7,11 @@ import numpy as np
 from instances.errors import InputError
 from instances.features import Link
 from instances.generators.lehmer import Lehmer
-from instances.generators.rcpsp import capacity_at_strength, earliest_starts
-from instances.limits import check_limit
+from instances.generators.rcpsp import LARGEST, capacity_at_strength, earliest_starts
+from instances.limits import check_limit, check_percentages
 from instances.model import Instance
 
-_LARGEST = 10  # duration and demand
-_MOST_TASKS, _MOST_MODES = 10_000, 10
+_LEAST_TASKS, _MOST_TASKS, _MOST_MODES = 10, 10_000, 10
 _RESOURCES = 4  # with modes, the last two are consumables
 
 
@@ -58,15 +57,13 @@ def time_lags(random: Lehmer, tasks: int, s: int, x: int) -> Instance:
 
 def _check(tasks: int, **percentages: int) -> None:
     check_limit(tasks, _MOST_TASKS, "the number of tasks")
-    if tasks < _LARGEST:
-        raise InputError(f"a generated project has at least {_LARGEST} tasks, not {tasks}")
-    for key, value in percentages.items():
-        if value > 100:
-            raise InputError(f"{key} is a percentage, so it must be at most 100, not {value}")
+    if tasks < _LEAST_TASKS:
+        raise InputError(f"a generated project has at least {_LEAST_TASKS} tasks, not {tasks}")
+    check_percentages(**percentages)
 
 
 def _draws(random: Lehmer, *shape: int) -> np.ndarray:
-    return np.reshape([random.draw(1, _LARGEST) for _ in range(int(np.prod(shape)))], shape)
+    return np.reshape([random.draw(1, LARGEST) for _ in range(int(np.prod(shape)))], shape)
 
 
 def _network(random: Lehmer, tasks: int) -> list[list[int]]:

@@ -9,7 +9,7 @@ from instances.generators.network import ENDS, random_network
 from instances.model import Instance
 
 _RESOURCES = 4
-_LARGEST = 10  # duration and demand
+LARGEST = 10  # duration and demand
 _NAME = re.compile(r"gen(30|60|90|120)_c(15|18|21)_f(25|50|75|100)_s([1-9]0|100)_([1-9][0-9]{0,5})")
 
 
@@ -37,7 +37,7 @@ def generate(design: Design) -> Instance:
     random = Lehmer.named(design.name)
     arcs = -(-design.complexity * (design.tasks + 2) // 10) - 2 * ENDS
     successors = random_network(design.tasks, arcs, random)
-    durations = [random.draw(1, _LARGEST) for _ in range(design.tasks)]
+    durations = [random.draw(1, LARGEST) for _ in range(design.tasks)]
     demands = _demands(design, random)
     starts = earliest_starts(durations, successors)
     capacities = [
@@ -59,7 +59,7 @@ def _demands(design: Design, random: Lehmer) -> list[list[int]]:
     cells = [(task, resource) for task in range(design.tasks) for resource in range(_RESOURCES)]
     unused = random.shuffled([cell for cell in cells if cell not in used])
     used.update(unused[: len(cells) * design.factor // 100 - len(used)])
-    flat = [random.draw(1, _LARGEST) if cell in used else 0 for cell in cells]
+    flat = [random.draw(1, LARGEST) if cell in used else 0 for cell in cells]
     return [flat[start : start + _RESOURCES] for start in range(0, len(flat), _RESOURCES)]
 
 
@@ -72,7 +72,7 @@ def earliest_starts(durations: list[int], successors: list[list[int]]) -> list[i
 
 
 def capacity_at_strength(demands: Sequence[int], starts: list[int], durations: list[int], strength: int) -> int:
-    use = [0] * (max(starts) + _LARGEST)
+    use = [0] * (max(starts) + LARGEST)
     for demand, start, duration in zip(demands, starts, durations, strict=True):
         for time in range(start, start + duration):
             use[time] += demand

@@ -8,7 +8,7 @@ import numpy as np
 from instances.errors import InputError
 from instances.features import Link
 from instances.generators.lehmer import Lehmer
-from instances.limits import check_limit
+from instances.limits import check_limit, check_percentages
 from instances.model import Instance
 
 _LONGEST = 99
@@ -99,8 +99,7 @@ def open_shop(random: Lehmer, jobs: int, machines: int, e: int) -> Instance:
 def _routes(random: Lehmer, jobs: int, machines: int, a: int, v: int = 0) -> list[list[list[tuple[int, int]]]]:
     if not 10 <= a <= 10 * machines:
         raise InputError(f"a counts the machines of ten operations, so it must be from 10 to {10 * machines}, not {a}")
-    if v > 100:
-        raise InputError(f"v is a percentage, so it must be at most 100, not {v}")
+    check_percentages(v=v)
     check_limit(jobs * machines * a // 10, MOST_MODES, "the number of modes")
 
     def operation(first: int) -> list[tuple[int, int]]:
