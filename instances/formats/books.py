@@ -71,9 +71,9 @@ def _lists_capacities(sheet: Sheet, unused: Unused) -> bool:
 
 def _kind(sheet: Sheet) -> str:
     """Of constraint, by the sheet's name."""
-    if _DOWNTIME.search(" ".join(headers.words_of(sheet.name))):
+    if _DOWNTIME.search(headers.phrase_of(sheet.name)):
         return headers.CALENDAR
-    kind = headers.constraint_of(re.sub(r"(?i)machines?|resources?", "", sheet.name))
+    kind = headers.constraint_in(sheet.name)
     return kind if kind in (headers.SET_UPS, headers.TRANSPORT, headers.CALENDAR) else ""
 
 
@@ -117,7 +117,7 @@ def _add_times(sheet: Sheet, plant: Plant, unused: Unused) -> bool:
 
 def _is_downtime(sheet: Sheet, unused: Unused) -> bool:
     """From and To alone may as well be when a machine works."""
-    if _DOWNTIME.search(" ".join(headers.words_of(sheet.name))):
+    if _DOWNTIME.search(headers.phrase_of(sheet.name)):
         return True
     table = side_table(sheet, ["from", "to", "reason"], [], Unused(unused.reading))
     return bool(table and plain_name(table.title("reason")) in ("reason", "cause", "grund"))
@@ -138,7 +138,7 @@ def _leave(sheet: Sheet, plant: Plant, unused: Unused) -> None:
     if _kind(sheet):
         columns = "Resource, From and To for downtime, or Days, From and To for shifts"
         raise unused.refusal(name, where, f"this sheet looks like a calendar, but it lacks the columns {columns}")
-    if kind := headers.constraint_of(re.sub(r"(?i)machines?|resources?", "", name)):
+    if kind := headers.constraint_in(name):
         raise unused.refusal(name, where, f"this sheet {not_modelled(kind)}")
     if not _is_about(sheet):
         silent = Unused(unused.reading)

@@ -104,7 +104,7 @@ def _is_harmless(column: Column, context: Context) -> bool:
         return not any(_ONLY_DIGITS.fullmatch(cell) or name_key(cell) in context.names() for cell in filled)
     if headers.is_grouping(title):
         return len(filled) == 1
-    if usual := _ALWAYS.get(" ".join(headers.words_of(title))):
+    if usual := _ALWAYS.get(headers.phrase_of(title)):
         return all(map(is_zero, filled)) if usual == "0" else {cell.lower() for cell in distinct} == {usual}
     if kind in (headers.QUANTITIES, headers.CAPACITIES) or headers.words_of(title) in (("mode",), ("modes",)):
         return all((number := number_in(cell)) and number.value == 1 for cell in filled)
@@ -223,7 +223,7 @@ def _uses(column: Column, kind: str, context: Context) -> list[str]:
     elif kind not in ("", headers.LINKS, headers.RESOURCES):
         fields = _MEANINGS.get(kind, {}) if are_numbers else {}
     else:
-        words = {word for cell in filled for item in _ITEM.split(name_key(cell)) for word in (item.strip(),) if word}
+        words = {word for cell in filled for word in map(str.strip, _ITEM.split(name_key(cell))) if word}
         if kind != headers.RESOURCES and all(word in context.names() or word == "0" for word in words):
             fields = {"predecessors": "cells name earlier tasks", "successors": "cells name later tasks"}
             if kind:  # the header says which

@@ -163,7 +163,7 @@ def words_of(header: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def basis_of(header: str) -> tuple[str, str]:
     """`piece_time` or `lot_time` if the header says what its time is for, or a blank. Then the rest of the header."""
-    phrase = _phrase(header.replace("/", " per ")).replace("stuckzeit", "piece time")
+    phrase = phrase_of(header.replace("/", " per ")).replace("stuckzeit", "piece time")
     for field, pattern in (("piece_time", _PIECE), ("lot_time", _LOT)):
         if pattern.search(phrase):
             return field, pattern.sub(" ", phrase)
@@ -176,13 +176,13 @@ def says(field: str, header: str) -> bool:
         return bool(rank_as(field, header))
     if field in ("piece_time", "lot_time"):
         return basis_of(header)[0] == field and bool(rank_as("duration", header))
-    whole = _phrase(header)
+    whole = phrase_of(header)
     bare = re.sub(rf"( times?| duration)?(( in)? ({'|'.join(UNITS)}))?$| times?\b", "", whole)
     return any(map(_PLANT_PATTERNS[field].fullmatch, (whole, bare)))
 
 
 def offers_choice(header: str) -> bool:
-    return bool(re.search(rf"\b({_CHOICE}|options)\b", _phrase(header)))
+    return bool(re.search(rf"\b({_CHOICE}|options)\b", phrase_of(header)))
 
 
 def unit_of(header: str) -> str:
@@ -219,22 +219,22 @@ def owner_of(header: str) -> str:
     return "" if first not in _OWNERS else "job" if first in _OWNERS[:4] else "task"
 
 
-def _phrase(name: str) -> str:
+def phrase_of(name: str) -> str:
     return " ".join(words_of(name))
 
 
 def is_harmless(name: str) -> bool:
     """A unit or a remark in brackets may follow."""
-    return bool(_HARMLESS.fullmatch(_phrase(re.split(r"[(\[]", name)[0])))
+    return bool(_HARMLESS.fullmatch(phrase_of(re.split(r"[(\[]", name)[0])))
 
 
 def is_label(name: str) -> bool:
     """Harmless over words, but numbers under Material may be demands, and those under Phase an order."""
-    return bool(_LABEL.fullmatch(_phrase(name)))
+    return bool(_LABEL.fullmatch(phrase_of(name)))
 
 
 def is_money(name: str) -> bool:
-    return bool(re.fullmatch(_MONEY, _phrase(re.split(r"[(\[]", name)[0])))
+    return bool(re.fullmatch(_MONEY, phrase_of(re.split(r"[(\[]", name)[0])))
 
 
 def is_machine_code(name: str) -> bool:
@@ -242,22 +242,27 @@ def is_machine_code(name: str) -> bool:
 
 
 def is_counter(name: str) -> bool:
-    return bool(_COUNTER.fullmatch(_phrase(name)))
+    return bool(_COUNTER.fullmatch(phrase_of(name)))
 
 
 def is_grouping(name: str) -> bool:
     """It may tell several instances apart."""
-    return bool(_GROUPING.fullmatch(_phrase(name)) or rank_as("instance", name))
+    return bool(_GROUPING.fullmatch(phrase_of(name)) or rank_as("instance", name))
 
 
 def is_estimate(name: str) -> bool:
     """One of several guesses at a duration, such as `Optimistic` or `Max (days)`."""
-    match = _ESTIMATE.fullmatch(_phrase(name))
+    match = _ESTIMATE.fullmatch(phrase_of(name))
     words = [word.strip() for word in (match[1], match[8]) if word] if match else []
     return bool(match) and all(word in ("most", "duration", "time", *UNITS) for word in words)
 
 
 def constraint_of(name: str) -> str:
     """The kind of constraint that a name speaks of, or a blank."""
-    kinds = (kind for kind, pattern in _PATTERNS.items() if pattern.search(_phrase(name)))
+    kinds = (kind for kind, pattern in _PATTERNS.items() if pattern.search(phrase_of(name)))
     return "" if is_harmless(name) else next(kinds, "")
+
+
+def constraint_in(text: str) -> str:
+    """The same for a sheet's name or a line of words, which may mention machines without needing a further one."""
+    return constraint_of(re.sub(r"(?i)machines?|resources?", "", text))

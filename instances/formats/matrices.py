@@ -48,9 +48,7 @@ def joined(routes: Sheet, times: Sheet, unused: Unused) -> Table:
             raise InputError(f"{times.where(line)}: expected a time for each of this job's machines, and no more")
         for step, machine in (own for own in enumerate(route) if not is_blank(own[1])):
             place = places[name_key(machine)] if places else step
-            rows.append(
-                (line, [label, str(step + 1), machine, "".join(durations[place : place + 1]) and durations[place]])
-            )
+            rows.append((line, [label, str(step + 1), machine, durations[place] if place < len(durations) else ""]))
     fields = ["job", "operation", "machine", "duration"]
     header = Header(
         time_rows[0][0],

@@ -95,12 +95,15 @@ class Table:
         self.claimed.update(places)
         return places
 
+    def cell(self, row: int, place: int) -> Cell:
+        return Cell(self.rows[row][1][place], self.header.title(place), self.where(row, place))
+
     def distinct(self, place: int) -> dict[str, Cell]:
         """By its text: each cell that differs from those above it."""
         firsts: dict[str, int] = {}
         for row, text in enumerate(self.cells_at(place)):
             firsts.setdefault(text, row)
-        return {text: Cell(text, self.header.title(place), self.where(row, place)) for text, row in firsts.items()}
+        return {text: self.cell(row, place) for text, row in firsts.items()}
 
     def values(self, place: int, read: Callable[[Cell], T]) -> list[T]:
         """By row. Like cells are read once."""
@@ -133,9 +136,13 @@ class Table:
         columns = {field: own for field, own in (self.header.columns | places).items() if own is not None}
         return replace(self, header=self.header._replace(columns=columns))
 
+    def named_places(self, field: str) -> list[int]:
+        """Of the columns that the user names for a field."""
+        name = dict(self.unused.reading.columns).get(field)
+        return [] if name is None else places_named(name, self.header.cells)
+
     def is_named(self, field: str) -> bool:
-        """By the user."""
-        return any(own == field and places_named(name, self.header.cells) for own, name in self.unused.reading.columns)
+        return bool(self.named_places(field))
 
     def is_named_place(self, place: int) -> bool:
         return any(place in places_named(name, self.header.cells) for _, name in self.unused.reading.columns)

@@ -82,11 +82,7 @@ class Unused:
         """A title is no data, unless it states a constraint with its numbers."""
         label, shown = f"line {number}", reprlib.repr(text.strip())
         numbers = len(re.findall(r"(?<![\w./-])[0-9]+(?![\w/-])", text[:1000]))
-        states = (
-            _LINE_CONSTRAINT.search(text[:1000].lower())
-            if is_title
-            else headers.constraint_of(re.sub(r"(?i)machines?|resources?", "", text[:200]))
-        )
+        states = _LINE_CONSTRAINT.search(text[:1000].lower()) if is_title else headers.constraint_in(text[:200])
         if states and numbers > (is_title and not re.search(r"[:=]", text)) and not self.reading.ignores(label):
             raise self.refusal(label, label, f"{shown} looks like a constraint that is not read in this layout")
         if not is_title or self.reading.ignores(label):
@@ -133,20 +129,16 @@ def _data_span(text: str) -> tuple[int, int]:
 
 
 def leaves_of(value: Any) -> Iterator[Any]:
-    waiting = [value]
-    while waiting:
-        item = waiting.pop()
-        if isinstance(item, dict | list):
-            waiting += item.values() if isinstance(item, dict) else item
-        else:
-            yield item
+    return (item for item in _walk(value) if not isinstance(item, dict | list))
 
 
 def _nested(value: Any) -> Iterator[tuple[str, Iterator[Any]]]:
+    return ((key, leaves_of(own)) for item in _walk(value) if isinstance(item, dict) for key, own in item.items())
+
+
+def _walk(value: Any) -> Iterator[Any]:
     waiting = [value]
     while waiting:
-        item = waiting.pop()
-        if isinstance(item, dict):
-            yield from ((key, leaves_of(own)) for key, own in item.items())
+        yield (item := waiting.pop())
         if isinstance(item, dict | list):
             waiting += item.values() if isinstance(item, dict) else item

@@ -80,8 +80,8 @@ def with_stated_lags(table: Table, links: list[Link]) -> list[Link]:
     for part, place in [
         (part, own) for part, field in (("lag", "lag"), ("kind", "link_type")) for own in table.claim(field, 1)
     ]:
-        for row, text in enumerate(table.cells_at(place)):
-            numbers, cell = by_row.get(row, []), Cell(text, table.header.title(place), table.where(row))
+        for row in range(len(table.rows)):
+            numbers, cell = by_row.get(row, []), table.cell(row, place)
             for number, value in zip(numbers, _one_each(cell, [links[own] for own in numbers], part), strict=False):
                 link = links[number]
                 if getattr(link.reference, part) not in ("", "FS", value):

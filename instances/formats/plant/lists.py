@@ -54,7 +54,7 @@ def read_settings(sheet: Sheet, unused: Unused) -> dict[str, Cell]:
 
 
 def _setting(name: str) -> str | None:
-    phrase = " ".join(headers.words_of(name))
+    phrase = headers.phrase_of(name)
     return next((key for key, words in _SETTINGS.items() if re.fullmatch(words, phrase)), None)
 
 
@@ -116,9 +116,7 @@ def _week(table: Table, row: int, default_days: str) -> Week:
 
 def _cell(table: Table, row: int, field: str) -> Cell | None:
     place = table.header.columns.get(field)
-    if place is None or is_blank(text := table.rows[row][1][place]):
-        return None
-    return Cell(text, table.header.title(place), table.where(row))
+    return None if place is None or is_blank(table.rows[row][1][place]) else table.cell(row, place)
 
 
 def _with_resources(table: Table, plant: Plant) -> Table:
@@ -210,10 +208,9 @@ def _is_name(title: str) -> bool:
 
 
 def downtime_list(sheet: Sheet, unused: Unused) -> Table | None:
-    optional = ["from", "to", "date", "days", "machine", "resource", "duration", "reason"]
-    table = side_table(sheet, ["from"], optional[1:], unused) or side_table(
-        sheet, ["date"], optional[1:2] + optional[3:], unused
-    )
+    rest = ["days", "machine", "resource", "duration", "reason"]
+    table = side_table(sheet, ["from"], ["to", "date", *rest], unused)
+    table = table or side_table(sheet, ["date"], ["to", *rest], unused)
     if table and "machine" not in table.header.columns:
         return table.with_fields(machine=table.header.columns.get("resource"), resource=None)
     return table and table.with_fields(resource=None)

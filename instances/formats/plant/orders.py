@@ -36,9 +36,7 @@ def with_orders(table: Table, sheet: Sheet, plant: Plant) -> Table | None:
         side = side.with_fields(product=None)
     pairs = _pairs(table, side, key, groups, by_product=by_product)
     leave_other_columns(side, names=plant.names())
-    fields = [own for own in side.header.columns if own not in ((key, "product") if not by_product else ("product",))]
-    if not by_product and "product" in side.header.columns:
-        fields.append("product")
+    fields = [own for own in side.header.columns if own != ("product" if by_product else key)]
     width, blank = len(table.header.cells), [""] * (len(fields) + 1)
     borrowed = [[*own, side.where(row)] for row, own in enumerate(zip(*map(side.cells, fields), strict=True))]
     place = table.header.columns[key]

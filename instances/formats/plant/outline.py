@@ -10,7 +10,7 @@ from instances.formats.cells import is_blank, number_in, quoted
 from instances.formats.names import find
 from instances.formats.table_rows import Table
 from instances.formats.unused import option
-from instances.reading import name_key, places_named
+from instances.reading import name_key
 from instances.table import whole_number
 
 Link = tuple[int, int]  # the rows of the earlier and of the later task
@@ -53,11 +53,7 @@ def read_outline(table: Table, links: Sequence[Link], busy: Collection[int]) -> 
 def _candidates(table: Table) -> Iterator[tuple[int, Parents, bool]]:
     """The columns that may hold an outline, the surest first, and whether they are said to."""
     header = table.header
-    named = (
-        places_named(dict(table.unused.reading.columns).get("outline", "\n"), header.cells)
-        if table.is_named("outline")
-        else []
-    )
+    named = table.named_places("outline")
     ranked = sorted(
         (rank, own) for own in table.open_places() if (rank := headers.rank_as("outline", header.cells[own]))
     )

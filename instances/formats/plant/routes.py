@@ -168,7 +168,7 @@ def _resolved(
     for row, text in enumerate(table.cells_at(place)):
         if not text:
             continue
-        cell, job = Cell(text, table.header.title(place), table.where(row, place)), draft.tasks[owners[row]].job
+        cell, job = table.cell(row, place), draft.tasks[owners[row]].job
         for reference in references(cell, partial(_is_found, finder, job)):
             if (target := finder(reference.name, job)) is None:
                 raise cell.error(
