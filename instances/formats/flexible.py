@@ -9,6 +9,7 @@ import numpy as np
 
 from instances.building import shop_arrays
 from instances.errors import InputError
+from instances.formats.jobshop import check_job_count
 from instances.formats.lines import Line
 from instances.limits import MAX_TASKS, check_limit
 from instances.model import Instance
@@ -57,11 +58,7 @@ def _row_jobs(header: Line, rows: list[Line], jobs: int) -> list[tuple[Line, Job
         if end < len(numbers):
             raise row.error(f"expected this job to end after its {len(job)} operations, but more numbers follow")
         listed.append((row, job))
-    if len(rows) > jobs:
-        raise rows[jobs].error(f"expected no more than the {jobs} jobs that line {header.number} declares")
-    if len(rows) < jobs:
-        last = rows[-1] if rows else header
-        raise last.error(f"expected {jobs} jobs, as line {header.number} declares, but they end after {len(rows)}")
+    check_job_count(header, rows, jobs, rows)
     return listed
 
 

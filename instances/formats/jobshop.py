@@ -12,6 +12,7 @@ from instances.limits import MAX_TASKS, check_limit
 from instances.model import Instance
 
 END_OF_JOB = [-1, -1]
+NO_HEADER = "it has no line `jobs machines`, so each row is read as a job"
 PRINTED_HEADER = re.compile(
     r"^[^\w\n]*+job(?:[ \xa0_]?(?:id|no))?"
     r"(?:[^a-z\n]++(?:machine|mach|m)[^a-z\n]++(?:dur(?:ation)?|(?:proc\w*+\W*)?time|t|p)(?![a-z])){2,}[^a-z\n]*+$",
@@ -27,13 +28,18 @@ def read_pairs(name: str, header: Line, rows: list[Line], jobs: int, machines: i
     for row, numbers in listed[:jobs]:
         if len(numbers) % 2:
             raise row.error(f"expected `machine duration` pairs, found {len(numbers)} numbers")
-    if len(listed) > jobs:
-        raise listed[jobs][0].error(f"expected no more than the {jobs} jobs that line {header.number} declares")
-    if len(listed) < jobs:
-        last = rows[-1] if rows else header
-        raise last.error(f"expected {jobs} jobs, as line {header.number} declares, but they end after {len(listed)}")
+    check_job_count(header, [row for row, _ in listed], jobs, rows)
     _check_last_job(rows)
     return build(name, [(row, numbers[::2], numbers[1::2]) for row, numbers in listed], machines)
+
+
+def check_job_count(header: Line, starts: list[Line], jobs: int, rows: list[Line]) -> None:
+    """`starts` are the rows on which the jobs begin."""
+    if len(starts) > jobs:
+        raise starts[jobs].error(f"expected no more than the {jobs} jobs that line {header.number} declares")
+    if len(starts) < jobs:
+        last = rows[-1] if rows else header
+        raise last.error(f"expected {jobs} jobs, as line {header.number} declares, but they end after {len(starts)}")
 
 
 def read_wrapped_pairs(name: str, rows: list[Line], jobs: int, machines: int) -> Instance | None:

@@ -46,7 +46,7 @@ def read_numeric(name: str, lines: Iterable[Line], format: str = "") -> Instance
     if format == "openshop":
         return read_open_shop(name, header, body, caption)
     if not lone and format != "flexible" and (headless := jobshop.read_without_header(name, [header, *rows])):
-        return replace(headless, notes=("it has no line `jobs machines`, so each row is read as a job",))
+        return replace(headless, notes=(jobshop.NO_HEADER,))
     try:
         return _read_rows(name, header, rows, format)
     except InputError as error:

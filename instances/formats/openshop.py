@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.formats.jobshop import visits_each_once
+from instances.formats.jobshop import NO_HEADER, visits_each_once
 from instances.formats.lines import Line, data_lines
 from instances.limits import MAX_RESOURCES, MAX_TASKS, check_limit
 from instances.model import Instance
@@ -47,7 +47,7 @@ def _read_without_header(name: str, lines: list[Line], width: int) -> Instance:
                 f"the first {what} may be a numbering: delete it if so, and put a line `jobs machines` on top"
             )
     shop = Instance.openshop(durations, name=name)
-    return replace(shop, notes=("it has no line `jobs machines`, so each row is read as a job",))
+    return replace(shop, notes=(NO_HEADER,))
 
 
 def _is_first_job(header: Line, rows: list[Line]) -> bool:
