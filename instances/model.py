@@ -20,7 +20,7 @@ from instances.problems import GENERAL_PROBLEMS, Problem, require_problem
 from instances.reading import AS_IT_IS, Reading
 
 _WIDTHS = {"precedences": 2, "usage": 3, "links": 5, "setups": 4, "breaks": 3}  # the other arrays are flat
-REQUIRED_ARRAYS = ("durations", "capacities", "precedences", "usage")
+REQUIRED_ARRAYS = ("durations", "precedences", "capacities", "usage")
 _FEATURES = ("mode_tasks", "links", "consumables", "families", "setups")
 _JOB_ARRAYS = ("due_dates", "weights", "job_releases")
 OPTIONAL_ARRAYS = ("jobs", "releases", "deadlines", *_FEATURES, *_JOB_ARRAYS, "breaks", "pauses")
