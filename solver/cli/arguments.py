@@ -19,6 +19,7 @@ from solver.cli.wording import accepted_values, flags
 from solver.params import PARAMETERS
 from solver.presets import DEFAULT_PRESET, PRESETS
 
+BAD_INPUT = 2  # the exit status
 LOWER_BOUND_SECONDS = 60
 LIMITS = ("time_limit", "work_limit", "branch_limit")
 

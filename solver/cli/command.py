@@ -1,6 +1,5 @@
 """Run the command: check all of the input, search, and print what was found."""
 
-import io
 import json
 import os
 import sys
@@ -12,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from instances import InputError, Instance
+from instances.interrupts import INTERRUPTED
 from instances.labels import Time
 from instances.loading import load_with
 from instances.options import reading_of
@@ -19,12 +19,12 @@ from instances.published import identify
 from instances.text import expanded, printable
 from solver import CertificateError, Interrupted, Params, Progress, Result, raise_lower_bound, solve
 from solver.cli import display, fields
-from solver.cli.arguments import LIMITS, checked_bound, parse_arguments
+from solver.cli.arguments import BAD_INPUT, LIMITS, checked_bound, parse_arguments
 from solver.cli.settings import choose_params
+from solver.cli.streams import print_result, tell
 from solver.files import require_own, writing_to
 from solver.schedule_table import SUFFIXES, write_schedule
 
-BAD_INPUT, INTERRUPTED = 2, 130
 PROGRESS_INTERVAL = 10  # seconds
 
 _OUTPUTS = {"gantt": ("a web page", (".html", ".htm")), "schedule": ("a table", SUFFIXES)}
@@ -32,15 +32,13 @@ _OUTPUTS = {"gantt": ("a web page", (".html", ".htm")), "schedule": ("a table", 
 
 def run_command(arguments: Sequence[str], *, is_alone: bool = False) -> int:
     """Returns the exit status. `is_alone` says that the process does nothing else."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # an instance's name must not cost the result
     try:
         return _run(parse_arguments(arguments), is_alone=is_alone)
     except InputError as error:
-        _tell(f"error: {error}")
+        tell(f"error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
-        _tell("interrupted")
+        tell("interrupted")
         return INTERRUPTED
 
 
@@ -52,9 +50,9 @@ def _run(options: Namespace, *, is_alone: bool) -> int:
     bound = checked_bound(options.bound, instance)
     params, notes = choose_params(options, instance.problem)
     for note in (*instance.notes, *notes):
-        _tell(f"note: {note}")
+        tell(f"note: {note}")
     if options.info:
-        _answer(
+        print_result(
             json.dumps(fields.of_instance(instance))
             if options.json
             else display.describe_instance(instance, identify(instance))
@@ -68,17 +66,17 @@ def _run(options: Namespace, *, is_alone: bool) -> int:
         result, status, unwritten = interruption.result, INTERRUPTED, interruption.__cause__
     except CertificateError as error:
         result, status, unwritten = error.result, BAD_INPUT, error
-    steps = [partial(_answer, _result_text(options, instance, bound, result))]
+    steps = [partial(print_result, _result_text(options, instance, bound, result))]
     steps += [partial(_write, flag, instance, result, path) for flag, path in outputs.items()]
     has_failed = [_fails(step) for step in steps]
     if options.certificate is not None:
         name = printable(options.certificate)
         if unwritten:
-            _tell(f"error: {unwritten}")
+            tell(f"error: {unwritten}")
         elif bound is None or result.status == "infeasible":
-            _tell(f"wrote the certificate to {name}")
+            tell(f"wrote the certificate to {name}")
         else:
-            _tell(f"note: there is no proof, so {name} was not written")
+            tell(f"note: there is no proof, so {name} was not written")
     return BAD_INPUT if any(has_failed) else status
 
 
@@ -87,7 +85,7 @@ def _fails(step: Callable[[], None]) -> bool:
     try:
         step()
     except InputError as error:
-        _tell(f"error: {error}")
+        tell(f"error: {error}")
         return True
     return False
 
@@ -97,10 +95,10 @@ def _search(options: Namespace, instance: Instance, bound: Time | None, params: 
     common["progress_interval"] = PROGRESS_INTERVAL
 
     def show(progress: Progress) -> None:
-        _tell(display.progress_line(progress, instance))
+        tell(display.progress_line(progress, instance))
 
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: _tell(f"note: {message}")
+        warnings.showwarning = lambda message, *_: tell(f"note: {message}")
         if options.lower_bound:
             return raise_lower_bound(instance, params=params, on_progress=show, **common)
         return solve(instance, bound, params=params, on_progress=show, **common)
@@ -141,35 +139,12 @@ def _require_distinct(options: Namespace) -> None:
 def _write(flag: str, instance: Instance, result: Result, path: Path) -> None:
     if result.starts is None:
         purpose = " to draw" if flag == "gantt" else ""
-        _tell(f"note: there is no schedule{purpose}, so {printable(path)} was not written")
+        tell(f"note: there is no schedule{purpose}, so {printable(path)} was not written")
     elif flag == "gantt":
         from solver.gantt import write_gantt
 
         write_gantt(instance, result.starts, path, modes=result.modes)
-        _tell(f"drew the schedule in {printable(path)}")
+        tell(f"drew the schedule in {printable(path)}")
     else:
         write_schedule(instance, result.starts, path, modes=result.modes)
-        _tell(f"wrote the schedule to {printable(path)}")
-
-
-def _answer(text: str) -> None:
-    try:
-        print(text, flush=True)
-    except OSError as error:
-        _discard(sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):  # as under `| head`
-            raise InputError(f"cannot write the result: {error.strerror}") from None
-
-
-def _tell(text: str) -> None:
-    """A log that cannot be written is no reason to stop a search."""
-    try:
-        print(text, file=sys.stderr, flush=True)
-    except OSError:
-        _discard(sys.stderr.fileno())
-
-
-def _discard(descriptor: int) -> None:
-    """Or Python would try to flush the stream again as it exits, and fail noisily."""
-    with Path(os.devnull).open("w") as nowhere:
-        os.dup2(nowhere.fileno(), descriptor)
+        tell(f"wrote the schedule to {printable(path)}")

@@ -1,17 +1,18 @@
 """Check a certificate: does it prove that no schedule of the instance has a makespan of N or less?
 
-The exit status is 0 if it does, 1 if it does not, 2 for input that cannot be read, and 130 after Ctrl-C.
+The exit status is 0 if it does, 1 if it does not, 2 for input that cannot be read or a verdict that cannot be
+written, and 130 after Ctrl-C.
 """
 
 import sys
 from collections.abc import Iterator, Sequence
 
 from instances import InputError, Instance
-from instances.interrupts import exit_on_interrupt
+from instances.interrupts import INTERRUPTED, exit_on_interrupt
 from instances.loading import load_with
 from instances.options import add_reading_options, reading_of
-from solver.cli.arguments import Parser, checked_bound, time_argument
-from solver.cli.command import BAD_INPUT, INTERRUPTED
+from solver.cli.arguments import BAD_INPUT, Parser, checked_bound, time_argument
+from solver.cli.streams import print_result, tell
 from solver.verify.check import Verdict, verify_certificate
 
 
@@ -38,18 +39,14 @@ def main(arguments: Sequence[str]) -> int:
         options = parser.parse_args(arguments)
         instance = load_with(options.source, options.instance, reading_of(options))
         for note in instance.notes:
-            print(f"note: {note}", file=sys.stderr)
+            tell(f"note: {note}")
         verdict = verify_certificate(instance, options.certificate, checked_bound(options.bound, instance))
+        print_result("\n".join(_sentences(instance, verdict)))
     except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
+        tell(f"error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    print(
-        "\n".join(_sentences(instance, verdict))
-        .encode(sys.stdout.encoding, "backslashreplace")
-        .decode(sys.stdout.encoding)
-    )
     return 0 if verdict else 1
 
 

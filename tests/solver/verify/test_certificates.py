@@ -1,8 +1,12 @@
 """Every true proof is accepted, and no file makes the checker accept a false one."""
 
 import gzip
+import os
 import random
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,6 +20,7 @@ from solver.search import run as run_module
 from solver.search import team, transcript
 from solver.verify.__main__ import main
 from tests.solver.enumeration import optimum
+from tests.solver.processes import ROOT
 from tests.solver.samples import PROBLEMS, as_project, random_params, small_instance, stretched, tiny_instance
 from tests.solver.search.running import ctrl_c_after_some_branches, proof_case
 from tests.solver.search.test_team import restless  # noqa: F401
@@ -266,3 +271,18 @@ def test_the_commands(file, capsys):
         assert run_command(["ta21", "--certificate", str(path)]) == 2
         assert message in capsys.readouterr().err
     assert file.read_text() == "my notes"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_a_stream_that_cannot_be_written_does_not_read_as_a_failed_proof(file):
+    def status(certificate, **streams):
+        command = [sys.executable, "-m", "solver.verify", "ta01", certificate]
+        return subprocess.run(command, cwd=ROOT, timeout=300, check=False, **streams).returncode
+
+    solve(load("ta01"), 900, certificate=file)
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "w") as closed, Path("/dev/full").open("w") as full:
+        assert status(file, stdout=closed) == 0
+        assert status(file, stdout=full) == 2
+        assert status(file.parent / "missing", stderr=full) == 2
