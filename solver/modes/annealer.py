@@ -6,7 +6,6 @@ in some models is never found again, so after a cooling that gains nothing the n
 """
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from solver.local_search.soft_links import without_cycles
 from solver.model import Ints
 from solver.modes.breeds import WORK_PER_CHILD, WORK_PER_CHILD_TASK
 from solver.modes.epochs import Epoch
-from solver.modes.population import SLICE, proceed
+from solver.modes.slices import SLICE, run_slice
 from solver.modes.standing import Standing
 from solver.native.jit import entry
 from solver.schedules.dispatch import build_dispatch, dispatched
@@ -87,12 +86,9 @@ class Annealer:
         first, last, progress = first * self.daring, last * math.sqrt(self.daring), min(self.epoch.progress, 1)
         for chain in chains:
             chain.heat = chain.last_heat = first * (last / first) ** progress
-        before = [chain.work for chain in chains]
         wanted = min(math.ceil(self.epoch.length / (MEETINGS * len(chains))), SLICE)
         allowed = min(wanted, (effort.work_limit - effort.work) // len(chains))
-        standing.threads.each(partial(proceed, entry(annealing.improve), allowed), chains)
-        spent = [chain.work - earlier for chain, earlier in zip(chains, before, strict=True)]
-        self.epoch.spend(sum(spent), max(spent))
+        self.epoch.spend(*run_slice(standing.threads, annealing.improve, chains, allowed))
         if allowed == wanted:  # with less, a run with a higher limit would not look now
             self._report()
 

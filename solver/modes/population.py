@@ -5,7 +5,6 @@ memetic algorithm (2022). Each epoch starts afresh beside the best schedule.
 """
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -13,11 +12,10 @@ from solver.local_search.placing import ENDLESS
 from solver.model import Ints
 from solver.modes.breeds import Breed, Child
 from solver.modes.epochs import Epoch
+from solver.modes.slices import SLICE, run_slice
 from solver.modes.standing import Standing
-from solver.native.jit import Entry, entry
 
 FIRST_EPOCH = 20_000_000  # work
-SLICE = 5_000_000  # of a child's work, between two looks at its schedule and at the limits
 FEWEST_MEMBERS, MOST_MEMBERS = 2, 200
 
 
@@ -65,13 +63,9 @@ class Population:
 
     def _search_a_slice(self) -> None:
         standing, effort, children = self.standing, self.standing.effort, self.children
-        search = entry(self.breed.improve)
-        before = [child.work for child in children]
-        wanted = min(max(self.child_work - before[0], 1), SLICE)
+        wanted = min(max(self.child_work - children[0].work, 1), SLICE)
         allowed = min(wanted, (effort.work_limit - effort.work) // len(children))
-        standing.threads.each(partial(proceed, search, allowed), children)
-        spent = [child.work - earlier for child, earlier in zip(children, before, strict=True)]
-        self.epoch.spend(sum(spent), max(spent))
+        self.epoch.spend(*run_slice(standing.threads, self.breed.improve, children, allowed))
         if allowed < wanted:
             return  # a run with a higher limit would not look now
         for child in sorted(children, key=lambda child: child.cost):
@@ -97,8 +91,3 @@ class Population:
             if cost > rivals.min(initial=self.costs[place]):
                 return
         self.members[place], self.costs[place] = genes, cost
-
-
-def proceed(search: Entry, work: int, child: Child) -> None:
-    child.pause = child.work + max(work, 1)
-    search(child)

@@ -6,9 +6,8 @@ import numpy as np
 
 from solver.general.model import GeneralModel
 from solver.local_search import squeeze
-from solver.modes.population import SLICE, proceed
+from solver.modes.slices import SLICE, run_slice
 from solver.modes.standing import Standing
-from solver.native.jit import entry
 from solver.schedules.greedy import justified
 
 WORK_PER_ATTEMPT, WORK_PER_TASK = 400_000, 1000  # Python's share
@@ -54,11 +53,8 @@ class Squeezer:
 
     def _search_a_slice(self, allowance: int) -> None:
         standing, effort, attempts = self.standing, self.standing.effort, self.attempts
-        before = [attempt.work for attempt in attempts]
         allowed = min(allowance, effort.work_limit - effort.work) // len(attempts)
-        standing.threads.each(partial(proceed, entry(squeeze.improve), allowed), attempts)
-        spent = [attempt.work - earlier for attempt, earlier in zip(attempts, before, strict=True)]
-        effort.spend(sum(spent), max(spent))
+        effort.spend(*run_slice(standing.threads, squeeze.improve, attempts, allowed))
         if winner := next((attempt for attempt in attempts if attempt.is_done), None):
             standing.found(*justified(self.model, squeeze.schedule_of(winner)))
             self.stride = 2 * self.stride if 20 * winner.work < FIRST_PATIENCE * self.model.tasks else 1
