@@ -8,7 +8,7 @@ from solver.general.model import GeneralModel, cost_of, horizon_for, worst_cost
 from solver.general.plan import implied_by, shared_resources
 from solver.general.resources import filter_resources
 from solver.model import MAX_HORIZON
-from solver.modes.answer import evident_conflict
+from solver.modes.conflict import evident_conflict
 from solver.modes.standing import prepared
 from solver.native.jit import entry
 from solver.params import Params

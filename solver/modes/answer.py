@@ -5,16 +5,16 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from instances import InputError, Instance
 from solver.certificates.coverage import require_certifiable
 from solver.certificates.proofs import require_replaceable, write_certificate
 from solver.checker import check_ticks, plan_of
 from solver.checkpoint import in_sole_use, read_checkpoint
-from solver.general.model import GeneralModel, cost_unit, costs_of
+from solver.general.model import cost_unit, costs_of
 from solver.modes.certificate import certify, proofs_kept
+from solver.modes.conflict import evident_conflict
 from solver.modes.decide import decide
 from solver.modes.effort import Effort
 from solver.modes.ladder import raise_bound
@@ -23,7 +23,7 @@ from solver.modes.saver import Saver
 from solver.modes.standing import Standing, prepared
 from solver.params import Params
 from solver.result import Progress, Ratings, Result, Statistics, Status
-from solver.schedules.paths import longest_paths, simple_bound
+from solver.schedules.paths import simple_bound
 from solver.threads import Threads
 
 
@@ -40,7 +40,7 @@ def answer(
     workers: int,
     checkpoint: Path | None,
     certificate: Path | None,
-    ratings: Ratings | None = None,
+    ratings: Ratings | None,
     frozen: bool = False,
 ) -> tuple[Result, str | None]:
     """The result, and why its certificate could not be written, if so."""
@@ -67,7 +67,10 @@ def answer(
                 standing.announce()
                 if costs_of(model) and standing.is_open:
                     standing.bound_by_root()
-                raise_bound(standing, ratings) if lower_only else minimise(standing)
+                if lower_only:
+                    raise_bound(standing, ratings)
+                else:
+                    minimise(standing)
         result = _result(instance, standing, bound)
         if certificate and (bound is None or result.status == "infeasible"):
             return result, _fault_of(partial(certify, certificate, instance, standing, result), effort)
@@ -106,34 +109,6 @@ def _watched(standing: Standing, saver: Saver | None, progress_interval: float) 
             saver.save()
 
 
-def evident_conflict(instance: Instance) -> str | None:
-    """Why there is no schedule, if that takes no search to see."""
-    labels, (mode, resource, demand) = instance.labels, instance.usage.T
-    counts = (instance.durations[mode] > 0) | ~instance.is_renewable[resource]
-    excesses = np.flatnonzero((demand > instance.capacities[resource]) & counts)
-    fits = np.bincount(mode[excesses], minlength=instance.modes) == 0
-    for task in np.flatnonzero(~np.logical_or.reduceat(fits, instance.first_modes[:-1]))[:1]:
-        first, last = instance.first_modes[task : task + 2]
-        use = excesses[mode[excesses] == first][0]
-        reason = (
-            f"{instance.task_name(task)} needs {demand[use]} of resource {labels.resource(resource[use])}, whose"
-            f" capacity is {instance.capacities[resource[use]]}"
-        )
-        if last > first + 1:
-            reason += ", and its other modes need too much as well"
-        return reason if labels.tasks else f"{reason} (tasks and resources are numbered from 0)"
-    if instance.deadlines is not None:
-        model = prepared(instance)[0]
-        unit, model = model.unit, model.relaxed if isinstance(model, GeneralModel) else model
-        ends = (longest_paths(model, model.margins)[:, 0] + model.durations) * unit
-        for late in model.order[(ends > instance.deadlines)[model.order]][:1]:
-            return (
-                f"{instance.task_name(late)} cannot end before {labels.with_unit(ends[late])},"
-                f" and its deadline is {labels.with_unit(instance.deadlines[late])}"
-            )
-    return None
-
-
 def _hard_limits(instance: Instance) -> str:
     """All else can be met by running the tasks one after another."""
     kinds = {"deadlines": instance.deadlines, "links": instance.links, "limits on consumables": instance.consumables}
@@ -147,14 +122,20 @@ def _no_schedule(instance: Instance, effort: Effort, reason: str) -> Result:
         makespan=None,
         lower_bound=None,
         starts=None,
-        branches=effort.branches,
-        fails=effort.fails,
-        restarts=effort.restarts,
-        work=max(effort.work, 1),
-        longest_work=max(effort.longest_work, 1),
-        seconds=effort.seconds,
         reason=reason,
+        **_spent(effort),
     )
+
+
+def _spent(effort: Effort) -> dict[str, Any]:
+    return {
+        "branches": effort.branches,
+        "fails": effort.fails,
+        "restarts": effort.restarts,
+        "work": max(effort.work, 1),
+        "longest_work": max(effort.longest_work, 1),
+        "seconds": effort.seconds,
+    }
 
 
 def _status(lower: int, upper: int | None, bound: int | None) -> Status:
@@ -185,13 +166,8 @@ def _result(instance: Instance, standing: Standing, bound: int | None) -> Result
         lower_bound=lower,
         starts=None if starts is None else starts.tolist(),
         modes=None if modes is None else modes.tolist(),
-        branches=effort.branches,
-        fails=effort.fails,
-        restarts=effort.restarts,
-        work=max(effort.work, 1),
-        longest_work=max(effort.longest_work, 1),
         limit=None if is_settled else effort.limit,
         statistics=run.statistics() if run else Statistics(),
         ratings=ratings and replace(ratings, fingerprint=instance.fingerprint),
-        seconds=effort.seconds,
+        **_spent(effort),
     )
