@@ -123,10 +123,8 @@ def _limits(seconds: object, work: object, branches: object) -> tuple[float, int
 def _long_run_options(workers: object, checkpoint: object, certificate: object, interval: object) -> dict[str, Any]:
     if not isinstance(workers, Integral) or isinstance(workers, bool) or not 1 <= int(workers) <= MOST_WORKERS:
         raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, got {workers!r}")
-    files = {
-        "checkpoint": checks.path("checkpoint", checkpoint),
-        "certificate": checks.path("certificate", certificate),
-    }
-    if len({path.resolve() for path in files.values() if path}) == 1 and all(files.values()):
+    saved, proof = checks.path("checkpoint", checkpoint), checks.path("certificate", certificate)
+    if saved and proof and saved.resolve() == proof.resolve():
         raise InputError("checkpoint and certificate must be two different files")
-    return files | {"workers": int(workers), "progress_interval": checks.seconds("progress_interval", interval)}
+    seconds = checks.seconds("progress_interval", interval)
+    return {"checkpoint": saved, "certificate": proof, "workers": int(workers), "progress_interval": seconds}

@@ -68,13 +68,12 @@ def _lateness(instance: Instance, plan: Plan) -> dict[str, list[Any]]:
     """On the row that ends each job, so that the column adds up."""
     if instance.due_dates is None:
         return {}
-    outcomes = {own.job: own for own in job_outcomes(instance, plan)}
     columns: dict[str, list[Any]] = {key: [None] * instance.tasks for key in ("due", "late")}
     lasts = {int(instance.task_jobs[task]): task for task in np.argsort(plan.ends, kind="stable").tolist()}
-    for job, own in outcomes.items():
+    for own in job_outcomes(instance, plan):
         if own.due is not None:
-            columns["due"][lasts[job]] = instance.labels.moment(own.due, is_due=True)
-            columns["late"][lasts[job]] = instance.labels.from_ticks(own.late)
+            columns["due"][lasts[own.job]] = instance.labels.moment(own.due, is_due=True)
+            columns["late"][lasts[own.job]] = instance.labels.from_ticks(own.late)
     return columns
 
 
@@ -154,10 +153,11 @@ def _workbook(table: list[list[Any]]) -> bytes:
         sheet.column_dimensions[get_column_letter(number)].width = min(max(len(str(own)) for own in column) + 3, 50)
     for row in table:
         cells = [WriteOnlyCell(sheet, value) for value in row]
-        for cell in (cell for cell, value in zip(cells, row, strict=True) if isinstance(value, str)):
-            cell.data_type = "s"  # never a formula or an error code
-        for cell in (cell for cell, value in zip(cells, row, strict=True) if isinstance(value, datetime)):
-            cell.number_format = "yyyy-mm-dd hh:mm"
+        for cell, value in zip(cells, row, strict=True):
+            if isinstance(value, str):
+                cell.data_type = "s"  # never a formula or an error code
+            elif isinstance(value, datetime):
+                cell.number_format = "yyyy-mm-dd hh:mm"
         sheet.append(cells)
     book.save(file)
     return file.getvalue()

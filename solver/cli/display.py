@@ -23,10 +23,10 @@ _LIMITS = {"branches": "the branch limit", "interrupt": "Ctrl-C or a signal"}
 
 
 def progress_line(progress: Progress, instance: Instance) -> str:
-    labels, is_makespan = instance.cost_labels, instance.objective == "makespan"
+    labels = instance.cost_labels
     lower, cost, proving = (
         "-" if time is None else labels.text(labels.to_ticks(time))
-        for time in (progress.lower_bound, progress.makespan if is_makespan else progress.cost, progress.proving)
+        for time in (progress.lower_bound, progress.cost, progress.proving)
     )
     search = ""
     if progress.proving is not None:

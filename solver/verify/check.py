@@ -58,12 +58,12 @@ def verify_certificate(instance: Instance, path: str | os.PathLike[str], bound: 
             makespan = check_ticks(instance, certificate.starts, modes=certificate.modes)
     except InvalidScheduleError as error:
         fault = str(error)
+    latest_useful_end = general.latest_useful_end if instance.is_general else classic.latest_useful_end
     return Verdict(
         is_proved=reason is None,
         bound=labels.from_ticks(ticks),
         reason=reason,
-        has_no_schedule=reason is None
-        and ticks >= (general if instance.is_general else classic).latest_useful_end(instance),
+        has_no_schedule=reason is None and ticks >= latest_useful_end(instance),
         makespan=None if makespan is None else labels.from_ticks(makespan),
         schedule_fault=fault,
         is_optimal=reason is None and makespan == ticks + 1,
@@ -93,10 +93,9 @@ def _general_check(instance: Instance, bound: int, certificate: Certificate) -> 
 def _why_not_proved(instance: Instance, bound: int, certificate: Certificate) -> str | None:
     from solver.verify.assumptions import MOST_ENTRIES, REFUTED, TOO_LARGE, UNDECIDED, VERDICT, first_state
 
+    prepare = _general_check if instance.is_general else _classic_check
     try:
-        problem, check, batches = (_general_check if instance.is_general else _classic_check)(
-            instance, bound, certificate
-        )
+        problem, check, batches = prepare(instance, bound, certificate)
         state = first_state(problem.least, problem.is_hopeless)
         while state.counters[VERDICT] == UNDECIDED and (steps := next(batches, None)) is not None:
             check(problem, state, steps)

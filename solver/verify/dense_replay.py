@@ -32,9 +32,10 @@ def _explain_wanted(replay: DenseReplay, by_pairs: bool) -> None:
         while raised:
             edge = at + lowest_bit(raised)
             raised &= raised - 1
-            explain_pair(replay.hints, edge, wanted[edge]) if by_pairs else explain_fit(
-                replay.hints, edge, wanted[edge]
-            )
+            if by_pairs:
+                explain_pair(replay.hints, edge, wanted[edge])
+            else:
+                explain_fit(replay.hints, edge, wanted[edge])
 
 
 @inline
