@@ -58,6 +58,7 @@ class Cases(TypedDict):
     notes: list[str]  # duplicates, skipped files, instances with no usable bound
     costs: NotRequired[dict[str, float]]  # how reported costs are compared: the fields of `Objective`
     limit: NotRequired[int]  # of a run of a model or of an outside program, as work
+    has_seed_keys: NotRequired[bool]  # if absent, an outside program's seeds follow the paths of its instances
 
 
 class StageSummary(TypedDict):

@@ -46,12 +46,13 @@ class Case:
     options: Mapping[str, Any] = field(default_factory=dict)  # for the target; fit for JSON
     is_noisy: bool = False  # timed by the clock, so a run may differ when it is repeated
     seeding: Literal["shared", "own", "fixed"] = "shared"
+    seed_key: str = ""  # what seeds of its own follow, if not the instance's fingerprint
 
     def seed_for(self, seed: int) -> int:
         """An outside program's noise may follow from its seed alone, so two of its instances never share one."""
         if self.seeding == "shared":
             return seed
-        return derived_seed(self.instance.fingerprint, seed * (self.seeding == "own"))
+        return derived_seed(self.seed_key or self.instance.fingerprint, seed if self.seeding == "own" else 0)
 
     @cached_property
     def variant(self) -> str:

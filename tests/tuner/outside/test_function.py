@@ -58,6 +58,21 @@ def test_noise_that_follows_from_the_seed_alone_is_no_gain(tmp_path):
     assert runs["seed"].is_unique and study.tables["summary"].at[0, "verdict"] in ("baseline", "no_gain")
 
 
+def test_files_have_seeds_of_their_own_that_are_the_same_in_any_folder(tmp_path):
+    def cost(params, instance, seed):
+        return 1 + seed % 7
+
+    seeds = []
+    for folder in (tmp_path / "here", tmp_path / "there"):
+        files = [folder / name for name in ("a/1.txt", "b/1.txt", "b/2.txt")]
+        for file in files:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            file.write_text("alike")
+        study = tuner.tune(files, target=cost, space=SPACE, max_runs=40, out=folder / "out")
+        seeds.append(list(study.tables["evaluation"].query("configuration == 'centre'")["seed"]))
+    assert seeds[0] == seeds[1] and len(set(seeds[0])) == len(seeds[0]) >= 3
+
+
 def test_the_time_of_a_function(tmp_path):
     def pause(params, instance, seed):
         time.sleep(0.02 * params["is_slow"] + 0.001)

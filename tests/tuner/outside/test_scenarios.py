@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -12,9 +13,12 @@ import pytest
 from tests.tuner.harness import usual_trials
 from tests.tuner.outside.scenarios import calls, planted, write_scenario
 from tuner import open_study
+from tuner.configuration import derived_seed
 from tuner.objectives import OBJECTIVES
 from tuner.run import main
 from tuner.runs import Job
+from tuner.store.location import storage_url
+from tuner.store.store import open_store
 from tuner.targets.irace.scenario import Scenario
 from tuner.targets.irace.target import IraceTarget
 
@@ -160,6 +164,27 @@ def test_a_deterministic_runner_is_not_asked_the_same_twice(tmp_path, inline, no
     assert tune(write_scenario(tmp_path, "echo $(($6 + $2))", "maxExperiments = 300; deterministic = 1", MODES)) == 0
     asked = [(call[3], *call[4:]) for call in calls(tmp_path)]
     assert len(asked) == len(set(asked)) and best(tmp_path)["params"]["x"] == 1
+
+
+def test_a_scenario_makes_the_same_runs_in_any_folder(tmp_path, inline, no_report):
+    made = []
+    for folder in (tmp_path / "here", tmp_path / "over" / "there"):
+        assert tune(write_scenario(folder, "echo $(($6 + $3 % 3))", "maxExperiments = 60", MODES)) == 0
+        made.append([[word.removeprefix(str(folder)) for word in call] for call in calls(folder)])
+    assert made[0] == made[1]
+
+
+def test_a_study_whose_seeds_follow_the_paths_keeps_them(tmp_path, inline, no_report):
+    path = write_scenario(tmp_path, "echo $6", "maxExperiments = 60; deterministic = 1", MODES)
+    assert tune(path, "stage=calibrate") == 0
+    with open_store(storage_url(tmp_path / "out"), tmp_path / "out") as store:
+        cases = store.documents("scenario")["cases"]
+        del cases["has_seed_keys"]
+        store.put("scenario", cases=cases)
+    (tmp_path / "calls").unlink()
+    assert tune(path) == 0
+    seeds = {shlex.split(row["source"])[0]: derived_seed(row["fingerprint"], 0) for row in cases["rows"]}
+    assert {call[3]: int(call[2]) for call in calls(tmp_path)} == seeds
 
 
 def test_with_no_noise_every_run_is_a_new_point_and_the_winner_is_the_best_of_them(tmp_path, inline, no_report):

@@ -169,4 +169,5 @@ class Scenario:
     def _item(self, words: list[str], number: str, split: str | None) -> Item:
         content = content_hash(self._located("execDir", ".") / words[0])
         name = printable(" ".join([Path(words[0]).name or words[0], *words[1:]]))[:100]
-        return Item(name, short_hash([words, content]), words, shlex.join(words), number, split)
+        fingerprint, seed_key = short_hash([words, content]), short_hash([name, content])
+        return Item(name, fingerprint, words, shlex.join(words), number, split, seed_key)

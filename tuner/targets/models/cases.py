@@ -55,10 +55,7 @@ def _case(objective: Objective, item: Item, work: int, wanted: Wanted) -> Case:
 
 
 async def _calibrate(objective: Objective, runner: Runner, models: Listing, wanted: Wanted) -> Cases:
-    dev, held_out = (sample(models.entries, split, wanted.counts[split]) for split in ("dev", "eval"))
-    notes = list(models.notes)
-    if spare := len(models.entries) - len(dev) - len(held_out):
-        notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
+    dev, held_out, notes = sample(models, wanted.counts)
     if len(dev) == 1 and not held_out:
         notes.append("one model is tuned over seeds and permutations, and the verdict speaks for that model only")
     elif not held_out:
@@ -124,9 +121,10 @@ async def _solve_times(probe: Probe, items: Sequence[Item], wanted: Wanted) -> t
 def _solve_rows(works: dict[str, int], dev: Sequence[Item], held_out: Sequence[Item], wanted: Wanted) -> list[CaseRow]:
     """A shorter run is an easier model. One that is far easier than is usual shows little but presolve."""
     dev, held_out = ([item for item in own if item.fingerprint in works] for own in (dev, held_out))
-    least, rows = median(works.values()) * _TOO_EASY * bool(held_out), []
+    least = median(works.values()) * _TOO_EASY if held_out else 0
     telling = [item for item in dev if works[item.fingerprint] >= least] or dev
     telling.sort(key=lambda item: works[item.fingerprint])
+    rows = []
     for tier, work in wanted.tiers.items():
         count = easiest_count([works[item.fingerprint] for item in telling], work)
         count = max(count, math.ceil(_LEAST_SHARES[tier] * len(telling)))

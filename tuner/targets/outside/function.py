@@ -6,6 +6,7 @@ import os
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -227,17 +228,16 @@ def function_instances(given: Any) -> Listing:
 
 def _item(value: Any, number: int) -> Item:
     if isinstance(value, str | os.PathLike):
-        name = printable(value)
-    else:
-        name = repr(value) if isinstance(value, PLAIN) else str(getattr(value, "name", f"instance {number}"))
+        name, content = printable(value), content_hash(value)
+        seed_key = short_hash([Path(value).name, content]) if os.path.lexists(value) else ""
+        return Item(name[-100:], short_hash([os.fspath(value), content]), value, name, seed_key=seed_key)
+    name = repr(value) if isinstance(value, PLAIN) else str(getattr(value, "name", f"instance {number}"))
     return Item(name[-100:], _identity(value), value, name)
 
 
 def _identity(value: Any) -> str:
     if isinstance(value, Instance):
         return value.fingerprint
-    if isinstance(value, str | os.PathLike):
-        return short_hash([os.fspath(value), content_hash(value)])
     return short_hash(repr(value) if isinstance(value, PLAIN) else _pickled(value))
 
 

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,6 +30,7 @@ class Item:
     source: str = ""  # as a command names it
     number: str = ""  # irace's id for it
     split: str | None = None
+    seed_key: str = ""  # where the fingerprint holds a path: the same in any folder
 
 
 class Listing(NamedTuple):
@@ -62,10 +63,7 @@ def listing(items: Sequence[Item], notes: Sequence[str] = ()) -> Listing:
         said.append(f"{tested} of the test instances are training instances too, so they are not used for the test")
     if repeats := len(items) - len(kept) - tested:
         said.append(f"left out {repeats} repeats of an instance")
-    uses = Counter(item.name for item in kept)
-    kept = [
-        replace(own, name=f"{own.name} #{place}") if uses[own.name] > 1 else own for place, own in enumerate(kept, 1)
-    ]
+    kept = _told_apart(kept)
     if (is_marked := any(item.split == "eval" for item in kept)) or len(kept) < LEAST_TO_SPLIT:
         return Listing([replace(item, split=item.split or "dev") for item in kept], said, is_marked)
     count = max(round(_HELD_OUT_SHARE * len(kept)), LEAST_INSTANCES)
@@ -79,8 +77,14 @@ def listing(items: Sequence[Item], notes: Sequence[str] = ()) -> Listing:
     return Listing(dealt, said, is_marked)
 
 
-def sample(items: Sequence[Item], split: str, count: int) -> list[Item]:
-    return sorted((item for item in items if item.split == split), key=lambda item: item.fingerprint)[:count]
+def sample(given: Listing, counts: Mapping[str | None, int]) -> tuple[list[Item], list[Item], list[str]]:
+    """Those to tune on, those to hold out, and the notes."""
+    shuffled = sorted(given.entries, key=lambda item: item.seed_key or item.fingerprint)
+    dev, held_out = ([item for item in shuffled if item.split == split][: counts[split]] for split in ("dev", "eval"))
+    notes = list(given.notes)
+    if spare := len(shuffled) - len(dev) - len(held_out):
+        notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
+    return dev, held_out, notes
 
 
 def case_row(item: Item, work: int, tier: str = "hard") -> CaseRow:
@@ -95,6 +99,19 @@ def case_row(item: Item, work: int, tier: str = "hard") -> CaseRow:
         bound=None,
         work=work,
     )
+
+
+def _told_apart(items: Sequence[Item]) -> list[Item]:
+    """No two share a name, or their seeds."""
+    names, keys = Counter(item.name for item in items), Counter(item.seed_key for item in items if item.seed_key)
+    return [
+        replace(
+            item,
+            name=f"{item.name} #{place}" if names[item.name] > 1 else item.name,
+            seed_key=short_hash([item.seed_key, place]) if keys[item.seed_key] > 1 else item.seed_key,
+        )
+        for place, item in enumerate(items, 1)
+    ]
 
 
 def _fair_places(count: int, total: int) -> set[int]:

@@ -132,15 +132,15 @@ class OutsideTarget(Target):
         record = stored or await self._calibrate(runner, gathered, wanted)
         self.objective = replace(self.objective, **record["costs"])  # type: ignore[arg-type]
         items = gathered.by_fingerprint
+        if not record.get("has_seed_keys"):  # it goes on with the seeds of its stored runs
+            items = {fingerprint: replace(item, seed_key="") for fingerprint, item in items.items()}
 
         def cases(split: str) -> list[Case]:
             own = [row for row in record["rows"] if row["split"] == split]
             return [self._case(items[row["fingerprint"]], record["limit"], row["work"]) for row in own]
 
-        dev, reason = (
-            dict.fromkeys(wanted.tiers, cases("dev") or cases("eval")),
-            "the program decides how long a run is",
-        )
+        dev = dict.fromkeys(wanted.tiers, cases("dev") or cases("eval"))
+        reason = "the program decides how long a run is"
         return CaseSets(dev, cases("eval") or cases("dev"), record, reason, [] if stored else self._probed)
 
     def checker(self) -> Callable[[Request, Answer], None]:
@@ -154,16 +154,15 @@ class OutsideTarget(Target):
 
     def _case(self, item: Item, limit: int, work: int = 0) -> Case:
         seeding: Any = "fixed" if self.is_deterministic else "own"
-        return Case(item, None, usual_work=work, limit=limit, is_noisy=True, seeding=seeding)
+        return Case(item, None, usual_work=work, limit=limit, is_noisy=True, seeding=seeding, seed_key=item.seed_key)
 
     def _patient_limit(self, answers: Sequence[Answer]) -> int:
         return math.ceil(max(_PATIENCE * max(answer.seconds for answer in answers), self.least_limit)) * WORK_PER_SECOND
 
     async def _calibrate(self, runner: "Runner", gathered: Listing, wanted: Wanted) -> Cases:
         """A few runs show that the target works, how long it takes, and how far apart its costs lie."""
-        chosen = {split: sample(gathered.entries, split, wanted.counts[split]) for split in ("dev", "eval")}
-        notes = list(gathered.notes)
-        opening, first = await self._first_run(runner, probed := chosen["dev"] or chosen["eval"], wanted)
+        dev, held_out, notes = sample(gathered, wanted.counts)
+        opening, first = await self._first_run(runner, probed := dev or held_out, wanted)
         limit = wanted.limit or self._patient_limit([first])
         if self.is_deterministic:
             runner.stand_in(opening, opening._replace(case=replace(opening.case, limit=limit)))
@@ -182,17 +181,15 @@ class OutsideTarget(Target):
             notes.append(
                 f"a run that takes over {limit / WORK_PER_SECOND:.0f} s counts as hung; time_limit= changes that"
             )
-        if spare := len(gathered.entries) - sum(map(len, chosen.values())):
-            notes.append(f"left out {spare} beyond the number that cases.dev and cases.eval ask for")
-        if not chosen["eval"]:
+        if not held_out:
             notes.append(
                 f"nothing is held out (a split takes {LEAST_TO_SPLIT} instances), so the evaluation reuses the "
                 "tuning instances with fresh seeds, and says nothing about others"
             )
         work = max(round(fmean(answer.work for answer in finished)), 10**4)
-        rows = [case_row(item, work) for own in chosen.values() for item in own]
+        rows = [case_row(item, work) for item in (*dev, *held_out)]
         costs = {} if self.objective.is_speed else _comparison(self.objective, answers[:_PROBES], answers[_PROBES:])
-        return Cases(rows=rows, held_out=bool(chosen["eval"]), notes=notes, costs=costs, limit=limit)
+        return Cases(rows=rows, held_out=bool(held_out), notes=notes, costs=costs, limit=limit, has_seed_keys=True)
 
     async def _first_run(self, runner: "Runner", items: Sequence[Item], wanted: Wanted) -> tuple[Request, Answer]:
         affordable = min(_FIRST_LIMIT * WORK_PER_SECOND, wanted.budget / 10)
