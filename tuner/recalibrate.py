@@ -8,13 +8,14 @@ import asyncio
 import sys
 from collections.abc import Sequence
 
-from instances import InputError, load
+from instances import load
 from instances.catalogue import builtin_suite, paper_split
 from instances.problems import CLASSIC_PROBLEMS
 from instances.published import identify
 from tuner.driver.backend import ray_backend
 from tuner.execution.loop import drive
 from tuner.execution.runner import Runner
+from tuner.exit_status import exit_status
 from tuner.settings.loading import RUNS_FOLDER, load_settings
 from tuner.store.location import storage_url
 from tuner.store.store import open_store
@@ -82,14 +83,7 @@ def main() -> int:
     parser.add_argument("--suite", choices=SUITES, help="default: both")
     parser.add_argument("--top", type=float, default=3e8, help="work of the hardest bound (default: %(default).0e)")
     options = parser.parse_args()
-    try:
-        _run([options.suite] if options.suite else SUITES, options.top)
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
-    return 0
+    return exit_status(lambda: _run([options.suite] if options.suite else SUITES, options.top))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from optuna_dashboard import wsgi
 
 from instances.errors import InputError
+from tuner.exit_status import exit_status
 from tuner.findings import STAGES, Importance
 from tuner.settings.loading import RUNS_FOLDER
 from tuner.store.location import DATABASE_NAME, is_read_only, reading_url, sqlite_file, storage_url, without_password
@@ -120,14 +121,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("study", nargs="?", help=f"its folder, file or URL (default: the latest in {RUNS_FOLDER})")
     parser.add_argument("--port", type=int, help=f"default: {DEFAULT_PORT}, or a free one if that is taken")
     options = parser.parse_args(arguments)
-    try:
-        _serve(storage_url(options.study or latest_study(RUNS_FOLDER)), options.port)
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
-    return 0
+    return exit_status(lambda: _serve(storage_url(options.study or latest_study(RUNS_FOLDER)), options.port))
 
 
 def _serve(url: str, port: int | None) -> None:

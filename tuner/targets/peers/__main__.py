@@ -12,6 +12,7 @@ from instances.interrupts import exit_on_interrupt
 from instances.loading import load_with
 from instances.objectives import NOUNS
 from instances.options import add_reading_options, reading_of
+from tuner.exit_status import exit_status
 from tuner.findings import MODELS
 from tuner.objectives import OBJECTIVES
 from tuner.runs import WORK_PER_SECOND, Job, Outcome
@@ -24,11 +25,10 @@ from tuner.targets.peers.tuned import PEERS, PeerTarget, deployed, peer_named
 from tuner.targets.scheduling.soundness import PROVED, found_makespan
 
 
-def _solve(options: argparse.Namespace) -> int:
+def _solve(options: argparse.Namespace) -> None:
     if not 0 < options.time_limit < 10**9:
         raise InputError(f"--time-limit must be a number of seconds above 0, got {options.time_limit}")
     print(_solve_model(options) if solver_of(Path(options.file)) else _solve_instance(options))
-    return 0
 
 
 def _solve_model(options: argparse.Namespace) -> str:
@@ -110,13 +110,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--bound", type=float, help="only decide whether a schedule meets this bound")
     parser.add_argument("--minimise", default="", help="another objective than the file's, as for the solver")
     add_reading_options(parser)
-    try:
-        return _solve(parser.parse_intermixed_args(arguments))
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+    return exit_status(lambda: _solve(parser.parse_intermixed_args(arguments)))
 
 
 if __name__ == "__main__":
