@@ -3,37 +3,16 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import Any
 
 import pandas as pd
 
+from dashboards.cautions import cautions_for
 from dashboards.reasons import why
 from dashboards.tables import Tables
-from dashboards.timings import gaps, paired_cases
-from dashboards.wording import SIGNIFICANT, counted, duration, listed, p_value
-from instances.gaps import NO_RESULT
-
-_MOST_NAMED = 3
-
-
-class Verdict(StrEnum):
-    GAIN = "gain"  # significantly faster on held-out cases
-    NO_GAIN = "no_gain"  # held-out cases cannot tell the winner from the baseline
-    SLOWER = "slower"  # significantly slower on held-out cases
-    LOSES_LONGER = "loses_longer"  # what would be advised shows a loss on longer runs
-    UNPROVEN = "unproven"  # the side that looks faster left runs unfinished
-    TOO_FEW = "too_few"  # under five instances were held out
-    THESE_ONLY = "these_only"  # the same, but fresh seeds confirm the gain on those
-    PRESET = "preset"  # in the evaluation, a shipped preset beat what would otherwise be advised
-    BASELINE = "baseline"  # no candidate beat the baseline in tuning
-    NOT_HELD_OUT = "not_held_out"  # there is a winner, but nothing was set aside to test it on
-    COMPARED = "compared"  # configurations were evaluated, and nothing was tuned
-    UNFINISHED = "unfinished"
-
-    @property
-    def is_gain(self) -> bool:
-        return self in (Verdict.GAIN, Verdict.THESE_ONLY, Verdict.NOT_HELD_OUT)
+from dashboards.timings import paired_cases
+from dashboards.verdict import Verdict
+from dashboards.wording import counted, duration, listed, p_value
 
 
 @dataclass(frozen=True)
@@ -54,7 +33,7 @@ def answer(tables: Tables) -> Answers:
     summary = tables["summary"].iloc[0]
     verdict = Verdict(summary["verdict"])
     headline, use, speed, trust = _WORDS[verdict](summary, tables)
-    cautions = [] if verdict in (Verdict.UNFINISHED, Verdict.BASELINE) else _cautions(summary, tables)
+    cautions = [] if verdict in (Verdict.UNFINISHED, Verdict.BASELINE) else cautions_for(summary, tables)
     changes = []
     if summary["recommended"] in ("winner", "finalist"):
         changes = [row for row in tables["settings"].to_dict("records") if row["recommended"] != row["baseline"]]
@@ -308,48 +287,3 @@ def _instances(tables: Tables) -> str:
 def _sample(tables: Tables) -> str:
     held_out = tables["summary"].at[0, "held_out"]
     return f"{_instances(tables)} {'that tuning never saw' if held_out else 'with fresh seeds'}"
-
-
-def _cautions(summary: pd.Series, tables: Tables) -> list[str]:
-    runs, cautions = tables["evaluation"], []
-    rivals = runs[runs["configuration"].isin([summary["baseline"], summary["winner"]])]
-    if not rivals.empty:
-        typical = runs.loc[runs["configuration"] == summary["baseline"], "seconds"].median()
-        unchecked = "; much longer ones may differ" if tables["longer"].empty else ""
-        if "tuned_seconds" in summary and 2 * typical < summary["time_limit"]:
-            unchecked = f", far short of the time limit of {duration(summary['time_limit'])}"
-        cautions.append(f"The {tables.words.runs} took about {duration(typical)}{unchecked}.")
-    if tables.words.is_speed and (unsolved := gaps(rivals) > 0).any():
-        counts = unsolved.groupby(rivals["configuration"]).sum().items()
-        cautions.append(
-            f"Runs unsolved at the time limit count at that time: {listed(f'{n} of “{name}”' for name, n in counts)}."
-        )
-    if tables.words.column == "makespan" and (empty := rivals["status"] == "no_schedule").any():
-        counts = empty.groupby(rivals["configuration"]).sum().items()
-        cautions.append(
-            f"Runs that found no schedule count with the worst {tables.words.judged} that the instance could need: "
-            f"{listed(f'{n} of “{name}”' for name, n in counts)}."
-        )
-    if tables.words.is_relative and (empty := rivals["cost"] == NO_RESULT).any():
-        counts = empty.groupby(rivals["configuration"]).sum().items()
-        cautions.append(f"Runs with no result count as 100% worse: {listed(f'{n} of “{name}”' for name, n in counts)}.")
-    if timeouts := int((rivals["status"] == "timeout").sum()):
-        cautions.append(f"{timeouts:,} of {len(rivals):,} runs reached the time limit, and count with its penalty.")
-    if Verdict(summary["verdict"]).is_gain and summary["p_wilcoxon"] >= SIGNIFICANT:
-        cautions.append("Only one of the two tests confirms the gain.")
-    if summary["unit"] == "run":
-        cautions.append("With so few instances the tests compare single runs, so they speak for these instances only.")
-    if capped := int((rivals["status"] == "capped").sum()):
-        cautions.append(f"{capped:,} of {len(rivals):,} runs did not finish, and count at their cap.")
-    for name, crashes in runs[runs["status"] == "crashed"].groupby("configuration"):
-        where = crashes["instance"].unique()
-        on = listed(where) if len(where) <= _MOST_NAMED else counted(len(where), "instance")
-        cautions.append(
-            f"“{name}” crashed in {counted(len(crashes), 'run')}, on {on}. The comparisons leave those out."
-        )
-    if (looks := summary.get("looks", 0)) > 1:
-        cautions.append(
-            f"The study has looked at these instances {looks:.0f} times, and pools the runs. To allow for that, a "
-            f"gain that is first shown now needs p < {SIGNIFICANT / looks**2:.2g}."
-        )
-    return cautions
