@@ -9,6 +9,7 @@ import pandas as pd
 from dashboards import Tables
 from dashboards.wording import counted
 from tuner.findings import STAGES, Findings, Values
+from tuner.parameter import show
 from tuner.recommendation import current_evaluation, recommend
 from tuner.reporting.provenance import problem_facts, study_facts
 from tuner.reporting.summary import Row, longer_rows, setting_rows, summary_row
@@ -68,7 +69,7 @@ def _fact_rows(facts: dict[str, str]) -> Rows:
 
 
 def _in_words(changes: Values) -> str:
-    return " ".join(f"{name}={str(value).lower()}" for name, value in changes.items())
+    return " ".join(f"{name}={show(value) if isinstance(value, bool) else value}" for name, value in changes.items())
 
 
 def _finalist_rows(target: Target, findings: Findings) -> Rows:

@@ -73,6 +73,16 @@ def test_files_have_seeds_of_their_own_that_are_the_same_in_any_folder(tmp_path)
     assert seeds[0] == seeds[1] and len(set(seeds[0])) == len(seeds[0]) >= 3
 
 
+def test_the_tables_keep_the_letter_case_of_a_value(tmp_path):
+    def cost(params, instance, seed):
+        return 1 + (params["flag"] != "-O")
+
+    study = tuner.tune(
+        [1], target=cost, space={"flag": CategoricalDistribution(["-o", "-O"])}, max_runs=40, out=tmp_path
+    )
+    assert study.tables["finalists"].at[0, "changes"] == "flag=-O"
+
+
 def test_the_time_of_a_function(tmp_path):
     def pause(params, instance, seed):
         time.sleep(0.02 * params["is_slow"] + 0.001)
