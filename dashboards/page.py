@@ -55,7 +55,6 @@ def _problem(name: str, tables: Tables) -> dict[str, Any]:
         "words": tables.words,
         "charts": charts_for(tables),
         "summary": tables["summary"].iloc[0].to_dict(),
-        "changes": answers.changes,
         "paying": gaining & {change["parameter"] for change in answers.changes},  # a step may hold several
         "figures": {key: json.loads(figure.to_json()) for key, figure in figures.items() if figure is not None},
         "configurations": grids.configuration_grid(tables),

@@ -13,6 +13,7 @@ from dashboards.figures.style import (
     GUIDE,
     ORANGE,
     PALETTE,
+    diagonal,
     log_axis,
     new_figure,
     plain,
@@ -119,8 +120,7 @@ def tier_agreement(tables: Tables) -> go.Figure | None:
     if costs.empty:
         return None
     axis = log_axis([*costs["easier_cost"], *costs["harder_cost"]])
-    ends = [10**end for end in axis["range"]]
-    traces = [go.Scatter(x=ends, y=ends, mode="lines", line=GUIDE, showlegend=False, hoverinfo="skip")]
+    traces = [diagonal(axis)]
     looks = itertools.cycle(zip(PALETTE, _SYMBOLS, strict=True))
     for pair, (colour, symbol) in zip(tables["agreement"].to_dict("records"), looks, strict=False):
         shown = _thinned(costs[(costs["easier"] == pair["easier"]) & (costs["harder"] == pair["harder"])])

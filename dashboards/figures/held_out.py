@@ -6,7 +6,7 @@ import math
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboards.figures.style import BLUE, GUIDE, INK, PALETTE, VERMILION, log_axis, new_figure, plain
+from dashboards.figures.style import BLUE, GUIDE, INK, PALETTE, VERMILION, diagonal, log_axis, new_figure, plain
 from dashboards.tables import Tables
 from dashboards.timings import case_means, paired_cases, rivals
 from instances.gaps import relative_difference
@@ -49,9 +49,8 @@ def case_by_case(tables: Tables) -> go.Figure | None:
     baseline, winner = rivals(tables)
     proved, faster = pairs["proved_baseline"] & pairs["proved_winner"], pairs["speedup"] > 1
     axis = log_axis([*pairs["value_baseline"], *pairs["value_winner"]])
-    ends = [10**end for end in axis["range"]]
     traces = [
-        go.Scatter(x=ends, y=ends, mode="lines", line=GUIDE, showlegend=False, hoverinfo="skip"),
+        diagonal(axis),
         _case_marks(pairs[proved & faster], "faster", color=BLUE),
         _case_marks(pairs[proved & ~faster], "slower", color=VERMILION, symbol="diamond"),
         _case_marks(pairs[~proved], "a run did not finish", color=INK, symbol="circle-open"),

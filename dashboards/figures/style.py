@@ -84,6 +84,12 @@ def log_axis(values: Iterable[float], title: str | None = None, *, most_ticks: i
     return {"type": "log", "range": [low, high], "tickvals": ticks, "ticktext": labels, "title": title}
 
 
+def diagonal(axis: dict[str, Any]) -> go.Scatter:
+    """For a figure with that `log_axis` both ways."""
+    ends = [10**end for end in axis["range"]]
+    return go.Scatter(x=ends, y=ends, mode="lines", line=GUIDE, showlegend=False, hoverinfo="skip")
+
+
 def error_bars(middle: pd.Series, low: pd.Series, high: pd.Series) -> dict[str, Any]:
     above, below = (gap.astype(float).fillna(0).clip(lower=0) for gap in (high - middle, middle - low))
     return {"array": above.tolist(), "arrayminus": below.tolist(), "color": INK, "thickness": 1.2, "width": 3}

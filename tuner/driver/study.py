@@ -59,18 +59,19 @@ class Driver:
     given: Any = None  # what `tuner.tune` got as its target
     check: Check | None = None  # of another study's recommendation, which is then this one's winner
 
-    def run(self, settings: Settings) -> list[str]:
-        """Run what `settings.stage` needs, and return the problem classes."""
+    def run(self, settings: Settings) -> None:
+        """Run what `settings.stage` needs."""
         try:
-            return self._run(kind_of(settings).completed(settings))
+            self._run(kind_of(settings).completed(settings))
         except BaselineRejectedError as error:
             self.screen.say(f"The target rejects that baseline, so {error.instead} takes its place")
-            return self.run(changed(settings, {"baseline": error.instead}))
+            self.run(changed(settings, {"baseline": error.instead}))
 
-    def _run(self, settings: Settings) -> list[str]:
+    def _run(self, settings: Settings) -> None:
         inputs, url, out = self._inputs(settings), study_url(settings), output_folder(settings)
         backend = self.backend or ray_backend(next(iter(inputs.values())).target)
-        began, _ = backend.clock(), limits(settings, len(inputs))
+        began = backend.clock()
+        limits(settings, len(inputs))  # raises before any folder is made
         make_folders(out, url)
         with _fewer_collections(), open_store(url, out) as store:
             if (kept := carried_over(settings, store)) != settings:
@@ -91,7 +92,6 @@ class Driver:
                     _Progress(context, record, self.screen).follow(own)
                     began = backend.clock()
             self.on_finish(list(inputs))
-        return list(inputs)
 
     def _inputs(self, settings: Settings) -> dict[str, Inputs]:
         inputs = read_inputs(settings, self.given)

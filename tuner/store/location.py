@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from sqlalchemy import URL, Engine, create_engine, event, func, inspect, make_url, select
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, inspect, make_url, select
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from instances.errors import InputError
@@ -102,13 +102,17 @@ def holds_study(engine: Engine, url: str) -> bool:
     with _explained(url), engine.connect() as connection:
         if not inspect(connection).has_table(schema.format_table.name):
             return False
-        version = connection.scalar(select(func.max(schema.format_table.c.version)))
+        version = stored_version(connection)
     if version is not None and version > schema.FORMAT_VERSION:
         raise InputError(
             f"{without_password(url)} has format version {version}, and this release reads up to "
             f"{schema.FORMAT_VERSION}: upgrade it"
         )
     return version is not None
+
+
+def stored_version(connection: Connection) -> int | None:
+    return connection.scalar(select(func.max(schema.format_table.c.version)))
 
 
 def first_line(error: BaseException) -> str:

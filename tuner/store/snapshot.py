@@ -6,12 +6,20 @@ from pathlib import Path
 from typing import cast
 
 from optuna.storages import RDBStorage
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
 from instances.errors import InputError
 from tuner.findings import STAGES, Findings, Invocation
 from tuner.store import schema
-from tuner.store.location import holds_study, new_engine, reading_url, sqlite_file, storage_url, without_password
+from tuner.store.location import (
+    holds_study,
+    new_engine,
+    reading_url,
+    sqlite_file,
+    storage_url,
+    stored_version,
+    without_password,
+)
 from tuner.store.migration import migrated
 from tuner.store.schema import INVOCATIONS, Documents
 from tuner.store.studies import open_studies
@@ -70,10 +78,6 @@ def read_documents(connection: Connection) -> Documents:
     for scope, name, body in connection.execute(select(schema.documents)):
         documents.setdefault(scope, {})[name] = json.loads(body)
     return documents if stored_version(connection) == schema.FORMAT_VERSION else migrated(documents)
-
-
-def stored_version(connection: Connection) -> int | None:
-    return connection.scalar(select(func.max(schema.format_table.c.version)))
 
 
 def _trials(storage: RDBStorage, problem: str, studies: list[str]) -> dict[str, list[TrialRecord]]:

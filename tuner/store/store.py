@@ -22,11 +22,12 @@ from tuner.store.location import (
     new_engine,
     spare_flushes,
     sqlite_file,
+    stored_version,
     without_password,
 )
 from tuner.store.lock import driver_lock
 from tuner.store.runs import RunLog
-from tuner.store.snapshot import read_documents, stored_version
+from tuner.store.snapshot import read_documents
 from tuner.store.studies import open_studies
 
 

@@ -1,4 +1,4 @@
-"""Reading back the `best.json` of a target other than our own solver."""
+"""Reading back a study's `best.json`. Our own solver reads its own, once it is found."""
 
 import json
 from collections.abc import Sequence

@@ -3,10 +3,8 @@
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, did_you_mean
 from solver import declaration
 from solver.params import CONFIG_FORMAT_VERSION, PARAMETERS, Params
 from solver.presets import DEFAULT_PRESET, PRESETS
@@ -16,6 +14,7 @@ from tuner.objectives import Objective
 from tuner.parameter import Parameter
 from tuner.runs import Job, Outcome, Request
 from tuner.settings.schema import Settings
+from tuner.targets.exported import exported_path
 from tuner.targets.fds import commands
 from tuner.targets.fds.optalcp import CAVEAT, translate
 from tuner.targets.knowledge import known_effects
@@ -69,13 +68,7 @@ class FdsTarget(SchedulingTarget):
     def named(self, name: str) -> Values:
         if name.lower() in PRESETS:
             return Params.preset(name.lower(), self.problem).to_dict()
-        path = Path(name).expanduser()
-        if path.is_dir():  # a study's output folder
-            path = path / self.problem / "best.json"
-        if not path.suffix and not path.exists():
-            presets = ", ".join(PRESETS)
-            raise InputError(f"{name!r} is neither a preset ({presets}) nor a file{did_you_mean(name, PRESETS)}")
-        return Params.load(path).to_dict()
+        return Params.load(exported_path(name, self.problem, PRESETS)).to_dict()
 
     def reproduction(self, request: Request) -> str:
         return commands.reproduction(request, self._threads)

@@ -40,8 +40,8 @@ class ModelTarget(PeerTarget):
     problem = MODELS
 
     def __init__(self, name: str, objective: str, description: dict[str, Any]) -> None:
-        peer, self.objective = peer_named(name), _OBJECTIVES[objective]
-        self.know(peer, description, "jssp" if peer.kind(description["traits"]) == "intervals" else "")
+        self.objective = _OBJECTIVES[objective]
+        self.know(peer_named(name), description)
 
     @classmethod
     def completed(cls, settings: Settings) -> Settings:

@@ -18,8 +18,7 @@ from tuner.targets.target import Offered, Target
 class PeerFunctionTarget(PeerTarget, FunctionTarget):
     def __init__(self, name: str, description: dict[str, Any], objective: Objective, pickled: str = "") -> None:
         FunctionTarget.__init__(self, description, objective, pickled)
-        peer = peer_named(name)
-        self.know(peer, description, "jssp" if peer.kind(description["traits"]) == "intervals" else "")
+        self.know(peer_named(name), description)
         self.default = DEFAULT
 
     @classmethod

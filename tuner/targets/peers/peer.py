@@ -89,8 +89,9 @@ class Peer(ABC):
     def space(self, traits: Traits, threads: int) -> list[Parameter]:
         """Those that are worth tuning for such models, parents first."""
 
+    @abstractmethod
     def presets(self, traits: Traits, threads: int) -> dict[str, Values]:
-        return {}
+        """By name, the changes to the defaults."""
 
     def kind(self, traits: Traits) -> str:
         """The kind of model whose knowledge suits these."""

@@ -85,8 +85,8 @@ def sent(peer: Peer, defaults: Values, always: Native, active: Values) -> Native
 class PeerTarget(Target):
     default = DEFAULT
 
-    def know(self, peer: Peer, description: dict[str, Any], knowledge: str) -> None:
-        """`knowledge` names what has paid on one thread for such models."""
+    def know(self, peer: Peer, description: dict[str, Any], knowledge: str = "") -> None:
+        """`knowledge` names what has paid on one thread. By default, models with intervals take the job shop's."""
         self.peer, self.name, self.title, self._description = peer, peer.name, peer.title, description
         traits, self.threads = description["traits"], int(description["threads"])
         self.declared = self.parameters = _parameters(peer, peer.space(traits, self.threads), description.get("told"))
@@ -95,6 +95,7 @@ class PeerTarget(Target):
             knowledge = f"{peer.kind(traits)}-portfolio"
             presets |= {kind: known_winner(peer.name, f"{kind}-portfolio") for kind in _LEARNT_ON}
         else:
+            knowledge = knowledge or ("jssp" if peer.kind(traits) == "intervals" else "")
             presets["scheduling"] = known_winner(peer.name, knowledge)
         # A portfolio that proves fast has no neighbourhood search, which is what finds good values.
         self.effects = known_effects(peer.name, knowledge) if self.objective.is_speed or self.threads == 1 else {}
@@ -135,8 +136,7 @@ class PeerTarget(Target):
         return self.configuration(name)
 
     def flags(self, configuration: Configuration) -> str:
-        """Without what every run is given."""
-        return self.peer.flags(sent(self.peer, self.named(DEFAULT), {}, self._active(configuration.values)))
+        return self.peer.flags(self._changed(configuration.values))
 
     def exported(self, values: Values) -> dict[str, Any]:
         native = self.sender(self._active(values))
@@ -161,7 +161,7 @@ class PeerTarget(Target):
 
     def changed_words(self, values: Values) -> list[str]:
         """As `python -m tuner.targets.peers` takes them."""
-        native = sent(self.peer, self.named(DEFAULT), {}, self._active(values))
+        native = self._changed(values)
         words = ["--parameters", self.peer.flags(native)] if native else []
         return words + (["--threads", str(self.threads)] if self.threads > 1 else [])
 
@@ -169,6 +169,10 @@ class PeerTarget(Target):
         settings, release = PeerSettings(shown), self._description.get("release")
         settings.text = self.peer.text(native, f"{self.title}, as measured" + (f" with {release}" if release else ""))
         return settings
+
+    def _changed(self, values: Values) -> Native:
+        """Without what every run is given."""
+        return sent(self.peer, self.named(DEFAULT), {}, self._active(values))
 
     def _active(self, values: Values) -> Values:
         return active_values(self.named(DEFAULT) | values, self.parameters)
