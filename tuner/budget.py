@@ -73,10 +73,8 @@ class Budget:
             self._began, self._is_first = self._began + max(waited - _STARTING_SECONDS, 0), False
             self.starting = min(max(waited, 0), _STARTING_SECONDS) / self.limits.seconds
         seconds, runs, work, cpu_seconds = self._counted
-        work, cpu_seconds = (
-            work + sum(max(row.work, _LEAST_WORK) for row in rows),
-            cpu_seconds + sum(row.seconds for row in rows),
-        )
+        work += sum(max(row.work, _LEAST_WORK) for row in rows)
+        cpu_seconds += sum(row.seconds for row in rows)
         self._counted = Amount(seconds, runs + len(rows), work, cpu_seconds)
 
     def has_spare_runs(self, runs: int) -> bool:

@@ -137,11 +137,10 @@ def _dry_run(settings: Settings) -> None:
         raise InputError("dry_run does not ask the cluster for its size: give workers= too")
     settings = kind_of(settings).completed(settings)
     inputs, workers = read_inputs(settings), settings.workers or local_workers(None, settings.threads or 1)
-    budget, first = (
-        Budget(limits(settings, len(inputs)), Amount(), workers, time.monotonic),
-        next(iter(inputs.values())),
-    )
-    _, objective = first.target.version, first.target.objective  # raises if the solver is not installed
+    budget = Budget(limits(settings, len(inputs)), Amount(), workers, time.monotonic)
+    first = next(iter(inputs.values()))
+    _ = first.target.version  # raises if the solver is not installed
+    objective = first.target.objective
     print(*first.target.introduction(settings, first.space.baseline_label), sep="\n")
     for problem, (_, space, offered) in inputs.items():
         print(

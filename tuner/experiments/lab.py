@@ -46,10 +46,8 @@ class Lab:
         problem, (tier, wanted) = entries[0].instance.problem, sizes(self.settings)
         suited = target_for(problem).suited(Gathered(entries, []), self.settings.instances, configuration)
         self.count(f"{problem} calibration", 0, min(wanted, len(entries)))
-        offered, quota = (
-            [replace(entry, split=None) for entry in suited.entries],
-            Quota({None: wanted}, self.runner.workers),
-        )
+        offered = [replace(entry, split=None) for entry in suited.entries]
+        quota = Quota({None: wanted}, self.runner.workers)
         chosen, notes = drive(choose_proofs(self.runner, configuration, offered, [tier], quota), self.runner.pump)
         if not chosen:
             raise InputError(f"there is no {problem} instance to run on: {'; '.join(notes)}")

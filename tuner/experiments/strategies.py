@@ -20,8 +20,8 @@ _HYBRIDS = ("epsilon_greedy", "b_greedy", "u_greedy", "t_greedy")
 
 _PURE: dict[str, Values] = {name: {"strategy": name} for name in ("greedy", "boltzmann", "ucb1", "thompson")}
 _HYBRID: dict[str, Values] = {
-    f"{name} {epsilon:.0%}{_ROLLBACK * rollback}": {"strategy": name, "epsilon": epsilon, "choice_rollback": rollback}
-    for name, epsilon, rollback in product(_HYBRIDS, (0.03, 0.1), (False, True))
+    f"{name} {epsilon:.0%}{suffix}": {"strategy": name, "epsilon": epsilon, "choice_rollback": rollback}
+    for name, epsilon, (suffix, rollback) in product(_HYBRIDS, (0.03, 0.1), [("", False), (_ROLLBACK, True)])
 }
 STRATEGIES = _PURE | _HYBRID
 

@@ -101,11 +101,8 @@ def _with_row(entry: Entry, row: Row) -> Entry:
         raise row.error(f"expected dev or eval under split, found {row['split']!r}")
     if entry.split not in (None, split):
         raise row.error(f"{row['instance']} is in both dev and eval: an instance must be on one side only")
-    tier, bound, feasible = (
-        _amount(row, "tier"),
-        _time(row, "bound", entry.instance),
-        _time(row, "feasible", entry.instance),
-    )
+    tier = _amount(row, "tier")
+    bound, feasible = _time(row, "bound", entry.instance), _time(row, "feasible", entry.instance)
     text = entry.instance.cost_labels.text
     entry = replace(entry, split=split, feasible=entry.feasible if feasible is None else feasible)
     if bound is None:

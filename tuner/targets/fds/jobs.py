@@ -96,7 +96,7 @@ def _statistics(result: Result) -> Record:
 def _ask_peer(instance: Instance, job: Job) -> Outcome:
     assert job.bound is not None
     answer = _peers(job.params["python"]).solve(job.params["peer"], instance, job.bound, job.seed, job.params["cap"])
-    work = job.cap * (answer["status"] == UNFINISHED)  # it counts none
+    work = job.cap if answer["status"] == UNFINISHED else 0  # it counts none
     return Outcome(answer["status"], work, answer["branches"], answer["seconds"])
 
 

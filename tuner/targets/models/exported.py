@@ -45,11 +45,8 @@ def _load(peer: str, text: str) -> Any:
 
 def _cp_sat(model: Any, request: Request) -> Answer:
     solver, found = run_cp_sat(model, request, _PERMUTED if request["permuted"] else "")
-    value, bound, is_real = (
-        solver.objective_value,
-        solver.best_objective_bound,
-        model.proto.has_floating_point_objective(),
-    )
+    value, bound = solver.objective_value, solver.best_objective_bound
+    is_real = model.proto.has_floating_point_objective()
     has_solution = found["status"] in ("feasible", "optimal")
     has_bound = has_solution or (found["status"] == "unknown" and bool(value or bound))  # both are 0 until it has one
     has_objective = is_real or model.proto.has_objective()

@@ -28,8 +28,8 @@ _CONSTANTS: dict[str, Any] = {
     "NA": None,
     "NULL": None,
     "None": "None",
+    "Inf": math.inf,
 }
-_CONSTANTS |= {"Inf": math.inf}
 _FALLBACKS = {"T": True, "F": False}  # unless a parameter has that name
 _COMPARISONS = {
     "==": operator.eq,
