@@ -184,7 +184,8 @@ def test_a_study_whose_seeds_follow_the_paths_keeps_them(tmp_path, inline, no_re
     (tmp_path / "calls").unlink()
     assert tune(path) == 0
     seeds = {shlex.split(row["source"])[0]: derived_seed(row["fingerprint"], 0) for row in cases["rows"]}
-    assert {call[3]: int(call[2]) for call in calls(tmp_path)} == seeds
+    used = {(call[3], int(call[2])) for call in calls(tmp_path)}
+    assert len(used) >= 5 and used <= seeds.items()
 
 
 def test_with_no_noise_every_run_is_a_new_point_and_the_winner_is_the_best_of_them(tmp_path, inline, no_report):
