@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from instances import Instance
-from instances.reindex import simple_lower_bound
+from instances.simple_bound import simple_lower_bound
 from solver import Params
 from tuner.driver.backend import Backend
 from tuner.execution.pool.contract import Finished, JobFunction, run_job

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from benchmarks.command import bare_parser, run
 from benchmarks.output import print_setting, print_table
 from instances import InputError, load
-from instances.catalogue import builtin_suite
 from instances.problems import CLASSIC_PROBLEMS
+from instances.suites import builtin_suite
 from solver.compilation import warm_up
 from tuner.store.snapshot import Snapshot, read_snapshot
 

@@ -11,9 +11,7 @@ from instances.generators.rcpsp import Design, generate
 from instances.generators.taillard import taillard, taillard_names
 from instances.model import Instance
 from instances.published import entries, identify
-from instances.suites import builtin_suite, family, paper_split, paper_suite
-
-__all__ = ["builtin_suite", "download_folder", "family", "is_available", "paper_split", "paper_suite"]
+from instances.suites import builtin_suite
 
 DATA_VARIABLE = "FDS_TUNER_DATA"
 FETCH_COMMAND = "python -m tuner.run stage=fetch"

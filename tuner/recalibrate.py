@@ -9,9 +9,9 @@ import sys
 from collections.abc import Sequence
 
 from instances import load
-from instances.catalogue import builtin_suite, paper_split
 from instances.problems import CLASSIC_PROBLEMS
 from instances.published import identify
+from instances.suites import builtin_suite, paper_split
 from tuner.driver.backend import ray_backend
 from tuner.execution.loop import drive
 from tuner.execution.runner import Runner

@@ -28,7 +28,7 @@ from benchmarks.peers.process import Peers
 from benchmarks.public_data import PublicData, Published
 from instances import Instance
 from instances.published import entries
-from instances.reindex import simple_lower_bound
+from instances.simple_bound import simple_lower_bound
 from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 
 TIGHT_LOAD = 0.85

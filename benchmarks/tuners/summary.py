@@ -10,7 +10,8 @@ from scipy.stats import ttest_ind
 
 from benchmarks.journal import Record
 from benchmarks.output import figure, print_table
-from tuner.method.statistics import SIGNIFICANT, Estimate
+from dashboards.wording import SIGNIFICANT
+from tuner.method.statistics import Estimate
 
 OURS = "ours"
 

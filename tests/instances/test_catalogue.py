@@ -4,9 +4,10 @@ from collections import Counter
 import pytest
 
 from instances import InputError, Instance, best_known, load
-from instances.catalogue import builtin_suite, family, is_available, paper_split, paper_suite
+from instances.catalogue import is_available
 from instances.identity import content_key
 from instances.published import entries
+from instances.suites import builtin_suite, family, paper_split, paper_suite
 from tests.instances.samples import JOB_SHOP, JOBS, PROJECT, RCPSP, standard
 
 

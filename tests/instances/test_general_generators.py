@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from instances import InputError, load
-from instances.catalogue import builtin_suite, is_available
+from instances.catalogue import is_available
 from instances.generators.families import FAMILIES
 from instances.model import GENERAL_PROBLEMS
+from instances.suites import builtin_suite
 from tests.solver.general.samples import oracle
 
 PINNED = {

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from instances import load
-from instances.catalogue import builtin_suite
 from instances.generators.rcpsp import Design, generate
 from instances.graph import successor_lists
 from instances.published import identify
+from instances.suites import builtin_suite
 
 
 def test_all_80_of_taillards_equal_the_published_files(shared):

@@ -12,7 +12,7 @@ import instances.objectives
 import tuner
 from instances import InputError, Instance, Link, load
 from instances.problems import GENERAL_PROBLEMS
-from instances.reindex import simple_lower_bound
+from instances.simple_bound import simple_lower_bound
 from solver import DEFAULT_PRESET, Params, check_schedule
 from solver.cli.command import run_command
 from tests.tuner.harness import Bench

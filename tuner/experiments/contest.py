@@ -6,6 +6,7 @@ from typing import cast
 
 import pandas as pd
 
+from dashboards.wording import SIGNIFICANT
 from instances import InputError
 from tuner.configuration import Configuration
 from tuner.errors import ContradictionError
@@ -13,7 +14,6 @@ from tuner.execution.timing import side_by_side
 from tuner.experiments.lab import Lab, Record
 from tuner.findings import Comparison
 from tuner.method.comparison import Runs, compare
-from tuner.method.statistics import SIGNIFICANT
 from tuner.objectives import TIME, Measure
 from tuner.runs import CAPPED, UNFINISHED, Case, CaseSeed
 from tuner.targets.peers.process import CP_OPTIMIZER, REFUSED

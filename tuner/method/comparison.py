@@ -8,8 +8,9 @@ from statistics import fmean
 from typing import Literal
 
 from dashboards.timings import CLOCK_TICK
+from dashboards.wording import SIGNIFICANT
 from tuner.findings import Comparison, Evaluation, EvaluationRun, Total, Values
-from tuner.method.statistics import LEAST_INSTANCES, SIGNIFICANT, Estimate, instance_means, p_wilcoxon
+from tuner.method.statistics import LEAST_INSTANCES, Estimate, instance_means, p_wilcoxon
 from tuner.objectives import TIME, Measure, Objective, unsolved_penalty
 from tuner.runs import CAPPED, CRASHED, TIMEOUT
 

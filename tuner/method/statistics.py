@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from scipy.special import stdtr, stdtrit
 
-SIGNIFICANT = 0.05
 LEAST_INSTANCES = 5  # fewer say too little about others
 
 _LARGEST_MARGIN = 600  # its exponential must be a float

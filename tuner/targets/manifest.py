@@ -17,7 +17,7 @@ from instances.formulas import unescape_formulas
 from instances.identity import content_key
 from instances.loading import load_with
 from instances.reading import AS_IT_IS, Reading
-from instances.reindex import simple_lower_bound
+from instances.simple_bound import simple_lower_bound
 from instances.table import Row
 from instances.text import read_table, read_text
 from tuner.targets.entry import Entry, Proof

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from dashboards.wording import listed
 from instances import InputError, load
-from instances.catalogue import FETCH_COMMAND, builtin_suite, is_available, paper_suite
+from instances.catalogue import FETCH_COMMAND, is_available
 from instances.errors import NotAnInstanceError, did_you_mean
 from instances.folder import scan
 from instances.identity import content_key
@@ -18,6 +18,7 @@ from instances.loading import load_with
 from instances.problems import ALL_PROBLEMS, CLASSIC_PROBLEMS
 from instances.published import identify
 from instances.reading import AS_IT_IS, Reading
+from instances.suites import builtin_suite, paper_suite
 from instances.text import expanded
 from tuner.configuration import short_hash
 from tuner.findings import Cases

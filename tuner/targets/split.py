@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from instances.catalogue import family
+from instances.suites import family
 from tuner.method.statistics import LEAST_INSTANCES
 from tuner.targets.entry import Entry
 from tuner.targets.tuned_on import presets_tuned_on

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
 from instances import InputError, load, published
-from instances.catalogue import builtin_suite, paper_split
 from instances.problems import CLASSIC_PROBLEMS
+from instances.suites import builtin_suite, paper_split
 from instances.text import read_table
 from tests.instances.test_saved_files import RESAVES
 from tests.tuner.harness import Bench

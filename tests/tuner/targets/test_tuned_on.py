@@ -7,11 +7,11 @@ from benchmarks.families import FAMILIES
 from benchmarks.members import member
 from benchmarks.peers.cases import listed_cases
 from instances import load
-from instances.catalogue import builtin_suite, paper_split
 from instances.data import read_rows
 from instances.identity import content_key
 from instances.problems import CLASSIC_PROBLEMS, GENERAL_PROBLEMS
 from instances.published import KEY_DIGITS, entries
+from instances.suites import builtin_suite, paper_split
 from tests.instances.samples import standard
 from tests.tuner.harness import Bench
 from tuner.experiments.lab import held_out
