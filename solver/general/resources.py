@@ -13,8 +13,7 @@ from solver.native.records import Fixed, Int32s, Record, Times
 from solver.propagation.dense import ENERGY, Dense, absorb_changes, fit_tasks
 from solver.propagation.domains import FAILED, highest
 from solver.propagation.energy import filter_by_energy
-from solver.propagation.steps import fit_on_steps, occupy_steps
-from solver.propagation.timetable import fit_on_times, has_steps, occupy
+from solver.propagation.profile import first_fit, occupy
 from solver.work import Activity, charge
 
 
@@ -49,7 +48,7 @@ def _shift_part(cores: Dense, head: int, sign: int) -> None:
         for edge in range(head, head + table.resources * domains.span, domains.span):
             table.demands[edge] = table.demands[edge + 1] = sign * table.demands[edge]
         if turn == 0:
-            occupy_steps(table, head, start, end, 0, 0) if has_steps(table) else occupy(table, head, start, end, 0, 0)
+            occupy(table, head, start, end, 0, 0)
 
 
 @inline
@@ -112,10 +111,7 @@ def _fit_side(resources: Resources, at: int, due: int, side: int) -> None:
         has_part = highest(cores.domains, head) < cores.domains.edges[head] + cores.domains.lengths[head]
         if has_part:
             _shift_part(cores, head, -1)
-        if has_steps(table):
-            start = fit_on_steps(table, demands, domains.shadow, start, length, end, side)
-        else:
-            start = fit_on_times(table, demands, domains.shadow, start, length, end, side)
+        start = first_fit(table, demands, domains.shadow, start, length, end, side)
         if has_part:
             _shift_part(cores, head, 1)
         resources.fitted[place] = start if start + length <= end else -1

@@ -6,6 +6,7 @@ from numpy.typing import DTypeLike
 from solver.model import Model
 from solver.native.jit import inline, kernel
 from solver.native.lanes import EVEN_BITS, bits, count_bits, load, lowest_bit, paired, store, swapped, width
+from solver.native.memory import skip
 from solver.native.records import Fixed, Record, Times, zeros
 from solver.params import Params
 from solver.propagation.backoff import Backoff, build_backoff, is_due, report
@@ -13,22 +14,16 @@ from solver.propagation.cliques import heavy_cliques
 from solver.propagation.domains import EVERYTHING, FAILED, PUSHED, QUIET, Domains, build_domains, highest, task_bits
 from solver.propagation.energy import filter_by_energy
 from solver.propagation.groups import Groups, build_groups, conclusion, filter_group, size_of
+from solver.propagation.profile import first_fit, occupy
 from solver.propagation.relations import Relations, build_relations, order_conflicts, raise_task
-from solver.propagation.steps import clear_times, first_fitting_step, occupy_steps
-from solver.propagation.timetable import (
-    Timetable,
-    build_timetable,
-    clear_profile,
-    first_fit,
-    has_steps,
-    occupy,
-    profile_size,
-)
+from solver.propagation.steps import clear_times
+from solver.propagation.timetable import Timetable, build_timetable, clear_profile, has_steps, profile_size
 from solver.propagation.windows import Energy, build_energy
 from solver.work import Activity, charge
 
 TIMETABLE, DISJUNCTIVE, ENERGY = 1, 2, 3
 LONGEST_CLIQUE_PAUSE = 32
+WIDE_ENERGY = 2_000_000_000  # the most that a capacity times the horizon may be, with 32-bit times
 
 
 class Dense(Record):
@@ -75,8 +70,6 @@ def _grow_part(network: Dense, head: int) -> bool:
     old_start, old_end = domains.horizon - length - network.seen[head + 1], network.seen[head] + length
     table.changed_from = min(table.changed_from, old_end if start == old_start and old_end > start else start)
     table.changed_to = max(table.changed_to, old_start if end == old_end and old_start < end else end)
-    if has_steps(table):
-        return occupy_steps(table, head, start, end, old_start, old_end)
     return occupy(table, head, start, end, old_start, old_end)
 
 
@@ -105,11 +98,13 @@ def absorb_changes(network: Dense) -> bool:
 
 @inline
 def _fit_side(network: Dense, at: int, edges: int, side: int) -> None:
-    wanted, table = network.relations.wanted, network.table
+    """Past a task's own compulsory part, `occupy` is the judge."""
+    wanted, table, domains = network.relations.wanted, network.table, network.table.domains
     while edges:
         edge = at + lowest_bit(edges)
         edges &= edges - 1
-        start = first_fitting_step(table, edge, side) if has_steps(table) else first_fit(table, edge, side)
+        demands, start, length = skip(table.demands, edge - side), domains.edges[edge], domains.lengths[edge]
+        start = first_fit(table, demands, domains.span, start, length, highest(domains, edge), side)
         if start > wanted[edge]:
             wanted[edge] = start
 

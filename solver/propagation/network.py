@@ -21,7 +21,6 @@ from solver.propagation.domains import Domains
 # Each engine forms sums of up to two times. `dense` also forms a capacity times the horizon.
 NARROW_HORIZON = 16_000
 NARROW_ENERGY = 32_000
-WIDE_ENERGY = 2_000_000_000
 
 DENSE_TASKS = 512
 DENSE_HORIZON = 200_000_000
@@ -74,7 +73,7 @@ def layout_for(model: Model, horizon: int) -> Layout:
             return Layout("dense", 16)
         if (
             horizon <= DENSE_HORIZON
-            and energy <= WIDE_ENERGY
+            and energy <= dense.WIDE_ENERGY
             and model.resources * min(2 * model.tasks, horizon) <= DENSE_PROFILE
         ):
             return Layout("dense", 32)

@@ -18,9 +18,7 @@ from solver.native.lanes import (
     where,
     width,
 )
-from solver.native.memory import skip
 from solver.native.records import Times
-from solver.propagation.domains import highest
 from solver.propagation.timetable import Timetable, row_of
 from solver.work import Activity, charge
 
@@ -110,7 +108,7 @@ def occupy_steps(table: Timetable, head: int, start: int, end: int, old_start: i
 
 @inline
 def fit_on_steps(table: Timetable, demands: Times, stride: int, start: int, length: int, limit: int, side: int) -> int:
-    """As `fit_on_times`. On side 1 the steps are mirrored, and are gone through from the last."""
+    """On side 1 the steps are mirrored, and are gone through from the last."""
     domains, profile, times = table.domains, table.domains.edges, times_of(table)
     lanes, at = width(profile), 0
     while at + lanes < table.row_length and profile[times + at + lanes] < (
@@ -136,10 +134,3 @@ def fit_on_steps(table: Timetable, demands: Times, stride: int, start: int, leng
             break
         at += -lanes if side else lanes
     return start
-
-
-@inline
-def first_fitting_step(table: Timetable, edge: int, side: int) -> int:
-    domains, demands = table.domains, skip(table.demands, edge - side)
-    start, length = domains.edges[edge], domains.lengths[edge]
-    return fit_on_steps(table, demands, domains.span, start, length, highest(domains, edge), side)

@@ -22,9 +22,8 @@ from solver.native.lanes import (
     where,
     width,
 )
-from solver.native.memory import skip
 from solver.native.records import Fixed, Record, Times, buffer_of, lane_count, whole_vectors
-from solver.propagation.domains import Domains, highest
+from solver.propagation.domains import Domains
 from solver.propagation.relations import demand_table
 from solver.work import Activity, charge
 
@@ -86,8 +85,7 @@ def clear_profile(table: Timetable) -> None:
 
 
 @inline
-def occupy(table: Timetable, head: int, start: int, end: int, old_start: int, old_end: int) -> bool:
-    """Add what a task's compulsory part has grown by. False if that overloads."""
+def occupy_times(table: Timetable, head: int, start: int, end: int, old_start: int, old_end: int) -> bool:
     domains, profile = table.domains, table.domains.edges
     scarcest = filled(profile, 0)
     for at in range(start & -width(profile), end, width(profile)):
@@ -104,7 +102,6 @@ def occupy(table: Timetable, head: int, start: int, end: int, old_start: int, ol
 
 @inline
 def fit_on_times(table: Timetable, demands: Times, stride: int, start: int, length: int, limit: int, side: int) -> int:
-    """The least start from which some `demands`, each `stride` after the last, fit at all times before `limit`."""
     domains, profile, time = table.domains, table.domains.edges, start
     while time < min(start + length, limit):
         at = domains.horizon - time - width(profile) if side else time
@@ -117,11 +114,3 @@ def fit_on_times(table: Timetable, demands: Times, stride: int, start: int, leng
             start = time + highest_bit(blocked) + 1
         time += count
     return start
-
-
-@inline
-def first_fit(table: Timetable, edge: int, side: int) -> int:
-    """The least value of an edge at which its task fits. Past its own compulsory part, `occupy` is the judge."""
-    domains, demands = table.domains, skip(table.demands, edge - side)
-    start, length = domains.edges[edge], domains.lengths[edge]
-    return fit_on_times(table, demands, domains.span, start, length, highest(domains, edge), side)

@@ -9,14 +9,13 @@ from solver.general.tasks import Tasks
 from solver.general.weighing import amounts_of
 from solver.model import Flags, Ints, group_starts
 from solver.native.records import buffer_of, zeros
-from solver.propagation.dense import DISJUNCTIVE, ENERGY, Dense
+from solver.propagation.dense import DISJUNCTIVE, ENERGY, WIDE_ENERGY, Dense
 from solver.propagation.domains import Domains
 from solver.propagation.relations import Relations
 from solver.propagation.timetable import Timetable
 from solver.propagation.windows import build_energy
 
 MOST_CORES_IN_PAIRS = 512
-MOST_ENERGY = 2_000_000_000  # a capacity times the horizon
 
 
 def build_loads(frame: Frame, tasks: Tasks) -> Loads:
@@ -97,7 +96,7 @@ def _build_cores(frame: Frame) -> Dense:
     )
     return Dense(  # type: ignore[call-arg]
         domains=domains,
-        level=level if frame.capacities.max() * frame.horizon <= MOST_ENERGY else min(level, ENERGY - 1),
+        level=level if frame.capacities.max() * frame.horizon <= WIDE_ENERGY else min(level, ENERGY - 1),
         seen=frame.restored("seen", -(lengths + 1) * (np.arange(frame.core_span) < 2 * count)),
         relations=relations,
         table=table,

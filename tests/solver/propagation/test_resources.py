@@ -6,7 +6,8 @@ import pytest
 from instances import Instance
 from instances.limits import MAX_CAPACITY
 from solver.model import MAX_HORIZON
-from solver.propagation.network import DENSE_HORIZON, NARROW_ENERGY, WIDE_ENERGY, Layout
+from solver.propagation.dense import WIDE_ENERGY
+from solver.propagation.network import DENSE_HORIZON, NARROW_ENERGY, Layout
 from tests.solver.enumeration import random_schedule
 from tests.solver.propagation.cases import (
     Case,
