@@ -132,7 +132,6 @@ def build_annealing(
         ended_jobs=ended_jobs,
         pressed=pressed,
         waiting=waiting,
-        cost=ENDLESS,
         starts=starts[:-1],
         modes=modes.copy(),
     )

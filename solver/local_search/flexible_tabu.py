@@ -82,7 +82,6 @@ def build_flexible_tabu(
         forbidden_modes=np.zeros(model.modes, np.int64),
         thrift=seed % 4,  # the best amount differs by family, so children differ
         tenure=tenure,
-        cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
         modes=modes.copy(),
     )

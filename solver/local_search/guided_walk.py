@@ -37,7 +37,7 @@ def build_guided_walk(model: GeneralModel, sequence: Ints, modes: Ints, seed: in
     if seed % 4 == 1:  # a job that is placed whole can change its rank in one step
         walk.cycles, walk.cycle_sizes = jobs_of(model), np.bincount(jobs_of(model))
     starts = np.zeros(model.tasks, np.int64)
-    return GuidedWalk(walk=walk, guide=build_guide(model), cost=ENDLESS, starts=starts, modes=modes.copy())
+    return GuidedWalk(walk=walk, guide=build_guide(model), starts=starts, modes=modes.copy())
 
 
 @inline

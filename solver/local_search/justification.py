@@ -36,7 +36,6 @@ def build_walk(model: Model, keys: Ints, seed: int) -> Walk:
         chance=build_chance(seed),
         sequence=np.lexsort((model.ranks, keys)),
         trial=np.zeros(model.tasks, np.int64),
-        cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
     )
 

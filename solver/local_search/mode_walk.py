@@ -65,7 +65,6 @@ def build_mode_walk(model: GeneralModel, sequence: Ints, modes: Ints, bound: int
         spare=spare,
         drift=DRIFT * float(spreads.mean()),
         sequence=sequence.copy(),
-        cost=ENDLESS,
         starts=starts,
         modes=modes.copy(),
     )

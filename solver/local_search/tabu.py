@@ -61,7 +61,6 @@ def build_tabu(model: Model, keys: Ints, seed: int, tenure: float = 1.0) -> Tabu
         columns=columns,
         forbidden=np.zeros(model.tasks * ROW, np.int32),
         tenure=tenure,
-        cost=ENDLESS,
         starts=np.zeros(model.tasks, np.int64),
     )
 

@@ -33,13 +33,15 @@ class Field(NamedTuple):
 
 @dataclass_transform(kw_only_default=True)
 class Record:
-    """Subclasses declare their fields by annotation. Numbers start at 0; buffers and records must be given."""
+    """Subclasses declare fields by annotation. Numbers start at their default, or 0; the rest must be given."""
 
     layout: ClassVar[dict[str, Field]]
+    _defaults: ClassVar[dict[str, Any]]
     _structure: ClassVar[Any]
 
     def __init_subclass__(cls) -> None:
         cls.layout = {}
+        cls._defaults = {name: value for name in cls.__annotations__ if (value := vars(cls).get(name))}
         slots: list[tuple[str, Any]] = []
         for name, annotation in cls.__annotations__.items():
             kind = get_args(annotation)[1] if get_args(annotation) else annotation
@@ -55,7 +57,7 @@ class Record:
 
     def __init__(self, **values: Any) -> None:
         vars(self)["_memory"] = self._structure()
-        for name, value in values.items():
+        for name, value in (self._defaults | values).items():
             setattr(self, name, value)
 
     def __setattr__(self, name: str, value: Any) -> None:
