@@ -191,9 +191,13 @@ def costs_of(model: AnyModel) -> JobCosts | None:
     return model.costs if isinstance(model, GeneralModel) else None
 
 
-def cost_of(model: AnyModel, starts: Ints, modes: Ints | None) -> int:
-    ends, costs = ends_of(model, starts, modes), costs_of(model)
+def cost_of_ends(model: AnyModel, ends: Ints) -> int:
+    costs = costs_of(model)
     return costs.total(costs.job_ends(ends)) if costs else int(ends.max())
+
+
+def cost_of(model: AnyModel, starts: Ints, modes: Ints | None) -> int:
+    return cost_of_ends(model, ends_of(model, starts, modes))
 
 
 def worst_cost(model: AnyModel) -> int:

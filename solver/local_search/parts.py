@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.general.costs import JobCosts
-from solver.general.model import GeneralModel, Schedule, ends_of
+from solver.general.model import GeneralModel, Schedule, cost_of_ends, ends_of
 from solver.model import Flags, Ints, inverse, totals
 
 
@@ -18,8 +18,7 @@ class Part(NamedTuple):
 
     def cost_of(self, ends: Ints) -> int:
         """If the whole model's tasks end so."""
-        costs, own = self.model.costs, ends[self.tasks] - self.offset
-        return costs.total(costs.job_ends(own)) if costs else int(own.max())
+        return cost_of_ends(self.model, ends[self.tasks] - self.offset)
 
     def within(self, whole: Schedule, own: Schedule) -> Schedule:
         starts, modes = whole.starts.copy(), whole.modes.copy()

@@ -1,9 +1,10 @@
 """Filters a set of tasks that run one at a time, on lanes or on a tree according to its size."""
 
-from solver.native.jit import entry, inline, kernel
+from solver.native.hooks import attach
+from solver.native.jit import inline, kernel
 from solver.native.lanes import highest_bit
 from solver.native.memory import call
-from solver.native.records import Fixed, Record, Times, address_of, lane_count, zeros
+from solver.native.records import Fixed, Record, Times, lane_count, zeros
 from solver.propagation.domains import Domains
 from solver.propagation.machine_lanes import MachineLanes, build_machine_lanes, filter_on_lanes
 from solver.propagation.machine_tree import MachineTree, build_machine_tree, filter_on_tree
@@ -28,7 +29,7 @@ class Machines(Record):
     most_on_lanes: Fixed
     tree_code: Fixed = 0
     tree_address: Fixed = 0
-    tree_call: TreeCall
+    tree: TreeCall
 
 
 def build_machines(domains: Domains, level: int, most_tasks: int, horizon: int) -> Machines:
@@ -39,9 +40,8 @@ def build_machines(domains: Domains, level: int, most_tasks: int, horizon: int) 
     machines = Machines(meter=domains.meter, wanted=wanted, lanes=lanes, most_on_lanes=most_on_lanes)  # type: ignore[call-arg]
     if 2 * most_tasks > most_on_lanes:
         tree = build_machine_tree(level, horizon, wanted, most_tasks)
-        machines.tree_call = TreeCall(machine=tree, edges=zeros(len(wanted), time), lengths=zeros(len(wanted), time))
-        machines.tree_address = address_of(machines.tree_call)
-        machines.tree_code = entry(_run_tree, 8 * time.itemsize).address
+        arguments = TreeCall(machine=tree, edges=zeros(len(wanted), time), lengths=zeros(len(wanted), time))
+        attach(machines, "tree", _run_tree, arguments, time)
     return machines
 
 
@@ -56,7 +56,7 @@ def filter_machine(machines: Machines, edges: Times, lengths: Times, size: int) 
     if size <= machines.most_on_lanes:
         return filter_on_lanes(machines.lanes, edges, lengths, size)
     charge(machines.meter, Activity.TREE_STEP, size * highest_bit(size))
-    arguments = machines.tree_call
+    arguments = machines.tree
     arguments.size = size
     for edge in range(size):
         arguments.edges[edge], arguments.lengths[edge] = edges[edge], lengths[edge]

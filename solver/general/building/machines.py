@@ -1,5 +1,6 @@
 """The records of the rules for machines."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,20 @@ from numpy.typing import NDArray
 from solver.general.building.frame import Frame, int32s
 from solver.general.changeovers import NO_TABLE, Changeovers
 from solver.general.members import Members
-from solver.general.setup_tables import setup_tables
+from solver.general.setup_tables import SetupTable, setup_tables
 from solver.general.setups import TRIANGULAR, WITH_DETOURS, Setups
 from solver.model import group_starts
 from solver.native.records import buffer_of, zeros
 from solver.propagation.backoff import build_backoff
 from solver.propagation.urgency import build_urgency
+
+
+def _machines_with_setups(frame: Frame) -> Iterator[tuple[int, slice, SetupTable]]:
+    """Each one's number, its uses and its table."""
+    firsts = group_starts(frame.uses[:, 0], frame.machine_count)
+    for resource, table in setup_tables(frame.model).items():
+        number = int(np.searchsorted(frame.machine_resources, resource))
+        yield number, slice(firsts[number], firsts[number + 1]), table
 
 
 def build_members(frame: Frame) -> Members:
@@ -22,10 +31,9 @@ def build_members(frame: Frame) -> Members:
     firsts, is_single = group_starts(machine, frame.machine_count), frame.counts[frame.model.mode_tasks[mode]] <= 1
     pads = np.zeros((len(mode), 2), np.int64)
     has_detours = np.zeros(frame.machine_count, bool)
-    for resource, table in setup_tables(frame.model).items():
-        number = np.searchsorted(frame.machine_resources, resource)
+    for number, own, table in _machines_with_setups(frame):
         has_detours[number] = (table.shortest < table.direct).any()
-        pads[firsts[number] : firsts[number + 1]] = table.pads.clip(max=frame.pad)
+        pads[own] = table.pads.clip(max=frame.pad)
     uses = np.lexsort((~is_single, machine))
     own_uses = np.argsort(frame.heads[mode], kind="stable")
     present = np.bincount(machine[is_single], minlength=frame.machine_count)
@@ -46,14 +54,13 @@ def build_members(frame: Frame) -> Members:
 
 
 def build_setups(frame: Frame, members: Members, most_uses: int) -> Setups:
-    firsts, modes = members.firsts, frame.uses[:, 1]
+    modes = frame.uses[:, 1]
     kinds, rows = np.zeros(frame.machine_count, np.int64), np.zeros(len(modes), np.int64)
     tables: dict[str, list[NDArray[Any]]] = {"shortest": [], "direct": []}
     filled = 0
-    for resource, table in setup_tables(frame.model).items():
-        number = np.searchsorted(frame.machine_resources, resource)
+    for number, uses, table in _machines_with_setups(frame):
         kinds[number] = WITH_DETOURS if members.has_detours[number] else TRIANGULAR
-        rows[firsts[number] : firsts[number + 1]] = filled + 2 * len(table.kinds) * table.kinds
+        rows[uses] = filled + 2 * len(table.kinds) * table.kinds
         filled += 2 * len(table.kinds) * len(table.direct)
         for name, parts in tables.items():
             times = getattr(table, name).clip(max=frame.horizon + 1).astype(frame.time)
@@ -77,12 +84,11 @@ def build_setups(frame: Frame, members: Members, most_uses: int) -> Setups:
 
 
 def build_changeovers(frame: Frame, members: Members, most_uses: int) -> Changeovers:
-    firsts, paths = members.firsts, [np.zeros(0, np.int64)]
+    paths = [np.zeros(0, np.int64)]
     tables, families = np.full((frame.machine_count, 2), NO_TABLE), np.zeros(len(frame.uses), np.int64)
-    for resource, table in setup_tables(frame.model).items():
+    for number, uses, table in _machines_with_setups(frame):
         if frame.params.changeover_paths and table.paths is not None:
-            number = np.searchsorted(frame.machine_resources, resource)
-            families[firsts[number] : firsts[number + 1]] = table.kinds
+            families[uses] = table.kinds
             tables[number] = sum(map(len, paths)) + np.arange(2) * table.paths[0].size
             paths.append(table.paths.ravel())
     return Changeovers(
