@@ -51,11 +51,14 @@ def filter_budget(budget: Budget) -> bool:
     """False if the jobs cost too much. A bound on the dearest job is only a deadline for each, and so is set once."""
     domains = budget.domains
     if not budget.is_sum:
-        for job in range(budget.jobs * (domains.edge == EVERYTHING)):
-            limit_cost(budget, job, domains.budget)
+        if domains.edge == EVERYTHING:
+            for job in range(budget.jobs):
+                limit_cost(budget, job, domains.budget)
         return True
     charge(domains.meter, Activity.SCALAR_STEP, 2 * budget.jobs)
     spare = spare_cost(budget)
-    for job in range(budget.jobs * (spare >= 0)):
+    if spare < 0:
+        return False
+    for job in range(budget.jobs):
         limit_cost(budget, job, least_cost(budget, job) + spare)
-    return spare >= 0
+    return True

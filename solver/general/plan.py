@@ -14,8 +14,8 @@ MOST_ENTRIES = 20_000_000  # of the network's tables
 
 def implied_by(model: GeneralModel, params: Params) -> Implied:
     """With larger counts, each list only grows."""
-    counts = params.clique_count * (params.cumul_propagation_level > 1), params.pool_count, params.load_count
-    return _implied(model, params.order_by_lags, *counts)
+    cliques = params.clique_count if params.cumul_propagation_level > 1 else 0
+    return _implied(model, params.order_by_lags, cliques, params.pool_count, params.load_count)
 
 
 @kept_with_model

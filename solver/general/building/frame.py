@@ -37,7 +37,7 @@ class Frame:
         self.model, self.implied, self.horizon, self.time, self.params = model, implied, horizon, time, params
         self.variables = variables = variables_of(model)
         self.span = whole_vectors(2 * len(variables.tasks), time)
-        self.shadow = (self.span - (2 * variables.first_option & -lane_count(time))) * bool(len(variables.options))
+        self.shadow = self.span - (2 * variables.first_option & -lane_count(time)) if len(variables.options) else 0
         self.durations = model.durations.clip(max=horizon + 1)
         self.heads = 2 * model.mode_tasks  # [mode]: the first edge of its window
         self.heads[variables.options] = self.shadow + 2 * np.arange(variables.first_option, len(variables.tasks))
@@ -76,10 +76,10 @@ class Frame:
         sizes = {
             "edges": self.span + self.shadow,
             "live": (self.model.tasks + len(self.variables.jobs)) * has_options,
-            "paused": self.model.tasks * bool(self.model.can_pause.any()),
+            "paused": self.model.tasks if self.model.can_pause.any() else 0,
             "counts": 2 * self.machine_count * has_options,
             "totals": len(self.weights) * 4 // self.time.itemsize,
-            "counted": self.model.tasks * has_options * bool(len(self.weights)),
+            "counted": self.model.tasks if has_options and len(self.weights) else 0,
             "floors": 2 * len(self.loaded),
             "cores": self.core_span + (len(self.shared) + has_steps) * self.row_length,
             "seen": self.core_span,
