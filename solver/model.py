@@ -13,6 +13,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 MAX_HORIZON = 10**9  # sums of two times must fit 32 bits
+ENDLESS = 1 << 60  # beyond any time or cost
 
 
 class DerivedResource(NamedTuple):

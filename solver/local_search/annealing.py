@@ -27,10 +27,9 @@ from solver.local_search.guide import (
 from solver.local_search.list_moves import Moves, build_moves, propose
 from solver.local_search.soft_links import NO_LINKS, SoftLinks, add_pressures, total_breach
 from solver.local_search.task_list import TaskList, adopt, arrange, build_task_list, undo
-from solver.model import Ints
+from solver.model import ENDLESS, Ints
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Floats, Int64s, Record
-from solver.schedules.placement import ENDLESS
 from solver.schedules.timing import Timing, build_timing, is_as_snapped, next_snapshot, rewind, snap, time_task
 from solver.search.chance import below, uniform
 

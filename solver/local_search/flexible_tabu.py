@@ -20,10 +20,9 @@ from solver.local_search.flexible_orders import (
     shop_of,
     use_of,
 )
-from solver.model import Ints, group_starts
+from solver.model import ENDLESS, Ints, group_starts
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int32s, Int64s, Record
-from solver.schedules.placement import ENDLESS
 from solver.schedules.tables import links_between, margins_within, setup_time
 from solver.search.chance import Chance, below, build_chance
 

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from solver.general.model import GeneralModel, kept_with_model, worst_cost
-from solver.model import Ints, group_starts
+from solver.model import ENDLESS, Ints, group_starts
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int64s, Record
-from solver.schedules.placement import ENDLESS
 from solver.schedules.tables import costs_by_job
 
 NEAR_MISS = 3.0  # mean durations: a job that is late by this much pays half as much again as one that is just late

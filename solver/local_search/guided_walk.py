@@ -10,11 +10,10 @@ import numpy as np
 from solver.general.model import GeneralModel
 from solver.local_search.guide import Guide, aim_below, build_guide, judge
 from solver.local_search.mode_walk import ModeWalk, build_mode_walk, place_trial, vary
-from solver.model import Ints
+from solver.model import ENDLESS, Ints
 from solver.native.jit import inline, kernel
 from solver.native.records import Int64s, Record
 from solver.schedules.ordering import jobs_of
-from solver.schedules.placement import ENDLESS
 from solver.search.chance import uniform
 
 HEAT = 0.2  # in the guide's unit

@@ -6,8 +6,8 @@ the other end of time. If that is no longer, or becomes so when placed from the 
 
 import numpy as np
 
-from solver.local_search.placing import ENDLESS, Placing, build_placing, order_from_the_end, place_in_order
-from solver.model import Ints, Model
+from solver.local_search.placing import Placing, build_placing, order_from_the_end, place_in_order
+from solver.model import ENDLESS, Ints, Model
 from solver.native.jit import inline, kernel
 from solver.native.records import Int64s, Record
 from solver.search.chance import Chance, below, build_chance

@@ -9,13 +9,13 @@ import math
 import numpy as np
 
 from solver.general.model import GeneralModel
-from solver.model import Ints
+from solver.model import ENDLESS, Ints
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int64s, Record
 from solver.native.sorting import item_of, sort, tagged
 from solver.schedules.greedy import mode_prices
 from solver.schedules.ordering import cycles_of
-from solver.schedules.placement import ENDLESS, Placement, build_placement, place_tasks
+from solver.schedules.placement import Placement, build_placement, place_tasks
 from solver.schedules.stock import WORK_PER_TRY, switch, try_a_switch
 from solver.schedules.tables import Tables, random_mode
 from solver.search.chance import below, uniform

@@ -8,13 +8,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver.model import Model
+from solver.model import ENDLESS, Model
 from solver.native.jit import inline, kernel
 from solver.native.lanes import bits, load, store, width
 from solver.native.records import Fixed, Int32s, Int64s, Record, buffer_of, whole_vectors, zeros
 from solver.propagation.relations import demand_table
 
-ENDLESS = 1 << 60
 FIRST_STEP, LAST_STEP, NO_TASK = 0, 1, -1
 
 

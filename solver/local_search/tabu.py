@@ -17,8 +17,7 @@ from solver.local_search.machine_orders import (
     move_after,
     update_reaches,
 )
-from solver.local_search.placing import ENDLESS
-from solver.model import Ints, Model, inverse
+from solver.model import ENDLESS, Ints, Model, inverse
 from solver.native.jit import inline, kernel
 from solver.native.records import Fixed, Int32s, Int64s, Record
 from solver.search.chance import Chance, below, build_chance

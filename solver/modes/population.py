@@ -8,8 +8,7 @@ import math
 
 import numpy as np
 
-from solver.local_search.placing import ENDLESS
-from solver.model import Ints
+from solver.model import ENDLESS, Ints
 from solver.modes.breeds import Breed, Child
 from solver.modes.epochs import Epoch
 from solver.modes.slices import SLICE, run_slice

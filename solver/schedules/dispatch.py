@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from solver.general.model import GeneralModel, Schedule, kept_with_model
-from solver.model import Ints, group_starts, totals
+from solver.model import ENDLESS, Ints, group_starts, totals
 from solver.native.jit import entry, inline, kernel
 from solver.native.records import Fixed, Floats, Int64s, Record
 from solver.schedules.ordering import path_lengths
-from solver.schedules.placement import ENDLESS
 from solver.schedules.spans import span_from
 from solver.schedules.stock import Stock, build_stock, switch
 from solver.schedules.tables import costs_by_job, links_between, machines_of, tables_of

@@ -6,11 +6,11 @@ from itertools import product
 import numpy as np
 
 from solver.general.model import GeneralModel, Schedule, ends_of, kept_with_model
-from solver.model import Ints, inverse
+from solver.model import ENDLESS, Ints, inverse
 from solver.native.jit import entry
 from solver.schedules.dispatch import build_dispatch, dispatched
 from solver.schedules.ordering import cycles_of, path_lengths, sequence_by
-from solver.schedules.placement import ENDLESS, Placement, build_placement, place_tasks
+from solver.schedules.placement import Placement, build_placement, place_tasks
 from solver.schedules.stock import affordable
 from solver.schedules.tables import cheapest_modes, is_guided, margins_within, shares, tables_of
 from solver.schedules.timing import can_time

@@ -8,7 +8,7 @@ task moves forward in the order.
 import numpy as np
 
 from solver.general.model import GeneralModel
-from solver.model import Ints
+from solver.model import ENDLESS, Ints
 from solver.native.jit import inline, kernel
 from solver.native.records import Int64s, Record
 from solver.schedules.profiles import Profiles, build_profiles, clear, earliest_fit, occupy, vacate
@@ -17,7 +17,6 @@ from solver.schedules.stock import Stock, build_stock, switch
 from solver.schedules.tables import Tables, margins_within, tables_of
 from solver.search.chance import below
 
-ENDLESS = 1 << 60
 PATIENCE = 4  # times that a task is late although nothing outside its cycle is in the way
 WORK_PER_TASK, WORK_PER_ARC, WORK_PER_STEP = 40, 3, 4
 

@@ -62,7 +62,6 @@ def build_replay(hints: Hints, propagator: Entry, network: Record, positions: In
         nogoods=build_nogoods(hints.domains, trail.settled, MOST_ENTRIES),
         positions=positions,
         tokens=np.zeros(0, np.int64),
-        pending=NO_EDGE,
         **{name: zeros(MOST_ASSUMPTIONS, np.int64) for name in ("edges", "values", "tops", "closed_before")},  # type: ignore[arg-type]
         **{  # type: ignore[arg-type]
             name: zeros(MOST_ENTRIES, np.int64)
