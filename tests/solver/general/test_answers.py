@@ -14,6 +14,10 @@ from solver.search.state import Phase
 from tests.solver.general.samples import oracle, random_instance, random_plant
 from tests.solver.samples import random_params
 
+both_layouts = pytest.mark.parametrize(
+    "layout", [pytest.param(None, id="natural"), pytest.param(Layout("general", 32), id="wide", marks=pytest.mark.slow)]
+)
+
 
 def decides(instance, bound, params, layout, work):
     """By the search alone, with no heuristic and no simple bound. None if that takes too long."""
@@ -38,7 +42,7 @@ def check_search(seed, layout=None, tasks=None, work=10**10, draw=random_instanc
     return [answer is not None for answer in answers]
 
 
-@pytest.mark.parametrize("layout", [None, Layout("general", 32)], ids=["natural", "wide"])
+@both_layouts
 def test_the_search_refutes_exactly_the_bounds_below_the_optimum(layout):
     for seed in range(400):
         assert all(check_search(seed, layout))
@@ -49,7 +53,7 @@ def test_so_it_does_with_more_modes_than_a_vector_has_lanes():
     assert sum(ended) >= 58  # extreme settings, such as a restart after every few fails, can take ages
 
 
-@pytest.mark.parametrize("layout", [None, Layout("general", 32)], ids=["natural", "wide"])
+@both_layouts
 def test_so_it_does_with_breaks_and_every_objective(layout):
     for seed in range(300):
         assert all(check_search(seed, layout, draw=random_plant))

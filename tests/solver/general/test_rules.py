@@ -14,7 +14,7 @@ from solver.general.sums import fullest_sums, machine_groups
 from tests.solver.general import naive, naive_plants
 from tests.solver.general.nodes import Node
 
-both_widths = pytest.mark.parametrize("bits", [16, 32])
+both_widths = pytest.mark.parametrize("bits", [16, pytest.param(32, marks=pytest.mark.slow)])
 
 
 def drawn(chance, tasks, longest):
@@ -133,6 +133,7 @@ def test_each_node_keeps_its_schedule_and_is_a_fixpoint_of_the_naive_rules(bits)
         check_along_a_dive(seed, bits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_modes", [False, True])
 def test_a_positive_cycle_fails_at_once_however_long_the_horizon(has_modes):
     """With modes, the cycle is positive only once the short one is absent."""

@@ -59,7 +59,7 @@ def test_export_needs_only_the_folder_and_ends_with_the_last_screen(tuned, capsy
     assert Params.preset(flags.pop("preset"), "jssp").replace(**flags).active("jssp") == Params(
         **best["params"]
     ).active("jssp")
-    assert "--fdsStrongBranchingCriterion Both" in best["optalcp"]["flags"]
+    assert f"--fdsLengthStepRatio {best['changes']['length_step_ratio']}" in best["optalcp"]["flags"]
     optalcp, text = best["optalcp"], (folder / "flags.txt").read_text()
     assert (optalcp["flags"], optalcp["no_counterpart"]) == translate(Params(**best["params"]), "jssp")
     assert "A gain measured on our solver is not a gain measured on OptalCP." in optalcp["note"]
