@@ -8,6 +8,7 @@ from benchmarks.journal import Journal, Record
 from benchmarks.records.attempts import Attempt, Job
 from instances import InputError
 from tuner.execution.pool import Crash, Pool
+from tuner.runs import WORK_PER_SECOND
 
 
 class Prospect(Protocol):
@@ -27,14 +28,15 @@ def recall(journal: Journal, prospects: Mapping[str, Prospect]) -> None:
 def sweep(
     prospects: Mapping[str, Prospect], job_for: Callable[[Attempt], Job], pool: Pool, journal: Journal, seconds: float
 ) -> Iterator[tuple[Attempt, Record]]:
-    """An instance has one attempt at a time. Once the time is up, it starts nothing more."""
+    """An instance has one attempt at a time. One that could search beyond the time that is left is not started."""
     waiting = {name: own for name, prospect in prospects.items() if (own := prospect.next_attempt())}
     running: dict[int, Attempt] = {}
     deadline = time.monotonic() + seconds
     while True:
-        while waiting and len(running) < pool.workers and time.monotonic() < deadline:
+        while waiting and len(running) < pool.workers:
             _, attempt = waiting.pop(min(waiting, key=lambda name: waiting[name][0]))
-            running[pool.submit([job_for(attempt)])] = attempt
+            if time.monotonic() + attempt.work_limit / WORK_PER_SECOND < deadline:
+                running[pool.submit([job_for(attempt)])] = attempt
         if not running:
             return
         for ticket, [result] in pool.wait():
