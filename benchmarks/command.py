@@ -41,7 +41,7 @@ def seconds(text: str) -> float:
 
 
 def run(main: Callable[[], list[str]]) -> NoReturn:
-    """`main` returns the wrong answers that it met, which make the exit status 1. A missed target is not one."""
+    """`main` returns the wrong answers that it met, which make the exit status 1."""
     try:
         faults = main()
     except InputError as error:

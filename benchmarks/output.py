@@ -41,10 +41,6 @@ def with_interval(logarithms: Sequence[float]) -> str:
     return figure(mean) + (f" ({figure(low)} to {figure(high)})" if low and high else "")
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "MISSED"
-
-
 def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
     """It redraws between items only, since a thread of its own would add to the CPU time being measured."""
     console = Console(stderr=True)

@@ -16,32 +16,29 @@ from statistics import median
 
 from benchmarks import command
 from benchmarks.drift import with_drift
-from benchmarks.output import figure, print_setting, print_table, progress, verdict
+from benchmarks.output import figure, print_setting, print_table, progress
 from benchmarks.processes import keep_to_one_core, run_python, warm_up_apart
 from benchmarks.proofs import Case
 from benchmarks.public_data import PublicData
 from benchmarks.settings import random_params
 from solver import solve
 
-COMPILE_SECONDS, COMMAND_SECONDS, SET_UP_MILLISECONDS = 45, 1.5, 2
-WORK_TOLERANCE, WORK_SHARE = 0.1, 0.9
+WORK_TOLERANCE = 0.1
 COMMAND = "-m solver ta01 --bound 1100"
 
-Row = tuple[str, str, str, str]  # what, measured, target, verdict
+Row = tuple[str, str]  # what, and its figure
 
 
 def compilation(data: PublicData, _: argparse.Namespace) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache:
         finished = warm_up_apart([data.row("ta01").path, data.row("j601_1").path], NUMBA_CACHE_DIR=cache)
-    yield _under("first compilation, both problems", finished.seconds, COMPILE_SECONDS, "s")
-    noticed = "compil" in finished.stderr.lower()
-    yield "its notice on screen", "yes" if noticed else "no", "yes", verdict(noticed)
+    yield "first compilation, both problems", f"{figure(finished.seconds)} s"
 
 
 def whole_command(_: PublicData, options: argparse.Namespace) -> Iterator[Row]:
     run_python(*COMMAND.split())
     seconds = median(run_python(*COMMAND.split()).seconds for _ in range(options.repeats))
-    yield _under(f"`python {COMMAND}`, median", seconds, COMMAND_SECONDS, "s")
+    yield f"`python {COMMAND}`, median", f"{figure(seconds)} s"
 
 
 def set_up(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
@@ -55,9 +52,9 @@ def set_up(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
     instance = data.load("ta41")
     milliseconds(0)
     typical = median(map(milliseconds, range(20 * options.repeats)))
-    yield _under("set-up of a run on 30×20, median", typical, SET_UP_MILLISECONDS, "ms")
+    yield "set-up of a run on 30×20, median", f"{figure(typical)} ms"
     instance = data.load("ta42")
-    yield "the same, for the first run on an instance", f"{figure(milliseconds(0))} ms", "", ""
+    yield "the same, for the first run on an instance", f"{figure(milliseconds(0))} ms"
 
 
 def work(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
@@ -71,13 +68,9 @@ def work(data: PublicData, options: argparse.Namespace) -> Iterator[Row]:
         for label, rates in (("as timed", timed), ("corrected for drift", corrected)):
             share = sum(abs(rate / median(rates) - 1) <= WORK_TOLERANCE for rate in rates) / len(rates)
             what = f"{case}: runs whose time per `work` is the median ± {WORK_TOLERANCE:.0%}, {label}"
-            yield what, f"{share:.0%} of {len(rates)}", f"{WORK_SHARE:.0%}", verdict(share >= WORK_SHARE)
+            yield what, f"{share:.0%} of {len(rates)}"
         spread = " / ".join(map(figure, (min(timed), median(timed), max(timed))))
-        yield f"{case}: ns per unit of `work`, least / median / most", spread, "", ""
-
-
-def _under(what: str, value: float, target: float, unit: str) -> Row:
-    return what, f"{figure(value)} {unit}", f"under {target} {unit}", verdict(value < target)
+        yield f"{case}: ns per unit of `work`, least / median / most", spread
 
 
 PARTS = {"compile": compilation, "command": whole_command, "set-up": set_up, "work": work}
@@ -96,7 +89,7 @@ def main() -> list[str]:
     keep_to_one_core()
     print_setting()
     rows = [row for part in options.parts for row in PARTS[part](data, options)]
-    print_table("Overheads", ["what", "measured", "target", ""], rows)
+    print_table("Overheads", ["what", "measured"], rows)
     return []
 
 

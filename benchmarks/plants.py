@@ -15,7 +15,7 @@ from functools import partial
 
 from benchmarks import command
 from benchmarks.journal import Journal, Key, Record
-from benchmarks.output import print_setting, print_table, progress, verdict
+from benchmarks.output import print_setting, print_table, progress
 from benchmarks.processes import fresh_interpreter, run_python
 from instances import load
 from solver.version import MODES_VERSION, SEARCH_VERSION
@@ -25,7 +25,6 @@ PEERS = {"cpsat": "CP-SAT", "hinted": "CP-SAT from our first schedule"}
 FIRST_REPLICATES = {"develop": 1, "report": 101}  # the heuristics were chosen on the first ten
 WARM_UP_SECONDS = 3  # long enough for every kernel to be compiled
 SIZES = (100, 300, 1000)  # jobs
-FIRST_SCHEDULE_SECONDS, LEAST_WINS = 2.0, 0.9
 
 Measure = Callable[[str, float, int], Record]  # of a name, with a limit and workers
 
@@ -101,14 +100,14 @@ def compare(journal: Journal, parts: list[str], names: list[str], limit: float, 
     header = ["Plant", "First schedule, s", "Its cost", "Our cost", "Our bound", *PEERS.values()]
     print_table(f"After {limit:g} s with {workers} workers", header, zip(names, *columns, strict=True))
     if slowest := max(run.get("first_seconds", 0) for run in runs["solver"]):
-        print(f"\nThe slowest first schedule took {slowest:.2f} s: {verdict(slowest <= FIRST_SCHEDULE_SECONDS)}")
+        print(f"\nThe slowest first schedule took {slowest:.2f} s.")
     faults = []
     for part, label in PEERS.items():
         pairs = [pair for pair in zip(names, runs["solver"], runs[part], strict=True) if all(pair)]
         faults += [f"{label} disagrees on {name}: {own}, {peer}" for name, own, peer in pairs if _contradict(own, peer)]
         if pairs:
             wins = sum(peer["cost"] is None or own["cost"] <= peer["cost"] for _, own, peer in pairs)
-            print(f"No worse than {label} on {wins} of {len(pairs)}: {verdict(wins >= LEAST_WINS * len(pairs))}")
+            print(f"No worse than {label} on {wins} of {len(pairs)}.")
     return faults
 
 

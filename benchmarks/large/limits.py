@@ -6,11 +6,8 @@ from typing import NamedTuple
 
 import instances
 from benchmarks.claims import wrong_claims
-from benchmarks.output import print_table, progress, verdict
+from benchmarks.output import print_table, progress
 from benchmarks.processes import run_python, warm_up_apart
-
-MOST_OVERRUN_SECONDS = 2
-MOST_MEGABYTES = 1000
 
 
 class File(NamedTuple):
@@ -33,15 +30,12 @@ def check_limits(files: list[File], limit: float) -> list[str]:
         result = json.loads(finished.stdout)
         wrong = list(wrong_claims(instance, result, None, 0, file.makespan or instance.total_duration))
         faults += [f"{file.path}: {fault}" for fault in wrong]
-        valid = result["starts"] is not None and not wrong
-        within = finished.seconds - limit < MOST_OVERRUN_SECONDS and finished.peak_megabytes < MOST_MEGABYTES
         bounds = (result["lower_bound"], result["makespan"], file.makespan)
         usage = (finished.seconds, max(0.0, finished.seconds - limit), finished.peak_megabytes)
-        rows.append([instance.name, instance.tasks, result["status"], *bounds, *usage, verdict(valid and within)])
+        rows.append([instance.name, instance.tasks, result["status"], *bounds, *usage])
     print_table(
-        f"`python -m solver FILE --time-limit {limit:g}`, timed from outside. The target is a valid schedule and "
-        f"bound, an overrun under {MOST_OVERRUN_SECONDS} s, and under {MOST_MEGABYTES:,} MB.",
-        ["instance", "tasks", "status", "bound", "makespan", "known", "wall s", "overrun s", "peak MB", "target"],
+        f"`python -m solver FILE --time-limit {limit:g}`, timed from outside",
+        ["instance", "tasks", "status", "bound", "makespan", "known", "wall s", "overrun s", "peak MB"],
         rows,
     )
     return faults

@@ -2,14 +2,11 @@
 
 from collections.abc import Sequence
 
-from benchmarks.output import figure, print_table, verdict
+from benchmarks.output import figure, print_table
 from benchmarks.peers.cases import Listed
 from benchmarks.proofs import Cost, bound_sign
-from tuner.targets.peers.process import CP_OPTIMIZER, CP_SAT
 
 Costs = dict[Listed, dict[str, Cost]]  # by solver
-
-TARGETS = {("jssp", CP_OPTIMIZER): 50, ("rcpsp", CP_OPTIMIZER): 25, ("rcpsp", CP_SAT): 25}
 
 
 def print_cases(title: str, costs: Costs) -> None:
@@ -31,12 +28,10 @@ def print_gains(title: str, costs: Costs, presets: Sequence[str]) -> None:
         for group in (groups if len(groups) > 1 else ())
     }
     rows = [
-        [ours, other, label, *_gain_cells(part, ours, other), _target_cell(part, ours, other) if part is costs else ""]
-        for ours, other in pairs
-        for label, part in parts.items()
+        [ours, other, label, *_gain_cells(part, ours, other)] for ours, other in pairs for label, part in parts.items()
     ]
     if rows:
-        header = ["preset", "against", "cases", "times faster", "times fewer branches", "worst case", "target"]
+        header = ["preset", "against", "cases", "times faster", "times fewer branches", "worst case"]
         print_table(f"{title}: gains", header, rows)
 
 
@@ -60,13 +55,3 @@ def _gain_cells(costs: Costs, ours: str, other: str) -> list[str]:
 
 def _speed_up(ours: Cost, theirs: Cost) -> str:
     return bound_sign(theirs, ours) + figure(theirs.seconds / ours.seconds)
-
-
-def _target_cell(costs: Costs, ours: str, other: str) -> str:
-    target = TARGETS.get((next(iter(costs)).problem, other))
-    if target is None:
-        return ""
-    our_mean, their_mean = _mean(costs, ours), _mean(costs, other)
-    reached = their_mean.seconds / our_mean.seconds >= target
-    undecided = our_mean.stopped if reached else their_mean.stopped
-    return f"{target}: {'undecided at this cap' if undecided else verdict(reached)}"

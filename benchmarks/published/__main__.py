@@ -16,7 +16,7 @@ from pathlib import Path
 import solver
 from benchmarks import command
 from benchmarks.journal import Journal, Record, source_digest
-from benchmarks.output import figure, print_setting, print_table, progress, verdict
+from benchmarks.output import figure, print_setting, print_table, progress
 from benchmarks.processes import new_pool
 from benchmarks.public_data import PublicData
 from benchmarks.published.checks import Run, decisions, execute, optimisations, short_runs
@@ -68,7 +68,7 @@ def report(part: str, done: list[Outcome], limit: float) -> None:
     )
     if required := sorted((pair for pair in done if pair[0].must_end), key=lambda pair: -pair[1]["seconds"]):
         late = [_label(run) for run, record in required if not _ended(run, record)]
-        print(f"\nEvery run ends in time: {verdict(not late)}.", ", ".join(late))
+        print(f"\nRuns that did not end in time: {', '.join(late) or 'none'}.")
         slowest = (f"{_label(run)} {figure(record['seconds'])} s" for run, record in required[:SLOWEST_SHOWN])
         print(f"Slowest: {', '.join(slowest)}.")
 
