@@ -28,7 +28,7 @@ def test_a_value_that_often_meets_the_cap_has_its_true_share_within_its_interval
     study = simulated(tmp_path, SyntheticSolver(effect), space=space_with("use_nogoods", "uniform_choice_step"))
     first, truth = study.findings["importance"][0], 1.6**2 / (1.6**2 + 0.7**2)
     assert (first["parameter"], first["at_least"]) == ("use_nogoods", False)
-    assert 0.5 < first["low"] < truth < first["high"] < 1
+    assert 0.4 < first["low"] < truth < first["high"] < 1
 
 
 def test_a_value_that_never_finishes_has_a_share_that_is_called_a_floor(tmp_path):

@@ -92,8 +92,11 @@ def planted(monkeypatch, inline):
 
     def ask(helper, request):
         requests.append(request)
-        is_good = "cp_model_probing_level: 0" in request["parameters"] and request["threads"] < 4
+        is_changed = "cp_model_probing_level: 0" in request["parameters"]
+        is_good = is_changed and request["threads"] < 4
         seconds = (0.1 if is_good else 0.3) * math.exp(Random(str(request)).gauss(0, 0.1))
+        if is_changed and not is_good:  # it helps some models and hurts others, so that the seeds decide no verdict
+            seconds *= Random(request["key"]).choice((0.6, 1 / 0.6))
         found = {"status": "optimal", "value": -5.0, "bound": -5.0, "branches": 1, "slack": 0, "effort": seconds}
         if "max_time_in_seconds" in request["parameters"]:
             found |= {"status": "feasible", "value": -10.0 * (not is_good), "bound": 20.0 - 10 * is_good}
