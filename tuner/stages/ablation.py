@@ -10,7 +10,7 @@ from tuner.findings import AblationStep, Values
 from tuner.method.model import Model
 from tuner.space import Space
 from tuner.stages.context import Context
-from tuner.stages.final import PRICE, finalist
+from tuner.stages.final import finalist, simplest
 from tuner.stages.race import Race
 from tuner.stages.search import Search
 from tuner.stages.trials import Trials
@@ -92,13 +92,8 @@ async def _smaller(
     smaller = space.configure({name: value for name, value in space.changes(winner).items() if name not in inert})
     if smaller not in (winner, space.baseline) and await race.add(smaller, until) and race.runs_alike(smaller, winner):
         winner, path = smaller, [*path[:-1], smaller]
-    price = PRICE if model.is_noisy else 1e-12
-
-    def score(own: Configuration) -> float:
-        return _loss(model, race, own, winner) + price * len(space.changes(own))
-
-    sound = [own for own in path if own == winner or all(run.finished for run in race.answers(own))]
-    return min(sound, key=score, default=winner)
+    sound = [winner, *(own for own in path if all(run.finished for run in race.answers(own)))]
+    return simplest({own: _loss(model, race, own, winner) for own in sound}, space.baseline, is_noisy=model.is_noisy)
 
 
 def _loss(model: Model, race: Race, part: Configuration, winner: Configuration) -> float:

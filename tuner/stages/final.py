@@ -1,7 +1,7 @@
 """The final race: the model's best configurations and the best that have run meet on fresh seeds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from tuner.stages.trials import Trials
 _MOST_FINALISTS = 6
 _HEATS_EACH, _LEAST_HEATS = 8, 4  # that a finalist should get, and that it gets before it can be dropped
 _BEHIND = 2.5  # standard errors, at which a finalist is dropped
-PRICE = 0.01  # of a change, so that the simpler of two that are level wins
+_LEVEL = 0.02  # two losses that are this close count as level
 _CAUTIONS = (1.5, 0.0)
 _HEATS_PER_AUDIT = 8
 
@@ -42,7 +42,7 @@ class Standings:
         predicted = np.array([self._predicted[own] for own in field])
         heats = [heat for heat in self._race.heats if all(own in heat.losses for own in field)]
         if not heats or not self.running:
-            return dict(zip(field, predicted.tolist(), strict=True)), math.sqrt(2 * self._doubt * bool(self._noise))
+            return dict(zip(field, predicted.tolist(), strict=True)), math.sqrt(2 * self._doubt) if self._noise else 0.0
         losses = np.array([[heat.losses[own] for own in field] for heat in heats])
         left = losses - losses.mean(axis=0) - losses.mean(axis=1, keepdims=True) + losses.mean()
         free = (len(heats) - 1) * (len(field) - 1)
@@ -63,8 +63,15 @@ class Standings:
         return [] if is_clear and len(self.running) == 1 else self.running
 
     def best(self) -> Configuration:
-        scores, price = self.scores()[0], PRICE if self._noise else 1e-12
-        return min(self.running, key=lambda own: scores[own] + price * len(own.changes_from(self._baseline)))
+        scores = self.scores()[0]
+        return simplest({own: scores[own] for own in self.running}, self._baseline, is_noisy=bool(self._noise))
+
+
+def simplest(losses: Mapping[Configuration, float], baseline: Configuration, *, is_noisy: bool) -> Configuration:
+    """Of those that are level with the best. A price on each change would instead give away many small gains."""
+    most = min(losses.values()) + (_LEVEL if is_noisy else 1e-12)
+    level = [own for own, loss in losses.items() if loss <= most]
+    return min(level, key=lambda own: (len(own.changes_from(baseline)), losses[own]))
 
 
 async def final(context: Context, search: Search, until: float) -> Race:

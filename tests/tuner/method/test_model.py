@@ -12,6 +12,7 @@ from tuner.method.model import Model, Observations, fit
 from tuner.method.proposals import optimum
 from tuner.parameter import Parameter
 from tuner.space import Space
+from tuner.stages.final import simplest
 from tuner.targets.outside.domain import Domain
 
 SPECS = [
@@ -107,3 +108,12 @@ def test_every_value_on_a_grid_is_legal_and_in_its_place(parameter):
     grid = parameter.grid(17)
     assert [parameter.check(value) for value in grid] == [parameter.nearest(value) for value in grid] == grid
     assert (np.diff([parameter.place(value) for value in grid if value != parameter.off]) > 0).all()
+
+
+def test_simplicity_may_cost_a_little_in_all_and_not_for_each_change():
+    none, one, four = (
+        SPACE.configure(own) for own in ({}, {"x": 0.1}, {"x": 0.1, "y": 0.1, "level": "a", "method": "beam"})
+    )
+    assert simplest({none: 0, one: -0.2, four: -0.21}, none, is_noisy=True) == one
+    assert simplest({none: 0, one: -0.2, four: -0.225}, none, is_noisy=True) == four
+    assert simplest({none: 0, one: -0.2, four: -0.201}, none, is_noisy=False) == four
