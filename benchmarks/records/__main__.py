@@ -51,7 +51,7 @@ def attack(data: PublicData, chosen: Mapping[str, Open], options: argparse.Names
         attempts = sweep({name: prospects[name] for name in chosen}, job_for, pool, journal, options.seconds)
         for attempt, record in attempts:
             if record["status"] == "crashed":
-                crashes.append((attempt, record))
+                crashes.append(f"{attempt.name} at {attempt.bound}: {record['fault']}")
             elif "starts" in record and write_schedule(out / "schedules", chosen[attempt.name], record):
                 print(f"{attempt.name}: a schedule of makespan {record['makespan']}", flush=True)
             elif "sha256" in record and not record["fault"]:
@@ -59,8 +59,7 @@ def attack(data: PublicData, chosen: Mapping[str, Open], options: argparse.Names
             write_table(out, standing.outlooks.values())
     problems = dict.fromkeys(known.problem for known in chosen.values())
     print_table("What all starts so far have found", HEADER, [standing.row(problem) for problem in problems])
-    faulty = [(key, record) for key, record in (*journal.items(), *crashes) if record.get("fault")]
-    return [f"{name} at {bound}: {record['fault']}" for (name, bound, *_), record in faulty]
+    return standing.faults() + crashes
 
 
 def main() -> list[str]:
@@ -68,7 +67,7 @@ def main() -> list[str]:
     parser.add_argument("out", type=lambda text: Path(text).resolve(), help="a folder")
     command.add_parts(parser, list(FAMILIES))
     parser.add_argument("--goal", choices=("settings", *_WORKERS), default="bounds", help="see above")
-    parser.add_argument("--seconds", type=command.seconds, default=3600, help="of this start, by the clock")
+    parser.add_argument("--seconds", type=command.seconds, default=3600, help="of this start; a last check may run on")
     parser.add_argument("--workers", type=command.count, default=usable_cores(), help="processes, one core each")
     options = parser.parse_args()
     data = PublicData(options.data)

@@ -101,8 +101,6 @@ def _prove(instance: Instance, job: Job) -> Record:
     record: Record = {key: getattr(result, key) for key in ("status", "limit", "work", "seconds")}
     if result.status == "feasible":
         record |= {"makespan": result.makespan, "starts": result.starts, "modes": result.modes}
-        if not is_record:
-            record["fault"] = "a schedule is shorter than the published lower bound"
     elif result.status == "infeasible" and is_record:
         began = _cpu()
         record["fault"] = verify_certificate(instance, path, attempt.bound).reason

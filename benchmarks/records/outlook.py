@@ -41,6 +41,11 @@ class Outlook:
     def is_closed(self) -> bool:
         return self.target == self.upper
 
+    @property
+    def is_contradicted(self) -> bool:
+        """A checked schedule is shorter than a lower bound, so one of the two is false."""
+        return self.upper < self.target
+
     def note_schedule(self, makespan: int) -> None:
         self.makespan = min(makespan, self.makespan or makespan)
 
@@ -62,7 +67,7 @@ class Outlook:
 
     def next_attempt(self) -> tuple[float, Attempt] | None:
         """With the logarithm of the work that a record is expected to take, for its worth."""
-        if self.is_closed or self.is_given_up:
+        if self.is_closed or self.is_contradicted or self.is_given_up:
             return None
         if self.changes is None:
             return 0, Attempt(self.published.name, None, FIRST_WORK, self.tuned)

@@ -24,15 +24,14 @@ class Hope:
     is_over: bool = False
 
     def note(self, attempt: Attempt, record: Record) -> None:
-        self.is_over |= record["status"] != "feasible" or "fault" in record
+        self.is_over |= record["status"] != "feasible"
         self.work = max(self.work, attempt.work_limit)
-        if "fault" not in record:
-            self.outlook.note_schedule(record["makespan"])
+        self.outlook.note_schedule(record["makespan"])
 
     def next_attempt(self) -> tuple[float, Attempt] | None:
         """With the logarithm of the work that a record is expected to take."""
         outlook = self.outlook
-        if self.is_over or outlook.is_closed:
+        if self.is_over or outlook.is_closed or outlook.is_contradicted:
             return None
         attempt = Attempt(outlook.published.name, outlook.published.upper - 1, _GROWTH * self.work or _FIRST_WORK, {})
         if not self.work or outlook.makespan is None:
@@ -44,8 +43,6 @@ class Hope:
 def minimise(_: Mapping[str, Any], job: Job) -> Record:
     result = solve(load(job.file), work_limit=job.attempt.work_limit)
     record: Record = {key: getattr(result, key) for key in ("status", "makespan", "seconds")}
-    if record["makespan"] < job.published.lower:
-        record["fault"] = "a schedule is shorter than the published lower bound"
     if record["makespan"] < job.published.upper:
         record |= {"starts": result.starts, "modes": result.modes}
     return record

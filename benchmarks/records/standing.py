@@ -39,6 +39,18 @@ class Standing:
             " ".join(name for name, own in outlooks.items() if own.is_closed),
         ]
 
+    def faults(self) -> list[str]:
+        refused = [
+            f"{name} at {bound}: {record['fault']}"
+            for (name, bound, *_), record in self.journals["bounds"].items()
+            if record.get("fault")
+        ]
+        return refused + [
+            f"{name}: a schedule of makespan {own.upper} is below the lower bound {own.target}"
+            for name, own in self.outlooks.items()
+            if own.is_contradicted
+        ]
+
     def _seconds(self, names: Collection[str]) -> float:
         records = [own for journal in self.journals.values() for (name, *_), own in journal.items() if name in names]
         return float(sum(own["seconds"] + own.get("check_seconds", 0) for own in records))

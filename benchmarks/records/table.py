@@ -1,10 +1,11 @@
 """The table of records, and the schedules that beat the best known."""
 
-import csv
 import json
 import shlex
 from collections.abc import Iterable
 from pathlib import Path
+
+import pandas as pd
 
 from benchmarks.journal import Record
 from benchmarks.records.attempts import PRESET
@@ -35,11 +36,9 @@ def _row(outlook: Outlook) -> Record:
 
 
 def write_table(folder: Path, outlooks: Iterable[Outlook]) -> None:
-    if rows := sorted((_row(each) for each in outlooks if each.record), key=lambda row: row["instance"]):
-        with (folder / "records.csv").open("w", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            writer.writeheader()
-            writer.writerows(rows)
+    rows = [_row(each) for each in outlooks if each.record and not each.is_contradicted]
+    table = pd.DataFrame(sorted(rows, key=lambda row: row["instance"]))
+    table.to_csv(folder / "records.csv", index=False, lineterminator="\n")
 
 
 def write_schedule(folder: Path, known: Open, record: Record) -> bool:

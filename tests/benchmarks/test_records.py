@@ -38,7 +38,8 @@ def test_the_command_in_the_table_writes_the_certificate_that_was_checked(tmp_pa
 def test_the_shipped_table_is_that_of_the_shipped_journal(tmp_path):
     for journal in RESULTS.glob("*.jsonl"):
         shutil.copy(journal, tmp_path)
-    write_table(tmp_path, Standing(tmp_path).outlooks.values())
+    write_table(tmp_path, (standing := Standing(tmp_path)).outlooks.values())
+    assert standing.faults() == []
     assert (tmp_path / "records.csv").read_text() == (RESULTS / "records.csv").read_text()
 
 
@@ -76,3 +77,16 @@ def test_a_schedule_that_meets_a_certified_bound_closes_the_instance_for_both_go
     assert (outlook.upper, outlook.is_closed) == (1232, False)
     hope.note(hope.next_attempt()[1], {"status": "feasible", "makespan": 1231})
     assert (outlook.is_closed, outlook.next_attempt(), hope.next_attempt()) == (True, None, None)
+
+
+@pytest.mark.parametrize("is_certified", [True, False])
+def test_a_schedule_below_a_lower_bound_is_a_fault_and_no_record(tmp_path, is_certified):
+    standing = Standing(tmp_path)
+    outlook, hope = standing.outlooks["ta41"], standing.prospects["schedules"]["ta41"]
+    if is_certified:
+        outlook.note(Attempt("ta41", outlook.target + 5, FIRST_WORK, {}), {"status": "infeasible", "work": 1})
+    hope.note(hope.next_attempt()[1], {"status": "feasible", "makespan": outlook.target - 1})
+    write_table(tmp_path, standing.outlooks.values())
+    assert (outlook.is_closed, outlook.next_attempt(), hope.next_attempt()) == (False, None, None)
+    assert [fault.partition(":")[0] for fault in standing.faults()] == ["ta41"]
+    assert "ta41" not in (tmp_path / "records.csv").read_text()
