@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from instances import InputError
+from instances.interrupts import INTERRUPTED
 
 
 def bare_parser(description: str | None) -> argparse.ArgumentParser:
@@ -48,7 +49,7 @@ def run(main: Callable[[], list[str]]) -> NoReturn:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
     for fault in faults:
         print(f"WRONG: {fault}")
     sys.exit(1 if faults else 0)

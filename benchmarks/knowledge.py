@@ -57,6 +57,7 @@ PARTS: dict[str, tuple[list[Family], int]] = {
 
 
 def learn(part: str, out: Path, workers: int) -> dict[str, Any]:
+    """The winner serves as a preset if its lead is clear."""
     (target, problem, *is_portfolio), (families, seconds) = part.split("-"), PARTS[part]
     keys = [f"target={target}", f"max_time={seconds}s", f"out={out}"]
     if is_portfolio:
@@ -66,11 +67,6 @@ def learn(part: str, out: Path, workers: int) -> dict[str, Any]:
         members = [family(number) for family in families for number in _MEMBERS]
         keys += [f"instances={save_instances(members, out / 'instances', print)}", f"workers={workers}"]
     run_python("-m", "tuner.run", "stage=tuning", "objective=solve", "cases.eval=1", "evaluation.seeds=0", *keys)
-    return learnt(out, problem)
-
-
-def learnt(out: Path, problem: str) -> dict[str, Any]:
-    """The winner serves as a preset if its lead is clear."""
     findings, effects = read_snapshot(out).problems[problem].findings, defaultdict(list)
     for point in findings["responses"]:
         effects[point["parameter"]].append([point["value"], round(math.log(point["cost"] or 1), 3)])

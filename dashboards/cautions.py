@@ -4,8 +4,8 @@ import pandas as pd
 
 from dashboards.tables import Tables
 from dashboards.timings import gaps
-from dashboards.verdict import Verdict
-from dashboards.wording import SIGNIFICANT, counted, duration, listed
+from dashboards.verdict import SIGNIFICANT, Verdict, level
+from dashboards.wording import counted, duration, listed
 from instances.gaps import NO_RESULT
 
 _MOST_NAMED = 3
@@ -46,7 +46,7 @@ def cautions_for(summary: pd.Series, tables: Tables) -> list[str]:
     if (looks := summary.get("looks", 0)) > 1:
         cautions.append(
             f"The study has looked at these instances {looks:.0f} times, and pools the runs. To allow for that, a "
-            f"gain that is first shown now needs p < {SIGNIFICANT / looks**2:.2g}."
+            f"gain that is first shown now needs p < {level(looks):.2g}."
         )
     return cautions
 

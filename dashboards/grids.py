@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from dashboards.tables import Tables
-from dashboards.wording import MISSING, SIGNIFICANT, duration, setting, whole
+from dashboards.verdict import SIGNIFICANT
+from dashboards.wording import MISSING, duration, setting, whole
 
 _STARS = ((0.005, "**"), (SIGNIFICANT, "*"))  # the paper's two levels
 

@@ -2,6 +2,13 @@
 
 from enum import StrEnum
 
+SIGNIFICANT = 0.05
+
+
+def level(look: int) -> float:
+    """Of the two-sided test. However often a study looks, the chance of a false gain then stays under 5% in all."""
+    return SIGNIFICANT / look**2
+
 
 class Verdict(StrEnum):
     GAIN = "gain"  # significantly faster on held-out cases

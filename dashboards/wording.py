@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable
 
 MISSING = "–"
-SIGNIFICANT = 0.05
 
 _PROBLEM_TITLES = {
     "jssp": "Job shop",

@@ -10,7 +10,7 @@ from scipy.stats import ttest_ind
 
 from benchmarks.journal import Record
 from benchmarks.output import figure, print_table
-from dashboards.wording import SIGNIFICANT
+from dashboards.verdict import SIGNIFICANT
 from tuner.method.statistics import Estimate
 
 OURS = "ours"

@@ -6,7 +6,7 @@ from typing import cast
 
 import pandas as pd
 
-from dashboards.wording import SIGNIFICANT
+from dashboards.verdict import SIGNIFICANT
 from instances import InputError
 from tuner.configuration import Configuration
 from tuner.errors import ContradictionError

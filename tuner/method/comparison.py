@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Literal
 
 from dashboards.timings import CLOCK_TICK
-from dashboards.wording import SIGNIFICANT
+from dashboards.verdict import SIGNIFICANT, level
 from tuner.findings import Comparison, Evaluation, EvaluationRun, Total, Values
 from tuner.method.statistics import LEAST_INSTANCES, Estimate, instance_means, p_wilcoxon
 from tuner.objectives import TIME, Measure, Objective, unsolved_penalty
@@ -57,11 +57,6 @@ def compare(ours: Runs, theirs: Runs, objective: Objective = TIME, *, these_only
     result = results[-1] | {"configuration": ours[0]["configuration"], "against": theirs[0]["configuration"]}
     leaning = "faster" if (result["speedup"] or 1) > 1 else "slower"
     return result | {"verdict": leaning} if any(own["verdict"] == leaning for own in results) else result  # type: ignore[return-value]
-
-
-def level(look: int) -> float:
-    """Of the two-sided test. However often a study looks, the chance of a false gain then stays under 5% in all."""
-    return SIGNIFICANT / look**2
 
 
 def shows_loss(ours: Runs, theirs: Runs, objective: Objective) -> bool:
