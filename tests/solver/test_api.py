@@ -7,7 +7,7 @@ import pytest
 
 from instances import InputError, Instance
 from solver import Interrupted, raise_lower_bound, solve
-from tests.solver.search.running import proof_case
+from tests.solver.search.runs import proof_case
 
 SHOP = Instance.jobshop([[(0, 3), (1, 2)], [(1, 4), (0, 1)]])
 

@@ -6,7 +6,6 @@ import re
 import signal
 import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -18,8 +17,8 @@ from solver.cli.arguments import LOWER_BOUND_SECONDS, parse_arguments
 from solver.cli.settings import choose_params
 from solver.cli.wording import flags, spelled
 from tests.instances import samples
+from tests.solver.processes import ROOT
 
-ROOT = Path(__file__).parents[2]
 # Machine 1 has 2 + 4 to do, and whichever job goes second on it ends at 7 or later.
 SHOP, OPTIMUM = "2 2\n0 3 1 2\n1 4 0 3\n", 7
 FILES = {

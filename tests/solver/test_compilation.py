@@ -8,7 +8,7 @@ from solver.compilation import warm_up
 from solver.native.jit import entry
 from tests.solver.processes import ROOT, python
 from tests.solver.samples import PROBLEMS
-from tests.solver.search.running import proof_case
+from tests.solver.search.runs import proof_case
 
 CALLEE = """
 from solver.native.jit import kernel
@@ -50,11 +50,13 @@ def look_up(folder, place, checked=0):
     return python("-c", "from solver.search.caller import main; main()", folder=folder, **settings)
 
 
+@pytest.mark.slow
 def test_a_kernel_is_cached_until_a_callee_in_another_file_changes(copy):
     runs = [look_up(copy, place) for place in (1, 1, 2)]
     assert [(run.stdout, NOTICE in run.stderr) for run in runs] == [("11\n", True), ("11\n", False), ("12\n", True)]
 
 
+@pytest.mark.slow
 def test_bounds_checks_trap_although_an_unchecked_build_is_cached(copy):
     assert look_up(copy, 5).stdout == "15\n"
     checked = look_up(copy, 5, checked=1)

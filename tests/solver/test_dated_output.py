@@ -2,10 +2,7 @@
 
 import json
 import re
-import subprocess
-import sys
 from datetime import date, datetime
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -13,9 +10,10 @@ import pytest
 from instances import load
 from solver import write_gantt, write_schedule
 from solver.cli.command import run_command
-from tests.solver.test_gantt import bars
+from tests.solver.charts import bars
+from tests.solver.processes import ROOT, python
 
-PLANT = Path(__file__).parents[2] / "examples/plant.xlsx"
+PLANT = ROOT / "examples/plant.xlsx"
 SHOP = """Job,Machine,Hours,Setup,Operator,Release,Due date
 A,Saw,9,1,Ann,,2026-03-02
 A,Mill,2,0,,,
@@ -107,6 +105,7 @@ def test_info_says_in_words_what_was_understood(output):
 
 
 def test_the_command_plans_the_example_plant_in_a_process_of_its_own():
-    command = [sys.executable, "-m", "solver", PLANT, "--minimise=total-tardiness", "--work-limit=2e9", "--json"]
-    answer = json.loads(subprocess.run(command, capture_output=True, check=True, cwd=PLANT.parents[1]).stdout)
+    done = python("-m", "solver", PLANT, "--minimise=total-tardiness", "--work-limit=2e9", "--json")
+    assert done.returncode == 0, done.stderr
+    answer = json.loads(done.stdout)
     assert (answer["status"], answer["cost"]) == ("optimal", 1870)

@@ -1,11 +1,11 @@
 import re
-from xml.etree import ElementTree
 
 import pytest
 
 from instances import InputError, Instance
 from solver.checker import InvalidScheduleError
 from solver.gantt import write_gantt
+from tests.solver.charts import bars
 
 SHOP = Instance.jobshop([[(0, 3), (1, 2)], [(1, 6), (0, 1)]], name="<script>$x</script>")
 SHOP_STARTS = [0, 6, 0, 6]
@@ -18,11 +18,6 @@ def draw(tmp_path):
         return (tmp_path / "gantt.html").read_text(encoding="utf-8")
 
     return draw
-
-
-def bars(page):
-    main = ElementTree.fromstring(re.search("<main>.*</main>", page, re.DOTALL)[0])
-    return {rect.findtext("title").split("\n")[0]: rect.attrib for rect in main.iter("rect")}
 
 
 def test_a_job_shop_has_a_row_per_machine_and_a_colour_per_job(draw):

@@ -3,7 +3,6 @@
 import json
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +11,8 @@ from instances.labels import Labels
 from solver import InvalidScheduleError, Result, write_gantt, write_schedule
 from solver.cli import command
 from solver.gantt_bars import COLOURS
-from tests.solver.test_gantt import bars
+from tests.solver.charts import bars
+from tests.solver.processes import ROOT
 
 SHOP = Instance.flexible(
     [[[(0, 3), (1, 5)], [(1, 2)]], [[(0, 4), (1, 1)]]], families=[0, 0, 1], setups={1: [[0, 9], [2, 0]]}
@@ -109,6 +109,6 @@ def test_info_says_what_an_instance_has(output):
 
 
 def test_the_manuals_examples_hold():
-    page = (Path(__file__).parents[2] / "docs/models.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/models.md").read_text(encoding="utf-8")
     exec("\n".join(re.findall("```python\n(.*?)```", page, re.DOTALL)), names := {})
     assert names["project"].tasks == 3

@@ -44,7 +44,7 @@ def test_only_another_objective_or_breaks_take_a_shop_out_of_its_class():
     assert tardy.minimising("makespan") == SHOP
 
 
-def test_each_new_field_is_in_the_fingerprint_and_in_the_saved_file(tmp_path):
+def test_each_field_of_costs_and_breaks_is_in_the_fingerprint_and_in_the_saved_file(tmp_path):
     plant = replace(SHOP, objective="total_flow_time", breaks=[(0, 1, 2)])
     changes = {"objective": "late_jobs", "due_dates": [0, 0, 0], "weights": None, "job_releases": [0, 0, 0]}
     changes |= {"breaks": [(0, 1, 3)], "pauses": [0, 1, 0]}

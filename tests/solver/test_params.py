@@ -18,17 +18,10 @@ def test_a_number_is_held_to_its_legal_range(name):
     for value in (low, high, *(parameter.tune or ()), parameter.off or low):
         stored = getattr(Params(**{name: str(value)}), name)
         assert (stored, type(stored)) == (value, parameter.kind)
-    for value in (
-        low - 1,
-        high + 1,
-        math.nan,
-        math.inf,
-        10**400,
-        True,
-        None,
-        "many",
-        *[low + 0.5] * (parameter.kind is int),
-    ):
+    illegal = [low - 1, high + 1, math.nan, math.inf, 10**400, True, None, "many"]
+    if parameter.kind is int:
+        illegal.append(low + 0.5)
+    for value in illegal:
         with pytest.raises(InputError, match=f"^{name} must be .* from"):
             Params(**{name: value})
 

@@ -2,8 +2,6 @@
 
 import math
 import random
-import subprocess
-import sys
 
 import pyjobshop as pjs
 import pytest
@@ -16,6 +14,7 @@ from instances.pyjobshop.records import OBJECTIVE_WEIGHTS, TIMINGS
 from instances.pyjobshop.writing import problem_data
 from solver.pyjobshop import solve
 from tests.solver.general.samples import oracle, random_plant
+from tests.solver.processes import python
 
 LATEST_END = 150  # or CP-SAT would creep round a positive cycle
 
@@ -84,7 +83,7 @@ def test_random_models_get_the_same_status_and_optimum():
 
 
 @pytest.mark.exhaustive
-def test_so_do_thousands():
+def test_thousands_of_models_get_the_same_status_and_optimum():
     for seed in range(1000, 4000):
         check_model(seed)
 
@@ -162,7 +161,7 @@ def test_a_feature_that_we_lack_is_refused_by_name(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["initial_solution", "linearization_level"])
-def test_so_is_an_option(name):
+def test_an_option_that_we_lack_is_refused_by_name(name):
     with pytest.raises(InputError, match=name):
         solve(small_shop(), **{name: 1})
 
@@ -189,5 +188,5 @@ def test_the_solver_reads_its_json_without_it(tmp_path):
     program = (
         "import sys; sys.modules['pyjobshop'] = None; import instances, solver; print(instances.load(sys.argv[1]))"
     )
-    done = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True)
+    done = python("-c", program, path)
     assert "4 tasks" in done.stdout, done.stderr

@@ -88,6 +88,7 @@ def test_progress_and_an_interrupted_result_are_in_the_same_unit(tenths):
     assert 90 < seen[-1].proving < 200 and check_schedule(tenths, result.starts) == result.makespan
 
 
+@pytest.mark.slow
 def test_a_verdict_is_in_hours(table, tmp_path):
     solve(shop := table(), certificate=tmp_path / "proof")
     verdict = verify_certificate(shop, tmp_path / "proof")

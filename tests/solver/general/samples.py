@@ -131,7 +131,7 @@ class _Draft:
         breaks = [
             (resource, start * unit, end * unit)
             for resource in range(instance.resources)
-            for start, end in (shift * self._has("shifts", 0.8) + self._breaks() * self._has("breaks", 0.5))
+            for start, end in self._breaks_of_a_resource(shift)
         ]
         jobs = [rng.randrange(3) for _ in self.tasks] if "jobs" in self.features else None
         count = range(max(jobs) + 1 if jobs else len(self.tasks))
@@ -146,6 +146,10 @@ class _Draft:
             weights=[rng.choice([0, 1, 2, 2, 3, 7]) for _ in count] if "weights" in self.features else None,
             job_releases=[rng.randint(0, 3) * unit for _ in count] if "job_releases" in self.features else None,
         )
+
+    def _breaks_of_a_resource(self, shift):
+        shared, own = shift if self._has("shifts", 0.8) else [], self._breaks()
+        return shared + own if self._has("breaks", 0.5) else shared
 
     def _breaks(self):
         starts = self.rng.sample(range(20), self.rng.randint(1, 4))

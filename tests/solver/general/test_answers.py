@@ -48,13 +48,13 @@ def test_the_search_refutes_exactly_the_bounds_below_the_optimum(layout):
         assert all(check_search(seed, layout))
 
 
-def test_so_it_does_with_more_modes_than_a_vector_has_lanes():
+def test_the_search_is_exact_with_more_modes_than_a_vector_has_lanes():
     ended = [all(check_search(seed, tasks=12, work=10**9)) for seed in range(60)]
     assert sum(ended) >= 58  # extreme settings, such as a restart after every few fails, can take ages
 
 
 @both_layouts
-def test_so_it_does_with_breaks_and_every_objective(layout):
+def test_the_search_is_exact_with_breaks_and_every_objective(layout):
     for seed in range(300):
         assert all(check_search(seed, layout, draw=random_plant))
 

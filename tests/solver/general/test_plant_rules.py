@@ -109,11 +109,15 @@ def check_one_machine(seed, prepare=lambda node: None):
     for (weight, duration, release, wait), date in zip(jobs, dates, strict=True):
         delay = release + duration + wait - date
         if objective == "late_jobs":
-            least += weight * (delay > 0)
-            visits += [(weight, duration, release, date - wait)] * (delay <= 0)
+            if delay > 0:
+                least += weight
+            else:
+                visits.append((weight, duration, release, date - wait))
+        elif delay >= 0:
+            least += weight * (delay - Fraction(duration, 2))
+            visits.append((weight, duration, release, release))
         else:
-            least += weight * (delay - Fraction(duration, 2)) * (delay >= 0)
-            visits.append((weight, duration, release, release if delay >= 0 else date - wait))
+            visits.append((weight, duration, release, date - wait))
     left = [[naive_plants.weight_left(visits, tick + step, tick) for step in (0, 1)] for tick in range(45)]
     least += max(now for now, _ in left) if objective == "late_jobs" else sum(map(sum, left)) / 2
     at_earliest = node.model.costs.total(np.array([sum(job[1:]) for job in jobs]))

@@ -4,13 +4,12 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from solver.work import Activity
+from tests.solver.processes import ROOT
 
-ROOT = Path(__file__).parents[3]
 # The file, the meter as it is named there, and the text with `{}` where the fault goes.
 PLACES = [
     ("tasks", "domains.meter", "max(edges[edge], near, far - length{})"),

@@ -63,6 +63,19 @@ def with_calendars(instances, seed):
     return results
 
 
+def _one_way(instance):
+    """Without the links that could close a cycle."""
+    if instance.links is None:
+        return instance
+    places = np.argsort(instance.order)
+    return replace(instance, links=instance.links[places[instance.links[:, 0]] <= places[instance.links[:, 1]]])
+
+
+def plants(count, seed):
+    plain = mixes(count, seed, tasks=(1, 3, 6, 12, 30))
+    return with_calendars([*plain[::2], *map(_one_way, plain[1::2]), *shops(count // 3, seed)], seed)
+
+
 def checked_cost(instance, schedule):
     """In the model's unit."""
     model, (starts, modes) = GeneralModel.of(instance), schedule

@@ -12,26 +12,22 @@ from solver.general.model import GeneralModel, Schedule
 from solver.local_search import flexible_tabu, mode_walk, squeeze
 from solver.local_search.flexible_orders import is_shop
 from solver.local_search.parts import kept_orders
-from solver.modes import general_neighbourhoods
 from solver.modes.breeds import breed_for
 from solver.modes.general_neighbourhoods import GeneralNeighbourhoods
 from solver.modes.population import Population
 from solver.modes.squeezer import Squeezer
-from solver.native.jit import entry
 from solver.schedules.greedy import first_schedule
 from solver.schedules.ordering import sequence_by
 from tests.solver.general.samples import oracle
 from tests.solver.local_search.general_cases import CheckedStanding, checked_cost, mixes, projects, shops
+from tests.solver.local_search.pauses import improved_in_parts
 
 SEARCHES = {flexible_tabu: flexible_tabu.build_flexible_tabu, mode_walk: mode_walk.build_mode_walk}
 
 
 def improved(module, model, sequence, modes, work, pauses=1):
     search = SEARCHES[module](model, sequence, modes, 0, 1)
-    for pause in range(1, pauses + 1):
-        search.pause = work * pause // pauses
-        entry(module.improve)(search)
-    return search
+    return improved_in_parts(module.improve, search, work, pauses)
 
 
 def with_lags(instance, chance):
@@ -113,9 +109,7 @@ def test_only_valid_schedules_are_reported(heuristic):
     assert gains > 5
 
 
-def test_a_part_of_a_large_schedule_keeps_every_constraint_with_the_rest(monkeypatch):
-    for name, value in {"FEWEST_LOOSE": 6, "FIRST_SIZE": 4, "LOOSE_PER_FREE": 1, "WORK_PER_PART": 0}.items():
-        monkeypatch.setattr(general_neighbourhoods, name, value)
+def test_a_part_of_a_large_schedule_keeps_every_constraint_with_the_rest(small_parts):
     gains = 0
     for instance in (instance for instance in mixes(40, 6, tasks=(16,)) if "large_unit" not in instance.name):
         rearrange(standing := CheckedStanding(instance, 8 * 10**6))

@@ -10,7 +10,7 @@ from solver.general.model import GeneralModel, Schedule
 from solver.native.jit import entry
 from solver.schedules.greedy import first_schedule, justified, settled
 from solver.schedules.placement import build_placement, place_tasks
-from tests.solver.local_search.general_cases import checked_cost, mixes
+from tests.solver.local_search.general_cases import checked_cost, mixes, plants
 
 MACHINE = {0: 1}
 
@@ -20,12 +20,15 @@ def first_of(instance):
     return schedule and checked_cost(instance, schedule)
 
 
-def test_first_schedules_are_valid_and_missing_only_under_hard_limits():
+@pytest.mark.parametrize(("draw", "count"), [(mixes, 300), (plants, 200)])
+def test_first_schedules_are_valid_and_missing_only_under_hard_limits(draw, count):
     found = 0
-    for instance in mixes(300, 0):
-        if first_of(instance) is not None:
+    for instance in draw(count, 0):
+        model = GeneralModel.of(instance)
+        if schedule := first_schedule(model):
+            assert checked_cost(instance, schedule) == model.cost(schedule)
             found += 1
-        elif GeneralModel.of(instance).is_possible.all():
+        elif model.is_possible.all():
             assert any(limit is not None for limit in (instance.links, instance.deadlines, instance.consumables))
     assert found > 180
 

@@ -10,7 +10,7 @@ from instances.objectives import OBJECTIVES
 from solver import solve
 from solver.general.model import GeneralModel, Schedule, ends_of, worst_cost
 from solver.local_search import annealing, guided_walk
-from solver.modes import general_neighbourhoods, portfolio
+from solver.modes import portfolio
 from solver.modes.annealer import Annealer
 from solver.modes.general_neighbourhoods import GeneralNeighbourhoods
 from solver.modes.portfolio import Portfolio
@@ -19,22 +19,10 @@ from solver.schedules.dispatch import build_dispatch, dispatched
 from solver.schedules.greedy import first_schedule, justified, latest, settled
 from solver.schedules.ordering import sequence_by
 from solver.schedules.timing import can_time
-from tests.solver.local_search.general_cases import CheckedStanding, checked_cost, mixes, shops, with_calendars
+from tests.solver.local_search.general_cases import CheckedStanding, checked_cost, mixes, plants, with_calendars
+from tests.solver.local_search.pauses import improved_in_parts
 
 MACHINE = {0: 1}
-
-
-def one_way(instance):
-    """Without the links that could close a cycle."""
-    if instance.links is None:
-        return instance
-    places = np.argsort(instance.order)
-    return replace(instance, links=instance.links[places[instance.links[:, 0]] <= places[instance.links[:, 1]]])
-
-
-def cases(count, seed):
-    plain = mixes(count, seed, tasks=(1, 3, 6, 12, 30))
-    return with_calendars([*plain[::2], *map(one_way, plain[1::2]), *shops(count // 3, seed)], seed)
 
 
 def starting_points(instances):
@@ -50,32 +38,21 @@ def improved(module, model, schedule, work, pauses=1):
         search = annealing.build_annealing(model, sequence, schedule.modes, 1, 300_000, (3, 0.1))
     else:
         search = guided_walk.build_guided_walk(model, sequence, schedule.modes, model.modes)
-    for pause in range(1, pauses + 1):
-        search.pause = work * pause // pauses
-        entry(module.improve)(search)
-    return search
-
-
-def test_first_schedules_are_valid_and_missing_only_under_hard_limits():
-    found = 0
-    for instance in cases(200, 0):
-        model = GeneralModel.of(instance)
-        if schedule := first_schedule(model):
-            found += checked_cost(instance, schedule) == model.cost(schedule)
-        elif model.is_possible.all():
-            assert any(limit is not None for limit in (instance.links, instance.deadlines, instance.consumables))
-    assert found > 180
+    return improved_in_parts(module.improve, search, work, pauses)
 
 
 def test_every_dispatched_schedule_is_valid():
-    for instance, model, schedule in starting_points(replace(case, deadlines=None) for case in cases(150, 1)):
+    checked = 0
+    for instance, model, schedule in starting_points(replace(case, deadlines=None) for case in plants(150, 1)):
         if can_time(model):
             checked_cost(instance, dispatched(build_dispatch(model, schedule.modes, 2, 3), 10**9))
+            checked += 1
+    assert checked > 50
 
 
 def test_packing_either_way_keeps_a_schedule_valid_and_no_dearer():
     chance, gains, delays = np.random.default_rng(0), 0, 0
-    for instance, model, schedule in starting_points(cases(150, 2)):
+    for instance, model, schedule in starting_points(plants(150, 2)):
         if loose := settled(model, Schedule(schedule.starts + chance.integers(9, size=model.tasks), schedule.modes)):
             cost, late = checked_cost(instance, loose), latest(model, loose)
             assert checked_cost(instance, justified(model, loose)) <= cost and checked_cost(instance, late) <= cost
@@ -87,7 +64,7 @@ def test_packing_either_way_keeps_a_schedule_valid_and_no_dearer():
 @pytest.mark.parametrize("module", [annealing, guided_walk])
 def test_a_search_knows_its_cost_and_pauses_change_nothing(module):
     gains = 0
-    for instance, model, schedule in starting_points(cases(150, 3)):
+    for instance, model, schedule in starting_points(plants(150, 3)):
         if module is annealing and not can_time(model):
             continue
         first, search = (improved(module, model, schedule, work) for work in (1, 300_000))
@@ -99,8 +76,8 @@ def test_a_search_knows_its_cost_and_pauses_change_nothing(module):
 
 
 def test_timing_only_what_a_move_shifts_gives_the_times_of_a_whole_pass():
-    plants = [load("plant30x4_k2_f3_t200_p50_1"), load("plant60x2_k3_f3_t200_p50_1").minimising("late_jobs")]
-    for _, model, schedule in starting_points([*plants, *cases(90, 4)]):
+    large = [load("plant30x4_k2_f3_t200_p50_1"), load("plant60x2_k3_f3_t200_p50_1").minimising("late_jobs")]
+    for _, model, schedule in starting_points([*large, *plants(90, 4)]):
         if can_time(model):
             search = improved(annealing, model, schedule, 3000 * model.tasks**2 // 10)
             afresh = annealing.build_annealing(model, search.tasks.sequence, search.tasks.modes, 0, 1, (1, 1))
@@ -120,7 +97,7 @@ def test_a_task_that_must_end_late_starts_as_early_as_the_breaks_allow(pauses, s
 def test_only_valid_schedules_are_reported(largest_bred, monkeypatch):
     monkeypatch.setattr(portfolio, "LARGEST_BRED", largest_bred)
     gains = 0
-    for instance in cases(75, 5):
+    for instance in plants(75, 5):
         Portfolio(standing := CheckedStanding(instance, 4 * 10**6)).improve(4 * 10**6, 1.0)
         gains += standing.upper < standing.first
     assert gains > 8
@@ -149,9 +126,7 @@ def test_deadlines_that_the_first_schedule_misses_come_to_be_met(name, room):
     assert standing.starts is not None
 
 
-def test_neighbourhoods_keep_every_constraint_with_the_rest(monkeypatch):
-    for name, value in {"FEWEST_LOOSE": 6, "FIRST_SIZE": 4, "LOOSE_PER_FREE": 1, "WORK_PER_PART": 0}.items():
-        monkeypatch.setattr(general_neighbourhoods, name, value)
+def test_neighbourhoods_keep_every_constraint_with_the_rest(small_parts):
     moves = 0
     for instance in with_calendars(mixes(40, 6, tasks=(5, 16)), 6):
         standing = CheckedStanding(instance, 8 * 10**6)

@@ -11,10 +11,10 @@ from solver import check_schedule, solve
 from solver.local_search import justification, tabu
 from solver.local_search.crossover import around_a_peak, between
 from solver.modes.standing import prepared
-from solver.native.jit import entry
 from solver.schedules.paths import longest_paths
 from solver.schedules.serial import makespan_of, schedule_in_order
 from tests.solver.enumeration import optimum
+from tests.solver.local_search.pauses import improved_in_parts
 from tests.solver.samples import PROBLEMS, model_of, project, ragged_shop, tiny_instance
 
 SEARCHES = {"jssp": (tabu.build_tabu, tabu.improve), "rcpsp": (justification.build_walk, justification.improve)}
@@ -22,11 +22,7 @@ SEARCHES = {"jssp": (tabu.build_tabu, tabu.improve), "rcpsp": (justification.bui
 
 def improved(problem, model, keys, work, pauses=1):
     build, improve = SEARCHES[problem]
-    search = build(model, keys, 0)
-    for pause in range(1, pauses + 1):
-        search.pause = work * pause // pauses
-        entry(improve)(search)
-    return search
+    return improved_in_parts(improve, build(model, keys, 0), work, pauses)
 
 
 def awkward(chance, problem):

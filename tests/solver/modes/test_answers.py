@@ -9,7 +9,7 @@ from instances import load
 from solver import DEFAULT_PRESET, Params, check_schedule, raise_lower_bound, solve
 from tests.solver.enumeration import optimum
 from tests.solver.samples import PROBLEMS, random_params, small_instance, tiny_instance
-from tests.solver.search.running import proof_case, searched_optimum
+from tests.solver.search.runs import proof_case, searched_optimum
 
 every_problem = pytest.mark.parametrize("problem", PROBLEMS)
 every_mode = pytest.mark.parametrize("mode", [solve, raise_lower_bound])

@@ -10,7 +10,7 @@ from instances.limits import MAX_CAPACITY
 from solver import Params, check_schedule, raise_lower_bound, solve
 from solver.model import MAX_HORIZON
 from tests.solver.samples import PROBLEMS, as_project, project, ragged_shop, square_shop, stretched
-from tests.solver.search.running import proof_case, searched_optimum
+from tests.solver.search.runs import proof_case, searched_optimum
 
 pytestmark = pytest.mark.slow
 

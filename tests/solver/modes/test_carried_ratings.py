@@ -5,7 +5,7 @@ import pytest
 
 from solver import Params, raise_lower_bound, solve
 from tests.solver.samples import PROBLEMS
-from tests.solver.search.running import proof_case
+from tests.solver.search.runs import proof_case
 
 pytestmark = pytest.mark.parametrize("problem", PROBLEMS)
 

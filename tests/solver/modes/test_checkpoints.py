@@ -17,7 +17,7 @@ from solver import DEFAULT_PRESET, Interrupted, Params, raise_lower_bound, solve
 from solver.modes import saver
 from tests.solver.processes import ROOT
 from tests.solver.samples import PROBLEMS, stretched
-from tests.solver.search.running import ctrl_c_after_some_branches, proof_case
+from tests.solver.search.runs import ctrl_c_after_some_branches, proof_case
 
 
 @pytest.fixture

@@ -6,28 +6,12 @@ from functools import partial
 import pytest
 
 from instances import load
-from solver import Interrupted, Params, check_schedule, raise_lower_bound, solve
+from solver import Interrupted, Params, raise_lower_bound, solve
 from solver.modes import effort
 from solver.search import trail
+from tests.solver.modes.hard_case import HARD, MODES, OUT_OF_REACH, assert_stopped_honestly, every_mode, figures
 from tests.solver.samples import PROBLEMS
-from tests.solver.search.running import proof_case
-
-HARD, OUT_OF_REACH, OPTIMUM = "ta21", 1641, 1642
-MODES = {"decide": partial(solve, bound=OUT_OF_REACH), "minimise": solve, "lower": raise_lower_bound}
-
-every_mode = pytest.mark.parametrize("mode", MODES.values(), ids=MODES)
-
-
-def figures(result):
-    return result.to_dict() | {"seconds": None}
-
-
-def assert_stopped_honestly(result, limit):
-    assert result.limit == limit and result.lower_bound <= OPTIMUM
-    if result.status == "unknown":
-        assert (result.makespan, result.starts) == (None, None)
-    else:
-        assert (result.status, result.makespan) == ("feasible", check_schedule(load(HARD), result.starts))
+from tests.solver.search.runs import proof_case
 
 
 @every_mode

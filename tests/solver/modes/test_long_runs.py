@@ -13,9 +13,9 @@ from solver.modes.effort import Effort
 from solver.modes.forecast import Forecast
 from solver.modes.ladder import raise_bound
 from solver.search.state import Phase
-from tests.solver.modes.test_limits import HARD, OUT_OF_REACH, assert_stopped_honestly, every_mode, figures
+from tests.solver.modes.hard_case import HARD, OUT_OF_REACH, assert_stopped_honestly, every_mode, figures
 from tests.solver.samples import PROBLEMS
-from tests.solver.search.running import proof_case
+from tests.solver.search.runs import proof_case
 
 
 @every_mode

@@ -11,7 +11,7 @@ from solver.modes.account import Account
 from solver.search.state import Phase
 from tests.solver.local_search.general_cases import CheckedStanding
 from tests.solver.samples import PROBLEMS, random_value
-from tests.solver.search.running import PLAIN, proof_case, start
+from tests.solver.search.runs import PLAIN, proof_case, start
 
 FOR_MINIMISING = [name for name, parameter in PARAMETERS.items() if not parameter.in_proofs]
 # What the usual shop and work would not show.

@@ -18,7 +18,7 @@ def main(patience):
     from tests.solver.general.test_answers import check_search
     from tests.solver.propagation.cases import Driver, case_around, contains
     from tests.solver.samples import PROBLEMS, project, ragged_shop, random_params, square_shop, tiny_instance
-    from tests.solver.search.running import LAYOUTS
+    from tests.solver.search.runs import LAYOUTS
     from tests.solver.search.trials import down_to_the_optimum, either_side_of_the_optimum
 
     chance, ended, general, cut_short = random.Random(0), [], [], set()

@@ -5,7 +5,7 @@ import pytest
 
 from solver import Params
 from tests.solver.propagation.cases import narrowed, unrestricted
-from tests.solver.search.running import PLAIN, proof_case, start, steps
+from tests.solver.search.runs import PLAIN, proof_case, start, steps
 
 
 def pivots_by_task(run):

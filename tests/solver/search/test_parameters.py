@@ -6,7 +6,7 @@ import pytest
 
 from solver import PARAMETERS, Params
 from tests.solver.samples import PROBLEMS, random_params, random_value
-from tests.solver.search.running import finished, proof_case, trace
+from tests.solver.search.runs import finished, proof_case, trace
 
 
 def outcome(problem, params):

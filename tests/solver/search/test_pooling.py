@@ -1,7 +1,7 @@
 import pytest
 
 from solver.search.pooling import RatingPool
-from tests.solver.search.running import PLAIN, proof_case, start
+from tests.solver.search.runs import PLAIN, proof_case, start
 
 
 def test_a_change_counts_by_its_size_and_only_once():

@@ -12,18 +12,9 @@ from solver.propagation import machines
 from solver.propagation.network import NARROW_HORIZON
 from solver.search.state import Phase
 from tests.solver.enumeration import optimum
-from tests.solver.samples import PROBLEMS, as_project, random_params, small_instance, stretched, tiny_instance
-from tests.solver.search.running import LAYOUTS, finished, proof_case, searched_optimum, start, trace, verdict
-from tests.solver.search.trials import down_to_the_optimum, either_side_of_the_optimum
-
-every_layout = pytest.mark.parametrize(
-    ("problem", "layout"),
-    [
-        pytest.param(problem, layout, id=f"{layout.engine}{layout.time_bits}")
-        for problem in PROBLEMS
-        for layout in LAYOUTS[problem]
-    ],
-)
+from tests.solver.samples import PROBLEMS, as_project, random_params, stretched, tiny_instance
+from tests.solver.search.runs import LAYOUTS, finished, proof_case, start, trace, verdict
+from tests.solver.search.trials import down_to_the_optimum, either_side_of_the_optimum, every_layout, searched
 
 
 @cache
@@ -31,13 +22,6 @@ def enumerated(problem):
     chance = random.Random(1)
     instances = [tiny_instance(chance, problem) for _ in range(80)]
     return [(instance, optimum(instance)) for instance in instances]
-
-
-@cache
-def searched(problem):
-    chance = random.Random(2)
-    instances = [small_instance(chance, problem) for _ in range(30)]
-    return [(instance, searched_optimum(instance)) for instance in instances]
 
 
 @every_layout

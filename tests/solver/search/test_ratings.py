@@ -4,7 +4,7 @@ import pytest
 from instances import Instance
 from solver import Params
 from solver.propagation.network import Layout
-from tests.solver.search.running import PLAIN, finished, proof_case, start, steps, verdict
+from tests.solver.search.runs import PLAIN, finished, proof_case, start, steps, verdict
 from tests.solver.search.toys import next_node, toy, toy_run
 
 TWINS = toy((0, 0), (0, 0))  # every local rating is the penalty plus a half

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.solver.samples import PROBLEMS
-from tests.solver.search.running import PLAIN, finished, proof_case, start, steps
+from tests.solver.search.runs import PLAIN, finished, proof_case, start, steps
 
 
 def fails_between_restarts(run, count):

@@ -12,7 +12,7 @@ from solver.params import HYBRID_STRATEGIES, PURE_STRATEGIES
 from solver.search.ranking import SCORE_UNITS, best_choice
 from solver.search.run import Run
 from tests.solver.samples import PROBLEMS
-from tests.solver.search.running import PLAIN, finished, proof_case, start, steps, trace, verdict
+from tests.solver.search.runs import PLAIN, finished, proof_case, start, steps, trace, verdict
 from tests.solver.search.toys import EARLIER, LATER, next_node, pretend_selected, toy, toy_run
 
 PAIR, TRIO, QUARTET = (toy(*[(0, 0)] * jobs) for jobs in (2, 3, 4))
@@ -66,6 +66,7 @@ def test_a_mode_with_little_room_for_its_duration_can_outweigh_a_rating(weight, 
     assert choices.count == 4 and (choices.picks[:4].nonzero()[0] // 2).tolist() == [job]
 
 
+@pytest.mark.slow
 def test_the_ranking_follows_the_windows_of_undecided_modes():
     """Each edge may move by an eighth of the room before that is measured again."""
     params, lags = PLAIN.replace(mode_width_weight=1), []

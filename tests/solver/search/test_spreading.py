@@ -5,7 +5,7 @@ import pytest
 
 from instances import Instance
 from solver.propagation.network import Layout
-from tests.solver.search.running import PLAIN, start
+from tests.solver.search.runs import PLAIN, start
 from tests.solver.search.toys import EARLIER, LATER, next_node, pretend_selected, rated, toy, toy_run
 
 PIVOTS = 6  # of each task; the first task's come first

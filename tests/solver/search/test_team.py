@@ -9,24 +9,14 @@ import numpy as np
 import pytest
 
 from solver import Params, solve
-from solver.search import team
 from solver.search.refuted import Step, nogoods_beside
 from solver.search.team import Team
 from solver.threads import Threads
 from tests.solver.samples import PROBLEMS, random_params
-from tests.solver.search.running import LAYOUTS, proof_case, start, trace, verdict
-from tests.solver.search.test_proofs import every_layout, searched
+from tests.solver.search.runs import LAYOUTS, proof_case, start, trace, verdict
+from tests.solver.search.trials import every_layout, searched
 
 MOST_BRANCHES = 12_000
-
-
-@pytest.fixture
-def restless(monkeypatch):
-    """They meet after every few branches, so that small instances are enough."""
-    monkeypatch.setattr(team, "WORK_ALONE", 0)
-    monkeypatch.setattr(team, "LEAST_BETWEEN_RESTARTS", 0)
-    monkeypatch.setattr(team, "SHORTEST_ROUND", 10_000)
-    monkeypatch.setattr(team, "LONGEST_ROUND", 10_000)
 
 
 @cache

@@ -4,7 +4,7 @@ import numpy as np
 
 from instances import Instance
 from solver import Ratings
-from tests.solver.search.running import PLAIN, start
+from tests.solver.search.runs import PLAIN, start
 
 BOUND = 100
 LATER, EARLIER = 0, 1

@@ -1,10 +1,31 @@
 """Random searches whose right answer is known. Each trial returns, for each of its runs, whether it came to an end."""
 
+import random
+from functools import cache
+
+import pytest
+
 from solver import check_schedule
-from tests.solver.samples import random_params
-from tests.solver.search.running import finished, start, verdict
+from tests.solver.samples import PROBLEMS, random_params, small_instance
+from tests.solver.search.runs import LAYOUTS, finished, searched_optimum, start, verdict
 
 MOST_BRANCHES = 30_000  # some legal settings, such as restarts that barely grow and keep no nogoods, take for ever
+
+every_layout = pytest.mark.parametrize(
+    ("problem", "layout"),
+    [
+        pytest.param(problem, layout, id=f"{layout.engine}{layout.time_bits}")
+        for problem in PROBLEMS
+        for layout in LAYOUTS[problem]
+    ],
+)
+
+
+@cache
+def searched(problem):
+    chance = random.Random(2)
+    instances = [small_instance(chance, problem) for _ in range(30)]
+    return [(instance, searched_optimum(instance)) for instance in instances]
 
 
 def either_side_of_the_optimum(chance, instance, best, layout, **fixed):

@@ -61,7 +61,7 @@ def verdicts(fault):
     from solver import Params, solve, verify_certificate
     from solver.modes.standing import prepared
     from tests.solver.samples import crowded_project, small_instance
-    from tests.solver.search.running import searched_optimum
+    from tests.solver.search.runs import searched_optimum
 
     chance, problem, is_derived = random.Random(0), FAULTS[fault][0], fault == "derived"
     instances = [

@@ -22,18 +22,12 @@ from solver.verify.__main__ import main
 from tests.solver.enumeration import optimum
 from tests.solver.processes import ROOT
 from tests.solver.samples import PROBLEMS, as_project, random_params, small_instance, stretched, tiny_instance
-from tests.solver.search.running import ctrl_c_after_some_branches, proof_case
-from tests.solver.search.test_team import restless  # noqa: F401
+from tests.solver.search.runs import ctrl_c_after_some_branches, proof_case
 from tests.solver.verify.files import assert_certified, parts_of, write
 
 pytestmark = pytest.mark.slow
 
 every_problem = pytest.mark.parametrize("problem", PROBLEMS)
-
-
-@pytest.fixture
-def file(tmp_path):
-    return tmp_path / "proof.cert"
 
 
 @pytest.fixture
@@ -56,7 +50,7 @@ def test_each_presets_proof_holds_at_its_bound_and_below_but_not_above(problem, 
 
 
 @every_problem
-def test_any_settings_mode_and_number_of_workers_give_a_proof(problem, file, restless, short_writes):  # noqa: F811
+def test_any_settings_mode_and_number_of_workers_give_a_proof(problem, file, restless, short_writes):
     chance = random.Random(0)
     for turn in range(50):
         instance = (small_instance if turn % 3 else tiny_instance)(chance, problem)
@@ -67,7 +61,7 @@ def test_any_settings_mode_and_number_of_workers_give_a_proof(problem, file, res
 
 @every_problem
 @pytest.mark.parametrize("workers", [2, 9])
-def test_the_parts_of_a_shared_tree_add_up(problem, workers, file, restless, short_writes):  # noqa: F811
+def test_the_parts_of_a_shared_tree_add_up(problem, workers, file, restless, short_writes):
     instance, bound = proof_case(problem)
     for changes in ({"initial_restart_limit": 5}, {"initial_restart_limit": 10**6}, {"use_nogoods": False}):
         params = Params.preset("tuned", problem).replace(**changes)
@@ -123,7 +117,7 @@ def test_a_task_that_exceeds_a_capacity_needs_no_search(file):
 
 
 @every_problem
-def test_a_proof_carries_across_checkpoints(problem, file, restless):  # noqa: F811
+def test_a_proof_carries_across_checkpoints(problem, file, restless):
     (instance, bound), checkpoint = proof_case(problem), file.with_suffix(".checkpoint")
     for turn in range(99):
         options = {

@@ -20,11 +20,6 @@ from tests.solver.verify.files import assert_certified, parts_of, write
 WITH_DERIVED = Params(derived_capacity=40)
 
 
-@pytest.fixture
-def file(tmp_path):
-    return tmp_path / "proof.cert"
-
-
 def test_the_least_capacity_that_is_accepted_is_that_of_enumeration():
     chance = random.Random(0)
     for turn in range(300):

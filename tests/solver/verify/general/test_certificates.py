@@ -18,8 +18,7 @@ from solver.verify.__main__ import main
 from solver.verify.general import supply
 from tests.solver.general.samples import random_instance
 from tests.solver.samples import random_params
-from tests.solver.search.running import proof_case
-from tests.solver.search.test_team import restless  # noqa: F401
+from tests.solver.search.runs import proof_case
 from tests.solver.verify.files import assert_certified, parts_of, write
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("restless")]

@@ -12,12 +12,19 @@ from instances import Instance, Link
 from solver import Params, solve, verify_certificate
 from solver.general import plan
 from solver.general.building.network import build_general
+from solver.general.model import GeneralModel
 from tests.solver.general.samples import random_instance
 
 pytestmark = pytest.mark.slow
 
 PARAMS = Params(clique_count=4, pool_count=2, energy_backoff=0)
 CLAIMS = 6
+
+
+@pytest.fixture
+def no_first_schedule(monkeypatch):
+    """So that it is the search that decides a bound."""
+    monkeypatch.setattr("solver.modes.answer.prepared", lambda instance: (GeneralModel.of(instance), None, None))
 
 
 def add(table, amount):
