@@ -1,8 +1,6 @@
 import shlex
 
-import pytest
-
-from benchmarks.browser import LAPTOP, is_outside, new_tab
+from benchmarks.browser import LAPTOP
 from dashboards import CHARTS, Tables, render_report
 from tests.dashboards import sample
 from tuner.reporting.frames import build_tables
@@ -59,18 +57,3 @@ def test_a_study_that_has_only_just_started_says_what_each_figure_awaits():
 
 def test_a_study_with_no_problem_yet_has_a_page():
     assert "It has no results yet" in render_report(Tables({}), "empty")
-
-
-@pytest.mark.parametrize(
-    ("url", "outside"),
-    [("https://example.invalid/a.js", True), ("http://127.0.0.1:8080/", False), ("file:///report.html", False)],
-)
-def test_which_requests_count_as_outside(url, outside):
-    assert is_outside(url) == outside
-
-
-def test_the_browser_records_console_errors(browser):
-    tab = new_tab(browser)
-    tab.page.set_content("<script>console.error('logged'); throw new Error('thrown')</script>")
-    tab.page.close()
-    assert tab.errors == ["logged", "thrown"]

@@ -65,7 +65,7 @@ class Environment:
 
     def run(self, command, cwd, status=0, **variables):
         done = subprocess.run(
-            [*_bound_by_permissions(), *command.split()],
+            [*bound_by_permissions(), *command.split()],
             cwd=cwd,
             env=self.variables | variables,
             capture_output=True,
@@ -76,7 +76,7 @@ class Environment:
         return done
 
 
-def _bound_by_permissions():
+def bound_by_permissions():
     """Root writes to a read-only folder all the same, unless it gives that power up."""
     if os.geteuid() == 0 and shutil.which("setpriv"):
         return ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]

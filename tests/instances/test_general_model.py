@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from instances import InputError, Instance, Link
+from instances.simple_bound import simple_lower_bound
 
 TWO = [[(3, {0: 1})], [(2, {0: 1}), (4, {1: 2})]]
 
@@ -132,3 +133,8 @@ def test_bad_input_is_refused_with_its_cause(changes, message):
 def test_a_bad_shop_is_refused_with_its_cause(build, data, message):
     with pytest.raises(InputError, match=re.escape(message)):
         build(data)
+
+
+def test_the_simple_bound_counts_what_every_mode_needs_and_no_consumable():
+    modes = [[(4, {0: 1, 2: 9}), (6, {0: 1})], [(3, {0: 1, 1: 1, 2: 9})], [(5, {0: 1}), (5, {1: 1})]]
+    assert simple_lower_bound(Instance.general(modes=modes, capacities=[1, 1, 9], consumables=[2])) == 7

@@ -12,7 +12,7 @@ from instances import Instance, best_known, load, load_all
 from instances.errors import UnsupportedProblemError
 from instances.published import entries, identify
 from instances.reindex import derived_columns
-from tests.instances.test_saved_files import RESAVES
+from tests.instances.saved_forms import RESAVES
 
 KINDS = {"refuse:consumption-production": "consumption and production"}
 GENERAL = {  # the problem, tasks and resources of the samples that the list of right readings does not describe

@@ -6,12 +6,12 @@ import zipfile
 from contextlib import suppress
 from decimal import Decimal
 
-import openpyxl
 import pytest
 
 from instances import InputError, Instance, load, load_all
 from instances.identity import content_key
 from instances.limits import NO_DEADLINE
+from tests.instances.saved_forms import as_workbook
 
 SHOP = "job,operation,machine,duration{}\n1,1,A,4{}\n1,2,B,3{}\n2,1,B,5{}\n"
 PLAN = 'Task,Duration,Predecessors,Crew\nA,3,,2\nB,4,A,2\nC,2,"A, B",1\nCapacity,,,3\n'
@@ -25,17 +25,6 @@ def as_csv(rows, separator=","):
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
     return text.getvalue()
-
-
-def as_workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
 
 
 def random_shop(chance):
@@ -63,7 +52,9 @@ def shop_rows(chance, jobs, releases, deadlines, number):
         for job, route in enumerate(jobs)
         for place, (machine, duration) in enumerate(route)
     ]
-    rows = [header + ["Ready time", "Deadline"] * bool(releases), *chance.sample(rows, len(rows))]
+    if releases:
+        header += ["Ready time", "Deadline"]
+    rows = [header, *chance.sample(rows, len(rows))]
     order = chance.sample(range(len(rows[0])), len(rows[0]))
     return [[row[place] for place in order] for row in rows]
 

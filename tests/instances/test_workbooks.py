@@ -8,7 +8,7 @@ import pytest
 from openpyxl.styles import Alignment
 
 from instances import InputError, limits
-from tests.instances.test_tables import as_workbook
+from tests.instances.saved_forms import as_workbook
 
 SHOP = [["Job", "Machine", "Duration"], ["A", "Saw", 2], ["B", "Saw", 3]]
 PLAN = [["Task", "Duration", "Predecessors", "Resource"], ["A", 2, None, "Fitter"], ["B", 3, None, "Fitter"]]

@@ -1,19 +1,13 @@
-"""The one writer of files, and the one escaper of formulas."""
+"""A file is written whole or not at all."""
 
-import csv
 import errno
-import io
-import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from instances.formulas import escape_formulas, unescape_formulas
 from instances.writing import write_atomically
 
 
@@ -58,18 +52,3 @@ def test_a_link_stays_a_link_and_a_private_file_private(tmp_path):
     write_atomically(tmp_path / "link", [b"new"])
     assert (tmp_path / "link").is_symlink() and contents(tmp_path)["file"] == b"new"
     assert (tmp_path / "file").stat().st_mode & 0o777 == 0o600
-
-
-@settings(derandomize=True, database=None, deadline=None, max_examples=300)
-@given(st.lists(st.text("a;,\t\n\r\"' =+-@", max_size=6), min_size=1, max_size=3))
-def test_no_cell_is_a_formula_whatever_the_row_is_split_on(names):
-    file = io.StringIO()
-    csv.writer(file, lineterminator="\n").writerow(map(escape_formulas, names))
-    for separator in ",;\t":
-        rows = csv.reader(io.StringIO(file.getvalue()), delimiter=separator)
-        assert not [cell for row in rows for cell in row if re.match(r"\s*[=+\-@]", cell)]
-    assert [unescape_formulas(escape_formulas(name)) for name in names] == [name.replace("\r", "\n") for name in names]
-
-
-def test_other_names_are_left_alone():
-    assert [escape_formulas(name) for name in ("a-b", "x; y", "it's=")] == ["a-b", "x; y", "it's="]

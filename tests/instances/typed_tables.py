@@ -7,7 +7,7 @@ from argparse import ArgumentParser
 
 from instances.options import add_reading_options, reading_of
 from solver import solve
-from tests.instances.test_tables import as_workbook
+from tests.instances.saved_forms import as_workbook
 
 
 def instance_of(read, rows, flags=""):

@@ -7,7 +7,9 @@ import pytest
 
 from benchmarks.in_memory import MemoryStudy
 from benchmarks.simulation import SimulatedPool, SyntheticSolver, write_instances
+from dashboards import answer
 from solver import Params
+from tuner import open_study
 from tuner.driver.inputs import read_inputs
 from tuner.driver.study import Driver, study_url
 from tuner.run import main
@@ -115,3 +117,12 @@ def outcome(study):
         )
         for name, own in read_snapshot(study).problems.items()
     }
+
+
+def answers(bench):
+    """What the report says of the job shops."""
+    return answer(open_study(bench.out).tables.of("jssp"))
+
+
+def fingerprints(findings, split):
+    return {row["fingerprint"] for row in findings["cases"]["rows"] if row["split"] == split}

@@ -12,13 +12,10 @@ import pytest
 
 import tuner
 from benchmarks.simulation import SimulatedPool, SyntheticSolver
-from instances import InputError, Instance, load
-from solver import solve
+from instances import InputError, load
 from tests.tuner.harness import SMALL_SPACE, Bench, outcome
 from tuner.driver import study as driver
 from tuner.driver.backend import Backend
-from tuner.targets.manifest import read_manifest
-from tuner.targets.saved_instances import save_instances
 
 pytestmark = pytest.mark.slow
 
@@ -97,20 +94,3 @@ def test_bad_input_raises_before_anything_is_written(bench, keys, message):
     with pytest.raises(InputError, match=message):
         tuner.tune(**{"instances": bench.instances, "out": bench.out} | keys)
     assert not bench.out.exists()
-
-
-def test_saved_instances_read_back_the_same_whatever_their_names(tmp_path):
-    given = [
-        Instance.jobshop([[(1, 3), (2, 0), (1, 2)], [(2, 4)]], name="../=odd name", machines=5),
-        Instance.jobshop([[(0, 1)], [(0, 2)]]),
-        Instance.jobshop([[(0, 5)], [(1, 2)]]),
-        Instance.rcpsp(durations=[3, 2], demands=[[2, 0], [1, 1]], capacities=[3, 1], successors=[[], [0]]),
-        load("gen30_c15_f50_s20_1"),
-    ]
-    manifest = save_instances([*given, "ta01"], tmp_path / "saved", print)
-    *found, classic = (entry.instance for entry in read_manifest(manifest))
-    assert [(own.durations.tolist(), solve(own).makespan) for own in found] == [
-        (own.durations.tolist(), solve(own).makespan) for own in given
-    ]
-    assert (classic, len({own.name for own in found})) == (load("ta01"), 5)
-    assert {file.parent for file in tmp_path.rglob("*.*")} == {manifest.parent}

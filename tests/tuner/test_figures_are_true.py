@@ -5,8 +5,8 @@ import math
 import pytest
 
 from benchmarks.simulation import SyntheticSolver
-from dashboards import Verdict, answer
-from tests.tuner.harness import PLANTED, Bench, simulated, space_with, usual_trials
+from dashboards import Verdict
+from tests.tuner.harness import PLANTED, Bench, answers, simulated, space_with, usual_trials
 from tuner import open_study
 from tuner.runs import Outcome
 
@@ -15,10 +15,6 @@ pytestmark = pytest.mark.slow
 
 def both(params):
     return params.get("strong_branching_criterion") == "both"
-
-
-def said(bench):
-    return answer(open_study(bench.out).tables.of("jssp"))
 
 
 def test_a_value_that_often_meets_the_cap_has_its_true_share_within_its_interval(tmp_path):
@@ -35,7 +31,7 @@ def test_a_value_that_never_finishes_has_a_share_that_is_called_a_floor(tmp_path
     bench = Bench(tmp_path, SyntheticSolver(lambda params, _: 9 * (not params["use_nogoods"])))
     first = bench.run()["importance"][0]
     assert (first["parameter"], first["at_least"], first["high"]) == ("use_nogoods", True, 1)
-    assert "use_nogoods (at least" in said(bench).why
+    assert "use_nogoods (at least" in answers(bench).why
 
 
 @usual_trials()
@@ -78,9 +74,9 @@ def test_a_crash_in_the_evaluation_moves_no_figure(tmp_path, winner_crashes, ver
     assert crash["seconds"] is None
     assert evaluation["headline"]["speedup"] == pytest.approx(1.45, rel=0.03)
     assert [total["seconds"] is None for total in evaluation["totals"]].count(True) == 1
-    assert said(bench).verdict == verdict
-    assert "crashed in 1 run" in " ".join(said(bench).cautions)
-    assert "Faster on 5 of 5 cases" in said(bench).speed
+    assert answers(bench).verdict == verdict
+    assert "crashed in 1 run" in " ".join(answers(bench).cautions)
+    assert "Faster on 5 of 5 cases" in answers(bench).speed
     open_study(bench.out).write_report(tmp_path)
 
 

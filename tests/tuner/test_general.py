@@ -12,12 +12,9 @@ import instances.objectives
 import tuner
 from instances import InputError, Instance, Link, load
 from instances.problems import GENERAL_PROBLEMS
-from instances.simple_bound import simple_lower_bound
 from solver import DEFAULT_PRESET, Params, check_schedule
 from solver.cli.command import run_command
 from tests.tuner.harness import Bench
-from tests.tuner.test_real_solver import INLINE
-from tuner.driver import study as driver
 from tuner.objectives import OBJECTIVES
 from tuner.run import main
 from tuner.runs import Case, Job, Outcome
@@ -35,11 +32,6 @@ TINY = {
     "cases": {"dev": 2, "eval": 2},
     "max_time": 0.4,
 }
-
-
-@pytest.fixture
-def inline(monkeypatch):
-    monkeypatch.setattr(driver, "ray_backend", lambda target: INLINE)
 
 
 @pytest.mark.slow
@@ -84,15 +76,6 @@ def test_a_study_minimises_what_it_is_told_and_its_command_does_too(inline, tmp_
     capsys.readouterr()
     assert run_command([*shlex.split(study.tables["summary"].at[0, "command"])[3:], "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["objective"] == "total_flow_time"
-
-
-def test_models_of_pyjobshop_are_instances(tmp_path):
-    pytest.importorskip("pyjobshop")
-    from instances.pyjobshop.writing import problem_data
-
-    given = load("due4x3_a15_t110_1")
-    [entry] = read_manifest(save_instances([problem_data(given)], tmp_path, print))
-    assert (entry.instance.objective, entry.instance.durations.tolist()) == (given.objective, given.durations.tolist())
 
 
 def test_a_study_knows_every_cost_that_the_solver_does():
@@ -146,31 +129,6 @@ def test_the_plain_study_neither_tunes_nor_drops_a_general_class(tmp_path):
     assert summary["baseline"].to_dict() == {"jssp": "extended", "rcpsp": "extended", "openshop": DEFAULT_PRESET}
 
 
-def test_objects_are_saved_whole(tmp_path):
-    names = ("setups4x3_a15_f2_s50_1", "nowait4x3_a15_w2_1", "open3x4_e0_1", "modes10_m3_s25_n50_1", "lags12_s50_x50_1")
-    given = [*map(load, names), replace(FLEXIBLE, releases=[0, 4, 1], deadlines=[90, 99, 80])]
-    saved = [entry.instance for entry in read_manifest(save_instances(given, tmp_path, print))]
-    assert saved == given
-    assert [own.jobs is None for own in saved] == [own.jobs is None for own in given]
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ('"format_version": 1', '"format_version": 2', "found 2; for a later one, upgrade"),
-        ('"mode_tasks"', '"modetasks"', "unknown field 'modetasks'"),
-        ('"usage"', '"links"', "expected the field `usage`"),
-        ("[3, 50", "[3.5, 50", "whole numbers"),
-        ('"flexible"', '"flowshop"', "as `problem`"),
-    ],
-)
-def test_a_damaged_saved_instance_is_refused(tmp_path, old, new, message):
-    [file] = save_instances([FLEXIBLE], tmp_path, print).parent.glob("*.json")
-    file.write_text(file.read_text().replace(old, new))
-    with pytest.raises(InputError, match=message):
-        load(file)
-
-
 def test_a_manifests_claims_are_judged_by_the_shortest_modes_and_assume_no_schedule(tmp_path):
     folder = save_instances([FLEXIBLE, CYCLE], tmp_path, print).parent
     (manifest := folder / "own.csv").write_text("instance,bound,feasible\nshop.json,4,5\ncycle.json,1000,\n")
@@ -178,8 +136,3 @@ def test_a_manifests_claims_are_judged_by_the_shortest_modes_and_assume_no_sched
     manifest.write_text("instance,feasible\nshop.json,4\n")
     with pytest.raises(InputError, match=r"has no schedule of makespan 4: .* needs 5"):
         read_manifest(manifest)
-
-
-def test_the_simple_bound_counts_what_every_mode_needs_and_no_consumable():
-    modes = [[(4, {0: 1, 2: 9}), (6, {0: 1})], [(3, {0: 1, 1: 1, 2: 9})], [(5, {0: 1}), (5, {1: 1})]]
-    assert simple_lower_bound(Instance.general(modes=modes, capacities=[1, 1, 9], consumables=[2])) == 7

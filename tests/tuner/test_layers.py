@@ -11,7 +11,10 @@ from tuner.objectives import OBJECTIVES
 from tuner.targets.kinds import KINDS
 
 ROOT = Path(tuner.__file__).parent
-FILES = {".".join(file.relative_to(ROOT.parent).with_suffix("").parts): file for file in ROOT.rglob("*.py")}
+FILES = {
+    ".".join(file.relative_to(ROOT.parent).with_suffix("").parts).removesuffix(".__init__"): file
+    for file in ROOT.rglob("*.py")
+}
 
 
 def imports(file):

@@ -8,9 +8,9 @@ import optuna
 import pytest
 
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
-from dashboards import CHARTS, answer
+from dashboards import CHARTS
 from instances import InputError
-from tests.tuner.harness import Bench
+from tests.tuner.harness import Bench, answers, fingerprints
 from tuner import open_study
 from tuner.errors import ContradictionError
 from tuner.method.comparison import compare
@@ -35,10 +35,6 @@ def done(request, tmp_path_factory):
     return request.param, bench, open_study(bench.out)
 
 
-def said(bench):
-    return answer(open_study(bench.out).tables.of("jssp"))
-
-
 @pytest.mark.xdist_group("objectives")
 class TestEveryObjective:
     def test_the_reported_gain_is_the_true_one(self, done):
@@ -55,7 +51,7 @@ class TestEveryObjective:
     def test_it_is_told_in_its_own_words(self, done):
         objective, bench, study = done
         ending = {"proof": "as fast", "solve": "as fast at solving", "makespan": "% shorter", "bound": "% higher"}
-        assert said(bench).headline.endswith(ending[objective])
+        assert answers(bench).headline.endswith(ending[objective])
         assert all(study.figure(name, "jssp").data for name in CHARTS if name != "tier_agreement")
         card = (bench.out / "report.html").read_text().partition("<article")[2].partition("</article>")[0]
         assert ("proofs" in card) == (objective == "proof")
@@ -66,7 +62,7 @@ class TestEveryObjective:
         row = study.tables["longer"].iloc[0]
         assert 3 < row["times_longer"] < 20
         assert row["speedup"] > 1
-        assert f"about {row['times_longer']:.0f} times as long" in said(bench).longer
+        assert f"about {row['times_longer']:.0f} times as long" in answers(bench).longer
 
     def test_the_export_and_the_command_are_for_that_job(self, done):
         objective, bench, study = done
@@ -128,9 +124,9 @@ def test_time_saved_does_not_count_if_more_is_left_unsolved():
 def test_with_a_time_limit_the_test_is_made_at_that_limit_by_the_clock(tmp_path):
     bench = Bench(tmp_path, SOLVERS["makespan"])
     findings = bench.run("objective=makespan", "time_limit=2s", "max_time=60s")
-    held_out = {row["fingerprint"] for row in findings["cases"]["rows"] if row["split"] == "eval"}
+    held_out = fingerprints(findings, "eval")
     assert {(job.limit, job.instance in held_out) for job in bench.jobs if "clock" in job.options} == {(2e9, True)}
-    assert "at the time limit of 2 s. On the runs of 10 ms" in said(bench).longer
+    assert "at the time limit of 2 s. On the runs of 10 ms" in answers(bench).longer
 
 
 @pytest.mark.parametrize("objective", ["solve", "bound"])

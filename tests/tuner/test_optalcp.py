@@ -145,4 +145,4 @@ def test_one_setting(setting, flag, text, is_listed):
     problem = PARAMETERS[name].problems[0]
     params = Params.preset("hybrid", problem).replace(energy_backoff=0, **{name: value})
     flags, unmatched = exported(params, problem)
-    assert (flags.get(flag), unmatched) == (text, [setting] * is_listed)
+    assert (flags.get(flag), unmatched) == (text, [setting] if is_listed else [])

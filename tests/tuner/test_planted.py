@@ -6,7 +6,7 @@ import optuna
 import pytest
 
 from solver import PARAMETERS
-from tests.tuner.harness import PLANTED, Bench, space_with, usual_trials
+from tests.tuner.harness import PLANTED, Bench, fingerprints, space_with, usual_trials
 from tuner.configuration import short_hash
 from tuner.findings import STAGES
 
@@ -96,5 +96,5 @@ def test_inactive_parameters_are_in_no_job(planted):
 
 def test_the_held_out_instances_meet_no_candidate_but_the_winner_and_a_preset(planted):
     bench, findings = planted
-    held_out = {row["fingerprint"] for row in findings["cases"]["rows"] if row["split"] == "eval"}
+    held_out = fingerprints(findings, "eval")
     assert len({repr(job.params) for job in bench.jobs if job.instance in held_out}) <= 3

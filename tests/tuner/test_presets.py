@@ -8,7 +8,7 @@ from benchmarks.simulation import SyntheticSolver, no_effect
 from dashboards import answer
 from instances.problems import ALL_PROBLEMS
 from solver import DEFAULT_PRESET, PRESETS, Params
-from tests.tuner.harness import Bench
+from tests.tuner.harness import Bench, fingerprints
 from tuner import open_study
 from tuner.configuration import Configuration
 from tuner.space import build_space
@@ -36,8 +36,7 @@ def test_a_preset_that_no_search_would_find_wins_and_is_named(tmp_path):
 
 def test_a_preset_that_beats_the_winner_on_held_out_cases_is_advised_instead(tmp_path):
     bench = Bench(tmp_path, SyntheticSolver(only_as_extended))
-    rows = bench.run("stage=calibrate", space=())["cases"]["rows"]
-    held_out, solver = {row["fingerprint"] for row in rows if row["split"] == "eval"}, bench.solver
+    held_out, solver = fingerprints(bench.run("stage=calibrate", space=()), "eval"), bench.solver
     bench.solver = lambda shared, job: (solver if job.instance in held_out else SyntheticSolver(no_effect))(shared, job)
     assert bench.command(bench.arguments("evaluation.presets=[all]", space=())) == 0
     tables = open_study(bench.out).tables

@@ -2,7 +2,7 @@ import pytest
 
 from instances import InputError
 from solver import PARAMETERS
-from tests.instances.test_saved_files import RESAVES
+from tests.instances.saved_forms import RESAVES
 from tuner.settings.loading import SHIPPED_STUDIES, load_settings, parse_arguments
 from tuner.space import build_space
 from tuner.targets.kinds import target_for

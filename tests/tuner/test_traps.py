@@ -8,7 +8,7 @@ from itertools import count
 import pytest
 
 from benchmarks.simulation import SyntheticSolver, no_effect, optimum
-from tests.tuner.harness import simulated
+from tests.tuner.harness import fingerprints, simulated
 from tuner.errors import ContradictionError, StudyError
 from tuner.runs import Outcome
 
@@ -100,8 +100,7 @@ def test_a_drifting_clock_does_not_fool_the_evaluation(tmp_path):
 
 
 def test_a_gain_on_dev_alone_is_reported_as_a_loss(tmp_path):
-    rows = simulated(tmp_path, HONEST, "stage=calibrate").findings["cases"]["rows"]
-    held_out = {row["fingerprint"] for row in rows if row["split"] == "eval"}
+    held_out = fingerprints(simulated(tmp_path, HONEST, "stage=calibrate").findings, "eval")
     reversed_ = SyntheticSolver(lambda params, usual: -HONEST.effect(params, usual))
     study = simulated(tmp_path, lambda shared, job: (reversed_ if job.instance in held_out else HONEST)(shared, job))
     assert study.findings["winner"]["improved"]

@@ -18,6 +18,7 @@ import pytest
 from instances import InputError
 from tests.tuner.execution.loopback_cluster import ROOT, loopback_cluster
 from tests.tuner.harness import Bench
+from tests.tuner.processes import wait_until
 from tuner.store.snapshot import read_snapshot
 
 pytestmark = pytest.mark.slow
@@ -42,15 +43,9 @@ def marked_processes(mark):
     found = []
     for process in psutil.process_iter():
         with suppress(psutil.Error):
-            found += [process] * (process.environ().get("DRIVER_MARK") == mark)
+            if process.environ().get("DRIVER_MARK") == mark:
+                found.append(process)
     return found
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def query(bench, statement):

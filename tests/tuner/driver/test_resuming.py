@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.simulation import SyntheticSolver, planted, write_instances
 from instances import InputError
-from tests.tuner.harness import Bench
+from tests.tuner.harness import Bench, fingerprints
 from tuner import open_study
 
 pytestmark = pytest.mark.slow
@@ -97,7 +97,7 @@ def test_a_confirmed_winner_stays_when_a_continued_study_finds_a_worse_one(tmp_p
 
     bench = Bench(tmp_path)
     first = bench.run()
-    held_out = {row["fingerprint"] for row in first["cases"]["rows"] if row["split"] == "eval"}
+    held_out = fingerprints(first, "eval")
     best, bench.solver = open_study(bench.out).best(), overfitted
     bench.run("max_time=30s")
     assert "the earlier winner stays" in bench.said
@@ -145,7 +145,7 @@ def test_restarting_on_another_solver_uses_no_old_run(tmp_path, undisturbed):
 @pytest.mark.parametrize("objective", ["proof", "solve", "makespan"])
 def test_a_recommendation_is_checked_again_on_instances_that_it_never_saw(tmp_path, capsys, objective):
     bench = Bench(tmp_path, SyntheticSolver(solve_work={"proof": 1e4, "solve": 3e6, "makespan": 1e12}[objective]))
-    seen = {row["fingerprint"] for row in bench.run(f"objective={objective}")["cases"]["rows"] if row["split"] == "dev"}
+    seen = fingerprints(bench.run(f"objective={objective}"), "dev")
     before, more = bench.stored(), write_instances(tmp_path / "more", 24)
     bench.jobs.clear()
     assert bench.command(["stage=evaluation", f"out={bench.out}", f"instances={more}", "cases.eval=9"]) == 0

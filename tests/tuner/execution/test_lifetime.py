@@ -5,12 +5,13 @@ import signal
 import subprocess
 import sys
 import tempfile
-import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import pytest
+
+from tests.tuner.processes import wait_until
 
 pytestmark = pytest.mark.slow
 
@@ -29,13 +30,6 @@ except KeyboardInterrupt:
 except PoolError as error:
     print(error)
 """
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def family(folder):

@@ -22,7 +22,8 @@ class Experimenter:
         backend = Backend(lambda settings: nullcontext(InlinePool(self._run)), SEARCH_VERSION)
         self.name = name
         usual = ["stage=experiment", f"name={name}", "study=smoke", f"out={self.out}"]
-        usual += ["experiment.seeds=2"] * (name != "lower_bounds")
+        if name != "lower_bounds":
+            usual.append("experiment.seeds=2")
         return main([*usual, *keys], backend)
 
     def folder(self, problem="jssp"):

@@ -47,7 +47,7 @@ def test_a_known_gain_is_found_and_a_capped_winner_is_unproven(experiment):
         return outcome._replace(status="infeasible", work=1, seconds=3 * seconds)
 
     experiment.tamper = tamper
-    experiment("presets", *TWO)
+    assert experiment("presets", *TWO) == 0
     row = experiment.table("tests").loc["enhanced"]
     assert (row["against"], row["pairs"], row["speedup"], row["speedup_of_sums"]) == ("original", 5, 3, 3)
     assert (row["p_t_test"] < 0.005, row["verdict"]) == (True, "unproven")

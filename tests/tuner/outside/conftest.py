@@ -1,14 +1,4 @@
-from contextlib import nullcontext
-
 import pytest
-
-from tuner.execution.pool import InlinePool
-
-
-@pytest.fixture
-def inline(monkeypatch):
-    """Runs are made by this process's helpers, with no Ray."""
-    monkeypatch.setattr("tuner.driver.backend.open_pool", lambda function, **_: nullcontext(InlinePool(function)))
 
 
 @pytest.fixture

@@ -58,7 +58,7 @@ def scaled():
     return SCALE
 
 
-def test_and_by_the_data_that_their_helpers_read(monkeypatch):
+def test_functions_differ_by_the_data_that_their_helpers_read(monkeypatch):
     def cost(params, instance, seed):
         return scaled()
 

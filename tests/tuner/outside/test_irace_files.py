@@ -1,7 +1,6 @@
 import random
 import shutil
 import subprocess
-from collections import Counter
 from importlib.resources import files
 
 import pandas as pd
@@ -12,13 +11,12 @@ from solver import PARAMETERS as OURS
 from tests.tuner.outside.scenarios import PARAMETERS, calls, write_scenario
 from tuner.configuration import Configuration
 from tuner.objectives import OBJECTIVES
-from tuner.runs import Case, Job, Request
+from tuner.runs import Job
 from tuner.space import build_space
 from tuner.targets.irace.parameters import read_configurations, read_parameters
 from tuner.targets.irace.scenario import Scenario
 from tuner.targets.irace.target import IraceTarget
 from tuner.targets.outside.domain import Domain
-from tuner.targets.outside.listing import Item, listing
 from tuner.targets.sources import gather
 
 
@@ -117,7 +115,8 @@ def test_every_configuration_of_the_space_is_legal(tmp_path):
         ("", 'x "" c (a, b)\n[forbidden]\nx %in% c("a", "b")', "are forbidden"),
     ],
 )
-def test_what_is_wrong_or_unsupported_is_named(tmp_path, options, parameters, cause):
+def test_what_is_wrong_or_unsupported_is_named(tmp_path, monkeypatch, options, parameters, cause):
+    monkeypatch.chdir(tmp_path)
     with pytest.raises(InputError, match=cause):
         target_of(write_scenario(tmp_path, "echo 1", options, parameters))
     assert not (tmp_path / "ran").exists()
@@ -136,29 +135,6 @@ def test_a_test_instance_that_is_trained_on_is_no_test(tmp_path):
     )
     assert {item.split for item in found.entries} == {"dev"}
     assert "4 of the test instances are training instances too" in found.notes[0]
-
-
-def dealt(count):
-    return listing([Item(str(place), str(place), place) for place in range(count)])
-
-
-@pytest.mark.parametrize(("count", "held_out"), [(6, 0), (7, 0), (9, 0), (10, 5), (15, 5), (18, 6), (300, 100)])
-def test_a_third_and_at_least_five_are_held_out_but_never_most(count, held_out):
-    assert sum(item.split == "eval" for item in dealt(count).entries) == held_out
-
-
-@pytest.mark.parametrize("classes", [2, 3, 4, 5, 6, 9])
-@pytest.mark.parametrize("each", [6, 9, 20])
-def test_no_class_is_mostly_held_out_whether_they_come_in_turn_or_sorted(classes, each):
-    places = [item.value for item in dealt(classes * each).entries if item.split == "eval"]
-    for held_out in (Counter(place % classes for place in places), Counter(place // each for place in places)):
-        assert max(held_out.values()) <= 0.6 * each and (len(held_out) == classes or classes > 5)
-
-
-def test_a_stored_study_keeps_its_split():
-    rows = [{"fingerprint": str(place), "split": "eval" if place % 2 else "dev"} for place in range(6)]
-    then = listing([Item(str(place), str(place), place, split=row["split"]) for place, row in enumerate(rows)])
-    assert dealt(6).identities({"rows": rows}) == then.identities(None) != dealt(6).identities(None)
 
 
 def test_a_folder_that_is_the_only_instance_gets_a_hint(tmp_path):
@@ -196,15 +172,6 @@ def test_a_file_of_settings_is_completed_from_the_baseline(tmp_path):
     target, mine = target_of(path), str(tmp_path / "mine.json")
     assert target.named(mine) == {"x": "b", "y": 1}
     assert target.rival(mine, build_space(target, "initial", {}, {"x": "c"}).baseline).active == {"x": "c", "y": 1}
-
-
-def test_runs_under_different_limits_never_share_a_key():
-    cases = [Case(Item("", "", ""), None, limit=10**power) for power in range(6, 16)]
-    requests = [
-        Request(Configuration("", {}, {}), case, 1, 1, mark + "f" * 20) for case in cases for mark in ("", "+", "++")
-    ]
-    keys = {request.key[-1] for request in requests}
-    assert len(keys) == len(requests) and max(map(len, keys)) <= 32
 
 
 def test_a_plain_list_names_scheduling_instances(tmp_path):

@@ -11,7 +11,6 @@ import pytest
 import tuner
 from benchmarks.simulation import write_instances
 from instances import InputError
-from instances.gaps import NO_RESULT, relative_difference
 from tuner import open_study
 from tuner.driver.inputs import read_inputs
 from tuner.errors import ContradictionError
@@ -31,20 +30,20 @@ cpo = pytest.importorskip("docplex.cp.model")
 SECOND = 10**9
 
 
-def sat_knapsack(seed, sense=-1, offset=0, items=8, least=0):
+def sat_knapsack(seed, sense=-1, offset=0, items=8):
     random, model = Random(seed), cp_model.CpModel()
     taken = [model.new_bool_var("") for _ in range(items)]
-    model.add_linear_constraint(sum(random.randint(1, 9) * own for own in taken), least, 2 * items)
+    model.add_linear_constraint(sum(random.randint(1, 9) * own for own in taken), 0, 2 * items)
     gain = sum(random.randint(1, 9) * own for own in taken) + offset
     {1: lambda: model.minimize(-gain), -1: lambda: model.maximize(gain), 0: lambda: None}[sense]()
     return model
 
 
-def cpo_knapsack(seed, sense=-1, offset=0, items=8, least=0):
+def cpo_knapsack(seed, sense=-1, offset=0, items=8):
     random, model = Random(seed), cpo.CpoModel()
     taken = [model.binary_var(f"x{item}") for item in range(items)]
     weight = sum(random.randint(1, 9) * own for own in taken)
-    model.add(weight >= least, weight <= 2 * items)
+    model.add(weight <= 2 * items)
     gain = sum(random.randint(1, 9) * own for own in taken) + offset
     if sense:
         model.add(model.minimize(-gain) if sense == 1 else model.maximize(gain))
@@ -187,10 +186,10 @@ def test_values_and_bounds_keep_their_sign_and_lower_costs_are_better(tmp_path, 
 
 
 @pytest.mark.parametrize("solver", KNAPSACKS)
-@pytest.mark.parametrize(("least", "status"), [(1, "optimal"), (17, "infeasible")])
-def test_a_model_with_no_objective_is_solved_once_it_is_decided(tmp_path, solver, least, status):
+@pytest.mark.parametrize("status", ["optimal", "infeasible"])
+def test_a_model_with_no_objective_is_solved_once_it_is_decided(tmp_path, solver, status):
     model = KNAPSACKS[solver](1, sense=0)
-    if least > 1:
+    if status == "infeasible":
         model.add(False if solver == "cpsat" else model.integer_var(0, 1, "y") > 1)
     outcome = run(opened(saved(tmp_path, [model], solver), "threads=2"))
     assert (outcome.status, outcome.details["gap"], outcome.details["objective_value"]) == (status, 0, None)
@@ -218,11 +217,6 @@ def test_a_gap_ends_a_run_with_a_true_bound(tmp_path):
     outcome = run(opened(saved(tmp_path, [shop(25)]), "gap=90%", "threads=1"))
     value, bound = outcome.details["objective_value"], outcome.details["objective_bound"]
     assert (outcome.status, outcome.details["gap"]) == ("optimal", 0) and 0.1 * value <= bound < value
-
-
-def test_differences_are_shares_of_the_larger_value():
-    pairs = [(90, 100), (-100, -90), (0, 0), (3, 0), (-5, 5), (NO_RESULT, -7), (NO_RESULT, NO_RESULT)]
-    assert [relative_difference(*pair) for pair in pairs] == [-0.1, -0.1, 0, 1, -1, 1, 0]
 
 
 @pytest.mark.parametrize(
@@ -442,9 +436,8 @@ def test_a_check_on_nothing_but_the_models_that_were_tuned_on_holds_none_out(tmp
 def test_models_are_tuned_from_python_on_the_real_solver(tmp_path, inline, no_report, solver):
     keys = {"out": tmp_path, "max_runs": 25, "threads": 2, "progress": False}
     found = tuner.tune(map(KNAPSACKS[solver], range(3)), **keys)
-    assert (
-        found.tables["summary"].at[0, "target"] == solver and set(found.tables["evaluation"]["objective_value"]) > set()
-    )
+    assert found.tables["summary"].at[0, "target"] == solver
+    assert found.tables["evaluation"]["objective_value"].notna().any()
     assert tuner.tune(map(KNAPSACKS[solver], range(3)), **keys).best() == found.best()
     assert len(list((tmp_path / "instances").iterdir())) == 1
 
@@ -453,10 +446,8 @@ def test_a_function_is_tuned_on_a_solvers_space_and_told_its_threads(tmp_path, i
     def cost(params, instance, seed):
         import os
 
-        assert os.environ["FDS_TUNER_THREADS"] == "2" and (params["num_workers"], params["relative_gap_limit"]) == (
-            2,
-            0.1,
-        )
+        assert os.environ["FDS_TUNER_THREADS"] == "2"
+        assert (params["num_workers"], params["relative_gap_limit"]) == (2, 0.1)
         assert "use_phase_saving: true" not in params.text and "use_timetabling_in_no_overlap_2d" not in params
         return 10 - 5 * ("no_lp" in params.get("extra_subsolvers", ()))
 

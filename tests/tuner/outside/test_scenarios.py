@@ -5,13 +5,13 @@ import shlex
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
 
 from tests.tuner.harness import usual_trials
 from tests.tuner.outside.scenarios import calls, planted, write_scenario
+from tests.tuner.processes import wait_until
 from tuner import open_study
 from tuner.configuration import derived_seed
 from tuner.objectives import OBJECTIVES
@@ -35,11 +35,17 @@ def best(folder):
     return json.loads((folder / "out" / "scenario" / "best.json").read_text())
 
 
-def is_gone(pid):
-    deadline = time.monotonic() + 30
-    while psutil.pid_exists(pid) and time.monotonic() < deadline:
-        time.sleep(0.02)
-    return not psutil.pid_exists(pid)
+def run_once(path, cap=10**11):
+    scenario = Scenario(str(path))
+    target = IraceTarget(scenario.description(), OBJECTIVES["cost"])
+    job = Job("", None, target.configuration("centre").active, 1, cap, cap)
+    return target.run({"": scenario.instances(None).entries[0]}, job)
+
+
+def wait_for_pids(file, process):
+    wait_until(lambda: file.exists() or process.poll() is not None)
+    assert process.poll() is None
+    return [int(word) for word in file.read_text().split()]
 
 
 @pytest.mark.parametrize("offset", [0, 180], ids=["positive", "either sign"])
@@ -102,19 +108,14 @@ def test_with_capping_slow_runs_are_cut_short_and_the_time_is_kept_to(tmp_path, 
     ],
 )
 def test_a_runner_that_misbehaves_fails_its_run(tmp_path, body, cause):
-    scenario = Scenario(str(write_scenario(tmp_path, body, parameters=MODES)))
-    target, cap = IraceTarget(scenario.description(), OBJECTIVES["cost"]), 3 * 10**8 if "stopped" in cause else 10**11
-    job = Job("", None, target.configuration("centre").active, 1, cap, cap)
-    outcome = target.run({"": scenario.instances(None).entries[0]}, job)
+    outcome = run_once(write_scenario(tmp_path, body, parameters=MODES), 3 * 10**8 if "stopped" in cause else 10**11)
     assert outcome.status == "crashed" and len(outcome.message) < 2000
     assert re.search(cause, outcome.message), outcome.message
 
 
 def test_children_that_are_left_behind_are_ended(tmp_path):
-    scenario = Scenario(str(write_scenario(tmp_path, "setsid sleep 600 & echo $! > child; echo 5", parameters=MODES)))
-    target = IraceTarget(scenario.description(), OBJECTIVES["cost"])
-    job = Job("", None, target.configuration("centre").active, 1, 10**11, 10**11)
-    assert target.run({"": scenario.instances(None).entries[0]}, job).details == {"cost": 5}
+    path = write_scenario(tmp_path, "setsid sleep 600 & echo $! > child; echo 5", parameters=MODES)
+    assert run_once(path).details == {"cost": 5}
     assert not psutil.pid_exists(int((tmp_path / "child").read_text()))
 
 
@@ -226,13 +227,11 @@ def test_on_ray_the_runner_has_the_users_environment_and_does_not_outlive_a_kill
     own = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
     command = [sys.executable, "-m", "tuner.run", "stage=tuning", f"scenario={path}", f"out={tmp_path / 'out'}"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=own) as driver:
-        while not (tmp_path / "pids").exists():
-            assert driver.poll() is None
-            time.sleep(0.05)
+        pids = wait_for_pids(tmp_path / "pids", driver)
         driver.kill()
     seen = {line.partition("=")[0] for line in (tmp_path / "seen").read_text().splitlines()}
     assert {name for name in seen if name.startswith(("RAY_", "PYTHONPATH", "CUDA_", "OMP_", "OPENBLAS_"))} <= set(own)
-    assert all(map(is_gone, map(int, (tmp_path / "pids").read_text().split())))
+    wait_until(lambda: not any(map(psutil.pid_exists, pids)))
 
 
 def test_a_runner_is_told_its_threads(tmp_path, inline):
@@ -241,14 +240,12 @@ def test_a_runner_is_told_its_threads(tmp_path, inline):
     assert (tmp_path / "seen").read_text() == "1 1\n"
 
 
-def test_nor_a_killed_worker(tmp_path):
+def test_the_runner_does_not_outlive_a_killed_worker(tmp_path):
     """On a cluster, nothing of ours is above the worker to clean up."""
     path = write_scenario(tmp_path, "setsid sleep 600 & echo $$ $! > pids.new; mv pids.new pids; sleep 600")
     request = {"arguments": [str(path.with_name("target-runner"))], "folder": str(tmp_path), "seconds": 600, "told": {}}
     code = f"from tuner.targets.helper import Helper; Helper.of_module('tuner.targets.outside.program').ask({request})"
     with subprocess.Popen([sys.executable, "-c", code], start_new_session=True) as worker:
-        while not (tmp_path / "pids").exists():
-            assert worker.poll() is None
-            time.sleep(0.05)
+        pids = wait_for_pids(tmp_path / "pids", worker)
         os.killpg(worker.pid, signal.SIGKILL)
-    assert all(map(is_gone, map(int, (tmp_path / "pids").read_text().split())))
+    wait_until(lambda: not any(map(psutil.pid_exists, pids)))

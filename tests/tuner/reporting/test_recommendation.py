@@ -123,7 +123,7 @@ def test_a_made_up_baseline_needs_no_beating_and_an_exact_gain_no_test(tmp_path,
     study, best = handed_back(tmp_path, found)
     assert study.best() == best["params"] == {"x": x}
     assert study.tables["summary"].at[0, "command"] == f"f({{'x': {x}}}, instance, seed)"
-    assert [row["recommended"] for row in answer(study.tables).changes] == [2] * (x == 2)
+    assert [row["recommended"] for row in answer(study.tables).changes] == ([2] if x == 2 else [])
 
 
 def test_values_stored_before_a_parameter_existed_keep_their_meaning(tmp_path):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.install.environments import _bound_by_permissions
+from tests.install.environments import bound_by_permissions
 from tests.tuner.harness import Bench
 
 pytestmark = pytest.mark.slow
@@ -57,7 +57,7 @@ def test_a_finished_study_is_left_so_that_any_program_can_read_it_without_writin
         assert database.execute("PRAGMA journal_mode").fetchone() == ("delete",)
 
 
-@pytest.mark.skipif(os.geteuid() == 0 and not _bound_by_permissions(), reason="root needs setpriv to be bound")
+@pytest.mark.skipif(os.geteuid() == 0 and not bound_by_permissions(), reason="root needs setpriv to be bound")
 @pytest.mark.parametrize(
     ("log", "suffixes"), [("none", []), ("merged", []), ("unindexed", ["-wal"]), ("indexed", ["-wal", "-shm"])]
 )
@@ -80,7 +80,7 @@ def test_it_opens_reports_exports_and_shows_and_refuses_writing(finished, tmp_pa
         path.chmod(0o555)
     command = [sys.executable, "-c", USER, folder, out, log, *finished.arguments(f"out={folder}")]
     done = subprocess.run(
-        [*_bound_by_permissions(), *command], cwd=Path(__file__).parents[3], capture_output=True, text=True
+        [*bound_by_permissions(), *command], cwd=Path(__file__).parents[3], capture_output=True, text=True
     )
     folder.chmod(0o755)
     assert done.returncode == 0, done.stderr

@@ -9,7 +9,7 @@ from instances import InputError, load, published
 from instances.problems import CLASSIC_PROBLEMS
 from instances.suites import builtin_suite, paper_split
 from instances.text import read_table
-from tests.instances.test_saved_files import RESAVES
+from tests.instances.saved_forms import RESAVES
 from tests.tuner.harness import Bench
 from tuner.errors import ContradictionError
 from tuner.runs import Outcome

@@ -1,32 +1,26 @@
 """Studies on planners' tables."""
 
 import shlex
-from contextlib import nullcontext
-from dataclasses import replace
 
 import pytest
 
-from instances import InputError, Instance, load
-from instances.labels import Labels
+from instances import InputError, load
 from solver import solve
 from solver.cli.command import run_command
 from tests.solver.samples import square_shop
 from tuner import open_study
 from tuner.driver.inputs import read_inputs
-from tuner.execution.pool import InlinePool
 from tuner.run import main
 from tuner.settings.loading import load_settings, parse_arguments
 from tuner.targets.entry import Entry
 from tuner.targets.kinds import kind_of
 from tuner.targets.manifest import read_manifest, write_manifest
-from tuner.targets.saved_instances import save_instances
 from tuner.targets.sources import gather
 
 pytestmark = pytest.mark.slow
 
 
-def test_a_study_reads_a_table_as_told_and_its_command_does_too(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("tuner.driver.backend.open_pool", lambda function, **_: nullcontext(InlinePool(function)))
+def test_a_study_reads_a_table_as_told_and_its_command_does_too(tmp_path, inline, capsys):
     rows = ["Instance,Job,Machine,Wie lang,Arrival,Glaze,Cost"]
     for week in range(3):
         shop = square_shop(week, 10, 10, 99)
@@ -51,20 +45,6 @@ def test_a_study_reads_a_table_as_told_and_its_command_does_too(tmp_path, monkey
         for entry in read_manifest(tmp_path / "jssp" / "cases.csv", reading)
         for proof in entry.proofs.values()
     ]
-
-
-@pytest.mark.parametrize("decimals", [0, 3])
-def test_objects_keep_their_windows_and_units_when_they_are_saved(tmp_path, decimals):
-    windows = {"releases": [0, 1001], "deadlines": [None, 9000]}
-    given = [
-        Instance.jobshop([[(0, 1251), (1, 2000)], [(1, 3)]], **windows),
-        Instance.rcpsp(
-            durations=[1251, 2], demands=[[1, 0], [2, 1]], capacities=[2, 1], successors=[[1], []], **windows
-        ),
-    ]
-    given = [replace(own, labels=Labels(decimals=decimals)) for own in given]
-    saved = [entry.instance for entry in read_manifest(save_instances(given, tmp_path, print))]
-    assert [(own.fingerprint, own.labels.decimals) for own in saved] == [(own.fingerprint, decimals) for own in given]
 
 
 HOURS = "Job,Machine,Duration\nA,Saw,1.5\nA,Drill,2.25\nB,Drill,1\n"
