@@ -5,7 +5,7 @@ import pytest
 from instances import InputError
 from solver import Params
 from solver.config_file import read_config
-from tests.instances.test_saved_files import RESAVES
+from tests.instances.saved_forms import RESAVES
 
 CHANGES = {"epsilon": 0.25, "strategy": "u_greedy", "use_nogoods": False, "strong_branching_size": 4}
 TEXT = json.dumps({"format_version": 1, "problem": "rcpsp", "held_out": {"epsilon": 7}, "params": CHANGES}, indent=1)
