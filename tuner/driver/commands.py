@@ -52,7 +52,7 @@ def run_command(
     url = study_url(settings)
     if settings.stage == "report":
         return Ended(f"Report: {open_study(url).write_report(output_folder(settings), settings.compare)}", url)
-    snapshot = _stored_study(url) if settings.stage in ("evaluation", "export") else None
+    snapshot = _stored_study(settings, url) if settings.stage in ("evaluation", "export") else None
     screens: list[tuple[Settings, Tables, Sequence[str]]] = []
 
     def publish(own: Settings, problems: Sequence[str]) -> None:
@@ -96,12 +96,20 @@ def _last_screens(screens: Sequence[tuple[Settings, Tables, Sequence[str]]]) -> 
     return "\n".join(last_screen(url, tables, own, problems) for url, (own, tables, problems) in studies.items())
 
 
-def _stored_study(url: str) -> Snapshot | None:
+def _stored_study(settings: Settings, url: str) -> Snapshot | None:
+    """Only a command that says what to run may begin one, or a mistyped folder would be tuned on `builtin`."""
     try:
         snapshot = read_snapshot(url)
     except NoStudyError:
-        return None
+        if settings.compare or "evaluation.presets" in settings.given or set(settings.given) - _fresh_keys(settings):
+            return None
+        raise
     return snapshot if snapshot.invocations else None
+
+
+def _fresh_keys(settings: Settings) -> set[str]:
+    """Those that a command never takes from the stored study."""
+    return {*_OF_ONE_START, *(key for key in settings.given if key.startswith(("evaluation.", "export.")))}
 
 
 def _stored_settings(snapshot: Snapshot, settings: Settings, overrides: Flat) -> list[tuple[Settings, list[str]]]:
@@ -112,8 +120,7 @@ def _stored_settings(snapshot: Snapshot, settings: Settings, overrides: Flat) ->
     for name, own in snapshot.problems.items():
         if own.findings and wanted in (None, name):
             by_start.setdefault(starts.index((starts_of(name, starts) or starts)[-1]), []).append(name)
-    fresh = {*_OF_ONE_START, *(key for key in settings.given if key.startswith(("evaluation.", "export.")))}
-    groups = []
+    fresh, groups = _fresh_keys(settings), []
     for index, problems in (by_start or {-1: []}).items():
         stored = {key: value for key, value in starts[index]["settings"].items() if key not in fresh}
         stored |= {"problem": problems[0]} if len(problems) == 1 else {}

@@ -22,6 +22,13 @@ def test_an_interrupt_of_an_earlier_call_does_not_hide_an_error(monkeypatch, cap
     assert "nonsense" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("keys", ["stage=report", "stage=export export.top=2", "stage=evaluation evaluation.seeds=2"])
+def test_a_mistyped_folder_begins_no_study(keys, tmp_path, capsys):
+    assert main([*keys.split(), f"out={tmp_path / 'reslts'}"]) == 2
+    assert "reslts" in capsys.readouterr().err
+    assert not (tmp_path / "reslts").exists()
+
+
 def rows(path):
     with path.open() as file:
         return list(csv.DictReader(file))
