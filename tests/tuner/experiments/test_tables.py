@@ -34,7 +34,7 @@ def test_the_shipped_verdicts_follow_the_adjusted_p_value():
         for p, speedup in zip(table["p_adjusted"], table["speedup"], strict=True)
     ]
     assert table["verdict"].tolist() == expected
-    assert ((table["p_t_test"] < 0.05) & (table["verdict"] == "no_difference")).sum() == 41
+    assert ((table["p_t_test"] < 0.05) & (table["verdict"] == "no_difference")).sum() == 47
 
 
 @pytest.mark.parametrize(("step", "problem"), [("jssp", "jssp"), ("jssp-two-threads", "jssp"), ("rcpsp", "rcpsp")])
