@@ -38,6 +38,10 @@ class Outlook:
         return min(self.published.upper, self.makespan or self.published.upper)
 
     @property
+    def is_open(self) -> bool:
+        return self.target < self.upper
+
+    @property
     def is_closed(self) -> bool:
         return self.target == self.upper
 
@@ -67,7 +71,7 @@ class Outlook:
 
     def next_attempt(self) -> tuple[float, Attempt] | None:
         """With the logarithm of the work that a record is expected to take, for its worth."""
-        if self.is_closed or self.is_contradicted or self.is_given_up:
+        if not self.is_open or self.is_given_up:
             return None
         if self.changes is None:
             return 0, Attempt(self.published.name, None, FIRST_WORK, self.tuned)

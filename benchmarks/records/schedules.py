@@ -31,7 +31,7 @@ class Hope:
     def next_attempt(self) -> tuple[float, Attempt] | None:
         """With the logarithm of the work that a record is expected to take."""
         outlook = self.outlook
-        if self.is_over or outlook.is_closed or outlook.is_contradicted:
+        if self.is_over or not outlook.is_open:
             return None
         attempt = Attempt(outlook.published.name, outlook.published.upper - 1, _GROWTH * self.work or _FIRST_WORK, {})
         if not self.work or outlook.makespan is None:
